@@ -1,0 +1,136 @@
+"""Checks single fields of a problem, collecting mistakes instead of stopping at the first."""
+
+from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from shelflist.model.errors import MAX_VIOLATIONS, InvalidInput, Violation, shown, suggestion, unknown_name
+from shelflist.model.money import PLACES, money_text, parse_amount
+from shelflist.model.parts import FIELDS, given_fields
+
+MAX_WARNINGS = 20
+
+
+def is_unicode(text: str) -> bool:
+    """False for text with half a surrogate pair, which no file or message can carry."""
+    return text.isascii() or not any("\ud800" <= character <= "\udfff" for character in text)
+
+
+class Checker:
+    """Each method returns the field in its stored form, or a harmless stand-in after noting a mistake."""
+
+    def __init__(self) -> None:
+        self.violations: list[Violation] = []
+        self.warnings: list[str] = []
+        self.product_ids: dict[str, str] | None = None
+        """Each id maps to itself, so that all mentions share one string. None when the products are unreadable."""
+        self._amounts: dict[tuple[type, object], Decimal] = {}
+
+    def fail(self, path: str, message: str) -> None:
+        self.violations.append(Violation(path, message))
+        if len(self.violations) >= MAX_VIOLATIONS:
+            raise InvalidInput(self.violations)
+
+    def finish(self) -> None:
+        if self.violations:
+            raise InvalidInput(self.violations)
+
+    def known_fields(self, path: str, given: Mapping[Any, Any], names: Sequence[str]) -> None:
+        for key in given:
+            if key not in names:
+                name = shown(key)[1:-1] if isinstance(key, str) else shown(key)
+                self.fail(f"{path}.{name}" if path else name, unknown_name("field", key, names))
+
+    def fields(self, path: str, value: object, part: type) -> Mapping[str, Any] | None:
+        if isinstance(value, Mapping):
+            self.known_fields(path, value, FIELDS[part])
+            return value
+        if isinstance(value, part):
+            return given_fields(value)  # type: ignore[arg-type]
+        self.fail(path, f"expected an object with {' and '.join(FIELDS[part][:2])}, got {shown(value)}")
+        return None
+
+    def items(self, path: str, value: object) -> Sequence[Any]:
+        if isinstance(value, list | tuple):
+            return value
+        self.fail(path, "is required" if value is None else f"expected a list, got {shown(value)}")
+        return ()
+
+    def text(self, path: str, value: object) -> str | None:
+        if value is None or (isinstance(value, str) and is_unicode(value)):
+            return value
+        if isinstance(value, str):
+            self.fail(path, f"{shown(value)} is not valid Unicode text")
+        elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+            self.fail(path, f'expected text, got a number; write it in quotes: "{shown(value)}"')
+        else:
+            self.fail(path, f"expected text, got {shown(value)}")
+        return None
+
+    def unique_id(self, path: str, value: object, seen: dict[str, str]) -> str | None:
+        text = self.text(path, value)
+        if text == "":
+            self.fail(path, "an id cannot be empty")
+        elif text is not None and seen.setdefault(text, path) != path:
+            self.fail(path, f"duplicate id {shown(text)}, already at {seen[text]}")
+        return text
+
+    def one_of(self, path: str, value: object, kind: str, names: Collection[str]) -> Any:
+        if isinstance(value, str) and value in names:
+            return value
+        self.fail(
+            path, f"is required: one of {', '.join(names)}" if value is None else unknown_name(kind, value, names)
+        )
+        return None
+
+    def amount(self, path: str, value: object) -> Decimal:
+        key = (type(value), value if isinstance(value, str | int | float) else str(value))
+        if key in self._amounts:
+            return self._amounts[key]
+        try:
+            amount, lost_digits = parse_amount(value)
+        except ValueError as error:
+            self.fail(path, str(error))
+            return Decimal(0)
+        if not lost_digits:
+            self._amounts[key] = amount
+        elif len(self.warnings) < MAX_WARNINGS:
+            self.warnings.append(f"{path}: {shown(value)} is rounded to {PLACES} places: {money_text(amount)}")
+        elif len(self.warnings) == MAX_WARNINGS:
+            self.warnings.append(f"more amounts are rounded to {PLACES} places")
+        return amount
+
+    def product(self, path: str, value: object) -> str:
+        text = self.text(path, value)
+        if value is None:
+            self.fail(path, "expected a product id, got null")
+        if text is None or self.product_ids is None:
+            return text or ""
+        if text not in self.product_ids:
+            self.fail(path, f"unknown product {shown(text)}{suggestion(text, self.product_ids)}")
+        return self.product_ids.get(text, text)
+
+    def products(self, path: str, value: Any) -> tuple[str, ...]:
+        """A list of distinct products."""
+        if isinstance(value, list | tuple) and self.product_ids is not None:
+            try:
+                known = tuple(map(self.product_ids.__getitem__, value))
+                if len(set(known)) == len(known):
+                    return known
+            except (KeyError, TypeError):
+                pass  # The slow way below says which entry is wrong.
+        listed: dict[str, int] = {}
+        for index, item in enumerate(self.items(path, value)):
+            product = self.product(f"{path}[{index}]", item)
+            if listed.setdefault(product, index) != index and product:
+                self.fail(f"{path}[{index}]", f"{shown(product)} is already listed at {path}[{listed[product]}]")
+        return tuple(listed)
+
+    def shelf(self, path: str, value: object) -> tuple[str, ...]:
+        shelf = self.products(path, value)
+        placed = set(shelf)
+        missing = [product for product in self.product_ids or () if product not in placed]
+        if missing and isinstance(value, list | tuple):
+            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+            self.fail(path, f"a shelf lists every product once; missing {', '.join(map(shown, missing[:5]))}{more}")
+        return shelf

@@ -1,0 +1,57 @@
+"""The choice rules and the constraints, literally. Every shelf passes through here before it is returned."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal, localcontext
+from itertools import pairwise
+
+from shelflist.model.money import EXACT, tidy
+from shelflist.model.parts import Buyer, Constraint
+from shelflist.model.preference import Preference
+from shelflist.model.problem import Problem
+
+
+def places_on(shelf: Sequence[str]) -> dict[str, int]:
+    return {product: place for place, product in enumerate(shelf, start=1)}
+
+
+def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
+    """The product that the buyer takes. She never takes one that she does not name, so her walk skips those."""
+    first_met = min if buyer.enters == "left" else max
+    if buyer.accepts:
+        return first_met(buyer.accepts, key=places.__getitem__)
+    preference = Preference(buyer.ranking, buyer.beats)
+    if buyer.threshold is not None:
+        good_enough = [product for product in preference.named if preference.prefers(product, buyer.threshold)]
+        return first_met([buyer.threshold, *good_enough], key=places.__getitem__)
+    if buyer.rule == "rational":
+        return preference.top_cycle()[0] if buyer.beats else buyer.ranking[0]
+    held, *rest = sorted(preference.named, key=places.__getitem__, reverse=buyer.enters == "right")
+    for product in rest:
+        if preference.prefers(product, held):
+            held = product
+    return held
+
+
+def holds(constraint: Constraint, places: Mapping[str, int]) -> bool:
+    taken = [places[product] for product in constraint.products]
+    match constraint.kind:
+        case "position":
+            return (constraint.min or 1) <= min(taken) and max(taken) <= (constraint.max or len(places))
+        case "order":
+            return taken == sorted(taken)
+        case "block":
+            return max(taken) - min(taken) == len(taken) - 1
+        case "apart":
+            return all(right - left > 1 for left, right in pairwise(sorted(taken)))
+
+
+def profit_of(problem: Problem, shelf: Sequence[str]) -> Decimal:
+    places = places_on(shelf)
+    profits = {product.id: product.profit for product in problem.products}
+    with localcontext(EXACT):
+        return tidy(sum((buyer.weight * profits[choice(buyer, places)] for buyer in problem.buyers), Decimal(0)))
+
+
+def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...]:
+    places = places_on(shelf)
+    return tuple(index for index, constraint in enumerate(problem.constraints) if not holds(constraint, places))

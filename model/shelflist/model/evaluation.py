@@ -1,0 +1,44 @@
+"""Who buys what on a given shelf."""
+
+import time
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+
+from shelflist.model.choice import broken_constraints, choice, places_on, profit_of
+from shelflist.model.money import EXACT, tidy
+from shelflist.model.problem import Problem
+from shelflist.model.results import Evaluation, Sales
+
+
+def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation:
+    """The profit of `shelf` (by default the current one), each buyer's choice, and the constraints it breaks."""
+    started = time.monotonic()
+    shelf = problem.checked_shelf(shelf)
+    places = places_on(shelf)
+    choices = tuple(choice(buyer, places) for buyer in problem.buyers)
+    profits = {product.id: product.profit for product in problem.products}
+    sold = {side: dict.fromkeys(shelf, Decimal(0)) for side in ("left", "right")}
+    with localcontext(EXACT):
+        for buyer, product in zip(problem.buyers, choices, strict=True):
+            sold[buyer.enters][product] += buyer.weight
+        sales = tuple(
+            Sales(
+                product=product,
+                place=place,
+                from_left=tidy(sold["left"][product]),
+                from_right=tidy(sold["right"][product]),
+                profit=tidy((sold["left"][product] + sold["right"][product]) * profits[product]),
+            )
+            for product, place in places.items()
+        )
+        profit = tidy(sum((entry.profit for entry in sales), Decimal(0)))
+    current = problem.current_shelf
+    return Evaluation(
+        shelf=shelf,
+        profit=profit,
+        sales=sales,
+        choices=choices,
+        broken_constraints=broken_constraints(problem, shelf),
+        current_profit=None if current is None else profit if current == shelf else profit_of(problem, current),
+        seconds=round(time.monotonic() - started, 6),
+    )

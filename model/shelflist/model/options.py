@@ -1,0 +1,37 @@
+"""How a query is run."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, TypeAlias, get_args
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import shown
+from shelflist.model.limits import MAX_SEED, MAX_TIME_LIMIT, MAX_WORKERS
+
+EngineName: TypeAlias = Literal["auto", "pysat", "z3"]
+ENGINE_NAMES: tuple[EngineName, ...] = get_args(EngineName)
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    time_limit: float = 10.0
+    """Seconds for one query, reducing and encoding included."""
+    engine: EngineName = "auto"
+    """A named engine skips the fast path and every other method."""
+    seed: int = 0
+    workers: int | None = None
+    """How many cores one query may keep busy. None means all that the process may use."""
+
+    def __post_init__(self) -> None:
+        check = Checker()
+        limit: object = float(self.time_limit) if isinstance(self.time_limit, Decimal) else self.time_limit
+        if isinstance(limit, int | float) and not isinstance(limit, bool) and 0 < limit <= MAX_TIME_LIMIT:
+            object.__setattr__(self, "time_limit", float(limit))
+        else:
+            check.fail("time_limit", f"expected seconds above 0 and up to {MAX_TIME_LIMIT:,}, got {shown(limit)}")
+        check.one_of("engine", self.engine, "engine", ENGINE_NAMES)
+        if type(self.seed) is not int or not 0 <= self.seed <= MAX_SEED:
+            check.fail("seed", f"expected a whole number from 0 to 2^63 - 1, got {shown(self.seed)}")
+        if self.workers is not None and (type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS):
+            check.fail("workers", f"expected a whole number from 1 to {MAX_WORKERS}, got {shown(self.workers)}")
+        check.finish()

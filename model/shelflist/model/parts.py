@@ -1,0 +1,65 @@
+"""What a problem is made of. `Problem` checks its parts, and stores them with exact amounts and tuples."""
+
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from typing import Any, Literal, TypeAlias
+
+from shelflist.model.money import money_text
+
+Rule: TypeAlias = Literal["rational", "satisficing", "successive"]
+Side: TypeAlias = Literal["left", "right"]
+ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart"]
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    id: str
+    profit: Decimal
+    name: str | None = None
+    brand: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Buyer:
+    """One shopper, or `weight` alike. Her preference is `ranking`, `beats` or both; `accepts` is a satisficer's."""
+
+    rule: Rule
+    enters: Side = "left"
+    weight: Decimal = Decimal(1)
+    accepts: tuple[str, ...] = ()
+    ranking: tuple[str, ...] = ()
+    beats: tuple[tuple[str, str], ...] = ()
+    threshold: str | None = None
+    id: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """A merchandising rule. `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end."""
+
+    kind: ConstraintKind
+    products: tuple[str, ...]
+    min: int | None = None
+    max: int | None = None
+    id: str | None = None
+
+
+FIELDS: dict[type, tuple[str, ...]] = {
+    part: tuple(field.name for field in fields(part)) for part in (Product, Buyer, Constraint)
+}
+
+
+def given_fields(part: Product | Buyer | Constraint) -> dict[str, Any]:
+    """The fields that hold something."""
+    kind = next(kind for kind in FIELDS if isinstance(part, kind))
+    values = ((name, getattr(part, name)) for name in FIELDS[kind])
+    return {name: value for name, value in values if value is not None and value != ()}
+
+
+def to_json_value(value: object) -> Any:
+    """A part, or one of its fields, in the types of a problem file."""
+    if isinstance(value, Product | Buyer | Constraint):
+        return {name: to_json_value(field) for name, field in given_fields(value).items()}
+    if isinstance(value, tuple):
+        return [item if isinstance(item, str) else to_json_value(item) for item in value]
+    return money_text(value) if isinstance(value, Decimal) else value

@@ -1,0 +1,67 @@
+"""Constraints and conflicts in a planner's words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from shelflist.model.parts import Constraint
+from shelflist.model.problem import Problem
+
+_MOST_NAMED = 6
+
+
+def listed(words: Sequence[str]) -> str:
+    """`a, b and c`; a long list ends in `and 12 more`."""
+    if len(words) > _MOST_NAMED:
+        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} more"]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+class Phrases:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        uses = Counter(product.name for product in problem.products)
+        # A name that several products share would not say which one is meant.
+        self._label = {p.id: p.name if p.name and uses[p.name] == 1 else p.id for p in problem.products}
+        self._brand = {product.id: product.brand for product in problem.products}
+        self._brand_size = Counter(self._brand.values())
+
+    def constraint(self, index: int) -> str:
+        """What the constraint asks, as a clause: `cola is pinned to place 1`."""
+        constraint = self._problem.constraints[index]
+        labels = [self._label[product] for product in constraint.products]
+        match constraint.kind:
+            case "position":
+                return f"{listed(labels)} {self._places(constraint)}"
+            case "order" if len(labels) == 2:
+                return f"{labels[0]} must stand left of {labels[1]}"
+            case "order":
+                return f"{listed(labels)} must stand in that order from the left"
+            case "block":
+                return f"{self._group(constraint) or listed(labels)} must stand together"
+            case "apart" if len(labels) == 2:
+                return f"{listed(labels)} must not be neighbours"
+            case "apart":
+                return f"no two of {listed(labels)} may be neighbours"
+
+    def conflict(self, indexes: Sequence[int]) -> str:
+        """Why the constraints cannot all hold: `Fizz must stand together, but cola is pinned to place 1 and …`."""
+        pins_last = sorted(indexes, key=lambda index: self._problem.constraints[index].kind == "position")
+        first, *rest = map(self.constraint, pins_last)
+        if not rest:
+            return f"{first}, but a shelf of {len(self._label)} places has no room for that"
+        return f"{first}, but {', '.join(rest[:-1])}{' and ' if len(rest) > 1 else ''}{rest[-1]}"
+
+    def _places(self, constraint: Constraint) -> str:
+        first, last = constraint.min or 1, constraint.max or len(self._label)
+        if first == last:
+            return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {first}"
+        return f"must stand in places {first} to {last}"
+
+    def _group(self, constraint: Constraint) -> str | None:
+        """The brand, when the block is exactly one brand; else the constraint's id with its products."""
+        brand, *others = {self._brand[product] for product in constraint.products}
+        if brand and not others and self._brand_size[brand] == len(constraint.products):
+            return brand
+        if constraint.id:
+            return f"{constraint.id} ({listed([self._label[product] for product in constraint.products])})"
+        return None

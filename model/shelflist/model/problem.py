@@ -1,0 +1,74 @@
+"""The Product Arrangement problem, as an immutable value that cannot be built invalid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import InvalidInput
+from shelflist.model.parts import Buyer, Constraint, Product, to_json_value
+from shelflist.model.validation import FORMAT_VERSION, checked_fields
+
+
+@dataclass(frozen=True, init=False)
+class Problem:
+    """Products, buyers and constraints. Each may be given as its class or as the problem file's object.
+
+    Raises InvalidInput with every mistake, up to 20.
+    """
+
+    products: tuple[Product, ...]
+    buyers: tuple[Buyer, ...]
+    constraints: tuple[Constraint, ...]
+    current_shelf: tuple[str, ...] | None
+    name: str | None
+    warnings: tuple[str, ...] = field(init=False, compare=False)
+    """What was changed on the way in: amounts that had more than 6 decimal places."""
+
+    def __init__(
+        self,
+        products: Sequence[Product | Mapping[str, Any]],
+        buyers: Sequence[Buyer | Mapping[str, Any]],
+        constraints: Sequence[Constraint | Mapping[str, Any]] = (),
+        current_shelf: Sequence[str] | None = None,
+        name: str | None = None,
+    ) -> None:
+        document = {
+            "products": products,
+            "buyers": buyers,
+            "constraints": constraints,
+            "current_shelf": current_shelf,
+            "name": name,
+        }
+        vars(self).update(checked_fields(document))
+
+    @classmethod
+    def from_dict(cls, document: object) -> "Problem":
+        """The problem in a parsed problem file."""
+        problem = object.__new__(cls)
+        vars(problem).update(checked_fields(document))
+        return problem
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a problem file, with amounts as decimal strings."""
+        document = {
+            "version": FORMAT_VERSION,
+            "name": self.name,
+            "products": self.products,
+            "buyers": self.buyers,
+            "constraints": self.constraints or None,
+            "current_shelf": self.current_shelf,
+        }
+        return {key: to_json_value(value) for key, value in document.items() if value is not None}
+
+    def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]:
+        """`shelf`, if it lists every product once. None stands for the current shelf."""
+        if shelf is None:
+            if self.current_shelf is None:
+                raise InvalidInput.at("shelf", "the problem has no current_shelf, so give the shelf to evaluate")
+            return self.current_shelf
+        check = Checker()
+        check.product_ids = {product.id: product.id for product in self.products}
+        checked = check.shelf("shelf", shelf)
+        check.finish()
+        return checked

@@ -1,0 +1,104 @@
+"""From a problem to its reduced form, and from the reduced form's answers back to ids and money.
+
+A satisficer takes the first of a set. A successive buyer takes a product of her top cycle (Lemma 2), and with a
+top cycle of three the last one she meets (Lemma 1), which is the first from the other side. Buyers whose candidates
+all earn the same are constants. Equal buyers merge.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from math import gcd
+from typing import TypeAlias
+
+from shelflist.model.money import PLACES, TOTAL_PLACES, from_integer, to_integer
+from shelflist.model.parts import Buyer, Constraint
+from shelflist.model.preference import Preference
+from shelflist.model.problem import Problem
+from shelflist.model.reduced import Cycle, FirstOf, Reduced, Restriction
+
+Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
+"""Whether she walks from the left, her candidates, and for a cycle who beats whom (else nothing)."""
+
+
+@dataclass(frozen=True)
+class Reduction:
+    reduced: Reduced
+    ids: tuple[str, ...]
+    """The id of each product number."""
+    ideal: int
+    """The profit at a loss of zero, in 10⁻¹²."""
+    unit: int
+    """What one unit of loss is worth, in 10⁻¹²."""
+
+    def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
+        return tuple(self.ids[product] for product in order)
+
+    def order(self, shelf: Sequence[str]) -> list[int]:
+        number = {product: index for index, product in enumerate(self.ids)}
+        return [number[product] for product in shelf]
+
+    def profit(self, loss: int) -> Decimal:
+        return from_integer(self.ideal - loss * self.unit, TOTAL_PLACES)
+
+    def allowed_loss(self, min_profit: Decimal) -> int:
+        """The greatest loss that still earns `min_profit` (of at most 12 places); negative when none does."""
+        return (self.ideal - to_integer(min_profit, TOTAL_PLACES)) // self.unit
+
+
+def behaviour(buyer: Buyer, number: Mapping[str, int], ids: Sequence[str]) -> Behaviour:
+    from_left = buyer.enters == "left"
+    if buyer.accepts:
+        return from_left, tuple(sorted(map(number.__getitem__, buyer.accepts))), ()
+    if buyer.threshold is None and not buyer.beats:
+        return from_left, (number[buyer.ranking[0]],), ()
+    preference = Preference(buyer.ranking, buyer.beats)
+    if buyer.threshold is not None:
+        better = [number[product] for product in preference.named if preference.prefers(product, buyer.threshold)]
+        return from_left, tuple(sorted([number[buyer.threshold], *better])), ()
+    cycle = tuple(sorted(number[product] for product in preference.top_cycle()))
+    if len(cycle) <= 3:
+        return not from_left, cycle, ()
+    return from_left, cycle, preference.beaten_masks([ids[product] for product in cycle])
+
+
+def reduce_problem(problem: Problem) -> Reduction:
+    products = sorted(problem.products, key=lambda product: product.profit, reverse=True)
+    ids = tuple(product.id for product in products)
+    number = {product: index for index, product in enumerate(ids)}
+    profits = [to_integer(product.profit, PLACES) for product in products]
+    whole_weight = cache(lambda weight: to_integer(weight, PLACES))
+
+    ideal = 0
+    merged: defaultdict[Behaviour, int] = defaultdict(int)
+    for buyer in problem.buyers:
+        weight = whole_weight(buyer.weight)
+        key = behaviour(buyer, number, ids)
+        best, worst = profits[key[1][0]], profits[key[1][-1]]
+        ideal += weight * best
+        if weight and best != worst:
+            merged[key] += weight
+
+    # Only differences of profit matter, so the smallest integers that keep them will do.
+    profit_unit = gcd(*(profit - profits[-1] for profit in profits)) or 1
+    weight_unit = gcd(*merged.values()) or 1
+    first_of, cycles = [], []
+    for (from_left, candidates, beaten), weight in merged.items():
+        if beaten:
+            cycles.append(Cycle(from_left, candidates, weight // weight_unit, beaten))
+        else:
+            first_of.append(FirstOf(from_left, candidates, weight // weight_unit))
+    reduced = Reduced(
+        profits=tuple((profit - profits[-1]) // profit_unit for profit in profits),
+        first_of=tuple(first_of),
+        cycles=tuple(cycles),
+        restrictions=tuple(_restriction(constraint, number) for constraint in problem.constraints),
+    )
+    return Reduction(reduced, ids, ideal, profit_unit * weight_unit)
+
+
+def _restriction(constraint: Constraint, number: Mapping[str, int]) -> Restriction:
+    products = tuple(number[product] for product in constraint.products)
+    return Restriction(constraint.kind, products, (constraint.min or 1) - 1, (constraint.max or len(number)) - 1)

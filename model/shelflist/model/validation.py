@@ -1,0 +1,183 @@
+"""The rules of the problem format: what a product, a buyer and a constraint must say."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, get_args
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import InvalidInput, shown
+from shelflist.model.limits import MAX_BUYERS, MAX_CONSTRAINTS, MAX_PRODUCTS
+from shelflist.model.parts import Buyer, Constraint, ConstraintKind, Product, Rule, Side
+from shelflist.model.preference import Preference
+
+FORMAT_VERSION = 1
+_TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_shelf", "$schema")
+_LIMITS = {"products": MAX_PRODUCTS, "buyers": MAX_BUYERS, "constraints": MAX_CONSTRAINTS}
+_RULES, _SIDES, _KINDS = get_args(Rule), get_args(Side), get_args(ConstraintKind)
+
+
+def check_count(field: str, count: int) -> None:
+    """Refuses more products, buyers or constraints than the limit."""
+    if count > _LIMITS[field]:
+        raise InvalidInput.at(field, f"{count:,} {field} are past the limit of {_LIMITS[field]:,}")
+
+
+def checked_fields(document: object) -> dict[str, Any]:
+    """The fields of a `Problem`, from a problem file's content. Raises InvalidInput with all its mistakes."""
+    if not isinstance(document, Mapping):
+        raise InvalidInput.at("", f'a problem is an object with "products" and "buyers", got {shown(document)}')
+    version = document.get("version", FORMAT_VERSION)
+    if version != FORMAT_VERSION or isinstance(version, bool):
+        raise InvalidInput.at("version", f"this Shelflist reads format version {FORMAT_VERSION}, got {shown(version)}")
+    for field in _LIMITS:
+        if isinstance(document.get(field), list | tuple):
+            check_count(field, len(document[field]))
+
+    check = Checker()
+    check.known_fields("", document, _TOP_LEVEL)
+    constraints, current_shelf = document.get("constraints"), document.get("current_shelf")
+    fields = {
+        "name": check.text("name", document.get("name")),
+        "products": _products(check, document.get("products")),
+        "buyers": _buyers(check, document.get("buyers")),
+        "constraints": () if constraints is None else _constraints(check, constraints),
+        "current_shelf": None if current_shelf is None else check.shelf("current_shelf", current_shelf),
+        "warnings": tuple(check.warnings),
+    }
+    check.finish()
+    return fields
+
+
+def _products(check: Checker, value: object) -> tuple[Product, ...]:
+    products = []
+    seen: dict[str, str] = {}
+    items = check.items("products", value)
+    if value in ([], ()):
+        check.fail("products", "a shelf needs at least one product")
+    for index, item in enumerate(items):
+        path = f"products[{index}]"
+        if (given := check.fields(path, item, Product)) is None:
+            continue
+        for required in ("id", "profit"):
+            if given.get(required) is None:
+                check.fail(f"{path}.{required}", "is required")
+        product_id = check.unique_id(f"{path}.id", given.get("id"), seen)
+        profit = Decimal(0) if given.get("profit") is None else check.amount(f"{path}.profit", given["profit"])
+        name, brand = check.text(f"{path}.name", given.get("name")), check.text(f"{path}.brand", given.get("brand"))
+        if product_id is not None:
+            products.append(Product(product_id, profit, name, brand))
+    # With an id unreadable, every buyer who names that product would be blamed too.
+    if products and len(products) == len(items):
+        check.product_ids = {product.id: product.id for product in products}
+    return tuple(products)
+
+
+def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
+    buyers = []
+    seen: dict[str, str] = {}
+    for index, item in enumerate(check.items("buyers", value)):
+        path = f"buyers[{index}]"
+        if (given := check.fields(path, item, Buyer)) is not None:
+            buyers.append(_buyer(check, path, given, seen))
+    return tuple(buyers)
+
+
+def _buyer(check: Checker, path: str, given: Mapping[str, Any], seen: dict[str, str]) -> Buyer:
+    rule = check.one_of(f"{path}.rule", given.get("rule"), "rule", _RULES)
+    enters = check.one_of(f"{path}.enters", given.get("enters", "left"), "side", _SIDES)
+    weight = check.amount(f"{path}.weight", given.get("weight", 1))
+    if weight < 0:
+        check.fail(f"{path}.weight", f"a weight cannot be negative, got {shown(given['weight'])}")
+    buyer_id = check.unique_id(f"{path}.id", given["id"], seen) if "id" in given else None
+    if given.get("accepts") is not None:
+        return Buyer(rule, enters, weight, _accepts(check, path, given, rule), id=buyer_id)
+
+    threshold = given.get("threshold")
+    if threshold is not None:
+        threshold = check.product(f"{path}.threshold", threshold)
+        if rule in ("rational", "successive"):
+            check.fail(f"{path}.threshold", f"only a satisficing buyer has a threshold; this one is {rule}")
+    mistakes = len(check.violations)
+    ranking = () if given.get("ranking") is None else check.products(f"{path}.ranking", given["ranking"])
+    beats = () if given.get("beats") is None else _beats(check, f"{path}.beats", given["beats"])
+    buyer = Buyer(rule, enters, weight, (), ranking, beats, threshold, buyer_id)
+    if len(check.violations) == mistakes:
+        _check_preference(check, path, buyer)
+    return buyer
+
+
+def _accepts(check: Checker, path: str, given: Mapping[str, Any], rule: str | None) -> tuple[str, ...]:
+    if rule in ("rational", "successive"):
+        check.fail(f"{path}.accepts", f'only a satisficing buyer has "accepts"; give a {rule} one a "ranking"')
+    for other in ("ranking", "beats", "threshold"):
+        if other in given and given[other] not in (None, [], ()):
+            check.fail(f"{path}.{other}", f'"accepts" already says what she takes; drop it or "{other}"')
+    if given["accepts"] in ([], ()):
+        check.fail(f"{path}.accepts", "every buyer buys something, so she must accept at least one product")
+    return check.products(f"{path}.accepts", given["accepts"])
+
+
+def _beats(check: Checker, path: str, value: object) -> tuple[tuple[str, str], ...]:
+    pairs: dict[tuple[str, str], int] = {}
+    for index, item in enumerate(check.items(path, value)):
+        if not isinstance(item, list | tuple) or len(item) != 2:
+            check.fail(f"{path}[{index}]", "expected a pair of product ids: [winner, loser]")
+        elif len(pair := check.products(f"{path}[{index}]", item)) == 2:
+            winner, loser = pair
+            if (loser, winner) in pairs:
+                earlier = f"{path}[{pairs[loser, winner]}]"
+                check.fail(f"{path}[{index}]", f"{shown(winner)} beats {shown(loser)}, but {earlier} says the opposite")
+            pairs.setdefault((winner, loser), index)
+    return tuple(pairs)
+
+
+def _check_preference(check: Checker, path: str, buyer: Buyer) -> None:
+    satisficer = buyer.rule == "satisficing"
+    if not buyer.ranking and not buyer.beats:
+        needs = '"accepts", or a "threshold" with "ranking" or "beats"' if satisficer else '"ranking" or "beats"'
+        check.fail(path, f"has no preference; give her {needs}")
+    elif satisficer and buyer.threshold is None:
+        check.fail(f"{path}.threshold", "is required: the least product that this satisficing buyer takes")
+    elif buyer.beats:
+        preference = Preference(buyer.ranking, buyer.beats)
+        if undecided := preference.undecided_pair():
+            a, b = map(shown, undecided)
+            check.fail(f"{path}.beats", f"{a} against {b} is undecided; add [{a}, {b}] or [{b}, {a}], or rank both")
+        elif buyer.rule == "rational" and len(cycle := preference.top_cycle()) > 1:
+            members = ", ".join(map(shown, cycle[:5]))
+            check.fail(
+                f"{path}.beats", f"a rational buyer needs one favourite, but {members} beat each other in a cycle"
+            )
+
+
+def _constraints(check: Checker, value: object) -> tuple[Constraint, ...]:
+    constraints = []
+    seen: dict[str, str] = {}
+    for index, item in enumerate(check.items("constraints", value)):
+        path = f"constraints[{index}]"
+        if (given := check.fields(path, item, Constraint)) is None:
+            continue
+        kind = check.one_of(f"{path}.kind", given.get("kind"), "kind", _KINDS)
+        products = check.products(f"{path}.products", given.get("products"))
+        if given.get("products") in ([], ()):
+            check.fail(f"{path}.products", "a constraint needs at least one product")
+        first, last = (_place(check, f"{path}.{end}", given.get(end), kind) for end in ("min", "max"))
+        if first and last and first > last:
+            check.fail(f"{path}.min", f"min {first} is past max {last}")
+        constraint_id = check.unique_id(f"{path}.id", given.get("id"), seen)
+        constraints.append(Constraint(kind, products, first, last, constraint_id))
+    return tuple(constraints)
+
+
+def _place(check: Checker, path: str, value: object, kind: str | None) -> int | None:
+    if value is None:
+        return None
+    places = len(check.product_ids) if check.product_ids else MAX_PRODUCTS
+    is_number = isinstance(value, int | float) or (isinstance(value, Decimal) and value.is_finite())
+    if kind not in ("position", None):
+        check.fail(path, f"only a position constraint has places; this one is {kind}")
+    elif is_number and not isinstance(value, bool) and value in range(1, places + 1):
+        return int(value)  # type: ignore[call-overload, no-any-return]
+    else:
+        check.fail(path, f"expected a place from 1 to {places}, got {shown(value)}")
+    return None

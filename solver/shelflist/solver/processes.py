@@ -1,0 +1,181 @@
+"""Worker processes that run one job after another, can be killed at any moment, and never outlive their parent.
+
+They are plain interpreters started afresh, not `multiprocessing` children: gRPC does not survive a fork, a spawn
+needs a `__main__` guard in the user's script, and a daemon process (a Dask worker) may not have such children.
+"""
+
+import contextlib
+import json
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from typing import IO, Any, NamedTuple
+
+_BOOTSTRAP = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[2]); "
+    "from shelflist.solver.processes import serve; serve(int(sys.argv[3]))"
+)
+
+
+class WorkerFailed(RuntimeError):
+    """The job raised an exception, or its process ended."""
+
+
+class Finished(NamedTuple):
+    """A job's last message."""
+
+    value: Any
+
+
+class _Job(NamedTuple):
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+class _Failure(NamedTuple):
+    reason: str
+
+
+def _write(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+class Channel:
+    """A job's side of the conversation."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe = pipe
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        """What the parent has sent since it started this job."""
+
+    def send(self, message: object) -> None:
+        _write(self._pipe, message)
+
+
+class Worker:
+    """The parent's side. No method blocks on the child, except `receive` up to its timeout."""
+
+    def __init__(self) -> None:
+        lifeline, self._lifeline = os.pipe()
+        on_linux = sys.platform == "linux"
+        paths = json.dumps([os.fspath(path) for path in sys.path])
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOTSTRAP, "shelflist-worker", paths, str(lifeline if on_linux else -1)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                pass_fds=[lifeline] if on_linux else [],
+                start_new_session=True,  # Ctrl-C is for the parent, which still wants the best shelf so far.
+            )
+        except OSError:
+            os.close(self._lifeline)
+            raise
+        finally:
+            os.close(lifeline)
+        self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._keep_writing, args=[self._process.stdin], daemon=True).start()
+        threading.Thread(target=self._keep_reading, args=[self._process.stdout], daemon=True).start()
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def start(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """Runs `function(channel, *arguments)`, which must be importable by its name."""
+        self.send(_Job(function, arguments))
+
+    def send(self, message: object) -> None:
+        self._outbox.put(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+
+    def receive(self, timeout: float | None) -> Any:
+        """The job's next message, `Finished` after its last, or None when none came in time."""
+        try:
+            message = self._inbox.get(timeout=timeout)
+        except queue.Empty:
+            return None
+        if isinstance(message, _Failure):
+            raise WorkerFailed(message.reason)
+        return message
+
+    def pause(self) -> None:
+        if os.name == "posix":
+            self._process.send_signal(signal.SIGSTOP)
+
+    def resume(self) -> None:
+        if os.name == "posix":
+            self._process.send_signal(signal.SIGCONT)
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def _keep_writing(self, pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            while (data := self._outbox.get()) is not None:
+                pipe.write(data)
+                pipe.flush()
+
+    def _keep_reading(self, pipe: IO[bytes]) -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+            while True:
+                self._inbox.put(pickle.load(pipe))
+        self._process.kill()
+        self._inbox.put(_Failure(f"the worker process ended with status {self._process.wait()}"))
+        self._outbox.put(None)
+        os.close(self._lifeline)
+
+
+def serve(lifeline: int) -> None:
+    """The child's main loop."""
+    if sys.platform == "linux":
+        import fcntl
+
+        # The kernel kills this process when the parent's end closes, even inside a solver that holds the GIL.
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    to_parent = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # A solver that prints must not corrupt the messages.
+    jobs: queue.SimpleQueue[tuple[_Job, Channel]] = queue.SimpleQueue()
+
+    def listen() -> None:
+        channel = Channel(to_parent)
+        try:
+            while True:
+                message = pickle.load(sys.stdin.buffer)
+                if isinstance(message, _Job):
+                    channel = Channel(to_parent)
+                    jobs.put((message, channel))
+                else:
+                    channel.inbox.put(message)
+                del message
+        except EOFError:
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        _run(*jobs.get())
+
+
+def _run(job: _Job, channel: Channel) -> None:
+    try:
+        try:
+            channel.send(Finished(job.function(channel, *job.arguments)))
+        except Exception as error:
+            channel.send(_Failure("".join(traceback.format_exception(error, limit=-3)).strip()))
+    except BrokenPipeError:
+        os._exit(0)
