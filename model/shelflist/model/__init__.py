@@ -1,4 +1,4 @@
-"""Problems, options, results and the literal choice rules. This package imports nothing else of Shelflist's."""
+"""Problems, options and results: the values that the embedded API and the remote client share."""
 
 from shelflist.model.errors import InvalidInput, Violation
 from shelflist.model.evaluation import evaluate
