@@ -13,13 +13,17 @@ DIRECTIVES = {
     "boundscheck": False,
     "wraparound": False,
     "cdivision": True,
-    "initializedcheck": False,
+    "infer_types": True,
+    "legacy_implicit_noexcept": True,
 }
 
 
 def compile_kernels() -> list[Path]:
     from Cython.Build import cythonize
+    from Cython.Compiler import Errors
     from setuptools import Distribution, Extension
+
+    Errors.LEVEL = 2  # Kernels cannot raise, and Cython would warn of that for every function.
 
     sources = sorted(path for path in KERNELS.glob("*.py") if path.stem != "__init__")
     flags = [] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]

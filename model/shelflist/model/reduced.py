@@ -61,6 +61,16 @@ class Restriction(NamedTuple):
         return all(right - left > 1 for left, right in pairwise(sorted(taken)))
 
 
+def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[tuple[int, ...]]:
+    """The products of blocks that do not overlap, chosen largest first."""
+    blocks, taken = [], set[int]()
+    for block in sorted((rule.products for rule in restrictions if rule.kind == "block"), key=len, reverse=True):
+        if taken.isdisjoint(block):
+            blocks.append(block)
+            taken.update(block)
+    return blocks
+
+
 def places_in(order: Sequence[int]) -> list[int]:
     place = [0] * len(order)
     for index, product in enumerate(order):

@@ -1,0 +1,37 @@
+"""A solver-neutral formula. Literals are as in DIMACS: variables count from 1, and -v is the negation of v."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Clause: TypeAlias = Sequence[int]
+Model: TypeAlias = Container[int]
+"""The variables that are true."""
+
+
+@dataclass
+class Formula:
+    variables: int = 0
+    clauses: list[Clause] = field(default_factory=list)
+    losses: dict[int, int] = field(default_factory=dict)
+    """What each literal costs when it is true."""
+
+    def new_variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def add(self, *literals: int) -> None:
+        self.clauses.append(literals)
+
+    def charge(self, literal: int, weight: int) -> None:
+        self.losses[literal] = self.losses.get(literal, 0) + weight
+
+    def conjunction(self, literals: Sequence[int]) -> int:
+        """A literal that is true exactly when all of `literals` are."""
+        if len(literals) == 1:
+            return literals[0]
+        result = self.new_variable()
+        self.add(result, *(-literal for literal in literals))
+        for literal in literals:
+            self.add(-result, literal)
+        return result

@@ -1,0 +1,83 @@
+"""Order variables and transitivity.
+
+Only pairs that something compares get a variable. A chordal graph with no cyclic triangle has no cycle at all, so
+transitivity is stated on the triangles of a chordal completion (by min-degree elimination), not on all triples.
+"""
+
+import heapq
+from collections.abc import Iterator
+
+from shelflist.encodings.formula import Clause, Formula, Model
+
+
+class Ordering:
+    def __init__(self, formula: Formula, size: int) -> None:
+        self.size = size
+        self._formula = formula
+        self._before: list[dict[int, int]] = [{} for _ in range(size)]
+        self._eliminated: list[tuple[int, list[int]]] = []
+
+    def before(self, a: int, b: int) -> int:
+        """The literal for "a stands left of b"."""
+        if b not in self._before[a]:
+            variable = self._formula.new_variable()
+            self._before[min(a, b)][max(a, b)], self._before[max(a, b)][min(a, b)] = variable, -variable
+        return self._before[a][b]
+
+    def met_before(self, a: int, b: int, from_left: bool) -> int:
+        return self.before(a, b) if from_left else self.before(b, a)
+
+    def pairs(self) -> Iterator[tuple[int, int, int]]:
+        """Each variable, with the products that are left and right when it is true."""
+        for a, literals in enumerate(self._before):
+            yield from ((literal, a, b) for b, literal in literals.items() if literal > 0)
+
+    def complete(self) -> None:
+        """Adds the variables of the chordal completion. Call it once, after the last comparison."""
+        neighbours = {product: set(others) for product, others in enumerate(self._before)}
+        queue = sorted((len(others), product) for product, others in neighbours.items())
+        while queue:
+            degree, product = heapq.heappop(queue)
+            if product not in neighbours or degree != len(neighbours[product]):
+                continue
+            clique = neighbours.pop(product)
+            self._eliminated.append((product, sorted(clique)))
+            for a in clique:
+                neighbours[a].discard(product)
+                for b in clique - neighbours[a] - {a}:
+                    self.before(a, b)
+                    neighbours[a].add(b)
+                heapq.heappush(queue, (len(neighbours[a]), a))
+
+    @property
+    def transitivity_count(self) -> int:
+        return sum(len(clique) * (len(clique) - 1) for _, clique in self._eliminated)
+
+    def transitivity(self) -> Iterator[Clause]:
+        """Two clauses a triangle. They outnumber all others, so they are produced as needed and never stored."""
+        for product, clique in self._eliminated:
+            from_product = self._before[product]
+            for index, a in enumerate(clique):
+                to_a, from_a = from_product[a], self._before[a]
+                for b in clique[:index]:
+                    a_to_b, to_b = from_a[b], from_product[b]
+                    yield -to_a, -a_to_b, to_b
+                    yield to_a, a_to_b, -to_b
+
+    def order(self, model: Model) -> list[int]:
+        """An order that agrees with every order variable of the model."""
+        right_of: list[list[int]] = [[] for _ in range(self.size)]
+        waiting_for = [0] * self.size
+        for variable, a, b in self.pairs():
+            left, right = (a, b) if variable in model else (b, a)
+            right_of[left].append(right)
+            waiting_for[right] += 1
+        order = [product for product in range(self.size) if not waiting_for[product]]
+        for product in order:
+            for right in right_of[product]:
+                waiting_for[right] -= 1
+                if not waiting_for[right]:
+                    order.append(right)
+        if len(order) < self.size:
+            raise ValueError("the model's order variables form a cycle")
+        return order

@@ -1,0 +1,25 @@
+import itertools
+import random
+
+from brute_force import random_document
+from pysat.solvers import Glucose4
+
+from shelflist.encodings.places import Places
+from shelflist.model import Problem
+from shelflist.model.reduction import reduce_problem
+
+
+def test_the_formula_is_satisfiable_exactly_when_some_order_obeys():
+    outcomes = set()
+    for seed in range(500):
+        document = random_document(random.Random(seed), buyers=1, constraints=1 + seed % 5)
+        reduced = reduce_problem(Problem.from_dict(document)).reduced
+        places = Places(reduced.size, reduced.restrictions)
+        with Glucose4(bootstrap_with=places.formula.clauses) as solver:
+            outcomes.add(satisfiable := solver.solve())
+            assert satisfiable == any(map(reduced.allows, itertools.permutations(range(reduced.size))))
+            if satisfiable:
+                order = places.order({literal for literal in solver.get_model() if literal > 0})
+                assert sorted(order) == list(range(reduced.size))
+                assert reduced.allows(order)
+    assert outcomes == {True, False}
