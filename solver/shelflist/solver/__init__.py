@@ -1,0 +1,52 @@
+"""The embedded API.
+
+>>> from shelflist.model import Problem
+>>> problem = Problem(
+...     products=[{"id": "cola", "profit": "0.42"}, {"id": "lime", "profit": "0.55"}],
+...     buyers=[{"rule": "satisficing", "accepts": ["cola", "lime"]}],
+... )
+>>> solve(problem).shelf
+('lime', 'cola')
+"""
+
+from collections.abc import Iterable, Iterator
+
+from shelflist.model import Decision, Options, Problem, Query, Reply, Solution, evaluate
+from shelflist.model.money import Number
+from shelflist.solver.answerer import Answerer
+from shelflist.solver.classification import classify
+from shelflist.solver.clock import Stop
+from shelflist.solver.session import OnProgress, Session
+
+__all__ = ["Session", "batch", "classify", "decide", "evaluate", "solve"]
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: Stop | None = None,
+) -> Solution:
+    """The most profitable shelf found in the time limit, with a proven upper bound.
+
+    `on_progress` hears of better shelves and bounds. Setting `stop` ends the search with the best so far.
+    """
+    return Session(problem).solve(options, on_progress=on_progress, stop=stop)
+
+
+def decide(
+    problem: Problem,
+    min_profit: Number,
+    options: Options | None = None,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: Stop | None = None,
+) -> Decision:
+    """Whether some shelf earns at least `min_profit`."""
+    return Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop)
+
+
+def batch(queries: Iterable[Query]) -> Iterator[Reply]:
+    """A reply for each query, in order. Queries are read only as replies are taken."""
+    return map(Answerer().answer, queries)

@@ -1,30 +1,30 @@
-"""What every complete engine offers. Engines run in worker processes, which are killed when time runs out."""
+"""What every complete engine offers: an incremental SAT solver. The core-guided search drives any of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from shelflist.model.reduced import Reduced
-
-
-class Link(Protocol):
-    """An engine's line to the query that it works for."""
-
-    def offer(self, order: Sequence[int]) -> None:
-        """Publishes an order that obeys the restrictions. The ceiling falls to its loss, if that is lower."""
-
-    def prove(self, bound: int) -> None:
-        """Publishes that no order obeying the restrictions loses less than `bound`."""
-
-    def ceiling(self) -> int:
-        """Only orders that lose less than this are wanted. It never rises, and is at most the worst loss plus one.
-
-        An engine that discards the orders at or above a ceiling may prove no bound higher than that ceiling.
-        """
-
-    def hint(self) -> Sequence[int] | None:
-        """The best order that any method has found so far."""
+from shelflist.encodings.formula import Clause
 
 
 class Engine(Protocol):
-    def minimise(self, reduced: Reduced, link: Link, seed: int) -> None:
-        """Offers orders and proves bounds as it goes, and returns once it has proved a bound of `link.ceiling()`."""
+    def __init__(self, variables: int, seed: int) -> None:
+        """Variables from 1 to `variables` are the caller's; the engine numbers its own after them."""
+
+    def add(self, clauses: Iterable[Clause]) -> None: ...
+
+    def at_least(self, literals: tuple[int, ...], count: int) -> int:
+        """A literal that is true whenever `count` or more of `literals` are."""
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Advice on which values to try first."""
+
+    def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
+        """Whether the clauses and assumptions can all hold; None when that takes more than `conflicts`."""
+
+    def model(self) -> set[int]:
+        """After True: the variables that are true."""
+
+    def core(self) -> list[int]:
+        """After False: assumptions that cannot all hold. Empty when the clauses alone cannot."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,87 @@
+"""Seeded generators of benchmark problems. All of it is made up."""
+
+import itertools
+import json
+import random
+from collections.abc import Callable
+from pathlib import Path
+
+from betweenness import Document, random_triples, reduction
+
+
+def grocery(rng: random.Random, products: int, households: int, *, split_trips: bool = False) -> Document:
+    """Households that favour a few brands, accept what they ever bought, and weigh their trips."""
+    ids = [f"sku{number}" for number in range(products)]
+    brands = [rng.randrange(max(3, products // 6)) for _ in ids]
+    brand_margin = {brand: rng.randint(30, 120) for brand in brands}
+    popularity = [1 / (rank + products / 8) for rank in range(products)]
+    buyers: list[Document] = []
+    for _ in range(households):
+        favourites = set(rng.choices(brands, k=2))
+        appeal = [weight * (5 if brand in favourites else 1) for weight, brand in zip(popularity, brands, strict=True)]
+        trips = min(80, 1 + int(rng.lognormvariate(0.3 + 0.3 * products**0.3, 1)))
+        accepts = sorted(set(rng.choices(ids, appeal, k=trips)))
+        sides = {"left": 6 * trips, "right": 4 * trips} if split_trips else {_side(rng): 10 * trips}
+        buyers += [
+            {"rule": "satisficing", "enters": side, "weight": f"{tenths}e-1", "accepts": accepts}
+            for side, tenths in sides.items()
+        ]
+    return {
+        "products": [
+            {"id": sku, "profit": f"{brand_margin[brand] + rng.choice((0, 0, 6, 15))}e-2", "brand": f"Brand {brand}"}
+            for sku, brand in zip(ids, brands, strict=True)
+        ],
+        "buyers": buyers,
+    }
+
+
+def cycles(rng: random.Random, products: int, buyers: int) -> Document:
+    """Successive buyers with random tournaments on four to six products."""
+    ids = [f"p{number}" for number in range(products)]
+
+    def buyer() -> Document:
+        games = [rng.sample(pair, 2) for pair in itertools.combinations(rng.sample(ids, rng.randint(4, 6)), 2)]
+        return {"rule": "successive", "enters": _side(rng), "weight": rng.randint(1, 9), "beats": games}
+
+    return {
+        "products": [{"id": product, "profit": f"{rng.randint(10, 300)}e-2"} for product in ids],
+        "buyers": [buyer() for _ in range(buyers)],
+    }
+
+
+def one_sided(rng: random.Random, products: int, buyers: int) -> Document:
+    """Satisficers from the left, who accept 1 to 12 products each: a polynomial class."""
+    ids = [f"p{number}" for number in range(products)]
+    return {
+        "products": [{"id": product, "profit": f"{rng.randint(1, 999) / 100:.2f}"} for product in ids],
+        "buyers": [
+            {"rule": "satisficing", "weight": rng.randint(1, 20), "accepts": rng.sample(ids, rng.randint(1, 12))}
+            for _ in range(buyers)
+        ],
+    }
+
+
+def _side(rng: random.Random) -> str:
+    return "left" if rng.random() < 0.6 else "right"
+
+
+FAMILIES: dict[str, Callable[[random.Random], Document]] = {
+    "chain-12": lambda rng: grocery(rng, 12, 900),
+    "chain-20": lambda rng: grocery(rng, 20, 1000),
+    "chain-40": lambda rng: grocery(rng, 40, 1200),
+    "chain-100": lambda rng: grocery(rng, 100, 1000, split_trips=True),
+    "chain-400": lambda rng: grocery(rng, 400, 2100, split_trips=True),
+    "store-40": lambda rng: grocery(rng, 40, 45),
+    "store-100": lambda rng: grocery(rng, 100, 60),
+    "cycles-15": lambda rng: cycles(rng, 15, 60),
+    "cycles-40": lambda rng: cycles(rng, 40, 200),
+    "theorem3-planted-200": lambda rng: reduction(3, random_triples(rng, 200, 600, planted=True))[0],
+    "theorem4-random-40": lambda rng: reduction(4, random_triples(rng, 40, 100, planted=False))[0],
+    "theorem7-planted-42": lambda rng: reduction(7, random_triples(rng, 40, 100, planted=True))[0],
+}
+
+
+def write_families(folder: Path, seed: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, generate in FAMILIES.items():
+        (folder / f"{name}.json").write_text(json.dumps(generate(random.Random(f"{name} {seed}"))))

@@ -1,0 +1,45 @@
+"""Answers the queries of a batch, sharing work among those on the same problem."""
+
+import logging
+from collections import OrderedDict
+
+from shelflist.model.evaluation import evaluate
+from shelflist.model.problem import Problem
+from shelflist.model.queries import Query, Reply
+from shelflist.solver.clock import Stop
+from shelflist.solver.session import Session
+
+_MOST_SESSIONS = 64
+_MOST_BUYERS = 500_000
+
+
+class Answerer:
+    """It remembers the most recent problems, so its memory does not grow with the batch."""
+
+    def __init__(self) -> None:
+        self._sessions: OrderedDict[int, Session] = OrderedDict()
+        self._buyers = 0
+
+    def answer(self, query: Query, stop: Stop | None = None) -> Reply:
+        """A failure costs only this query."""
+        try:
+            if query.shelf is not None:
+                return Reply(query.id, evaluate(query.problem, query.shelf))
+            if query.min_profit is None:
+                return Reply(query.id, self.session(query.problem).solve(query.options, stop=stop))
+            return Reply(query.id, self.session(query.problem).decide(query.min_profit, query.options, stop=stop))
+        except (RuntimeError, MemoryError, OSError) as error:
+            logging.getLogger("shelflist.solver").debug("query failed", exc_info=True)
+            return Reply(query.id, error=str(error) or "out of memory")
+
+    def session(self, problem: Problem) -> Session:
+        if id(problem) in self._sessions:
+            self._sessions.move_to_end(id(problem))
+            return self._sessions[id(problem)]
+        if self._sessions and (latest := next(reversed(self._sessions.values()))).problem == problem:
+            return latest
+        self._buyers += len(problem.buyers)
+        while self._sessions and (len(self._sessions) >= _MOST_SESSIONS or self._buyers > _MOST_BUYERS):
+            self._buyers -= len(self._sessions.popitem(last=False)[1].problem.buyers)
+        session = self._sessions[id(problem)] = Session(problem)
+        return session

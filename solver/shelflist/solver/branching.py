@@ -1,0 +1,147 @@
+"""The Lagrangian bound, then best-first branch and bound on order variables.
+
+Every order below the ceiling agrees with some open node, so the least bound of the open nodes is a bound on all. Taking
+that node first keeps the published bound rising even where the whole proof is out of reach. Threads share one tree,
+each with a relaxation of its own; a node carries the multipliers of an ancestor to start from.
+"""
+
+import heapq
+import itertools
+import threading
+import time
+from collections.abc import Generator, Iterator
+from typing import Any, NamedTuple
+
+from shelflist.solver.clock import Clock
+from shelflist.solver.costs import cost_shift
+from shelflist.solver.kernels.insertion import InsertionSearch
+from shelflist.solver.kernels.relaxation import Relaxation
+from shelflist.solver.standing import Standing
+
+_STEPS = 12
+_PATIENCE = 2
+"""A node is divided once this many times its last two rounds' gain would not prune it."""
+_ROWS_BUILT_A_SECOND = 2_000_000
+_MOST_SNAPSHOT_BYTES = 300_000_000
+
+
+class _Node(NamedTuple):
+    bound: int
+    newest_first: int
+    snapshot: list[Any]
+    literals: tuple[int, ...]
+    """What to settle after restoring the snapshot."""
+
+
+class Tree:
+    def __init__(self, standing: Standing, clock: Clock) -> None:
+        self._standing, self._clock = standing, clock
+        self._shift = cost_shift(standing.reduced)
+        self._most_rows = 0
+        self._open: list[_Node] = []
+        self._taken: dict[int, int] = {}
+        self._numbers = itertools.count(0, -1)
+        self._lock = threading.Lock()
+        self._polisher: InsertionSearch | None = None
+
+    @property
+    def has_nodes_to_spare(self) -> bool:
+        return len(self._open) > 4
+
+    def grow(self) -> Iterator[None]:
+        """Bounds the root, then explores."""
+        self._most_rows = max(100_000, int(self._clock.left / 3 * _ROWS_BUILT_A_SECOND))
+        relaxation = self._new_relaxation()
+        yield
+        yield from self._bound_root(relaxation)
+        if relaxation.can_branch:
+            self._open.append(_Node(self._standing.bound, next(self._numbers), relaxation.snapshot(), ()))
+            yield from self._explore(relaxation, rounds=True)
+
+    def help(self) -> Iterator[None]:
+        """Explores beside `grow`, once there are nodes to spare."""
+        yield from self._explore(self._new_relaxation(), rounds=False)
+
+    def _new_relaxation(self) -> Relaxation:
+        return Relaxation(self._standing.reduced, self._shift, self._most_rows)
+
+    def _bound_root(self, relaxation: Relaxation) -> Iterator[None]:
+        """Goes on until doubling the effort closes little of the gap."""
+        steps = max(1, min(_STEPS, 20_000_000 // (relaxation.work + 1)))
+        best, best_then, checkpoint = 0, 0, 4 * _STEPS // steps
+        for rounds in itertools.count(1):
+            best = max(best, relaxation.improve(steps) << self._shift)
+            self._standing.prove(min(best, self._standing.ceiling()), "Lagrangian bound")
+            yield
+            relaxation.renew_triangles()
+            if rounds == checkpoint:
+                self._round(relaxation)
+                gap = min(best, self._standing.ceiling() - best)
+                if (best - best_then) * (8 if relaxation.can_branch else 2000) <= gap and (best or rounds > 40):
+                    return
+                best_then, checkpoint = best, 2 * checkpoint
+
+    def _round(self, relaxation: Relaxation) -> None:
+        """Descends from the fractional order, which often lies in a valley that local search is slow to find."""
+        reduced = self._standing.reduced
+        if relaxation.can_branch and not reduced.restrictions:
+            self._polisher = self._polisher or InsertionSearch(reduced, self._shift, 0)
+            self._polisher.start_from(relaxation.rounded_order())
+            self._polisher.iterate(min(6 * relaxation.work, 5_000_000), 0)
+            if self._polisher.best_loss << self._shift < self._standing.loss:
+                self._standing.offer(self._polisher.best(), "local search")
+
+    def _explore(self, relaxation: Relaxation, *, rounds: bool) -> Iterator[None]:
+        for visit in itertools.count():
+            with self._lock:
+                node = heapq.heappop(self._open) if self._open else None
+                if node is not None:
+                    self._taken[node.newest_first] = node.bound
+                elif not self._taken:
+                    return
+            if node is None:
+                time.sleep(0.0005)  # Another thread holds the last nodes, and may yet divide them.
+            else:
+                self._replace(node, (yield from self._children(relaxation, node)))
+                if rounds and visit % (2 if visit < 64 else 16) == 0:
+                    self._round(relaxation)
+            yield
+
+    def _replace(self, node: _Node, children: list[_Node]) -> None:
+        with self._lock:
+            del self._taken[node.newest_first]
+            for child in children:
+                heapq.heappush(self._open, child)
+            bound = min([self._standing.ceiling(), *self._taken.values(), *(n.bound for n in self._open[:1])])
+        self._standing.prove(bound, "branch and bound")
+
+    def _children(self, relaxation: Relaxation, node: _Node) -> Generator[None, None, list[_Node]]:
+        relaxation.restore(node.snapshot)
+        if node.bound >= self._standing.ceiling() or not all(map(relaxation.settle, node.literals)):
+            return []
+        bound = yield from self._tighten(relaxation)
+        if bound is None:
+            return []
+        literal = relaxation.contested_literal()
+        if literal is None:
+            if self._standing.reduced.allows(order := relaxation.rounded_order()):
+                self._standing.offer(order, "branch and bound")
+            return []
+        snapshot, literals = node.snapshot, node.literals
+        if len(self._open) * sum(len(part) * part.itemsize for part in snapshot) < _MOST_SNAPSHOT_BYTES:
+            snapshot, literals = relaxation.snapshot(), ()
+        bound = max(node.bound, bound << self._shift)
+        return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
+
+    def _tighten(self, relaxation: Relaxation) -> Generator[None, None, int | None]:
+        """A node's bound, in the kernel's units; None when it holds no order below the ceiling."""
+        history = [relaxation.improve(0)]
+        while True:
+            cutoff = -(-self._standing.ceiling() >> self._shift)
+            history.append(max(history[-1], relaxation.improve(_STEPS)))
+            if history[-1] >= cutoff or not relaxation.settle_by_reduced_cost(cutoff):
+                return None
+            yield
+            relaxation.renew_triangles()
+            if len(history) > 3 and (history[-1] - history[-3]) * _PATIENCE < cutoff - history[-1]:
+                return history[-1]

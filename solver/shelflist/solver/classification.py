@@ -1,0 +1,90 @@
+"""Which of the paper's classes a problem is in, and which buyers make it hard."""
+
+from collections import defaultdict
+
+from shelflist.model.parts import Buyer
+from shelflist.model.phrases import listed
+from shelflist.model.problem import Problem
+from shelflist.model.reduction import Behaviour, Reduction, behaviour, reduce_problem
+from shelflist.model.results import Classification
+from shelflist.solver.split import Component, Layout, split
+
+_RATIONAL, _SATISFICERS = "rational buyers", "satisficing buyers"
+_ONE, _THREE, _MORE = (f"successive buyers with top cycles of {size}" for size in ("one", "three", "four or more"))
+_THEOREMS = {
+    # Kind of buyer: the theorem when all enter from one side, and when they enter from both.
+    _RATIONAL: (1, 1),
+    _SATISFICERS: (2, 3),
+    _ONE: (5, 5),
+    _THREE: (6, 4),
+    _MORE: (7, 7),
+}
+
+
+def classify(problem: Problem) -> Classification:
+    reduction = reduce_problem(problem)
+    number = {product: index for index, product in enumerate(reduction.ids)}
+    behaviours = [behaviour(buyer, number, reduction.ids) for buyer in problem.buyers]
+    sides: defaultdict[str, set[str]] = defaultdict(set)
+    walks = set()
+    for buyer, (from_left, candidates, _) in zip(problem.buyers, behaviours, strict=True):
+        sides[kind := _kind(buyer, len(candidates))].add(buyer.enters)
+        if kind in (_SATISFICERS, _THREE):
+            walks.add(from_left)
+    theorems = {_THEOREMS[kind][len(entered) - 1] for kind, entered in sides.items()}
+    kinds = [_described(kind, sides[kind]) for kind in _THEOREMS if kind in sides]
+    if len(walks) == 2 and theorems.isdisjoint({3, 4}):
+        theorems = theorems - {2, 6} | {3}
+        kinds[-1] += ", who together act as satisficers from both sides"
+
+    layout = split(reduction.reduced)
+    sizes = sorted((len(piece.products) for piece in layout if isinstance(piece, Component)), reverse=True)
+    obeyed = not sizes and reduction.reduced.allows([piece for piece in layout if isinstance(piece, int)])
+    hard_buyers = _hard_buyers(problem, reduction, behaviours, layout)
+    hard_theorems = sorted(theorems & {3, 4, 7})
+    cited = (hard_theorems if sizes else None) or sorted(theorems)
+    words = (
+        f"{listed(kinds)} (Theorem{'s' * (len(cited) > 1)} {listed(list(map(str, cited)))})" if kinds else "no buyers"
+    )
+    if sizes:
+        description = f"NP-hard: {words}. {len(hard_buyers):,} buyers want orders that conflict."
+    elif not obeyed:
+        description = f"NP-hard because of its constraints, which the fast path's shelf breaks. It has {words}."
+    elif hard_theorems:
+        description = f"Polynomial: {words} are NP-hard in general, but one order suits all of these."
+    else:
+        description = f"Polynomial: {words}."
+    return Classification(
+        complexity="polynomial" if obeyed else "np-hard",
+        description=description,
+        theorems=tuple(cited),
+        fast_path=obeyed,
+        hard_buyers=hard_buyers,
+        component_sizes=tuple(sizes),
+    )
+
+
+def _kind(buyer: Buyer, candidates: int) -> str:
+    if buyer.rule == "successive":
+        return {1: _ONE, 3: _THREE}.get(candidates, _MORE)
+    return _RATIONAL if buyer.rule == "rational" else _SATISFICERS
+
+
+def _described(kind: str, sides: set[str]) -> str:
+    if kind in (_RATIONAL, _ONE):
+        return kind
+    return f"{kind} from {'both sides' if len(sides) == 2 else 'the ' + min(sides)}"
+
+
+def _hard_buyers(
+    problem: Problem, reduction: Reduction, behaviours: list[Behaviour], layout: Layout
+) -> tuple[int, ...]:
+    """Those whose first piece of the layout holds candidates of theirs that earn differently."""
+    pieces = ([piece] if isinstance(piece, int) else piece.products for piece in layout)
+    piece_of = {product: index for index, products in enumerate(pieces) for product in products}
+    profits, hard = reduction.reduced.profits, []
+    for index, (from_left, candidates, _) in enumerate(behaviours):
+        first = (min if from_left else max)(map(piece_of.__getitem__, candidates))
+        if problem.buyers[index].weight and len({profits[p] for p in candidates if piece_of[p] == first}) > 1:
+            hard.append(index)
+    return tuple(hard)

@@ -1,0 +1,130 @@
+"""Core-guided MaxSAT: the OLL algorithm, with stratification, weight-aware core extraction and hardening.
+
+Assume that no loss literal is true. When that fails, some literal of the solver's *core* must be true, so the bound
+rises by the core's least weight. That weight moves from the core's literals to a new one, "at least two of them".
+The loss of every order is at least the bound plus the weights of its true literals, which is why each bound is a proof
+the moment it is reached. Weights are Python integers and never enter a solver, so their size does not matter.
+"""
+
+from collections.abc import Sequence
+from contextlib import closing
+from typing import Protocol
+
+from shelflist.encodings.encoding import Encoding, encode
+from shelflist.model.reduced import Reduced, places_in
+from shelflist.solver.engines.interface import Engine
+
+_SHRINKING_CONFLICTS = 1000
+_LARGEST_CORE_TO_SHRINK = 200
+
+
+class Link(Protocol):
+    """The search's line to the query that it works for."""
+
+    def offer(self, order: Sequence[int]) -> None:
+        """Publishes an order that obeys the restrictions. The ceiling falls to its loss, if that is lower."""
+
+    def prove(self, bound: int) -> None:
+        """Publishes that no order obeying the restrictions loses less than `bound`."""
+
+    def ceiling(self) -> int:
+        """Only orders that lose less than this are wanted. It never rises, and is at most the worst loss plus one."""
+
+    def hint(self) -> Sequence[int] | None:
+        """The best order that any method has found so far."""
+
+
+def minimise(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
+    """Offers orders and proves bounds as it goes, and returns once it has proved a bound of `link.ceiling()`."""
+    encoding = encode(reduced)
+    with closing(engine_type(encoding.formula.variables, seed)) as engine:
+        engine.add(encoding.clauses())
+        _Search(engine, encoding, link).run()
+
+
+class _Search:
+    def __init__(self, engine: Engine, encoding: Encoding, link: Link) -> None:
+        self._engine, self._ordering, self._link = engine, encoding.ordering, link
+        self._bound = 0
+        self._weights = dict(encoding.formula.losses)
+        self._counts: dict[int, tuple[tuple[int, ...], int]] = {}
+        """For a literal "at least `count` of `literals`", those two."""
+        self._count_literals: dict[tuple[tuple[int, ...], int], int] = {}
+        self._unrelaxed: list[tuple[list[int], int]] = []
+        self._hint: Sequence[int] | None = None
+
+    def run(self) -> None:
+        stratum = max(self._weights.values(), default=0) + 1
+        while self._bound < (ceiling := self._link.ceiling()):
+            self._harden(ceiling - self._bound)
+            self._follow_hint()
+            heavy = sorted((lit for lit, w in self._weights.items() if w >= stratum), key=self._weights.__getitem__)
+            if self._engine.solve([-literal for literal in reversed(heavy)]):
+                self._link.offer(self._ordering.order(self._engine.model()))
+                if self._unrelaxed:
+                    self._relax()
+                elif lighter := [weight for weight in self._weights.values() if weight < stratum]:
+                    stratum = (max(lighter) + 1) // 2
+                elif self._link.ceiling() > self._bound:
+                    raise RuntimeError("the solver's model loses more than its formula says")
+            elif core := self._shrunk(self._engine.core()):
+                self._pay_for([-assumption for assumption in core])
+                self._link.prove(min(self._bound, ceiling))
+            else:
+                break  # No order is left below the ceiling.
+        self._link.prove(ceiling)
+
+    def _harden(self, slack: int) -> None:
+        """Forbids the literals that alone would lift the loss to the ceiling."""
+        too_heavy = [literal for literal, weight in self._weights.items() if weight >= slack]
+        self._engine.add([-literal] for literal in too_heavy)
+        for literal in too_heavy:
+            del self._weights[literal]
+
+    def _follow_hint(self) -> None:
+        hint = self._link.hint()
+        if hint is not None and hint is not self._hint:
+            self._hint, place = hint, places_in(hint)
+            self._engine.prefer([v if place[a] < place[b] else -v for v, a, b in self._ordering.pairs()])
+
+    def _shrunk(self, core: list[int]) -> list[int]:
+        if not 1 < len(core) <= _LARGEST_CORE_TO_SHRINK:
+            return core
+        untested = sorted(core, key=lambda assumption: self._weights[-assumption], reverse=True)
+        needed: list[int] = []
+        while untested and len(needed) + len(untested) > 1:
+            candidate = untested.pop()
+            if self._engine.solve(needed + untested, _SHRINKING_CONFLICTS) is False:
+                smaller = set(self._engine.core())
+                needed, untested = [a for a in needed if a in smaller], [a for a in untested if a in smaller]
+            else:
+                needed.append(candidate)
+        return needed + untested
+
+    def _pay_for(self, core: list[int]) -> None:
+        weight = min(self._weights[literal] for literal in core)
+        self._bound += weight
+        for literal in core:
+            self._weights[literal] -= weight
+            if not self._weights[literal]:
+                del self._weights[literal]
+        self._engine.add([core])
+        self._unrelaxed.append((core, weight))
+
+    def _relax(self) -> None:
+        """Charges for a second true literal in each core. Putting this off keeps the next cores small."""
+        for core, weight in self._unrelaxed:
+            self._charge(tuple(core), 2, weight)
+            for literal in core:
+                if literal in self._counts:
+                    literals, count = self._counts[literal]
+                    self._charge(literals, count + 1, weight)
+        self._unrelaxed = []
+
+    def _charge(self, literals: tuple[int, ...], count: int, weight: int) -> None:
+        if count <= len(literals):
+            if (literals, count) not in self._count_literals:
+                self._count_literals[literals, count] = self._engine.at_least(literals, count)
+            literal = self._count_literals[literals, count]
+            self._counts[literal] = literals, count
+            self._weights[literal] = self._weights.get(literal, 0) + weight

@@ -1,0 +1,171 @@
+"""The subset dynamic programme for first-of groups: place products left to right, in O(n·2ⁿ) whatever the buyers.
+
+Put p right after the set S. It serves the left groups that have p but nothing in S, and the right groups that have p
+and nothing outside S ∪ {p}. With R(S) and L(S) the weights of right and left groups inside S, both are differences of
+served(S) = R(S) − L(all but S), which two subset-sum transforms give for every S.
+"""
+
+from array import array
+from itertools import pairwise
+
+import cython
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, bit_count, ints, longs, lowest_bit
+
+from shelflist.model.reduced import Reduced
+
+MOST_STATES = 2**24
+"""At 16 bytes each: 256 MiB."""
+
+
+def state_count(reduced: Reduced) -> int | None:
+    """None when the programme does not apply: cycles, too many states, or sums past 64 bits."""
+    if reduced.cycles or reduced.size > 24:
+        return None
+    states = (1 + len(_kept_apart(reduced))) << reduced.size
+    spread = reduced.profits[0] - reduced.profits[reduced.size - 1]
+    most_earned = (spread + 1) * (1 + sum([group.weight for group in reduced.first_of]))
+    return states if states <= MOST_STATES and most_earned < 2**60 else None
+
+
+def _kept_apart(reduced: Reduced) -> list[int]:
+    return sorted({product for rule in reduced.restrictions if rule.kind == "apart" for product in rule.products})
+
+
+def _mask(products: tuple[int, ...]) -> int:
+    return sum([2**product for product in products])
+
+
+@cython.final
+@cython.cclass
+class SubsetProgramme:
+    """A state is a set of products with an *ending*: which product came last if it has an apart rule, else 0."""
+
+    arrays: list[object]
+    size: cython.int
+    endings: cython.int
+    blocks: cython.int
+    next_set: cython.int
+    summed_bits: cython.int
+    served: cython.p_longlong
+    best: cython.p_longlong
+    profit: cython.p_longlong
+    may_stand_at: cython.p_int
+    must_follow: cython.p_int
+    block: cython.p_int
+    ending: cython.p_int
+    clashing_endings: cython.p_int
+
+    def __init__(self, reduced: Reduced) -> None:
+        size, apart = reduced.size, _kept_apart(reduced)
+        may_stand_at, must_follow, clashing, blocks = [2**size - 1] * size, [0] * size, [0] * size, set()
+        ending = [apart.index(product) + 1 if product in apart else 0 for product in range(size)]
+        for kind, products, first, last in reduced.restrictions:
+            if kind == "block":
+                blocks.add(_mask(products))
+            elif kind == "order":
+                for left, right in pairwise(products):
+                    must_follow[right] |= 2**left
+            elif kind == "apart":
+                for product in products:
+                    clashing[product] |= _mask(tuple([ending[other] for other in products]))
+            else:
+                for place in [*range(first), *range(last + 1, size)]:
+                    may_stand_at[place] &= ~_mask(products)
+        self.size, self.endings, self.blocks, self.next_set, self.summed_bits = size, 1 + len(apart), len(blocks), 0, 0
+        served, best = array("q", [0]) * (1 << self.size), array("q", [0]) * (self.endings << self.size)
+        profit = array("q", [profit - reduced.profits[size - 1] for profit in reduced.profits])
+        rules = [array("i", values) for values in (may_stand_at, must_follow, blocks, ending, clashing)]
+        self.arrays = [served, best, profit, rules]
+        self.served, self.best, self.profit = longs(served), longs(best), longs(profit)
+        self.may_stand_at, self.must_follow, self.block = ints(rules[0]), ints(rules[1]), ints(rules[2])
+        self.ending, self.clashing_endings = ints(rules[3]), ints(rules[4])
+        for from_left, products, weight in reduced.first_of:
+            # Until the search starts, `best` lends its room to the left groups' sums.
+            (best if from_left else served)[_mask(products)] += weight
+
+    def advance(self, sets: cython.int) -> bool:
+        """Does a slice of the work. True once all is done."""
+        everything = (1 << self.size) - 1
+        with cython.nogil:
+            if self.summed_bits < self.size:
+                for _ in range(min(1 + (sets >> self.size << 4), self.size - self.summed_bits)):
+                    self.sum_next_bit()
+            else:
+                if not self.next_set:
+                    for subset in range(everything + 1):
+                        self.served[subset] -= self.best[everything ^ subset]
+                for subset in range(self.next_set, min(self.next_set + sets, everything + 1)):
+                    self.solve_set(subset)
+                self.next_set += sets
+        return self.next_set > everything
+
+    def order(self) -> list[int] | None:
+        """A best order, or None when none obeys the restrictions."""
+        subset, order = (1 << self.size) - 1, []
+        excluded = 0
+        while subset:
+            last, highest = -1, -INFINITE
+            candidates = self.may_end(subset)
+            for product in range(self.size):
+                if candidates >> product & 1 and not excluded >> self.ending[product] & 1:
+                    if (earned := self.earned_ending_in(subset, product)) > highest:
+                        last, highest = product, earned
+            if highest < 0:
+                return None
+            order.append(last)
+            subset, excluded = subset ^ 1 << last, self.clashing_endings[last]
+        return order[::-1]
+
+    @cython.cfunc
+    @cython.nogil
+    def sum_next_bit(self) -> cython.void:
+        bit = 1 << self.summed_bits
+        for stretch in range(1 << self.size - self.summed_bits - 1):
+            right, left = self.served + 2 * stretch * bit, self.best + 2 * stretch * bit
+            for subset in range(bit):
+                right[bit + subset] += right[subset]
+                left[bit + subset] += left[subset]
+        self.summed_bits += 1
+
+    @cython.cfunc
+    @cython.nogil
+    def solve_set(self, subset: cython.int) -> cython.void:
+        best = self.best + subset * self.endings
+        for ending in range(self.endings):
+            best[ending] = -INFINITE
+        plain = -INFINITE if subset else 0
+        candidates = self.may_end(subset) if subset else 0
+        while candidates:
+            product = lowest_bit(candidates)
+            candidates &= candidates - 1
+            earned = self.earned_ending_in(subset, product)
+            if self.ending[product]:
+                best[self.ending[product]] = earned
+            else:
+                plain = max(plain, earned)
+        best[0] = plain
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.inline
+    def may_end(self, subset: cython.int) -> cython.int:
+        """The products that may stand last in the set, by the position and block rules."""
+        candidates = subset & self.may_stand_at[bit_count(subset) - 1]
+        for index in range(self.blocks):
+            if 0 != subset & self.block[index] != self.block[index]:
+                candidates &= self.block[index]
+        return candidates
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.inline
+    def earned_ending_in(self, subset: cython.int, product: cython.int) -> cython.longlong:
+        """Negative when no order of the set can end in the product."""
+        rest = subset ^ 1 << product
+        before = self.best[rest * self.endings]
+        for ending in range(1, self.endings):
+            if not self.clashing_endings[product] >> ending & 1:
+                before = max(before, self.best[rest * self.endings + ending])
+        if self.must_follow[product] & ~rest:
+            before = -INFINITE
+        return before + self.profit[product] * (self.served[subset] - self.served[rest])

@@ -1,0 +1,117 @@
+"""Shares a query's cores among its methods.
+
+A method is a generator that works for a moment between yields. Each core runs, for a slice of time, the one that is
+furthest behind its share. The caller's thread does the first slices itself, so small problems start no thread.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
+
+from shelflist.solver.clock import Clock
+from shelflist.solver.standing import Standing
+
+_ALONE_SECONDS = 0.02
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.0003, 0.02
+
+
+@dataclass(eq=False)
+class Task:
+    standing: Standing
+    steps: Iterator[None]
+    share: Callable[[float], float] = lambda elapsed: 1
+    """Its claim on the cores, given the seconds since the start. At 0 it waits."""
+    rest: Callable[[], None] = lambda: None
+    """Called when its core turns to another task."""
+    charged: float = 0
+    running: bool = False
+
+
+class Scheduler:
+    def __init__(self, tasks: Sequence[Task], clock: Clock, answered: Callable[[], bool]) -> None:
+        self._tasks, self._clock, self._answered = list(tasks), clock, answered
+        self._started = time.monotonic()
+        self._charged_now = 0.0
+        self._lock = threading.Lock()
+        self._ended = threading.Event()
+        self._errors: list[BaseException] = []
+
+    def run(self, cores: int, report: Callable[[], None]) -> None:
+        """Returns once the query is answered or out of time. `report` is called now and then, from this thread."""
+        threads: list[threading.Thread] = []
+        try:
+            task = None
+            while not self._is_over() and time.monotonic() - self._started < _ALONE_SECONDS:
+                task = self._run_slice(task)
+                report()
+            if not self._is_over():
+                if task is not None:
+                    task.rest()
+                for _ in range(min(cores, len(self._tasks))):
+                    thread = threading.Thread(target=self._keep_working, daemon=True)
+                    thread.start()
+                    threads.append(thread)
+                while not self._ended.wait(_LONGEST_SLICE):
+                    report()
+        finally:
+            self._ended.set()
+            for thread in threads:
+                thread.join()
+            for task in self._tasks:
+                _close(task)
+        if self._errors:
+            raise self._errors[0]
+
+    def _is_over(self) -> bool:
+        return self._ended.is_set() or not self._tasks or self._clock.over or self._answered()
+
+    def _keep_working(self) -> None:
+        try:
+            task = None
+            while not self._is_over():
+                task = self._run_slice(task)
+        except BaseException as error:
+            self._errors.append(error)
+        self._ended.set()
+
+    def _run_slice(self, previous: Task | None) -> Task | None:
+        started = time.monotonic()
+        task, share = self._take(started - self._started, previous)
+        if task is None:
+            time.sleep(0.002)
+            return None
+        until = started + min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8)
+        finished = False
+        for _ in task.steps:
+            if task.standing.settled or time.monotonic() > until:
+                break
+        else:
+            finished = True
+        with self._lock:
+            task.charged += (time.monotonic() - started) / share
+            task.running = False
+            if finished:
+                self._tasks.remove(task)
+        return task
+
+    def _take(self, elapsed: float, previous: Task | None) -> tuple[Task | None, float]:
+        with self._lock:
+            for task in [task for task in self._tasks if not task.running and task.standing.settled]:
+                self._tasks.remove(task)
+                _close(task)
+            shares = {task: share for task in self._tasks if not task.running and (share := task.share(elapsed))}
+            chosen = min(shares, key=lambda task: task.charged, default=None)
+            if previous is not None and previous is not chosen and not previous.running:
+                previous.rest()
+            if chosen is None:
+                return None, 0
+            # Time spent waiting earns no credit, or a late starter would shut the others out.
+            chosen.charged = self._charged_now = max(chosen.charged, self._charged_now)
+            chosen.running = True
+            return chosen, shares[chosen]
+
+
+def _close(task: Task) -> None:
+    if isinstance(task.steps, Generator):
+        task.steps.close()

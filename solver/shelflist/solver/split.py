@@ -1,0 +1,120 @@
+"""The fast path: cut a problem into independent components, most of which are a single product.
+
+Draw an arc a → b where some first-of buyer earns more with a left of b, and arcs both ways inside a cycle. Lay the
+strongly connected components out in topological order. A buyer then chooses within the first component she meets,
+and no shelf serves her better than that, because her candidates in later components earn no more. This covers
+Theorems 1, 2, 5 and 6, their mirror images and mixtures. Sets of products are integers, so no pairs are ever listed.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from shelflist.model.reduced import Cycle, FirstOf, Reduced
+
+
+@dataclass(frozen=True)
+class Component:
+    products: tuple[int, ...]
+    """In rising number. Product i of `reduced` is `products[i]`."""
+    reduced: Reduced
+
+
+Layout = list[int | Component]
+"""Left to right: products whose place is settled, and components whose inner order is open."""
+
+
+def split(reduced: Reduced) -> Layout:
+    """The least loss of `reduced` without its restrictions is the sum of its components' least losses."""
+    layout: Layout = []
+    pending: Layout = [Component(tuple(range(reduced.size)), reduced)]
+    while pending:
+        piece = pending.pop()
+        if isinstance(piece, int):
+            layout.append(piece)
+            continue
+        parts = _ordered_parts(piece.reduced)
+        if len(parts) == piece.reduced.size:
+            layout += [piece.products[product] for (product,) in parts]
+        elif len(parts) == 1:
+            whole = piece.reduced
+            layout.append(Component(piece.products, Reduced(whole.profits, whole.first_of, whole.cycles)))
+        else:
+            # Buyers lose candidates here, and with them arcs, so a part may split again.
+            pending += reversed(list(_components(piece, parts)))
+    return layout
+
+
+def _ordered_parts(reduced: Reduced) -> list[list[int]]:
+    sides = {group.from_left for group in reduced.first_of}
+    if not reduced.cycles and len(sides) < 2:
+        by_profit = [[product] for product in range(reduced.size)]
+        return by_profit[::-1] if sides == {False} else by_profit
+    return _strong_components(*_arcs(reduced))
+
+
+def _arcs(reduced: Reduced) -> tuple[list[int], list[int]]:
+    """For each product, the sets of its successors and its predecessors."""
+    size, profits = reduced.size, reduced.profits
+    bit = [1 << product for product in range(size)]
+    met_with = {True: [0] * size, False: [0] * size}
+    in_cycle_with = [0] * size
+    for group in reduced.groups:
+        companions = in_cycle_with if isinstance(group, Cycle) else met_with[group.from_left]
+        candidates = sum(map(bit.__getitem__, group.products))
+        for product in group.products:
+            companions[product] |= candidates
+    level_start = {profits[product]: product for product in reversed(range(size))}
+    level_end = {profits[product]: product + 1 for product in range(size)}
+    successors, predecessors = [], []
+    for product, profit in enumerate(profits):
+        better, worse = (1 << level_start[profit]) - 1, -1 << level_end[profit]
+        left, right = met_with[True][product], met_with[False][product]
+        successors.append(left & worse | right & better | in_cycle_with[product])
+        predecessors.append(left & better | right & worse | in_cycle_with[product])
+    return successors, predecessors
+
+
+def _strong_components(successors: Sequence[int], predecessors: Sequence[int]) -> list[list[int]]:
+    """Kosaraju's algorithm, which yields them in topological order."""
+    finished = [product for tree in _depth_first(successors, range(len(successors))[::-1]) for product in tree]
+    return [sorted(tree) for tree in _depth_first(predecessors, finished[::-1])]
+
+
+def _depth_first(arcs: Sequence[int], roots: Sequence[int]) -> Iterator[list[int]]:
+    unseen = (1 << len(arcs)) - 1
+    for root in roots:
+        if unseen >> root & 1:
+            unseen ^= 1 << root
+            path, finished = [root], []
+            while path:
+                if ahead := arcs[path[-1]] & unseen:
+                    path.append(ahead.bit_length() - 1)
+                    unseen ^= 1 << path[-1]
+                else:
+                    finished.append(path.pop())
+            yield finished
+
+
+def _components(whole: Component, parts: Sequence[Sequence[int]]) -> Iterator[int | Component]:
+    profits = whole.reduced.profits
+    part_of, number = [0] * len(profits), [0] * len(profits)
+    for index, part in enumerate(parts):
+        for inner, product in enumerate(part):
+            part_of[product], number[product] = index, inner
+    weights: defaultdict[int, Counter[tuple[bool, tuple[int, ...]]]] = defaultdict(Counter)
+    for from_left, products, weight in whole.reduced.first_of:
+        first = (min if from_left else max)(map(part_of.__getitem__, products))
+        kept = [product for product in products if part_of[product] == first]
+        if profits[kept[0]] != profits[kept[-1]]:
+            weights[first][from_left, tuple(map(number.__getitem__, kept))] += weight
+    cycles: defaultdict[int, list[Cycle]] = defaultdict(list)
+    for cycle in whole.reduced.cycles:
+        cycles[part_of[cycle.products[0]]].append(cycle._replace(products=tuple(number[p] for p in cycle.products)))
+    for index, part in enumerate(parts):
+        if len(part) == 1:
+            yield whole.products[part[0]]
+        else:
+            first_of = tuple(FirstOf(*behaviour, weight) for behaviour, weight in weights[index].items())
+            reduced = Reduced(tuple(profits[product] for product in part), first_of, tuple(cycles[index]))
+            yield Component(tuple(whole.products[product] for product in part), reduced)
