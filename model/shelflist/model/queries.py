@@ -44,4 +44,6 @@ class Reply:
     """The error lies in the query, so asking again cannot help."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"id": self.id} | ({"error": self.error} if self.result is None else self.result.to_dict())
+        if self.result is None:
+            return {"id": self.id, "error": self.error, "invalid": self.invalid}
+        return {"id": self.id} | self.result.to_dict()

@@ -48,7 +48,7 @@ class Solution(Record):
     shelf: tuple[str, ...] | None = None
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
-    """No shelf that obeys the constraints earns more. None only when infeasible."""
+    """No shelf that obeys the constraints earns more. None when infeasible, or when a remote call was stopped unanswered."""
     current_profit: Decimal | None = None
     """What the problem's `current_shelf` earns, if it has one."""
     fast_path: bool = False
@@ -69,6 +69,23 @@ class Solution(Record):
     def gap(self) -> Decimal | None:
         """The most that a better shelf could add."""
         return _difference(self.upper_bound, self.profit)
+
+    def decision(self, min_profit: Decimal, seconds: float | None = None) -> "Decision":
+        """What this solution says about reaching `min_profit`."""
+        refuted = self.status == "infeasible" or (self.upper_bound is not None and self.upper_bound < min_profit)
+        reached = self.profit is not None and self.profit >= min_profit
+        return Decision(
+            answer="no" if refuted else "yes" if reached else "unknown",
+            min_profit=min_profit,
+            shelf=None if refuted else self.shelf,
+            profit=None if refuted else self.profit,
+            upper_bound=self.upper_bound,
+            fast_path=self.fast_path,
+            method=self.method,
+            seconds=self.seconds if seconds is None else seconds,
+            conflict=self.conflict,
+            explanation=self.explanation,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         gain = self.gain

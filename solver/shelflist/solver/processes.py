@@ -38,10 +38,6 @@ class _Job(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-class _Failure(NamedTuple):
-    reason: str
-
-
 def _write(pipe: IO[bytes], message: object) -> None:
     pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
     pipe.flush()
@@ -62,7 +58,8 @@ class Channel:
 class Worker:
     """The parent's side. No method blocks on the child, except `receive` up to its timeout."""
 
-    def __init__(self) -> None:
+    def __init__(self, deliver: Callable[[Any], object] | None = None) -> None:
+        """With `deliver`, messages go to it, on another thread, instead of `receive`. A failure is a WorkerFailed."""
         lifeline, self._lifeline = os.pipe()
         on_linux = sys.platform == "linux"
         paths = json.dumps([os.fspath(path) for path in sys.path])
@@ -81,6 +78,7 @@ class Worker:
             os.close(lifeline)
         self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._deliver = deliver or self._inbox.put
         threading.Thread(target=self._keep_writing, args=[self._process.stdin], daemon=True).start()
         threading.Thread(target=self._keep_reading, args=[self._process.stdout], daemon=True).start()
 
@@ -105,8 +103,8 @@ class Worker:
             message = self._inbox.get(timeout=timeout)
         except queue.Empty:
             return None
-        if isinstance(message, _Failure):
-            raise WorkerFailed(message.reason)
+        if isinstance(message, WorkerFailed):
+            raise message
         return message
 
     def pause(self) -> None:
@@ -129,11 +127,11 @@ class Worker:
     def _keep_reading(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
             while True:
-                self._inbox.put(pickle.load(pipe))
+                self._deliver(pickle.load(pipe))
         self._process.kill()
-        self._inbox.put(_Failure(f"the worker process ended with status {self._process.wait()}"))
         self._outbox.put(None)
         os.close(self._lifeline)
+        self._deliver(WorkerFailed(f"the worker process ended with status {self._process.wait()}"))
 
 
 def serve(lifeline: int) -> None:
@@ -176,6 +174,6 @@ def _run(job: _Job, channel: Channel) -> None:
         try:
             channel.send(Finished(job.function(channel, *job.arguments)))
         except Exception as error:
-            channel.send(_Failure("".join(traceback.format_exception(error, limit=-3)).strip()))
+            channel.send(WorkerFailed("".join(traceback.format_exception(error, limit=-3)).strip()))
     except BrokenPipeError:
         os._exit(0)

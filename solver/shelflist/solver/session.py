@@ -6,13 +6,14 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from shelflist.model.bulk import collection_paused
 from shelflist.model.choice import broken_constraints, profit_of
 from shelflist.model.money import TOTAL_PLACES, Number, from_integer, parse_min_profit
 from shelflist.model.options import Options
 from shelflist.model.phrases import Phrases
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import Reduction, reduce_problem
-from shelflist.model.results import Answer, ConstraintCost, Decision, Solution
+from shelflist.model.results import ConstraintCost, Decision, Solution
 from shelflist.solver.clock import Clock, Stop
 from shelflist.solver.inquiry import Inquiry
 
@@ -28,6 +29,8 @@ class Session:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._inquiries: dict[str, Inquiry] = {}
+        self._known: dict[str, Solution] = {}
+        """Each engine's state as a checked solution, for the decisions that need no more search."""
         self._rechecked: tuple[Sequence[int], tuple[str, ...], Decimal] | None = None
 
     def solve(
@@ -35,6 +38,7 @@ class Session:
     ) -> Solution:
         options, started = options or DEFAULT_OPTIONS, time.monotonic()
         inquiry = self._inquiry(options)
+        self._known.pop(options.engine, None)
         inquiry.run(options, self._clock(started, options, stop), None, self._reporter(inquiry, started, on_progress))
         return self._solution(inquiry, started)
 
@@ -50,20 +54,16 @@ class Session:
         min_profit = parse_min_profit(min_profit)
         inquiry, allowed = self._inquiry(options), self._reduction.allowed_loss(min_profit)
         if not inquiry.answers(allowed):
+            self._known.pop(options.engine, None)
             clock, report = self._clock(started, options, stop), self._reporter(inquiry, started, on_progress)
             if inquiry.seconds_searched and options.engine == "auto":
                 # Thresholds come in series, and the optimum answers them all. The effort at most doubles.
                 inquiry.run(options, clock.within(min(clock.left / 4, 4 * inquiry.seconds_searched)), None, report)
             inquiry.run(options, clock, allowed, report)
             inquiry.seconds_searched += time.monotonic() - started
-
-        fields = self._fields(inquiry)
-        answer: Answer = "unknown"
-        if inquiry.conflict or fields["upper_bound"] < min_profit:
-            answer, fields["shelf"], fields["profit"] = "no", None, None
-        elif inquiry.main.has_order and fields["profit"] >= min_profit:
-            answer = "yes"
-        return Decision(answer=answer, min_profit=min_profit, seconds=_since(started), **fields)
+        if options.engine not in self._known:
+            self._known[options.engine] = self._solution(inquiry, started)
+        return self._known[options.engine].decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
         """False when the query takes only the fast path, known results, or a few milliseconds of exact work."""
@@ -76,7 +76,8 @@ class Session:
 
     @cached_property
     def _reduction(self) -> Reduction:
-        return reduce_problem(self.problem)
+        with collection_paused():
+            return reduce_problem(self.problem)
 
     @cached_property
     def _current_profit(self) -> Decimal | None:
@@ -118,7 +119,6 @@ class Session:
         return Solution(current_profit=self._current_profit, seconds=_since(started), **fields)
 
     def _fields(self, inquiry: Inquiry) -> dict[str, Any]:
-        """What solutions and decisions have in common."""
         if conflict := inquiry.conflict:
             explanation = Phrases(self.problem).conflict(conflict.indexes)
             if not conflict.minimal:

@@ -1,0 +1,171 @@
+"""The Python client."""
+
+import json
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import grpc
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from shelflist.client.batching import RemoteBatch
+from shelflist.client.errors import typed
+from shelflist.client.retries import Retries
+from shelflist.model import Classification, Decision, Evaluation, InvalidInput, Options, Problem, Query, Reply, Solution
+from shelflist.model.money import Number, money_text, parse_min_profit
+from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.problems import fill_problem, options_message
+from shelflist.v1.results import read_result
+from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
+from shelflist.v1.transport import check_token, is_loopback, split_address
+
+T = TypeVar("T")
+
+_CHANNEL_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
+]
+_BATCH_RETRIES = 3
+"""A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
+
+
+@dataclass(frozen=True)
+class Tls:
+    """Paths of PEM files. Without `ca` the usual public authorities are trusted; the other two are for mutual TLS."""
+
+    ca: str | Path | None = None
+    certificate: str | Path | None = None
+    key: str | Path | None = None
+
+    def credentials(self) -> grpc.ChannelCredentials:
+        if (self.certificate is None) != (self.key is None):
+            raise InvalidInput.at("tls", "give the client's certificate and its key together")
+        paths = self.ca, self.key, self.certificate
+        return grpc.ssl_channel_credentials(*(None if path is None else Path(path).read_bytes() for path in paths))
+
+
+class Client:
+    """Safe to share among threads. A `timeout` is the call's deadline, retries included; it shortens the time limit."""
+
+    def __init__(
+        self,
+        address: str,
+        *,
+        token: str | None = None,
+        tls: Tls | None = None,
+        retries: int = 4,
+        allow_insecure: bool = False,
+    ) -> None:
+        local = is_loopback(split_address(address, "server")[0])
+        if token is not None and tls is None and not local and not allow_insecure:
+            raise InvalidInput.at("token", f"it would travel to {address} unencrypted; use TLS, or allow insecure use")
+        self._metadata = () if token is None else (("authorization", f"Bearer {check_token(token, 'token')}"),)
+        self._retries, self._typed = retries, partial(typed, address=address)
+        options = [*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(not local))]
+        if tls is None:
+            self._channel = grpc.insecure_channel(address, options)
+        else:
+            self._channel = grpc.secure_channel(address, tls.credentials(), options)
+        self._stub: Any = ShelfServiceStub(self._channel)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._channel.close()
+
+    def solve(
+        self,
+        problem: Problem,
+        options: Options | None = None,
+        *,
+        on_progress: Callable[[Solution], object] | None = None,
+        stop: threading.Event | None = None,
+        timeout: float | None = None,
+    ) -> Solution:
+        """`on_progress` hears of better shelves and bounds. Setting `stop` ends the call with the best so far."""
+        settings = options_message(options or Options())
+        if on_progress is None and stop is None:
+            response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout)
+            return read_result(Solution, response.solution)
+        request = pb.SolveStreamRequest(options=settings)
+        fill_problem(request.problem, problem)
+        return self._retrying(partial(self._follow, request, on_progress, stop), timeout)
+
+    def decide(
+        self, problem: Problem, min_profit: Number, options: Options | None = None, *, timeout: float | None = None
+    ) -> Decision:
+        profit = money_text(parse_min_profit(min_profit))
+        request = pb.DecideRequest(min_profit=profit, options=options_message(options or Options()))
+        return read_result(Decision, self._unary("Decide", request, problem, timeout).decision)
+
+    def evaluate(
+        self, problem: Problem, shelf: Sequence[str] | None = None, *, timeout: float | None = None
+    ) -> Evaluation:
+        request = pb.EvaluateRequest(shelf=problem.checked_shelf(shelf))
+        return read_result(Evaluation, self._unary("Evaluate", request, problem, timeout).evaluation)
+
+    def classify(self, problem: Problem, *, timeout: float | None = None) -> Classification:
+        return read_result(
+            Classification, self._unary("Classify", pb.ClassifyRequest(), problem, timeout).classification
+        )
+
+    def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
+        """One reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
+        open_stream = partial(self._stub.Batch, metadata=self._metadata)
+        return RemoteBatch(open_stream, self._typed, _BATCH_RETRIES * self._retries).replies(queries)
+
+    def is_serving(self, *, timeout: float | None = 5) -> bool:
+        check = partial(health_pb2_grpc.HealthStub(self._channel).Check, health_pb2.HealthCheckRequest())
+        return bool(self._retrying(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
+
+    def _unary(self, rpc: str, request: Any, problem: Problem, timeout: float | None) -> Any:
+        fill_problem(request.problem, problem)
+        return self._retrying(partial(getattr(self._stub, rpc), request, metadata=self._metadata), timeout)
+
+    def _retrying(self, call: Callable[..., T], timeout: float | None) -> T:
+        retries = Retries(self._retries, timeout)
+        while True:
+            try:
+                return call(timeout=retries.seconds_left)
+            except grpc.RpcError as error:
+                retries.wait_or_raise(self._typed(error))
+
+    def _follow(
+        self,
+        request: pb.SolveStreamRequest,
+        on_progress: Callable[[Solution], object] | None,
+        stop: threading.Event | None,
+        timeout: float | None,
+    ) -> Solution:
+        call = self._stub.SolveStream(request, metadata=self._metadata, timeout=timeout)
+        if stop is not None:
+            threading.Thread(target=_cancel_on, args=[stop, call], daemon=True).start()
+        best = Solution(status="unknown", method="stopped")
+        try:
+            for response in call:
+                best = read_result(Solution, response.solution)
+                if on_progress is not None and not response.final:
+                    on_progress(best)
+        except grpc.RpcError:
+            if stop is None or not stop.is_set():
+                raise
+        finally:
+            call.cancel()
+        return best
+
+
+def _cancel_on(stop: threading.Event, call: Any) -> None:
+    while call.is_active():
+        if stop.wait(0.1):
+            call.cancel()

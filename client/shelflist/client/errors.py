@@ -1,0 +1,59 @@
+"""A call's failure as a typed error. Bad input is the model's own InvalidInput, as it is when embedded."""
+
+from typing import Any
+
+from google.rpc import error_details_pb2, status_pb2
+from grpc import StatusCode
+
+from shelflist.model import InvalidInput, Violation
+
+
+class ServiceError(Exception):
+    """The server gave no answer. `code` is the gRPC status name."""
+
+    def __init__(self, message: str, code: str = "UNKNOWN", retry_after: float = 0) -> None:
+        super().__init__(message)
+        self.code, self.retry_after = code, retry_after
+
+
+class Unavailable(ServiceError):
+    """The server is unreachable or shutting down, a TLS handshake failed, or the query's worker died."""
+
+
+class Overloaded(ServiceError):
+    """The server's queue is full. It suggests waiting `retry_after` seconds."""
+
+
+class Unauthenticated(ServiceError):
+    """The token is missing or wrong."""
+
+
+class DeadlineExceeded(ServiceError):
+    """The timeout came before any answer."""
+
+
+class TooLarge(ServiceError):
+    """The query is past the server's limit on a message or on memory."""
+
+
+_TYPES = {
+    StatusCode.UNAVAILABLE: Unavailable,
+    StatusCode.UNAUTHENTICATED: Unauthenticated,
+    StatusCode.DEADLINE_EXCEEDED: DeadlineExceeded,
+    StatusCode.RESOURCE_EXHAUSTED: TooLarge,
+}
+
+
+def typed(error: Any, address: str) -> ServiceError | InvalidInput:
+    code = error.code()
+    message = f"{address}: {error.details()}"
+    trailers = dict(error.trailing_metadata() or ())
+    mistakes, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
+    for detail in status_pb2.Status.FromString(trailers.get("grpc-status-details-bin", b"")).details:
+        if detail.Unpack(mistakes):
+            return InvalidInput(Violation(v.field, v.description) for v in mistakes.field_violations)
+        if detail.Unpack(retry):
+            return Overloaded(message, code.name, retry.retry_delay.ToMilliseconds() / 1000)
+    if code == StatusCode.CANCELLED:  # Our own cancelling never comes here, so a stopping server did it.
+        return Unavailable(message, code.name)
+    return _TYPES.get(code, ServiceError)(message, code.name)

@@ -1,0 +1,81 @@
+"""Problems and options, to and from messages. Reading goes through the model's checks, so mistakes say where."""
+
+from typing import Any
+
+from shelflist.model import InvalidInput, Options, Problem
+from shelflist.model.money import money_text
+from shelflist.model.validation import check_count
+from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.enums import Words
+
+_RULES, _SIDES = Words(pb.Rule), Words(pb.Side, "left")
+_KINDS, _ENGINES = Words(pb.ConstraintKind), Words(pb.Engine, "auto")
+
+
+def fill_problem(message: pb.Problem, problem: Problem) -> None:
+    """In place, because copying a large message into its request would double the work."""
+    if problem.name is not None:
+        message.name = problem.name
+    for product in problem.products:
+        message.products.add(id=product.id, profit=money_text(product.profit), name=product.name, brand=product.brand)
+    for buyer in problem.buyers:
+        added = message.buyers.add(
+            rule=_RULES.number[buyer.rule],
+            enters=_SIDES.number[buyer.enters],
+            weight=money_text(buyer.weight),
+            accepts=buyer.accepts,
+            ranking=buyer.ranking,
+            threshold=buyer.threshold,
+            id=buyer.id,
+        )
+        for winner, loser in buyer.beats:
+            added.beats.add(winner=winner, loser=loser)
+    for rule in problem.constraints:
+        kind = _KINDS.number[rule.kind]
+        message.constraints.add(kind=kind, products=rule.products, min=rule.min, max=rule.max, id=rule.id)
+    message.current_shelf.extend(problem.current_shelf or ())
+
+
+def read_problem(message: pb.Problem) -> Problem:
+    try:
+        for field in ("products", "buyers", "constraints"):
+            check_count(field, len(getattr(message, field)))
+        return Problem(
+            products=[_present(product) for product in message.products],
+            buyers=[_buyer(buyer) for buyer in message.buyers],
+            constraints=[
+                _present(rule) | {"kind": _KINDS.word(rule.kind), "products": rule.products[:]}
+                for rule in message.constraints
+            ],
+            current_shelf=message.current_shelf[:] or None,
+            name=message.name if message.HasField("name") else None,
+        )
+    except InvalidInput as error:
+        raise error.under("problem") from None
+
+
+def _present(message: Any) -> dict[str, Any]:
+    return {field.name: value for field, value in message.ListFields()}
+
+
+def _buyer(message: pb.Buyer) -> dict[str, Any]:
+    buyer = _present(message)
+    buyer["rule"], buyer["enters"] = _RULES.word(message.rule), _SIDES.word(message.enters)
+    for field in ("accepts", "ranking"):
+        if field in buyer:
+            buyer[field] = buyer[field][:]
+    if "beats" in buyer:
+        buyer["beats"] = [(pair.winner, pair.loser) for pair in message.beats]
+    return buyer
+
+
+def options_message(options: Options) -> pb.Options:
+    engine = _ENGINES.number[options.engine]
+    return pb.Options(time_limit=options.time_limit, engine=engine, seed=options.seed, workers=options.workers)
+
+
+def read_options(message: pb.Options) -> Options:
+    try:
+        return Options(**_present(message) | {"engine": _ENGINES.word(message.engine)})
+    except InvalidInput as error:
+        raise error.under("options") from None

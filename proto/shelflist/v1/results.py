@@ -1,0 +1,58 @@
+"""Results, to and from messages. Their fields have the same names on both sides."""
+
+from dataclasses import fields
+from decimal import Decimal
+from functools import cache
+from typing import Any, TypeVar
+
+from shelflist.model import Classification, ConstraintCost, Decision, Evaluation, Sales, Solution
+from shelflist.model.results import Record
+from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.enums import Words
+
+R = TypeVar("R", bound=Record)
+
+RESULT_TYPES: dict[str, Any] = {
+    kind.__name__.lower(): kind for kind in (Solution, Decision, Evaluation, Classification)
+}
+"""By the name of the field that holds one in a response."""
+_ENUMS = {"status": Words(pb.Status), "answer": Words(pb.Answer), "complexity": Words(pb.Complexity)}
+
+
+def result_field(result: Record) -> dict[str, Any]:
+    """The argument that puts the result into a response: `SolveResponse(**result_field(solution))`."""
+    values = result.to_dict()
+    values.pop("gain", None)
+    for name in _ENUMS.keys() & values.keys():
+        values[name] = _ENUMS[name].number[values[name]]
+    return {type(result).__name__.lower(): values}
+
+
+def read_result(kind: type[R], message: Any) -> R:
+    values = _absent_values(kind).copy()
+    amounts = _amount_fields(kind)
+    for field, value in message.ListFields():
+        name = field.name
+        if name in amounts:
+            values[name] = Decimal(value)
+        elif name in _ENUMS:
+            values[name] = _ENUMS[name].word(value)
+        elif name == "sales":
+            values[name] = tuple(read_result(Sales, entry) for entry in value)
+        elif name == "constraint_cost":
+            values[name] = read_result(ConstraintCost, value)
+        else:
+            values[name] = tuple(value) if field.is_repeated else value
+    return kind(**values)
+
+
+@cache
+def _amount_fields(kind: Any) -> frozenset[str]:
+    return frozenset(field.name for field in fields(kind) if field.type in (Decimal, Decimal | None))
+
+
+@cache
+def _absent_values(kind: Any) -> dict[str, Any]:
+    """What a message means by leaving out a field that cannot be None."""
+    empty: dict[Any, Any] = {bool: False, str: "", tuple[int, ...]: (), tuple[str, ...]: ()}
+    return {field.name: empty[field.type] for field in fields(kind) if field.type in empty}

@@ -1,0 +1,194 @@
+"""What runs in a worker process: from a request's bytes to its response's. The serving process parses no problem."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from google.protobuf.message import DecodeError
+
+from shelflist.model import Decision, InvalidInput, Options, Problem, Solution, Violation, evaluate
+from shelflist.model.bulk import collection_paused
+from shelflist.model.money import parse_min_profit
+from shelflist.model.results import Record
+from shelflist.solver import Session, classify
+from shelflist.solver.processes import Channel
+from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.problems import read_options, read_problem
+from shelflist.v1.results import result_field
+
+_FLUSH_SECONDS = 0.05
+_LARGEST_PROBLEM_KEPT = 8 * 2**20
+
+
+class Request(NamedTuple):
+    rpc: str
+    payload: bytes
+    carrier: bytes
+    """The request that holds the problem: this one, or in a batch an earlier one."""
+
+
+class Outcome(NamedTuple):
+    payload: bytes = b""
+    violations: tuple[Violation, ...] = ()
+    status: str = "invalid"
+    method: str = ""
+    gap: float | None = None
+
+
+class Progress(NamedTuple):
+    update: bytes
+    """For SolveStream to send now."""
+    fallback: Outcome
+    """The answer, should this worker die."""
+
+
+class Limits(NamedTuple):
+    seconds: float
+    cores: int
+
+
+WANTS_SEARCH = "wants search"
+"""The worker then waits for Limits, or for STOP to give the job back."""
+STOP = "stop"
+
+
+def warm_up(channel: Channel) -> None:
+    import shelflist.solver.feasibility  # noqa: F401
+
+
+def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
+    """Sends lists of outcomes in order, and returns the last. Once it searches, it keeps to that one problem."""
+    job = _Job(channel)
+    for request in requests:
+        if job.searched_for not in (None, request.carrier) or job.is_set():
+            break
+        try:
+            outcome = job.answer(request)
+        except InvalidInput as error:
+            outcome = _refusal(request, error)
+        if outcome is None:
+            break
+        job.outcomes.append(outcome)
+        if time.monotonic() > job.flushed + _FLUSH_SECONDS:
+            job.flush()
+    return job.outcomes
+
+
+class _Job:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._stopped = False
+        self._limits: Limits | None = None
+        self._latest: tuple[bytes, Session] | None = None
+        self.searched_for: bytes | None = None
+        self.outcomes: list[Outcome] = []
+        self.flushed = time.monotonic()
+
+    def is_set(self) -> bool:
+        """Whether the server has asked for an answer now."""
+        self._stopped = self._stopped or not self._channel.inbox.empty()
+        return self._stopped
+
+    def flush(self) -> None:
+        if self.outcomes:
+            self._channel.send(self.outcomes)
+        self.outcomes, self.flushed = [], time.monotonic()
+
+    def answer(self, request: Request) -> Outcome | None:
+        message = _parse(request.rpc, request.payload)
+        session = self._session(request, message)
+        problem = session.problem
+        if request.rpc == "Classify":
+            return _outcome(request, message, problem, classify(problem))
+        if request.rpc == "Evaluate":
+            return _outcome(request, message, problem, evaluate(problem, message.shelf[:] or None))
+        question = message.WhichOneof("question") if request.rpc == "Batch" else None
+        if question == "shelf":
+            return _outcome(request, message, problem, evaluate(problem, message.shelf.products[:]))
+        deciding = request.rpc == "Decide" or question == "min_profit"
+        min_profit = parse_min_profit(message.min_profit) if deciding else None
+        options = read_options(message.options)
+
+        def report(best: Solution) -> None:
+            update = pb.SolveStreamResponse(**result_field(best)) if request.rpc == "SolveStream" else None
+            fallback = _outcome(request, message, problem, best if min_profit is None else best.decision(min_profit))
+            self._channel.send(Progress(update.SerializeToString() if update else b"", fallback))
+
+        on_progress: Callable[[Solution], None] | None = None
+        if session.needs_search(options, min_profit):
+            if (granted := self._permission(request, options)) is None:
+                return None
+            options, on_progress = granted, report
+        if min_profit is None:
+            return _outcome(request, message, problem, session.solve(options, on_progress=on_progress, stop=self))
+        decision = session.decide(min_profit, options, on_progress=on_progress, stop=self)
+        return _outcome(request, message, problem, decision)
+
+    def _permission(self, request: Request, options: Options) -> Options | None:
+        self.flush()
+        if self._limits is None:
+            self._channel.send(WANTS_SEARCH)
+            if (reply := self._channel.inbox.get()) == STOP:
+                return None
+            self._limits, self.searched_for = reply, request.carrier
+        seconds, cores = self._limits
+        return replace(
+            options, time_limit=min(options.time_limit, seconds), workers=min(options.workers or cores, cores)
+        )
+
+    def _session(self, request: Request, message: Any) -> Session:
+        # A batch's queries on one problem may come in several jobs. Single calls owe nothing to one another.
+        kept = _kept_session() if request.rpc == "Batch" and len(request.carrier) < _LARGEST_PROBLEM_KEPT else []
+        for carrier, session in [self._latest] if self._latest else kept:
+            if carrier == request.carrier:
+                self._latest = carrier, session
+                return session
+        source = message if request.carrier is request.payload else _parse(request.rpc, request.carrier)
+        if not source.HasField("problem"):
+            raise InvalidInput.at("problem", "is required")
+        with collection_paused():
+            self._latest = request.carrier, Session(read_problem(source.problem))
+        kept[:] = [self._latest]
+        return self._latest[1]
+
+
+@cache
+def _kept_session() -> list[tuple[bytes, Session]]:
+    return []
+
+
+def _parse(rpc: str, payload: bytes) -> Any:
+    try:
+        return getattr(pb, f"{rpc}Request").FromString(payload)
+    except DecodeError:
+        raise InvalidInput.at("", f"the message is not a valid {rpc}Request") from None
+
+
+def _outcome(request: Request, message: Any, problem: Problem, result: Record) -> Outcome:
+    extra = {"id": message.id} if request.rpc == "Batch" else {"final": True} if request.rpc == "SolveStream" else {}
+    response = getattr(pb, f"{request.rpc}Response")(**result_field(result), **extra, warnings=problem.warnings)
+    outcome = Outcome(response.SerializeToString(), status="answered")
+    if isinstance(result, Decision):
+        return outcome._replace(status=result.answer, method=result.method)
+    if isinstance(result, Solution):
+        gap = float(result.gap / abs(result.profit)) if result.gap is not None and result.profit else None
+        return outcome._replace(status=result.status, method=result.method, gap=gap)
+    return outcome
+
+
+def _refusal(request: Request, error: InvalidInput) -> Outcome:
+    payload = batch_error(request, str(error), error.violations) if request.rpc == "Batch" else b""
+    return Outcome(payload, error.violations)
+
+
+def batch_error(request: Request, message: str, violations: Sequence[Violation] = ()) -> bytes:
+    try:
+        query_id = _parse("Batch", request.payload).id
+    except InvalidInput:
+        query_id = ""
+    error = pb.QueryError(
+        message=message, violations=[pb.Violation(path=v.path, message=v.message) for v in violations]
+    )
+    return pb.BatchResponse(id=query_id, error=error).SerializeToString()

@@ -1,0 +1,79 @@
+"""`shelflist-server`."""
+
+import asyncio
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from shelflist.model import InvalidInput
+from shelflist.model.limits import MAX_BYTES, MAX_TIME_LIMIT
+from shelflist.server.settings import Settings
+from shelflist.solver.campaign import usable_cores
+from shelflist.v1.transport import check_token
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_COUNT = click.IntRange(min=1)
+_MIB_LIMIT = MAX_BYTES // 2**20
+
+
+@click.command(context_settings={"auto_envvar_prefix": "SHELFLIST_SERVER", "show_default": True})
+@click.version_option(package_name="shelflist")
+@click.option("--listen", default="127.0.0.1:50051", metavar="HOST:PORT", help="Port 0 takes a free one.")
+@click.option("--health-listen", metavar="HOST:PORT", help="Also serve health alone here, without TLS, for probes.")
+@click.option("--metrics-listen", metavar="HOST:PORT", help="Serve Prometheus metrics here.")
+@click.option("--searches", type=_COUNT, help="Searches at once.  [default: cores / cores per search]")
+@click.option("--cores-per-search", type=_COUNT, default=min(2, usable_cores()), help="The most that one may use.")
+@click.option("--quick-workers", type=_COUNT, default=2, help="Further workers, kept free for cheap calls.")
+@click.option("--queue", type=click.IntRange(min=0), help="Searches that may wait.  [default: 4 × searches]")
+@click.option("--max-batches", type=_COUNT, default=8, help="Batch streams at once.")
+@click.option("--max-time-limit", type=click.FloatRange(0.001, MAX_TIME_LIMIT), default=300, help="Seconds a query.")
+@click.option("--max-memory", type=click.IntRange(min=100), default=4096, help="MiB a query.")
+@click.option("--max-message", type=click.IntRange(1, _MIB_LIMIT), default=_MIB_LIMIT, help="MiB a request.")
+@click.option("--drain-timeout", type=click.FloatRange(min=0), default=20, help="Seconds that calls get after SIGTERM.")
+@click.option("--tls-cert", type=_FILE, help="The server's certificate chain (PEM).")
+@click.option("--tls-key", type=_FILE, help="Its private key (PEM).")
+@click.option("--tls-client-ca", type=_FILE, help="Require client certificates signed by this authority (PEM).")
+@click.option("--token-file", type=_FILE, help="Bearer tokens, one a line. Or set SHELFLIST_SERVER_TOKEN.")
+@click.option("--allow-insecure", is_flag=True, help="Listen beyond loopback without TLS and authentication.")
+@click.option("--log-level", type=click.Choice(["info", "warning", "error"]), default="info")
+def main(
+    tls_cert: Path | None,
+    tls_key: Path | None,
+    tls_client_ca: Path | None,
+    token_file: Path | None,
+    log_level: str,
+    **given: Any,
+) -> None:
+    """Serve Shelflist over gRPC.
+
+    Every option can be set in the environment: --max-memory is SHELFLIST_SERVER_MAX_MEMORY.
+    """
+    from shelflist.server.serving import CannotListen, serve
+    from shelflist.server.telemetry import start_logging
+
+    given["searches"] = given["searches"] or max(1, usable_cores() // given["cores_per_search"])
+    given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
+    certificate, key, client_ca = (path and path.read_bytes() for path in (tls_cert, tls_key, tls_client_ca))
+    try:
+        settings = Settings(tokens=_tokens(token_file), certificate=certificate, key=key, client_ca=client_ca, **given)
+    except InvalidInput as error:
+        raise click.UsageError(str(error)) from None
+    start_logging(log_level)
+    try:
+        asyncio.run(serve(settings))
+    except CannotListen as error:
+        raise click.ClickException(str(error)) from None
+
+
+def _tokens(token_file: Path | None) -> tuple[str, ...]:
+    """An empty file or variable is an error: it must never mean that no token is needed."""
+    tokens = []
+    if token_file is not None:
+        lines = token_file.read_text("utf-8-sig", "replace").strip().splitlines() or [""]
+        tokens += [check_token(line.strip(), "--token-file") for line in lines if line.strip() or len(lines) == 1]
+    # Taken out of the environment, so that the workers never hold it.
+    if (token := os.environ.pop("SHELFLIST_SERVER_TOKEN", None)) is not None:
+        tokens.append(check_token(token.strip(), "SHELFLIST_SERVER_TOKEN"))
+    return tuple(tokens)

@@ -1,0 +1,116 @@
+"""The server's life: start the workers, listen, and drain on a signal."""
+
+import asyncio
+import signal
+import time
+from typing import Any
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+from prometheus_client import start_http_server
+
+from shelflist.server.dispatch import Dispatcher
+from shelflist.server.pool import Pool
+from shelflist.server.service import ShelfService
+from shelflist.server.settings import Settings
+from shelflist.server.telemetry import Telemetry, log
+from shelflist.server.tokens import TokenCheck
+from shelflist.v1.transport import SERVICE, split_address
+
+_CHANNEL_OPTIONS = [
+    ("grpc.so_reuseport", 0),  # Else a second server would share the port silently.
+    ("grpc.keepalive_time_ms", 10_000),
+    ("grpc.keepalive_timeout_ms", 10_000),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.max_connection_age_ms", 300_000),  # Clients then look the name up again, and find new replicas.
+]
+_SECONDS_FOR_LAST_ANSWERS = 3
+
+
+class CannotListen(Exception):
+    pass
+
+
+async def serve(settings: Settings) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    telemetry = Telemetry()
+    pool = Pool(settings.searches + settings.quick_workers, settings.max_memory, telemetry)
+    dispatcher = Dispatcher(settings, pool)
+    service = ShelfService(settings, dispatcher, telemetry)
+    telemetry.watch("shelflist_calls_running", "Calls in progress.", lambda: service.calls)
+    telemetry.watch("shelflist_searches_running", "Search slots in use.", lambda: dispatcher.slots.busy)
+    telemetry.watch("shelflist_searches_queued", "Calls waiting for a search slot.", lambda: dispatcher.queued)
+    telemetry.watch("shelflist_waiting_for_worker", "Requests waiting for a worker.", lambda: pool.waiting)
+
+    status = health.aio.HealthServicer()
+    servers, addresses = _bind(settings, service, status, telemetry)
+    try:
+        await pool.start()
+        await status.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
+        for server in servers:
+            await server.start()
+        log("started", **addresses, searches=settings.searches, cores_per_search=settings.cores_per_search)
+        print(f"listening on {addresses['listen']}", flush=True)
+        await stop.wait()
+        stop.clear()
+
+        log("draining", calls=service.calls)
+        await status.enter_graceful_shutdown()
+        service.draining = True
+        await _calls_ended(service, settings.drain_timeout, stop)
+        dispatcher.hurry = True
+        pool.ask_all_to_stop()
+        await _calls_ended(service, _SECONDS_FOR_LAST_ANSWERS, asyncio.Event())
+    finally:
+        await asyncio.gather(*(server.stop(1) for server in servers))
+        await pool.close()
+    log("stopped")
+
+
+async def _calls_ended(service: ShelfService, seconds: float, impatient: asyncio.Event) -> None:
+    deadline = time.monotonic() + seconds
+    while service.calls and time.monotonic() < deadline and not impatient.is_set():
+        await asyncio.sleep(0.02)
+
+
+def _bind(
+    settings: Settings, service: ShelfService, status: Any, telemetry: Telemetry
+) -> tuple[list[grpc.aio.Server], dict[str, Any]]:
+    main = grpc.aio.server(
+        handlers=[service.handler()],
+        interceptors=[TokenCheck(settings.tokens, telemetry)] if settings.tokens else [],
+        options=[*_CHANNEL_OPTIONS, ("grpc.max_receive_message_length", settings.max_message * 2**20)],
+    )
+    reflection.enable_server_reflection([SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], main)
+    credentials = None
+    if settings.key is not None and settings.certificate is not None:
+        pairs = [(settings.key, settings.certificate)]
+        credentials = grpc.ssl_server_credentials(pairs, settings.client_ca, settings.client_ca is not None)
+    servers, addresses = [main], {"listen": _listen(main, settings.listen, credentials)}
+    if settings.health_listen:
+        servers.append(grpc.aio.server(options=_CHANNEL_OPTIONS))
+        addresses["health"] = _listen(servers[-1], settings.health_listen, None)
+    for server in servers:
+        health_pb2_grpc.add_HealthServicer_to_server(status, server)
+    if settings.metrics_listen:
+        host, port = split_address(settings.metrics_listen, "--metrics-listen")
+        try:
+            addresses["metrics"] = (
+                f"{host}:{start_http_server(port, host.strip('[]'), telemetry.registry)[0].server_port}"
+            )
+        except OSError as error:
+            raise CannotListen(f"cannot listen on {settings.metrics_listen}: {error.strerror}") from None
+    return servers, addresses
+
+
+def _listen(server: grpc.aio.Server, address: str, credentials: grpc.ServerCredentials | None) -> str:
+    try:
+        port = server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
+    except RuntimeError:
+        causes = "is the port in use" + (", or the certificate or its key unusable?" if credentials else "?")
+        raise CannotListen(f"cannot listen on {address}: {causes}") from None
+    return f"{address.rpartition(':')[0]}:{port}"

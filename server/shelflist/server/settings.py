@@ -1,0 +1,46 @@
+"""The server's settings, checked."""
+
+from dataclasses import dataclass, field
+
+from shelflist.model import InvalidInput
+from shelflist.v1.transport import is_loopback, split_address
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    listen: str
+    health_listen: str | None
+    metrics_listen: str | None
+    searches: int
+    cores_per_search: int
+    quick_workers: int
+    queue: int
+    max_batches: int
+    max_time_limit: float
+    max_memory: int
+    """In MiB."""
+    max_message: int
+    """In MiB."""
+    drain_timeout: float
+    allow_insecure: bool
+    tokens: tuple[str, ...] = field(repr=False)
+    certificate: bytes | None = field(repr=False)
+    key: bytes | None = field(repr=False)
+    client_ca: bytes | None = field(repr=False)
+
+    def __post_init__(self) -> None:
+        host, _ = split_address(self.listen, "--listen")
+        for flag, address in (("--health-listen", self.health_listen), ("--metrics-listen", self.metrics_listen)):
+            if address is not None:
+                split_address(address, flag)
+        if (self.certificate is None) != (self.key is None):
+            raise InvalidInput.at("--tls-cert", "give --tls-cert and --tls-key together")
+        if self.client_ca is not None and self.certificate is None:
+            raise InvalidInput.at("--tls-client-ca", "mutual TLS needs --tls-cert and --tls-key too")
+        protected = self.certificate is not None and (self.tokens or self.client_ca is not None)
+        if not (protected or is_loopback(host) or self.allow_insecure):
+            raise InvalidInput.at(
+                "--listen",
+                f"{host} is not loopback, so it needs TLS with a token or client certificates; "
+                "if something else protects this port, pass --allow-insecure",
+            )

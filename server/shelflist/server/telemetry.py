@@ -1,0 +1,78 @@
+"""Prometheus metrics, and logs of one JSON object a line. Neither holds a token or anything of a problem."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+from shelflist.server.jobs import Outcome
+
+_log = logging.getLogger("shelflist.server")
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "event": record.getMessage(),
+            **getattr(record, "fields", {}),
+        }
+        return json.dumps(entry | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
+
+
+def start_logging(level: str) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_JsonLines())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING)
+    _log.setLevel(level.upper())
+
+
+def log(event: str, level: int = logging.INFO, **fields: object) -> None:
+    _log.log(level, event, extra={"fields": fields})
+
+
+class Telemetry:
+    def __init__(self) -> None:
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self._calls = Counter("shelflist_calls", "Calls ended.", ["rpc", "code"], registry=registry)
+        self._seconds = Histogram(
+            "shelflist_call_seconds",
+            "Time from a call's arrival to its end.",
+            ["rpc"],
+            buckets=(0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 12, 30, 100, 300),
+            registry=registry,
+        )
+        self._queries = Counter("shelflist_queries", "Queries answered.", ["status", "method"], registry=registry)
+        self._gap = Histogram(
+            "shelflist_gap_ratio",
+            "Upper bound less profit, as a share of the profit.",
+            buckets=(0, 0.0001, 0.001, 0.003, 0.01, 0.03, 0.1),
+            registry=registry,
+        )
+        self._replaced = Counter("shelflist_workers_replaced", "Workers replaced.", ["reason"], registry=registry)
+
+    def watch(self, name: str, meaning: str, value: Callable[[], float]) -> None:
+        Gauge(name, meaning, registry=self.registry).set_function(value)
+
+    def call_ended(self, rpc: str, code: str, seconds: float, peer: str) -> None:
+        self._calls.labels(rpc, code).inc()
+        self._seconds.labels(rpc).observe(seconds)
+        log("call", rpc=rpc, code=code, seconds=round(seconds, 4), peer=peer)
+
+    def answered(self, outcome: Outcome) -> None:
+        # The method named last gave the bound. Whole combinations would make too many series.
+        self._queries.labels(outcome.status, outcome.method.rpartition(" + ")[2]).inc()
+        if outcome.gap is not None:
+            self._gap.observe(outcome.gap)
+
+    def query_failed(self, rpc: str, reason: str) -> None:
+        log("query failed", logging.ERROR, rpc=rpc, reason=reason)
+
+    def worker_replaced(self, reason: str, detail: str) -> None:
+        self._replaced.labels(reason).inc()
+        log("worker replaced", logging.WARNING, reason=reason, detail=detail)
