@@ -1,0 +1,1 @@
+"""A shelf for people: as a web page, as a spreadsheet, and in words."""

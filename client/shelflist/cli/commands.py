@@ -1,0 +1,190 @@
+"""The commands that take one problem, and `health`."""
+
+import csv
+import gc
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from shelflist import model
+from shelflist.cli.exits import Exit
+from shelflist.cli.interrupts import stop_on_interrupt
+from shelflist.cli.options import OUTPUT_FILE, Command, Connection, connection_options, query_options
+from shelflist.cli.plain_text import say, write_output
+from shelflist.cli.progress import search_progress
+from shelflist.files import read_problem
+from shelflist.files.disk import check_writable
+from shelflist.model import Decision, Evaluation, Options, Problem, Solution
+from shelflist.model.bulk import collection_paused
+from shelflist.model.money import parse_min_profit
+
+if TYPE_CHECKING:
+    from shelflist.cli.display import Display
+
+_problem_argument = click.argument("path", metavar="PROBLEM")
+
+
+def _picture_options(command: Command) -> Command:
+    command = click.option("--csv", "table", type=OUTPUT_FILE, help="Also write the shelf for a spreadsheet.")(command)
+    return click.option("--report", "page", type=OUTPUT_FILE, help="Also write the shelf as a web page.")(command)
+
+
+@click.command()
+@_problem_argument
+@_picture_options
+@query_options
+def solve(
+    path: str, page: Path | None, table: Path | None, options: Options, as_json: bool, connection: Connection
+) -> Exit:
+    """Find the most profitable shelf, with a proven upper bound."""
+    _check_outputs(path, page, table)
+    problem = _read(path)
+    with stop_on_interrupt() as stop, search_progress() as on_progress:
+        solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
+    needs_sales = solution.shelf is not None and (page or table or not as_json)
+    evaluation = model.evaluate(problem, solution.shelf) if needs_sales else None
+    if as_json:
+        _print_json(solution)
+    else:
+        _display(problem).solution(solution, evaluation)
+    if evaluation is not None:
+        _write_pictures(problem, evaluation, solution, page, table)
+    elif page or table:
+        say("There is no shelf, so no file was written.")
+    return {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}.get(solution.status, Exit.ANSWERED)
+
+
+@click.command()
+@_problem_argument
+@click.option("--min-profit", required=True, metavar="R", help="The profit to reach.")
+@query_options
+def decide(path: str, min_profit: str, options: Options, as_json: bool, connection: Connection) -> Exit:
+    """Decide whether some shelf earns at least R."""
+    wanted, problem = parse_min_profit(min_profit), _read(path)
+    decision: Decision
+    with search_progress() as on_progress:
+        if connection.server:
+            decision = connection.client().decide(problem, wanted, options)
+        else:
+            with stop_on_interrupt() as stop:
+                decision = _backend(connection).decide(problem, wanted, options, on_progress=on_progress, stop=stop)
+    if as_json:
+        _print_json(decision)
+    else:
+        _display(problem).decision(decision, model.evaluate(problem, decision.shelf) if decision.shelf else None)
+    return Exit.OUT_OF_TIME if decision.answer == "unknown" else Exit.ANSWERED
+
+
+@click.command()
+@_problem_argument
+@click.option("--shelf", metavar="A,B,C", help='Product ids from the left; "quote" one that has a comma.')
+@_picture_options
+@query_options
+def evaluate(
+    path: str,
+    shelf: str | None,
+    page: Path | None,
+    table: Path | None,
+    options: Options,
+    as_json: bool,
+    connection: Connection,
+) -> None:
+    """Price a shelf (by default the current one), and show who buys what."""
+    _check_outputs(path, page, table)
+    problem = _read(path)
+    known = {product.id for product in problem.products}
+    names = None if shelf is None else [name for row in csv.reader(shelf.splitlines()) for name in row]
+    evaluation = _backend(connection).evaluate(problem, names and [n if n in known else n.strip() for n in names])
+    if as_json:
+        _print_json(evaluation)
+    else:
+        _display(problem).evaluation(evaluation)
+    _write_pictures(problem, evaluation, None, page, table)
+
+
+@click.command()
+@_problem_argument
+@query_options
+def classify(path: str, options: Options, as_json: bool, connection: Connection) -> None:
+    """Say whether the problem is polynomial or NP-hard, and why."""
+    problem = _read(path)
+    classification = _backend(connection).classify(problem)
+    if as_json:
+        _print_json(classification)
+    else:
+        _display(problem).classification(classification)
+
+
+@click.command()
+@_problem_argument
+@click.option("--format", "file_format", required=True, type=click.Choice(["dimacs", "opb", "smt2", "wcnf"]))
+@click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
+@click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
+def export(path: str, file_format: str, min_profit: str | None, output: Path | None) -> None:
+    """Write the problem as a formula for other solvers."""
+    from shelflist import encodings
+
+    _check_outputs(path, output)
+    write_output(output, encodings.export(_read(path), file_format, min_profit))
+    if file_format == "dimacs" and min_profit is None:
+        say("warning: DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula")
+
+
+@click.command()
+@connection_options
+def health(connection: Connection) -> Exit:
+    """Exit with 0 if the server is serving, else with 1."""
+    serving = connection.client(retries=0).is_serving()
+    print("serving" if serving else "not serving")
+    return Exit.ANSWERED if serving else Exit.FAILURE
+
+
+def _read(path: str) -> Problem:
+    with collection_paused():
+        problem = read_problem(path)
+        gc.freeze()  # It lives as long as the process, so the collector need never scan it.
+    for warning in problem.warnings:
+        say(f"warning: {warning}")
+    return problem
+
+
+def _backend(connection: Connection) -> Any:
+    """The embedded solver and the client have the same functions."""
+    if connection.server:
+        return connection.client()
+    from shelflist import solver
+
+    return solver
+
+
+def _display(problem: Problem) -> "Display":
+    from shelflist.cli.display import Display
+
+    return Display(problem)
+
+
+def _print_json(result: Any) -> None:
+    print(json.dumps(result.to_dict()))
+
+
+def _check_outputs(source: str, *outputs: Path | None) -> None:
+    for index, output in enumerate(outputs):
+        if output is not None:
+            check_writable(output, [source, *outputs[:index]])
+
+
+def _write_pictures(
+    problem: Problem, evaluation: Evaluation, solution: Solution | None, page: Path | None, table: Path | None
+) -> None:
+    if page:
+        from shelflist.report.page import shelf_page
+
+        write_output(page, [shelf_page(problem, evaluation, solution)])
+        say(f"Wrote {page}")
+    if table:
+        from shelflist.report.spreadsheet import shelf_csv
+
+        write_output(table, [shelf_csv(problem, evaluation)])
+        say(f"Wrote {table}")

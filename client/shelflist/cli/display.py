@@ -1,0 +1,114 @@
+"""Results for a person at a terminal."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from shelflist.cli.plain_text import harmless
+from shelflist.model import Classification, Decision, Evaluation, Problem, Solution
+from shelflist.model.phrases import Phrases, listed
+from shelflist.report import words
+from shelflist.report.rows import shelf_rows
+
+_MOST_BUYERS_LISTED = 20
+
+
+class Display:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._console = Console(markup=False, highlight=False, emoji=False)
+        if not self._console.is_terminal:
+            self._console.width = 200
+
+    def solution(self, solution: Solution, evaluation: Evaluation | None) -> None:
+        if evaluation is not None:
+            self._shelf(evaluation)
+        if solution.status == "infeasible":
+            self._conflict(solution)
+        else:
+            self._line(words.proof(solution, constrained=bool(self._problem.constraints)))
+        if solution.constraint_cost:
+            self._line(words.rules_cost(solution.constraint_cost))
+        self._footer(solution, evaluation)
+
+    def decision(self, decision: Decision, evaluation: Evaluation | None) -> None:
+        wanted = words.amount(decision.min_profit)
+        bound = (
+            "" if decision.upper_bound is None else f" No shelf earns more than {words.amount(decision.upper_bound)}."
+        )
+        if evaluation is not None:
+            self._shelf(evaluation)
+        if decision.answer == "yes":
+            self._line(f"Yes: this shelf earns at least {wanted}.", "bold green")
+        elif decision.answer == "no":
+            self._line(f"No: {wanted} cannot be reached.{bound}", "bold")
+        else:
+            self._line(f"Unknown: the search ended before {wanted} was reached or ruled out.{bound}", "bold yellow")
+        if decision.conflict:
+            self._conflict(decision)
+        self._footer(decision, evaluation)
+
+    def evaluation(self, evaluation: Evaluation) -> None:
+        self._shelf(evaluation)
+        phrases = Phrases(self._problem)
+        for index in evaluation.broken_constraints:
+            self._line(f"Breaks constraints[{index}]: {phrases.constraint(index)}.", "red")
+        if len(evaluation.choices) <= _MOST_BUYERS_LISTED:
+            for index, product in enumerate(evaluation.choices):
+                self._line(f"{self._buyers([index])} takes {product}.")
+
+    def classification(self, found: Classification) -> None:
+        self._line(found.description, "bold")
+        if found.fast_path:
+            self._line("The fast path solves it without a solver.")
+        if found.component_sizes:
+            self._line(f"Products in each independent hard part: {listed(list(map(str, found.component_sizes)))}.")
+            self._line(f"The buyers that make it hard: {self._buyers(found.hard_buyers)}.")
+
+    def _shelf(self, evaluation: Evaluation) -> None:
+        problem = self._problem
+        compared = problem.current_shelf not in (None, evaluation.shelf)
+        branded = any(product.brand for product in problem.products)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for name in ["Place", *["Was"] * compared, "Product", *["Brand"] * branded, "Buyers", "Profit"]:
+            table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
+        for row in shelf_rows(problem, evaluation):
+            product = row.product
+            label = Text.assemble(
+                harmless(product.name or product.id), (f" {harmless(product.id)}" * bool(product.name), "dim")
+            )
+            table.add_row(
+                str(row.sales.place),
+                *[str(row.sales.place - row.moved)] * compared,
+                label,
+                *[Text(harmless(product.brand or ""))] * branded,
+                words.count(row.sales.buyers),
+                words.amount(row.sales.profit),
+            )
+        if problem.name:
+            self._line(problem.name, "bold")
+        self._console.print(table)
+        self._line("")
+        self._line(f"Profit {words.amount(evaluation.profit)}", "bold")
+        if evaluation.current_profit is not None and evaluation.gain is not None:
+            gain = words.gain(evaluation.profit, evaluation.current_profit, evaluation.gain)
+            current = words.amount(evaluation.current_profit)
+            self._line(f"Gain {gain} over the current shelf's {current}" if compared else "This is the current shelf.")
+
+    def _conflict(self, result: Solution | Decision) -> None:
+        self._line(f"No shelf obeys the rules: {result.explanation}.", "bold red")
+        self._line(f"In conflict: {', '.join(f'constraints[{index}]' for index in result.conflict or ())}.")
+
+    def _footer(self, result: Solution | Decision, evaluation: Evaluation | None) -> None:
+        if evaluation is not None and evaluation.gain:
+            self._line(words.MODEL_CAVEAT, "dim")
+        self._line(f"Answered by {result.method} in {result.seconds:.2f} s.", "dim")
+
+    def _buyers(self, indexes: Sequence[int]) -> str:
+        return listed([self._problem.buyers[index].id or f"buyers[{index}]" for index in indexes])
+
+    def _line(self, text: str, style: str = "") -> None:
+        self._console.print(Text(harmless(text), style), soft_wrap=True)

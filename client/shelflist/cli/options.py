@@ -1,0 +1,94 @@
+"""The options that the commands share, gathered into `Options` and a `Connection`."""
+
+import functools
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from shelflist.model import InvalidInput, Options, Violation
+from shelflist.model.options import ENGINE_NAMES
+
+if TYPE_CHECKING:
+    from shelflist.client import Client
+
+Command = Callable[..., Any]
+
+OUTPUT_FILE = click.Path(dir_okay=False, path_type=Path)
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@dataclass(frozen=True)
+class Connection:
+    server: str | None
+    token_file: Path | None
+    tls: bool
+    tls_ca: Path | None
+    tls_cert: Path | None
+    tls_key: Path | None
+    allow_insecure: bool
+
+    def client(self, retries: int = 4) -> "Client":
+        os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # Failures reach the user as errors, not as gRPC's own log.
+        from shelflist.client import Client, Tls
+
+        token = (
+            self.token_file.read_text("utf-8-sig", "replace") if self.token_file else os.environ.get("SHELFLIST_TOKEN")
+        )
+        secure = self.tls or self.tls_ca or self.tls_cert or self.tls_key
+        client = Client(
+            self.server or "127.0.0.1:50051",
+            token=token.strip() if token or self.token_file else None,  # type: ignore[union-attr]
+            tls=Tls(self.tls_ca, self.tls_cert, self.tls_key) if secure else None,
+            retries=retries,
+            allow_insecure=self.allow_insecure,
+        )
+        return click.get_current_context().with_resource(client)
+
+
+def _from_environment(flag: str, **settings: Any) -> Callable[[Command], Command]:
+    variable = "SHELFLIST_" + flag.removeprefix("--").replace("-", "_").upper()
+    return click.option(flag, envvar=variable, show_envvar=True, **settings)
+
+
+def connection_options(command: Command) -> Command:
+    """Passes the command a `connection`."""
+
+    @_from_environment("--server", metavar="HOST:PORT", help="Ask this server, instead of solving here.")
+    @_from_environment("--token-file", type=_FILE, help="The bearer token. Or set SHELFLIST_TOKEN.")
+    @_from_environment("--tls", is_flag=True, help="Use TLS, trusting the usual public authorities.")
+    @_from_environment("--tls-ca", type=_FILE, help="Use TLS, trusting this authority (PEM).")
+    @_from_environment("--tls-cert", type=_FILE, help="The client's certificate, for mutual TLS (PEM).")
+    @_from_environment("--tls-key", type=_FILE, help="Its private key (PEM).")
+    @_from_environment("--allow-insecure", is_flag=True, help="Send the token beyond loopback without TLS.")
+    @functools.wraps(command)
+    def gathered(**given: Any) -> Any:
+        connection = Connection(**{field.name: given.pop(field.name) for field in fields(Connection)})
+        return command(connection=connection, **given)
+
+    return gathered
+
+
+def query_options(command: Command) -> Command:
+    """Passes the command `options`, `as_json` and a `connection`."""
+
+    @click.option("--time-limit", type=float, default=10, metavar="SECONDS", help="For each query.")
+    @click.option("--engine", type=click.Choice(ENGINE_NAMES), default="auto", help="A named engine works alone.")
+    @click.option("--seed", type=int, default=0, help="For the search's random choices.")
+    @click.option("--workers", type=int, help="Cores for one query.  [default: all]")
+    @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
+    @connection_options
+    @functools.wraps(command)
+    def gathered(**given: Any) -> Any:
+        try:
+            options = Options(**{field.name: given.pop(field.name) for field in fields(Options)})
+        except InvalidInput as error:
+            raise InvalidInput(
+                Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations
+            ) from None
+        return command(options=options, **given)
+
+    return gathered

@@ -1,0 +1,39 @@
+"""A live line on standard error, shown only on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from shelflist.model import Solution
+from shelflist.report import words
+
+Update = Callable[[str, float | None], None]
+"""Takes the text, and the fraction done if that is known."""
+
+
+@contextmanager
+def live_line(text: str, *, wanted: bool = True) -> Iterator[Update | None]:
+    if not (wanted and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(20), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(text, total=None)
+        yield lambda text, done: progress.update(
+            task, description=text, completed=done, total=None if done is None else 1
+        )
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[[Solution], None] | None]:
+    with live_line("Searching") as update:
+
+        def show(best: Solution) -> None:
+            if update and best.profit is not None and best.upper_bound is not None and best.gap is not None:
+                gap = words.percent(best.gap, best.profit, at_most=True) or words.amount(best.gap)
+                update(f"Best {words.amount(best.profit)}, bound {words.amount(best.upper_bound)}, gap {gap}", None)
+
+        yield show if update else None

@@ -1,0 +1,81 @@
+"""Opening users' files, and writing so that a failure never leaves half a file."""
+
+import codecs
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from io import BufferedReader
+from pathlib import Path
+from typing import cast
+
+from shelflist.model import InvalidInput
+from shelflist.model.limits import MAX_BYTES
+
+TOO_LARGE = f"is past the limit of {MAX_BYTES // 2**20} MiB"
+
+
+@contextmanager
+def opened(path: str | Path) -> Iterator[BufferedReader]:
+    """`-` is standard input."""
+    if str(path) == "-":
+        # Not sys.stdin's own buffer: a thread still waiting on that one would abort the interpreter's exit.
+        yield cast(BufferedReader, open(sys.stdin.fileno(), "rb", closefd=False))  # noqa: SIM115
+        return
+    try:
+        file = open(path, "rb")  # noqa: SIM115
+    except (OSError, ValueError) as error:
+        raise InvalidInput.at("", f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    with file:
+        yield file
+
+
+def read_limited(path: str | Path) -> bytes:
+    with opened(path) as file:
+        if os.fstat(file.fileno()).st_size > MAX_BYTES or len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
+            raise InvalidInput.at("", f"the file {TOO_LARGE}")
+    return data
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by a byte-order mark or by the zero bytes of ASCII characters. None for anything else."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[:200:2], start[1:200:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def check_writable(path: Path, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Finds out before any long work that its result could not be saved, or would replace an input."""
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InvalidInput.at("", f"cannot write {path}: it must be a file in a folder that exists and is writable")
+    for other in inputs:
+        if other is not None and (path.resolve() == Path(other).resolve() or _same_file(path, other)):
+            raise InvalidInput.at("", f"{path} is already used by this command; choose another name for the output")
+
+
+def _same_file(path: Path, other: str | Path) -> bool:
+    return path.exists() and os.path.exists(other) and path.samefile(other)
+
+
+def write_whole(path: Path, pieces: Iterable[str], encoding: str = "utf-8") -> None:
+    if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
+        with path.open("w", encoding=encoding, newline="") as file:
+            file.writelines(pieces)
+        return
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("x", encoding=encoding, newline="") as file:
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

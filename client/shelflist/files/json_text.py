@@ -1,0 +1,49 @@
+"""Strict JSON: exact decimals, no duplicate keys, no NaN, and errors that say where."""
+
+import codecs
+import re
+from decimal import DecimalException
+
+import jiter
+
+from shelflist.files.disk import wide_encoding
+from shelflist.model import InvalidInput
+
+_ADVICE = {
+    "recursion limit exceeded": "lists and objects are nested too deeply",
+    "Detected duplicate key": "duplicate key",
+    "invalid unicode code point": "text that is not UTF-8 (save the file as UTF-8)",
+    "EOF while parsing": "the file ends in the middle of",
+}
+
+
+def parse_json(data: bytes) -> object:
+    if encoding := wide_encoding(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise InvalidInput.at("", f"the file starts as {encoding.upper()} but is not: {error}") from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return jiter.from_json(data, allow_inf_nan=False, catch_duplicate_keys=True, float_mode="decimal")
+    except (ValueError, DecimalException) as error:
+        raise InvalidInput.at("", _explained(str(error), data)) from None
+
+
+def _explained(message: str, data: bytes) -> str:
+    if not data.strip():
+        return "the file is empty; expected a JSON object"
+    if data.startswith(b"PK\x03\x04"):
+        return "this is a workbook or archive, not JSON; `shelflist import` turns tables into a problem file"
+    place = re.search(r" at line (\d+) column (\d+)$", message)
+    if place is None:
+        return "a number's exponent is out of range"
+    reason = message[: place.start()][:200]
+    for said, better in _ADVICE.items():
+        reason = reason.replace(said, better)
+    line, column = map(int, place.groups())
+    near = data.split(b"\n", line)[line - 1][max(0, column - 1) : column + 9]
+    if near.lstrip(b"-").startswith((b"NaN", b"Infinity")):
+        reason = "NaN and Infinity are not amounts; write a decimal number"
+    reason = "".join(character if character.isprintable() else "?" for character in reason)
+    return f"invalid JSON at line {line}, column {column}: {reason}"

@@ -1,0 +1,32 @@
+"""Reading and writing problem files."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from shelflist.files.disk import read_limited, write_whole
+from shelflist.files.json_text import parse_json
+from shelflist.model import Problem
+from shelflist.model.bulk import collection_paused
+
+
+def read_problem(path: str | Path) -> Problem:
+    """`-` is standard input. Raises InvalidInput, also for a file that cannot be read."""
+    with collection_paused():
+        return Problem.from_dict(parse_json(read_limited(path)))
+
+
+def write_problem(problem: Problem, path: str | Path) -> None:
+    write_whole(Path(path), problem_json(problem))
+
+
+def problem_json(problem: Problem) -> Iterator[str]:
+    """The file's text in pieces, with one product, buyer or constraint a line."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    for index, (field, value) in enumerate(problem.to_dict().items()):
+        yield f'{"," if index else "{"}\n  "{field}": '
+        if field in ("products", "buyers", "constraints") and value:
+            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+        else:
+            yield encode(value)
+    yield "\n}\n"

@@ -1,0 +1,107 @@
+"""A batch's result file: one flushed line a query, so that a run killed at any moment can be resumed."""
+
+import json
+import os
+import sys
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import jiter
+
+from shelflist.files.disk import write_whole
+from shelflist.model import InvalidInput
+
+_LINE_START = b'{"id": '
+_SYNC_SECONDS = 5
+
+
+def outcome_of(result: dict[str, Any]) -> str:
+    if "error" in result:
+        return "invalid" if result.get("invalid") else "failed"
+    return str(result.get("status") or result.get("answer") or "evaluated")
+
+
+class ResultFile:
+    """Without a path it writes to standard output. Any thread may write."""
+
+    def __init__(self, path: Path | None, *, resume: bool = False, overwrite: bool = False) -> None:
+        self.answered: set[str] = set()
+        """The ids that an earlier run answered."""
+        self.outcomes: Counter[str] = Counter()
+        self._lock = threading.Lock()
+        self._synced = time.monotonic()
+        self._on_disk = path is not None and (path.is_file() or not path.exists())
+        self._file: IO[str] = sys.stdout if path is None else self._open(path)
+        if path is not None and self._on_disk and path.stat().st_size:
+            try:
+                self._deal_with_contents(path, resume=resume, overwrite=overwrite)
+            except BaseException:
+                self._file.close()
+                raise
+
+    def write(self, result: dict[str, Any]) -> None:
+        line = json.dumps(result) + "\n"
+        with self._lock:
+            self._file.write(line)
+            self._file.flush()
+            self.outcomes[outcome_of(result)] += 1
+            if self._on_disk and time.monotonic() > self._synced + _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+
+    def close(self) -> None:
+        with self._lock:
+            if self._on_disk:
+                os.fsync(self._file.fileno())
+            if self._file is not sys.stdout:
+                self._file.close()
+
+    def _open(self, path: Path) -> IO[str]:
+        file = path.open("a", encoding="utf-8", newline="")
+        if self._on_disk and sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                file.close()
+                raise InvalidInput.at("", f"another batch is writing {path}") from None
+        return file
+
+    def _deal_with_contents(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+        if overwrite:
+            self._file.truncate(0)
+            return
+        if not resume:
+            raise InvalidInput.at("", f"{path} already has results; pass --resume to go on, or --overwrite")
+        kept_bytes = 0
+        for line, result in _results_in(path):
+            self.answered.add(result["id"])
+            self.outcomes[outcome_of(result)] += 1
+            kept_bytes += len(line)
+        if kept_bytes != path.stat().st_size:
+            write_whole(path, (line.decode() for line, _ in _results_in(path)))
+            replaced, self._file = self._file, self._open(path)
+            replaced.close()
+
+
+def _results_in(path: Path) -> Iterator[tuple[bytes, dict[str, Any]]]:
+    """The whole results. Errors are left out, so that a mended line or a passing failure is tried again."""
+    with path.open("rb") as file:
+        for number, line in enumerate(file, start=1):
+            if not line.endswith(b"\n") and _LINE_START.startswith(line.rstrip(b"\0")[: len(_LINE_START)]):
+                return  # Torn by a kill, or padded with zeros by a power cut.
+            try:
+                result = jiter.from_json(line)
+            except ValueError:
+                result = None
+            if isinstance(result, dict) and isinstance(result.get("id"), str) and "method" in result:
+                yield line, result
+            elif line.strip() and not (isinstance(result, dict) and "error" in result):
+                raise InvalidInput.at(
+                    "", f"line {number} of {path} is not a batch result, so the file is left as it is"
+                )

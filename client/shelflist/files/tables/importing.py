@@ -1,0 +1,64 @@
+"""Tables in, problems out. Each function raises InvalidInput naming the file, the row and the column."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from shelflist.files.tables.buyers import read_buyers
+from shelflist.files.tables.products import ProductList, read_products
+from shelflist.files.tables.purchases import read_purchases
+from shelflist.files.tables.sides import Sides
+from shelflist.files.tables.table import Reading
+from shelflist.model import Problem
+from shelflist.model.money import Number
+
+_PLAIN = Reading()
+
+
+def import_buyers(
+    products: str | Path,
+    buyers: str | Path,
+    *,
+    left_share: Number = "0.5",
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+) -> Problem:
+    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
+    return _problem(listed, read_buyers(str(buyers), listed.products, sides, reading), name)
+
+
+def import_purchases(
+    products: str | Path,
+    purchases: str | Path,
+    *,
+    store: str | None = None,
+    left_share: Number = "0.5",
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+) -> Problem:
+    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
+    ids = [product.id for product in listed.products]
+    ((_, buyers),) = read_purchases(str(purchases), ids, sides, reading, store=store)
+    return _problem(listed, buyers, name)
+
+
+def import_stores(
+    products: str | Path,
+    purchases: str | Path,
+    *,
+    left_share: Number = "0.5",
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+) -> Iterator[tuple[str, Problem]]:
+    """Each store of the log, with a problem from its own purchases."""
+    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
+    ids = [product.id for product in listed.products]
+    for store, buyers in read_purchases(str(purchases), ids, sides, reading, per_store=True):
+        yield store, _problem(listed, buyers, f"{name}, store {store}" if name else f"Store {store}")
+
+
+def _problem(listed: ProductList, buyers: Sequence[Any], name: str | None) -> Problem:
+    return Problem(listed.products, buyers, listed.constraints, listed.current_shelf, name)

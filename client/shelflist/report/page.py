@@ -1,0 +1,67 @@
+"""The shelf as one self-contained web page. It has no script, and every name is escaped."""
+
+from collections import Counter
+from decimal import Decimal, localcontext
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from shelflist.model import Evaluation, Problem, Solution
+from shelflist.model.choice import broken_constraints
+from shelflist.model.money import EXACT, tidy
+from shelflist.model.phrases import Phrases
+from shelflist.report import words
+from shelflist.report.rows import shelf_rows
+
+_PALETTE = "#6aa5dc #f2a65a #74c29b #e8828c #b59be0 #e3cb55 #62c6d1 #c99f7c #ee9fd0 #a9c766 #8e9bf0 #f58f6b".split()  # noqa: SIM905
+_NO_BRAND = "#c3c9d0"
+_RULES = {
+    "satisficing": "take the first product they meet that is good enough",
+    "successive": "compare as they go, and swap whenever the next product beats the one in hand",
+    "rational": "take their favourite wherever it stands",
+}
+
+
+def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | None = None) -> str:
+    """With the `solution` that the shelf came from, the page also says what is proved."""
+    rows = shelf_rows(problem, evaluation)
+    brands = Counter(product.brand for product in problem.products if product.brand)
+    colours = {brand: _colour(rank) for rank, (brand, _) in enumerate(brands.most_common())}
+    by_rule: dict[str, Decimal] = {}
+    with localcontext(EXACT):
+        for buyer in problem.buyers:
+            by_rule[buyer.rule] = by_rule.get(buyer.rule, 0) + buyer.weight
+        from_left = tidy(sum((row.sales.from_left for row in rows), Decimal(0)))
+        from_right = tidy(sum((row.sales.from_right for row in rows), Decimal(0)))
+        buyers = tidy(from_left + from_right)
+    phrases = Phrases(problem)
+    uses = Counter(product.name for product in problem.products)
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(amount=words.amount, count=words.count)
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
+    return template.render(
+        style=files(__package__).joinpath("page.css").read_text("utf-8"),
+        words=words,
+        problem=problem,
+        evaluation=evaluation,
+        solution=solution,
+        rows=rows,
+        compared=problem.current_shelf is not None
+        and (solution is not None or problem.current_shelf != evaluation.shelf),
+        current_rows=sorted(rows, key=lambda row: (row.current or row.sales).place),
+        brands=colours,
+        colour=lambda product: colours.get(product.brand, _NO_BRAND),
+        needs_id=lambda product: product.name and uses[product.name] > 1,
+        busiest=float(max(row.sales.buyers for row in rows)) or 1,
+        buyers=buyers,
+        from_left=from_left,
+        from_right=from_right,
+        behaviours=[(words.percent(weight, buyers), _RULES[rule]) for rule, weight in by_rule.items() if weight],
+        rules=[phrases.constraint(index) for index in range(len(problem.constraints))],
+        broken_now=broken_constraints(problem, problem.current_shelf) if problem.current_shelf else (),
+    )
+
+
+def _colour(rank: int) -> str:
+    # Past the palette, the golden angle keeps hues apart.
+    return _PALETTE[rank] if rank < len(_PALETTE) else f"hsl({rank * 137.5 % 360:.0f} 42% {62 + rank % 3 * 8}%)"
