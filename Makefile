@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard solver/shelflist/solver/kernels/*.py solver/shelflist/solver/kernels/*.pxd)
 
-.PHONY: install demo test lint stubs bench
+.PHONY: install demo test lint stubs bench check-deploy
 
 install: .venv/installed
 
@@ -11,8 +11,17 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: .venv/installed
+.venv/installed-dev: pyproject.toml hatch_build.py $(KERNELS)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch .venv/installed $@
+
+# Each of these has dependencies that clash with Shelflist's, or that Shelflist should not have.
+.venv-peers/installed: benchmarks/peers-requirements.txt
+.venv-deploy/installed: deploy/validators-requirements.txt
+.venv-peers/installed .venv-deploy/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --requirement $<
 	touch $@
 
 demo: .venv/installed
@@ -20,3 +29,20 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+	$(BIN)/python proto/generate.py --check
+
+stubs: .venv/installed-dev
+	$(BIN)/python proto/generate.py
+
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python benchmarks/compare.py --peers .venv-peers/bin/python $(if $(FOLDER),--folder $(FOLDER))
+
+check-deploy: .venv-deploy/installed
+	PATH="$(CURDIR)/.venv-deploy/bin:$$PATH" deploy/validate

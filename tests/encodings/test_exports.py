@@ -7,11 +7,11 @@ from decimal import Decimal
 
 import pytest
 import z3
-from brute_force import best_profit, obeys, pricer, random_document
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Cadical153
 
+from brute_force import best_profit, obeys, pricer, random_document
 from shelflist.encodings import export
 from shelflist.model import InvalidInput, Problem
 

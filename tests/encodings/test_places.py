@@ -1,9 +1,9 @@
 import itertools
 import random
 
-from brute_force import random_document
 from pysat.solvers import Glucose4
 
+from brute_force import random_document
 from shelflist.encodings.places import Places
 from shelflist.model import Problem
 from shelflist.model.reduction import reduce_problem

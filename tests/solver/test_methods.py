@@ -5,9 +5,9 @@ import random
 import time
 
 import pytest
+
 from brute_force import HARD_KINDS, best_profit, random_document
 from families import cycles, grocery
-
 from shelflist.model import Problem
 from shelflist.model.reduction import reduce_problem
 from shelflist.solver import branching
@@ -101,7 +101,8 @@ def test_relaxation_never_passes_the_least_loss(most_rows):
     for reduced, least in cases(150, constraints=(0, 0, 2)):
         relaxation = Relaxation(reduced, 0, most_rows)
         for _ in range(20 if least is not None else 0):
-            assert (bound := relaxation.improve(10)) <= least
+            bound = relaxation.improve(10)
+            assert bound <= least
             relaxation.renew_triangles()
         tight += least is not None and bound == least > 0
     assert tight > (30 if most_rows > 8 else 0)

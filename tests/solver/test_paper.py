@@ -4,9 +4,9 @@ import itertools
 import random
 
 import pytest
+
 from betweenness import GADGETS, random_triples, reduction
 from brute_force import best_profit, random_document
-
 from shelflist.model import Options, Problem, evaluate
 from shelflist.model.preference import Preference
 from shelflist.solver import classify, decide, solve

@@ -3,10 +3,10 @@ import sys
 
 import psutil
 import pytest
-from waiting import gone, wait_until
 
 from shelflist.solver.engine_runs import arrange_by_sat
 from shelflist.solver.processes import Worker, WorkerFailed
+from waiting import gone, wait_until
 
 BUSY_PARENT = """
 import random, sys

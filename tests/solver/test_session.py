@@ -7,19 +7,14 @@ import threading
 from decimal import Decimal
 
 import pytest
+
 from brute_force import KINDS, POLYNOMIAL_KINDS, best_profit, obeys, pricer, random_document
 from families import cycles, grocery
-
 from shelflist.model import Options, Problem, Query
 from shelflist.solver import Session, batch, classify, decide, solve
 
 ENGINES = ["auto", "pysat", "z3"]
 TINY = Decimal("1e-12")
-
-
-@pytest.fixture(scope="module")
-def hard():
-    return grocery(random.Random(0), 120, 1200)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -118,6 +113,21 @@ def test_the_answer_is_never_worse_than_the_current_shelf(hard):
         solution = solve(Problem.from_dict(hard | {"current_shelf": good.shelf}), Options(0.001, engine))
         assert solution.current_profit == good.profit
         assert solution.gain >= 0
+
+
+def test_products_stay_where_they_are_when_moving_them_gains_nothing():
+    products = [{"id": product, "profit": profit} for profit, product in enumerate("abcde")]
+    buyers = [{"rule": "satisficing", "accepts": ["b", "c"]}]
+    assert solve(Problem(products, buyers, current_shelf=list("dabce"))).shelf == tuple("dacbe")
+    assert solve(Problem(products, buyers, current_shelf=list("acdbe"))).shelf == tuple("acdbe")
+
+
+def test_a_current_shelf_changes_no_optimum():
+    for seed in range(100):
+        rng = random.Random(seed)
+        document = random_document(rng, buyers=3, constraints=seed % 3)
+        current = rng.sample([product["id"] for product in document["products"]], len(document["products"]))
+        assert solve(Problem.from_dict(document | {"current_shelf": current})).profit == best_profit(document)
 
 
 def test_blocks_and_pins_on_a_large_shelf(hard):

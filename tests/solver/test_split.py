@@ -2,7 +2,6 @@ import itertools
 import random
 
 from brute_force import random_document
-
 from shelflist.model import Problem
 from shelflist.model.reduction import reduce_problem
 from shelflist.solver.split import Component, split

@@ -72,6 +72,8 @@ class Display:
         problem = self._problem
         compared = problem.current_shelf not in (None, evaluation.shelf)
         branded = any(product.brand for product in problem.products)
+        buyer_places = words.places_of(sales.buyers for sales in evaluation.sales)
+        profit_places = words.places_of(sales.profit for sales in evaluation.sales)
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for name in ["Place", *["Was"] * compared, "Product", *["Brand"] * branded, "Buyers", "Profit"]:
             table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
@@ -85,8 +87,8 @@ class Display:
                 *[str(row.sales.place - row.moved)] * compared,
                 label,
                 *[Text(harmless(product.brand or ""))] * branded,
-                words.count(row.sales.buyers),
-                words.amount(row.sales.profit),
+                words.count(row.sales.buyers, buyer_places),
+                words.amount(row.sales.profit, profit_places),
             )
         if problem.name:
             self._line(problem.name, "bold")

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
-from typing import cast
 
 from shelflist.model import InvalidInput
 from shelflist.model.limits import MAX_BYTES
@@ -20,7 +19,7 @@ def opened(path: str | Path) -> Iterator[BufferedReader]:
     """`-` is standard input."""
     if str(path) == "-":
         # Not sys.stdin's own buffer: a thread still waiting on that one would abort the interpreter's exit.
-        yield cast(BufferedReader, open(sys.stdin.fileno(), "rb", closefd=False))  # noqa: SIM115
+        yield open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
         return
     try:
         file = open(path, "rb")  # noqa: SIM115

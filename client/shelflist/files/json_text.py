@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from decimal import DecimalException
 
 import jiter
 
@@ -26,7 +25,7 @@ def parse_json(data: bytes) -> object:
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
         return jiter.from_json(data, allow_inf_nan=False, catch_duplicate_keys=True, float_mode="decimal")
-    except (ValueError, DecimalException) as error:
+    except ValueError as error:
         raise InvalidInput.at("", _explained(str(error), data)) from None
 
 
@@ -37,7 +36,7 @@ def _explained(message: str, data: bytes) -> str:
         return "this is a workbook or archive, not JSON; `shelflist import` turns tables into a problem file"
     place = re.search(r" at line (\d+) column (\d+)$", message)
     if place is None:
-        return "a number's exponent is out of range"
+        return f"invalid JSON: {message[:200]}"
     reason = message[: place.start()][:200]
     for said, better in _ADVICE.items():
         reason = reason.replace(said, better)
@@ -45,5 +44,7 @@ def _explained(message: str, data: bytes) -> str:
     near = data.split(b"\n", line)[line - 1][max(0, column - 1) : column + 9]
     if near.lstrip(b"-").startswith((b"NaN", b"Infinity")):
         reason = "NaN and Infinity are not amounts; write a decimal number"
+    elif "InvalidOperation" in reason:
+        reason = "the number's exponent is out of range"
     reason = "".join(character if character.isprintable() else "?" for character in reason)
     return f"invalid JSON at line {line}, column {column}: {reason}"

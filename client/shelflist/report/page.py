@@ -27,6 +27,8 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
     rows = shelf_rows(problem, evaluation)
     brands = Counter(product.brand for product in problem.products if product.brand)
     colours = {brand: _colour(rank) for rank, (brand, _) in enumerate(brands.most_common())}
+    levels = sorted({product.profit for product in problem.products})
+    shades = {profit: f"hsl(160 45% {88 - 40 * rank / len(levels):.0f}%)" for rank, profit in enumerate(levels)}
     by_rule: dict[str, Decimal] = {}
     with localcontext(EXACT):
         for buyer in problem.buyers:
@@ -50,7 +52,10 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
         and (solution is not None or problem.current_shelf != evaluation.shelf),
         current_rows=sorted(rows, key=lambda row: (row.current or row.sales).place),
         brands=colours,
-        colour=lambda product: colours.get(product.brand, _NO_BRAND),
+        colour=lambda product: colours.get(product.brand, _NO_BRAND) if colours else shades[product.profit],
+        shades=list(shades.values()),
+        weight_places=words.places_of(side for row in rows for side in (row.sales.from_left, row.sales.from_right)),
+        profit_places=words.places_of(value for row in rows for value in (row.sales.profit, row.profit_change)),
         needs_id=lambda product: product.name and uses[product.name] > 1,
         busiest=float(max(row.sales.buyers for row in rows)) or 1,
         buyers=buyers,

@@ -1,5 +1,6 @@
 """Results in plain words, for the terminal and the page alike."""
 
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 from shelflist.model import ConstraintCost, Solution
@@ -7,14 +8,19 @@ from shelflist.model import ConstraintCost, Solution
 MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer buys exactly one product from one row."
 
 
-def amount(value: Decimal, *, signed: bool = False) -> str:
+def places_of(values: Iterable[Decimal]) -> int:
+    """How many decimal places a column needs to be exact and aligned."""
+    return max(0, *(-int(value.as_tuple().exponent) for value in values))
+
+
+def amount(value: Decimal, places: int = 2, *, signed: bool = False) -> str:
     """Exact, with at least two decimal places."""
-    places = max(2, -int(value.as_tuple().exponent))
+    places = max(2, places, places_of([value]))
     return format(value, f"{'+' if signed and value else ''},.{places}f").replace("-", "−")
 
 
-def count(value: Decimal) -> str:
-    return f"{value:,f}"
+def count(value: Decimal, places: int = 0) -> str:
+    return f"{value:,.{max(places, places_of([value]))}f}"
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:

@@ -48,7 +48,7 @@ class Solution(Record):
     shelf: tuple[str, ...] | None = None
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
-    """No shelf that obeys the constraints earns more. None when infeasible, or when a remote call was stopped unanswered."""
+    """No shelf that obeys the constraints earns more. None when infeasible, or stopped before any answer."""
     current_profit: Decimal | None = None
     """What the problem's `current_shelf` earns, if it has one."""
     fast_path: bool = False

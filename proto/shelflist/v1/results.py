@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar
 
+from shelflist import model
 from shelflist.model import Classification, ConstraintCost, Decision, Evaluation, Sales, Solution
 from shelflist.model.results import Record
 from shelflist.v1 import shelflist_pb2 as pb
@@ -29,8 +30,7 @@ def result_field(result: Record) -> dict[str, Any]:
 
 
 def read_result(kind: type[R], message: Any) -> R:
-    values = _absent_values(kind).copy()
-    amounts = _amount_fields(kind)
+    amounts, values = _amount_fields(kind.__name__), _absent_values(kind.__name__).copy()
     for field, value in message.ListFields():
         name = field.name
         if name in amounts:
@@ -47,12 +47,12 @@ def read_result(kind: type[R], message: Any) -> R:
 
 
 @cache
-def _amount_fields(kind: Any) -> frozenset[str]:
-    return frozenset(field.name for field in fields(kind) if field.type in (Decimal, Decimal | None))
+def _amount_fields(kind: str) -> frozenset[str]:
+    return frozenset(field.name for field in fields(getattr(model, kind)) if field.type in (Decimal, Decimal | None))
 
 
 @cache
-def _absent_values(kind: Any) -> dict[str, Any]:
+def _absent_values(kind: str) -> dict[str, Any]:
     """What a message means by leaving out a field that cannot be None."""
     empty: dict[Any, Any] = {bool: False, str: "", tuple[int, ...]: (), tuple[str, ...]: ()}
-    return {field.name: empty[field.type] for field in fields(kind) if field.type in empty}
+    return {field.name: empty[field.type] for field in fields(getattr(model, kind)) if field.type in empty}

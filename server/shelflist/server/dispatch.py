@@ -1,7 +1,7 @@
 """Admission: which request runs when, and for how long.
 
-Every request goes to a worker at once, which answers it there and then if it is cheap. One that needs a search must hold
-one of a few *slots*. There are more workers than slots, so cheap requests never wait behind searches.
+Every request goes to a worker at once, which answers it there and then if it is cheap. A search must hold one of a
+few *slots*. There are more workers than slots, so cheap requests never wait behind searches.
 """
 
 import asyncio

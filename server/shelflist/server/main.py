@@ -55,7 +55,7 @@ def main(
 
     given["searches"] = given["searches"] or max(1, usable_cores() // given["cores_per_search"])
     given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
-    certificate, key, client_ca = (path and path.read_bytes() for path in (tls_cert, tls_key, tls_client_ca))
+    certificate, key, client_ca = (path.read_bytes() if path else None for path in (tls_cert, tls_key, tls_client_ca))
     try:
         settings = Settings(tokens=_tokens(token_file), certificate=certificate, key=key, client_ca=client_ca, **given)
     except InvalidInput as error:

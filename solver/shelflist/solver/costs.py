@@ -7,7 +7,7 @@ _BITS = 55
 
 
 def spare_bits(reduced: Reduced) -> int:
-    """How far every cost may be shifted left. A group counts k² times: it has that many multipliers for k candidates."""
+    """How far every cost may be shifted left. A group of k candidates counts k² times, for its multipliers."""
     profits = reduced.profits
     weighted_total = sum(
         group.weight * (profits[group.products[0]] - profits[group.products[-1]]) * len(group.products) ** 2

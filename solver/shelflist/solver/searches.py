@@ -40,7 +40,8 @@ class LocalSearch:
                 for _ in range(1 + work // _SLICE_WORK):
                     started = time.monotonic()
                     kernel.iterate(min(work, _SLICE_WORK), tolerance)
-                    yield self._publish(kernel, started)
+                    self._publish(kernel, started)
+                    yield
             else:
                 yield from self._anneal(kernel, work, typical_loss / 20)
             work = min(work * 3 // 2, 3000 * sweep)
@@ -50,7 +51,8 @@ class LocalSearch:
         for left in range(slices, 0, -1):
             started = time.monotonic()
             kernel.anneal(work // slices, heat * (left / slices) ** 2, heat * ((left - 1) / slices) ** 2)
-            yield self._publish(kernel, started)
+            self._publish(kernel, started)
+            yield
 
     def _publish(self, kernel: InsertionSearch | RestrictedSearch, started: float) -> None:
         self.seconds += time.monotonic() - started

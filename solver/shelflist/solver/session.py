@@ -16,6 +16,7 @@ from shelflist.model.reduction import Reduction, reduce_problem
 from shelflist.model.results import ConstraintCost, Decision, Solution
 from shelflist.solver.clock import Clock, Stop
 from shelflist.solver.inquiry import Inquiry
+from shelflist.solver.tidying import nearer_to
 
 OnProgress = Callable[[Solution], object]
 
@@ -40,7 +41,7 @@ class Session:
         inquiry = self._inquiry(options)
         self._known.pop(options.engine, None)
         inquiry.run(options, self._clock(started, options, stop), None, self._reporter(inquiry, started, on_progress))
-        return self._solution(inquiry, started)
+        return self._solution(inquiry, started, final=True)
 
     def decide(
         self,
@@ -81,11 +82,15 @@ class Session:
 
     @cached_property
     def _current_profit(self) -> Decimal | None:
-        return self.problem.current_shelf and profit_of(self.problem, self.problem.current_shelf)  # type: ignore[return-value]
+        return None if self.problem.current_shelf is None else profit_of(self.problem, self.problem.current_shelf)
+
+    @cached_property
+    def _current_order(self) -> list[int] | None:
+        return None if self.problem.current_shelf is None else self._reduction.order(self.problem.current_shelf)
 
     def _inquiry(self, options: Options) -> Inquiry:
         if options.engine not in self._inquiries:
-            current = self.problem.current_shelf and self._reduction.order(self.problem.current_shelf)
+            current = self._current_order
             self._inquiries[options.engine] = Inquiry(self._reduction.reduced, options.engine, current)
         return self._inquiries[options.engine]
 
@@ -109,8 +114,8 @@ class Session:
 
         return report
 
-    def _solution(self, inquiry: Inquiry, started: float) -> Solution:
-        fields = self._fields(inquiry)
+    def _solution(self, inquiry: Inquiry, started: float, *, final: bool = False) -> Solution:
+        fields = self._fields(inquiry, final)
         if inquiry.conflict or not inquiry.main.has_order:
             fields["status"] = "infeasible" if inquiry.conflict else "unknown"
         else:
@@ -118,17 +123,20 @@ class Session:
             fields["constraint_cost"] = self._constraint_cost(inquiry)
         return Solution(current_profit=self._current_profit, seconds=_since(started), **fields)
 
-    def _fields(self, inquiry: Inquiry) -> dict[str, Any]:
+    def _fields(self, inquiry: Inquiry, final: bool) -> dict[str, Any]:
         if conflict := inquiry.conflict:
             explanation = Phrases(self.problem).conflict(conflict.indexes)
             if not conflict.minimal:
                 explanation += " (time ran out before this list was cut to a minimal one)"
             return {"conflict": conflict.indexes, "explanation": explanation, "method": "constraint search"}
         main = inquiry.main
-        fields = {"upper_bound": self._reduction.profit(main.bound), "fast_path": main.fast_path}
+        fields: dict[str, Any] = {"upper_bound": self._reduction.profit(main.bound), "fast_path": main.fast_path}
         if main.has_order:
-            fields["shelf"], fields["profit"] = self._recheck(main.order())
-            if fields["profit"] > fields["upper_bound"]:  # type: ignore[operator]
+            order = main.order()
+            if final and self._current_order is not None:
+                order = nearer_to(self._current_order, order, self._reduction.reduced)
+            fields["shelf"], fields["profit"] = self._recheck(order)
+            if fields["profit"] > fields["upper_bound"]:
                 raise RuntimeError("internal error: a shelf earns more than the bound")
         return fields | {"method": main.method or "ideal profit"}
 

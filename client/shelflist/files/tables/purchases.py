@@ -138,7 +138,6 @@ class _Log:
 
     def _check_ids(self) -> None:
         """Spreadsheets damage ids, which would pass for unlisted products, or merge households."""
-        table = self._table
         bought = set(self._listed.values())
         unbought = {product.lstrip("0").casefold(): product for product in self._ids if product not in bought}
         for cell in (cell.strip() for cell, product in self._listed.items() if product is None):

@@ -5,13 +5,14 @@ either sign prices "this bit equals that pair's literal". Proofs take the least 
 between move only a few promising walks, which each proof renews.
 """
 
+from array import array
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, permutations
 
 import cython
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part, overshoot, project
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs, project
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
 
 from shelflist.model.reduced import Cycle
 
@@ -32,9 +33,8 @@ def _walk_bits(size: int) -> list[int]:
 @cython.exceptval(check=True)
 def _outcomes(beaten: Sequence[int]) -> list[int]:
     """The candidate that she takes on each walk."""
-    masks = cython.declare(cython.int[6])
-    for index, mask in enumerate(beaten):
-        masks[index] = mask
+    kept = array("i", beaten)
+    masks = ints(kept)
     outcomes = []
     met: cython.int
     for walk in permutations(range(len(beaten))):
@@ -62,10 +62,14 @@ class CycleTerms(Part):
     slot_walk: cython.p_int
     share: cython.p_float
     walk_price: cython.p_longlong
+    sums: cython.p_longlong
+    scratch: cython.p_float
 
     def __init__(self, pairs: Pairs, cycles: Sequence[Cycle], profits: Sequence[int], shift: int) -> None:
         super().__init__(pairs)
-        literals, row_starts, walk_starts, bits, outcomes, costs, dearest, slots = [], [0], [0], [], [], [], [], []
+        literals, row_starts, walk_starts, outcomes, costs, dearest = [], [0], [0], [], [], []
+        bits: list[int] = []
+        slots: list[int] = []
         for from_left, products, weight, beaten in cycles:
             literals += [
                 pairs.literal(a, b) if from_left else pairs.literal(b, a) for a, b in combinations(products, 2)
@@ -88,7 +92,8 @@ class CycleTerms(Part):
         self.multiplier = floats(pairs.kept("f", [0] * len(literals), True))
         self.slot_walk = ints(pairs.kept("i", slots, True))
         self.share = floats(pairs.kept("f", [0] * len(slots), True))
-        self.walk_price = longs(pairs.kept("q", [0] * 720))
+        self.walk_price, self.sums = longs(pairs.kept("q", [0] * 720)), longs(pairs.kept("q", [0] * 96))
+        self.scratch = floats(pairs.kept("f", [0] * (2 * _SLOTS + 15)))
 
     def add_load(self) -> None:
         for cycle in range(self.cycles):
@@ -98,8 +103,7 @@ class CycleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def step(self) -> cython.void:
-        point, reach = cython.declare(cython.float[12]), cython.declare(cython.float[12])
-        marginal = cython.declare(cython.float[15])
+        point, reach, marginal = self.scratch, self.scratch + _SLOTS, self.scratch + 2 * _SLOTS
         zero: cython.float = 0
         pull = self.pairs.pull
         for cycle in range(self.cycles):
@@ -145,8 +149,7 @@ class CycleTerms(Part):
     @cython.nogil
     def price_walks(self, cycle: cython.int) -> cython.int:
         """Fills `walk_price` and returns the cheapest walk. Sums of multipliers are tabled five bits at a time."""
-        sums = cython.declare(cython.longlong[96])
-        sums[0] = sums[32] = sums[64] = 0
+        sums = self.sums
         settled: cython.int = 0
         wanted: cython.int = 0
         exact_pull = self.pairs.exact_pull

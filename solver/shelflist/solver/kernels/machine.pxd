@@ -1,3 +1,4 @@
+# Small C helpers that the kernels inline.
 from cpython.array cimport array
 
 cdef inline signed char* chars(array values) noexcept: return values.data.as_schars
@@ -9,3 +10,26 @@ cdef extern from *:
     const long long INFINITE "(1LL << 62)"
     int lowest_bit "__builtin_ctz"(unsigned int bits) nogil
     int bit_count "__builtin_popcount"(unsigned int bits) nogil
+
+
+cdef inline float overshoot(float old, float new) noexcept nogil:
+    # Over-relaxation: any factor below 2 converges, and one near 2 does so soonest.
+    return old + <float>1.8 * (new - old)
+
+
+cdef inline float project(float *point, float *reach, int count, float level) noexcept nogil:
+    # The level at which max(0, point - reach * level) sums to 1, by Newton's method from the last one.
+    cdef float total, slope
+    cdef int i, active, previous = -1
+    for _ in range(count + 2):
+        total, slope, active = 0, 0, 0
+        for i in range(count):
+            if point[i] > reach[i] * level:
+                total, slope, active = total + point[i], slope + reach[i], active + 1
+        if active == previous:
+            break
+        if active:
+            level, previous = (total - 1) / slope, active
+        else:
+            level = -1e30
+    return level

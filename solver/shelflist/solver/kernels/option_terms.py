@@ -9,8 +9,8 @@ from array import array
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part, overshoot, project
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs, overshoot, project
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
 
 from shelflist.model.reduced import Cycle, FirstOf
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import cython
-from cython.cimports.shelflist.solver.kernels.machine import chars, floats, ints, longs
+from cython.cimports.shelflist.solver.kernels.machine import chars, floats, ints, longs, overshoot
 
 from shelflist.model.reduced import Reduced, disjoint_blocks
 
@@ -83,7 +83,7 @@ class Pairs:
         return cython.cast(cython.longlong, cython.cast(cython.double, multiplier) * self.scale)
 
     def settle(self, literal: cython.int) -> cython.bint:
-        """Makes the literal true, with all that follows by transitivity. False when that contradicts what is settled."""
+        """Makes the literal true, with all that follows by transitivity. False on a contradiction."""
         if self.truth[literal]:
             return self.truth[literal] > 0
         self.truth[literal], self.truth[literal ^ 1] = 1, -1
@@ -105,6 +105,12 @@ class Part:
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
         self.work = 0
+
+    def add_load(self) -> None:
+        """Slows each variable by the pace of the multipliers that pull on it. Called once the pairs are allocated."""
+
+    def renew(self) -> None:
+        """Changes which terms there are, to suit the fractional order."""
 
     def step(self) -> None:
         """One primal-dual step in floating point, which adds the new multipliers to `pairs.pull`."""

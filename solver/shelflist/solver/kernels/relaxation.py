@@ -45,7 +45,7 @@ class Relaxation:
         self.pairs.allocate(1 << max(0, min(30, spare_bits(reduced))))
         self.options.add_load()
         self.cycles.add_load()
-        self.contradicted = not all([self.pairs.settle(literal) for literal in required])
+        self.contradicted = not all(map(self.settle, required))
 
     @property
     def work(self) -> int:
@@ -84,7 +84,7 @@ class Relaxation:
         for literal in range(2 * self.pairs.count):
             if pull[literal] - pull[literal ^ 1] > slack and not self.pairs.truth[literal]:
                 forced.append(literal)
-        return all([self.pairs.settle(literal) for literal in forced])
+        return all(map(self.settle, forced))
 
     def contested_literal(self) -> int | None:
         """The likelier side of the open variable that is most undecided and most pulled at."""
@@ -141,7 +141,9 @@ class Relaxation:
 
 def _affordable_groups(reduced: Reduced, most_rows: int) -> tuple[list[Any], list[FirstOf | Cycle]]:
     """The cycles whose walks are listed, and the groups that get options."""
-    listed, optioned, rows = [], [], 0
+    listed: list[Any] = []
+    optioned: list[FirstOf | Cycle] = []
+    rows = 0
     for group in sorted(reduced.groups, key=lambda group: len(group.products)):
         size = len(group.products)
         is_listed = isinstance(group, Cycle) and size <= LARGEST_CYCLE
@@ -154,7 +156,7 @@ def _affordable_groups(reduced: Reduced, most_rows: int) -> tuple[list[Any], lis
 def _required_pairs(reduced: Reduced) -> list[tuple[int, int]]:
     """Pairs whose order the restrictions decide: by an order rule, or by places that do not overlap."""
     first, last = [0] * reduced.size, [reduced.size - 1] * reduced.size
-    required = []
+    required: list[tuple[int, int]] = []
     for rule in reduced.restrictions:
         if rule.kind == "order":
             required += pairwise(rule.products)

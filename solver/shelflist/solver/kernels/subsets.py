@@ -108,7 +108,8 @@ class SubsetProgramme:
             candidates = self.may_end(subset)
             for product in range(self.size):
                 if candidates >> product & 1 and not excluded >> self.ending[product] & 1:
-                    if (earned := self.earned_ending_in(subset, product)) > highest:
+                    earned = self.earned_ending_in(subset, product)
+                    if earned > highest:
                         last, highest = product, earned
             if highest < 0:
                 return None

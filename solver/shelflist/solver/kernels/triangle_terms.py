@@ -4,8 +4,8 @@ Only triangles that the fractional order violates are priced, and one whose mult
 """
 
 import cython
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part, overshoot
-from cython.cimports.shelflist.solver.kernels.machine import floats, ints
+from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
 
 
 @cython.final
@@ -67,9 +67,10 @@ class TriangleTerms(Part):
             second = third = -1
             for c in range(size):
                 onward, back = literal_of[b * size + c], literal_of[a * size + c] ^ 1
-                if ahead[onward] + ahead[back] < least and c != a and c != b:
-                    if self.added[onward >> 1] < 2 and self.added[back >> 1] < 2:
-                        least, second, third = ahead[onward] + ahead[back], onward, back
+                if ahead[onward] + ahead[back] >= least or c in (a, b):
+                    continue
+                if self.added[onward >> 1] < 2 and self.added[back >> 1] < 2:
+                    least, second, third = ahead[onward] + ahead[back], onward, back
             if second >= 0 and self.count[0] < self.capacity:
                 self.add(literal, second, third)
 

@@ -1,0 +1,98 @@
+"""Large batches by every route, beside a plain loop over the Python API; and many thresholds beside one solve.
+
+Give it a problem file to ask the thresholds of that instead of a generated one.
+"""
+
+import json
+import random
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from decimal import Decimal
+from pathlib import Path
+
+import measure
+from families import FAMILIES, grocery
+from shelflist.files import read_problem
+from shelflist.solver import solve
+
+PLAIN_LOOP = """
+import json, sys
+from shelflist.model import Problem
+from shelflist.solver import decide
+for line in open(sys.argv[1]):
+    query = json.loads(line)
+    decide(Problem.from_dict(query["problem"]), query["min_profit"])
+"""
+
+
+def write_queries(path: Path, count: int) -> None:
+    """Every query has a problem of its own, of six products and eight buyers."""
+    rng = random.Random(0)
+    with path.open("w") as file:
+        for number in range(count):
+            file.write(json.dumps({"id": f"q{number}", "problem": grocery(rng, 6, 8), "min_profit": 22}) + "\n")
+
+
+def answers_in(path: Path) -> list[tuple[str, str]]:
+    with path.open() as file:
+        return sorted((result["id"], result["answer"]) for result in map(json.loads, file))
+
+
+def start_dask(stack: ExitStack) -> str:
+    from distributed import LocalCluster
+
+    cluster = stack.enter_context(
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", protocol="tcp")
+    )
+    worker = [measure.PROGRAMS / "dask", "worker", cluster.scheduler_address, "--host", "127.0.0.1", "--nthreads", 1]
+    for _ in range(2):
+        stack.enter_context(measure.started(*worker, "--dashboard-address", "127.0.0.1:0", stderr=subprocess.DEVNULL))
+    cluster.wait_for_workers(2, timeout=60)
+    return str(cluster.scheduler_address)
+
+
+def small_queries(folder: Path) -> None:
+    few, many, output = folder / "few.jsonl", folder / "many.jsonl", folder / "results.jsonl"
+    write_queries(few, 10_000)
+    write_queries(many, 100_000)
+    loop = measure.run(sys.executable, "-c", PLAIN_LOOP, many)
+    rows, expected = [["Plain loop", f"{loop.seconds:.1f} s", "1×", "", ""]], None
+    for route in ("Embedded", "Server", "Dask"):
+        with ExitStack() as stack:
+            flags: list[object] = ["--output", output, "--overwrite"]
+            flags += ["--server", stack.enter_context(measure.server())[0]] if route == "Server" else []
+            flags += ["--dask", start_dask(stack)] if route == "Dask" else []
+            small, large = (measure.shelflist("batch", queries, *flags) for queries in (few, many))
+        expected = expected or answers_in(output)
+        if answers_in(output) != expected or {answer for _, answer in expected} != {"yes", "no"}:
+            sys.exit(f"{route}: the answers differ, or are all alike")
+        memory = f"{small.mebibytes:.0f} MiB", f"{large.mebibytes:.0f} MiB"
+        rows.append([route, f"{large.seconds:.1f} s", f"{large.seconds / loop.seconds:.1f}×", *memory])
+    print(measure.table(["Route", "100,000 queries", "Ratio", "Memory at 10,000", "At 100,000"], rows))
+
+
+def thresholds(folder: Path, problem: Path) -> None:
+    best = solve(read_problem(problem)).upper_bound or Decimal(0)
+    wanted = [best * (900 + Decimal(step) / 5) / 1000 for step in range(1000)]
+    queries, one = folder / "thresholds.jsonl", measure.shelflist("solve", problem, "--json", repeats=5)
+    rows = [["One solve", f"{one.seconds:.2f} s", "1×"]]
+    for name, order in (("rising", wanted), ("falling", wanted[::-1])):
+        lines = ({"id": str(profit), "problem": str(problem), "min_profit": str(profit)} for profit in order)
+        queries.write_text("".join(json.dumps(line) + "\n" for line in lines))
+        seconds = measure.shelflist("batch", queries, repeats=5).seconds
+        rows.append([f"1,000 thresholds, {name}", f"{seconds:.2f} s", f"{seconds / one.seconds:.1f}×"])
+    print(measure.table([problem.stem, "Whole process", "Ratio"], rows))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        generated = Path(folder, "store-100.json")
+        generated.write_text(json.dumps(FAMILIES["store-100"](random.Random(0))))
+        thresholds(Path(folder), Path(sys.argv[1]).resolve() if sys.argv[1:] else generated)
+        small_queries(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

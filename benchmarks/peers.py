@@ -1,0 +1,129 @@
+"""Runs one general solver on one formulation: peers.py SOLVER MODEL.json SECONDS. It needs peers-requirements.txt.
+
+It prints a JSON line for each bound and each solution. Its clock starts only once the model is loaded.
+"""
+
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+
+class Reporter:
+    def __init__(self, model: dict[str, Any]) -> None:
+        self._pairs, self._began, self._bound = model["pairs"], time.perf_counter(), 0
+
+    def _print(self, **event: object) -> None:
+        print(json.dumps({"seconds": time.perf_counter() - self._began, **event}), flush=True)
+
+    def bound(self, loss: float) -> None:
+        if math.isfinite(loss) and (whole := math.ceil(loss - 1e-6 * max(1, min(abs(loss), 1e5)))) > self._bound:
+            self._bound = whole
+            self._print(bound=whole)
+
+    def solution(self, is_true: Callable[[int], object]) -> None:
+        self._print(true=[variable for variable, _, _ in self._pairs if is_true(variable)])
+
+
+def cpsat(model: dict[str, Any], seconds: float) -> None:
+    from ortools.sat.python import cp_model
+
+    built = cp_model.CpModel()
+    variables = [built.new_bool_var("") for _ in range(model["variables"] + 1)]
+
+    def literal(number: int) -> Any:
+        return variables[number] if number > 0 else ~variables[-number]
+
+    for clause in model["clauses"]:
+        built.add_bool_or(map(literal, clause))
+    for members, total in model["sums"]:
+        built.add_exactly_one(map(literal, members + ([-total] if total else [])))
+    built.minimize(sum(weight * literal(number) for number, weight in model["losses"]))
+    solver, report = cp_model.CpSolver(), Reporter(model)
+    # Eight workers bring in its whole portfolio, which beats one worker a core even on few cores.
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, max(8, os.cpu_count() or 1)
+    solver.best_bound_callback = report.bound
+
+    class OnSolution(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            values = list(self.response_proto.solution)
+            report.solution(values.__getitem__)
+
+    if solver.solve(built, OnSolution()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        report.bound(solver.best_objective_bound)
+
+
+def highs(model: dict[str, Any], seconds: float) -> None:
+    import highspy
+
+    solver, count = highspy.Highs(), model["variables"] + 1
+    for option, value in {
+        "output_flag": False,
+        "time_limit": seconds,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.999,
+    }.items():
+        solver.setOptionValue(option, value)
+    costs = [0.0] * count
+    for number, weight in model["losses"]:
+        costs[abs(number)] += math.copysign(weight, number)
+    solver.addVars(count, [0] * count, [1] * count)
+    solver.changeColsCost(count, list(range(count)), costs)
+    solver.changeColsIntegrality(count, list(range(count)), [highspy.HighsVarType.kInteger] * count)
+    solver.changeObjectiveOffset(sum(weight for number, weight in model["losses"] if number < 0))
+    rows = [(clause, highspy.kHighsInf) for clause in model["clauses"]]
+    rows += [(members + ([-total] if total else []), 0) for members, total in model["sums"]]
+    lower, starts, columns, values = [], [], list[int](), []
+    for literals, _ in rows:
+        lower.append(1 - sum(number < 0 for number in literals))
+        starts.append(len(columns))
+        columns += map(abs, literals)
+        values += [math.copysign(1, number) for number in literals]
+    upper = [low + room for low, (_, room) in zip(lower, rows, strict=True)]
+    solver.addRows(len(rows), lower, upper, len(columns), starts, columns, values)
+    report = Reporter(model)
+
+    def on_solution(event: Any) -> None:
+        found = list(event.data_out.mip_solution)
+        report.solution(lambda variable: found[variable] > 0.5)
+
+    solver.cbMipImprovingSolution.subscribe(on_solution)
+    solver.cbMipInterrupt.subscribe(lambda event: report.bound(event.data_out.mip_dual_bound))
+    solver.run()
+    report.bound(solver.getInfo().mip_dual_bound)
+    if solver.getSolution().value_valid:
+        found = list(solver.getSolution().col_value)
+        report.solution(lambda variable: found[variable] > 0.5)
+
+
+def z3_optimize(model: dict[str, Any], seconds: float) -> None:
+    import z3
+
+    def term(number: int) -> str:
+        return f"x{number}" if number > 0 else f"(not x{-number})"
+
+    lines = [f"(declare-const x{variable} Bool)" for variable in range(1, model["variables"] + 1)]
+    lines += [f"(assert (or {' '.join(map(term, clause))}))" for clause in model["clauses"]]
+    solver = z3.Optimize()
+    solver.from_string("\n".join(lines))
+    objective = None
+    for number, weight in model["losses"]:
+        objective = solver.add_soft(z3.Bool(f"x{-number}") if number < 0 else z3.Not(z3.Bool(f"x{number}")), weight)
+    solver.set("timeout", int(1000 * seconds))
+    report = Reporter(model)
+    solver.check()
+    if objective is not None:
+        report.bound(objective.lower().as_long())
+    text = " ".join(solver.model().sexpr().split())
+    true = {int(part.split()[0]) for part in text.split("(define-fun x")[1:] if "Bool true" in part}
+    if text:
+        report.solution(true.__contains__)
+
+
+if __name__ == "__main__":
+    solve = {"CP-SAT": cpsat, "HiGHS": highs, "z3": z3_optimize}[sys.argv[1]]
+    solve(json.loads(Path(sys.argv[2]).read_text()), float(sys.argv[3]))

@@ -1,0 +1,51 @@
+import pytest
+
+from running_server import ROOT
+from shelflist.files import read_problem, write_problem
+from shelflist.model import InvalidInput
+
+TEXT = (ROOT / "examples/drinks.json").read_text().replace("Soda water", "Café 米")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_any_unicode_encoding_with_windows_line_ends_reads_the_same(tmp_path, encoding):
+    (tmp_path / "clean").write_text(TEXT, "utf-8")
+    (tmp_path / "saved").write_text(TEXT, encoding, newline="\r\n")
+    assert read_problem(tmp_path / "saved") == read_problem(tmp_path / "clean")
+
+
+def test_a_written_problem_reads_back(tmp_path, drinks):
+    write_problem(drinks, tmp_path / "copy.json")
+    assert read_problem(tmp_path / "copy.json") == drinks
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "the file is empty"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b'{"products": [{"id": "a",\n "profit": NaN}]}', "line 2, column 12: NaN and Infinity are not amounts"),
+        (
+            b'{"products": [{"id": "a", "profit": 1e999999999}], "buyers": []}',
+            r"products\[0\].profit: .* past the limit",
+        ),
+        (b'{"products": [{"id": "a", "profit": 1e99999999999999999999}], "buyers": []}', "out of range"),
+        (b'{"buyers": [], "buyers": []}', 'duplicate key "buyers"'),
+        (b'{"name": "Caf\xe9"}', "not UTF-8"),
+        (b'{"products": [', "the file ends in the middle"),
+        (b"PK\x03\x04", "shelflist import"),
+        (b"[]", "a problem is an object"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_bad_file_is_refused_with_where_and_why(tmp_path, content, message):
+    (tmp_path / "bad").write_bytes(content)
+    with pytest.raises(InvalidInput, match=message):
+        read_problem(tmp_path / "bad")
+
+
+def test_a_file_past_the_limit_is_refused(tmp_path):
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(257 * 2**20)
+    with pytest.raises(InvalidInput, match="limit of 256 MiB"):
+        read_problem(tmp_path / "huge")

@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.shelf import Shelf as Shelf
