@@ -53,7 +53,7 @@ def _buyers(theorem: int, triple: Triple) -> list[Document]:
         {
             "rule": "successive",
             "weight": weight,
-            "beats": [[name[winner], name[loser]] for winner, loser in games.split()],
+            "beats": [[name[player] for player in game] for game in games.split()],
         }
         for weight, games in GADGETS[b[0]]
     ]

@@ -120,7 +120,7 @@ def summary(results: dict[str, dict[str, Trace]]) -> str:
     return (
         f"{measure.table(['Problem', 'Shelflist', *PEERS], rows)}\n"
         f"A peer found a better shelf or bound on: {', '.join(beaten) or 'none'}.\n"
-        f"Where both prove ({len(speedups)}): {statistics.geometric_mean(speedups or [1]):.1f}× the fastest peer's speed.\n"
+        f"Where both prove ({len(speedups)}): {statistics.geometric_mean(speedups or [1]):.1f}× the fastest peer.\n"
         f"Where none proves ({len(gap_shares)}): at most {max(gap_shares, default=0):.2f} of the best peer's gap.\n"
     )
 

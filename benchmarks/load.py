@@ -68,7 +68,9 @@ class Load:
                     if kind == "health":
                         health.Check(health_pb2.HealthCheckRequest(), timeout=30)
                     else:
-                        response = service.Solve(case.request if case else pb.SolveRequest(problem={}), timeout=30)
+                        response = service.Solve(
+                            case.request if case else pb.SolveRequest(problem=pb.Problem()), timeout=30
+                        )
                 except grpc.RpcError as error:
                     code = error.code().name
                 seconds = time.perf_counter() - began
@@ -112,7 +114,7 @@ def main() -> None:
     ]
     print(measure.table(["Query", "Status", "Calls", "p50", "p99"], rows))
     print(
-        f"{len(load.calls) / elapsed:,.0f} calls a second; {len(memory)} workers killed; {len(left_behind)} processes left"
+        f"{len(load.calls) / elapsed:,.0f} calls a second; {len(memory)} workers killed; {len(left_behind)} left over"
     )
     for index, name in enumerate(("Server", "Workers")):
         early, late = (statistics.median(sample[index] for sample in part) for part in (memory[2:7], memory[-5:]))

@@ -1,4 +1,6 @@
 import csv
+import random
+from collections import Counter
 from decimal import Decimal
 
 import openpyxl
@@ -50,12 +52,30 @@ def test_without_a_basket_column_a_household_weighs_its_rows(load):
     assert buyers_of(load(second="customer,sku\nh,c\n h ,c\nh,7\n", left_share=1)) == [("left", 3, ("7", "c"))]
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_long_log_reads_the_same_with_and_without_quotes(load, line_end):
+    rng = random.Random(0)
+    rows = [
+        [f"h{rng.randrange(40)}", str(rng.randrange(900)), rng.choice(["007", "7", "c", "x"]), "1"] for _ in range(9000)
+    ]
+    trips = Counter(household for household, _ in {(row[0], row[1]) for row in rows if row[2] != "x"})
+    rows[3000:3000] = [[], ["h1", "5"]]
+    plain = [",".join(row) for row in [["household", "basket", "product", "qty"], *rows]]
+    quoted = plain[:6000] + [",".join(f'"{cell}"' for cell in line.split(",")) for line in plain[6000:]]
+    problem = load(second=line_end.join(plain), left_share=1)
+    assert problem == load(second=line_end.join(quoted), left_share=1)
+    assert sorted(buyer.weight for buyer in problem.buyers) == sorted(trips.values())
+    for lines in (plain, quoted):
+        with pytest.raises(InvalidInput, match='row 8001, column "qty": "some" is not'):
+            load(second=line_end.join([*lines[:8000], "h1,1,c,some", *lines[8000:]]))
+
+
 def test_stores(load):
     assert buyers_of(load(store="A", left_share=0)) == [("right", 1, ("007", "7"))]
     stores = dict(load(using=import_stores, left_share=1))
     assert buyers_of(stores["B"]) == [("left", 1, ("007",)), ("left", 1, ("c",))]
     assert list(stores) == ["A", "B"]
-    with pytest.raises(InvalidInput, match='no row is of store "C"'):
+    with pytest.raises(InvalidInput, match='store "C" sold no listed product'):
         load(store="C")
 
 

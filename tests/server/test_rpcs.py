@@ -63,7 +63,8 @@ def test_bad_input_is_invalid_argument_with_field_violations(stub):
         stub.Solve(pb.SolveRequest(problem=problem), timeout=30)
     assert raised.value.code() == grpc.StatusCode.INVALID_ARGUMENT
     status = status_pb2.Status.FromString(dict(raised.value.trailing_metadata())["grpc-status-details-bin"])
-    assert status.details[0].Unpack(bad := error_details_pb2.BadRequest())
+    bad = error_details_pb2.BadRequest()
+    assert status.details[0].Unpack(bad)
     fields = [violation.field for violation in bad.field_violations]
     assert fields[:3] == ["problem.products[0].profit", "problem.buyers[0].rule", "problem.buyers[0].accepts[0]"]
     assert len(fields) == 20

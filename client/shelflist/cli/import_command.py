@@ -1,5 +1,6 @@
 """`shelflist import`."""
 
+import gc
 import json
 from pathlib import Path
 from typing import Any
@@ -74,6 +75,7 @@ def import_tables(
         else:
             pieces = problem_json(tables.import_purchases(products, purchases, store=store, **common))
         write_output(output, pieces)
+        gc.freeze()  # The command is about to end, so the collector need not scan what is left.
     if output is not None:
         say(f"Wrote {output}. Next: shelflist {'batch' if per_store else 'solve'} {output}")
 

@@ -22,7 +22,7 @@ def write_problem(problem: Problem, path: str | Path) -> None:
 
 def problem_json(problem: Problem) -> Iterator[str]:
     """The file's text in pieces, with one product, buyer or constraint a line."""
-    encode = json.JSONEncoder(ensure_ascii=False).encode
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
     for index, (field, value) in enumerate(problem.to_dict().items()):
         yield f'{"," if index else "{"}\n  "{field}": '
         if field in ("products", "buyers", "constraints") and value:

@@ -110,15 +110,20 @@ class Checker:
             self.fail(path, f"unknown product {shown(text)}{suggestion(text, self.product_ids)}")
         return self.product_ids.get(text, text)
 
-    def products(self, path: str, value: Any) -> tuple[str, ...]:
+    def known_products(self, value: object) -> tuple[str, ...]:
+        """Quickly, a list of distinct products; or nothing if anything is wrong with it."""
+        if not isinstance(value, (list, tuple)) or self.product_ids is None:
+            return ()
+        try:
+            known = tuple(map(self.product_ids.__getitem__, value))
+        except (KeyError, TypeError):
+            return ()
+        return known if len(set(known)) == len(known) else ()
+
+    def products(self, path: str, value: object) -> tuple[str, ...]:
         """A list of distinct products."""
-        if isinstance(value, list | tuple) and self.product_ids is not None:
-            try:
-                known = tuple(map(self.product_ids.__getitem__, value))
-                if len(set(known)) == len(known):
-                    return known
-            except (KeyError, TypeError):
-                pass  # The slow way below says which entry is wrong.
+        if known := self.known_products(value):
+            return known
         listed: dict[str, int] = {}
         for index, item in enumerate(self.items(path, value)):
             product = self.product(f"{path}[{index}]", item)

@@ -51,15 +51,15 @@ FIELDS: dict[type, tuple[str, ...]] = {
 
 def given_fields(part: Product | Buyer | Constraint) -> dict[str, Any]:
     """The fields that hold something."""
-    kind = next(kind for kind in FIELDS if isinstance(part, kind))
-    values = ((name, getattr(part, name)) for name in FIELDS[kind])
-    return {name: value for name, value in values if value is not None and value != ()}
+    return {name: value for name in part.__match_args__ if (value := getattr(part, name)) is not None and value != ()}
 
 
-def to_json_value(value: object) -> Any:
-    """A part, or one of its fields, in the types of a problem file."""
-    if isinstance(value, Product | Buyer | Constraint):
-        return {name: to_json_value(field) for name, field in given_fields(value).items()}
-    if isinstance(value, tuple):
-        return [item if isinstance(item, str) else to_json_value(item) for item in value]
-    return money_text(value) if isinstance(value, Decimal) else value
+def to_json_value(part: Product | Buyer | Constraint) -> dict[str, Any]:
+    """The part in the types of a problem file."""
+    given = given_fields(part)
+    for name, value in given.items():
+        if type(value) is tuple:
+            given[name] = list(map(list, value) if name == "beats" else value)
+        elif type(value) is Decimal:
+            given[name] = money_text(value)
+    return given

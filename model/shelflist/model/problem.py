@@ -54,12 +54,12 @@ class Problem:
         document = {
             "version": FORMAT_VERSION,
             "name": self.name,
-            "products": self.products,
-            "buyers": self.buyers,
-            "constraints": self.constraints or None,
-            "current_shelf": self.current_shelf,
+            "products": list(map(to_json_value, self.products)),
+            "buyers": list(map(to_json_value, self.buyers)),
+            "constraints": list(map(to_json_value, self.constraints)) or None,
+            "current_shelf": self.current_shelf and list(self.current_shelf),
         }
-        return {key: to_json_value(value) for key, value in document.items() if value is not None}
+        return {key: value for key, value in document.items() if value is not None}
 
     def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]:
         """`shelf`, if it lists every product once. None stands for the current shelf."""

@@ -1,6 +1,6 @@
 """The rules of the problem format: what a product, a buyer and a constraint must say."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Any, get_args
 
@@ -13,6 +13,7 @@ from shelflist.model.preference import Preference
 FORMAT_VERSION = 1
 _TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_shelf", "$schema")
 _LIMITS = {"products": MAX_PRODUCTS, "buyers": MAX_BUYERS, "constraints": MAX_CONSTRAINTS}
+_PLAIN_FIELDS = {"rule", "enters", "weight", "accepts"}
 _RULES, _SIDES, _KINDS = get_args(Rule), get_args(Side), get_args(ConstraintKind)
 
 
@@ -75,11 +76,28 @@ def _products(check: Checker, value: object) -> tuple[Product, ...]:
 def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
     buyers = []
     seen: dict[str, str] = {}
+    checked: dict[Hashable, Buyer] = {}
     for index, item in enumerate(check.items("buyers", value)):
-        path = f"buyers[{index}]"
+        manner = _manner(item)
+        if manner in checked and (accepts := check.known_products(item["accepts"])):
+            like = checked[manner]
+            buyers.append(Buyer(like.rule, like.enters, like.weight, accepts))
+            continue
+        path, remarks = f"buyers[{index}]", len(check.violations) + len(check.warnings)
         if (given := check.fields(path, item, Buyer)) is not None:
             buyers.append(_buyer(check, path, given, seen))
+            if manner and remarks == len(check.violations) + len(check.warnings):
+                checked[manner] = buyers[-1]
     return tuple(buyers)
+
+
+def _manner(item: Any) -> Hashable:
+    """All that a plain satisficer says but `accepts`. Large problems repeat a few manners, each checked only once."""
+    if type(item) is not dict or "accepts" not in item or not item.keys() <= _PLAIN_FIELDS:
+        return None
+    rule, enters, weight = item.get("rule"), item.get("enters", "left"), item.get("weight", 1)
+    plain = type(weight) in (int, str) or (type(weight) is Decimal and weight.is_finite())
+    return (enters, weight) if plain and rule == "satisficing" and type(enters) is str else None
 
 
 def _buyer(check: Checker, path: str, given: Mapping[str, Any], seen: dict[str, str]) -> Buyer:

@@ -7,7 +7,7 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -37,6 +37,12 @@ class Grid:
     fraction_read: Callable[[], float]
     sheet: str | None = None
     delimiter: str | None = None
+    text: IO[str] | None = None
+    """What `rows` reads from."""
+
+
+def delimited_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
 
 
 @contextmanager
@@ -88,9 +94,9 @@ def _texts(file: IO[bytes], codec: str, described: str, fraction_read: Callable[
     def grid(delimiter: str) -> Grid:
         def rows() -> Iterator[list[str]]:
             text.seek(0)
-            return csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
+            return delimited_rows(text, delimiter)
 
-        return Grid(f"{described}, {_DELIMITERS[delimiter]}", rows, fraction_read, delimiter=delimiter)
+        return Grid(f"{described}, {_DELIMITERS[delimiter]}", rows, fraction_read, delimiter=delimiter, text=text)
 
     return [grid(delimiter) for delimiter in _DELIMITERS]
 

@@ -1,163 +1,191 @@
 """The purchase log. Each household becomes a satisficer who accepts every listed product that it ever bought."""
 
-import csv
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from shelflist.files.tables.numbers import written
 from shelflist.files.tables.products import SHORTENED_ADVICE, SHORTENED_ID
 from shelflist.files.tables.sides import Sides
+from shelflist.files.tables.stretches import stretches
 from shelflist.files.tables.table import Reading, Table, open_table
 from shelflist.model import InvalidInput
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown, suggestion
 
-_ROLES = ("household", "product", "basket", "quantity", "store")
-_ROWS_BETWEEN_REPORTS = 50_000
+_ROLES = {"household": "", "product": "", "basket": "", "quantity": "1", "store": ""}
+"""With what a row holds when the column is absent."""
+_STRETCHES_BETWEEN_REPORTS = 100
 
-Households = defaultdict[str, tuple[list[str], list[str]]]
-"""For each household, the product and the basket of every row that counts. Lists fill faster than sets."""
-
-
-class _Memo(dict[str, Any]):
-    """A function's value for each cell text, worked out once: logs repeat the same few millions of times."""
-
-    def __init__(self, function: Callable[[str], Any]) -> None:
-        self._function = function
-
-    def __missing__(self, cell: str) -> Any:
-        self[cell] = value = self._function(cell)
-        return value
+Households = dict[str, int]
+"""For each household of a store, where its bits start in `_Log.bought`."""
 
 
 def read_purchases(
     path: str, ids: Sequence[str], sides: Sides, reading: Reading, *, store: str | None = None, per_store: bool = False
 ) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Each store with its buyers. Without `per_store` there is one, with an empty name."""
+    """Each store with its buyers. Without `per_store` there is one."""
     by_store = per_store or store is not None
-    roles = _ROLES if by_store else _ROLES[:-1]
+    roles = [role for role in _ROLES if by_store or role != "store"]
     needs = [["household"], ["product"], *[["store"]] * by_store]
     with open_table(path, roles, needs, reading) as table, collection_paused():
         table.describe(roles)
         log = _Log(table, ids, store)
         log.read()
         log.summarise(sides)
-    place = {product: index for index, product in enumerate(ids)}
+    trips = log.trips()
     for name, households in sorted(log.stores.items()):
         buyers = []
-        for products, baskets in households.values():
-            accepts = sorted(set(products), key=place.__getitem__)
-            trips = len(set(baskets)) if "basket" in table.column else len(products)
-            for side, weight in sides.split(trips):
+        for household in households.values():
+            accepts = [
+                ids[product]
+                for product in _members(int.from_bytes(log.bought[household : household + log.width], "little"))
+            ]
+            for side, weight in sides.split(trips[household]):
                 buyers.append({"rule": "satisficing", "enters": side, "weight": weight, "accepts": accepts})
-        if buyers:
-            yield name, buyers
+        yield name, buyers
+
+
+def _members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
 
 
 class _Log:
+    """Flat lists, and a bit for each product: a set for each household would make every row miss the CPU's cache."""
+
     def __init__(self, table: Table, ids: Sequence[str], only_store: str | None) -> None:
         self._table, self._only_store = table, only_store
-        self._ids = {product: product for product in ids}
-        self._listed = _Memo(lambda cell: self._ids.get(cell.strip()))
+        self._bits = {product: (number // 8, 1 << number % 8) for number, product in enumerate(ids)}
+        self.width = len(ids) // 8 + 1
+        # A log repeats the same few cells millions of times, so each is understood once.
+        self._products: dict[str, tuple[int, int] | None] = {}
+        self._sales: set[str] = set()
+        self._returns: set[str] = set()
         self._store_names: set[str] = set()
         self._skipped: Counter[str] = Counter()
         self._rows = 0
-        self.stores: defaultdict[str, Households] = defaultdict(lambda: defaultdict(lambda: ([], [])))
+        self._visitors = array("q")
+        self._baskets: list[str] = []
+        """The household and the basket of each run of rows that share both."""
+        self.stores: defaultdict[str, Households] = defaultdict(dict)
+        self.bought = bytearray()
+        """`width` bytes for each household."""
+
+    def trips(self) -> Counter[int]:
+        """Each household's distinct baskets, or its rows where there is no basket column."""
+        if len(set(self._baskets)) == len(self._baskets):
+            return Counter(self._visitors)
+        return Counter(household for household, _ in set(zip(self._visitors, self._baskets, strict=True)))
 
     def read(self) -> None:
-        table, listed, skipped = self._table, self._listed, self._skipped
-        household_at, product_at, width = table.column["household"], table.column["product"], len(table.header)
-        basket_at, quantity_at, store_at = (table.column.get(role, -1) for role in ("basket", "quantity", "store"))
-        sold, of_store, households = _Memo(_is_sale), _Memo(self._households_of), self.stores[""]
-        numbered, number = enumerate(table.raw_rows(), start=table.header_row + 1), table.header_row
-        while True:
-            before, unlisted = number, 0
+        """The usual row costs no function call."""
+        table, known, sales, skipped = self._table, self._products, self._sales, self._skipped
+        bought, visitors, baskets = self.bought, self._visitors, self._baskets
+        has_baskets, households = "basket" in table.column, {} if "store" in table.column else self.stores[""]
+        last_household, last_basket, last_store = None, None, None if "store" in table.column else ""
+        visitor = unlisted = 0
+        for number, household, cell, basket, quantity, store in chain.from_iterable(self._rows_by_stretch()):
             try:
-                for number, row in islice(numbered, _ROWS_BETWEEN_REPORTS):
-                    if len(row) != width:
-                        row = table.fitted(number, row)
-                    if store_at >= 0 and (households := of_store[row[store_at]]) is None:
-                        skipped["rows of other stores or of none" if any(row) else "empty rows"] += 1
-                    elif (product := listed[row[product_at]]) is None:
-                        if row[product_at] or any(row):
-                            unlisted += 1
-                        else:
-                            skipped["empty rows"] += 1
-                    elif quantity_at >= 0 and not sold[row[quantity_at]]:
-                        if sold[row[quantity_at]] is None:
-                            raise table.error(number, "quantity", f"{shown(row[quantity_at])} is not a number")
-                        skipped["returns (quantity 0 or less)"] += 1
-                    elif household := row[household_at].strip():
-                        products, baskets = households[household]
-                        products.append(product)
-                        if basket_at >= 0:
-                            if not (basket := row[basket_at].strip()):
-                                raise table.error(number, "basket", "is empty, so the trips cannot be counted")
-                            baskets.append(basket)
-                    else:
-                        skipped["rows without a household"] += 1
-            except csv.Error as error:
-                raise table.broken_quotes(number + 1, error) from None
-            skipped["rows of unlisted products"] += unlisted
-            if number == before:
-                self._rows = number - table.header_row
-                return
-            table.reading.progress(table.grid.fraction_read())
+                product = known[cell]
+            except KeyError:
+                if not cell.strip():
+                    skipped["rows without a product" if household.strip() else "empty rows"] += 1
+                    continue
+                product = known[cell] = self._bits.get(cell.strip())
+            if product is None:
+                unlisted += 1
+                continue
+            if quantity not in sales and self._is_return(number, quantity):
+                continue
+            if store != last_store:
+                if (found := self._households_of(store, household)) is None:
+                    continue
+                households, last_store, last_household = found, store, None
+            if basket != last_basket or household != last_household:
+                if not (name := household.strip()):
+                    skipped["rows without a household"] += 1
+                    continue
+                if (visitor := households.get(name, -1)) < 0:
+                    visitor = households[name] = len(bought)
+                    bought += bytes(self.width)
+                visitors.append(visitor)
+                if has_baskets:
+                    last_household, last_basket = household, basket
+                    baskets.append(basket.strip())
+                    if not baskets[-1]:
+                        raise table.error(number, "basket", "is empty, so the trips cannot be counted")
+            byte, bit = product
+            bought[visitor + byte] |= bit
+        skipped["rows of unlisted products"] += unlisted
+
+    def _rows_by_stretch(self) -> Iterator[Iterator[tuple[Any, ...]]]:
+        table = self._table
+        for count, (numbers, columns) in enumerate(stretches(table)):
+            if count % _STRETCHES_BETWEEN_REPORTS == 0:
+                table.reading.progress(table.grid.fraction_read())
+            self._rows += len(numbers)
+            cells = [columns[table.column[role]] if role in table.column else repeat(_ROLES[role]) for role in _ROLES]
+            yield zip(numbers, *cells, strict=False)
+
+    def _is_return(self, number: int, quantity: str) -> bool:
+        if quantity not in self._returns:
+            values = written(quantity).values.values()  # Only the sign matters, so the decimal mark does not.
+            if not values:
+                raise self._table.error(number, "quantity", f"{shown(quantity)} is not a number")
+            (self._sales if min(values) > 0 else self._returns).add(quantity)
+        self._skipped["returns (quantity 0 or less)"] += quantity in self._returns
+        return quantity in self._returns
+
+    def _households_of(self, store: str, household: str) -> Households | None:
+        self._store_names.add(name := store.strip())
+        if name and household.strip() and self._only_store in (None, name):
+            return self.stores[name]
+        reason = "of other stores" if name and self._only_store not in (None, name) else "without a store or household"
+        self._skipped[f"rows {reason}"] += 1
+        return None
 
     def summarise(self, sides: Sides) -> None:
         table = self._table
         count = sum(map(len, self.stores.values()))
         self._check_ids()
-        if self._only_store is not None and self._only_store not in self._store_names:
-            known = suggestion(self._only_store, self._store_names)
-            raise InvalidInput.at(table.path, f"no row is of store {shown(self._only_store)}{known}")
+        if self._only_store is not None and self._store_names and self._only_store not in self._store_names:
+            nearest = suggestion(self._only_store, self._store_names)
+            raise InvalidInput.at(table.path, f"store {shown(self._only_store)} sold no listed product{nearest}")
         if not count:
-            example = next((cell for cell in self._listed if cell.strip()), "")
             raise InvalidInput.at(
                 table.path,
                 f"none of its {self._rows:,} rows is a household's purchase of a listed product: its ids look like "
-                f"{shown(example)} and the list's like {shown(next(iter(self._ids)))}. --column chooses other columns",
+                f"{shown(next(iter(self._products), ''))} and the list's like {shown(next(iter(self._bits)))}. "
+                "--column chooses other columns",
             )
         used = self._rows - self._skipped.total()
         table.note(f"read {self._rows:,} rows, and used {used:,} purchases by {count:,} households")
         if skipped := [f"{rows:,} {what}" for what, rows in self._skipped.items() if rows]:
             table.note(f"skipped {', '.join(skipped)}")
         weight = "its distinct baskets" if "basket" in table.column else "its rows, as there is no basket column"
-        table.note(
-            f"assumed that a household takes the first product it meets of those it ever bought, and weighs {weight}"
-        )
+        table.note(f"assumed that a household accepts whatever it ever bought, and weighs {weight}")
         table.note(f"assumed that {sides}")
-
-    def _households_of(self, cell: str) -> Households | None:
-        self._store_names.add(name := cell.strip())
-        if not name or self._only_store not in (None, name):
-            return None
-        return self.stores["" if self._only_store else name]
 
     def _check_ids(self) -> None:
         """Spreadsheets damage ids, which would pass for unlisted products, or merge households."""
-        bought = set(self._listed.values())
-        unbought = {product.lstrip("0").casefold(): product for product in self._ids if product not in bought}
-        for cell in (cell.strip() for cell, product in self._listed.items() if product is None):
+        bought = set(self._products.values())
+        unbought = {name.lstrip("0").casefold(): name for name, bit in self._bits.items() if bit not in bought}
+        for cell in (cell.strip() for cell, product in self._products.items() if not product):
             if SHORTENED_ID.fullmatch(cell):
                 raise self._at_first("product", cell, SHORTENED_ADVICE)
-            if cell and (twin := unbought.get(cell.removesuffix(".0").lstrip("0").casefold())):
+            if twin := unbought.get(cell.removesuffix(".0").lstrip("0").casefold()):
                 advice = f"is not listed, but {shown(twin)} is and was never bought; write the id alike in both files"
                 raise self._at_first("product", cell, advice)
-        for households in self.stores.values():
-            for household, (_, baskets) in households.items():
-                for role, cell in (("household", household), ("basket", baskets[0] if baskets else "")):
-                    if "E+" in cell and SHORTENED_ID.fullmatch(cell):
-                        raise self._at_first(role, cell, SHORTENED_ADVICE)
+        names = [name for households in self.stores.values() for name in households]
+        for role, cells in (("household", names), ("basket", self._baskets)):
+            if shortened := next((cell for cell in cells if "E+" in cell and SHORTENED_ID.fullmatch(cell)), None):
+                raise self._at_first(role, shortened, SHORTENED_ADVICE)
 
     def _at_first(self, role: str, cell: str, message: str) -> InvalidInput:
         number = next(row.number for row in self._table.rows() if row.cells[role] == cell)
         return self._table.error(number, role, f"{shown(cell)} {message}")
-
-
-def _is_sale(quantity: str) -> bool | None:
-    """Only the sign matters, so the decimal mark does not."""
-    values = written(quantity).values.values()
-    return min(values) > 0 if values else None
