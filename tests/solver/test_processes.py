@@ -40,3 +40,12 @@ def test_a_busy_worker_dies_with_its_killed_parent():
         parent.kill()
         parent.wait()
     assert wait_until(lambda: gone(child))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can kill a paused orphan")
+def test_a_worker_paused_at_birth_dies_with_its_parent():
+    code = "from shelflist.solver.processes import Worker; w = Worker(); w.pause(); print(w.pid, flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        child = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    assert wait_until(lambda: gone(child))

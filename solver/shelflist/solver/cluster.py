@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import dask.config
 from distributed import Client, KilledWorker, as_completed
 
 from shelflist.model import Query, Reply
@@ -22,7 +23,10 @@ _TASK_SECONDS = 1
 
 def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
     """One reply for each query, as they finish. Every worker needs the same Shelflist installed."""
-    with Client(scheduler, timeout=10, set_as_default=False) as client:
+    # Dask would keep the last thousand messages that it sent, queries and all, for debugging.
+    with dask.config.set({"distributed.admin.low-level-log-length": 0}):
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    with client:
         fresh, again = _chunks(iter(queries)), deque[list[Query]]()
         chunk_of: dict[str, list[Query]] = {}
         finishing = as_completed(loop=client.loop)

@@ -19,7 +19,7 @@ from typing import IO, Any, NamedTuple
 
 _BOOTSTRAP = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[2]); "
-    "from shelflist.solver.processes import serve; serve(int(sys.argv[3]))"
+    "from shelflist.solver.processes import serve; serve()"
 )
 
 
@@ -41,6 +41,20 @@ class _Job(NamedTuple):
 def _write(pipe: IO[bytes], message: object) -> None:
     pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
     pipe.flush()
+
+
+def _kill_when_closed(lifeline: int, pid: int) -> None:
+    """The kernel then kills the child when the parent's end of the pipe closes, even if it is paused or in a solver.
+
+    The parent arranges it, because the child may be paused before it has run a line. Elsewhere than on Linux a child
+    ends when it reads the end of its input.
+    """
+    if sys.platform == "linux":
+        import fcntl
+
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, pid)
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
 class Channel:
@@ -65,12 +79,13 @@ class Worker:
         paths = json.dumps([os.fspath(path) for path in sys.path])
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOTSTRAP, "shelflist-worker", paths, str(lifeline if on_linux else -1)],
+                [sys.executable, "-P", "-c", _BOOTSTRAP, "shelflist-worker", paths],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 pass_fds=[lifeline] if on_linux else [],
                 start_new_session=True,  # Ctrl-C is for the parent, which still wants the best shelf so far.
             )
+            _kill_when_closed(lifeline, self._process.pid)
         except OSError:
             os.close(self._lifeline)
             raise
@@ -134,15 +149,8 @@ class Worker:
         self._deliver(WorkerFailed(f"the worker process ended with status {self._process.wait()}"))
 
 
-def serve(lifeline: int) -> None:
+def serve() -> None:
     """The child's main loop."""
-    if sys.platform == "linux":
-        import fcntl
-
-        # The kernel kills this process when the parent's end closes, even inside a solver that holds the GIL.
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
     to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A solver that prints must not corrupt the messages.
     jobs: queue.SimpleQueue[tuple[_Job, Channel]] = queue.SimpleQueue()
