@@ -54,6 +54,7 @@ def test_a_bad_line_costs_only_that_line(tmp_path, server, remote, encoding):
         "",
         '{"id": "solve", "problem": "é.json"}',
         '{"id": "typo", "problem": "é.json", "min_proft": 1}',
+        '{"id": "null", "problem": "é.json", "min_profit": null}',
         '{"id": "lost", "problem": "missing.json"}',
         "[" * 5000,
         '{"id": "decide", "problem": "é.json", "min_profit": 0.1}',
@@ -69,11 +70,12 @@ def test_a_bad_line_costs_only_that_line(tmp_path, server, remote, encoding):
         "torn": "line 2",
         "solve": "line 4",
         "typo": "line 5",
-        "lost": "line 6",
-        None: "line 7",
+        "null": "line 6",
+        "lost": "line 7",
+        None: "line 8",
     }
     assert "duplicate id" in errors["solve"]
-    assert "8 results" in done.stderr
+    assert "9 results" in done.stderr
 
 
 def test_time_running_out_exits_with_3(hard):

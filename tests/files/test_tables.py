@@ -171,6 +171,7 @@ def test_two_likely_sheets_need_a_choice(load, tmp_path):
         ("id,profit,pinned\nc,1,9\n", "a place from 1 to 1"),
         ("id,profit\n" + "".join(f"p{n},1\n" for n in range(10_001)), "limit of 10,000"),
         ("", "empty"),
+        ("id,name,profit\nc,Crème brûlée,1\n".encode() + b"d,\xe9,1\n", "row 3: has a byte that is not UTF-8"),
         (b"PK\x03\x04 torn", "not a readable .xlsx"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
     ],
@@ -202,7 +203,7 @@ def test_positions_pins_and_blocks(load):
 def test_a_table_of_buyers(load):
     table = (
         "Rule,Side,Weight,Accepts,Ranking,Threshold,Beats\n"
-        ',Right,2.5,"007, c",,,\nSuccessive,L,1,,007 > 7 > c,,c>007\nsatisficer,both,4,,c;7,7,\n'
+        ',Right,2.5,"007, c",,,\nSuccessive,L,1,,007 > 7 > c,,c>007\nsatisficer,both,4,,c;7,7,\nTotal,,7.5,,,,\n'
     )
     first, second, *both = load(second=table, using=import_buyers, left_share="0.25").buyers
     assert (first.rule, first.enters, first.weight, first.accepts) == ("satisficing", "right", 2.5, ("007", "c"))

@@ -65,6 +65,9 @@ class QueryReader:
             if query_id in self._answered:
                 return None
             check.known_fields("", fields, _FIELDS)
+            for name in ("min_profit", "shelf"):
+                if fields.get(name, "") is None:
+                    check.fail(name, "is null; leave it out to solve instead")
             check.finish()
             return self._query(query_id, fields)
         except InvalidInput as error:

@@ -1,11 +1,13 @@
 """The table of buyers: a row for each buyer or segment."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
+from shelflist.files.tables.columns import is_total
 from shelflist.files.tables.numbers import read_numbers
 from shelflist.files.tables.sides import Sides
 from shelflist.files.tables.table import Reading, Row, Table, open_table
@@ -24,19 +26,23 @@ def read_buyers(path: str, products: tuple[Product, ...], sides: Sides, reading:
     with open_table(path, _ROLES, [["accepts", "ranking", "beats"]], reading) as table:
         table.describe(_ROLES)
         rows = list(islice(table.rows(), MAX_BUYERS + 1))
+    if rows and is_total(rows[-1].cells.get("buyer") or rows[-1].cells.get("rule", "")):
+        table.note(f"skipped row {rows.pop().number}, a total")
     if not 0 < len(rows) <= MAX_BUYERS:
         raise InvalidInput.at(path, f"expected from 1 to the limit of {MAX_BUYERS:,} rows below the header")
     check = Checker()
     weights = read_numbers(table, rows, "weight", check) if "weight" in table.column else [Decimal(1)] * len(rows)
-    ids = {product.id for product in products}
+    ids, uses = {product.id for product in products}, Counter(row.cells.get("buyer") for row in rows)
     buyers, origins, split_rows = [], [], 0
     for row, weight in zip(rows, weights, strict=True):
         buyer, side = _buyer(table, row, ids, check), row.cells.get("side", "").casefold()
         side = _SIDES.get(side, side)
         split_rows += side == "both"
         for enters, share in sides.split(weight) if side == "both" else [(side, weight)]:
-            name = row.cells.get("buyer") and f"{row.cells['buyer']} (row {row.number}, {enters})"
-            buyers.append(buyer | {"enters": enters, "weight": share, "id": name or None})
+            name = str(row.cells.get("buyer", ""))
+            details = [f"row {row.number}"] * (uses[name] > 1) + [enters] * (side == "both")
+            buyer_id = f"{name} ({', '.join(details)})" if name and details else name or None
+            buyers.append(buyer | {"enters": enters, "weight": share, "id": buyer_id})
             origins.append(row.number)
     check.finish()
     try:

@@ -46,6 +46,10 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold().replace("%", "percent"))
 
 
+def is_total(label: str) -> bool:
+    return folded(label) in ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+
+
 def _plain_name(header: str) -> str:
     """Without its unit: `Unit margin (€)` is `unitmargin`, but `Margin (%)` is `marginpercent`."""
     header = re.sub(r"(?i)(?<![a-z])(pct|per ?cent(age)?)(?![a-z])", "%", header).replace("#", " number")

@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from shelflist.files.disk import opened, read_limited, wide_encoding
 from shelflist.model import InvalidInput
+from shelflist.model.errors import shown
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
@@ -71,21 +72,31 @@ def _encoding(path: str, file: IO[bytes], start: bytes) -> tuple[str, str]:
     if wide := wide_encoding(start):
         return wide, wide[:6].upper()
     file.seek(0)
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        while chunk := file.read(2**20):
-            decoder.decode(chunk)
-        decoder.decode(b"", final=True)
-        return "utf-8-sig", "UTF-8"
-    except UnicodeDecodeError:
-        from charset_normalizer import from_bytes
+    lines_before, accented = 0, False
+    while chunk := file.read(2**20) + file.readline(2**20):
+        try:
+            chunk.decode()
+        except UnicodeDecodeError as error:
+            legible = chunk.decode(errors="replace")
+            strays = legible.count("\ufffd")
+            if accented or sum(not character.isascii() for character in legible) > 2 * strays:
+                row = 1 + lines_before + chunk.count(b"\n", 0, error.start)
+                mixed = "has a byte that is not UTF-8, in a file that otherwise is; mend it, or pass --encoding"
+                raise InvalidInput.at(f"{path}, row {row}", mixed) from None
+            return _code_page([line for line in chunk.splitlines() if not line.isascii()][:2000])
+        lines_before, accented = lines_before + chunk.count(b"\n"), accented or not chunk.isascii()
+    return "utf-8-sig", "UTF-8"
 
-    sample = b"\n".join([line for line in chunk.splitlines() if not line.isascii()][:2000])
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5))
+
+def _code_page(lines: list[bytes]) -> tuple[str, str]:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES, threshold=0.5)
     # A few accented letters fit many code pages equally well, and the Western one is by far the most common.
     best = min(matches, key=lambda m: m.chaos - 0.1 * ("cp1252" in m.could_be_from_charset), default=None)
     codec = "cp1252" if best is None or "cp1252" in best.could_be_from_charset else best.encoding
-    return codec, f"not Unicode, so code page {codec} is assumed (--encoding names another)"
+    example = shown(lines[-1].decode(codec, "replace"))
+    return codec, f"warning: not Unicode, so {codec} is assumed (if {example} looks wrong, pass --encoding)"
 
 
 def _texts(file: IO[bytes], codec: str, described: str, fraction_read: Callable[[], float]) -> list[Grid]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from itertools import islice
 
-from shelflist.files.tables.columns import candidates, folded
+from shelflist.files.tables.columns import candidates, folded, is_total
 from shelflist.files.tables.numbers import read_numbers, written
 from shelflist.files.tables.table import Reading, Row, Table, open_table
 from shelflist.model import Constraint, InvalidInput, Product
@@ -17,7 +17,6 @@ from shelflist.model.limits import MAX_PRODUCTS
 from shelflist.model.money import EXACT
 
 _ROLES = ("id", "profit", "percent", "price", "cost", "name", "brand", "position", "pinned")
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _YES, _NO = ("yes", "y", "x", "true", "pinned", "fixed", "ja"), ("", "no", "n", "false", "0", "-", "nein")
 SHORTENED_ID = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
 SHORTENED_ADVICE = "is an id that a spreadsheet has shortened, so its digits are lost; export the column as text"
@@ -90,7 +89,7 @@ def _product_rows(table: Table) -> list[Row]:
 def _is_footer(row: Row) -> bool:
     label = row.cells["id"] or row.cells.get("name", "") or row.cells.get("brand", "")
     is_sentence = len(label.split()) > 2 and sum(map(bool, row.cells.values())) == 1 and "name" in row.cells
-    return folded(label) in _TOTALS or is_sentence
+    return is_total(label) or is_sentence
 
 
 def _profit_roles(table: Table, rows: Sequence[Row]) -> list[str]:

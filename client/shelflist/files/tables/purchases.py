@@ -156,6 +156,8 @@ class _Log:
         if self._only_store is not None and self._store_names and self._only_store not in self._store_names:
             nearest = suggestion(self._only_store, self._store_names)
             raise InvalidInput.at(table.path, f"store {shown(self._only_store)} sold no listed product{nearest}")
+        if not self._products:
+            raise InvalidInput.at(table.path, f"has no purchases below its header in row {table.header_row}")
         if not count:
             raise InvalidInput.at(
                 table.path,
