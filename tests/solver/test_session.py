@@ -58,8 +58,9 @@ def test_constraints_give_the_best_obeying_shelf_or_a_minimal_conflict(engine):
     assert statuses == {"optimal", "infeasible"}
 
 
-def test_independent_components_add_up():
-    parts = [cycles(random.Random(seed), 9, 14) for seed in range(4)]
+@pytest.mark.parametrize("count", [4, 20])
+def test_independent_components_add_up(count):
+    parts = [cycles(random.Random(seed), 9, 14) for seed in range(count)]
     best = sum(solve(Problem.from_dict(part), Options(60, "pysat")).profit for part in parts)
     whole = Problem(
         [p | {"id": f"{n}{p['id']}"} for n, part in enumerate(parts) for p in part["products"]],
@@ -69,7 +70,7 @@ def test_independent_components_add_up():
             for buyer in part["buyers"]
         ],
     )
-    assert len(classify(whole).component_sizes) == 4
+    assert len(classify(whole).component_sizes) >= count
     assert solve(whole, Options(60)).upper_bound == best
     assert [decide(whole, profit, Options(60)).answer for profit in (best, best + TINY)] == ["yes", "no"]
 

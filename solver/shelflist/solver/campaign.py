@@ -10,6 +10,8 @@ from shelflist.solver.clock import Clock
 from shelflist.solver.split import Component, Layout
 from shelflist.solver.standing import Standing
 
+_MOST_AT_ONCE = 8
+
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -91,15 +93,29 @@ class Campaign:
             if self.answers(allowed):
                 return
         cores = options.workers or usable_cores()
+
+        def work_on(standings: Sequence[Standing], clock: Clock) -> None:
+            def answered() -> bool:
+                return all(standing.settled for standing in standings) if allowed is None else self.answers(allowed)
+
+            Scheduler(plan(standings, options, cores, clock), clock, answered).run(cores, report)
+
         try:
             for standing in self._standings:
                 standing.too_much = None if allowed is None else partial(self._too_much, standing, allowed)
-            unsettled = sorted((s for s in self._standings if not s.settled), key=lambda s: s.reduced.size)
-            tasks = plan(unsettled, options, cores, clock)
-            Scheduler(tasks, clock, partial(self.answers, allowed)).run(cores, report)
+            while len(unsettled := self._unsettled()) > _MOST_AT_ONCE and not (clock.over or self.answers(allowed)):
+                # Taking turns by the millisecond would finish none, so each gets its share of the time in one piece.
+                for index, standing in enumerate(unsettled):
+                    if not clock.over and (allowed is None or not self.answers(allowed)):
+                        work_on([standing], clock.within(clock.left / (len(unsettled) - index)))
+            if not (clock.over or self.answers(allowed)):
+                work_on(unsettled, clock)
         finally:
             for standing in self._standings:
                 standing.too_much = None
+
+    def _unsettled(self) -> list[Standing]:
+        return sorted((each for each in self._standings if not each.settled), key=lambda each: each.reduced.size)
 
     def _too_much(self, standing: Standing, allowed: int) -> int:
         return allowed + 1 - sum(other.bound for other in self._standings if other is not standing)

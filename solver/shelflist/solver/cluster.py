@@ -28,7 +28,7 @@ def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
         client = Client(scheduler, timeout=10, set_as_default=False)
     with client:
         fresh, again = _chunks(iter(queries)), deque[list[Query]]()
-        chunk_of: dict[str, list[Query]] = {}
+        chunk_of: dict[object, list[Query]] = {}
         finishing = as_completed(loop=client.loop)
         threads, counted_at = 0, -1.0
         while True:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from shelflist.model.reduced import Reduced, Restriction
+from shelflist.model.reduced import Reduced, Restriction, places_in
 from shelflist.solver.clock import Clock, OutOfTime
 from shelflist.solver.engine_runs import Job, arrange_by_sat
 from shelflist.solver.kernels.annealing import RestrictedSearch
@@ -38,12 +38,21 @@ def arrange(size: int, restrictions: Sequence[Restriction], engine: str, clock: 
         list(task.steps)
         return task.standing.order
     search = RestrictedSearch(reduced, 0, 0)
-    search.start_from(_gather_blocks(start, restrictions))
+    search.start_from(_gather_blocks(start, restrictions, start))
     named = len({product for rule in restrictions for product in rule.products})
     head_start = clock.within(0.03) if named * size <= _MOST_PLACE_VARIABLES else clock
     while not search.found and not head_start.over:
         search.anneal(300_000, 1, 1)
     return search.best() if search.found else _by_sat(reduced, "pysat", clock, search)
+
+
+def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
+    """An obeying order that resembles `guide`, where a quick repair finds one; else `obeying` itself."""
+    search = RestrictedSearch(Reduced((0,) * reduced.size, restrictions=reduced.restrictions), 0, 0)
+    search.start_from(_gather_blocks(obeying, reduced.restrictions, guide))
+    if not search.found:
+        search.anneal(1_000_000, 0.1, 0.1)
+    return search.best() if search.found else obeying
 
 
 def find_conflict(size: int, restrictions: Sequence[Restriction], engine: str, clock: Clock) -> Conflict:
@@ -100,13 +109,16 @@ def _fill_windows(size: int, restrictions: Sequence[Restriction]) -> list[int] |
     return order
 
 
-def _gather_blocks(order: Sequence[int], restrictions: Sequence[Restriction]) -> list[int]:
-    """The same order with each block's members drawn together, except those that a position rule names."""
+def _gather_blocks(order: Sequence[int], restrictions: Sequence[Restriction], guide: Sequence[int]) -> list[int]:
+    """Products that a position rule names keep their places in `order`. The others follow `guide`, block by block."""
     confined = {product for rule in restrictions if rule.kind == "position" for product in rule.products}
-    anchor = {product: place for place, product in enumerate(order)}
+    place, guided = places_in(order), places_in(guide)
+    anchor = dict(enumerate(guided))
     for rule in restrictions:
         if rule.kind == "block":
-            leader = next((product for product in rule.products if product in confined), rule.products[0])
-            anchor.update(dict.fromkeys(rule.products, anchor[leader]))
-    movable = iter(sorted((product for product in order if product not in confined), key=anchor.__getitem__))
+            middle = sorted(guided[product] for product in rule.products)[len(rule.products) // 2]
+            anchor.update(
+                dict.fromkeys(rule.products, next((place[p] for p in rule.products if p in confined), middle))
+            )
+    movable = iter(sorted((product for product in guide if product not in confined), key=anchor.__getitem__))
     return [product if product in confined else next(movable) for product in order]

@@ -61,6 +61,10 @@ class Inquiry:
         self.main.adopt_bound(self.free.bound, "the bound without constraints")
         if self.free.has_order and self._reduced.allows(order := self.free.order()):
             self.main.offer(order, self.free.method)
+        elif self.free.has_order and options.engine == "auto" and not self.main.has_instant_methods():
+            from shelflist.solver.feasibility import imitate
+
+            self.main.offer(imitate(order, self.main.order(), self._reduced), "local search")
 
     def _can_obey(self, clock: Clock) -> bool:
         from shelflist.solver.feasibility import arrange, find_conflict

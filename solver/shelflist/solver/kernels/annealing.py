@@ -35,6 +35,9 @@ class RestrictedSearch(Shelf):
     pinned: cython.p_int
     earlier_order: cython.p_int
     marks: cython.p_int
+    moved: cython.p_int
+    moved_count: cython.int
+    has_moved: cython.p_int
     touched: cython.p_int
     touched_count: cython.int
     earlier_choice: cython.p_int
@@ -60,6 +63,7 @@ class RestrictedSearch(Shelf):
             ints(self.kept("i", range(self.size))),
             ints(self.kept("i", [0] * (self.size + 1))),
         )
+        self.moved, self.has_moved = ints(self.kept("i", range(self.size))), ints(self.kept("i", [0] * self.size))
         self.touched = ints(self.kept("i", range(self.groups)))
         self.earlier_choice = ints(self.kept("i", [-1] * self.groups))
         self.penalty = 1
@@ -140,13 +144,14 @@ class RestrictedSearch(Shelf):
         self.touched_count = 0
         worth_pricing: cython.bint = breach <= self.breach or allowance > -0.02 * self.loss
         if worth_pricing:
-            if kind < 2 or kind >= 4:
-                self.choose_again(a, a_end)
-            if kind >= 2:
-                self.choose_again(b, b_end)
+            self.moved_count = 0
+            for slot in range(a, b_end):
+                if (slot < a_end and kind not in (2, 3)) or (slot >= b and kind >= 2):
+                    self.note_moved(self.earlier_order[self.free_place[slot]])
             for place in range(first, last + 1):
                 if self.pinned[place]:
-                    self.choose_again_for(self.order[place])
+                    self.note_moved(self.order[place])
+            self.choose_again()
         accepted: cython.bint = worth_pricing and self.loss - loss <= allowance
         for index in range(self.touched_count):
             group = self.touched[index]
@@ -192,20 +197,38 @@ class RestrictedSearch(Shelf):
 
     @cython.cfunc
     @cython.nogil
-    def choose_again(self, start: cython.int, end: cython.int) -> cython.void:
-        for slot in range(start, end):
-            self.choose_again_for(self.earlier_order[self.free_place[slot]])
+    def note_moved(self, product: cython.int) -> cython.void:
+        self.moved[self.moved_count], self.has_moved[product] = product, 1
+        self.moved_count += 1
 
     @cython.cfunc
     @cython.nogil
-    def choose_again_for(self, product: cython.int) -> cython.void:
-        for index in range(self.product_start[product], self.product_start[product + 1]):
-            group = self.group_of[self.product_entry[index]]
-            if self.earlier_choice[group] < 0:
-                self.touched[self.touched_count], self.earlier_choice[group] = group, self.chosen[group]
-                self.touched_count += 1
-                self.chosen[group] = self.choice(group, -1)
-                self.loss += self.cost[self.chosen[group]] - self.cost[self.earlier_choice[group]]
+    def choose_again(self) -> cython.void:
+        """The others keep their order, so a first-of group whose choice stayed put need only look at those that moved."""
+        for turn in range(self.moved_count):
+            product = self.moved[turn]
+            for index in range(self.product_start[product], self.product_start[product + 1]):
+                entry = self.product_entry[index]
+                group = self.group_of[entry]
+                taken = self.chosen[group]
+                untouched: cython.bint = self.earlier_choice[group] < 0
+                if untouched and (group >= self.first_cycle or self.has_moved[self.member[taken]]):
+                    taken = self.choice(group, -1)
+                elif (
+                    group < self.first_cycle
+                    and (self.place[product] < self.place[self.member[taken]]) == self.from_left[group]
+                ):
+                    taken = entry
+                elif untouched:
+                    continue
+                if untouched:
+                    self.touched[self.touched_count], self.earlier_choice[group] = group, self.chosen[group]
+                    self.touched_count += 1
+                self.loss += self.cost[taken] - self.cost[self.chosen[group]]
+                self.chosen[group] = taken
+            self.work += 2 * (self.product_start[product + 1] - self.product_start[product])
+        for turn in range(self.moved_count):
+            self.has_moved[self.moved[turn]] = 0
 
     @cython.cfunc
     @cython.nogil

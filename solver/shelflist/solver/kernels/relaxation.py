@@ -20,7 +20,8 @@ from shelflist.solver.kernels.option_terms import OptionTerms
 from shelflist.solver.kernels.triangle_terms import TriangleTerms
 
 MOST_ROWS = 12_000_000
-"""About 100 MB. The largest groups past this are left out, which only weakens the bound."""
+"""About 100 MB; a quarter as many where each row may bring a variable of its own. The largest groups past the limit are
+left out, which only weakens the bound."""
 IMPOSSIBLE = 2**62
 
 
@@ -36,7 +37,9 @@ class Relaxation:
 
     def __init__(self, reduced: Reduced, shift: int, most_rows: int = MOST_ROWS) -> None:
         profits = reduced.profits
-        listed, optioned = _affordable_groups(reduced, min(most_rows, MOST_ROWS))
+        listed, optioned = _affordable_groups(
+            reduced, min(most_rows, MOST_ROWS if reduced.size < 2000 else MOST_ROWS // 4)
+        )
         self.pairs = Pairs(reduced)
         self.options = OptionTerms(self.pairs, optioned, profits, shift)
         self.cycles = CycleTerms(self.pairs, listed, profits, shift)
