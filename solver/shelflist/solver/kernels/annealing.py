@@ -204,7 +204,7 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def choose_again(self) -> cython.void:
-        """The others keep their order, so a first-of group whose choice stayed put need only look at those that moved."""
+        """The rest keep their order, so a first-of group whose choice stayed put need only look at what moved."""
         for turn in range(self.moved_count):
             product = self.moved[turn]
             for index in range(self.product_start[product], self.product_start[product + 1]):
