@@ -19,6 +19,7 @@ def main() -> None:
         axes = figure.add_subplot(math.ceil(len(results) / COLUMNS), COLUMNS, index)
         for name, points in traces.items():
             curve = [(max(at, 0.001), max(FLOOR, 100 * (bound / profit - 1))) for at, profit, bound in points if profit]
+            curve = curve[: 1 + sum(gap > FLOOR for _, gap in curve)]
             curve += [(max(end, at), gap) for at, gap in curve[-1:] if gap > FLOOR]
             times, gaps = [at for at, _ in curve], [gap for _, gap in curve]
             style = {"color": COLOURS[name], "linewidth": 2.2 if name == "Shelflist" else 1.3}

@@ -38,6 +38,14 @@ def test_a_deadline_is_met_with_a_shelf(client, hard_problem):
     assert client.solve(hard_problem, AN_HOUR, timeout=1.5).status == "feasible"
 
 
+def test_a_batch_meets_its_deadline_too(server, hard_problem):
+    request = pb.BatchRequest(id="q", options={"time_limit": 3600})
+    fill_problem(request.problem, hard_problem)
+    with server.channel() as channel:
+        (response,) = ShelfServiceStub(channel).Batch(iter([request]), timeout=2)
+    assert response.solution.status == pb.STATUS_FEASIBLE
+
+
 def test_a_deadline_too_short_for_any_answer_is_a_typed_error(client, hard_problem):
     with pytest.raises(DeadlineExceeded):
         client.solve(hard_problem, timeout=0.001)

@@ -28,7 +28,8 @@ class _Waiting(NamedTuple):
 
 
 class BatchStream:
-    def __init__(self, dispatcher: Dispatcher, lanes: int, draining: Callable[[], bool]) -> None:
+    def __init__(self, dispatcher: Dispatcher, lanes: int, deadline: float, draining: Callable[[], bool]) -> None:
+        self._deadline = deadline
         self._dispatcher, self._lanes, self._draining = dispatcher, lanes, draining
         self._waiting: deque[_Waiting] = deque()
         self._outcomes: deque[Outcome] = deque()
@@ -112,9 +113,13 @@ class BatchStream:
             self._changed.set()
 
         requests = [waiting.request for waiting in chunk]
-        run = Run(requests, may_be_refused=False, on_outcomes=answered, on_search=keep_one_problem)
+        run = Run(requests, self._deadline, may_be_refused=False, on_outcomes=answered, on_search=keep_one_problem)
         try:
             await self._dispatcher.run(run)
+        except TimeoutError:
+            answered([run.fallback] if run.fallback else [])
+            too_late = "the deadline came before any answer"
+            answered([Outcome(batch_error(waiting.request, too_late), status="failed") for waiting in unanswered])
         except WorkerFailed as failure:
             if run.fallback is not None:
                 answered([run.fallback])

@@ -34,6 +34,11 @@ class _Call:
     context: Any
     code: StatusCode = StatusCode.CANCELLED
 
+    @property
+    def deadline(self) -> float:
+        left = self.context.time_remaining()
+        return math.inf if left is None else time.monotonic() + float(left)
+
     async def abort(self, code: StatusCode, message: str, detail: Any = None, retry_after: float = 0) -> NoReturn:
         self.code = code
         message = message.encode()[:_MOST_MESSAGE_BYTES].decode(errors="ignore")
@@ -96,7 +101,7 @@ class ShelfService:
             if self._batches >= self._settings.max_batches:
                 await call.abort(StatusCode.RESOURCE_EXHAUSTED, f"{self._batches} batches are running", retry_after=5)
             self._batches += 1
-            stream = BatchStream(self._dispatcher, self._settings.searches, lambda: self.draining)
+            stream = BatchStream(self._dispatcher, self._settings.searches, call.deadline, lambda: self.draining)
             try:
                 async with aclosing(stream.outcomes(payloads)) as outcomes:  # type: ignore[type-var]
                     async for outcome in outcomes:
@@ -111,8 +116,7 @@ class ShelfService:
     async def _answer(self, call: _Call, request: Request, on_update: Callable[[bytes], object]) -> bytes:
         if self.draining:
             await call.abort(StatusCode.UNAVAILABLE, _DRAINING)
-        left = call.context.time_remaining()
-        run = Run([request], math.inf if left is None else time.monotonic() + left, on_update=on_update)
+        run = Run([request], call.deadline, on_update=on_update)
         try:
             await self._dispatcher.run(run)
         except Overloaded as refusal:

@@ -11,7 +11,7 @@ _PRODUCT_ID = (
 USUAL_NAMES = {
     role: [name.replace(" ", "") for name in names.split(", ")]
     for role, names in {
-        "id": f"id, {_PRODUCT_ID}, code, item, product, article",
+        "id": f"{_PRODUCT_ID}, id, code, item, product, article",
         "profit": "profit, unit profit, profit per unit, unit margin, margin per unit, margin, gross margin, "
         "gross profit, contribution, contribution margin, marge",
         "percent": "margin percent, percent margin, gross margin percent, profit percent, gm percent, margin rate",

@@ -185,7 +185,7 @@ class _Log:
                 raise self._at_first("product", cell, advice)
         names = [name for households in self.stores.values() for name in households]
         for role, cells in (("household", names), ("basket", self._baskets)):
-            if shortened := next((cell for cell in cells if "E+" in cell and SHORTENED_ID.fullmatch(cell)), None):
+            if "E+" in "".join(cells) and (shortened := next(filter(SHORTENED_ID.fullmatch, cells), None)):
                 raise self._at_first(role, shortened, SHORTENED_ADVICE)
 
     def _at_first(self, role: str, cell: str, message: str) -> InvalidInput:

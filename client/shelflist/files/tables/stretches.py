@@ -29,10 +29,12 @@ def stretches(table: Table) -> Iterator[Stretch]:
         if '"' in piece:  # A quoted cell may run on past this piece.
             rows = delimited_rows(chain(io.StringIO(piece, newline=""), text), delimiter)
             break
-        lines = piece.count("\n")
-        cells = piece.replace("\r\n", "\n").replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        if "\r" in piece:
+            piece = piece.replace("\r\n", "\n").replace("\r", "\n")
+        marked = piece.replace("\n", f"{delimiter}\n{delimiter}")
+        lines, cells = (len(marked) - len(piece)) // 2, marked.split(delimiter)
         regular = len(cells) == lines * (width + 1) + 1 and cells[width :: width + 1].count("\n") == lines
-        if regular and piece.endswith("\n") and piece.count("\r") == piece.count("\r\n"):
+        if regular and piece.endswith("\n"):
             yield Stretch(range(first, first + lines), [cells[column : -1 : width + 1] for column in range(width)])
             first += lines
         else:
