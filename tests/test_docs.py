@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+
 from running_server import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from running_server import shelflist
-
 from shelflist.files import read_problem
 from shelflist.model import evaluate
 
