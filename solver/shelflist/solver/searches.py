@@ -15,7 +15,7 @@ _SLICE_WORK = 1_000_000
 
 
 class LocalSearch:
-    """Rounds of annealing from a random heat, each polished. Rounds grow, so quality keeps rising with the time."""
+    """Rounds that polish the best order, and when that stalls anneal it first from a random heat. Rounds grow."""
 
     def __init__(self, standing: Standing, seed: int) -> None:
         self._standing = standing
@@ -28,23 +28,30 @@ class LocalSearch:
         kernel_type = RestrictedSearch if reduced.restrictions else InsertionSearch
         kernel = kernel_type(reduced, cost_shift(reduced), self._random.getrandbits(64))
         sweep = reduced.size**2 + 3 * sum(len(group.products) for group in reduced.groups)
-        work = 12 * sweep
+        work, stalled = 12 * sweep, False
         while True:
             assert standing.order is not None
             kernel.start_from(standing.order)
             typical_loss = max(1, kernel.best_loss) / reduced.size
-            if self._offered is not None and self._random.random() < 0.7:
-                yield from self._anneal(kernel, work, typical_loss * 2 ** self._random.uniform(-2, 2.5))
+            loss_before = kernel.best_loss
+            if stalled:
+                yield from self._anneal(kernel, work, typical_loss * 2 ** self._random.uniform(-2.5, 2))
             if isinstance(kernel, InsertionSearch):
-                tolerance = typical_loss * self._random.choice((0, 0, 0.05, 0.5))
-                for _ in range(1 + work // _SLICE_WORK):
-                    started = time.monotonic()
-                    kernel.iterate(min(work, _SLICE_WORK), tolerance)
-                    self._publish(kernel, started)
-                    yield
+                yield from self._polish(kernel, work, typical_loss * self._random.choice((0, 0, 0.5)) * stalled)
             else:
                 yield from self._anneal(kernel, work, typical_loss / 20)
-            work = min(work * 3 // 2, 3000 * sweep)
+            stalled = kernel.best_loss == loss_before or (bool(reduced.restrictions) and not stalled)
+            work = min(work * 3 // 2, (3000 if reduced.restrictions else 600) * sweep)
+
+    def _polish(self, kernel: InsertionSearch, work: int, tolerance: float) -> Iterator[None]:
+        """Kicks and descends until `work` has brought no better local optimum: a young valley needs time to compete."""
+        least, idle = kernel.local_optimum, 0
+        while idle < work:
+            started = time.monotonic()
+            kernel.iterate(min(work, _SLICE_WORK), tolerance)
+            least, idle = (kernel.local_optimum, 0) if kernel.local_optimum < least else (least, idle + _SLICE_WORK)
+            self._publish(kernel, started)
+            yield
 
     def _anneal(self, kernel: InsertionSearch | RestrictedSearch, work: int, heat: float) -> Iterator[None]:
         slices = 1 + work // _SLICE_WORK

@@ -42,6 +42,11 @@ class InsertionSearch(Shelf):
         self.note_best()
         self.accepted_loss, self.calm = INFINITE, 0
 
+    @property
+    def local_optimum(self) -> int:
+        """The loss of the last one accepted."""
+        return self.accepted_loss
+
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
         """Moves products to places drawn by their price, while the temperature falls."""
         with cython.nogil:
