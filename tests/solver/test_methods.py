@@ -162,3 +162,17 @@ def test_branching_is_exact_when_it_has_no_room_for_snapshots(monkeypatch):
     monkeypatch.setattr(branching, "_MOST_SNAPSHOT_BYTES", 0)
     reduced = reduce_problem(Problem.from_dict(grocery(random.Random(1), 14, 300))).reduced
     assert least_loss(branch, reduced) == least_loss(subset_programme, reduced)
+
+
+def test_a_paused_helper_is_called_back_for_the_node_it_holds():
+    reduced = reduce_problem(Problem.from_dict(grocery(random.Random(0), 22, 1000))).reduced
+    tree = Tree(standing := Standing(reduced), Clock(time.monotonic() + 600))
+    grower, helper = tree.grow(), tree.help()
+    while not tree.needs_helpers:
+        next(grower)
+    next(helper)
+    for _ in itertools.islice(grower, 2000):
+        assert tree.needs_helpers
+    for _ in itertools.zip_longest(grower, helper):
+        pass
+    assert standing.bound == least_loss(subset_programme, reduced)

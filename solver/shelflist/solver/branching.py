@@ -40,13 +40,15 @@ class Tree:
         self._most_rows = 0
         self._open: list[_Node] = []
         self._taken: dict[int, int] = {}
+        self._with_helpers: set[int] = set()
         self._numbers = itertools.count(0, -1)
         self._lock = threading.Lock()
         self._polisher: InsertionSearch | None = None
 
     @property
-    def has_nodes_to_spare(self) -> bool:
-        return len(self._open) > 4
+    def needs_helpers(self) -> bool:
+        """There are nodes to spare, or a helper was paused with one in hand, which no other thread can finish."""
+        return len(self._open) > 4 or bool(self._with_helpers)
 
     def grow(self) -> Iterator[None]:
         """Bounds the root, then explores."""
@@ -56,11 +58,11 @@ class Tree:
         yield from self._bound_root(relaxation)
         if relaxation.can_branch:
             self._open.append(_Node(self._standing.bound, next(self._numbers), relaxation.snapshot(), ()))
-            yield from self._explore(relaxation, rounds=True)
+            yield from self._explore(relaxation, helping=False)
 
     def help(self) -> Iterator[None]:
-        """Explores beside `grow`, once there are nodes to spare."""
-        yield from self._explore(self._new_relaxation(), rounds=False)
+        """Explores beside `grow`, while the tree `needs_helpers`."""
+        yield from self._explore(self._new_relaxation(), helping=True)
 
     def _new_relaxation(self) -> Relaxation:
         return Relaxation(self._standing.reduced, self._shift, self._most_rows)
@@ -91,25 +93,28 @@ class Tree:
             if self._polisher.best_loss << self._shift < self._standing.loss:
                 self._standing.offer(self._polisher.best(), "local search")
 
-    def _explore(self, relaxation: Relaxation, *, rounds: bool) -> Iterator[None]:
+    def _explore(self, relaxation: Relaxation, *, helping: bool) -> Iterator[None]:
         for visit in itertools.count():
             with self._lock:
                 node = heapq.heappop(self._open) if self._open else None
                 if node is not None:
                     self._taken[node.newest_first] = node.bound
+                    if helping:
+                        self._with_helpers.add(node.newest_first)
                 elif not self._taken:
                     return
             if node is None:
                 time.sleep(0.0005)  # Another thread holds the last nodes, and may yet divide them.
             else:
                 self._replace(node, (yield from self._children(relaxation, node)))
-                if rounds and visit % (2 if visit < 64 else 16) == 0:
+                if not helping and visit % (2 if visit < 64 else 16) == 0:
                     self._round(relaxation)
             yield
 
     def _replace(self, node: _Node, children: list[_Node]) -> None:
         with self._lock:
             del self._taken[node.newest_first]
+            self._with_helpers.discard(node.newest_first)
             for child in children:
                 heapq.heappush(self._open, child)
             bound = min([self._standing.ceiling(), *self._taken.values(), *(n.bound for n in self._open[:1])])

@@ -54,7 +54,7 @@ class _Portfolio:
         tree = Tree(standing, self._clock)
         tasks = [self._search(standing, 0), Task(standing, tree.grow())]
         for core in range(1, self._cores):
-            tasks += self._search(standing, core), Task(standing, tree.help(), lambda _: tree.has_nodes_to_spare)
+            tasks += self._search(standing, core), Task(standing, tree.help(), lambda _: tree.needs_helpers)
         if states := state_count(standing.reduced):
             tasks.append(self._subsets(standing, states))
         if estimated_size(standing.reduced) <= _MOST_MAXSAT_CLAUSES:

@@ -58,7 +58,7 @@ class Session:
             self._known.pop(options.engine, None)
             clock, report = self._clock(started, options, stop), self._reporter(inquiry, started, on_progress)
             if inquiry.seconds_searched and options.engine == "auto":
-                # Thresholds come in series, and the optimum answers them all. The effort at most doubles.
+                # Thresholds come in series, and the optimum answers them all. It gets a few times the effort so far.
                 inquiry.run(options, clock.within(min(clock.left / 4, 4 * inquiry.seconds_searched)), None, report)
             inquiry.run(options, clock, allowed, report)
             inquiry.seconds_searched += time.monotonic() - started
