@@ -71,6 +71,16 @@ def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[tuple[int, ...]
     return blocks
 
 
+def windows(size: int, restrictions: Sequence[Restriction]) -> tuple[list[int], list[int]]:
+    """For each product, the first and the last place that the position rules allow it."""
+    first, last = [0] * size, [size - 1] * size
+    for rule in restrictions:
+        if rule.kind == "position":
+            for product in rule.products:
+                first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
+    return first, last
+
+
 def places_in(order: Sequence[int]) -> list[int]:
     place = [0] * len(order)
     for index, product in enumerate(order):

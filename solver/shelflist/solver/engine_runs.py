@@ -21,7 +21,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class Job:
-    """One job on a warm worker. Leaving the `with` block early kills the worker; a finished one is kept for reuse."""
+    """One job on a warm worker. Closing it early kills the worker; a finished one is kept for reuse."""
 
     def __init__(self, function: Any, *arguments: Any) -> None:
         with _idle_lock:

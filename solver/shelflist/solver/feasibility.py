@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from shelflist.model.reduced import Reduced, Restriction, places_in
+from shelflist.model.reduced import Reduced, Restriction, places_in, windows
 from shelflist.solver.clock import Clock, OutOfTime
 from shelflist.solver.engine_runs import Job, arrange_by_sat
 from shelflist.solver.kernels.annealing import RestrictedSearch
@@ -92,11 +92,7 @@ def _by_sat(reduced: Reduced, engine: str, clock: Clock, search: RestrictedSearc
 
 def _fill_windows(size: int, restrictions: Sequence[Restriction]) -> list[int] | None:
     """An order that obeys the position rules, if any does: each place goes to the product whose window ends first."""
-    first, last = [0] * size, [size - 1] * size
-    for rule in restrictions:
-        if rule.kind == "position":
-            for product in rule.products:
-                first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
+    first, last = windows(size, restrictions)
     waiting = sorted(range(size), key=first.__getitem__, reverse=True)
     ready: list[tuple[int, int]] = []
     order = []

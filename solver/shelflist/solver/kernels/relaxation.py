@@ -13,7 +13,7 @@ from cython.cimports.libc.math import sqrt
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
 
-from shelflist.model.reduced import Cycle, FirstOf, Reduced
+from shelflist.model.reduced import Cycle, FirstOf, Reduced, windows
 from shelflist.solver.costs import spare_bits
 from shelflist.solver.kernels.cycle_terms import LARGEST_CYCLE, CycleTerms
 from shelflist.solver.kernels.option_terms import OptionTerms
@@ -158,14 +158,8 @@ def _affordable_groups(reduced: Reduced, most_rows: int) -> tuple[list[Any], lis
 
 def _required_pairs(reduced: Reduced) -> list[tuple[int, int]]:
     """Pairs whose order the restrictions decide: by an order rule, or by places that do not overlap."""
-    first, last = [0] * reduced.size, [reduced.size - 1] * reduced.size
-    required: list[tuple[int, int]] = []
-    for rule in reduced.restrictions:
-        if rule.kind == "order":
-            required += pairwise(rule.products)
-        elif rule.kind == "position":
-            for product in rule.products:
-                first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
+    first, last = windows(reduced.size, reduced.restrictions)
+    required = [pair for rule in reduced.restrictions if rule.kind == "order" for pair in pairwise(rule.products)]
     confined = [p for p in range(reduced.size) if last[p] - first[p] < reduced.size - 1][:100]
     for a in confined:
         required += [(a, b) for b in range(reduced.size) if a != b and last[a] <= first[b]]
