@@ -54,6 +54,7 @@ class Member:
             await self.receive()
 
     def fail(self, reason: WorkerFailed) -> None:
+        self.failed = True  # Its last message may already be queued, and must not earn it another query.
         self._messages.put_nowait(reason)
         self.worker.kill()
 
@@ -140,7 +141,7 @@ class Pool:
         member.worker.send(jobs.STOP)
         try:
             await asyncio.wait_for(member.finish(), _SECONDS_TO_STOP)
-            self._idle.put_nowait(member)
+            self.give_back(member)
         except (TimeoutError, WorkerFailed):
             self._replace(member, "did not stop")
 
