@@ -80,7 +80,7 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
         return connection.client().batch(queries)
     if scheduler:
         try:
-            from shelflist.solver.cluster import batch_on_dask
+            from shelflist.workers.cluster import batch_on_dask
         except ImportError:
             raise click.UsageError("--dask needs the dask extra: pip install '.[dask]' in Shelflist's folder") from None
         return batch_on_dask(queries, scheduler)

@@ -12,8 +12,8 @@ from google.protobuf.message import DecodeError
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.jobs import Outcome, Request, batch_error
 from shelflist.server.pool import OutOfMemory
-from shelflist.solver.processes import WorkerFailed
 from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.workers.processes import WorkerFailed
 
 _CHUNK = 128
 _MOST_QUERIES_HELD = 1024

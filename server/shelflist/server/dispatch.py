@@ -15,7 +15,7 @@ from shelflist.server import jobs
 from shelflist.server.jobs import Limits, Outcome, Progress, Request
 from shelflist.server.pool import Member, Pool
 from shelflist.server.settings import Settings
-from shelflist.solver.processes import Finished, WorkerFailed
+from shelflist.workers.processes import Finished, WorkerFailed
 
 _MOST_WAITING_FOR_A_WORKER = 512
 _MOST_BYTES_HELD = 2**30

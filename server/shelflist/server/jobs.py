@@ -13,10 +13,10 @@ from shelflist.model.bulk import collection_paused
 from shelflist.model.money import parse_min_profit
 from shelflist.model.results import Record
 from shelflist.solver import Session, classify
-from shelflist.solver.processes import Channel
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import read_options, read_problem
 from shelflist.v1.results import result_field
+from shelflist.workers.processes import Channel
 
 _FLUSH_SECONDS = 0.05
 _LARGEST_PROBLEM_KEPT = 8 * 2**20

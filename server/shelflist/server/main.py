@@ -10,8 +10,8 @@ import click
 from shelflist.model import InvalidInput
 from shelflist.model.limits import MAX_BYTES, MAX_TIME_LIMIT
 from shelflist.server.settings import Settings
-from shelflist.solver.campaign import usable_cores
 from shelflist.v1.transport import check_token
+from shelflist.workers.cores import usable_cores
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _COUNT = click.IntRange(min=1)

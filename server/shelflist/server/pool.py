@@ -9,7 +9,7 @@ import psutil
 
 from shelflist.server import jobs
 from shelflist.server.telemetry import Telemetry
-from shelflist.solver.processes import Finished, Worker, WorkerFailed
+from shelflist.workers.processes import Finished, Worker, WorkerFailed
 
 _PATROL_SECONDS = 0.2
 _SECONDS_TO_STOP = 0.5

@@ -20,8 +20,8 @@ from shelflist.server.jobs import Outcome, Request
 from shelflist.server.pool import OutOfMemory
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry
-from shelflist.solver.processes import WorkerFailed
 from shelflist.v1.transport import SERVICE
+from shelflist.workers.processes import WorkerFailed
 
 _DRAINING = "the server is shutting down"
 _MOST_MESSAGE_BYTES = 500

@@ -1,6 +1,5 @@
 """The work on one reduced problem: its layout, what is known of each component, and the runs that improve on that."""
 
-import os
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -9,12 +8,9 @@ from shelflist.model.reduced import Reduced, places_in
 from shelflist.solver.clock import Clock
 from shelflist.solver.split import Component, Layout
 from shelflist.solver.standing import Standing
+from shelflist.workers.cores import usable_cores
 
 _MOST_AT_ONCE = 8
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Campaign:

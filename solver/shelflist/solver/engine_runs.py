@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from shelflist.model.reduced import Reduced, Restriction
-from shelflist.solver.processes import Channel, Finished, Worker, WorkerFailed
 from shelflist.solver.standing import Standing
+from shelflist.workers.processes import Channel, Finished, Worker, WorkerFailed
 
 _log = logging.getLogger("shelflist.solver")
 _MOST_IDLE = 2

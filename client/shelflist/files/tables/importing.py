@@ -30,7 +30,7 @@ def import_buyers(
 
 def import_purchases(
     products: str | Path,
-    purchases: str | Path,
+    purchases: str | Path | Sequence[str | Path],
     *,
     store: str | None = None,
     left_share: Number = "0.5",
@@ -40,13 +40,13 @@ def import_purchases(
 ) -> Problem:
     sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
     ids = [product.id for product in listed.products]
-    ((_, buyers),) = read_purchases(str(purchases), ids, sides, reading, store=store)
+    ((_, buyers),) = read_purchases(_one(purchases), ids, sides, reading, store=store)
     return _problem(listed, buyers, name)
 
 
 def import_stores(
     products: str | Path,
-    purchases: str | Path,
+    purchases: str | Path | Sequence[str | Path],
     *,
     left_share: Number = "0.5",
     block_by: Sequence[str] = (),
@@ -56,8 +56,13 @@ def import_stores(
     """Each store of the log, with a problem from its own purchases."""
     sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
     ids = [product.id for product in listed.products]
-    for store, buyers in read_purchases(str(purchases), ids, sides, reading, per_store=True):
+    for store, buyers in read_purchases(_one(purchases), ids, sides, reading, per_store=True):
         yield store, _problem(listed, buyers, f"{name}, store {store}" if name else f"Store {store}")
+
+
+def _one(purchases: str | Path | Sequence[str | Path]) -> str:
+    (path,) = [purchases] if isinstance(purchases, str | Path) else purchases
+    return str(path)
 
 
 def _problem(listed: ProductList, buyers: Sequence[Any], name: str | None) -> Problem:

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
 _BOOTSTRAP = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[2]); from shelflist.solver.processes import serve; serve()"
+    "import json, sys; sys.path[:] = json.loads(sys.argv[2]); from shelflist.workers.processes import serve; serve()"
 )
 
 

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from shelflist.solver.engine_runs import arrange_by_sat
-from shelflist.solver.processes import Worker, WorkerFailed
+from shelflist.workers.processes import Worker, WorkerFailed
 from waiting import gone, wait_until
 
 BUSY_PARENT = """
@@ -44,7 +44,7 @@ def test_a_busy_worker_dies_with_its_killed_parent():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can kill a paused orphan")
 def test_a_worker_paused_at_birth_dies_with_its_parent():
-    code = "from shelflist.solver.processes import Worker; w = Worker(); w.pause(); print(w.pid, flush=True); input()"
+    code = "from shelflist.workers.processes import Worker; w = Worker(); w.pause(); print(w.pid, flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
         child = psutil.Process(int(parent.stdout.readline()))
         parent.kill()

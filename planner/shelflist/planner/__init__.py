@@ -1,0 +1,1 @@
+"""From a purchase log to a plan that a store can believe."""

@@ -1,0 +1,1 @@
+"""Where queries run: child processes, and Dask clusters."""
