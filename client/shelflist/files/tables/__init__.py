@@ -1,6 +1,17 @@
 """Problems from a planner's tables: a product list with a list of buyers or a purchase log."""
 
 from shelflist.files.tables.importing import import_buyers, import_purchases, import_stores
+from shelflist.files.tables.products import ProductList, read_products
+from shelflist.files.tables.sales import StoreSales, read_sales
 from shelflist.files.tables.table import Reading
 
-__all__ = ["Reading", "import_buyers", "import_purchases", "import_stores"]
+__all__ = [
+    "ProductList",
+    "Reading",
+    "StoreSales",
+    "import_buyers",
+    "import_purchases",
+    "import_stores",
+    "read_products",
+    "read_sales",
+]

@@ -29,6 +29,7 @@ USUAL_NAMES = {
         "basket": "basket id, basket, transaction id, transaction, receipt id, receipt, receipt number, receipt no, "
         "order id, order, trip id, trip, ticket, invoice, invoice no, visit",
         "quantity": "quantity, qty, units, units sold, quantity sold, menge",
+        "date": "date, day, transaction date, order date, timestamp, datum",
         "store": "store id, store, store number, store no, shop id, shop, branch, outlet, location",
         "buyer": "id, buyer id, buyer, segment id, segment, name, customer, household",
         "rule": "rule, choice rule, type, behaviour, behavior",

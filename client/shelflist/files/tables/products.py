@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from itertools import islice
+from pathlib import Path
 
 from shelflist.files.tables.columns import candidates, folded, is_total
 from shelflist.files.tables.numbers import read_numbers, written
@@ -29,8 +30,8 @@ class ProductList:
     current_shelf: tuple[str, ...] | None
 
 
-def read_products(path: str, reading: Reading, block_by: Sequence[str]) -> ProductList:
-    with open_table(path, _ROLES, [["id"], ["profit", "percent", "price"]], reading) as table:
+def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = ()) -> ProductList:
+    with open_table(str(path), _ROLES, [["id"], ["profit", "percent", "price"]], reading) as table:
         blocks = [_block_role(table, name) for name in block_by]
         rows = _product_rows(table)
     profit_roles = _profit_roles(table, rows)
