@@ -15,9 +15,13 @@ services:
       SHELFLIST_SERVER_ALLOW_INSECURE: "1"
       SHELFLIST_SERVER_TOKEN: ${SHELFLIST_TOKEN:?set SHELFLIST_TOKEN to the token that clients will send}
       SHELFLIST_SERVER_SEARCHES: "1"
+      # With these, the server needs 4,800 MiB at most: see "Memory" in docs/operations.md.
       SHELFLIST_SERVER_MAX_MEMORY: "1024"
+      SHELFLIST_SERVER_MAX_MESSAGE: "64"
+      SHELFLIST_SERVER_MAX_REQUEST_MEMORY: "512"
+      SHELFLIST_SERVER_MAX_BATCHES: "4"
     cpus: 3
-    mem_limit: 4g
+    mem_limit: 5g
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

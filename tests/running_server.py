@@ -34,7 +34,7 @@ class Server:
         announcement = self.process.stdout.readline()
         assert announcement, self.log()
         self.address = announcement.split()[-1]
-        self.started = next(json.loads(line) for line in self.log().splitlines() if '"started"' in line)
+        self.started = next(entry for entry in self.entries() if entry["event"] == "started")
 
     def __enter__(self):
         return self
@@ -46,6 +46,9 @@ class Server:
 
     def log(self):
         return Path(self._log.name).read_text()
+
+    def entries(self):
+        return [json.loads(line) for line in self.log().splitlines()]
 
     def channel(self):
         return grpc.insecure_channel(self.address, [("grpc.enable_http_proxy", 0)])

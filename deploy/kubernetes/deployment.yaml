@@ -34,7 +34,11 @@ spec:
             - --cores-per-search=2
             - --max-time-limit=60
             - --drain-timeout=65
+            # With these, the server needs 7,872 MiB at most: see "Memory" in docs/operations.md.
             - --max-memory=1536
+            - --max-message=64
+            - --max-request-memory=512
+            - --max-batches=4
             - --tls-cert=/secrets/tls/tls.crt
             - --tls-key=/secrets/tls/tls.key
             - --token-file=/secrets/tokens/tokens

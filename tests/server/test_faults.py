@@ -2,13 +2,14 @@
 
 import random
 import signal
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
 
 from families import one_sided
-from running_server import Server
+from running_server import Server, command
 from shelflist.client import Client, DeadlineExceeded, Overloaded, TooLarge, Unavailable
 from shelflist.model import Options, Problem, Query
 from shelflist.v1 import shelflist_pb2 as pb
@@ -129,6 +130,8 @@ def test_a_query_past_the_memory_cap_costs_only_itself(drinks):
         with pytest.raises(TooLarge, match="100 MiB"):
             client.solve(large)
         assert client.solve(drinks).status == "optimal"
+        assert capped.metric('shelflist_workers_replaced_total{reason="passed the memory cap"}') == 1
+        assert not capped.metric('shelflist_workers_replaced_total{reason="died"}')
 
 
 def test_an_oversized_message_is_refused(small, drinks):
@@ -142,6 +145,29 @@ def test_an_oversized_message_is_refused(small, drinks):
             "large": False,
             "after": True,
         }
+    wait_until(lambda: small.metric('shelflist_oversized_total{rpc="Batch"}') == 2)  # Among the others, and alone.
+    assert small.metric('shelflist_oversized_total{rpc="Solve"}') == 1
+    assert small.metric('shelflist_calls_total{code="RESOURCE_EXHAUSTED"') == 3
+    assert not small.metric('shelflist_calls_total{code="CANCELLED"')
+    assert [entry["event"] for entry in small.entries() if entry["level"] != "info"] == ["message too large"] * 3
+
+
+def test_a_batch_whose_client_is_killed_counts_as_cancelled(small):
+    with subprocess.Popen(command("batch", "-", "--server", small.address), stdin=subprocess.PIPE) as batch:
+        wait_until(lambda: small.metric("shelflist_calls_running"))
+        batch.kill()
+    wait_until(lambda: small.metric("shelflist_calls_total"))
+    assert small.metric('shelflist_calls_total{code="CANCELLED"') == 1
+    assert {entry["level"] for entry in small.entries()} == {"info"}
+
+
+def test_a_batch_searches_one_problem_in_every_slot(hard_problem):
+    with Server("--searches", 2, "--cores-per-search", 1) as server, Client(server.address) as client:
+        queries = [Query(str(number), hard_problem, options=Options(1)) for number in range(2)]
+        with ThreadPoolExecutor() as threads:
+            replies = threads.submit(list, client.batch(queries))
+            wait_until(lambda: server.metric("shelflist_searches_running") == 2, 10)
+            assert sorted(reply.id for reply in replies.result()) == ["0", "1"]
 
 
 def test_sigterm_drains(small, hard_problem, drinks):

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import grpc
 import pytest
+from google.protobuf import descriptor_pool
 from google.rpc import error_details_pb2, status_pb2
+from grpc_reflection.v1alpha import reflection_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 from brute_force import random_document
@@ -119,7 +121,27 @@ def test_health_reflection_and_metrics(server, client, drinks):
     assert [server.metric(name) - was for name, was in zip(series, before, strict=True)] == [1, 1, 1]
 
 
-@pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js")
+@pytest.mark.parametrize("version", ["v1", "v1alpha"])
+def test_reflection_describes_every_service_that_it_lists(server, version):
+    name = f"grpc.reflection.{version}.ServerReflection"
+    with server.channel() as channel:
+        method = channel.stream_stream(f"/{name}/ServerReflectionInfo")
+
+        def ask(**question):
+            (reply,) = method(iter([reflection_pb2.ServerReflectionRequest(**question).SerializeToString()]), 30)
+            return reflection_pb2.ServerReflectionResponse.FromString(reply)
+
+        services = [service.name for service in ask(list_services="").list_services_response.service]
+        assert {name, "shelflist.v1.ShelfService", "grpc.health.v1.Health"} <= set(services)
+        for service in services:
+            pool = descriptor_pool.DescriptorPool()
+            pool.AddSerializedFile(
+                ask(file_containing_symbol=service).file_descriptor_response.file_descriptor_proto[0]
+            )
+            assert pool.FindServiceByName(service).methods
+
+
+@pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js: apt install npm, or brew install node")
 def test_the_node_example_calls_the_server(server, tmp_path):
     example = tmp_path / "examples/node"
     shutil.copytree(ROOT / "examples/node", example, ignore=shutil.ignore_patterns("node_modules"))

@@ -12,6 +12,7 @@ from running_server import PROGRAMS, ROOT, Server, shelflist
 from shelflist.client import Client, Tls, Unauthenticated, Unavailable
 from shelflist.model import InvalidInput, Query
 from shelflist.server.settings import Settings
+from waiting import wait_until
 
 CALLS = {
     "Solve": lambda client, problem: client.solve(problem),
@@ -66,6 +67,28 @@ def test_every_rpc_needs_the_right_token_and_certificates(guarded, pem, drinks, 
         with pytest.raises(Unavailable):
             call("new-secret", wrong)
     assert "secre" not in guarded.log()
+
+
+def test_a_failed_handshake_is_logged_as_json(guarded, pem):
+    with Client(guarded.address, tls=tls(pem, shows=None), retries=0) as client, pytest.raises(Unavailable):
+        client.is_serving()
+    wait_until(lambda: any("handshake" in entry.get("message", "").lower() for entry in guarded.entries()))
+
+
+@pytest.mark.parametrize("content", ["", "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n"])
+@pytest.mark.parametrize("flag", ["--tls-cert", "--tls-key", "--tls-client-ca"])
+def test_an_unusable_pem_file_stops_the_server_from_starting(pem, tmp_path, flag, content):
+    (tmp_path / "bad.pem").write_text(content)
+    files = {"--tls-cert": pem / "server.crt", "--tls-key": pem / "server.key", flag: tmp_path / "bad.pem"}
+    words = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0", *(f"{k}={v}" for k, v in files.items())]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=30)
+    assert (done.returncode, f"{flag}: {tmp_path / 'bad.pem'} holds no" in done.stderr) == (2, True)
+
+
+def test_an_empty_authority_file_does_not_make_the_client_trust_others(tmp_path):
+    (tmp_path / "ca.pem").touch()
+    with pytest.raises(InvalidInput, match="holds no certificate"):
+        Client("127.0.0.1:1", tls=Tls(tmp_path / "ca.pem"))
 
 
 def test_health_needs_no_token_and_its_own_port_serves_nothing_else(guarded, pem, drinks):

@@ -20,7 +20,7 @@ from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import fill_problem, options_message
 from shelflist.v1.results import read_result
 from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
-from shelflist.v1.transport import check_token, is_loopback, split_address
+from shelflist.v1.transport import KEEPALIVE_OPTIONS, check_token, is_loopback, read_pem, split_address
 
 T = TypeVar("T")
 
@@ -29,8 +29,7 @@ _CHANNEL_OPTIONS = [
     ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
-    ("grpc.keepalive_time_ms", 30_000),
-    ("grpc.http2.max_pings_without_data", 0),
+    *KEEPALIVE_OPTIONS,
 ]
 _BATCH_RETRIES = 3
 """A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
@@ -47,8 +46,11 @@ class Tls:
     def credentials(self) -> grpc.ChannelCredentials:
         if (self.certificate is None) != (self.key is None):
             raise InvalidInput.at("tls", "give the client's certificate and its key together")
-        paths = self.ca, self.key, self.certificate
-        return grpc.ssl_channel_credentials(*(None if path is None else Path(path).read_bytes() for path in paths))
+        return grpc.ssl_channel_credentials(
+            read_pem(self.ca, "certificate", "tls"),
+            read_pem(self.key, "private key", "tls"),
+            read_pem(self.certificate, "certificate", "tls"),
+        )
 
 
 class Client:

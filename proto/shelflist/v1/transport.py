@@ -1,10 +1,21 @@
 """What the server and the client agree on below the messages."""
 
 import ipaddress
+import re
+import ssl
+from pathlib import Path
+from typing import Literal
 
 from shelflist.model.errors import InvalidInput, shown
 
 SERVICE = "shelflist.v1.ShelfService"
+KEEPALIVE_OPTIONS = [
+    ("grpc.keepalive_time_ms", 10_000),
+    ("grpc.keepalive_timeout_ms", 9_000),
+    ("grpc.http2.ping_timeout_ms", 9_000),  # gRPC waits for this one, a minute by default, whatever the one above says.
+    ("grpc.http2.max_pings_without_data", 0),
+]
+"""Either side gives up a silent peer within 20 s."""
 
 
 def split_address(address: str, setting: str) -> tuple[str, int]:
@@ -25,3 +36,22 @@ def check_token(token: str, setting: str) -> str:
     if not token or not all("!" <= character <= "~" for character in token):
         raise InvalidInput.at(setting, "a token is one or more printable ASCII characters, with no spaces")
     return token
+
+
+def read_pem(path: str | Path | None, holds: Literal["certificate", "private key"], setting: str) -> bytes | None:
+    """gRPC takes any bytes, and then fails every handshake or trusts the public authorities instead."""
+    if path is None:
+        return None
+    content = Path(path).read_bytes()
+    text = content.decode("ascii", "ignore")
+    if not (_has_certificate(text) if holds == "certificate" else re.search("-BEGIN [A-Z ]*PRIVATE KEY-", text)):
+        raise InvalidInput.at(setting, f"{path} holds no {holds} in PEM form")
+    return content
+
+
+def _has_certificate(text: str) -> bool:
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=text)
+    except (ssl.SSLError, ValueError):
+        return False
+    return True

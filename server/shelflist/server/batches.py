@@ -2,22 +2,21 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
-from google.protobuf.message import DecodeError
-
 from shelflist.server.dispatch import Dispatcher, Run
-from shelflist.server.jobs import Outcome, Request, batch_error
+from shelflist.server.envelopes import read_envelope
+from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, Outcome, Request, batch_error
 from shelflist.server.pool import OutOfMemory
-from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.server.refusals import Oversized
 from shelflist.workers.processes import WorkerFailed
 
 _CHUNK = 128
 _MOST_QUERIES_HELD = 1024
-_MOST_BYTES_HELD = 64 * 2**20
+_MOST_BYTES_HELD = 32 * 2**20
 _MOST_CRASHES = 3
 _LARGEST_WITHOUT_A_PROBLEM = 4 * 2**20
 
@@ -35,14 +34,14 @@ class BatchStream:
         self._outcomes: deque[Outcome] = deque()
         self._running: set[asyncio.Task[None]] = set()
         self._searching: set[asyncio.Task[None]] = set()
-        self._held = self._bytes_held = 0
+        self._held = self._bytes_held = self._reply_bytes = 0
         self._changed, self._has_room = asyncio.Event(), asyncio.Event()
-        self.complete = False
+        self.complete = self.oversized = self._closed = False
 
-    async def outcomes(self, payloads: AsyncIterator[bytes]) -> AsyncIterator[Outcome]:
+    async def outcomes(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> AsyncGenerator[Outcome, None]:
         """Ends early, with `complete` false, when the server drains."""
-        reader = asyncio.create_task(self._read(payloads))
-        reader.add_done_callback(lambda _: self._changed.set())
+        reader = asyncio.create_task(self._read(next_payload))
+        reader.add_done_callback(self._reading_ended)
         try:
             while True:
                 self._changed.clear()
@@ -53,6 +52,7 @@ class BatchStream:
                 self._start_chunk()
                 if self._outcomes:
                     for _ in range(min(len(self._outcomes), _CHUNK // 2)):
+                        self._reply_bytes -= len(self._outcomes[0].payload)
                         yield self._outcomes.popleft()
                         self._held -= 1
                     self._has_room.set()
@@ -63,20 +63,35 @@ class BatchStream:
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._changed.wait(), 0.25)
         finally:
-            for task in (reader, *self._running):
+            # The reader is left to end with the call: gRPC does not free a message that arrives for a cancelled read.
+            self._closed = True
+            self._has_room.set()
+            for task in self._running:
                 task.cancel()
+            for held in (self._waiting, self._outcomes, self._running, self._searching):
+                held.clear()
 
-    async def _read(self, payloads: AsyncIterator[bytes]) -> None:
+    async def _read(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> None:
         carrier = b""
-        async for payload in payloads:
-            if not _shares_problem(payload):
-                carrier = payload
-            self._waiting.append(_Waiting(Request("Batch", payload, carrier)))
-            self._held, self._bytes_held = self._held + 1, self._bytes_held + len(payload)
-            self._changed.set()
-            while self._held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD:
-                self._has_room.clear()
-                await self._has_room.wait()
+        try:
+            while not self._closed and (payload := await next_payload()) is not None and not self._closed:
+                if len(payload) >= _LARGEST_WITHOUT_A_PROBLEM or not read_envelope(payload).same_problem:
+                    carrier = payload
+                self._waiting.append(_Waiting(Request("Batch", payload, carrier)))
+                self._held, self._bytes_held = self._held + 1, self._bytes_held + len(payload)
+                self._changed.set()
+                while not self._closed and (self._held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD):
+                    self._has_room.clear()
+                    await self._has_room.wait()
+        except Oversized:
+            self.oversized = True
+        finally:
+            carrier = payload = b""  # An exception's traceback keeps this frame.
+
+    def _reading_ended(self, reader: asyncio.Task[None]) -> None:
+        if not reader.cancelled():
+            reader.exception()  # Else asyncio would log the failure of a read that outlived its call.
+        self._changed.set()
 
     def _start_chunk(self) -> None:
         # One chunk of cheap work at a time leaves the other quick workers to other callers.
@@ -84,38 +99,49 @@ class BatchStream:
             self._waiting
             and self._running == self._searching
             and len(self._running) < self._lanes
+            and self._reply_bytes < MOST_REPLY_BYTES
             and not self._draining()
         ):
-            chunk = [self._waiting.popleft()]
+            chunk = deque([self._waiting.popleft()])
             while self._waiting and len(chunk) < _CHUNK and not (chunk[0].crashes or self._waiting[0].crashes):
                 chunk.append(self._waiting.popleft())
             self._running.add(task := asyncio.create_task(self._run(chunk)))
             task.add_done_callback(lambda _: self._changed.set())
 
-    async def _run(self, chunk: list[_Waiting]) -> None:
-        unanswered = deque(chunk)
+    async def _run(self, unanswered: deque[_Waiting]) -> None:
         task = asyncio.current_task()
         assert task is not None
 
         def answered(outcomes: list[Outcome]) -> None:
             for outcome in outcomes:
                 self._bytes_held -= len(unanswered.popleft().request.payload)
+                self._reply_bytes += len(outcome.payload)
                 self._outcomes.append(outcome)
             self._changed.set()
 
-        def keep_one_problem() -> None:
-            carrier = unanswered[0].request.carrier
-            same = len(list(takewhile(lambda waiting: waiting.request.carrier == carrier, unanswered)))
-            while len(unanswered) > same:
+        def hand_back_the_rest() -> None:
+            # Neighbours on the same problem stay only if no other lane could take them, or it would be read anew.
+            carrier, staying = unanswered[0].request.carrier, 1
+            if self._lanes == 1 or len(carrier) >= LARGEST_PROBLEM_KEPT:
+                staying = len(list(takewhile(lambda waiting: waiting.request.carrier == carrier, unanswered)))
+            while len(unanswered) > staying:
                 self._waiting.appendleft(unanswered.pop())
-            run.requests = run.requests[: len(run.outcomes) + same]
+            run.requests = run.requests[: len(run.outcomes) + staying]
             self._searching.add(task)
             self._changed.set()
 
-        requests = [waiting.request for waiting in chunk]
-        run = Run(requests, self._deadline, may_be_refused=False, on_outcomes=answered, on_search=keep_one_problem)
+        run = Run(
+            [waiting.request for waiting in unanswered],
+            self._deadline,
+            may_be_refused=False,
+            on_outcomes=answered,
+            on_search=hand_back_the_rest,
+        )
         try:
             await self._dispatcher.run(run)
+        except asyncio.CancelledError:
+            unanswered.clear()
+            raise
         except TimeoutError:
             answered([run.fallback] if run.fallback else [])
             too_late = "the deadline came before any answer"
@@ -130,16 +156,10 @@ class BatchStream:
             else:
                 # Any of them may be the cause, so each is tried again alone.
                 unanswered = deque(waiting._replace(crashes=waiting.crashes + 1) for waiting in unanswered)
-        self._waiting.extendleft(reversed(unanswered))
+        while unanswered:
+            self._waiting.appendleft(unanswered.pop())
 
 
 def public_reason(failure: WorkerFailed) -> str:
     """The last line only: a traceback is for the log."""
     return str(failure).splitlines()[-1]
-
-
-def _shares_problem(payload: bytes) -> bool:
-    try:
-        return len(payload) < _LARGEST_WITHOUT_A_PROBLEM and pb.BatchRequest.FromString(payload).same_problem
-    except DecodeError:
-        return False

@@ -14,21 +14,15 @@ from typing import Any
 from shelflist.server import jobs
 from shelflist.server.jobs import Limits, Outcome, Progress, Request
 from shelflist.server.pool import Member, Pool
+from shelflist.server.refusals import Overloaded
 from shelflist.server.settings import Settings
 from shelflist.workers.processes import Finished, WorkerFailed
 
 _MOST_WAITING_FOR_A_WORKER = 512
-_MOST_BYTES_HELD = 2**30
 _LAST_MINUTE_SECONDS = 0.03
 """The search that a request gets, without a slot, when its deadline comes while it waits."""
 _OVERRUN_SECONDS = 300
 """Reading the largest problem takes less. A worker silent for this long past the time cap is stuck."""
-
-
-class Overloaded(Exception):
-    def __init__(self, reason: str, retry_after: float) -> None:
-        super().__init__(reason)
-        self.retry_after = retry_after
 
 
 @dataclass
@@ -79,26 +73,21 @@ class Dispatcher:
     def __init__(self, settings: Settings, pool: Pool) -> None:
         self._settings, self._pool = settings, pool
         self.slots = Slots(settings.searches)
-        self._bytes_held = 0
         self.queued = 0
         self.hurry = False
         """Set late in a drain: whatever still searches does so only for a moment."""
 
     async def run(self, run: Run) -> None:
         """Raises Overloaded, WorkerFailed, or TimeoutError just before the deadline."""
-        size = sum(len(request.payload) for request in run.requests) if run.may_be_refused else 0
-        if run.may_be_refused and (
-            self._pool.waiting >= _MOST_WAITING_FOR_A_WORKER or self._bytes_held + size > _MOST_BYTES_HELD
-        ):
-            raise Overloaded("too many requests are waiting for a worker", 0.25)
-        self._bytes_held += size
         try:
+            if run.may_be_refused and self._pool.waiting >= _MOST_WAITING_FOR_A_WORKER:
+                raise Overloaded("too many requests are waiting for a worker", 0.25)
             async with asyncio.timeout(None if run.deadline == math.inf else _usable(run.deadline, 0.02)):
                 if not await self._attempt(run, must_search=False):
                     await self._queue_for_slot(run)
                     await self._attempt(run, must_search=True)
         finally:
-            self._bytes_held -= size
+            run.requests = ()  # A failure's traceback can keep the run until the next garbage collection.
             self.slots.release(run)
 
     async def _queue_for_slot(self, run: Run) -> None:
@@ -150,10 +139,11 @@ class Dispatcher:
             raise WorkerFailed("the worker process stopped answering") from None
 
     def _limits(self, run: Run) -> Limits:
+        requests = len(run.requests) - len(run.outcomes)
         if self.hurry or run.slot_since is None:
-            return Limits(_LAST_MINUTE_SECONDS, 1)
+            return Limits(_LAST_MINUTE_SECONDS, 1, requests)
         seconds = min(self._settings.max_time_limit, _usable(run.deadline, 0.1) - 0.05)
-        return Limits(max(0.001, seconds), self._settings.cores_per_search)
+        return Limits(max(0.001, seconds), self._settings.cores_per_search, requests)
 
 
 def _usable(deadline: float, margin: float) -> float:

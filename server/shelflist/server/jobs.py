@@ -12,14 +12,17 @@ from shelflist.model import Decision, InvalidInput, Options, Problem, Solution, 
 from shelflist.model.bulk import collection_paused
 from shelflist.model.money import parse_min_profit
 from shelflist.model.results import Record
+from shelflist.server.envelopes import read_envelope
 from shelflist.solver import Session, classify
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import read_options, read_problem
 from shelflist.v1.results import result_field
 from shelflist.workers.processes import Channel
 
+MOST_REPLY_BYTES = 8 * 2**20
+"""A job gives back the rest of its requests once its replies come to this."""
 _FLUSH_SECONDS = 0.05
-_LARGEST_PROBLEM_KEPT = 8 * 2**20
+LARGEST_PROBLEM_KEPT = 8 * 2**20
 
 
 class Request(NamedTuple):
@@ -47,6 +50,8 @@ class Progress(NamedTuple):
 class Limits(NamedTuple):
     seconds: float
     cores: int
+    requests: int
+    """How many more to answer, the one that asked included."""
 
 
 WANTS_SEARCH = "wants search"
@@ -59,10 +64,10 @@ def warm_up(channel: Channel) -> None:
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
-    """Sends lists of outcomes in order, and returns the last. Once it searches, it keeps to that one problem."""
-    job = _Job(channel)
+    """Sends lists of outcomes in order, and returns the last."""
+    job, reply_bytes = _Job(channel, len(requests)), 0
     for request in requests:
-        if job.searched_for not in (None, request.carrier) or job.is_set():
+        if not job.requests_left or job.is_set() or reply_bytes >= MOST_REPLY_BYTES:
             break
         try:
             outcome = job.answer(request)
@@ -71,18 +76,20 @@ def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
         if outcome is None:
             break
         job.outcomes.append(outcome)
+        job.requests_left -= 1
+        reply_bytes += len(outcome.payload)
         if time.monotonic() > job.flushed + _FLUSH_SECONDS:
             job.flush()
     return job.outcomes
 
 
 class _Job:
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: Channel, requests: int) -> None:
         self._channel = channel
         self._stopped = False
         self._limits: Limits | None = None
         self._latest: tuple[bytes, Session] | None = None
-        self.searched_for: bytes | None = None
+        self.requests_left = requests
         self.outcomes: list[Outcome] = []
         self.flushed = time.monotonic()
 
@@ -118,7 +125,7 @@ class _Job:
 
         on_progress: Callable[[Solution], None] | None = None
         if session.needs_search(options, min_profit):
-            if (granted := self._permission(request, options)) is None:
+            if (granted := self._permission(options)) is None:
                 return None
             options, on_progress = granted, report
         if min_profit is None:
@@ -126,21 +133,21 @@ class _Job:
         decision = session.decide(min_profit, options, on_progress=on_progress, stop=self)
         return _outcome(request, message, problem, decision)
 
-    def _permission(self, request: Request, options: Options) -> Options | None:
+    def _permission(self, options: Options) -> Options | None:
         self.flush()
         if self._limits is None:
             self._channel.send(WANTS_SEARCH)
             if (reply := self._channel.inbox.get()) == STOP:
                 return None
-            self._limits, self.searched_for = reply, request.carrier
-        seconds, cores = self._limits
+            self._limits, self.requests_left = reply, reply.requests
+        seconds, cores, _ = self._limits
         return replace(
             options, time_limit=min(options.time_limit, seconds), workers=min(options.workers or cores, cores)
         )
 
     def _session(self, request: Request, message: Any) -> Session:
         # A batch's queries on one problem may come in several jobs. Single calls owe nothing to one another.
-        kept = _kept_session() if request.rpc == "Batch" and len(request.carrier) < _LARGEST_PROBLEM_KEPT else []
+        kept = _kept_session() if request.rpc == "Batch" and len(request.carrier) < LARGEST_PROBLEM_KEPT else []
         for carrier, session in [self._latest] if self._latest else kept:
             if carrier == request.carrier:
                 self._latest = carrier, session
@@ -184,11 +191,7 @@ def _refusal(request: Request, error: InvalidInput) -> Outcome:
 
 
 def batch_error(request: Request, message: str, violations: Sequence[Violation] = ()) -> bytes:
-    try:
-        query_id = _parse("Batch", request.payload).id
-    except InvalidInput:
-        query_id = ""
     error = pb.QueryError(
         message=message, violations=[pb.Violation(path=v.path, message=v.message) for v in violations]
     )
-    return pb.BatchResponse(id=query_id, error=error).SerializeToString()
+    return pb.BatchResponse(id=read_envelope(request.payload).id, error=error).SerializeToString()

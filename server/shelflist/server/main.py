@@ -10,7 +10,7 @@ import click
 from shelflist.model import InvalidInput
 from shelflist.model.limits import MAX_BYTES, MAX_TIME_LIMIT
 from shelflist.server.settings import Settings
-from shelflist.v1.transport import check_token
+from shelflist.v1.transport import check_token, read_pem
 from shelflist.workers.cores import usable_cores
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -31,6 +31,7 @@ _MIB_LIMIT = MAX_BYTES // 2**20
 @click.option("--max-time-limit", type=click.FloatRange(0.001, MAX_TIME_LIMIT), default=300, help="Seconds a query.")
 @click.option("--max-memory", type=click.IntRange(min=100), default=4096, help="MiB a query.")
 @click.option("--max-message", type=click.IntRange(1, _MIB_LIMIT), default=_MIB_LIMIT, help="MiB a request.")
+@click.option("--max-request-memory", type=_COUNT, default=1024, help="MiB for all requests outside batches.")
 @click.option("--drain-timeout", type=click.FloatRange(min=0), default=20, help="Seconds that calls get after SIGTERM.")
 @click.option("--tls-cert", type=_FILE, help="The server's certificate chain (PEM).")
 @click.option("--tls-key", type=_FILE, help="Its private key (PEM).")
@@ -51,18 +52,25 @@ def main(
     Every option can be set in the environment: --max-memory is SHELFLIST_SERVER_MAX_MEMORY.
     """
     from shelflist.server.serving import CannotListen, serve
-    from shelflist.server.telemetry import start_logging
+    from shelflist.server.telemetry import json_logging
 
     given["searches"] = given["searches"] or max(1, usable_cores() // given["cores_per_search"])
     given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
-    certificate, key, client_ca = (path.read_bytes() if path else None for path in (tls_cert, tls_key, tls_client_ca))
+    if given["max_request_memory"] < 2 * given["max_message"]:
+        raise click.UsageError("--max-request-memory: must be at least twice --max-message")
     try:
-        settings = Settings(tokens=_tokens(token_file), certificate=certificate, key=key, client_ca=client_ca, **given)
+        settings = Settings(
+            tokens=_tokens(token_file),
+            certificate=read_pem(tls_cert, "certificate", "--tls-cert"),
+            key=read_pem(tls_key, "private key", "--tls-key"),
+            client_ca=read_pem(tls_client_ca, "certificate", "--tls-client-ca"),
+            **given,
+        )
     except InvalidInput as error:
         raise click.UsageError(str(error)) from None
-    start_logging(log_level)
     try:
-        asyncio.run(serve(settings))
+        with json_logging(log_level):
+            asyncio.run(serve(settings))
     except CannotListen as error:
         raise click.ClickException(str(error)) from None
 

@@ -34,7 +34,8 @@ class Member:
 
         self.worker = Worker(deliver)
         self.busy_since: float | None = None
-        self.failed = False
+        self.failure: str | None = None
+        """Why it must be replaced, as the metrics name it."""
 
     def start(self, function: Any, *arguments: Any) -> None:
         self.busy_since = time.monotonic()
@@ -43,7 +44,7 @@ class Member:
     async def receive(self) -> Any:
         message = await self._messages.get()
         if isinstance(message, WorkerFailed):
-            self.failed = True
+            self.failure = self.failure or ("raised an error" if str(message).startswith("Traceback") else "died")
             raise message
         if isinstance(message, Finished):
             self.busy_since = None
@@ -53,9 +54,9 @@ class Member:
         while self.busy_since is not None:
             await self.receive()
 
-    def fail(self, reason: WorkerFailed) -> None:
-        self.failed = True  # Its last message may already be queued, and must not earn it another query.
-        self._messages.put_nowait(reason)
+    def kill_for_memory(self, limit: int) -> None:
+        self.failure = "passed the memory cap"  # Its last message may be queued, and must not earn it another query.
+        self._messages.put_nowait(OutOfMemory(f"the query needs more than the server's limit of {limit} MiB"))
         self.worker.kill()
 
     def memory(self) -> int:
@@ -91,8 +92,8 @@ class Pool:
             self.waiting -= 1
 
     def give_back(self, member: Member) -> None:
-        if member.failed:
-            self._replace(member, "died")
+        if member.failure:
+            self._replace(member, member.failure)
         elif member.busy_since is None:
             self._idle.put_nowait(member)
         else:
@@ -143,7 +144,7 @@ class Pool:
             await asyncio.wait_for(member.finish(), _SECONDS_TO_STOP)
             self.give_back(member)
         except (TimeoutError, WorkerFailed):
-            self._replace(member, "did not stop")
+            self._replace(member, member.failure or "did not stop")
 
     async def _patrol(self) -> None:
         rounds = 0
@@ -152,7 +153,7 @@ class Pool:
             for member in self._members:
                 long_busy = member.busy_since and time.monotonic() - member.busy_since > _PATROL_SECONDS / 2
                 if long_busy and member.memory() > self._max_memory * _MIB:
-                    member.fail(OutOfMemory(f"the query needs more than the server's limit of {self._max_memory} MiB"))
+                    member.kill_for_memory(self._max_memory)
             rounds += 1
             for member in [self._idle.get_nowait() for _ in range(self._idle.qsize())][::-1]:
                 if not member.worker.alive:

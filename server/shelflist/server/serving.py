@@ -3,26 +3,28 @@
 import asyncio
 import signal
 import time
+from contextlib import suppress
 from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
 
 from shelflist.server.dispatch import Dispatcher
+from shelflist.server.intake import UNREAD_BYTES, Intake, notice_oversized_messages, return_freed_memory
 from shelflist.server.pool import Pool
+from shelflist.server.reflection import offer_reflection
 from shelflist.server.service import ShelfService
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry, log
 from shelflist.server.tokens import TokenCheck
-from shelflist.v1.transport import SERVICE, split_address
+from shelflist.v1.transport import KEEPALIVE_OPTIONS, SERVICE, split_address
 
 _CHANNEL_OPTIONS = [
     ("grpc.so_reuseport", 0),  # Else a second server would share the port silently.
-    ("grpc.keepalive_time_ms", 10_000),
-    ("grpc.keepalive_timeout_ms", 10_000),
-    ("grpc.http2.max_pings_without_data", 0),
+    *KEEPALIVE_OPTIONS,
+    ("grpc.http2.bdp_probe", 0),  # Else gRPC would take in 4 MiB or more of every call that waits to be read.
+    ("grpc.http2.lookahead_bytes", UNREAD_BYTES),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ("grpc.max_connection_age_ms", 300_000),  # Clients then look the name up again, and find new replicas.
 ]
@@ -40,11 +42,15 @@ async def serve(settings: Settings) -> None:
     telemetry = Telemetry()
     pool = Pool(settings.searches + settings.quick_workers, settings.max_memory, telemetry)
     dispatcher = Dispatcher(settings, pool)
-    service = ShelfService(settings, dispatcher, telemetry)
+    intake = Intake(settings.max_request_memory * 2**20, settings.max_message * 2**20)
+    service = ShelfService(settings, intake, dispatcher, telemetry)
+    notice_oversized_messages()
     telemetry.watch("shelflist_calls_running", "Calls in progress.", lambda: service.calls)
     telemetry.watch("shelflist_searches_running", "Search slots in use.", lambda: dispatcher.slots.busy)
     telemetry.watch("shelflist_searches_queued", "Calls waiting for a search slot.", lambda: dispatcher.queued)
     telemetry.watch("shelflist_waiting_for_worker", "Requests waiting for a worker.", lambda: pool.waiting)
+    telemetry.watch("shelflist_waiting_for_memory", "Calls waiting for room to be read.", lambda: intake.waiting)
+    telemetry.watch("shelflist_request_bytes", "Memory held for requests outside batches.", lambda: intake.held)
 
     status = health.aio.HealthServicer()
     servers, addresses = _bind(settings, service, status, telemetry)
@@ -53,9 +59,13 @@ async def serve(settings: Settings) -> None:
         await status.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
         for server in servers:
             await server.start()
-        log("started", **addresses, searches=settings.searches, cores_per_search=settings.cores_per_search)
+        sizes = {"searches": settings.searches, "cores_per_search": settings.cores_per_search}
+        log("started", **addresses, **sizes, most_memory_mib=settings.total_memory)
         print(f"listening on {addresses['listen']}", flush=True)
-        await stop.wait()
+        while not stop.is_set():
+            return_freed_memory()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stop.wait(), 1)
         stop.clear()
 
         log("draining", calls=service.calls)
@@ -85,14 +95,14 @@ def _bind(
         interceptors=[TokenCheck(settings.tokens, telemetry)] if settings.tokens else [],
         options=[*_CHANNEL_OPTIONS, ("grpc.max_receive_message_length", settings.max_message * 2**20)],
     )
-    reflection.enable_server_reflection([SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], main)
+    offer_reflection(main, [SERVICE, health.SERVICE_NAME])
     credentials = None
     if settings.key is not None and settings.certificate is not None:
         pairs = [(settings.key, settings.certificate)]
         credentials = grpc.ssl_server_credentials(pairs, settings.client_ca, settings.client_ca is not None)
     servers, addresses = [main], {"listen": _listen(main, settings.listen, credentials)}
     if settings.health_listen:
-        servers.append(grpc.aio.server(options=_CHANNEL_OPTIONS))
+        servers.append(grpc.aio.server(options=[*_CHANNEL_OPTIONS, ("grpc.max_receive_message_length", 4096)]))
         addresses["health"] = _listen(servers[-1], settings.health_listen, None)
     for server in servers:
         health_pb2_grpc.add_HealthServicer_to_server(status, server)

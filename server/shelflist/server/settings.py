@@ -5,6 +5,11 @@ from dataclasses import dataclass, field
 from shelflist.model import InvalidInput
 from shelflist.v1.transport import is_loopback, split_address
 
+_OWN_MIB = 320
+"""The serving process itself, the small requests, and what callers that wait to be read have sent ahead."""
+_MIB_A_BATCH = 64
+"""A batch's small queries and its unsent replies."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -20,6 +25,8 @@ class Settings:
     max_memory: int
     """In MiB."""
     max_message: int
+    """In MiB."""
+    max_request_memory: int
     """In MiB."""
     drain_timeout: float
     allow_insecure: bool
@@ -44,3 +51,17 @@ class Settings:
                 f"{host} is not loopback, so it needs TLS with a token or client certificates; "
                 "if something else protects this port, pass --allow-insecure",
             )
+
+    @property
+    def serving_memory(self) -> int:
+        """The most MiB that the serving process needs.
+
+        gRPC copies a message twice, one message at a time. A batch keeps its last problem while it reads the next.
+        """
+        batches = self.max_batches * (2 * self.max_message + _MIB_A_BATCH)
+        return _OWN_MIB + self.max_request_memory + 2 * self.max_message + batches
+
+    @property
+    def total_memory(self) -> int:
+        """The most MiB that the server needs, with its workers."""
+        return self.serving_memory + (self.searches + self.quick_workers) * self.max_memory

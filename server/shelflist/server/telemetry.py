@@ -2,8 +2,11 @@
 
 import json
 import logging
-import sys
-from collections.abc import Callable
+import os
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
@@ -11,6 +14,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from shelflist.server.jobs import Outcome
 
 _log = logging.getLogger("shelflist.server")
+_GRPC_LINE = re.compile(r"([IWEF])\d{4} [\d:.]+ +\d+ (\S+)\] (.*)")
+_GRPC_LEVELS = {"I": logging.INFO, "W": logging.WARNING, "E": logging.ERROR, "F": logging.ERROR}
 
 
 class _JsonLines(logging.Formatter):
@@ -24,11 +29,33 @@ class _JsonLines(logging.Formatter):
         return json.dumps(entry | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
 
 
-def start_logging(level: str) -> None:
-    handler = logging.StreamHandler(sys.stderr)
+@contextmanager
+def json_logging(level: str) -> Iterator[None]:
+    """gRPC's C code and the workers write to standard error directly, so that is led through the log too."""
+    standard_error = os.fdopen(os.dup(2), "w")
+    handler = logging.StreamHandler(standard_error)
     handler.setFormatter(_JsonLines())
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     _log.setLevel(level.upper())
+    source, sink = os.pipe()
+    os.dup2(sink, 2)
+    os.close(sink)
+    relay = threading.Thread(target=_relay, args=[source], daemon=True)
+    relay.start()
+    try:
+        yield
+    finally:
+        os.dup2(standard_error.fileno(), 2)
+        relay.join(1)
+
+
+def _relay(source: int) -> None:
+    with open(source, encoding="utf-8", errors="replace") as lines:
+        for line in filter(None, map(str.rstrip, lines)):
+            if match := _GRPC_LINE.fullmatch(line):
+                log("grpc", _GRPC_LEVELS[match[1]], source=match[2], message=match[3])
+            else:
+                log("output", logging.WARNING, message=line)
 
 
 def log(event: str, level: int = logging.INFO, **fields: object) -> None:
@@ -55,6 +82,7 @@ class Telemetry:
             registry=registry,
         )
         self._replaced = Counter("shelflist_workers_replaced", "Workers replaced.", ["reason"], registry=registry)
+        self._oversized = Counter("shelflist_oversized", "Messages past --max-message.", ["rpc"], registry=registry)
 
     def watch(self, name: str, meaning: str, value: Callable[[], float]) -> None:
         Gauge(name, meaning, registry=self.registry).set_function(value)
@@ -69,6 +97,10 @@ class Telemetry:
         self._queries.labels(outcome.status, outcome.method.rpartition(" + ")[2]).inc()
         if outcome.gap is not None:
             self._gap.observe(outcome.gap)
+
+    def oversized(self, rpc: str, limit: int, peer: str) -> None:
+        self._oversized.labels(rpc).inc()
+        log("message too large", logging.WARNING, rpc=rpc, limit_mib=limit, peer=peer)
 
     def query_failed(self, rpc: str, reason: str) -> None:
         log("query failed", logging.ERROR, rpc=rpc, reason=reason)

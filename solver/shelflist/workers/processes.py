@@ -37,9 +37,20 @@ class _Job(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-def _write(pipe: IO[bytes], message: object) -> None:
-    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
-    pipe.flush()
+class _Pickled:
+    """A message in pieces. Pickle hands over a large `bytes` as it is, so that is not copied."""
+
+    def __init__(self, message: object) -> None:
+        self._pieces: list[bytes] = []
+        pickle.dump(message, self, pickle.HIGHEST_PROTOCOL)
+
+    def write(self, piece: bytes, /) -> None:
+        self._pieces.append(bytes(piece))
+
+    def move_to(self, pipe: IO[bytes]) -> None:
+        pieces, self._pieces = self._pieces, []
+        pipe.writelines(pieces)
+        pipe.flush()
 
 
 def _kill_when_closed(lifeline: int, pid: int) -> None:
@@ -65,7 +76,7 @@ class Channel:
         """What the parent has sent since it started this job."""
 
     def send(self, message: object) -> None:
-        _write(self._pipe, message)
+        _Pickled(message).move_to(self._pipe)
 
 
 class Worker:
@@ -109,7 +120,7 @@ class Worker:
         self.send(_Job(function, arguments))
 
     def send(self, message: object) -> None:
-        self._outbox.put(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+        self._outbox.put(_Pickled(message))
 
     def receive(self, timeout: float | None) -> Any:
         """The job's next message, `Finished` after its last, or None when none came in time."""
@@ -134,9 +145,8 @@ class Worker:
 
     def _keep_writing(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(OSError), pipe:
-            while (data := self._outbox.get()) is not None:
-                pipe.write(data)
-                pipe.flush()
+            while (message := self._outbox.get()) is not None:
+                message.move_to(pipe)
 
     def _keep_reading(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:

@@ -1,0 +1,32 @@
+"""A batch request's id and `same_problem`, without its problem, which parsed takes many times its size."""
+
+from typing import Any
+
+from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
+from google.protobuf.message import DecodeError
+
+from shelflist.v1 import shelflist_pb2 as pb
+
+
+def _envelope_type() -> Any:
+    """BatchRequest, with plain bytes for each message inside it."""
+    file = descriptor_pb2.FileDescriptorProto(name="envelope.proto", syntax="proto3")
+    pb.BatchRequest.DESCRIPTOR.CopyToProto(message := file.message_type.add())
+    for field in message.field:
+        if field.type == field.TYPE_MESSAGE:
+            field.type = field.TYPE_BYTES
+            field.ClearField("type_name")
+    pool = descriptor_pool.DescriptorPool()
+    pool.Add(file)
+    return message_factory.GetMessageClass(pool.FindMessageTypeByName(message.name))
+
+
+_Envelope = _envelope_type()
+
+
+def read_envelope(payload: bytes) -> Any:
+    """An empty one for bytes that are no request."""
+    try:
+        return _Envelope.FromString(payload)
+    except DecodeError:
+        return _Envelope()

@@ -1,0 +1,53 @@
+"""Why a call is turned away, and the status that tells its caller."""
+
+from typing import Any, NamedTuple
+
+from google.rpc import error_details_pb2, status_pb2
+from grpc import StatusCode
+
+from shelflist.model import InvalidInput, Violation
+
+_MOST_MESSAGE_BYTES = 500
+"""Statuses travel as metadata, which clients refuse past 8 KiB."""
+_MOST_DETAIL_BYTES = 3500
+
+
+class Overloaded(Exception):
+    def __init__(self, reason: str, retry_after: float) -> None:
+        super().__init__(reason)
+        self.retry_after = retry_after
+
+
+class Oversized(Exception):
+    """gRPC has refused a message past `--max-message`, and has told the caller."""
+
+
+class Refusal(NamedTuple):
+    """A value and not an exception, whose traceback would keep the request in memory."""
+
+    code: StatusCode
+    message: str
+    retry_after: float = 0
+    violations: tuple[Violation, ...] = ()
+
+    @classmethod
+    def of_input(cls, violations: tuple[Violation, ...]) -> "Refusal":
+        return cls(StatusCode.INVALID_ARGUMENT, str(InvalidInput(violations)), violations=violations)
+
+    async def send(self, context: Any) -> None:
+        """Ends the call, by raising gRPC's own exception."""
+        message = self.message.encode()[:_MOST_MESSAGE_BYTES].decode(errors="ignore")
+        status = status_pb2.Status(code=self.code.value[0], message=message)
+        trailers: list[tuple[str, str | bytes]] = []
+        if self.retry_after:
+            retry = error_details_pb2.RetryInfo()
+            retry.retry_delay.FromMilliseconds(round(1000 * self.retry_after))
+            status.details.add().Pack(retry)
+            trailers.append(("grpc-retry-pushback-ms", str(round(1000 * self.retry_after))))
+        if self.violations:
+            mistakes = error_details_pb2.BadRequest()
+            for violation in self.violations:
+                if mistakes.ByteSize() < _MOST_DETAIL_BYTES:
+                    mistakes.field_violations.add(field=violation.path, description=violation.message)
+            status.details.add().Pack(mistakes)
+        await context.abort(self.code, message, (*trailers, ("grpc-status-details-bin", status.SerializeToString())))
