@@ -129,22 +129,49 @@ def test_a_batch_goes_on_after_the_server_restarts(many, tmp_path, ending):
     assert answers_in(output) == expected
 
 
-def test_a_batch_on_dask_outlives_a_killed_worker(many, tmp_path):
+@contextmanager
+def two_dask_workers():
+    """The scheduler's address, and one of the workers."""
     from distributed import LocalCluster
 
-    queries, expected = many
-    output = tmp_path / "out.jsonl"
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     with LocalCluster(n_workers=0, **loopback) as cluster:
         worker = [PROGRAMS / "dask", "worker", cluster.scheduler_address, "--host", "127.0.0.1", "--no-nanny"]
         worker += ["--nthreads", "1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        with running(worker) as doomed, running(worker):
+        with running(worker) as first, running(worker):
             cluster.wait_for_workers(2, timeout=60)
-            with running(command("batch", queries, "--output", output, "--dask", cluster.scheduler_address)) as batch:
-                wait_for_results(output)
-                doomed.kill()
-                assert batch.wait(90) == 0
-            assert answers_in(output) == expected
-            line = json.dumps({"id": "q", "problem": str(ROOT / "examples/drinks.json")})
-            done = shelflist("batch", "-", "--engine", "z3", "--dask", cluster.scheduler_address, stdin=line)
-            assert json.loads(done.stdout)["status"] == "optimal"
+            yield cluster.scheduler_address, first
+
+
+def test_a_batch_on_dask_outlives_a_killed_worker(many, tmp_path):
+    queries, expected = many
+    output = tmp_path / "out.jsonl"
+    with two_dask_workers() as (scheduler, doomed):
+        with running(command("batch", queries, "--output", output, "--dask", scheduler)) as batch:
+            wait_for_results(output)
+            doomed.kill()
+            assert batch.wait(90) == 0
+        assert answers_in(output) == expected
+        line = json.dumps({"id": "q", "problem": str(ROOT / "examples/drinks.json")})
+        done = shelflist("batch", "-", "--engine", "z3", "--dask", scheduler, stdin=line)
+        assert json.loads(done.stdout)["status"] == "optimal"
+
+
+def test_on_dask_no_result_waits_for_a_slow_neighbour_or_for_more_input(hard, tmp_path):
+    (tmp_path / "hard.json").write_text(json.dumps(hard))
+    output = tmp_path / "out.jsonl"
+    questions = {
+        "before": {"min_profit": 0},
+        "endless": {"time_limit": 3600},
+        "slow": {"time_limit": 1.5},
+        "after": {"min_profit": 0},
+    }
+    lines = [json.dumps({"id": name, "problem": str(tmp_path / "hard.json")} | questions[name]) for name in questions]
+    with two_dask_workers() as (scheduler, _):
+        words = command("batch", "-", "--output", output, "--dask", scheduler)
+        with running(words, stdin=subprocess.PIPE, text=True) as batch:
+            print(*lines, sep="\n", file=batch.stdin, flush=True)
+            wait_until(lambda: output.exists() and output.read_text().count("\n") == 3)
+    results = {result["id"]: result for result in map(json.loads, output.read_text().splitlines())}
+    assert set(results) == {"before", "slow", "after"}
+    assert results["slow"]["seconds"] > 1  # Its whole time limit, though it was first broken off.

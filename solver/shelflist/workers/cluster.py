@@ -1,24 +1,46 @@
 """Batches on a Dask cluster. Dask itself reruns what a lost worker held.
 
-Queries travel in chunks, because a task costs far more than a small query. A task hands back what it has not reached
-within a second, and that is dealt out again in smaller chunks, so hard queries spread over the cluster.
+Queries travel in chunks, because a task costs far more than a small query. A task's replies arrive only when it ends,
+so it hands back what it has not reached within a second, and breaks off a query that proves slow. That query then
+gets a task of its own. Chunks are as long as the latest task's pace allows, so slow queries spread over the cluster.
 """
 
+import queue
+import threading
 import time
+import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask.config
-from distributed import Client, KilledWorker, as_completed
+from distributed import Client, KilledWorker
 
 from shelflist.model import Query, Reply
 from shelflist.solver.answerer import Answerer
+from shelflist.workers.backlog import MOST_QUERIES, Backlog
 
-_CHUNK = 250
-_MOST_BUYERS_A_CHUNK = 50_000
 _TASK_SECONDS = 1
+_SLOW_SECONDS = 0.25
+_SECONDS_FOR_A_CHUNK_TO_FILL = 0.05
+_this_thread = threading.local()
+
+
+class _Parcel:
+    """Keeps Dask from searching every query for task keys."""
+
+    def __init__(self, batch: str, queries: Sequence[Query]) -> None:
+        self.batch, self.queries = batch, queries
+
+
+class _Answers(NamedTuple):
+    replies: list[Reply]
+    """To the first queries of the chunk."""
+    seconds: float
+    suspects: int = 0
+    """How many of the next queries need a task of their own."""
 
 
 def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
@@ -26,71 +48,89 @@ def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
     # Dask would keep the last thousand messages that it sent, queries and all, for debugging.
     with dask.config.set({"distributed.admin.low-level-log-length": 0}):
         client = Client(scheduler, timeout=10, set_as_default=False)
-    with client:
-        fresh, again = _chunks(iter(queries)), deque[list[Query]]()
-        chunk_of: dict[object, list[Query]] = {}
-        finishing = as_completed(loop=client.loop)
-        threads, counted_at = 0, -1.0
-        while True:
-            if time.monotonic() > counted_at + 2:
-                threads, counted_at = sum(client.nthreads().values()), time.monotonic()
-            while len(chunk_of) < 2 * threads + 1 and (chunk := again.popleft() if again else next(fresh, None)):
-                future = client.submit(_answer_some, _Parcel(chunk), pure=False)
-                chunk_of[future.key] = chunk
-                finishing.add(future)
-            if not chunk_of:
-                return
-            future = next(finishing)
-            chunk = chunk_of.pop(future.key)
-            replies = _replies_of(future, chunk)
+    with client, closing(Backlog(queries)) as backlog:
+        yield from _Dealer(client, backlog).replies()
+        backlog.raise_source_error()
+
+
+class _Dealer:
+    def __init__(self, client: Client, backlog: Backlog) -> None:
+        self._client, self._backlog, self._batch = client, backlog, uuid.uuid4().hex
+        self._alone: deque[Query] = deque()
+        self._chunk_of: dict[Any, list[Query]] = {}
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._chunk_length = MOST_QUERIES
+        self._threads, self._counted_at = 0, -1.0
+
+    def replies(self) -> Iterator[Reply]:
+        while self._chunk_of or self._alone or not self._backlog.exhausted:
+            future = None
+            with suppress(queue.Empty):
+                future = self._finished.get(timeout=_SECONDS_FOR_A_CHUNK_TO_FILL)
+            replies = self._collect(future) if future else []
+            self._deal(even_short_chunks=future is None)
             yield from replies
-            rest = chunk[len(replies) :]
-            # With no reply at all, any one of them may be what kills workers.
-            again += _chunks(iter(rest), len(replies)) if replies else ([query] for query in rest)
+
+    def _deal(self, *, even_short_chunks: bool) -> None:
+        if time.monotonic() > self._counted_at + 2:
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+        # Quick tasks are sent ahead. A slow one is not, as it might wait behind another while a worker is free.
+        while len(self._chunk_of) < (max(1, self._threads) if self._chunk_length == 1 else 2 * self._threads + 1):
+            if self._alone:
+                chunk = [self._alone.popleft()]
+            elif not (chunk := self._backlog.take(self._chunk_length, even_short=even_short_chunks)):
+                return
+            future = self._client.submit(_answer_some, _Parcel(self._batch, chunk), pure=False)
+            self._chunk_of[future.key] = chunk
+            future.add_done_callback(self._finished.put)
+
+    def _collect(self, future: Any) -> list[Reply]:
+        chunk = self._chunk_of.pop(future.key)
+        try:
+            replies, seconds, suspects = future.result()
+        except KilledWorker:
+            if len(chunk) == 1:
+                return [Reply(chunk[0].id, error="every Dask worker that tried this query died")]
+            replies, seconds, suspects = _Answers([], _TASK_SECONDS, len(chunk))
+        finally:
+            future.release()
+        rest = chunk[len(replies) :]
+        self._alone += rest[:suspects]
+        self._backlog.put_back(rest[suspects:])
+        in_half_a_task = int(len(replies) * _TASK_SECONDS / 2 / max(seconds, 1e-6))
+        self._chunk_length = max(1, min(MOST_QUERIES, in_half_a_task))
+        return list(replies)
 
 
-class _Parcel:
-    """Keeps Dask from searching every query for task keys."""
+class _Patience:
+    """Stops a search that has proved slow."""
 
-    def __init__(self, queries: Sequence[Query]) -> None:
-        self.queries = queries
+    def __init__(self) -> None:
+        self._until = time.monotonic() + _SLOW_SECONDS
+        self.ran_out = False
+
+    def is_set(self) -> bool:
+        self.ran_out = time.monotonic() > self._until
+        return self.ran_out
 
 
-def _answer_some(parcel: _Parcel) -> list[Reply]:
-    answerer, until = Answerer(), time.monotonic() + _TASK_SECONDS
+def _answer_some(parcel: _Parcel) -> _Answers:
+    began, first = time.monotonic(), parcel.queries[0].problem
+    # The last task's problem may be this one's, whose queries then start from its shelves and bounds.
+    batch, known, answerer = getattr(_this_thread, "latest", ("", first, Answerer()))
+    if batch != parcel.batch or known != first:
+        known, answerer = first, Answerer()
     replies: list[Reply] = []
     for query in parcel.queries:
-        if replies and time.monotonic() > until and query.problem is not parcel.queries[len(replies) - 1].problem:
+        if replies and time.monotonic() > began + _TASK_SECONDS:
             break
+        problem = known if query.problem is first else query.problem
+        _this_thread.latest = parcel.batch, problem, answerer
         # Dask runs a task on each core, so a query keeps to one unless it asks for more.
-        replies.append(
-            answerer.answer(replace(query, options=replace(query.options, workers=query.options.workers or 1)))
-        )
-    return replies
-
-
-def _replies_of(future: Any, chunk: Sequence[Query]) -> list[Reply]:
-    try:
-        return list(future.result())
-    except KilledWorker:
-        return [Reply(chunk[0].id, error="every Dask worker that tried this query died")] if len(chunk) == 1 else []
-    finally:
-        future.release()
-
-
-def _chunks(queries: Iterator[Query], size: int = _CHUNK) -> Iterator[list[Query]]:
-    """Neighbours on one problem stay together, so that they share their work."""
-    chunk: list[Query] = []
-    buyers = 0
-    for query in queries:
-        if not chunk or query.problem is not chunk[-1].problem:
-            if len(chunk) >= size or buyers >= _MOST_BUYERS_A_CHUNK:
-                yield chunk
-                chunk, buyers = [], 0
-            buyers += len(query.problem.buyers)
-        chunk.append(query)
-        if len(chunk) >= 8 * _CHUNK:
-            yield chunk
-            chunk, buyers = [], 0
-    if chunk:
-        yield chunk
+        options = replace(query.options, workers=query.options.workers or 1)
+        patience = _Patience() if len(parcel.queries) > 1 else None
+        reply = answerer.answer(replace(query, problem=problem, options=options), patience)
+        if patience and patience.ran_out:
+            return _Answers(replies, time.monotonic() - began, suspects=1)
+        replies.append(reply)
+    return _Answers(replies, time.monotonic() - began)
