@@ -8,6 +8,7 @@ import random
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 from decimal import Decimal
 from pathlib import Path
@@ -86,11 +87,37 @@ def thresholds(folder: Path, problem: Path) -> None:
     print(measure.table([problem.stem, "Whole process", "Ratio"], rows))
 
 
+def slow_queries(folder: Path) -> None:
+    """Six searches of 2 s on one problem, with two cores for them: ideally 2, 2, 4, 4, 6 and 6 s."""
+    (folder / "hard.json").write_text(json.dumps(grocery(random.Random(0), 120, 1200)))
+    slow, trivial = folder / "slow.jsonl", folder / "trivial.jsonl"
+    lines = ({"id": str(number), "problem": "hard.json", "time_limit": 2} for number in range(6))
+    slow.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    write_queries(trivial, 1)
+    rows = []
+    for route in ("Server", "Dask"):
+        with ExitStack() as stack:
+            if route == "Server":
+                flags = "--server", stack.enter_context(measure.server("--searches", 2, "--cores-per-search", 1))[0]
+            else:
+                flags = "--dask", start_dask(stack)
+            start_up, results = (arrivals(queries, *flags) for queries in (trivial, slow))
+        rows.append([route, f"{start_up[0]:.1f} s", ", ".join(f"{seconds:.1f}" for seconds in results) + " s"])
+    print(measure.table(["Route", "One trivial query", "Six of 2 s arrive at"], rows))
+
+
+def arrivals(*words: object) -> list[float]:
+    began, program = time.perf_counter(), measure.PROGRAMS / "shelflist"
+    with measure.started(program, "batch", *words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as batch:
+        return [time.perf_counter() - began for _ in batch.stdout or ()]
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         generated = Path(folder, "store-100.json")
         generated.write_text(json.dumps(FAMILIES["store-100"](random.Random(0))))
         thresholds(Path(folder), Path(sys.argv[1]).resolve() if sys.argv[1:] else generated)
+        slow_queries(Path(folder))
         small_queries(Path(folder))
 
 
