@@ -36,6 +36,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against tests/released
 	$(BIN)/python proto/generate.py --check
 
 stubs: .venv/installed-dev

@@ -1,4 +1,5 @@
 import random
+from collections import defaultdict
 
 import pytest
 
@@ -7,6 +8,12 @@ from running_server import ROOT, Server
 from shelflist.client import Client
 from shelflist.files import read_problem
 from shelflist.model import Problem
+
+HOW_TO_GET = {
+    "Chromium": "Install it with `apt install chromium`, or put `chromium` or `google-chrome` on the PATH.",
+    "Node.js": "Install it with `apt install npm` or `brew install node`.",
+    "cvc5": "Install it with `.venv/bin/pip install cvc5`.",
+}
 
 
 @pytest.fixture(scope="session")
@@ -35,3 +42,17 @@ def hard():
 @pytest.fixture(scope="session")
 def hard_problem(hard):
     return Problem.from_dict(hard)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Says which tests did not run, and what each needs."""
+    skipped = defaultdict(list)
+    for report in terminalreporter.stats.get("skipped", []):
+        skipped[report.longrepr[2].removeprefix("Skipped: ")].append(report.nodeid.partition("[")[0])
+    if skipped:
+        terminalreporter.section("these tests did not run", yellow=True)
+    for reason, tests in skipped.items():
+        advice = "".join(f" {how}" for need, how in HOW_TO_GET.items() if need in reason)
+        terminalreporter.line(f"{len(tests)} skipped: {reason}.{advice}")
+        for test in dict.fromkeys(tests):
+            terminalreporter.line(f"    {test}")

@@ -141,7 +141,7 @@ def test_reflection_describes_every_service_that_it_lists(server, version):
             assert pool.FindServiceByName(service).methods
 
 
-@pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js: apt install npm, or brew install node")
+@pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js")
 def test_the_node_example_calls_the_server(server, tmp_path):
     example = tmp_path / "examples/node"
     shutil.copytree(ROOT / "examples/node", example, ignore=shutil.ignore_patterns("node_modules"))

@@ -1,0 +1,27 @@
+"""A program written against a release keeps working. `make lint` holds the .proto to the same promise."""
+
+from pathlib import Path
+
+import pytest
+
+from interface import broken, facts
+
+RELEASED = set((Path(__file__).parent / "released/interface.txt").read_text("utf-8").splitlines())
+
+
+def test_every_released_name_argument_option_and_result_field_is_still_there():
+    assert broken(RELEASED, set(facts())) == []
+
+
+@pytest.mark.parametrize(
+    ("removed", "added", "breaks"),
+    [
+        ({"solver.solve takes options at position 1"}, {"solver.solve takes options at position 2"}, True),
+        (set(), {"solver.solve requires licence"}, True),
+        (set(), {"solver.polish", "solver.polish requires shelf", "solver.solve takes effort"}, False),
+        ({"shelflist export requires --format"}, set(), False),
+    ],
+)
+def test_only_additions_and_lesser_demands_are_allowed(removed, added, breaks):
+    assert removed <= RELEASED
+    assert bool(broken(RELEASED, RELEASED - removed | added)) == breaks
