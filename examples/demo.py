@@ -15,20 +15,20 @@ def shelflist(command: str) -> None:
 
 def main() -> None:
     Path("out").mkdir(exist_ok=True)
-    shelflist(
-        "import --products examples/products.csv --purchases examples/purchases.csv --left-share 0.6 "
-        "--block-by brand --name 'Yogurt (made-up example)' --output out/yogurt.json"
-    )
     command: list[str | Path] = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0", "--log-level", "error"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             announcement = server.stdout.readline() if server.stdout else ""
             if not announcement:
                 sys.exit("the server did not start")
-            shelflist(f"solve out/yogurt.json --server {announcement.split()[-1]} --report out/yogurt.html")
+            shelflist(
+                "plan --products examples/products.csv --purchases examples/purchases.csv --left-share 0.6 "
+                "--block-by brand --name 'Yogurt (made-up example)' --report out/yogurt.html "
+                f"--output out/yogurt.json --server {announcement.split()[-1]}"
+            )
         finally:
             server.terminate()
-    print(f"\nOpen {Path('out/yogurt.html').resolve().as_uri()} to see the shelf.")
+    print(f"\nOpen {Path('out/yogurt.html').resolve().as_uri()} to see the plan.")
 
 
 if __name__ == "__main__":

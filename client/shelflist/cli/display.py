@@ -1,6 +1,7 @@
 """Results for a person at a terminal."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -12,6 +13,7 @@ from shelflist.model import Classification, Decision, Evaluation, Problem, Solut
 from shelflist.model.phrases import Phrases, listed
 from shelflist.report import words
 from shelflist.report.rows import shelf_rows
+from shelflist.report.words import Figures
 
 _MOST_BUYERS_LISTED = 20
 
@@ -24,14 +26,15 @@ class Display:
             self._console.width = 200
 
     def solution(self, solution: Solution, evaluation: Evaluation | None) -> None:
+        figures = Figures.of(evaluation) if evaluation else words.USUAL
         if evaluation is not None:
-            self._shelf(evaluation)
+            self._shelf(evaluation, figures)
         if solution.status == "infeasible":
             self._conflict(solution)
         else:
-            self._line(words.proof(solution, constrained=bool(self._problem.constraints)))
+            self._line(words.proof(solution, figures, constrained=bool(self._problem.constraints)))
         if solution.constraint_cost:
-            self._line(words.rules_cost(solution.constraint_cost))
+            self._line(words.rules_cost(solution.constraint_cost, figures))
         self._footer(solution, evaluation)
 
     def decision(self, decision: Decision, evaluation: Evaluation | None) -> None:
@@ -40,7 +43,9 @@ class Display:
             "" if decision.upper_bound is None else f" No shelf earns more than {words.amount(decision.upper_bound)}."
         )
         if evaluation is not None:
-            self._shelf(evaluation)
+            # The answer may turn on the last digit, so the profit keeps them all.
+            places = max(2, words.places_of([evaluation.profit]))
+            self._shelf(evaluation, replace(Figures.of(evaluation), money_places=places))
         if decision.answer == "yes":
             self._line(f"Yes: this shelf earns at least {wanted}.", "bold green")
         elif decision.answer == "no":
@@ -52,7 +57,7 @@ class Display:
         self._footer(decision, evaluation)
 
     def evaluation(self, evaluation: Evaluation) -> None:
-        self._shelf(evaluation)
+        self._shelf(evaluation, Figures.of(evaluation))
         phrases = Phrases(self._problem)
         for index in evaluation.broken_constraints:
             self._line(f"Breaks constraints[{index}]: {phrases.constraint(index)}.", "red")
@@ -68,14 +73,21 @@ class Display:
             self._line(f"Products in each independent hard part: {listed(list(map(str, found.component_sizes)))}.")
             self._line(f"The buyers that make it hard: {self._buyers(found.hard_buyers)}.")
 
-    def _shelf(self, evaluation: Evaluation) -> None:
+    def _shelf(self, evaluation: Evaluation, figures: Figures) -> None:
+        self._table(evaluation, figures)
+        self._line(f"Profit {figures.money(evaluation.profit)}", "bold")
+        if self._problem.current_shelf == evaluation.shelf:
+            self._line("This is the current shelf.")
+        elif evaluation.current_profit is not None and evaluation.gain is not None:
+            gain = words.gain(evaluation.gain, evaluation.current_profit, figures)
+            self._line(f"Gain {gain} over the current shelf's {figures.money(evaluation.current_profit)}")
+
+    def _table(self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers") -> None:
         problem = self._problem
         compared = problem.current_shelf not in (None, evaluation.shelf)
         branded = any(product.brand for product in problem.products)
-        buyer_places = words.places_of(sales.buyers for sales in evaluation.sales)
-        profit_places = words.places_of(sales.profit for sales in evaluation.sales)
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for name in ["Place", *["Was"] * compared, "Product", *["Brand"] * branded, "Buyers", "Profit"]:
+        for name in ["Place", *["Was"] * compared, "Product", *["Brand"] * branded, sold, "Profit"]:
             table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
         for row in shelf_rows(problem, evaluation):
             product = row.product
@@ -87,18 +99,13 @@ class Display:
                 *[str(row.sales.place - row.moved)] * compared,
                 label,
                 *[Text(harmless(product.brand or ""))] * branded,
-                words.count(row.sales.buyers, buyer_places),
-                words.amount(row.sales.profit, profit_places),
+                figures.units(row.sales.buyers),
+                figures.money(row.sales.profit),
             )
         if problem.name:
             self._line(problem.name, "bold")
         self._console.print(table)
         self._line("")
-        self._line(f"Profit {words.amount(evaluation.profit)}", "bold")
-        if evaluation.current_profit is not None and evaluation.gain is not None:
-            gain = words.gain(evaluation.profit, evaluation.current_profit, evaluation.gain)
-            current = words.amount(evaluation.current_profit)
-            self._line(f"Gain {gain} over the current shelf's {current}" if compared else "This is the current shelf.")
 
     def _conflict(self, result: Solution | Decision) -> None:
         self._line(f"No shelf obeys the rules: {result.explanation}.", "bold red")

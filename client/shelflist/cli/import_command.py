@@ -2,34 +2,45 @@
 
 import gc
 import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from shelflist.cli.category_options import category_options, checked_assumptions, products_option
 from shelflist.cli.options import OUTPUT_FILE
 from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
 from shelflist.files import problem_json
 from shelflist.files.disk import check_writable
+from shelflist.model import Problem
 from shelflist.model.bulk import collection_paused
+from shelflist.report import words
+
+if TYPE_CHECKING:
+    from shelflist.planner import Assumptions
+
+_EXTREME_CASE = (
+    "These buyers are the extreme case: every purchase follows the order of the shelf, so their profit is not the "
+    "till's and their gain is far too large. For a gain to expect, use `shelflist plan`, or add --sway 0.1."
+)
 
 
 @click.command("import")
-@click.option("--products", required=True, metavar="FILE", help="Ids with profits, or with prices and costs.")
+@products_option
 @click.option("--buyers", metavar="FILE", help="A row for each buyer or segment.")
 @purchases_option(required=False)
-@click.option("--left-share", default="0.5", metavar="SHARE", help="The share of buyers who enter from the left.")
-@click.option("--store", metavar="ID", help="Use only this store's purchases.")
+@click.option("--sway", metavar="SHARE", help="Match the till, and let this share of purchases respond to the order.")
 @click.option("--per-store", is_flag=True, help="Write a batch file with a query for each store.")
-@click.option("--block-by", multiple=True, metavar="COLUMN", help="Keep each group together, such as each brand.")
-@click.option("--name", help="The problem's name, which heads its report.  [default: the output's name]")
+@category_options
 @dialect_options
 @click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
 def import_tables(
     products: str,
     buyers: str | None,
     purchases: tuple[str, ...],
+    sway: str | None,
     left_share: str,
     store: str | None,
     per_store: bool,
@@ -45,20 +56,52 @@ def import_tables(
         raise click.UsageError("give either --buyers or --purchases")
     if (store is not None) + per_store > bool(purchases):
         raise click.UsageError("--store and --per-store need --purchases, and exclude each other")
+    if sway is not None and not purchases:
+        raise click.UsageError("--sway needs --purchases")
+    assumptions = None if sway is None else checked_assumptions(sway, left_share)
     output = None if str(output) == "-" else output
     if output is not None:
         check_writable(output, [products, buyers, *purchases])
     with dialect.reading() as reading, collection_paused():
         name = name or (output.stem if output else None)
-        common: dict[str, Any] = {"left_share": left_share, "block_by": block_by, "name": name, "reading": reading}
-        if not purchases:
-            pieces = problem_json(tables.import_buyers(products, str(buyers), **common))
+        common: dict[str, Any] = {"block_by": block_by, "name": name, "reading": reading}
+        if assumptions is not None:
+            pieces = _matching_the_till(products, purchases, assumptions, store, per_store, common)
+        elif not purchases:
+            pieces = problem_json(tables.import_buyers(products, str(buyers), left_share=left_share, **common))
         elif per_store:
-            stores = tables.import_stores(products, purchases, **common)
-            pieces = (json.dumps({"id": each, "problem": problem.to_dict()}) + "\n" for each, problem in stores)
+            pieces = batch_lines(tables.import_stores(products, purchases, left_share=left_share, **common))
         else:
-            pieces = problem_json(tables.import_purchases(products, purchases, store=store, **common))
+            problem = tables.import_purchases(products, purchases, store=store, left_share=left_share, **common)
+            pieces = problem_json(problem)
         write_output(output, pieces)
         gc.freeze()  # The command is about to end, so the collector need not scan what is left.
+    if assumptions is not None:
+        say(
+            f"Assumed that the order can change {words.share(assumptions.sway)} of households' purchases (--sway), "
+            f"and that {words.share(assumptions.left_share)} enter from the left (--left-share)."
+        )
+    elif purchases:
+        say(_EXTREME_CASE)
     if output is not None:
         say(f"Wrote {output}. Next: shelflist {'batch' if per_store else 'solve'} {output}")
+
+
+def batch_lines(stores: Iterable[tuple[str, Problem]]) -> Iterator[str]:
+    return (json.dumps({"id": store, "problem": problem.to_dict()}) + "\n" for store, problem in stores)
+
+
+def _matching_the_till(
+    products: str,
+    purchases: tuple[str, ...],
+    assumptions: "Assumptions",
+    store: str | None,
+    per_store: bool,
+    common: dict[str, Any],
+) -> Iterator[str]:
+    from shelflist import planner  # The other commands start sooner without it.
+
+    if per_store:
+        stores = planner.read_stores(products, purchases, **common)
+        return batch_lines((each.sales.store, each.problem(assumptions)) for each in stores)
+    return problem_json(planner.read_category(products, purchases, store=store, **common).problem(assumptions))

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from shelflist.cli import batch_command, commands, import_command
+from shelflist.cli import batch_command, commands, import_command, measure_command, plan_command
 from shelflist.cli.exits import Exit
 from shelflist.cli.plain_text import say
 from shelflist.model import InvalidInput
@@ -49,6 +49,8 @@ def main() -> None:
 
 
 for command in (
+    plan_command.plan,
+    measure_command.measure,
     commands.solve,
     commands.decide,
     commands.evaluate,

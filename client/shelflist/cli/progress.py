@@ -30,10 +30,11 @@ def live_line(text: str, *, wanted: bool = True) -> Iterator[Update | None]:
 @contextmanager
 def search_progress() -> Iterator[Callable[[Solution], None] | None]:
     with live_line("Searching") as update:
+        yield (lambda best: update(standing(best), None)) if update else None
 
-        def show(best: Solution) -> None:
-            if update and best.profit is not None and best.upper_bound is not None and best.gap is not None:
-                gap = words.percent(best.gap, best.profit, at_most=True) or words.amount(best.gap)
-                update(f"Best {words.amount(best.profit)}, bound {words.amount(best.upper_bound)}, gap {gap}", None)
 
-        yield show if update else None
+def standing(best: Solution) -> str:
+    if best.profit is None or best.upper_bound is None or best.gap is None:
+        return "Searching"
+    gap = words.percent(best.gap, best.profit, at_most=True) or words.USUAL.at_most(best.gap)
+    return f"Best {words.money(best.profit)}, bound {words.USUAL.at_most(best.upper_bound)}, gap {gap}"

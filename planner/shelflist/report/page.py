@@ -3,15 +3,20 @@
 from collections import Counter
 from decimal import Decimal, localcontext
 from importlib.resources import files
+from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from shelflist.model import Evaluation, Problem, Solution
+from shelflist.model import Evaluation, InvalidInput, Problem, Solution, evaluate
 from shelflist.model.choice import broken_constraints
 from shelflist.model.money import EXACT, tidy
 from shelflist.model.phrases import Phrases
+from shelflist.planner import Plan
 from shelflist.report import words
+from shelflist.report.plan_words import PlanWords
+from shelflist.report.ranges import Scale
 from shelflist.report.rows import shelf_rows
+from shelflist.report.words import Figures
 
 _PALETTE = "#6aa5dc #f2a65a #74c29b #e8828c #b59be0 #e3cb55 #62c6d1 #c99f7c #ee9fd0 #a9c766 #8e9bf0 #f58f6b".split()  # noqa: SIM905
 _NO_BRAND = "#c3c9d0"
@@ -24,6 +29,31 @@ _RULES = {
 
 def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | None = None) -> str:
     """With the `solution` that the shelf came from, the page also says what is proved."""
+    return _render("page.html", _shelf_facts(problem, evaluation, solution), Figures.of(evaluation))
+
+
+def plan_page(plan: Plan) -> str:
+    """It opens with the gain to expect, how sure that is, and what moves. The plan must have a shelf."""
+    if plan.solution.shelf is None:
+        raise InvalidInput.at("plan", f"there is no shelf to show: the search ended as {plan.solution.status}")
+    facts = _shelf_facts(plan.problem, evaluate(plan.problem, plan.solution.shelf), plan.solution)
+    scale = Scale.spanning([gain for gain in (plan.held_out_gain, plan.rule_of_thumb_gain) if gain])
+    return _render("plan.html", facts | {"plan": plan, "said": PlanWords(plan), "scale": scale}, words.USUAL)
+
+
+def _render(template: str, facts: dict[str, Any], figures: Figures) -> str:
+    environment = Environment(
+        loader=FunctionLoader(lambda name: files(__package__).joinpath(name).read_text("utf-8")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(amount=words.amount, money=figures.money, units=figures.units)
+    return environment.get_template(template).render(facts, words=words, figures=figures)
+
+
+def _shelf_facts(problem: Problem, evaluation: Evaluation, solution: Solution | None) -> dict[str, Any]:
     rows = shelf_rows(problem, evaluation)
     brands = Counter(product.brand for product in problem.products if product.brand)
     colours = {brand: _colour(rank) for rank, (brand, _) in enumerate(brands.most_common())}
@@ -38,12 +68,7 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
         buyers = tidy(from_left + from_right)
     phrases = Phrases(problem)
     uses = Counter(product.name for product in problem.products)
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters.update(amount=words.amount, count=words.count)
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    return template.render(
-        style=files(__package__).joinpath("page.css").read_text("utf-8"),
-        words=words,
+    return dict(  # noqa: C408
         problem=problem,
         evaluation=evaluation,
         solution=solution,
@@ -54,8 +79,6 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
         brands=colours,
         colour=lambda product: colours.get(product.brand, _NO_BRAND) if colours else shades[product.profit],
         shades=list(shades.values()),
-        weight_places=words.places_of(side for row in rows for side in (row.sales.from_left, row.sales.from_right)),
-        profit_places=words.places_of(value for row in rows for value in (row.sales.profit, row.profit_change)),
         needs_id=lambda product: product.name and uses[product.name] > 1,
         busiest=float(max(row.sales.buyers for row in rows)) or 1,
         buyers=buyers,

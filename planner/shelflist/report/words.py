@@ -1,9 +1,11 @@
 """Results in plain words, for the terminal and the page alike."""
 
 from collections.abc import Iterable
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 
-from shelflist.model import ConstraintCost, Solution
+from shelflist.model import ConstraintCost, Evaluation, Solution
+from shelflist.model.money import EXACT
 
 MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer buys exactly one product from one row."
 
@@ -19,8 +21,60 @@ def amount(value: Decimal, places: int = 2, *, signed: bool = False) -> str:
     return format(value, f"{'+' if signed and value else ''},.{places}f").replace("-", "−")
 
 
+def money(value: Decimal, places: int = 2, *, signed: bool = False, rounding: str = ROUND_HALF_UP) -> str:
+    return amount(_rounded(value, places, rounding), places, signed=signed)
+
+
 def count(value: Decimal, places: int = 0) -> str:
-    return f"{value:,.{max(places, places_of([value]))}f}"
+    return f"{_rounded(value, places, ROUND_HALF_UP):,f}"
+
+
+def _rounded(value: Decimal, places: int, rounding: str) -> Decimal:
+    rounded = value.quantize(Decimal(1).scaleb(-places), context=Context(EXACT.prec, rounding))
+    return rounded if rounded else rounded.copy_abs()
+
+
+@dataclass(frozen=True)
+class Figures:
+    """How a shelf's totals are shown: money to two decimals, and whole units."""
+
+    money_places: int = 2
+    unit_places: int = 0
+
+    @classmethod
+    def of(cls, evaluation: Evaluation) -> "Figures":
+        """With more places where rounding would leave nothing to read, as when the weights are shares of 1."""
+        profits = [sales.profit for sales in evaluation.sales]
+        weights = [side for sales in evaluation.sales for side in (sales.from_left, sales.from_right)]
+        return cls(
+            2 if sum(map(abs, profits)) >= 1 else max(2, places_of(profits)),
+            0 if sum(weights) >= 100 else min(places_of(weights), 2 if sum(weights) >= 1 else 6),
+        )
+
+    def money(self, value: Decimal, *, signed: bool = False) -> str:
+        return money(value, self.money_places, signed=signed)
+
+    def at_most(self, value: Decimal) -> str:
+        """Rounded up, so that a bound stays true."""
+        return money(value, self.money_places, rounding=ROUND_CEILING)
+
+    def at_least(self, value: Decimal) -> str:
+        return money(value, self.money_places, rounding=ROUND_FLOOR)
+
+    def units(self, value: Decimal) -> str:
+        return count(value, self.unit_places)
+
+
+USUAL = Figures()
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def share(value: Decimal) -> str:
+    """A given share, exactly: `12.5%`."""
+    return f"{(100 * value).normalize():f}%"
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:
@@ -31,33 +85,33 @@ def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | No
     return f"{digits.divide(part, whole).scaleb(2):f}%".replace("-", "−")
 
 
-def gain(profit: Decimal, current: Decimal, difference: Decimal) -> str:
-    share = percent(difference, current) if difference else None
-    return amount(difference, signed=True) + (f" ({'+' * (profit > current)}{share})" if share else "")
+def gain(difference: Decimal, current: Decimal, figures: Figures = USUAL) -> str:
+    part = percent(difference, current) if difference else None
+    return figures.money(difference, signed=True) + (f" ({'+' * (difference > 0)}{part})" if part else "")
 
 
-def proof(solution: Solution, *, constrained: bool) -> str:
+def proof(solution: Solution, figures: Figures = USUAL, *, constrained: bool) -> str:
     shelf = "shelf that obeys the rules" if constrained else "shelf"
     if solution.status == "optimal":
-        return f"Proved the best: no {shelf} earns more."
+        return f"Proved the best in the model: no {shelf} earns more."
     if solution.upper_bound is None or solution.gap is None or solution.profit is None:
         return "Time ran out before a shelf was found."
-    share = percent(solution.gap, solution.profit, at_most=True)
+    # Against the whole profit any gap looks small, so it is set against the gain where there is one.
+    whole, name = (solution.gain, "gain") if solution.gain and solution.gain > 0 else (solution.profit, "profit")
+    part = percent(solution.gap, whole, at_most=True)
     return (
-        f"No {shelf} can earn more than {amount(solution.upper_bound)}, "
-        f"so this one is at most {amount(solution.gap)}{f' ({share})' if share else ''} short of the best."
+        f"In the model no {shelf} earns more than {figures.at_most(solution.upper_bound)}, so this one is at most "
+        f"{figures.at_most(solution.gap)} short of the best{f' ({part} of its {name} there)' if part else ''}."
     )
 
 
-def rules_cost(cost: ConstraintCost) -> str:
+def rules_cost(cost: ConstraintCost, figures: Figures = USUAL) -> str:
+    without = figures.money(cost.unconstrained_profit)
     if not cost.exact:
         return (
-            f"The rules cost between {amount(cost.at_least)} and {amount(cost.at_most)}. "
-            f"The best shelf found without them earns {amount(cost.unconstrained_profit)}."
+            f"The rules cost between {figures.at_least(cost.at_least)} and {figures.at_most(cost.at_most)}. "
+            f"The best shelf found without them earns {without}."
         )
     if not cost.at_most:
         return "The rules cost nothing: no shelf earns more without them."
-    return (
-        f"The rules cost exactly {amount(cost.at_most)}: "
-        f"without them the best shelf earns {amount(cost.unconstrained_profit)}."
-    )
+    return f"The rules cost {figures.money(cost.at_most)}: without them the best shelf earns {without}."

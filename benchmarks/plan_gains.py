@@ -1,0 +1,93 @@
+"""Whether the gain that `plan` claims on one period of a log comes true in the next.
+
+With --smoothing it compares amounts of smoothing instead, inside the earlier period alone.
+"""
+
+import argparse
+import csv
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from measure import table
+from plan_logs import LEFT_SHARE, halves, with_households
+from shelflist.model import Options
+from shelflist.planner import Assumptions, Category, Till, plan_category, read_category
+from shelflist.planner.buyers import with_buyers
+from shelflist.planner.gains import Pricing
+from shelflist.planner.held_out import dearest_at_the_ends
+from shelflist.planner.households import Panel
+from shelflist.solver import solve
+
+ASSUMED = Assumptions("0.1", LEFT_SHARE)
+DRAWN_SHARES = 0, 0.25, 0.5, 0.75, 1
+
+
+def gain_on(category: Category, shelf: Sequence[str], *, over_average: bool = False) -> float:
+    """As a share of the till's profit."""
+    problem = replace(category.shelf, current_shelf=None) if over_average else category.shelf
+    panel = Panel.of(category.sales)
+    gain = sum(Pricing(problem, panel.households, category.sales.units).gains(shelf, ASSUMED))
+    return gain / float(Till.of(problem, category.sales, panel).profit)
+
+
+def rule_of_thumb_on(category: Category) -> float:
+    return gain_on(category, dearest_at_the_ends(category.shelf, ASSUMED), over_average=True)
+
+
+def claims(folders: Sequence[Path], options: Options) -> str:
+    rows, figures = [], []
+    for folder in folders:
+        earlier, later = halves(folder)
+        plan = plan_category(earlier, ASSUMED, options)
+        assert plan.solution.shelf and plan.held_out_gain
+        gain, shelf = plan.held_out_gain, plan.solution.shelf
+        claimed, low, high = (float(value / plan.till.profit) for value in (gain.estimate, gain.low, gain.high))
+        came, ours, rule = gain_on(later, shelf), gain_on(later, shelf, over_average=True), rule_of_thumb_on(later)
+        figures.append((claimed, came, ours, rule))
+        shown = f"{claimed:+.2%}", f"{low:+.2%} to {high:+.2%}", plan.verdict, f"{came:+.2%}", f"{ours / rule:.2f}×"
+        rows.append([folder.name, *shown])
+    claimed, came, ours, rule = map(fmean, zip(*figures, strict=True))
+    rows.append(["Mean", f"{claimed:+.2%}", "", "", f"{came:+.2%}", f"{ours / rule:.2f}×"])
+    return table(["Log", "Claimed", "90% range", "Verdict", "Later", "Against the rule of thumb"], rows)
+
+
+def quarters(folder: Path) -> Iterator[Category]:
+    """The two halves of the earlier period."""
+    whole = read_category(folder / "products.csv", folder / "earlier.csv")
+    number = {product.id: index for index, product in enumerate(whole.shelf.products)}
+    rows = list(csv.DictReader((folder / "earlier.csv").read_text().splitlines()))
+    for part in (rows[: len(rows) // 2], rows[len(rows) // 2 :]):
+        households: defaultdict[str, Counter[int]] = defaultdict(Counter)
+        for row in part:
+            households[row["household_id"]][number[row["product_id"]]] += int(row["quantity"])
+        yield with_households(whole, list(households.values()))
+
+
+def smoothing(folders: Sequence[Path], options: Options) -> str:
+    gains, rule = dict.fromkeys(DRAWN_SHARES, 0.0), 0.0
+    for first, second in map(quarters, folders):
+        rule += rule_of_thumb_on(second)
+        households = Panel.of(first.sales).households
+        for share in DRAWN_SHARES:
+            shelf = solve(with_buyers(first.shelf, households, first.sales.units, ASSUMED, share), options).shelf
+            assert shelf
+            gains[share] += gain_on(second, shelf, over_average=True)
+    return table(["Drawn share", "Against the rule of thumb"], [[s, f"{gains[s] / rule:.2f}×"] for s in DRAWN_SHARES])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", default="*", help="a pattern for the logs' names")
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--smoothing", action="store_true")
+    given = parser.parse_args()
+    run = smoothing if given.smoothing else claims
+    print(run(sorted(given.folder.glob(given.only)), Options(given.time_limit)))
+
+
+if __name__ == "__main__":
+    main()

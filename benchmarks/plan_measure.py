@@ -1,0 +1,55 @@
+"""How often `measure`'s 90% interval covers the true sway, on real logs with pretend resets."""
+
+import argparse
+import random
+from pathlib import Path
+from statistics import fmean, median
+
+from measure import table
+from plan_logs import LEFT_SHARE, halves, shuffled, with_sway_planted
+from shelflist.planner import Category, Measurement, Reset, measure
+
+
+def trial(logs: list[tuple[Category, Category]], sway: float, rng: random.Random) -> Measurement:
+    """The earlier half has the list's shelf, and the later half a random one."""
+    resets = []
+    for earlier, later in logs:
+        after = shuffled(later, rng)
+        resets.append(Reset(earlier, with_sway_planted(after, earlier.shelf, sway, rng) if sway else after))
+    return measure(resets, left_share=LEFT_SHARE)
+
+
+def summary(trials: list[Measurement], sway: float) -> list[str]:
+    found = [trial.sway for trial in trials if trial.sway]
+    covered = sum(trial.sway is None or trial.sway.low <= sway <= trial.sway.high for trial in trials)
+    return [
+        f"{len(trials)}",
+        f"{covered / len(trials):.1%}",
+        f"{median(each.estimate for each in found):.2f}",
+        f"{median(each.high - each.low for each in found):.2f}",
+        f"{fmean(trial.finding == 'sway' for trial in trials):.0%}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", default="*", help="a pattern for the logs' names")
+    parser.add_argument("--sway", type=float, default=0, help="to plant in the later half")
+    parser.add_argument("--trials", type=int, default=100, help="for each log")
+    parser.add_argument("--pooled", action="store_true", help="measure all the logs together")
+    given = parser.parse_args()
+    logs = {folder.name: halves(folder) for folder in sorted(given.folder.glob(given.only))}
+    groups = {"Pooled": list(logs.values())} if given.pooled else {name: [log] for name, log in logs.items()}
+    results = {
+        name: [trial(group, given.sway, random.Random(f"{name} {seed}")) for seed in range(given.trials)]
+        for name, group in groups.items()
+    }
+    if len(results) > 1:
+        results["All"] = [each for trials in results.values() for each in trials]
+    header = ["Log", "Trials", f"Covers {given.sway}", "Median estimate", "Median width", "Told from 0"]
+    print(table(header, [[name, *summary(trials, given.sway)] for name, trials in results.items()]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""The options that `import`, `plan` and `measure` share."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from shelflist.cli.options import Command
+from shelflist.model import InvalidInput, Violation
+
+if TYPE_CHECKING:
+    from shelflist.planner import Assumptions
+
+products_option = click.option(
+    "--products", required=True, metavar="FILE", help="Ids with profits, or with prices and costs."
+)
+left_share_option = click.option(
+    "--left-share", default="0.5", metavar="SHARE", help="The share of buyers who enter from the left."
+)
+
+
+def category_options(command: Command) -> Command:
+    """Passes the command `store`, `left_share`, `block_by` and `name`."""
+    for option in (
+        click.option("--name", help="The name that heads the report.  [default: the output's name]"),
+        click.option("--block-by", multiple=True, metavar="COLUMN", help="Keep each group together, as each brand."),
+        left_share_option,
+        click.option("--store", metavar="ID", help="Use only this store's purchases."),
+    ):
+        command = option(command)
+    return command
+
+
+def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
+    from shelflist.planner import Assumptions  # The other commands start sooner without the planner.
+
+    try:
+        return Assumptions(sway, left_share)
+    except InvalidInput as error:
+        raise InvalidInput(Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations) from None

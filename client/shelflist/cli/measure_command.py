@@ -1,0 +1,59 @@
+"""`shelflist measure`."""
+
+import json
+
+import click
+
+from shelflist.cli.category_options import checked_assumptions, left_share_option
+from shelflist.cli.table_options import Dialect, dialect_options
+from shelflist.model.bulk import collection_paused
+
+Tables = tuple[str, str]
+
+
+@click.command()
+@click.option(
+    "--before",
+    nargs=2,
+    multiple=True,
+    required=True,
+    metavar="PRODUCTS PURCHASES",
+    help="The product list with the old positions, and the log from then. Repeat it and --after to pool resets.",
+)
+@click.option(
+    "--after",
+    nargs=2,
+    multiple=True,
+    required=True,
+    metavar="PRODUCTS PURCHASES",
+    help="The product list with the new positions, and the log since the reset.",
+)
+@click.option("--store", "stores", multiple=True, metavar="ID", help="Use only this store: once, or once a reset.")
+@left_share_option
+@dialect_options
+@click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
+def measure(
+    before: tuple[Tables, ...],
+    after: tuple[Tables, ...],
+    stores: tuple[str, ...],
+    left_share: str,
+    dialect: Dialect,
+    as_json: bool,
+) -> None:
+    """Estimate the sway from the sales before and after a reset."""
+    from shelflist import planner  # The other commands start sooner without these.
+    from shelflist.report.measure_words import measurement_lines
+
+    checked_assumptions("0", left_share)
+    if len(before) != len(after):
+        raise click.UsageError(f"give an --after for each --before, not {len(after)} for {len(before)}")
+    if len(stores) not in (0, 1, len(before)):
+        raise click.UsageError(f"give --store once, or once for each --before, not {len(stores)} times")
+    store_of_each = stores if len(stores) == len(before) else (stores or (None,)) * len(before)
+    with dialect.reading() as reading, collection_paused():
+        resets = [
+            planner.Reset(*(planner.read_category(*tables, store=store, reading=reading) for tables in (old, new)))
+            for old, new, store in zip(before, after, store_of_each, strict=True)
+        ]
+    measured = planner.measure(resets, left_share=left_share)
+    print(json.dumps(measured.to_dict()) if as_json else "\n".join(measurement_lines(measured)))

@@ -1,0 +1,65 @@
+"""Households as layers: sets of products, of which a shopper takes the first that she meets.
+
+Rank a household's products by units, n₁ ≥ n₂ ≥ …. Its top j products are a layer of weight j × (nⱼ − nⱼ₊₁). On the
+average order each product of a layer gets a j-th of it, so the layers buy exactly what the household bought, and the
+household leans to what it buys most. The layer of the favourite alone cannot respond to any order, and is left out.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from shelflist.files.tables import StoreSales
+from shelflist.planner.sampling import thinned
+
+_MOST_PAIRS = 100_000
+"""Of a household and a product that it bought. A log with more is stood for by a sample of its households."""
+
+
+class Layer(NamedTuple):
+    products: tuple[int, ...]
+    """Indexes in the product list, rising."""
+    weight: float
+
+
+@dataclass(frozen=True)
+class Household:
+    units: Mapping[int, float]
+    """By the product's index in the list."""
+    stands_for: float = 1.0
+    """How many of the log's households."""
+
+    @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        return tuple(self._layers())
+
+    def _layers(self) -> Iterator[Layer]:
+        ranked = sorted(self.units, key=self.units.__getitem__, reverse=True)
+        counts = [*map(self.units.__getitem__, ranked), 0.0]
+        for size in range(2, len(counts)):
+            if step := counts[size - 1] - counts[size]:
+                yield Layer(tuple(sorted(ranked[:size])), size * step * self.stands_for)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The households that stand for a log."""
+
+    households: tuple[Household, ...]
+    units: float
+    """What all the log's households bought."""
+    choosers: int
+    """How many of the log's households bought two products or more. Only they can respond to an order."""
+
+    @classmethod
+    def of(cls, sales: StoreSales) -> "Panel":
+        totals, sizes = [], []
+        for bought in sales.households:
+            totals.append(float(sum(bought.values())))
+            sizes.append(len(bought))
+        households = tuple(
+            Household({product: float(units) for product, units in sales.households[index].items()}, stands_for)
+            for index, stands_for in thinned(totals, sizes, _MOST_PAIRS)
+        )
+        return cls(households, sum(totals), len(sizes) - sizes.count(1))

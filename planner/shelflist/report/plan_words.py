@@ -1,0 +1,167 @@
+"""A plan in plain words, for the terminal and the page alike."""
+
+from datetime import date
+from decimal import Decimal
+
+from shelflist.planner import Estimate, Plan
+from shelflist.report import words
+from shelflist.report.words import money, plural, share
+
+_TITLES = {
+    "unclear": "The log is too thin to show a gain",
+    "none": "Nothing to gain",
+    "untested": "Not tested",
+}
+
+
+class PlanWords:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._till = plan, plan.till
+        self._shopper = "basket" if plan.till.by_basket else "household"
+        self.baseline = "today's shelf" if plan.problem.current_shelf else "an average order"
+        self.shows_change = plan.verdict in ("gain", "loss")
+        """The whole range lies on one side of zero, so the estimate may be the headline."""
+        self.has_figures = plan.verdict != "none"
+
+    def period(self) -> str | None:
+        first, last = self._till.first_day, self._till.last_day
+        if first is None or last is None:
+            return None
+        return _day(last) if first == last else f"{_day(first, year=first.year != last.year)} to {_day(last)}"
+
+    def span(self) -> str:
+        first, last = self._till.first_day, self._till.last_day
+        if first is None or last is None:
+            return "over the log's period"
+        days = (last - first).days + 1
+        return f"in {plural(days, 'day') if days < 28 else plural(round(days / 7), 'week')}"
+
+    def shoppers(self) -> str:
+        return plural(self._till.households, self._shopper)
+
+    def till(self) -> str:
+        period = self.period()
+        when = f", {period}" if period else " over the log's period"
+        return f"{money(self._till.profit)} profit on {words.count(self._till.units)} units{when}"
+
+    def title(self) -> str:
+        gain = self._plan.held_out_gain
+        if gain and self.shows_change:
+            return money(gain.estimate, signed=True)
+        # A long log that shows no gain is not thin: it says that there is little to gain.
+        precise = gain and 0 < 200 * (gain.high - gain.low) < self._till.profit and self._till.choosers >= 100
+        return "No clear gain" if self._plan.verdict == "unclear" and precise else _TITLES[self._plan.verdict]
+
+    def share_of_till(self, gain: Decimal) -> str | None:
+        part = words.percent(gain, self._till.profit) if gain else None
+        return part and f"{'+' * (gain > 0)}{part}"
+
+    def range(self, gain: Estimate) -> str:
+        return f"{money(gain.low, signed=True)} to {money(gain.high, signed=True)}"
+
+    def headline(self) -> str:
+        gain = self._plan.held_out_gain
+        if gain and self.shows_change:
+            return f"{words.gain(gain.estimate, self._till.profit)} over {self.baseline}; 90% range {self.range(gain)}"
+        return self.title() + (f": the 90% range is {self.range(gain)}" if gain and gain.low < gain.high else "")
+
+    def reason(self) -> str:
+        """Why the headline says what it does."""
+        plan, shopper = self._plan, self._shopper
+        if plan.verdict == "gain":
+            swayed = share(plan.assumptions.sway)
+            return f"Tested on {shopper}s that the plan was not made from, if the order sways {swayed} of purchases."
+        if plan.verdict == "loss":
+            cause = "Obeying the rules costs profit" if plan.problem.constraints else "This shelf does worse"
+            return f"{cause} against {self.baseline}, on {shopper}s that the plan was not made from."
+        if plan.verdict == "untested":
+            return f"The search ended before the plan was tested on other {shopper}s. Give it a longer time limit."
+        if plan.verdict == "unclear":
+            choosers = plural(self._till.choosers, shopper)
+            return (
+                f"{choosers} bought more than one product, and on those held out the gain cannot be told from zero. "
+                "A longer log or more stores may show one."
+            )
+        if not self._till.choosers:
+            return f"No {shopper} bought two different products, so the log shows no choice for the order to sway."
+        if not plan.assumptions.sway:
+            return "At a sway of 0, the order changes no purchase."
+        return f"No order was found that earns more than {self.baseline}."
+
+    def rule_of_thumb(self) -> str:
+        gain = self._plan.rule_of_thumb_gain
+        figure = words.gain(gain.estimate, self._till.profit) if gain.low > 0 or gain.high < 0 else "No clear gain"
+        return f"{figure} {self.rule_of_thumb_is()}; range {self.range(gain)}"
+
+    def rule_of_thumb_is(self) -> str:
+        return "with the most profitable at both ends" + ", ignoring the rules" * bool(self._plan.problem.constraints)
+
+    def what_ifs(self) -> list[tuple[str, str]]:
+        """Each case with its gain. Where no gain is shown, neither is twice that gain."""
+        given, cases = self._plan.assumptions, []
+        for other in self._plan.what_ifs if self.shows_change else ():
+            if other.left_share < given.left_share:
+                case = f"{share(1 - other.left_share)} enter from the right"
+            elif other.left_share > given.left_share:
+                case = f"{share(other.left_share)} enter from the left"
+            elif other.sway < given.sway:
+                case = "Half the sway"
+            else:
+                case = "Double the sway" if other.sway == 2 * given.sway else "A sway of 1"
+            cases.append((case, words.gain(other.gain, self._till.profit)))
+        return cases
+
+    def moved(self) -> int | None:
+        """None without a current shelf."""
+        current, shelf = self._plan.problem.current_shelf, self._plan.solution.shelf
+        return sum(old != new for old, new in zip(current, shelf, strict=True)) if current and shelf else None
+
+    def moves(self) -> str:
+        moved, size = self.moved(), len(self._plan.problem.products)
+        if moved is None:
+            return "The product list has no positions, so there is no shelf to compare with."
+        return f"{moved:,} of {size:,} products change place." if moved else "Every product stays where it is."
+
+    def advice(self) -> str:
+        if self._plan.verdict == "gain":
+            return "Try it in a few stores first; `shelflist measure` then estimates the real sway."
+        return "This log gives no reason to reset the shelf for profit." if self.moved() else ""
+
+    def search(self) -> str:
+        solution = self._plan.solution
+        sentences = [words.proof(solution, constrained=bool(self._plan.problem.constraints))]
+        if solution.constraint_cost:
+            sentences.append(words.rules_cost(solution.constraint_cost))
+        if solution.gain and solution.gain > 0:
+            sentences.append(
+                f"The model's own gain, {money(solution.gain, signed=True)}, is on the shoppers that the plan was "
+                "made from, and is not the one to expect."
+            )
+        return " ".join(sentences)
+
+    def measured(self) -> list[str]:
+        till = self._till
+        facts = [
+            f"Each product's units, which {self.baseline} sells exactly in the model.",
+            f"What each of {self.shoppers()} bought; {till.choosers:,} bought more than one product.",
+            f"Each product's profit{' and place' * bool(self._plan.problem.current_shelf)}, from the product list.",
+        ]
+        if till.units_without_household:
+            units = words.count(till.units_without_household)
+            facts.append(f"{units} of the units have no {self._shopper}, and are taken not to respond to the order.")
+        return facts
+
+    def assumed(self) -> list[str]:
+        given = self._plan.assumptions
+        return [
+            f"The order can change {share(given.sway)} of purchases (`--sway {given.sway:f}`).",
+            f"{share(given.left_share)} of shoppers enter from the left (`--left-share {given.left_share:f}`).",
+            "A swayed shopper takes the first of her usual products that she meets, and nobody buys more or less.",
+            *["The log names no households, so each basket stands for one."] * self._till.by_basket,
+            "Facings, shelf height, stock and promotions play no part.",
+            "No gain from this model has been checked in a real store.",
+        ]
+
+
+def _day(day: date, *, year: bool = True) -> str:
+    return f"{day.day} {day:%b}" + f" {day.year}" * year

@@ -1,0 +1,75 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from invented_logs import category, shoppers
+from plan_logs import LEFT_SHARE, shuffled, with_sway_planted
+from shelflist.model import InvalidInput
+from shelflist.planner import Reset, measure
+
+
+def reset(seed, sway, households=150, size=15):
+    rng = random.Random(seed)
+    before, after = (category([1] * size, shoppers(rng, size, households)) for _ in range(2))
+    return Reset(before, with_sway_planted(shuffled(after, rng), before.shelf, sway, rng))
+
+
+@pytest.mark.parametrize("sway", [0, 0.3])
+def test_the_interval_covers_the_true_sway_nine_times_in_ten(sway):
+    found = [measure([reset(seed, sway)], left_share=LEFT_SHARE).sway for seed in range(60)]
+    assert 49 <= sum(each.low <= sway <= each.high for each in found) <= 58
+
+
+def test_small_stores_pooled_find_the_sway_undiluted():
+    resets = [reset(seed, 0.3, households=12) for seed in range(80)]
+    one, pooled = measure(resets[:1], left_share=LEFT_SHARE), measure(resets, left_share=LEFT_SHARE)
+    assert (one.finding, one.next_sway, pooled.finding) == ("unclear", None, "sway")
+    assert pooled.sway.low < 0.3 < pooled.sway.high < 0.5
+    assert float(pooled.next_sway) == pytest.approx(float(pooled.sway.estimate), abs=0.005)
+
+
+def test_stores_that_share_their_accidents_are_not_independent_evidence():
+    once, five_times = (measure([reset(0, 0.3)] * times).sway for times in (1, 5))
+    assert five_times == once
+
+
+def test_swapped_shelves_contradict_the_model():
+    real = reset(0, 0.4, households=1500)
+    swapped = Reset(replace(real.before, shelf=real.after.shelf), replace(real.after, shelf=real.before.shelf))
+    assert measure([swapped], left_share=LEFT_SHARE).finding == "contrary"
+
+
+def test_products_are_matched_by_id_and_new_ones_left_out():
+    real = reset(0, 0.3)
+    shelf, sales = real.after.shelf, real.after.sales
+    relisted = replace(
+        real.after,
+        shelf=replace(
+            shelf,
+            products=({"id": "new", "profit": 1}, *shelf.products[::-1]),
+            current_shelf=("new", *shelf.current_shelf),
+        ),
+        sales=replace(sales, units=(500, *sales.units[::-1]), households=[]),
+    )
+    assert measure([Reset(real.before, relisted)]) == replace(measure([real]), products_left_out=1)
+
+
+@pytest.mark.parametrize("households", [[{0: 5, 1: 5}], [{0: 5}, {1: 5}], [{0: 5, 1: 5}] * 50])
+def test_too_few_households_or_products_tell_nothing(households):
+    before, after = category([1, 1], households), category([1, 1], [{0: 10, 1: 90}])
+    after = replace(after, shelf=replace(after.shelf, current_shelf=("p1", "p0")))
+    assert measure([Reset(before, after)], left_share="0.8").finding == "unclear"
+
+
+@pytest.mark.parametrize(
+    ("after", "message"),
+    [
+        (category([1, 1], [{0: 1}]), "same order"),
+        (category([1, 1], [{0: 1}], placed=False), "from after it needs a position"),
+        (category([1], [{0: 1}]), "two products"),
+    ],
+)
+def test_a_reset_that_cannot_be_compared_is_named(after, message):
+    with pytest.raises(InvalidInput, match=f"^reset 2: .*{message}"):
+        measure([reset(0, 0), Reset(category([1, 1], [{0: 1}]), after)])
