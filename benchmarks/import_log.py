@@ -1,6 +1,10 @@
 """Importing a purchase log of five million rows, beside one pass of csv.reader over it."""
 
+import argparse
+import csv
+import gzip
 import random
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -9,6 +13,12 @@ import measure
 
 ROWS, HOUSEHOLDS, LISTED = 5_000_000, 50_000, 400
 ONE_PASS = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
+READ_SALES = """
+import sys
+from shelflist.files.tables import Reading, read_products, read_sales
+products, log = sys.argv[1:]
+(sales,) = read_sales(log, read_products(products, Reading()), Reading())
+"""
 
 
 def write_log(path: Path, products_sold: int) -> None:
@@ -26,22 +36,38 @@ def write_log(path: Path, products_sold: int) -> None:
             file.write(f"{household},{household % 300},{basket},{product},{quantity},{quantity * 0.79:.2f}\n")
 
 
+def write_other_forms(log: Path) -> dict[str, Path]:
+    forms = {name: log.with_name(name) for name in ("all cells quoted", "one column quoted", "gzip")}
+    with log.open(newline="") as plain, forms["all cells quoted"].open("w", newline="") as file:
+        csv.writer(file, quoting=csv.QUOTE_ALL).writerows(csv.reader(plain))
+    with log.open() as plain, forms["one column quoted"].open("w") as file:
+        file.writelines('"' + line.replace(",", '",', 1) for line in plain)
+    with log.open("rb") as source, gzip.open(forms["gzip"], "wb", compresslevel=6) as packed:
+        shutil.copyfileobj(source, packed)
+    return forms
+
+
 def main() -> None:
-    rows = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", type=Path, help="Another version's shelflist command, to time on the plain log.")
+    other, rows = parser.parse_args().beside, []
     with tempfile.TemporaryDirectory() as folder:
         products, log, output = (Path(folder, name) for name in ("products.csv", "log.csv", "problem.json"))
         products.write_text("product_id,profit\n" + "".join(f"{800_000 + n},0.{10 + n % 80}\n" for n in range(LISTED)))
+        words = "import", "--products", products, "--output", output, "--purchases"
         for products_sold in (LISTED, 10 * LISTED):
             write_log(log, products_sold)
-            floor = measure.run(sys.executable, "-c", ONE_PASS, log, repeats=3)
-            ours = measure.shelflist(
-                "import", "--products", products, "--purchases", log, "--output", output, repeats=3
-            )
-            times = f"{floor.seconds:.2f} s", f"{ours.seconds:.2f} s", f"{ours.seconds / floor.seconds:.1f}×"
-            rows.append([f"{LISTED / products_sold:.0%}", *times, f"{ours.mebibytes:.0f} MiB"])
-    print(
-        measure.table(["Rows of listed products", "`csv.reader`", "`shelflist import`", "Ratio", "Peak memory"], rows)
-    )
+            runs = {"`csv.reader`": measure.run(sys.executable, "-c", ONE_PASS, log, repeats=3)}
+            if other:
+                runs["`import`, the other version"] = measure.run(other, *words, log, repeats=3)
+            for form, path in ({"plain": log} | write_other_forms(log)).items():
+                runs[f"`import`, {form}"] = measure.shelflist(*words, path, repeats=3)
+            runs["`read_sales`, plain"] = measure.run(sys.executable, "-c", READ_SALES, products, log, repeats=3)
+            for name, run in runs.items():
+                ratio = run.seconds / runs["`import`, plain"].seconds
+                figures = f"{run.seconds:.2f} s", f"{ratio:.2f}×", f"{run.mebibytes:.0f} MiB"
+                rows.append([f"{LISTED / products_sold:.0%}", name, *figures])
+    print(measure.table(["Rows of listed products", "Run", "Time", "Against plain `import`", "Peak memory"], rows))
 
 
 if __name__ == "__main__":

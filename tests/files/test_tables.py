@@ -165,7 +165,7 @@ def test_two_likely_sheets_need_a_choice(load, tmp_path):
         ("id,profit,Profit\nc,1,2\n", "two columns have this name"),
         ('id,profit\nc,1\n"d,1\ne,1\n', "quotation mark"),
         ("id,net\nc,1\n", "--column profit=NAME"),
-        ("id,profit\n0007,1\nc,1\n", 'second.csv, row 2, column "product": "007" is not listed, but "0007" is'),
+        ("id,profit\n0007,1\n07,1\n", 'second.csv, row 2, column "product": "007" is not listed, and could be'),
         ("id,profit\nzz,1\n", "none of its 7 rows"),
         ("id,profit,position\nc,1,1\nd,1,1\n", "row 2 has position 1 too"),
         ("id,profit,pinned\nc,1,9\n", "a place from 1 to 1"),

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -24,21 +24,40 @@ class Dialect:
     sheets: tuple[str, ...]
     decimal: str | None
     encoding: str | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    vat: str | None
+    anonymous: tuple[str, ...]
+    real_households: tuple[str, ...]
+    exact_ids: bool
+    fill_down: bool | None
+    hidden_rows: Literal["read", "skip"] | None
+    first_level: Literal["top", "bottom"] | None
 
     @contextmanager
-    def reading(self) -> Iterator["Reading"]:
-        """Its notes and its progress go to standard error."""
+    def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
+        """Its notes and its progress go to standard error, and its warnings after them, when the block ends."""
         from shelflist.files.tables import Reading  # The other commands start sooner without the table readers.
 
         with live_line("Reading") as update:
-            yield Reading(
+            reading = Reading(
                 columns=_named_columns(self.columns),
                 sheets=self.sheets,
                 encoding=_checked_encoding(self.encoding),
                 decimal={"point": ".", "comma": ",", None: None}[self.decimal],
+                date_order=self.date_order,
+                vat=self.vat,
+                anonymous=self.anonymous,
+                real_households=self.real_households,
+                exact_ids=self.exact_ids,
+                fill_down=self.fill_down,
+                hidden_rows=self.hidden_rows,
+                levels=levels,
+                first_level=self.first_level,
                 note=say,
                 progress=lambda fraction: update and update(f"Reading purchases, {fraction:.0%}", fraction),
             )
+            with reading.warnings_last() as ordered:
+                yield ordered
 
 
 def purchases_option(*, required: bool) -> Callable[[Command], Command]:
@@ -50,10 +69,30 @@ def purchases_option(*, required: bool) -> Callable[[Command], Command]:
 def dialect_options(command: Command) -> Command:
     """Passes the command a `dialect`."""
 
-    @click.option("--column", "columns", multiple=True, metavar="ROLE=NAME", help="Name a column: profit='Net unit'.")
-    @click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="The sheet to read, where several could be.")
+    @click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=NAME",
+        help="Name a column: profit='Net unit'. With no name, ignore the role.",
+    )
+    @click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="The sheet to read, or each sheet of a log.")
     @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where it is unclear.")
     @click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250, where it is not Unicode.")
+    @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="For dates such as 03/04/25.")
+    @click.option("--vat", metavar="PERCENT", help="The tax that the prices include, to be taken off.")
+    @click.option("--anonymous", multiple=True, metavar="ID", help="A customer id that stands for walk-in sales.")
+    @click.option(
+        "--real-household", "real_households", multiple=True, metavar="ID", help="An id that only looks anonymous."
+    )
+    @click.option("--exact-ids", is_flag=True, help="Keep ids apart that differ in case or leading zeros.")
+    @click.option(
+        "--fill-down/--no-fill-down", default=None, help="Whether rows without a customer continue the order above."
+    )
+    @click.option(
+        "--hidden-rows", type=click.Choice(["read", "skip"]), help="By default, only filtered rows are skipped."
+    )
+    @click.option("--first-level", type=click.Choice(["top", "bottom"]), help="Where level 1 is.  [default: top]")
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
         dialect = Dialect(**{field.name: given.pop(field.name) for field in fields(Dialect)})
@@ -63,15 +102,15 @@ def dialect_options(command: Command) -> Command:
 
 
 def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
-    from shelflist.files.tables.columns import USUAL_NAMES
+    from shelflist.files.tables.columns import NAMEABLE_ROLES  # As in `Dialect.reading`.
 
     named = {}
     for choice in choices:
-        role, _, name = choice.partition("=")
-        if not name:
+        role, equals, name = choice.partition("=")
+        if not equals:
             raise InvalidInput.at("--column", f"expected ROLE=NAME, such as profit=Margin, got {shown(choice)}")
-        if role not in USUAL_NAMES:
-            raise InvalidInput.at("--column", unknown_name("role", role, USUAL_NAMES))
+        if role not in NAMEABLE_ROLES:
+            raise InvalidInput.at("--column", unknown_name("role", role, NAMEABLE_ROLES))
         named[role] = name
     return named
 

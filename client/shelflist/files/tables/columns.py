@@ -1,74 +1,85 @@
-"""Which column is which, by the usual names. Earlier names win when a table has several."""
+"""Which column could be which, by its header."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
-_PRODUCT_ID = (
-    "product id, sku, sku id, item id, upc, ean, gtin, barcode, plu, article id, product code, item code, "
-    "product number, item number, article number, product no, item no, article no, sku code, upc code, artikelnummer"
-)
-USUAL_NAMES = {
-    role: [name.replace(" ", "") for name in names.split(", ")]
-    for role, names in {
-        "id": f"{_PRODUCT_ID}, id, code, item, product, article",
-        "profit": "profit, unit profit, profit per unit, unit margin, margin per unit, margin, gross margin, "
-        "gross profit, contribution, contribution margin, marge",
-        "percent": "margin percent, percent margin, gross margin percent, profit percent, gm percent, margin rate",
-        "price": "price, unit price, retail price, selling price, sale price, sales price, shelf price, retail, preis",
-        "cost": "cost, unit cost, cost price, purchase price, buying price, wholesale price, cogs",
-        "name": "name, product name, item name, description, product description, item description, title, "
-        "product, item, article",
-        "brand": "brand, brand name, manufacturer, maker, marke",
-        "position": "current position, position, current place, place, shelf position, slot, pos",
-        "pinned": "pinned, pinned position, pinned place, pin, fixed position, fixed place, fixed",
-        "household": "household id, household, household key, customer id, customer, customer number, shopper id, "
-        "shopper, loyalty id, loyalty card, card id, card number, card, member id, member, buyer id, buyer, client, "
-        "client id, user id",
-        "product": f"{_PRODUCT_ID}, item, product, article",
-        "basket": "basket id, basket, transaction id, transaction, receipt id, receipt, receipt number, receipt no, "
-        "order id, order, trip id, trip, ticket, invoice, invoice no, visit",
-        "quantity": "quantity, qty, units, units sold, quantity sold, menge",
-        "date": "date, day, transaction date, order date, timestamp, datum",
-        "store": "store id, store, store number, store no, shop id, shop, branch, outlet, location",
-        "buyer": "id, buyer id, buyer, segment id, segment, name, customer, household",
-        "rule": "rule, choice rule, type, behaviour, behavior",
-        "side": "side, enters, entrance, entry side, enters from, from",
-        "weight": "weight, count, buyers, shoppers, trips, size",
-        "accepts": "accepts, accepted, accepted products, acceptable, products",
-        "ranking": "ranking, rank, ranked products, preference, preferences",
-        "threshold": "threshold, threshold product",
-        "beats": "beats, pairs",
-    }.items()
+from shelflist.files.tables.vocabulary import ROLES, folded, is_word, qualifier_patterns, spaced, usual_names
+
+QUALIFIED_ROLES = {
+    "case_cost": ("cost", "case"),
+    "gross_price": ("price", "with_tax"),
+    "total_profit": ("profit", "total"),
 }
+"""Roles by which a user says what a header does not."""
+NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
+MONEY = ("profit", "price", "cost")
+_NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total"}
+_OFF = ("", "none", "-")
+_PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
+_UNIT = re.compile(
+    r"(?i)\([^)]*\)|\[[^]]*\]|[ _](in |en )?(eur|usd|gbp|chf|cad|aud|mm|cm|inch|inches)\s*$|%|\b[ie]n\s*(?=[%€$£])"
+)
 
 
-def folded(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold().replace("%", "percent"))
+class Heading(NamedTuple):
+    name: str
+    """Folded and without its unit: `Unit margin (€)` is `unitmargin`, but `Margin (%)` is `marginpercent`."""
+    stem: str
+    """The name without its qualifiers."""
+    qualifiers: frozenset[str]
 
 
-def is_total(label: str) -> bool:
-    return folded(label) in ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+@lru_cache(maxsize=4096)
+def heading(header: str) -> Heading:
+    prefix, slash, rest = header[:200].partition("/")
+    text = rest if slash and is_word("header_prefixes", prefix) else header[:200]
+    text = _PERCENT.sub("%", text).replace("#", " number ").strip()
+    bare, suffix = _UNIT.sub("", text), "percent" * ("%" in text)
+    whole, stem = (spaced(re.sub("(?<=[a-z])(?=[A-Z][a-z]{2}|[A-Z]{2})", " ", each)) for each in (text, bare))
+    qualifiers = frozenset(name for name, pattern in qualifier_patterns().items() if pattern.search(whole))
+    for name, pattern in qualifier_patterns().items():
+        stem = pattern.sub("", stem) if name in qualifiers else stem
+    return Heading(folded(bare) + suffix, stem.replace(" ", "") + suffix, qualifiers)
 
 
-def _plain_name(header: str) -> str:
-    """Without its unit: `Unit margin (€)` is `unitmargin`, but `Margin (%)` is `marginpercent`."""
-    header = re.sub(r"(?i)(?<![a-z])(pct|per ?cent(age)?)(?![a-z])", "%", header).replace("#", " number")
-    unit = r"(?i)\([^)]*\)|\[[^]]*\]|[ _](in )?(eur|usd|gbp|chf|cad|aud)\s*$|%|\bin\s*(?=[%€$£])"
-    return folded(re.sub(unit, "", header)) + "percent" * ("%" in header)
+def named_columns(columns: Mapping[str, str]) -> dict[str, str]:
+    """The user's headers by plain role."""
+    return {QUALIFIED_ROLES.get(role, (role,))[0]: name for role, name in columns.items()}
+
+
+def is_off(name: str) -> bool:
+    return name.strip().casefold() in _OFF
+
+
+def called(header: Sequence[str], name: str) -> list[int]:
+    wanted = name.strip().casefold()
+    return [index for index, cell in enumerate(header) if wanted and cell.strip().casefold() == wanted]
 
 
 def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
     """For each role that has any, the columns that could play it, best first. A column plays one role."""
-    found = {
-        role: [index for index, cell in enumerate(header) if cell.strip().casefold() == named[role].strip().casefold()]
-        for role in roles
-        if role in named
-    }
-    plain = [_plain_name(cell[:200]) for cell in header]
+    found = {role: called(header, named[role]) for role in roles if role in named}
+    headings = [heading(cell) for cell in header]
+    names = frozenset(each.name for each in headings)
     for role in roles:
         if role not in named:
             taken = {indexes[0] for indexes in found.values() if indexes}
-            fitting = [index for index, name in enumerate(plain) if name in USUAL_NAMES[role] and index not in taken]
-            found[role] = sorted(fitting, key=lambda index: USUAL_NAMES[role].index(plain[index]))
+            usual = usual_names(role, names)
+            ranks = {index: rank for index, each in enumerate(headings) if (rank := _rank(role, each, usual))}
+            found[role] = sorted((index for index in ranks if index not in taken), key=ranks.__getitem__)
     return {role: indexes for role, indexes in found.items() if indexes}
+
+
+def _rank(role: str, heading: Heading, usual: Mapping[str, int]) -> tuple[int, ...] | None:
+    qualifiers = heading.qualifiers
+    may_be_qualified = role in (*MONEY, "percent", "units", "revenue", "level")
+    rank = usual.get(heading.name, usual.get(heading.stem) if may_be_qualified else None)
+    if rank is None:
+        return None
+    if role not in MONEY:
+        return (rank,)
+    # Beside a price, a "unit price" is often that of a kilogram; a "unit profit" is what it says.
+    is_explicit = "without_tax" in qualifiers or (role == "profit" and "unit" in qualifiers)
+    return len(qualifiers & _NOT_FOR_ONE_UNIT), not is_explicit, rank

@@ -7,8 +7,8 @@ from typing import Any
 from shelflist.files.tables.buyers import read_buyers
 from shelflist.files.tables.products import ProductList, read_products
 from shelflist.files.tables.purchases import read_purchases
+from shelflist.files.tables.reading import Reading
 from shelflist.files.tables.sides import Sides
-from shelflist.files.tables.table import Reading
 from shelflist.model import Problem
 from shelflist.model.money import Number
 
@@ -24,8 +24,9 @@ def import_buyers(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Problem:
-    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
-    return _problem(listed, read_buyers(str(buyers), listed.products, sides, reading), name)
+    with reading.warnings_last() as reading:
+        sides, listed = Sides(left_share), read_products(products, reading, block_by)
+        return _problem(listed, read_buyers(str(buyers), listed, sides, reading), name)
 
 
 def import_purchases(
@@ -38,9 +39,9 @@ def import_purchases(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Problem:
-    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
-    ids = [product.id for product in listed.products]
-    ((_, buyers),) = read_purchases(_one(purchases), ids, sides, reading, store=store)
+    with reading.warnings_last() as reading:
+        sides, listed = Sides(left_share), read_products(products, reading, block_by)
+        ((_, buyers),) = read_purchases(purchases, listed, sides, reading, store=store)
     return _problem(listed, buyers, name)
 
 
@@ -54,15 +55,11 @@ def import_stores(
     reading: Reading = _PLAIN,
 ) -> Iterator[tuple[str, Problem]]:
     """Each store of the log, with a problem from its own purchases."""
-    sides, listed = Sides(left_share), read_products(str(products), reading, block_by)
-    ids = [product.id for product in listed.products]
-    for store, buyers in read_purchases(_one(purchases), ids, sides, reading, per_store=True):
+    with reading.warnings_last() as reading:
+        sides, listed = Sides(left_share), read_products(products, reading, block_by)
+        stores = read_purchases(purchases, listed, sides, reading, per_store=True)
+    for store, buyers in stores:
         yield store, _problem(listed, buyers, f"{name}, store {store}" if name else f"Store {store}")
-
-
-def _one(purchases: str | Path | Sequence[str | Path]) -> str:
-    (path,) = [purchases] if isinstance(purchases, str | Path) else purchases
-    return str(path)
 
 
 def _problem(listed: ProductList, buyers: Sequence[Any], name: str | None) -> Problem:

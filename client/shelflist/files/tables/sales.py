@@ -1,18 +1,15 @@
 """What a store sold, and to whom."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 
-from shelflist.files.tables.numbers import read_numbers
+from shelflist.files.tables.log import Household, Paths, Store, read_log
 from shelflist.files.tables.products import ProductList
-from shelflist.files.tables.table import Reading, open_table
+from shelflist.files.tables.reading import Reading
 from shelflist.model import InvalidInput
-from shelflist.model.checker import Checker
-from shelflist.model.errors import shown
+from shelflist.model.bulk import collection_paused
 
 Units = int | Decimal
 
@@ -32,7 +29,7 @@ class StoreSales:
 
 
 def read_sales(
-    purchases: str | Path | Sequence[str | Path],
+    purchases: Paths,
     listed: ProductList,
     reading: Reading,
     *,
@@ -40,42 +37,51 @@ def read_sales(
     per_store: bool = False,
 ) -> Iterator[StoreSales]:
     """Each store's sales, in order of name. Without `per_store` there is one."""
-    paths = [str(purchases)] if isinstance(purchases, str | Path) else [str(path) for path in purchases]
-    by_store = per_store or store is not None
-    roles = ["household", "product", "basket", "quantity", "date", *["store"] * by_store]
-    index = {product.id: number for number, product in enumerate(listed.products)}
-    stores: defaultdict[str, defaultdict[str, dict[int, Units]]] = defaultdict(lambda: defaultdict(dict))
-    dates: set[str] = set()
-    for path in paths:
-        with open_table(path, roles, [["household", "basket"], ["product"], *[["store"]] * by_store], reading) as table:
-            table.describe(roles)
-            rows = [row for row in table.rows() if row.cells["product"] in index]
-        check, by_basket = Checker(), "household" not in table.column
-        counted = "quantity" in table.column
-        amounts = read_numbers(table, rows, "quantity", check) if counted else [Decimal(1)] * len(rows)
-        check.finish()
-        for (_, cells), amount in zip(rows, amounts, strict=True):
-            if not by_store or (cells["store"] and store in (None, cells["store"])):
-                bought = stores[cells.get("store", "")][cells["basket" if by_basket else "household"]]
-                product = index[cells["product"]]
-                bought[product] = bought.get(product, 0) + (int(amount) if amount == int(amount) else amount)
-                dates.add(cells.get("date", "")[:10])
-        table.note("returns are taken off the units sold")
-    if not stores:
-        raise InvalidInput.at(paths[0], f"{'the log' if store is None else shown(store)} sold no listed product")
-    try:
-        days = sorted(date.fromisoformat(day) for day in dates if day)
-    except ValueError:
-        days = []
-        reading.note(f"{paths[0]}: the dates are not understood, so the period is unknown")
-    for name, households in sorted(stores.items()):
-        totals: Counter[int] = Counter()
-        named: Counter[int] = Counter()
-        for bought in households.values():
-            totals.update(bought)
-        kept = [{p: n for p, n in bought.items() if n > 0} for who, bought in households.items() if who]
-        for bought in kept:
-            named.update(bought)
-        units = tuple(Decimal(max(totals[product], named[product])) for product in range(len(index)))
-        first, last = min(days, default=None), max(days, default=None)
-        yield StoreSales(name, units, list(filter(None, kept)), first, last, by_basket)
+    log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=True)
+    for name, sold in log.stores.items():
+        with collection_paused():
+            units, households = _units(sold, len(listed.products))
+        if not any(units) and not per_store:
+            raise InvalidInput.at(log.name, "every purchase of a listed product was returned or cancelled")
+        first, last = min(sold.days, default=None), max(sold.days, default=None)
+        yield StoreSales(name, tuple(map(Decimal, units)), households, first, last, log.by_basket)
+
+
+def _units(store: Store, products: int) -> tuple[list[Units], list[dict[int, Units]]]:
+    households = [_net_units(household) for household in store.households]
+    totals: list[Units] = [0] * products
+    for bought in households:
+        for product, units in bought.items():
+            totals[product] += units
+    # What the named households hold beyond the till's total: returns that match no purchase of the same household.
+    excess: list[Units] = [0] * products
+    for product, units in _net_units(store.nobody).items():
+        totals[product] += units
+        excess[product] -= units
+    for household, bought in zip(store.households, households, strict=True):
+        for product in [product for product, units in bought.items() if units <= 0] if household.undone else ():
+            excess[product] -= bought.pop(product)
+    owed = {product: units for product, units in enumerate(excess) if units > 0}
+    for bought in reversed(households):
+        for product in owed.keys() & bought.keys() if owed else ():
+            taken = min(owed[product], bought[product])
+            for counts in (owed, bought):
+                counts[product] -= taken
+                if not counts[product]:
+                    del counts[product]
+    return [max(total, 0) for total in totals], list(filter(None, households))
+
+
+def _net_units(household: Household) -> dict[int, Units]:
+    units: dict[int, Units] = {}
+    so_far = units.get
+    for line in household.bought:
+        units[line.product] = so_far(line.product, 0) + line.units
+    # A till marks the cancelled sale, or a row that reverses it, or both. Only a reversal on its own takes units off.
+    cancelled: dict[int, Units] = {}
+    for line in household.undone or ():
+        counts = cancelled if line.standing == "cancelled" else units
+        counts[line.product] = counts.get(line.product, 0) + line.units
+    for product, net in cancelled.items():
+        units[product] = so_far(product, 0) + min(net, 0)
+    return units

@@ -1,109 +1,150 @@
 """A table: a grid with its header found and its columns understood."""
 
 import csv
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
-from shelflist.files.tables.columns import candidates, folded
-from shelflist.files.tables.grids import Grid, grids_of
+from shelflist.files.tables.columns import QUALIFIED_ROLES, heading, named_columns
+from shelflist.files.tables.formats import Grid
+from shelflist.files.tables.reading import Reading
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
 
-_ROWS_TO_FIND_HEADER = 50
+_SAMPLE_ROWS = 3000
 
 
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """How to read tables, where that cannot be seen from them, and whom to tell what was done."""
+class Row:
+    __slots__ = ("_column", "cells", "number")
 
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """The header of the column for a role, such as {"profit": "Net per unit"}."""
-    sheets: Sequence[str] = ()
-    encoding: str | None = None
-    decimal: str | None = None
-    """The decimal mark: "." or ","."""
-    note: Callable[[str], object] = lambda message: None
-    progress: Callable[[float], object] = lambda fraction: None
+    def __init__(self, number: int, cells: list[str], column: dict[str, int]) -> None:
+        self.number, self.cells, self._column = number, cells, column
 
-
-class Row(NamedTuple):
-    number: int
-    cells: dict[str, str]
-    """By role, trimmed. Every role that has a column is there."""
-
-
-class _Header(NamedTuple):
-    grid: Grid
-    number: int
-    cells: list[str]
-    columns: dict[str, list[int]]
+    def __getitem__(self, role: str) -> str:
+        """The trimmed cell, which is empty if no column has that role."""
+        return self.cells[self._column[role]] if role in self._column else ""
 
 
 class Table:
-    def __init__(self, path: str, header: _Header, reading: Reading) -> None:
-        self.path, self.reading, self.grid = path, reading, header.grid
-        self.header_row, self.header = header.number, [cell.strip() for cell in header.cells]
-        self.column = {role: indexes[0] for role, indexes in header.columns.items()}
-        self._rivals = {role: indexes[1:] for role, indexes in header.columns.items()}
+    def __init__(
+        self, path: str, grid: Grid, header_row: int, header: list[str], options: dict[str, list[int]], reading: Reading
+    ) -> None:
+        self.path, self.grid, self.reading = path, grid, reading
+        self.header_row, self.header = header_row, [cell.strip() for cell in header]
+        self.options = options
+        """For each role, the columns whose headers fit it, best first."""
+        self.column = {role: indexes[0] for role, indexes in options.items()}
+        self.delimiter = grid.text.delimiter if grid.text else None
+        self._named = named_columns(reading.columns)
+        layout = grid.layout()
+        unseen = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}[reading.hidden_rows]
+        self._unseen = {number for number in unseen if number > header_row}
 
-    def add_role(self, role: str, columns: Sequence[int]) -> None:
-        self.column[role], *self._rivals[role] = columns
+    def is_named(self, role: str) -> bool:
+        """Whether the user chose the role's column, or switched it off."""
+        return role in self._named
 
-    def describe(self, roles: Sequence[str]) -> None:
+    def qualifiers(self, role: str) -> frozenset[str]:
+        """What the header says that the column's amounts are of, unless the user said so."""
+        if self.is_named(role):
+            said = (QUALIFIED_ROLES.get(name, ("", "")) for name in self.reading.columns)
+            return frozenset(qualifier for plain, qualifier in said if plain == role)
+        return heading(self.name_of(role)).qualifiers if role in self.column else frozenset()
+
+    def free_options(self, role: str) -> list[int]:
+        taken = {index for other, index in self.column.items() if other != role}
+        return [index for index in self.options.get(role, ()) if index not in taken]
+
+    def confirm(self, role: str, fits: Callable[[list[str]], bool], what: str, rows: Sequence[Row] = ()) -> None:
+        """Gives an optional role to the first column whose filled cells fit it, or to none."""
+        if role not in self.column or self.is_named(role):
+            return
+        for index in self.free_options(role):
+            cells = [row.cells[index] for row in rows or self.sample if row.cells[index]]
+            if cells and fits(cells):
+                self.column[role] = index
+                return
+            if cells:
+                self.warn(f"ignored {shown(self.header[index])}: its values, such as {shown(cells[0])}, are not {what}")
+        del self.column[role]
+
+    def describe(self, roles: Sequence[str], also_used: Sequence[int] = ()) -> None:
         """Says which columns are used, and refuses a choice between two of one name."""
-        taken = []
+        taken, used = [], {*also_used, *(self.column[role] for role in roles if role in self.column)}
         for role in roles:
             if role in self.column:
-                rivals = [self.header[index] for index in self._rivals[role] if index not in self.column.values()]
-                if folded(self.name_of(role)) in map(folded, rivals):
+                rivals = [self.header[index] for index in self.free_options(role) if index not in used]
+                if self.name_of(role).casefold() in map(str.casefold, rivals):
                     raise self.error(self.header_row, role, "two columns have this name; rename or remove one")
+                if not self.is_named(role) and heading(self.name_of(role)) in map(heading, rivals):
+                    twin = next(name for name in rivals if heading(name) == heading(self.name_of(role)))
+                    choose = f"choose with --column {role}=NAME"
+                    raise self.error(self.header_row, role, f"{shown(twin)} could be the {role} as well; {choose}")
                 passed_over = f" (not {', '.join(map(shown, rivals))}; --column {role}=NAME chooses)" if rivals else ""
                 taken.append(f"{shown(self.name_of(role))} as {role}{passed_over}")
         self.note(f"{self.grid.description}; header in row {self.header_row}")
         self.note(f"took {', '.join(taken)}")
-        used = {self.column[role] for role in roles if role in self.column}
         if ignored := [shown(name) for index, name in enumerate(self.header) if name and index not in used]:
             self.note(f"ignored {', '.join(ignored[:12])}{' and more' * (len(ignored) > 12)}")
+        if self.grid.warning:
+            self.warn(self.grid.warning)
+        if self._unseen:
+            self.warn(f"skipped {len(self._unseen):,} hidden rows, from row {min(self._unseen)} (--hidden-rows read)")
+        hidden = [number for number in self.grid.layout().hidden if number > self.header_row]
+        if hidden and self.reading.hidden_rows is None:
+            self.warn(f"read {len(hidden):,} hidden rows too, from row {min(hidden)} (--hidden-rows skip)")
 
     def note(self, message: str) -> None:
         self.reading.note(f"{self.path}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.reading.warn(f"{self.path}: {message}")
 
     def name_of(self, role: str) -> str:
         return self.header[self.column[role]]
 
     def place(self, row: int, role: str | None = None) -> str:
-        return f"{self.path}, row {row}" + (
-            f", column {shown(self.name_of(role))}" if role and role in self.column else ""
-        )
+        column = f", column {shown(self.name_of(role))}" if role and role in self.column else ""
+        return f"{self.path}, row {row}{column}"
 
     def error(self, row: int, role: str | None, message: str) -> InvalidInput:
         return InvalidInput.at(self.place(row, role), message)
 
     def raw_rows(self) -> Iterator[list[str]]:
+        """One for each row below the header. A skipped hidden row is empty."""
         rows = self.grid.rows()
         for _ in range(self.header_row):
             next(rows)
-        return rows
+        if not self._unseen:
+            return rows
+        return ([] if number in self._unseen else row for number, row in enumerate(rows, start=self.header_row + 1))
 
     def rows(self) -> Iterator[Row]:
-        """Those below the header that hold something in a column that is understood."""
+        """Those that hold something, but for ruled lines and the header where a new page repeats it."""
         number = self.header_row
         try:
-            for number, cells in enumerate(self.raw_rows(), start=self.header_row + 1):
-                cells = self.fitted(number, cells)
-                row = {role: _trimmed(cells[index]) for role, index in self.column.items()}
-                if any(row.values()) and cells != self.header:
-                    yield Row(number, row)
+            for number, raw in enumerate(self.raw_rows(), start=self.header_row + 1):
+                cells = self.fitted(number, raw)
+                joined = "".join(cells)
+                cells = list(map(trimmed, cells) if " " in joined or not joined.isprintable() else cells)
+                if "".join(cells).strip("-=_+|:`*~\x1a ") and cells != self.header:
+                    yield Row(number, cells, self.column)
         except csv.Error as error:
             raise self.broken_quotes(number + 1, error) from None
 
+    @cached_property
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows(), _SAMPLE_ROWS))
+
+    def is_all_in_sample(self) -> bool:
+        return len(self.sample) < _SAMPLE_ROWS
+
     def fitted(self, number: int, cells: list[str]) -> list[str]:
         width = len(self.header)
-        if self.grid.delimiter and any(map(str.strip, cells[width:])):
-            cause = f"a value with {shown(self.grid.delimiter)} in it needs quotes"
+        if len(cells) == width:
+            return cells
+        if self.delimiter and any(map(str.strip, cells[width:])):
+            cause = f"a value with {shown(self.delimiter)} in it needs quotes"
             raise self.error(number, None, f"has {len(cells)} cells, but the header has {width}; {cause}")
         return cells[:width] + [""] * (width - len(cells))
 
@@ -111,53 +152,12 @@ class Table:
         return self.error(number, None, f"cannot be read ({error}); is a quotation mark unmatched?")
 
 
-def _trimmed(cell: str) -> str:
-    """A cell that needs no trimming keeps its type."""
-    trimmed = cell.strip()
-    return cell if len(trimmed) == len(cell) else trimmed
+def trimmed(cell: str) -> str:
+    """Without spaces around it, or the NULs that pad a fixed width. A cell that needs no trimming keeps its type."""
+    bare = cell.strip().strip("\0\ufeff\u200b").strip()
+    return cell if len(bare) == len(cell) else bare
 
 
-@contextmanager
-def open_table(path: str, roles: Sequence[str], needs: Sequence[Sequence[str]], reading: Reading) -> Iterator[Table]:
-    """The header is the row with most known names that has, for each of `needs`, at least one of its roles."""
-    try:
-        with grids_of(path, reading.encoding) as grids:
-            grids = [grid for grid in grids if grid.sheet in reading.sheets] or grids
-            headers = [_likeliest_header(grid, roles, needs, reading) for grid in grids]
-            usable = [header for header in headers if not _missing(header, needs, roles, reading)]
-            if not usable:
-                raise _no_header(
-                    path, max(headers, key=lambda h: (len(h.columns), len(h.cells))), needs, roles, reading
-                )
-            if len(usable) > 1 and usable[0].grid.sheet:
-                sheets = " and ".join(shown(header.grid.sheet) for header in usable)
-                raise InvalidInput.at(path, f"the sheets {sheets} could each be the table; choose with --sheet")
-            yield Table(path, max(usable, key=lambda header: len(header.columns)), reading)
-    except UnicodeError as error:
-        raise InvalidInput.at(path, f"cannot be read as text ({error}); name its encoding with --encoding") from None
-
-
-def _likeliest_header(grid: Grid, roles: Sequence[str], needs: Sequence[Sequence[str]], reading: Reading) -> _Header:
-    headers = [_Header(grid, 1, [], {})]
-    try:
-        for number, cells in enumerate(islice(grid.rows(), _ROWS_TO_FIND_HEADER), start=1):
-            headers.append(_Header(grid, number, cells, candidates(cells[:2000], roles, reading.columns)))
-    except csv.Error:
-        pass  # A wrong delimiter trips over quotes. With the right one, reading the rows reports it.
-    return max(headers, key=lambda h: (-len(_missing(h, needs, roles, reading)), len(h.columns), len(h.cells) > 1))
-
-
-def _missing(header: _Header, needs: Sequence[Sequence[str]], roles: Sequence[str], reading: Reading) -> list[str]:
-    named = [[role] for role in roles if role in reading.columns]
-    return [need[0] for need in (*named, *needs) if not any(role in header.columns for role in need)]
-
-
-def _no_header(
-    path: str, header: _Header, needs: Sequence[Sequence[str]], roles: Sequence[str], reading: Reading
-) -> InvalidInput:
-    role = _missing(header, needs, roles, reading)[0]
-    seen = ", ".join(shown(cell.strip()) for cell in header.cells[:20] if cell.strip())
-    has = f"row {header.number} has {seen}" if seen else "no header row was found"
-    if role in reading.columns:
-        return InvalidInput.at(path, f"no column is called {shown(reading.columns[role])}; {has}")
-    return InvalidInput.at(path, f"found no {role} column; {has}. Name it with --column {role}=NAME")
+def mostly(truths: Sequence[object] | Iterator[object]) -> bool:
+    votes = [bool(truth) for truth in truths]
+    return 2 * sum(votes) > len(votes)

@@ -1,0 +1,118 @@
+"""What every format is read into."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+from typing import IO, NamedTuple
+
+from shelflist.model import InvalidInput
+
+MOST_UNPACKED_BYTES = 2**30
+
+
+class CellNumber(str):
+    """A number that was stored as one: its point is a decimal point, whatever the locale."""
+
+    __slots__ = ()
+
+
+class Merge(NamedTuple):
+    """Cells merged down a column. Rows count from 1, and columns from 0."""
+
+    first_row: int
+    last_row: int
+    column: int
+
+
+@dataclass
+class Layout:
+    """What a sheet shows differently from how it is stored."""
+
+    merges: list[Merge] = field(default_factory=list)
+    filtered: set[int] = field(default_factory=set)
+    hidden: set[int] = field(default_factory=set)
+    """Rows hidden by hand, or in a collapsed group."""
+
+
+@dataclass(frozen=True)
+class Text:
+    stream: IO[str]
+    delimiter: str
+    parse: Callable[[Iterable[str]], Iterator[list[str]]]
+    settle_quoting: Callable[[int], str | None]
+    """Looks below that many rows to see how cells are quoted, and describes it if it is unusual."""
+    is_escaped: Callable[[], bool]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to read a file: a sheet of a workbook, or text cut at one delimiter."""
+
+    description: str
+    rows: Callable[[], Iterator[list[str]]]
+    """Starts from the top each time."""
+    fraction_read: Callable[[], float]
+    sheet: str | None = None
+    visible: bool = True
+    layout: Callable[[], Layout] = Layout
+    text: Text | None = None
+    warning: str | None = None
+
+
+def sheet_grid(
+    name: str,
+    visible: bool,
+    stored_rows: Callable[[], Iterator[list[str]]],
+    layout: Callable[[], Layout],
+    fraction_read: Callable[[], float],
+) -> Grid:
+    """A merged cell counts in each of its rows, as it does for whoever looks at the sheet."""
+    layout = cache(layout)
+
+    def rows() -> Iterator[list[str]]:
+        starting = defaultdict(list)
+        for merge in layout().merges:
+            starting[merge.first_row].append(merge)
+        running: list[tuple[Merge, str]] = []
+        for number, cells in enumerate(stored_rows(), start=1):
+            running = [(merge, value) for merge, value in running if number <= merge.last_row]
+            if running and any(cells):
+                cells = cells + [""] * (max(merge.column for merge, _ in running) + 1 - len(cells))
+                for merge, value in running:
+                    cells[merge.column] = value
+            running += [(merge, cells[merge.column]) for merge in starting.get(number, ()) if merge.column < len(cells)]
+            yield cells
+
+    return Grid(f'sheet "{name}"', rows, fraction_read, name, visible, layout)
+
+
+def cell_text(value: object, number_format: str = "") -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
+        return "" if value is None else str(value)
+    number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
+    if not number.is_finite():
+        return str(number)
+    if "%" in number_format and "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return CellNumber(f"{(number * 100).normalize():f}%")
+    if len(number_format) > 1 and not number_format.strip("0") and number == int(number):
+        return CellNumber(f"{int(number):0{len(number_format)}}")  # An id that is shown with leading zeros.
+    return CellNumber(f"{number:f}")
+
+
+def check_unpacked_size(path: str, size: int, remedy: str) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise InvalidInput.at(path, f"unpacks to more than the limit of {MOST_UNPACKED_BYTES / 2**30:g} GiB; {remedy}")
+
+
+@contextmanager
+def unreadable_as(path: str, what: str, remedy: str = "save it again as .xlsx or CSV") -> Iterator[None]:
+    try:
+        yield
+    except InvalidInput:
+        raise
+    except Exception as error:  # The libraries let through whatever their zip, XML and record readers raise.
+        raise InvalidInput.at(path, f"not a readable {what} ({error}); {remedy}") from None

@@ -1,0 +1,81 @@
+"""Joining a log to the product list: on the pair of columns whose values meet."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from shelflist.files.tables.columns import heading
+from shelflist.files.tables.ids import Catalogue
+from shelflist.files.tables.log.stretches import stretches
+from shelflist.files.tables.products import ProductList
+from shelflist.files.tables.table import Table
+from shelflist.files.tables.vocabulary import is_word
+from shelflist.model.errors import shown
+
+_FAMILIES = ("own_keys", "stock_keys", "barcodes")
+# Short numbers meet by chance, so a pair that the headers suggest wins over one that merely matches some more rows.
+_ALIKE_BONUS, _USUAL_BONUS = 3, 2
+
+
+class _Pair(NamedTuple):
+    key: str
+    """The header in the product list."""
+    column: int
+
+
+def join(table: Table, listed: ProductList) -> Catalogue:
+    """Gives the product role to the right column of the log, and returns what finds its cells in the list."""
+    keys = listed.keys or {"id": tuple(product.id for product in listed.products)}
+    catalogues = {key: Catalogue(cells, exact=table.reading.exact_ids) for key, cells in keys.items()}
+    pairs = [_Pair(key, column) for column in table.free_options("product") for key in keys]
+    usual = pairs[0]
+
+    def bonus(pair: _Pair) -> int:
+        alike = _ALIKE_BONUS if _are_alike(pair.key, table.header[pair.column]) else 1
+        return alike * (_USUAL_BONUS if pair == usual else 1)
+
+    def hits_in(cells: Mapping[int, Counter[str]]) -> dict[_Pair, int]:
+        return {
+            pair: sum(rows for cell, rows in cells[pair.column].items() if catalogues[pair.key].matches(cell))
+            for pair in pairs
+        }
+
+    def best_of(hits: Mapping[_Pair, int]) -> _Pair:
+        return max(pairs, key=lambda pair: hits[pair] * bonus(pair))
+
+    cells = {column: Counter(row.cells[column] for row in table.sample) for _, column in pairs}
+    hits = hits_in(cells)
+    if len(pairs) > 1 and not table.is_all_in_sample() and (best_of(hits) != usual or not hits[usual]):
+        cells = {column: Counter() for column in cells}  # The top of a sorted log says little about the rest.
+        for stretch in stretches(table, cells):
+            for column, counts in cells.items():
+                counts.update(stretch.columns[column])
+        hits = hits_in(cells)
+    best = best_of(hits)
+    table.column["product"] = best.column
+    if best != usual:
+        table.note(f"matched {_described(table, best)}, as their values meet")
+    for pair in pairs:
+        is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) >= hits[best] * bonus(best)
+        if (is_close or hits[pair] > 1.2 * hits[best]) and _disagree(table, catalogues, best, pair):
+            table.warn(
+                f"matched {_described(table, best)}, but {_described(table, pair)} fits too and reads it otherwise; "
+                "--column id=NAME and --column product=NAME choose"
+            )
+            break
+    return catalogues[best.key]
+
+
+def _are_alike(first: str, second: str) -> bool:
+    names = heading(first).name, heading(second).name
+    return names[0] == names[1] or any(all(is_word(family, name) for name in names) for family in _FAMILIES)
+
+
+def _described(table: Table, pair: _Pair) -> str:
+    return f"{shown(table.header[pair.column])} with the list's {shown(pair.key)}"
+
+
+def _disagree(table: Table, catalogues: Mapping[str, Catalogue], best: _Pair, other: _Pair) -> bool:
+    cells = {(row.cells[best.column], row.cells[other.column]) for row in table.sample}
+    readings = ((catalogues[best.key].matches(ours), catalogues[other.key].matches(theirs)) for ours, theirs in cells)
+    return any(theirs and theirs != ours for ours, theirs in readings)

@@ -1,0 +1,79 @@
+"""The words of `vocabulary.toml`, spelt out."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+
+_DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
+ROLES = tuple(_DATA["columns"])
+_ACCENTS, _NOT_A_LETTER = re.compile("[\u0300-\u036f]"), re.compile(r"[\W_]+")
+
+
+def spaced(text: str) -> str:
+    """In lower case and without accents, with a space for any punctuation."""
+    return _NOT_A_LETTER.sub(" ", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()).strip()
+
+
+def folded(text: str) -> str:
+    return spaced(text).replace(" ", "")
+
+
+def _spelt_out(patterns: str) -> Iterator[str]:
+    for pattern in map(str.strip, patterns.split(",")):
+        if choice := re.search(r"\{(.*?)\}", pattern):
+            for option in choice[1].split("|"):
+                yield from _spelt_out(f"{pattern[: choice.start()]} {option} {pattern[choice.end() :]}")
+        elif pattern.startswith("@"):
+            yield from _spelt_out(_DATA["shared"][pattern[1:]])
+        elif pattern.startswith("#"):
+            yield from (f"{pattern[1:]} {word}" for word in _numbering("after"))
+            yield from (f"{word} {pattern[1:]}" for word in _numbering("before"))
+        else:
+            yield pattern
+
+
+@cache
+def _numbering(side: str) -> list[str]:
+    return list(_spelt_out(_DATA["numbering"][side]))
+
+
+@cache
+def _ranks(patterns: str) -> dict[str, int]:
+    names = dict.fromkeys("".join(name.split()) for name in _spelt_out(patterns))
+    return {name: rank for rank, name in enumerate(names)}
+
+
+def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
+    """The folded headers for a role, in a table with these folded headers, each with its rank."""
+    patterns = [_DATA["columns"][role]]
+    for layout in _DATA["layouts"]:
+        if role in layout["columns"] and folded(layout["when"]) in header:
+            patterns.append(layout["columns"][role])
+    return _ranks(",".join(patterns))
+
+
+def is_word(kind: str, text: str) -> bool:
+    return folded(text) in _ranks(_DATA["words"][kind])
+
+
+def height_rank(text: str) -> int | None:
+    """For a level that is named, not numbered, how far down it is."""
+    name = re.sub("shelf|level", "", folded(text))
+    return next((rank for rank, names in enumerate(_DATA["heights"].values()) if name in _ranks(names)), None)
+
+
+@cache
+def qualifier_patterns() -> dict[str, re.Pattern[str]]:
+    """What finds each qualifier in a `spaced` header."""
+    phrases = {
+        name: sorted((" ".join(phrase.split()) for phrase in _spelt_out(patterns)), key=len, reverse=True)
+        for name, patterns in _DATA["qualifiers"].items()
+    }
+    return {name: re.compile(rf"\b(?:{'|'.join(each)})\b") for name, each in phrases.items()}
+
+
+def month_number(word: str) -> int | None:
+    return next((number for number, names in enumerate(_DATA["calendar"]["months"], 1) if word in _ranks(names)), None)

@@ -1,0 +1,239 @@
+import random
+
+import pytest
+
+from shelflist.model import InvalidInput
+
+RIGHT = [("k1 k2", 2), ("k3", 1)]
+
+
+def crowd(households, first=1):
+    """Rows of customer, receipt and product: two trips for each household."""
+    return "".join(f"{first + n // 2},r{n},k1\n" for n in range(2 * households))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Kunden-Nr.;Beleg-Nr.;Art.-Nr.;Anzahl",
+        "N° carte de fidélité;Numéro de commande;Code-barres;Qté",
+        "Cód. cliente;Nº de ticket;Referencia;Cantidad",
+        "CUST_CODE;TXN_ID;PROD_CODE;QTY_SOLD",
+        "Email (Billing);Order Number;SKU;Quantity (- Refund)",
+        "Customer;Order Reference;Order Lines/Product/Internal Reference;Order Lines/Quantity",
+        "Email;Name;Lineitem sku;Lineitem quantity",
+        "loyaltyCardNo;Bill #;itemCode;Pcs",
+    ],
+)
+def test_usual_headers_are_known(tables, header):
+    assert tables.households(f"{header}\ng;1;k1;1\ng;1;k2;1\ng;2;k1;2\nh;3;k3;1\nh;4;k1;-1\n") == RIGHT
+    assert not tables.warnings
+
+
+def test_a_header_that_is_nearly_known_is_pointed_out(tables):
+    tables.households("customer,POS receipt serial,sku\ng,1,k1\n")
+    assert '--column basket="POS receipt serial"' in tables.warnings
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "000000",
+        "0.0",
+        "-1",
+        "99999",
+        "Walk-In Customer",
+        "GUEST",
+        "Laufkundschaft",
+        "Client de passage",
+        "<NA>",
+        "\\N",
+        "Consumidor Final",
+        "#NV",
+        "#REF!",
+        "(blank)",
+        "nan",
+        "?",
+    ],
+)
+def test_an_anonymous_sale_is_no_household(tables, name):
+    anonymous = "".join(f"{name},a{n},k3\n" for n in range(5))
+    assert tables.households(f"customer,receipt,sku\n{crowd(3)}{anonymous}") == [("k1", 2)] * 3
+    assert "5 rows" in tables.warnings
+    assert tables.sales(f"customer,receipt,sku\n{crowd(3)}{anonymous}").units == (6, 0, 5)
+    assert len(tables.households(f"customer,receipt,sku\n{crowd(3)}{anonymous}", real_households=[name])) == 4
+
+
+@pytest.mark.parametrize("first", [0, 9990])
+def test_a_round_number_that_buys_like_its_neighbours_is_a_household(tables, first):
+    assert tables.trips(f"customer,receipt,sku\n{crowd(30, first)}") == {2: 30}
+    assert not tables.warnings
+
+
+def test_an_implausible_share_of_a_log_is_no_household(tables):
+    guests = "".join(f"S{n % 3}-4711,a{n},k3\n" for n in range(150))
+    assert tables.trips(f"customer,receipt,sku\n{crowd(100)}{guests}") == {2: 100}
+    assert "no household buys that share" in tables.warnings
+
+
+def test_a_share_that_is_only_suspicious_is_left_to_the_user(tables):
+    log = f"customer,receipt,sku\n{crowd(20)}" + "".join(f"staff,a{n},k3\n" for n in range(25))
+    assert tables.trips(log) == {2: 20, 25: 1}
+    assert "--anonymous" in tables.warnings
+    assert tables.trips(log, anonymous=["Staff"]) == {2: 20}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("User ID", "7 7 8 7"), ("Client", "100 100 100 100"), ("Card", "VISA VISA MC VISA"), ("Customer ID", "- - - -")],
+)
+def test_the_household_is_the_column_that_varies_as_one(tables, header, cells):
+    rows = zip(cells.split(), ["g,1,k1", "g,1,k2", "g,2,k1", "h,3,k3"], strict=True)
+    assert tables.households(f"{header},Kundennummer,Bon,SKU\n" + "\n".join(map(",".join, rows))) == RIGHT
+
+
+def test_a_user_id_stays_the_household_where_names_follow_from_it(tables):
+    assert len(tables.households("user id,customer name,sku\n1,Ann,k1\n2,Ann,k2\n3,Bo,k1\n")) == 3
+
+
+@pytest.mark.parametrize(("header", "values"), [("User ID", 2), ("Customer", 1)])
+def test_baskets_stand_in_for_a_column_of_cashiers(tables, header, values):
+    log = f"{header},receipt,sku\n" + "".join(f"{5 + n % values},{n},k1\n" for n in range(200))
+    assert tables.trips(log) == {1: 200}
+    assert len(tables.households(log, columns={"household": header})) == values
+
+
+def test_without_households_each_basket_is_one(tables):
+    log = (
+        "Date,Till,Ticket,SKU\n2025-01-01 09:00,1,1,k1\n2025-01-01 09:01,1,1,k2\n2025-01-01,2,1,k3\n2025-01-02,1,1,k1\n"
+    )
+    assert tables.households(log) == [("k1 k2", 1), ("k3", 1), ("k1", 1)]
+    assert tables.sales(log).by_basket
+    assert tables.households("customer,order,sku\nGuest,1,k1\n,2,k2\n") == [("k1", 1), ("k2", 1)]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "customer,Item ID,Barcode\ng,2,40001\nh,3,40002\n",
+        "customer,Product ID\ng,2\nh,3\n",
+        "customer,Item\ng,Tea\nh,Jam\n",
+        "customer,SKU,Lineitem name\ng,,Tea\nh,,Jam\n",
+    ],
+)
+def test_the_tables_are_joined_where_their_values_meet(tables, log):
+    products = "ID,SKU,EAN,Name,Profit\n2,1,40001,Tea,1\n3,2,40002,Jam,1\n"
+    assert tables.households(log, products) == [("1", 1), ("2", 1)]
+
+
+def test_the_join_looks_past_the_top_of_a_sorted_log(tables):
+    log = "customer,Item\n" + "g,1\n" * 3100 + "h,40002\n" * 4000
+    assert tables.households(log, "SKU,EAN,Code,Profit\n9,40002,1,1\n") == [("9", 4000)]
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "order,customer,sku\n1,g,tv\n1,,k1\n1,,k2\n2,g,k1\n3,,k2\n4,h,k3\n",
+        "order,date,customer,sku\n1,1/1/25,g,tv\n,,,k1\n , , ,k2\n2,1/1/25,g,k1\n3,2/1/25,,k1\n,,,k2\n4,,h,k3\n",
+        "order,customer,sku\n1,g,k1\n,g,k2\n2,g,k1\n4,h,k3\n",
+        "order,customer,status,sku\n1,g,paid,k1\n1,g,,k2\n2,g,paid,k1\n3,h,voided,k1\n3,h,,k2\n4,h,paid,k3\n",
+        "order,customer,Cancelled at,sku\n1,g,,k1\n1,g,,k2\n2,g,,k1\n3,h,2025-01-01 10:00,k1\n3,h,,k2\n4,h,,k3\n",
+        "store,order,customer,sku\nA,1,g,k1\nA,1,,k2\nA,2,g,k1\nB,2,,k3\nB,4,h,k3\n",
+    ],
+)
+def test_order_fields_on_the_first_line_hold_for_the_whole_order(tables, log):
+    assert tables.households(log) == RIGHT
+
+
+def test_an_order_continues_across_stretches(tables):
+    rng = random.Random(0)
+    orders = [
+        (f"h{rng.randrange(300)}", rng.choices(["k1", "k2", "k3", "tv"], k=rng.randint(1, 9))) for _ in range(3000)
+    ]
+    rows = [
+        (number, who, line, product)
+        for number, (who, bought) in enumerate(orders)
+        for line, product in enumerate(bought)
+    ]
+    full = "".join(f"{number},{who},{product}\n" for number, who, _, product in rows)
+    sparse = "".join(f",,{product}\n" if line else f"{number},{who},{product}\n" for number, who, line, product in rows)
+    assert tables.problem(f"order,customer,sku\n{sparse}") == tables.problem(f"order,customer,sku\n{full}")
+
+
+@pytest.mark.parametrize(
+    "log", ["customer,sku\ng,k1\n,k2\nh,k3\n", "order,customer,sku\n1,g,k1\n1,g,k1\n,,k2\n2,h,k3\n"]
+)
+def test_rows_that_may_or_may_not_continue_are_left_to_the_user(tables, log):
+    assert [bought for bought, _ in tables.households(log)] == ["k1", "k3"]
+    assert "--fill-down" in tables.warnings
+    assert [bought for bought, _ in tables.households(log, fill_down=True)] == ["k1 k2", "k3"]
+
+
+def test_filling_down_can_be_switched_off(tables):
+    assert tables.households("order,customer,sku\n1,g,k1\n,,k2\n", fill_down=False) == [("k1", 1)]
+
+
+def test_an_empty_basket_is_named(tables):
+    with pytest.raises(InvalidInput, match='row 4, column "order": is empty'):
+        tables.households("order,customer,sku\n,,k1\n1,g,k1\n,h,k2\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "sale", "other"),
+    [
+        ("Order Status", "wc-completed", "wc-failed"),
+        ("Belegart", "Verkauf", "Storno"),
+        ("Statut", "Payée", "Annulée"),
+        ("Event Type", "Payment", "Refund"),
+        ("Voided", "FALSE", "TRUE"),
+        ("is_return", "0", "1"),
+    ],
+)
+def test_a_row_that_was_called_off_is_no_purchase(tables, header, sale, other):
+    log = f"customer,order,sku,{header}\ng,1,k1,{sale}\ng,1,k2,{sale}\ng,2,k1,{sale}\nh,3,k1,{other}\nh,4,k3,{sale}\n"
+    assert tables.households(log) == RIGHT
+    assert ("k1 k3", 2) in tables.households(log, columns={"status": "", "void": "", "returned": ""})
+
+
+def test_a_voided_line_does_not_void_the_next(tables):
+    assert tables.households("customer,order,sku,void\ng,1,k1,Y\ng,1,k2,\n") == [("k2", 1)]
+
+
+@pytest.mark.parametrize("padding", [0, 3100])
+@pytest.mark.parametrize(("place", "one", "two"), [("date", "3/1/25 9:05", "4/1/25 9:05"), ("branch", "A", "B")])
+def test_a_basket_number_that_is_given_out_again_is_another_trip(tables, place, one, two, padding):
+    rows = f"{one},i,5,tv\n" * padding + f"{one},g,7,k1\n{one},g,7,k2\n{two},g,7,k1\n{one},h,8,k3\n{two},i,8,k3\n"
+    assert tables.households(f"{place},customer,receipt,sku\n{rows}") == [*RIGHT, ("k3", 1)]
+
+
+def test_an_order_with_lines_on_two_days_is_one_trip(tables):
+    assert tables.trips("date,customer,order,sku\n2025-01-01,g,70,k1\n2025-01-02,g,70,k2\n") == {1: 1}
+
+
+def test_optional_columns_that_do_not_fit_are_ignored(tables):
+    assert tables.households("customer,transaction,units,sku\ng,Sale,each,k1\ng,Sale,kg,k2\nh,Sale,kg,k3\n") == RIGHT
+
+
+def test_a_log_may_be_in_several_files(tables):
+    first, second = "customer,order,sku\ng,1,k1\ng,1,k2\n", "SKU;Bon;Kunde\nk1;2;g\nk3;3;h\n"
+    assert tables.households([first, second]) == RIGHT
+    assert not tables.warnings
+    tables.sales([second, first, second])
+    assert "2 baskets stand in more than one file" in tables.warnings
+    with pytest.raises(InvalidInput, match="given twice"):
+        tables.households([tables.path(first)] * 2)
+    with pytest.raises(InvalidInput, match=r"row 4, .* another order"):
+        tables.households(f"{first}sku,order,customer\nk1,2,g\n")
+
+
+def test_a_store_is_found_however_its_number_is_written(tables):
+    log = "customer,store,sku\ng,012,k1\ng,12.0,k2\nh,13,k3\n"
+    assert tables.households(log, store="12") == [("k1 k2", 2)]
+    assert tables.households("customer,store,sku\ng,01,k1\nh,001,k2\n", store="001") == [("k2", 1)]
+
+
+def test_warnings_come_last(tables):
+    tables.households("customer,sku\ng,k1\nGuest,k1\n", "sku,profit\nk1,-1")
+    marked = [note.startswith("warning: ") for note in tables.notes]
+    assert marked == sorted(marked) and marked.count(True) == 2
