@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import measure
-import shelflist.solver.portfolio  # noqa: F401  (Imports are not timed, for us or for the peers.)
+import shelflist.solver.pipeline  # noqa: F401  (Imports are not timed, for us or for the peers.)
 from families import write_families
 from formulations import formulate, hard_part
 from shelflist.files import read_problem

@@ -37,19 +37,42 @@ def random_constraint(rng, ids):
     return {"kind": kind, "products": rng.sample(ids, rng.choice((1, 1, 2))), "min": first, "max": last}
 
 
-def random_document(rng, kind="mixed", *, products=None, buyers=None, constraints=0):
+def random_document(rng, kind="mixed", *, products=None, buyers=None, constraints=0, levels=0, moves=None):
     """The content of a problem file, with 4 to 6 products and up to 12 buyers unless told."""
     ids = [f"p{number}" for number in range(products or rng.randint(4, 6))]
     ties = rng.random() < 0.5
-    return {
+    document = {
         "products": [{"id": p, "profit": rng.randint(0, 3) if ties else f"{rng.randint(-30, 300)}e-2"} for p in ids],
         "buyers": [random_buyer(rng, ids, kind) for _ in range(buyers or rng.randint(1, 12))],
         "constraints": [random_constraint(rng, ids) for _ in range(constraints)],
     }
+    if levels:
+        shuffled = rng.sample(ids, len(ids))
+        cuts = sorted(rng.sample(range(1, len(ids)), levels - 1)) if len(ids) < 8 else []
+        uneven = [shuffled[a:b] for a, b in itertools.pairwise([0, *cuts, len(ids)])]
+        document["current_levels"] = uneven if cuts else [shuffled[height::levels] for height in range(levels)]
+        for product in document["products"]:
+            product |= {"width": rng.choice((1, 1, 2, "2.5")), "facings": rng.randint(1, 3)}
+        for rule in document["constraints"]:
+            if rule["kind"] == "position" and rng.random() < 0.9:  # Most levels are too short for a later place.
+                rule["min"], rule["max"] = sorted(rng.choices((1, 1, 2, 3), k=2))
+            elif rule["kind"] == "block":
+                rule["products"] = rng.sample(ids, rng.randint(2, len(ids) // 2 + 1))
+    elif moves is not None:
+        document["current_shelf"] = rng.sample(ids, len(ids))
+    if moves is not None:
+        document["constraints"].append({"kind": "moves", "max": moves})
+    return document
 
 
-def chooser(buyer):
-    """A function from a shelf to the product that the buyer takes, walking past every product."""
+def random_variant(rng, kind="mixed", **sizes):
+    """A row or a fixture, with or without constraints and a cap on moves."""
+    shape = {"levels": rng.choice((0, 0, 2, 3)), "moves": rng.choice((None, None, None, 0, 1, 2, 3))}
+    return random_document(rng, kind, constraints=rng.choice((0, 0, 1, 2, 4)), **shape | sizes)
+
+
+def tournament(buyer):
+    """Who beats whom, and a satisficer's threshold."""
     ranking = buyer.get("accepts") or buyer.get("ranking", [])
     overrides = {tuple(pair) for pair in buyer.get("beats", [])}
     wins = overrides | {(a, b) for a, b in itertools.combinations(ranking, 2) if (b, a) not in overrides}
@@ -58,6 +81,13 @@ def chooser(buyer):
 
     def beats(a, b):
         return (a, b) in wins or (a in named and b not in named)
+
+    return beats, threshold
+
+
+def chooser(buyer):
+    """A function from a shelf to the product that the buyer takes, walking past every product."""
+    beats, threshold = tournament(buyer)
 
     def choose(shelf):
         walk = list(reversed(shelf) if buyer.get("enters") == "right" else shelf)
@@ -73,31 +103,80 @@ def chooser(buyer):
     return choose
 
 
+def levels_in(document, shelf):
+    return [[p for p in shelf if p in level] for level in document.get("current_levels", [shelf])]
+
+
+def walk_of(document, shelf):
+    """The products by the middle of their runs. Python's sort is stable, so the higher level wins a tie."""
+    if "current_levels" not in document:
+        return list(shelf)
+    run = {p["id"]: Fraction(str(p.get("width", 1))) * p.get("facings", 1) for p in document["products"]}
+    middle = {
+        p: sum(map(run.get, row[:i])) + run[p] / 2 for row in levels_in(document, shelf) for i, p in enumerate(row)
+    }
+    return sorted(middle, key=middle.get)
+
+
 def pricer(document):
     """A function from a shelf to its profit, as a Fraction (which compares exactly with a Decimal)."""
     millionths = {p["id"]: int(Fraction(str(p["profit"])) * 10**6) for p in document["products"]}
     buyers = [(int(Fraction(str(b.get("weight", 1))) * 10**6), chooser(b)) for b in document["buyers"]]
-    return lambda shelf: Fraction(sum(weight * millionths[choose(shelf)] for weight, choose in buyers), 10**12)
+
+    def price(shelf):
+        walk = walk_of(document, shelf)
+        return Fraction(sum(weight * millionths[choose(walk)] for weight, choose in buyers), 10**12)
+
+    return price
+
+
+def moves_to(document, shelf):
+    """The products outside a longest common subsequence, level by level."""
+    staying = 0
+    for before, after in zip(
+        document.get("current_levels") or [document["current_shelf"]], levels_in(document, shelf), strict=True
+    ):
+        longest = {}
+        for product in before:
+            longest[product] = 1 + max((longest.get(p, 0) for p in after[: after.index(product)]), default=0)
+        staying += max(longest.values(), default=0)
+    return len(shelf) - staying
 
 
 def obeys(shelf, constraints):
-    for constraint in constraints:
-        places = [shelf.index(product) + 1 for product in constraint["products"]]
+    """On one row."""
+    return allows({"constraints": constraints}, shelf)
+
+
+def allows(document, shelf):
+    constraints, levels = document.get("constraints", []), levels_in(document, shelf)
+    for constraint, level in itertools.product(constraints, levels):
+        places = [level.index(product) + 1 for product in constraint.get("products", ()) if product in level]
         steps = [b - a for a, b in itertools.pairwise(sorted(places))]
-        allowed = range(constraint.get("min", 1), constraint.get("max", len(shelf)) + 1)
+        allowed = range(constraint.get("min", 1), constraint.get("max", len(level)) + 1)
         holds = {
             "position": all(place in allowed for place in places),
             "order": places == sorted(places),
             "block": all(step == 1 for step in steps),
             "apart": 1 not in steps,
+            "moves": constraint["kind"] == "moves" and moves_to(document, shelf) <= constraint["max"],
         }
         if not holds[constraint["kind"]]:
+            return False
+    for a, b in itertools.combinations([set(c["products"]) for c in constraints if c["kind"] == "block"], 2):
+        firsts = {next(p in a for p in level if p in a | b) for level in levels if a & set(level) and b & set(level)}
+        if len(firsts) > 1 and not a & b:
             return False
     return True
 
 
+def all_shelves(document):
+    levels = document.get("current_levels") or [[product["id"] for product in document["products"]]]
+    return (list(itertools.chain(*rows)) for rows in itertools.product(*map(itertools.permutations, levels)))
+
+
 def best_profit(document):
     """None when no shelf obeys the constraints."""
-    shelves = itertools.permutations(product["id"] for product in document["products"])
-    constraints = document.get("constraints", [])
-    return max(map(pricer(document), (shelf for shelf in shelves if obeys(shelf, constraints))), default=None)
+    return max(
+        map(pricer(document), (shelf for shelf in all_shelves(document) if allows(document, shelf))), default=None
+    )

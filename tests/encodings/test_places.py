@@ -12,9 +12,10 @@ from shelflist.model.reduction import reduce_problem
 def test_the_formula_is_satisfiable_exactly_when_some_order_obeys():
     outcomes = set()
     for seed in range(500):
-        document = random_document(random.Random(seed), buyers=1, constraints=1 + seed % 5)
+        shape = {"levels": (0, 2, 3)[seed % 3], "moves": (None, None, 1, 2)[seed % 4]}
+        document = random_document(random.Random(seed), buyers=1, constraints=1 + seed % 5, **shape)
         reduced = reduce_problem(Problem.from_dict(document)).reduced
-        places = Places(reduced.size, reduced.restrictions)
+        places = Places(reduced)
         with Glucose4(bootstrap_with=places.formula.clauses) as solver:
             outcomes.add(satisfiable := solver.solve())
             assert satisfiable == any(map(reduced.allows, itertools.permutations(range(reduced.size))))

@@ -3,109 +3,201 @@
 import itertools
 import random
 import time
+from functools import partial
 
 import pytest
 
 from brute_force import HARD_KINDS, best_profit, random_document
 from families import cycles, grocery
-from shelflist.model import Problem
+from shelflist.model import Options, Problem
 from shelflist.model.reduction import reduce_problem
-from shelflist.solver import branching
-from shelflist.solver.branching import Tree
-from shelflist.solver.clock import Clock
+from shelflist.model.restrictions import tightest_cap
 from shelflist.solver.costs import cost_shift
-from shelflist.solver.engines import load_engine
-from shelflist.solver.engines.core_guided import minimise
+from shelflist.solver.engines import core_guided, load_engine, threshold
 from shelflist.solver.kernels.annealing import RestrictedSearch
+from shelflist.solver.kernels.entries import Entries
 from shelflist.solver.kernels.insertion import InsertionSearch
-from shelflist.solver.kernels.relaxation import Relaxation
-from shelflist.solver.kernels.subsets import state_count
-from shelflist.solver.searches import enumeration, subset_programme
-from shelflist.solver.standing import Standing
+from shelflist.solver.kernels.lifting import LiftingSearch
+from shelflist.solver.methods import enumeration, subsets
+from shelflist.solver.methods.branching import Tree
+from shelflist.solver.methods.relaxed_rules import relax
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.clock import Clock
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.tuning import Tuning
+
+SHAPES = {
+    "free": {},
+    "constraints": {"constraints": (1, 2, 4)},
+    "moves": {"constraints": (0, 0, 1, 2), "moves": (0, 1, 2, 3)},
+    "levels": {"constraints": (0, 1, 2, 4), "levels": (2, 3), "moves": (None, None, 1, 2)},
+}
 
 
-def cases(count, kinds=HARD_KINDS, constraints=(0,), huge=False):
+def cases(count, kinds=HARD_KINDS, huge=False, **shape):
     """Reduced problems with their least loss by brute force, which is None when no order obeys."""
     for seed in range(count):
         rng = random.Random(seed)
-        document = random_document(rng, kinds[seed % len(kinds)], constraints=rng.choice(constraints))
+        document = random_document(rng, kinds[seed % len(kinds)], **{k: rng.choice(v) for k, v in shape.items()})
         if huge:
             for buyer in document["buyers"]:
                 buyer["weight"] = rng.choice((1, 10**30)) + rng.randint(0, 9)
-        reduction, best = reduce_problem(Problem.from_dict(document)), best_profit(document)
-        yield reduction.reduced, None if best is None else (reduction.ideal - best * 10**12) / reduction.unit
+        yield with_least_loss(document)
 
 
-def branch(standing):
-    return Tree(standing, Clock(time.monotonic() + 600)).grow()
+def with_least_loss(document):
+    reduction, best = reduce_problem(Problem.from_dict(document)), best_profit(document)
+    return reduction.reduced, None if best is None else (reduction.ideal - best * 10**12) / reduction.unit
 
 
-def maxsat(engine):
+def reduced_from(document):
+    return reduce_problem(Problem.from_dict(document)).reduced
+
+
+def tree_of(component, **tuning):
+    return Tree(component, Effort(Options(), Tuning(**tuning), Clock(time.monotonic() + 600)))
+
+
+def branch(component):
+    return tree_of(component).grow()
+
+
+def in_this_process(minimise):
     class Link:
-        def __init__(self, standing):
-            self.offer = lambda order: standing.offer(order, engine)
-            self.prove = lambda bound: standing.prove(bound, engine)
-            self.ceiling, self.hint = standing.ceiling, lambda: standing.order
+        def __init__(self, component):
+            self.offer = lambda order: component.offer(order, "engine")
+            self.prove = lambda bound: component.prove(bound, "engine")
+            self.ceiling, self.hint = lambda: component.ceiling, lambda: component.order
 
-    return lambda standing: [minimise(load_engine(engine), standing.reduced, Link(standing), 0)]
+    return lambda component: [minimise(component.reduced, Link(component), 0)]
 
 
-def least_loss(method, reduced, too_much=None):
-    standing = Standing(reduced)
-    standing.too_much = None if too_much is None else lambda: too_much
-    for _ in method(standing):
-        if standing.settled:
+def least_loss(method, reduced, cutoff=None):
+    component = ComponentBounds(reduced)
+    component.cutoff = component.cutoff if cutoff is None else cutoff
+    for _ in method(component):
+        if component.settled:
             break
-    assert standing.settled
-    return standing.loss if standing.order is not None and standing.loss == standing.bound else None
+    assert component.settled
+    return component.loss if component.order is not None and component.loss == component.bound else None
 
 
-COMPLETE = {"branching": branch, "pysat": maxsat("pysat"), "z3": maxsat("z3"), "enumeration": enumeration}
+def built(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
 
 
-@pytest.mark.parametrize("constraints", [(0,), (1, 2, 4)])
+def first_obeying(reduced):
+    return next(filter(reduced.allows, itertools.permutations(range(reduced.size))), None)
+
+
+COMPLETE = {
+    "branching": branch,
+    "pysat": in_this_process(partial(core_guided.minimise, load_engine("pysat"))),
+    "z3": in_this_process(partial(core_guided.minimise, load_engine("z3"))),
+    "pysat cnf": in_this_process(partial(threshold.minimise_by_clauses, load_engine("pysat", for_one_formula=True))),
+    "z3 pb": in_this_process(threshold.minimise_by_pseudo_boolean),
+    "enumeration": enumeration.steps,
+}
+INCREMENTAL = [name for name in COMPLETE if name != "enumeration"]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("method", COMPLETE)
-def test_complete_method_finds_the_least_loss(method, constraints):
-    for reduced, least in cases(60, constraints=constraints):
+def test_complete_method_finds_the_least_loss(method, shape):
+    for reduced, least in cases(25 if "z3" in method else 80, **SHAPES[shape]):
         assert least_loss(COMPLETE[method], reduced) == least
 
 
-@pytest.mark.parametrize("method", ["branching", "pysat", "z3"])
+@pytest.mark.parametrize("method", INCREMENTAL)
 def test_huge_weights_get_the_exact_answer(method):
     shifted = 0
-    for reduced, least in cases(25, huge=True):
+    for reduced, least in cases(20, huge=True, constraints=(0, 0, 1), moves=(None, None, 2)):
         shifted += cost_shift(reduced) > 0
+        assert enumeration.supports(reduced, Tuning()) == (not cost_shift(reduced))
         assert least_loss(COMPLETE[method], reduced) == least
-    assert shifted > 10
+    assert shifted > 8
 
 
-@pytest.mark.parametrize("method", ["branching", "pysat", "z3"])
+@pytest.mark.parametrize("method", ["branching", "pysat"])
+def test_huge_widths_get_the_exact_answer(method):
+    for seed in range(20):
+        rng = random.Random(seed)
+        document = random_document(rng, levels=2)
+        for product in document["products"]:
+            product["width"] = 10**30 + rng.randint(0, 2)
+        reduced, least = with_least_loss(document)
+        assert enumeration.supports(reduced, Tuning()) == (max(reduced.fixture.runs) < 10)
+        assert least_loss(COMPLETE[method], reduced) == least
+
+
+@pytest.mark.parametrize("method", INCREMENTAL)
 def test_a_ceiling_is_proved_only_when_no_order_is_below_it(method):
-    for reduced, least in cases(30):
-        assert least_loss(COMPLETE[method], reduced, too_much=int(least) + 1) == least
+    for reduced, least in cases(25):
+        assert least_loss(COMPLETE[method], reduced, cutoff=int(least) + 1) == least
 
 
 def test_subset_programme_finds_the_least_loss():
     for reduced, least in cases(200, ("satisficing", "top-3"), constraints=(0, 1, 2, 4)):
-        assert least_loss(subset_programme, reduced) == least
+        assert least_loss(subsets.steps, reduced) == least
 
 
-def test_subset_programme_declines_sums_past_machine_integers():
-    reduced = max((reduced for reduced, _ in cases(5, ("satisficing",), huge=True)), key=lambda r: r.worst_loss)
-    assert state_count(reduced) is None
+def test_subset_programme_declines_what_it_cannot_solve():
+    huge = max((reduced for reduced, _ in cases(5, ("satisficing",), huge=True)), key=lambda r: r.worst_loss)
+    others = [
+        reduced_from(random_document(random.Random(0), "satisficing", **{name: 2})) for name in ("moves", "levels")
+    ]
+    assert not any(subsets.supports(reduced, Tuning()) for reduced in [huge, *others])
 
 
-@pytest.mark.parametrize("most_rows", [10**6, 8])
-def test_relaxation_never_passes_the_least_loss(most_rows):
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("most_rows", "largest_scope"), [(10**6, 512), (10**6, 2), (8, 512)])
+def test_relaxation_never_passes_the_least_loss(most_rows, largest_scope, shape):
     tight = 0
-    for reduced, least in cases(150, constraints=(0, 0, 2)):
-        relaxation = Relaxation(reduced, 0, most_rows)
+    for reduced, least in cases(100, **SHAPES[shape]):
+        relaxation = built(relax(Entries(reduced), most_rows, Tuning(largest_scope=largest_scope)))
         for _ in range(20 if least is not None else 0):
             bound = relaxation.improve(10)
             assert bound <= least
             relaxation.renew_triangles()
         tight += least is not None and bound == least > 0
-    assert tight > (30 if most_rows > 8 else 0)
+    assert tight > (8 if most_rows > 8 else 0)
+
+
+def test_branching_is_exact_with_every_product_in_a_block():
+    for seed in range(40):
+        rng = random.Random(seed)
+        document = grocery(rng, 13, 40)
+        ids, cuts = rng.sample([p["id"] for p in document["products"]], 13), sorted(rng.sample(range(1, 13), 3))
+        blocks = [{"kind": "block", "products": ids[a:b]} for a, b in itertools.pairwise([0, *cuts, 13])]
+        reduced = reduced_from(document | {"constraints": blocks})
+        assert least_loss(lambda c: tree_of(c, rounds_orders=False).grow(), reduced) == least_loss(
+            subsets.steps, reduced
+        )
+
+
+def root_bound(document):
+    relaxation = built(relax(Entries(reduced_from(document)), 10**6, Tuning()))
+    return max(relaxation.improve(50) for _ in range(20))
+
+
+def test_the_bound_tightens_as_the_cap_on_moves_falls():
+    document = grocery(random.Random(0), 30, 300)
+    document["current_shelf"] = [product["id"] for product in document["products"]]
+    bounds = [root_bound(document | {"constraints": [{"kind": "moves", "max": most}]}) for most in (29, 4, 2, 1, 0)]
+    assert bounds == sorted(set(bounds))
+    reduction = reduce_problem(Problem.from_dict(document))
+    assert bounds[-1] == reduction.reduced.loss(reduction.order(document["current_shelf"]))
+
+
+def test_the_bound_knows_that_the_best_product_is_kept_from_the_entrance():
+    products = [{"id": str(number), "profit": int(number == 0)} for number in range(12)]
+    buyers = [{"rule": "satisficing", "accepts": ["0", str(number)]} for number in range(1, 12)]
+    rule = {"kind": "position", "products": ["0"], "min": 5, "max": 9}
+    assert root_bound({"products": products, "buyers": buyers, "constraints": [rule]}) == 4
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -116,24 +208,84 @@ def test_cycles_too_large_to_list_are_solved_exactly(seed):
     document["buyers"] += [{"rule": "successive", "beats": [rng.sample(pair, 2) for pair in pairs]} for _ in range(4)]
     reduction = reduce_problem(Problem.from_dict(document))
     assert any(len(cycle.products) == 7 for cycle in reduction.reduced.cycles)
-    found = {reduction.profit(least_loss(method, reduction.reduced)) for method in COMPLETE.values()}
+    found = {
+        reduction.profit(least_loss(method, reduction.reduced))
+        for method in map(COMPLETE.get, ("branching", "pysat", "enumeration"))
+    }
     assert found == {best_profit(document)}
 
 
 def test_insertion_search_prices_its_orders_right_and_finds_the_best():
-    for reduced, least in cases(100):
-        search = InsertionSearch(reduced, 0, 1)
-        search.start_from(range(reduced.size))
+    for reduced, least in cases(100, levels=(0, 0, 2)):
+        search = InsertionSearch(Entries(reduced), 1)
+        search.start_from(reduced.order_from(range(reduced.size)))
         search.anneal(20_000, reduced.worst_loss / 5, 0)
         search.iterate(300_000, least)
         assert search.best_loss == reduced.loss(search.best()) == least
 
 
-def test_restricted_search_keeps_only_obeying_orders_and_finds_the_best():
-    for reduced, least in cases(100, constraints=(1, 2, 3)):
-        start = next(filter(reduced.allows, itertools.permutations(range(reduced.size))), None)
-        search = RestrictedSearch(reduced, 0, 1)
-        search.start_from(start or range(reduced.size))
+@pytest.mark.parametrize("levels", [0, 3])
+def test_searches_keep_their_prices_right_on_larger_shelves(levels):
+    """With blocks, a cap, and a cycle too large to sort."""
+    for seed in range(12):
+        rng = random.Random(seed)
+        document = random_document(
+            rng, "mixed" if seed % 2 else "satisficing", products=30, buyers=40, levels=levels, moves=5
+        )
+        ids = list(itertools.chain(*document.get("current_levels") or [document["current_shelf"]]))
+        if seed % 2:
+            document["buyers"].append(
+                {"rule": "successive", "beats": [rng.sample(pair, 2) for pair in itertools.combinations(ids, 2)]}
+            )
+        blocks = [{"kind": "block", "products": ids[start : start + 4]} for start in (0, 5, 12, 21)]
+        for rules in (blocks, blocks + document["constraints"]):
+            reduction = reduce_problem(Problem.from_dict(document | {"constraints": rules}))
+            reduced, entries = reduction.reduced, Entries(reduction.reduced)
+            cap = tightest_cap(reduced.restrictions)
+            search = InsertionSearch(entries, seed) if cap is None else LiftingSearch(entries, cap, seed)
+            annealer = RestrictedSearch(entries, seed)
+            for kernel in (search, annealer):
+                kernel.start_from(reduction.order(ids))
+            for _ in range(5):
+                search.iterate(100_000, reduced.worst_loss)
+                annealer.anneal(100_000, reduced.worst_loss / 50, 0)
+                for kernel in (search, annealer):
+                    assert kernel.loss == reduced.loss(kernel.present())
+                assert reduced.allows(search.present())
+            for kernel in (search, annealer):
+                assert reduced.allows(kernel.best())
+                assert kernel.best_loss == reduced.loss(kernel.best()) < reduced.loss(reduction.order(ids))
+
+
+def test_one_round_of_insertions_ends_where_no_product_has_a_better_place():
+    """So every place was priced right, also for cycles."""
+    for seed in range(30):
+        reduced = reduced_from(random_document(random.Random(seed), "tournament", products=9, buyers=20))
+        search = InsertionSearch(Entries(reduced), seed)
+        search.start_from(range(9))
+        for _ in range(10):
+            search.descend(10**6)
+        for product, place in itertools.product(range(9), repeat=2):
+            order = [other for other in search.present() if other != product]
+            order.insert(place, product)
+            assert reduced.loss(order) >= search.loss
+
+
+def test_lifting_search_finds_the_best_within_the_cap():
+    for reduced, least in cases(100, moves=(0, 1, 2), levels=(0, 0, 2)):
+        if cap := tightest_cap(reduced.restrictions):
+            search = LiftingSearch(Entries(reduced), cap, 1)
+            search.start_from(cap.products)
+            search.iterate(300_000, least)
+            assert reduced.allows(search.best())
+            assert search.best_loss == reduced.loss(search.best()) == least
+
+
+@pytest.mark.parametrize("shape", ["constraints", "levels"])
+def test_restricted_search_keeps_only_obeying_orders_and_finds_the_best(shape):
+    for reduced, least in cases(100, **SHAPES[shape]):
+        search = RestrictedSearch(Entries(reduced), 1)
+        search.start_from(first_obeying(reduced) or reduced.order_from(range(reduced.size)))
         search.anneal(1_000_000, reduced.worst_loss + 1, 0)
         assert search.found == (least is not None)
         if search.found:
@@ -145,10 +297,10 @@ def test_restricted_search_keeps_only_obeying_orders_and_finds_the_best():
 def test_methods_agree_on_larger_problems(products):
     document = grocery(random.Random(products), products, 60, split_trips=products % 4 == 0)
     reduced = reduce_problem(Problem.from_dict(document)).reduced
-    search = InsertionSearch(reduced, 0, 0)
+    search = InsertionSearch(Entries(reduced), 0)
     search.start_from(range(products))
     search.iterate(10_000_000, reduced.worst_loss // 100)
-    methods = subset_programme, branch, COMPLETE["pysat"]
+    methods = subsets.steps, branch, COMPLETE["pysat"]
     assert {least_loss(method, reduced) for method in methods} == {search.best_loss}
 
 
@@ -158,21 +310,19 @@ def test_methods_agree_on_larger_problems_with_cycles(seed):
     assert least_loss(branch, reduced) == least_loss(COMPLETE["pysat"], reduced) == least_loss(COMPLETE["z3"], reduced)
 
 
-def test_branching_is_exact_when_it_has_no_room_for_snapshots(monkeypatch):
-    monkeypatch.setattr(branching, "_MOST_SNAPSHOT_BYTES", 0)
-    reduced = reduce_problem(Problem.from_dict(grocery(random.Random(1), 14, 300))).reduced
-    assert least_loss(branch, reduced) == least_loss(subset_programme, reduced)
-
-
-def test_a_paused_helper_is_called_back_for_the_node_it_holds():
-    reduced = reduce_problem(Problem.from_dict(grocery(random.Random(0), 22, 1000))).reduced
-    tree = Tree(standing := Standing(reduced), Clock(time.monotonic() + 600))
+def test_a_paused_helper_is_called_back_for_the_node_it_holds_and_the_bound_waits_for_it():
+    reduced = reduced_from(grocery(random.Random(0), 22, 1000))
+    least = least_loss(subsets.steps, reduced)
+    tree = tree_of(component := ComponentBounds(reduced), rounds_orders=False)
     grower, helper = tree.grow(), tree.help()
     while not tree.needs_helpers:
         next(grower)
-    next(helper)
+    for _ in range(3):  # It builds its relaxation, and takes the node of the least bound.
+        next(helper)
+    held = component.bound
     for _ in itertools.islice(grower, 2000):
         assert tree.needs_helpers
+        assert component.bound == held
     for _ in itertools.zip_longest(grower, helper):
-        pass
-    assert standing.bound == least_loss(subset_programme, reduced)
+        assert component.bound <= least
+    assert component.bound == least

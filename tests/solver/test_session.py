@@ -8,10 +8,11 @@ from decimal import Decimal
 
 import pytest
 
-from brute_force import KINDS, POLYNOMIAL_KINDS, best_profit, obeys, pricer, random_document
+from brute_force import KINDS, POLYNOMIAL_KINDS, allows, best_profit, obeys, pricer, random_document
 from families import cycles, grocery
 from shelflist.model import Options, Problem, Query
 from shelflist.solver import Session, batch, classify, decide, solve
+from shelflist.solver.search.tuning import Tuning
 
 ENGINES = ["auto", "pysat", "z3"]
 TINY = Decimal("1e-12")
@@ -37,19 +38,21 @@ def test_solve_and_decide_agree_with_brute_force(kind, engine):
 def test_constraints_give_the_best_obeying_shelf_or_a_minimal_conflict(engine):
     statuses = set()
     for seed in range(120 if engine == "auto" else 40):
-        document = random_document(random.Random(seed), constraints=1 + seed % 5)
+        shape = {"levels": (0, 0, 2)[seed % 3], "moves": (None, None, 1, 2)[seed % 4]}
+        document = random_document(random.Random(seed), constraints=1 + seed % 5, **shape)
         problem, rules, best = Problem.from_dict(document), document["constraints"], best_profit(document)
-        solution = solve(problem, Options(60, engine))
+        solution = Session(problem, Tuning(least_pricing_seconds=60)).solve(Options(60, engine))
         statuses.add(solution.status)
         if best is None:
             conflict = [rules[index] for index in solution.conflict]
             assert best_profit(document | {"constraints": conflict}) is None
+            assert solution.conflict_is_minimal
             for dropped in range(len(conflict)):
                 rest = conflict[:dropped] + conflict[dropped + 1 :]
                 assert best_profit(document | {"buyers": [], "constraints": rest}) is not None
             assert decide(problem, -(10**6), Options(60, engine)).answer == "no"
         else:
-            assert obeys(solution.shelf, rules)
+            assert allows(document, solution.shelf)
             assert solution.profit == solution.upper_bound == best
             cost = solution.constraint_cost
             assert cost.exact

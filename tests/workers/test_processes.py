@@ -4,7 +4,8 @@ import sys
 import psutil
 import pytest
 
-from shelflist.solver.engine_runs import arrange_by_sat
+from shelflist.model.reduced import Reduced
+from shelflist.solver.engines.jobs import arrange_by_sat
 from shelflist.workers.processes import Worker, WorkerFailed
 from waiting import gone, wait_until
 
@@ -20,10 +21,10 @@ solve(Problem.from_dict(grocery(random.Random(0), 60, 1000)), Options(60, "pysat
 def test_a_failed_job_is_reported_and_the_worker_lives_on():
     worker = Worker()
     try:
-        worker.start(arrange_by_sat, "no such engine", 2, ())
+        worker.start(arrange_by_sat, "no such engine", Reduced((0, 0)))
         with pytest.raises(WorkerFailed, match="no such engine"):
             worker.receive(60)
-        worker.start(arrange_by_sat, "pysat", 2, ())
+        worker.start(arrange_by_sat, "pysat", Reduced((0, 0)))
         assert worker.receive(60).value == [0, 1]
     finally:
         worker.kill()

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from shelflist.cli.exits import Exit
-from shelflist.cli.options import OUTPUT_FILE, Connection, query_options
+from shelflist.cli.options import OUTPUT_FILE, Connection, max_moves_option, query_options
 from shelflist.cli.plain_text import say
 from shelflist.cli.progress import live_line
 from shelflist.files.disk import check_writable, opened
@@ -25,6 +25,7 @@ from shelflist.model import Options, Query, Reply
 @click.option("--resume", is_flag=True, help="Keep the results already in the output, and answer the rest.")
 @click.option("--overwrite", is_flag=True, help="Discard the results already in the output.")
 @click.option("--dask", "scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@max_moves_option
 @query_options
 def batch(
     path: str,
@@ -32,6 +33,7 @@ def batch(
     resume: bool,
     overwrite: bool,
     scheduler: str | None,
+    max_moves: int | None,
     options: Options,
     as_json: bool,
     connection: Connection,
@@ -46,7 +48,7 @@ def batch(
         check_writable(output, [path])
     started = time.monotonic()
     with opened(path) as file, closing(ResultFile(output, resume=resume, overwrite=overwrite)) as results:
-        reader = QueryReader(Path(path).parent, options, results.answered)
+        reader = QueryReader(Path(path).parent, options, results.answered, max_moves)
         size = os.fstat(file.fileno()).st_size if file.seekable() else 0
         try:
             with live_line("Answering", wanted=output is not None or not os.isatty(1)) as update:

@@ -11,7 +11,15 @@ import click
 from shelflist import model
 from shelflist.cli.exits import Exit
 from shelflist.cli.interrupts import stop_on_interrupt
-from shelflist.cli.options import OUTPUT_FILE, Command, Connection, connection_options, query_options
+from shelflist.cli.options import (
+    OUTPUT_FILE,
+    Command,
+    Connection,
+    capped,
+    connection_options,
+    max_moves_option,
+    query_options,
+)
 from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.progress import search_progress
 from shelflist.files import read_problem
@@ -23,7 +31,12 @@ from shelflist.model.money import parse_min_profit
 if TYPE_CHECKING:
     from shelflist.cli.display import Display
 
-_problem_argument = click.argument("path", metavar="PROBLEM")
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _problem_argument(command: Command) -> Command:
+    """Passes the command a `path` and `max_moves`."""
+    return click.argument("path", metavar="PROBLEM")(max_moves_option(command))
 
 
 def _picture_options(command: Command) -> Command:
@@ -36,11 +49,17 @@ def _picture_options(command: Command) -> Command:
 @_picture_options
 @query_options
 def solve(
-    path: str, page: Path | None, table: Path | None, options: Options, as_json: bool, connection: Connection
+    path: str,
+    max_moves: int | None,
+    page: Path | None,
+    table: Path | None,
+    options: Options,
+    as_json: bool,
+    connection: Connection,
 ) -> Exit:
     """Find the most profitable shelf, with a proven upper bound."""
     _check_outputs(path, page, table)
-    problem = _read(path)
+    problem = _read(path, max_moves)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
     needs_sales = solution.shelf is not None and (page or table or not as_json)
@@ -59,21 +78,37 @@ def solve(
 @click.command()
 @_problem_argument
 @click.option("--min-profit", required=True, metavar="R", help="The profit to reach.")
+@click.option("--proof", type=_FOLDER, help='With --engine pysat --formula cnf: write a "no" here, as CNF and DRAT.')
 @query_options
-def decide(path: str, min_profit: str, options: Options, as_json: bool, connection: Connection) -> Exit:
+def decide(
+    path: str,
+    max_moves: int | None,
+    min_profit: str,
+    proof: Path | None,
+    options: Options,
+    as_json: bool,
+    connection: Connection,
+) -> Exit:
     """Decide whether some shelf earns at least R."""
-    wanted, problem = parse_min_profit(min_profit), _read(path)
+    if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
+        raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
+    wanted, problem = parse_min_profit(min_profit), _read(path, max_moves)
     decision: Decision
     with search_progress() as on_progress:
         if connection.server:
             decision = connection.client().decide(problem, wanted, options)
         else:
             with stop_on_interrupt() as stop:
-                decision = _backend(connection).decide(problem, wanted, options, on_progress=on_progress, stop=stop)
+                decision = _backend(connection).decide(
+                    problem, wanted, options, on_progress=on_progress, stop=stop, proof=proof
+                )
     if as_json:
         _print_json(decision)
     else:
         _display(problem).decision(decision, model.evaluate(problem, decision.shelf) if decision.shelf else None)
+    if proof is not None:
+        written = [path for path in (proof / "formula.cnf", proof / "proof.drat") if path.exists()]
+        say(f"Wrote {written[0]} and {written[1]}" if written else "Nothing was refuted, so no proof was written.")
     return Exit.OUT_OF_TIME if decision.answer == "unknown" else Exit.ANSWERED
 
 
@@ -84,6 +119,7 @@ def decide(path: str, min_profit: str, options: Options, as_json: bool, connecti
 @query_options
 def evaluate(
     path: str,
+    max_moves: int | None,
     shelf: str | None,
     page: Path | None,
     table: Path | None,
@@ -93,7 +129,7 @@ def evaluate(
 ) -> None:
     """Price a shelf (by default the current one), and show who buys what."""
     _check_outputs(path, page, table)
-    problem = _read(path)
+    problem = _read(path, max_moves)
     known = {product.id for product in problem.products}
     names = None if shelf is None else [name for row in csv.reader(shelf.splitlines()) for name in row]
     evaluation = _backend(connection).evaluate(problem, names and [n if n in known else n.strip() for n in names])
@@ -107,9 +143,9 @@ def evaluate(
 @click.command()
 @_problem_argument
 @query_options
-def classify(path: str, options: Options, as_json: bool, connection: Connection) -> None:
+def classify(path: str, max_moves: int | None, options: Options, as_json: bool, connection: Connection) -> None:
     """Say whether the problem is polynomial or NP-hard, and why."""
-    problem = _read(path)
+    problem = _read(path, max_moves)
     classification = _backend(connection).classify(problem)
     if as_json:
         _print_json(classification)
@@ -122,12 +158,12 @@ def classify(path: str, options: Options, as_json: bool, connection: Connection)
 @click.option("--format", "file_format", required=True, type=click.Choice(["dimacs", "opb", "smt2", "wcnf"]))
 @click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
 @click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
-def export(path: str, file_format: str, min_profit: str | None, output: Path | None) -> None:
+def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
     """Write the problem as a formula for other solvers."""
-    from shelflist import encodings
+    from shelflist import encodings  # The other commands start sooner without it.
 
     _check_outputs(path, output)
-    write_output(output, encodings.export(_read(path), file_format, min_profit))
+    write_output(output, encodings.export(_read(path, max_moves), file_format, min_profit))
     if file_format == "dimacs" and min_profit is None:
         say("warning: DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula")
 
@@ -141,26 +177,26 @@ def health(connection: Connection) -> Exit:
     return Exit.ANSWERED if serving else Exit.FAILURE
 
 
-def _read(path: str) -> Problem:
+def _read(path: str, max_moves: int | None) -> Problem:
     with collection_paused():
         problem = read_problem(path)
         gc.freeze()  # It lives as long as the process, so the collector need never scan it.
     for warning in problem.warnings:
         say(f"warning: {warning}")
-    return problem
+    return capped(problem, max_moves)
 
 
 def _backend(connection: Connection) -> Any:
     """The embedded solver and the client have the same functions."""
     if connection.server:
         return connection.client()
-    from shelflist import solver
+    from shelflist import solver  # A client starts sooner without it.
 
     return solver
 
 
 def _display(problem: Problem) -> "Display":
-    from shelflist.cli.display import Display
+    from shelflist.cli.display import Display  # rich loads slowly, and --json needs none of it.
 
     return Display(problem)
 

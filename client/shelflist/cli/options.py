@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from shelflist.model import InvalidInput, Options, Violation
-from shelflist.model.options import ENGINE_NAMES
+from shelflist.model import InvalidInput, Options, Problem, Violation
+from shelflist.model.limits import MAX_MOVES
+from shelflist.model.options import ENGINE_NAMES, FORMULA_NAMES
 
 if TYPE_CHECKING:
     from shelflist.client import Client
@@ -72,11 +73,31 @@ def connection_options(command: Command) -> Command:
     return gathered
 
 
+max_moves_option = click.option(
+    "--max-moves",
+    type=click.IntRange(0, MAX_MOVES),
+    metavar="N",
+    help="Lift at most N products from the current shelf.",
+)
+
+
+def capped(problem: Problem, max_moves: int | None) -> Problem:
+    try:
+        return problem if max_moves is None else problem.with_max_moves(max_moves)
+    except InvalidInput as error:
+        raise _as_flags(error) from None
+
+
+def _as_flags(error: InvalidInput) -> InvalidInput:
+    return InvalidInput(Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations)
+
+
 def query_options(command: Command) -> Command:
     """Passes the command `options`, `as_json` and a `connection`."""
 
     @click.option("--time-limit", type=float, default=10, metavar="SECONDS", help="For each query.")
     @click.option("--engine", type=click.Choice(ENGINE_NAMES), default="auto", help="A named engine works alone.")
+    @click.option("--formula", type=click.Choice(FORMULA_NAMES), default="cores", help="How R reaches that engine.")
     @click.option("--seed", type=int, default=0, help="For the search's random choices.")
     @click.option("--workers", type=int, help="Cores for one query.  [default: all]")
     @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
@@ -86,9 +107,7 @@ def query_options(command: Command) -> Command:
         try:
             options = Options(**{field.name: given.pop(field.name) for field in fields(Options)})
         except InvalidInput as error:
-            raise InvalidInput(
-                Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations
-            ) from None
+            raise _as_flags(error) from None
         return command(options=options, **given)
 
     return gathered

@@ -21,11 +21,11 @@ def write_problem(problem: Problem, path: str | Path) -> None:
 
 
 def problem_json(problem: Problem) -> Iterator[str]:
-    """The file's text in pieces, with one product, buyer or constraint a line."""
+    """The file's text in pieces, with one product, buyer, constraint or level a line."""
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
     for index, (field, value) in enumerate(problem.to_dict().items()):
         yield f'{"," if index else "{"}\n  "{field}": '
-        if field in ("products", "buyers", "constraints") and value:
+        if field in ("products", "buyers", "constraints", "current_levels") and value:
             yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
         else:
             yield encode(value)

@@ -1,10 +1,10 @@
 """Counts and weighted sums as plain clauses."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, product, zip_longest
 
-from shelflist.encodings.formula import Formula
+from shelflist.encodings.formula import Clause, Formula
 
 
 def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
@@ -24,34 +24,50 @@ def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
 
 
 def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> None:
-    """The true literals weigh at most `limit`. An adder network: linear in the weights' bits, however large."""
-    total = sum(weights.values())
-    if limit >= total:
-        return
+    """The true literals weigh at most `limit`."""
     if limit < 0:
-        contradiction = formula.new_variable()
-        formula.add(contradiction)
-        formula.add(-contradiction)
-        return
-    digits: list[int | None] = []
+        formula.contradict()
+    elif limit < sum(weights.values()):
+        digits = binary_sum(formula, weights)
+        for clause in binary_at_most(digits, limit):
+            formula.add(*clause)
+
+
+def binary_sum(formula: Formula, weights: Mapping[int, int]) -> list[int]:
+    """The bits of what the true literals weigh, lowest first. An adder network: linear in the weights' bits."""
+    digits: list[int] = []
     carries: list[int] = []
-    while carries or len(digits) < total.bit_length():
+    length = sum(weights.values()).bit_length()
+    while carries or len(digits) < length:
         column = deque([literal for literal, weight in weights.items() if weight >> len(digits) & 1] + carries)
         carries = []
         while len(column) > 1:
             digit, carry = _add_bits(formula, [column.popleft() for _ in range(min(3, len(column)))])
             column.append(digit)
             carries.append(carry)
-        digits.append(column[0] if column else None)
+        digits.append(column[0] if column else -formula.true)
+    return digits
 
+
+def binary_at_most(digits: Sequence[int], limit: int) -> Iterator[Clause]:
+    """Clauses that keep the number at or below `limit`, which is not negative."""
     higher_ones: list[int] = []
-    for bit, found in reversed(list(enumerate(digits))):
+    for bit in reversed(range(len(digits) if limit < 1 << len(digits) else 0)):
         if limit >> bit & 1:
-            if found is None:
-                return  # The sum has a zero here, so lower digits cannot lift it past the limit.
-            higher_ones.append(-found)
-        elif found is not None:
-            formula.add(-found, *higher_ones)
+            higher_ones.append(-digits[bit])
+        else:
+            yield -digits[bit], *higher_ones
+
+
+def less_than(formula: Formula, a: Sequence[int], b: Sequence[int]) -> int:
+    """A literal that is true exactly when the binary number `a` is below `b`."""
+    less = -formula.true
+    for of_a, of_b in zip_longest(a, b, fillvalue=-formula.true):
+        votes, less = (-of_a, of_b, less), formula.new_variable()  # A higher bit overrules, so the majority decides.
+        for one, other in combinations(votes, 2):
+            formula.add(-one, -other, less)
+            formula.add(one, other, -less)
+    return less
 
 
 def _add_bits(formula: Formula, bits: Sequence[int]) -> tuple[int, int]:

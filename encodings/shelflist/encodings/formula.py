@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
 Clause: TypeAlias = Sequence[int]
@@ -22,6 +23,20 @@ class Formula:
 
     def add(self, *literals: int) -> None:
         self.clauses.append(literals)
+
+    @cached_property
+    def true(self) -> int:
+        """A literal that always holds."""
+        self.add(variable := self.new_variable())
+        return variable
+
+    def contradict(self) -> None:
+        """Not by an empty clause, which some solvers and formats refuse."""
+        self.add(-self.true)
+
+    def equate(self, a: int, b: int) -> None:
+        self.add(-a, b)
+        self.add(a, -b)
 
     def charge(self, literal: int, weight: int) -> None:
         self.losses[literal] = self.losses.get(literal, 0) + weight

@@ -7,23 +7,32 @@ get no variables, and neither do those that only belong to a block: they fill wh
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import assert_never
 
 from shelflist.encodings.counting import at_most
 from shelflist.encodings.formula import Formula, Model
-from shelflist.model.reduced import Restriction, disjoint_blocks
+from shelflist.model.reduced import Reduced
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Moves,
+    Order,
+    Position,
+    Restriction,
+    SameSequence,
+    disjoint_blocks,
+)
 
 
 class Places:
-    def __init__(self, size: int, restrictions: Sequence[Restriction]) -> None:
+    def __init__(self, reduced: Reduced) -> None:
         self.formula = Formula()
-        self._size = size
-        self._true = self.formula.new_variable()
-        self.formula.add(self._true)
-        blocks = disjoint_blocks(restrictions)
-        others = [rule for rule in restrictions if rule.kind != "block" or rule.products not in blocks]
-        self._from = {product: self._ladder(size - 1) for product in {p for rule in others for p in rule.products}}
+        self._reduced, self._size, self._true = reduced, reduced.size, self.formula.true
+        blocks = dict.fromkeys(disjoint_blocks(reduced.restrictions))
+        others = [rule for rule in reduced.restrictions if rule not in blocks]
+        self._from = {product: self._ladder(product) for product in {p for rule in others for p in rule.products}}
         self._at = {product: self._covered(ladder, 1) for product, ladder in self._from.items()}
-        self._starts = {block: self._block(block) for block in blocks}
+        self._starts = {block.products: self._block(block.products) for block in blocks}
         self._one_thing_a_place()
         for restriction in others:
             self._restrict(restriction)
@@ -33,27 +42,29 @@ class Places:
             return sum(literal in model for literal in ladder) - 1
 
         shelf = {value(ladder): product for product, ladder in self._from.items()}
-        fillers = [(block, value(start)) for block, start in self._starts.items()] + [(tuple(range(self._size)), 0)]
+        fillers = [(value(start), block) for block, start in self._starts.items()]
         placed = set(self._from)
-        for products, start in fillers:
+        for start, products in [*fillers, *dict(map(self._reduced.level_of, range(self._size))).items()]:
             free = [place for place in range(start, start + len(products)) if place not in shelf]
             shelf.update(zip(free, [product for product in products if product not in placed], strict=True))
             placed.update(products)
         return [shelf[place] for place in range(self._size)]
 
-    def _ladder(self, last: int) -> list[int]:
-        """A number from 0 to `last`: entry i says that it is at least i."""
-        steps = [self.formula.new_variable() for _ in range(last)]
+    def _ladder(self, product: int, length: int = 1) -> list[int]:
+        """Where a run of `length` places starts on the product's level: entry i says that it is at least i."""
+        start, level = self._reduced.level_of(product)
+        steps = [self.formula.new_variable() for _ in range(len(level) - length)]
         for lower, higher in pairwise(steps):
             self.formula.add(-higher, lower)
-        return [self._true, *steps, *[-self._true] * (self._size - last)]
+        return [*[self._true] * (start + 1), *steps, *[-self._true] * (self._size - start - len(steps))]
 
     def _covered(self, start: Sequence[int], length: int) -> list[int]:
         """For each place, whether a run of `length` places from `start` covers it."""
-        return [self.formula.conjunction([start[max(0, i - length + 1)], -start[i + 1]]) for i in range(self._size)]
+        needs = ([start[max(0, place - length + 1)], -start[place + 1]] for place in range(self._size))
+        return [-self._true if -self._true in both else self.formula.conjunction(both) for both in needs]
 
     def _block(self, products: Sequence[int]) -> list[int]:
-        start = self._ladder(self._size - len(products))
+        start = self._ladder(products[0], len(products))
         for product in self._from.keys() & set(products):
             for place in range(self._size - len(products) + 1):
                 self.formula.add(-start[place], self._from[product][place])
@@ -68,28 +79,53 @@ class Places:
             rivals[block_of.get(product)].append(at)
         for things in rivals.values():
             for claims in zip(*things, strict=True):
-                at_most(self.formula, claims, 1)
+                at_most(self.formula, [claim for claim in claims if claim != -self._true], 1)
         if len(block_of.keys() | self._at.keys()) == self._size:
             for claims in zip(*rivals[None], strict=True):
                 self.formula.add(*claims)  # Implied, but a solver would have to count to see it.
 
     def _restrict(self, restriction: Restriction) -> None:
         add, products = self.formula.add, restriction.products
-        match restriction.kind:
-            case "position":
+        match restriction:
+            case Position(first=first, last=last):
                 for product in products:
-                    add(self._from[product][restriction.first])
-                    add(-self._from[product][restriction.last + 1])
-            case "order":
+                    add(self._from[product][first])
+                    add(-self._from[product][last + 1])
+            case Order():
                 for left, right in pairwise(products):
-                    for place in range(self._size):
-                        add(-self._from[left][place], self._from[right][place + 1])
-            case "block":
+                    self._exceed(self._from[left], self._from[right], 1, self._true)
+            case Block():
                 self._block(products)
-            case "apart":
+            case Apart():
                 taken = [self.formula.new_variable() for _ in range(self._size)]
                 for product in products:
                     for at, member_here in zip(self._at[product], taken, strict=True):
                         add(-at, member_here)
                 for here, next_door in pairwise(taken):
                     add(-here, -next_door)
+            case Moves(most=most):
+                self._cap(products, most)
+            case SameSequence():
+                as_listed = self.formula.new_variable()
+                for a, b in restriction.pairs:
+                    self._exceed(self._from[a], self._from[b], 1, as_listed)
+                    self._exceed(self._from[b], self._from[a], 1, -as_listed)
+            case _:
+                assert_never(restriction)
+
+    def _cap(self, current: Sequence[int], most: int) -> None:
+        """Each product that stays stands right of all that stayed before it."""
+        stays = [self.formula.new_variable() for _ in current]
+        first_free = [-self._true] * (self._size + 1)
+        for product, staying in zip(current, stays, strict=True):
+            self._exceed(first_free, self._from[product], 0, staying)
+            earlier, first_free = first_free, [self.formula.new_variable() for _ in first_free]
+            self._exceed(earlier, first_free, 0, self._true)
+            self._exceed(self._from[product], first_free, 1, staying)
+        at_most(self.formula, [-staying for staying in stays], most)
+
+    def _exceed(self, low: Sequence[int], high: Sequence[int], by: int, condition: int) -> None:
+        """Under the condition, the ladder `high` is at least `low` plus `by`."""
+        for reached, required in zip(low, high[by:], strict=False):
+            if reached != -self._true and required != self._true:
+                self.formula.add(-condition, -reached, required)

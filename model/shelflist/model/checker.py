@@ -1,6 +1,6 @@
 """Checks single fields of a problem, collecting mistakes instead of stopping at the first."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -131,11 +131,34 @@ class Checker:
                 self.fail(f"{path}[{index}]", f"{shown(product)} is already listed at {path}[{listed[product]}]")
         return tuple(listed)
 
+    def whole_number(self, path: str, value: object, what: str, least: int, most: int) -> int | None:
+        is_number = isinstance(value, int | float) or (isinstance(value, Decimal) and value.is_finite())
+        number: Any = value
+        if is_number and not isinstance(value, bool) and least <= number <= most and number == int(number):
+            return int(number)
+        self.fail(path, f"expected {what} from {least} to {most}, got {shown(value)}")
+        return None
+
     def shelf(self, path: str, value: object) -> tuple[str, ...]:
         shelf = self.products(path, value)
-        placed = set(shelf)
-        missing = [product for product in self.product_ids or () if product not in placed]
-        if missing and isinstance(value, list | tuple):
-            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-            self.fail(path, f"a shelf lists every product once; missing {', '.join(map(shown, missing[:5]))}{more}")
+        if isinstance(value, list | tuple):
+            self._all_placed(path, set(shelf), "a shelf lists every product once")
         return shelf
+
+    def levels(self, path: str, value: object) -> tuple[tuple[str, ...], ...]:
+        levels = []
+        level_of: dict[str, int] = {}
+        for height, item in enumerate(self.items(path, value)):
+            levels.append(self.products(f"{path}[{height}]", item))
+            for index, product in enumerate(levels[-1]):
+                if level_of.setdefault(product, height) != height and product:
+                    message = f"{shown(product)} already stands on {path}[{level_of[product]}]; a product has one level"
+                    self.fail(f"{path}[{height}][{index}]", message)
+        if isinstance(value, list | tuple):
+            self._all_placed(path, level_of, "every product stands on one level")
+        return tuple(levels)
+
+    def _all_placed(self, path: str, placed: Container[str], rule: str) -> None:
+        if missing := [product for product in self.product_ids or () if product not in placed]:
+            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+            self.fail(path, f"{rule}; missing {', '.join(map(shown, missing[:5]))}{more}")

@@ -1,11 +1,11 @@
-"""The choice rules and the constraints, literally. Every shelf passes through here before it is returned."""
+"""The choice rules, literally. Every shelf passes through here before it is returned."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, localcontext
-from itertools import pairwise
 
+from shelflist.model.fixture import walking_order
 from shelflist.model.money import EXACT, tidy
-from shelflist.model.parts import Buyer, Constraint
+from shelflist.model.parts import Buyer
 from shelflist.model.preference import Preference
 from shelflist.model.problem import Problem
 
@@ -32,26 +32,8 @@ def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
     return held
 
 
-def holds(constraint: Constraint, places: Mapping[str, int]) -> bool:
-    taken = [places[product] for product in constraint.products]
-    match constraint.kind:
-        case "position":
-            return (constraint.min or 1) <= min(taken) and max(taken) <= (constraint.max or len(places))
-        case "order":
-            return taken == sorted(taken)
-        case "block":
-            return max(taken) - min(taken) == len(taken) - 1
-        case "apart":
-            return all(right - left > 1 for left, right in pairwise(sorted(taken)))
-
-
 def profit_of(problem: Problem, shelf: Sequence[str]) -> Decimal:
-    places = places_on(shelf)
+    places = places_on(walking_order(problem, shelf))
     profits = {product.id: product.profit for product in problem.products}
     with localcontext(EXACT):
         return tidy(sum((buyer.weight * profits[choice(buyer, places)] for buyer in problem.buyers), Decimal(0)))
-
-
-def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...]:
-    places = places_on(shelf)
-    return tuple(index for index, constraint in enumerate(problem.constraints) if not holds(constraint, places))

@@ -4,7 +4,9 @@ import time
 from collections.abc import Sequence
 from decimal import Decimal, localcontext
 
-from shelflist.model.choice import broken_constraints, choice, places_on, profit_of
+from shelflist.model.choice import choice, places_on, profit_of
+from shelflist.model.constraints import broken_constraints
+from shelflist.model.fixture import levels_of, lifted
 from shelflist.model.money import EXACT, tidy
 from shelflist.model.problem import Problem
 from shelflist.model.results import Evaluation, Sales
@@ -32,7 +34,7 @@ def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation
             for product, place in places.items()
         )
         profit = tidy(sum((entry.profit for entry in sales), Decimal(0)))
-    current = problem.current_shelf
+    current = problem.current_order
     return Evaluation(
         shelf=shelf,
         profit=profit,
@@ -40,5 +42,7 @@ def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation
         choices=choices,
         broken_constraints=broken_constraints(problem, shelf),
         current_profit=None if current is None else profit if current == shelf else profit_of(problem, current),
+        levels=problem.current_levels and levels_of(problem, shelf),
+        moves=None if current is None else len(lifted(problem, shelf)),
         seconds=round(time.monotonic() - started, 6),
     )

@@ -3,6 +3,10 @@
 MAX_PRODUCTS = 10_000
 MAX_BUYERS = 2_000_000
 MAX_CONSTRAINTS = 100_000
+MAX_SPANNING_BLOCKS = 500
+"""Blocks with products on several levels. Every two of them must keep one sequence."""
+MAX_FACINGS = 10_000
+MAX_MOVES = 2**31 - 1
 MAX_BYTES = 256 * 1024 * 1024
 MAX_AMOUNT_DIGITS = 100
 """Digits before the decimal point of a profit or a weight."""

@@ -10,6 +10,9 @@ from shelflist.model.limits import MAX_SEED, MAX_TIME_LIMIT, MAX_WORKERS
 
 EngineName: TypeAlias = Literal["auto", "pysat", "z3"]
 ENGINE_NAMES: tuple[EngineName, ...] = get_args(EngineName)
+FormulaName: TypeAlias = Literal["cores", "cnf", "pb"]
+FORMULA_NAMES: tuple[FormulaName, ...] = get_args(FormulaName)
+_ENGINES_FOR = {"cnf": ("pysat", "z3"), "pb": ("z3",)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +24,8 @@ class Options:
     seed: int = 0
     workers: int | None = None
     """How many cores one query may keep busy. None means all that the process may use."""
+    formula: FormulaName = "cores"
+    """How "profit ≥ R" reaches a named engine: core by core, as clauses, or as one pseudo-Boolean constraint."""
 
     def __post_init__(self) -> None:
         check = Checker()
@@ -30,6 +35,10 @@ class Options:
         else:
             check.fail("time_limit", f"expected seconds above 0 and up to {MAX_TIME_LIMIT:,}, got {shown(limit)}")
         check.one_of("engine", self.engine, "engine", ENGINE_NAMES)
+        formula = check.one_of("formula", self.formula, "formula", FORMULA_NAMES)
+        if formula in _ENGINES_FOR and self.engine not in _ENGINES_FOR[formula]:
+            engines = " or ".join(_ENGINES_FOR[formula])
+            check.fail("formula", f"{formula} needs the engine {engines}, not {shown(self.engine)}")
         if type(self.seed) is not int or not 0 <= self.seed <= MAX_SEED:
             check.fail("seed", f"expected a whole number from 0 to 2^63 - 1, got {shown(self.seed)}")
         if self.workers is not None and (type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS):

@@ -8,7 +8,7 @@ from shelflist.model.money import money_text
 
 Rule: TypeAlias = Literal["rational", "satisficing", "successive"]
 Side: TypeAlias = Literal["left", "right"]
-ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart"]
+ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart", "moves"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +17,10 @@ class Product:
     profit: Decimal
     name: str | None = None
     brand: str | None = None
+    width: Decimal | None = None
+    """Of one facing, in any one unit. None counts as 1."""
+    facings: int | None = None
+    """None counts as 1."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,10 +39,13 @@ class Buyer:
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """A merchandising rule. `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end."""
+    """A merchandising rule.
+
+    `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end. `moves` has only `max`.
+    """
 
     kind: ConstraintKind
-    products: tuple[str, ...]
+    products: tuple[str, ...] = ()
     min: int | None = None
     max: int | None = None
     id: str | None = None

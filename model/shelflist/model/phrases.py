@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import assert_never
 
 from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
@@ -24,29 +25,44 @@ class Phrases:
         self._label = {p.id: p.name if p.name and uses[p.name] == 1 else p.id for p in problem.products}
         self._brand = {product.id: product.brand for product in problem.products}
         self._brand_size = Counter(self._brand.values())
+        self._height = {p: height for height, level in enumerate(problem.current_levels or ()) for p in level}
 
     def constraint(self, index: int) -> str:
         """What the constraint asks, as a clause: `cola is pinned to place 1`."""
         constraint = self._problem.constraints[index]
         labels = [self._label[product] for product in constraint.products]
+        on_levels = len(set(map(self._height.get, constraint.products))) > 1
         match constraint.kind:
             case "position":
                 return f"{listed(labels)} {self._places(constraint)}"
+            case "order" if on_levels:
+                return f"{listed(labels)} must stand in that order where they share a level"
             case "order" if len(labels) == 2:
                 return f"{labels[0]} must stand left of {labels[1]}"
             case "order":
                 return f"{listed(labels)} must stand in that order from the left"
+            case "block" if on_levels:
+                group = self._group(constraint) or listed(labels)
+                return f"{group} must stand together on each level, in one sequence with the other blocks"
             case "block":
                 return f"{self._group(constraint) or listed(labels)} must stand together"
             case "apart" if len(labels) == 2:
                 return f"{listed(labels)} must not be neighbours"
             case "apart":
                 return f"no two of {listed(labels)} may be neighbours"
+            case "moves" if not constraint.max:
+                return "no product may move"
+            case "moves":
+                return f"at most {constraint.max} product{'s' * (constraint.max != 1)} may move"
+            case _:
+                assert_never(constraint.kind)
 
     def conflict(self, indexes: Sequence[int]) -> str:
         """Why the constraints cannot all hold: `Fizz must stand together, but cola is pinned to place 1 and …`."""
-        pins_last = sorted(indexes, key=lambda index: self._problem.constraints[index].kind == "position")
-        first, *rest = map(self.constraint, pins_last)
+        limits_last = sorted(indexes, key=lambda index: self._problem.constraints[index].kind in ("position", "moves"))
+        first, *rest = map(self.constraint, limits_last)
+        if not rest and self._height:
+            return f"{first}, but the level has no room for that"
         if not rest:
             return f"{first}, but a shelf of {len(self._label)} places has no room for that"
         return f"{first}, but {', '.join(rest[:-1])}{' and ' if len(rest) > 1 else ''}{rest[-1]}"
@@ -55,6 +71,8 @@ class Phrases:
         first, last = constraint.min or 1, constraint.max or len(self._label)
         if first == last:
             return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {first}"
+        if self._height and not constraint.max:
+            return f"must stand at place {first} or further right"
         return f"must stand in places {first} to {last}"
 
     def _group(self, constraint: Constraint) -> str | None:

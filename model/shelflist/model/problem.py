@@ -1,13 +1,16 @@
 """The Product Arrangement problem, as an immutable value that cannot be built invalid."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import InvalidInput
+from shelflist.model.fixture import Levels, walking_order
 from shelflist.model.parts import Buyer, Constraint, Product, to_json_value
-from shelflist.model.validation import FORMAT_VERSION, checked_fields
+from shelflist.model.validation import FORMAT_VERSION, check_count, checked_cap, checked_fields
 
 
 @dataclass(frozen=True, init=False)
@@ -22,6 +25,8 @@ class Problem:
     constraints: tuple[Constraint, ...]
     current_shelf: tuple[str, ...] | None
     name: str | None
+    current_levels: Levels | None
+    """A fixture's levels from the top, in place of `current_shelf`."""
     warnings: tuple[str, ...] = field(init=False, compare=False)
     """What was changed on the way in: amounts that had more than 6 decimal places."""
 
@@ -32,6 +37,7 @@ class Problem:
         constraints: Sequence[Constraint | Mapping[str, Any]] = (),
         current_shelf: Sequence[str] | None = None,
         name: str | None = None,
+        current_levels: Sequence[Sequence[str]] | None = None,
     ) -> None:
         document = {
             "products": products,
@@ -39,6 +45,7 @@ class Problem:
             "constraints": constraints,
             "current_shelf": current_shelf,
             "name": name,
+            "current_levels": current_levels,
         }
         vars(self).update(checked_fields(document))
 
@@ -58,17 +65,35 @@ class Problem:
             "buyers": list(map(to_json_value, self.buyers)),
             "constraints": list(map(to_json_value, self.constraints)) or None,
             "current_shelf": self.current_shelf and list(self.current_shelf),
+            "current_levels": self.current_levels and list(map(list, self.current_levels)),
         }
         return {key: value for key, value in document.items() if value is not None}
 
-    def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]:
-        """`shelf`, if it lists every product once. None stands for the current shelf."""
-        if shelf is None:
-            if self.current_shelf is None:
-                raise InvalidInput.at("shelf", "the problem has no current_shelf, so give the shelf to evaluate")
+    @cached_property
+    def current_order(self) -> tuple[str, ...] | None:
+        """Today's walking order, of a row or of a fixture."""
+        if self.current_levels is None:
             return self.current_shelf
+        return walking_order(self, [product for level in self.current_levels for product in level])
+
+    def with_max_moves(self, most: int) -> "Problem":
+        """The same problem with one more constraint: at most this many products are lifted."""
+        check_count("constraints", len(self.constraints) + 1)
+        check = Checker()
+        cap = Constraint("moves", max=checked_cap(check, "max_moves", most, self.current_order is not None))
+        check.finish()
+        capped = copy.copy(self)  # The buyers need no second check.
+        vars(capped)["constraints"] = (*self.constraints, cap)
+        return capped
+
+    def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]:
+        """The walking order of `shelf`, if it lists every product once. None stands for the current shelf."""
+        if shelf is None:
+            if self.current_order is None:
+                raise InvalidInput.at("shelf", "the problem has no current_shelf, so give the shelf to evaluate")
+            return self.current_order
         check = Checker()
         check.product_ids = {product.id: product.id for product in self.products}
         checked = check.shelf("shelf", shelf)
         check.finish()
-        return checked
+        return walking_order(self, checked)

@@ -1,16 +1,17 @@
 """The problem as the solving methods see it: products 0..n-1, integer money, and two kinds of buyer.
 
 A method minimises the *loss*: how far a shelf's profit falls short of every buyer taking her most profitable
-candidate. An *order* is a shelf of product numbers, left to right.
+candidate. An *order* is a shelf of product numbers, left to right; on a fixture, its levels end to end. The *walk* is
+the products as buyers meet them, which on a single row is the order itself.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
-from shelflist.model.parts import ConstraintKind
+from shelflist.model.restrictions import Position, Restriction
 
 
 class FirstOf(NamedTuple):
@@ -42,50 +43,40 @@ class Cycle(NamedTuple):
         return self.products[held]
 
 
-class Restriction(NamedTuple):
-    """A constraint on product numbers. A `position` allows the places `first` to `last`, counted from 0."""
-
-    kind: ConstraintKind
-    products: tuple[int, ...]
-    first: int = 0
-    last: int = 0
-
-    def holds(self, place: Sequence[int]) -> bool:
-        taken = [place[product] for product in self.products]
-        if self.kind == "position":
-            return self.first <= min(taken) and max(taken) <= self.last
-        if self.kind == "block":
-            return max(taken) - min(taken) < len(taken)
-        if self.kind == "order":
-            return all(left < right for left, right in pairwise(taken))
-        return all(right - left > 1 for left, right in pairwise(sorted(taken)))
-
-
-def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[tuple[int, ...]]:
-    """The products of blocks that do not overlap, chosen largest first."""
-    blocks, taken = [], set[int]()
-    for block in sorted((rule.products for rule in restrictions if rule.kind == "block"), key=len, reverse=True):
-        if taken.isdisjoint(block):
-            blocks.append(block)
-            taken.update(block)
-    return blocks
-
-
-def windows(size: int, restrictions: Sequence[Restriction]) -> tuple[list[int], list[int]]:
-    """For each product, the first and the last place that the position rules allow it."""
-    first, last = [0] * size, [size - 1] * size
-    for rule in restrictions:
-        if rule.kind == "position":
-            for product in rule.products:
-                first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
-    return first, last
-
-
 def places_in(order: Sequence[int]) -> list[int]:
     place = [0] * len(order)
     for index, product in enumerate(order):
         place[product] = index
     return place
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """Two or more levels."""
+
+    levels: tuple[tuple[int, ...], ...]
+    """The products of each, from the top."""
+    runs: tuple[int, ...]
+    """How much of its level each product takes."""
+
+    @cached_property
+    def height(self) -> list[int]:
+        """Each product's level."""
+        height = {product: index for index, level in enumerate(self.levels) for product in level}
+        return [height[product] for product in range(len(self.runs))]
+
+    @cached_property
+    def starts(self) -> list[int]:
+        """The place at which each level starts, and last the number of products."""
+        return list(accumulate(map(len, self.levels), initial=0))
+
+    def walk(self, order: Sequence[int]) -> list[int]:
+        ends, met = [0] * len(self.levels), []
+        for product in order:
+            height, run = self.height[product], self.runs[product]
+            met.append((2 * ends[height] + run, height, product))
+            ends[height] += run
+        return [product for _, _, product in sorted(met)]
 
 
 @dataclass(frozen=True)
@@ -95,7 +86,7 @@ class Reduced:
     first_of: tuple[FirstOf, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
-    """One for each of the problem's constraints, in their order."""
+    fixture: Fixture | None = None
 
     @property
     def size(self) -> int:
@@ -111,8 +102,36 @@ class Reduced:
         profits = self.profits
         return sum(group.weight * (profits[group.products[0]] - profits[group.products[-1]]) for group in self.groups)
 
+    @cached_property
+    def windows(self) -> tuple[list[int], list[int]]:
+        """For each product, the first and the last place that its level and the position rules allow it."""
+        spans = [self.level_of(product) for product in range(self.size)]
+        first, last = [start for start, _ in spans], [start + len(level) - 1 for start, level in spans]
+        for rule in self.restrictions:
+            if isinstance(rule, Position):
+                for product in rule.products:
+                    first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
+        return first, last
+
+    def level_of(self, product: int) -> tuple[int, Sequence[int]]:
+        """The place at which the product's level starts, and the products on it."""
+        if self.fixture is None:
+            return 0, range(self.size)
+        height = self.fixture.height[product]
+        return self.fixture.starts[height], self.fixture.levels[height]
+
+    def walk(self, order: Sequence[int]) -> Sequence[int]:
+        return order if self.fixture is None else self.fixture.walk(order)
+
+    def order_from(self, walk: Sequence[int]) -> Sequence[int]:
+        """The order that has each level's products as `walk` has them. Its own walk may differ."""
+        return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
+
+    def without_buyers(self) -> "Reduced":
+        return Reduced((0,) * self.size, restrictions=self.restrictions, fixture=self.fixture)
+
     def loss(self, order: Sequence[int]) -> int:
-        place, profits = places_in(order), self.profits
+        place, profits = places_in(self.walk(order)), self.profits
         place_of = place.__getitem__
         loss = 0
         for from_left, products, weight in self.first_of:
@@ -123,5 +142,7 @@ class Reduced:
         return loss
 
     def allows(self, order: Sequence[int]) -> bool:
+        if self.fixture is not None and list(order) != self.order_from(order):
+            return False
         place = places_in(order)
         return all(restriction.holds(place) for restriction in self.restrictions)

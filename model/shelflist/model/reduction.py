@@ -13,11 +13,13 @@ from functools import cache
 from math import gcd
 from typing import TypeAlias
 
+from shelflist.model.fixture import run_of
 from shelflist.model.money import PLACES, TOTAL_PLACES, from_integer, to_integer
-from shelflist.model.parts import Buyer, Constraint
+from shelflist.model.parts import Buyer, Product
 from shelflist.model.preference import Preference
 from shelflist.model.problem import Problem
-from shelflist.model.reduced import Cycle, FirstOf, Reduced, Restriction
+from shelflist.model.reduced import Cycle, FirstOf, Fixture, Reduced
+from shelflist.model.restrictions import restrictions_of
 
 Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
 """Whether she walks from the left, her candidates, and for a cycle who beats whom (else nothing)."""
@@ -34,11 +36,12 @@ class Reduction:
     """What one unit of loss is worth, in 10⁻¹²."""
 
     def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
-        return tuple(self.ids[product] for product in order)
+        """In walking order."""
+        return tuple(self.ids[product] for product in self.reduced.walk(order))
 
-    def order(self, shelf: Sequence[str]) -> list[int]:
+    def order(self, shelf: Sequence[str]) -> Sequence[int]:
         number = {product: index for index, product in enumerate(self.ids)}
-        return [number[product] for product in shelf]
+        return self.reduced.order_from([number[product] for product in shelf])
 
     def profit(self, loss: int) -> Decimal:
         return from_integer(self.ideal - loss * self.unit, TOTAL_PLACES)
@@ -90,15 +93,21 @@ def reduce_problem(problem: Problem) -> Reduction:
             cycles.append(Cycle(from_left, candidates, weight // weight_unit, beaten))
         else:
             first_of.append(FirstOf(from_left, candidates, weight // weight_unit))
+    current = problem.current_levels or [problem.current_shelf or ids]
+    levels = [tuple(map(number.__getitem__, level)) for level in current if level]
     reduced = Reduced(
         profits=tuple((profit - profits[-1]) // profit_unit for profit in profits),
         first_of=tuple(first_of),
         cycles=tuple(cycles),
-        restrictions=tuple(_restriction(constraint, number) for constraint in problem.constraints),
+        restrictions=tuple(restrictions_of(problem.constraints, number, levels)),
+        fixture=_fixture(levels, products),
     )
     return Reduction(reduced, ids, ideal, profit_unit * weight_unit)
 
 
-def _restriction(constraint: Constraint, number: Mapping[str, int]) -> Restriction:
-    products = tuple(number[product] for product in constraint.products)
-    return Restriction(constraint.kind, products, (constraint.min or 1) - 1, (constraint.max or len(number)) - 1)
+def _fixture(levels: Sequence[tuple[int, ...]], products: Sequence[Product]) -> Fixture | None:
+    if len(levels) < 2:
+        return None
+    runs = list(map(run_of, products))
+    unit = gcd(*runs)
+    return Fixture(tuple(levels), tuple(run // unit for run in runs))

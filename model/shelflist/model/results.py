@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
+from shelflist.model.fixture import Levels
 from shelflist.model.money import EXACT, money_text, tidy
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -20,7 +21,7 @@ def _plain(value: object) -> Any:
     if isinstance(value, Decimal):
         return money_text(value)
     if isinstance(value, tuple):
-        return [item.to_dict() for item in value] if value and isinstance(value[0], Record) else list(value)
+        return list(map(_plain, value) if value and isinstance(value[0], Record | tuple) else value)
     return value.to_dict() if isinstance(value, Record) else value
 
 
@@ -59,6 +60,12 @@ class Solution(Record):
     explanation: str | None = None
     """The conflict in words."""
     constraint_cost: ConstraintCost | None = None
+    conflict_is_minimal: bool | None = None
+    """With a conflict: false when time ran out before it was cut down."""
+    levels: Levels | None = None
+    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    moves: int | None = None
+    """With a current shelf: how many products are lifted."""
 
     @property
     def gain(self) -> Decimal | None:
@@ -85,6 +92,9 @@ class Solution(Record):
             seconds=self.seconds if seconds is None else seconds,
             conflict=self.conflict,
             explanation=self.explanation,
+            conflict_is_minimal=self.conflict_is_minimal,
+            levels=None if refuted else self.levels,
+            moves=None if refuted else self.moves,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,6 +117,12 @@ class Decision(Record):
     conflict: tuple[int, ...] | None = None
     """When the answer is `no` because the constraints cannot hold: a minimal set of them."""
     explanation: str | None = None
+    conflict_is_minimal: bool | None = None
+    """With a conflict: false when time ran out before it was cut down."""
+    levels: Levels | None = None
+    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    moves: int | None = None
+    """With a current shelf: how many products are lifted."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +152,10 @@ class Evaluation(Record):
     current_profit: Decimal | None = None
     method: str = "choice rules"
     seconds: float = 0.0
+    levels: Levels | None = None
+    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    moves: int | None = None
+    """With a current shelf: how many products are lifted."""
 
     @property
     def gain(self) -> Decimal | None:

@@ -1,17 +1,24 @@
 """The rules of the problem format: what a product, a buyer and a constraint must say."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, get_args
+from typing import Any, assert_never, get_args
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import InvalidInput, shown
-from shelflist.model.limits import MAX_BUYERS, MAX_CONSTRAINTS, MAX_PRODUCTS
+from shelflist.model.limits import (
+    MAX_BUYERS,
+    MAX_CONSTRAINTS,
+    MAX_FACINGS,
+    MAX_MOVES,
+    MAX_PRODUCTS,
+    MAX_SPANNING_BLOCKS,
+)
 from shelflist.model.parts import Buyer, Constraint, ConstraintKind, Product, Rule, Side
 from shelflist.model.preference import Preference
 
 FORMAT_VERSION = 1
-_TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_shelf", "$schema")
+_TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_shelf", "current_levels", "$schema")
 _LIMITS = {"products": MAX_PRODUCTS, "buyers": MAX_BUYERS, "constraints": MAX_CONSTRAINTS}
 _PLAIN_FIELDS = {"rule", "enters", "weight", "accepts"}
 _RULES, _SIDES, _KINDS = get_args(Rule), get_args(Side), get_args(ConstraintKind)
@@ -36,17 +43,39 @@ def checked_fields(document: object) -> dict[str, Any]:
 
     check = Checker()
     check.known_fields("", document, _TOP_LEVEL)
-    constraints, current_shelf = document.get("constraints"), document.get("current_shelf")
-    fields = {
+    constraints, shelf, levels = map(document.get, ("constraints", "current_shelf", "current_levels"))
+    has_current = shelf is not None or levels is not None
+    fields: dict[str, Any] = {
         "name": check.text("name", document.get("name")),
         "products": _products(check, document.get("products")),
         "buyers": _buyers(check, document.get("buyers")),
-        "constraints": () if constraints is None else _constraints(check, constraints),
-        "current_shelf": None if current_shelf is None else check.shelf("current_shelf", current_shelf),
+        "constraints": () if constraints is None else _constraints(check, constraints, has_current),
+        "current_shelf": None if shelf is None else check.shelf("current_shelf", shelf),
+        "current_levels": None if levels is None else check.levels("current_levels", levels),
         "warnings": tuple(check.warnings),
     }
+    if shelf is not None and levels is not None:
+        check.fail("current_levels", 'it stands in place of "current_shelf"; give only one of them')
     check.finish()
+    _check_spanning_blocks(fields["constraints"], fields["current_levels"] or ())
     return fields
+
+
+def checked_cap(check: Checker, path: str, value: object, has_current: bool) -> int | None:
+    """The `max` of a `moves` constraint."""
+    if not has_current:
+        check.fail(
+            path, 'moves are counted from the current shelf, and there is no "current_shelf" or "current_levels"'
+        )
+    return check.whole_number(path, value, "a number of moves", 0, MAX_MOVES)
+
+
+def _check_spanning_blocks(constraints: Sequence[Constraint], levels: Sequence[Sequence[str]]) -> None:
+    height_of = {product: height for height, level in enumerate(levels) for product in level}
+    count = sum(rule.kind == "block" and len(set(map(height_of.get, rule.products))) > 1 for rule in constraints)
+    if count > MAX_SPANNING_BLOCKS:
+        message = f"{count:,} blocks that span several levels are past the limit of {MAX_SPANNING_BLOCKS:,}"
+        raise InvalidInput.at("constraints", message)
 
 
 def _products(check: Checker, value: object) -> tuple[Product, ...]:
@@ -65,12 +94,25 @@ def _products(check: Checker, value: object) -> tuple[Product, ...]:
         product_id = check.unique_id(f"{path}.id", given.get("id"), seen)
         profit = Decimal(0) if given.get("profit") is None else check.amount(f"{path}.profit", given["profit"])
         name, brand = check.text(f"{path}.name", given.get("name")), check.text(f"{path}.brand", given.get("brand"))
+        width, facings = given.get("width"), given.get("facings")
+        if width is not None:
+            width = _width(check, f"{path}.width", width)
+        if facings is not None:
+            facings = check.whole_number(f"{path}.facings", facings, "a whole number", 1, MAX_FACINGS)
         if product_id is not None:
-            products.append(Product(product_id, profit, name, brand))
+            products.append(Product(product_id, profit, name, brand, width, facings))
     # With an id unreadable, every buyer who names that product would be blamed too.
     if products and len(products) == len(items):
         check.product_ids = {product.id: product.id for product in products}
     return tuple(products)
+
+
+def _width(check: Checker, path: str, value: object) -> Decimal:
+    mistakes = len(check.violations)
+    width = check.amount(path, value)
+    if width <= 0 and len(check.violations) == mistakes:
+        check.fail(path, f"a width is at least 0.000001, got {shown(value)}")
+    return width
 
 
 def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
@@ -168,7 +210,7 @@ def _check_preference(check: Checker, path: str, buyer: Buyer) -> None:
             )
 
 
-def _constraints(check: Checker, value: object) -> tuple[Constraint, ...]:
+def _constraints(check: Checker, value: object, has_current: bool) -> tuple[Constraint, ...]:
     constraints = []
     seen: dict[str, str] = {}
     for index, item in enumerate(check.items("constraints", value)):
@@ -176,26 +218,42 @@ def _constraints(check: Checker, value: object) -> tuple[Constraint, ...]:
         if (given := check.fields(path, item, Constraint)) is None:
             continue
         kind = check.one_of(f"{path}.kind", given.get("kind"), "kind", _KINDS)
-        products = check.products(f"{path}.products", given.get("products"))
-        if given.get("products") in ([], ()):
-            check.fail(f"{path}.products", "a constraint needs at least one product")
-        first, last = (_place(check, f"{path}.{end}", given.get(end), kind) for end in ("min", "max"))
-        if first and last and first > last:
-            check.fail(f"{path}.min", f"min {first} is past max {last}")
-        constraint_id = check.unique_id(f"{path}.id", given.get("id"), seen)
-        constraints.append(Constraint(kind, products, first, last, constraint_id))
+        terms = _terms(check, path, kind, given, has_current)
+        constraints.append(Constraint(kind, *terms, id=check.unique_id(f"{path}.id", given.get("id"), seen)))
     return tuple(constraints)
 
 
-def _place(check: Checker, path: str, value: object, kind: str | None) -> int | None:
-    if value is None:
-        return None
-    places = len(check.product_ids) if check.product_ids else MAX_PRODUCTS
-    is_number = isinstance(value, int | float) or (isinstance(value, Decimal) and value.is_finite())
-    if kind not in ("position", None):
-        check.fail(path, f"only a position constraint has places; this one is {kind}")
-    elif is_number and not isinstance(value, bool) and value in range(1, places + 1):
-        return int(value)  # type: ignore[call-overload, no-any-return]
-    else:
-        check.fail(path, f"expected a place from 1 to {places}, got {shown(value)}")
-    return None
+def _terms(
+    check: Checker, path: str, kind: ConstraintKind | None, given: Mapping[str, Any], has_current: bool
+) -> tuple[tuple[str, ...], int | None, int | None]:
+    """A constraint's products, min and max. With an unknown kind, whatever is given is still checked."""
+    ends = [end for end in ("min", "max") if given.get(end) is not None]
+    match kind:
+        case None if given.get("products") in (None, [], ()):
+            return (), None, None
+        case "position" | None:
+            products = _constrained_products(check, path, given)
+            places = len(check.product_ids) if check.product_ids else MAX_PRODUCTS
+            found = {end: check.whole_number(f"{path}.{end}", given[end], "a place", 1, places) for end in ends}
+            first, last = found.get("min"), found.get("max")
+            if first and last and first > last:
+                check.fail(f"{path}.min", f"min {first} is past max {last}")
+            return products, first, last
+        case "order" | "block" | "apart":
+            products = _constrained_products(check, path, given)
+            for end in ends:
+                check.fail(f"{path}.{end}", f"only a position constraint has places; this one is {kind}")
+            return products, None, None
+        case "moves":
+            for field in ("products", "min"):
+                if given.get(field) not in (None, [], ()):
+                    check.fail(f"{path}.{field}", 'a moves constraint counts every product, and has only "max"')
+            return (), None, checked_cap(check, f"{path}.max", given.get("max"), has_current)
+        case _:
+            assert_never(kind)
+
+
+def _constrained_products(check: Checker, path: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    if given.get("products") in ([], ()):
+        check.fail(f"{path}.products", "a constraint needs at least one product")
+    return check.products(f"{path}.products", given.get("products"))

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from shelflist.model import Evaluation, InvalidInput, Problem, Solution, evaluate
-from shelflist.model.choice import broken_constraints
+from shelflist.model.constraints import broken_constraints
 from shelflist.model.money import EXACT, tidy
 from shelflist.model.phrases import Phrases
 from shelflist.planner import Plan

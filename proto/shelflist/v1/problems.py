@@ -4,12 +4,14 @@ from typing import Any
 
 from shelflist.model import InvalidInput, Options, Problem
 from shelflist.model.money import money_text
+from shelflist.model.parts import to_json_value
 from shelflist.model.validation import check_count
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.enums import Words
 
 _RULES, _SIDES = Words(pb.Rule), Words(pb.Side, "left")
 _KINDS, _ENGINES = Words(pb.ConstraintKind), Words(pb.Engine, "auto")
+_FORMULAS = Words(pb.Formula, "cores")
 
 
 def fill_problem(message: pb.Problem, problem: Problem) -> None:
@@ -17,7 +19,7 @@ def fill_problem(message: pb.Problem, problem: Problem) -> None:
     if problem.name is not None:
         message.name = problem.name
     for product in problem.products:
-        message.products.add(id=product.id, profit=money_text(product.profit), name=product.name, brand=product.brand)
+        message.products.add(**to_json_value(product))
     for buyer in problem.buyers:
         added = message.buyers.add(
             rule=_RULES.number[buyer.rule],
@@ -34,6 +36,8 @@ def fill_problem(message: pb.Problem, problem: Problem) -> None:
         kind = _KINDS.number[rule.kind]
         message.constraints.add(kind=kind, products=rule.products, min=rule.min, max=rule.max, id=rule.id)
     message.current_shelf.extend(problem.current_shelf or ())
+    for level in problem.current_levels or ():
+        message.current_levels.add(products=level)
 
 
 def read_problem(message: pb.Problem) -> Problem:
@@ -49,6 +53,7 @@ def read_problem(message: pb.Problem) -> Problem:
             ],
             current_shelf=message.current_shelf[:] or None,
             name=message.name if message.HasField("name") else None,
+            current_levels=[level.products[:] for level in message.current_levels] or None,
         )
     except InvalidInput as error:
         raise error.under("problem") from None
@@ -70,12 +75,13 @@ def _buyer(message: pb.Buyer) -> dict[str, Any]:
 
 
 def options_message(options: Options) -> pb.Options:
-    engine = _ENGINES.number[options.engine]
-    return pb.Options(time_limit=options.time_limit, engine=engine, seed=options.seed, workers=options.workers)
+    named = {"engine": _ENGINES.number[options.engine], "formula": _FORMULAS.number[options.formula]}
+    return pb.Options(time_limit=options.time_limit, seed=options.seed, workers=options.workers, **named)
 
 
 def read_options(message: pb.Options) -> Options:
     try:
-        return Options(**_present(message) | {"engine": _ENGINES.word(message.engine)})
+        named = {"engine": _ENGINES.word(message.engine), "formula": _FORMULAS.word(message.formula)}
+        return Options(**_present(message) | named)
     except InvalidInput as error:
         raise error.under("options") from None

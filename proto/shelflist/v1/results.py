@@ -26,6 +26,8 @@ def result_field(result: Record) -> dict[str, Any]:
     values.pop("gain", None)
     for name in _ENUMS.keys() & values.keys():
         values[name] = _ENUMS[name].number[values[name]]
+    if "levels" in values:
+        values["levels"] = [{"products": level} for level in values["levels"]]
     return {type(result).__name__.lower(): values}
 
 
@@ -39,6 +41,8 @@ def read_result(kind: type[R], message: Any) -> R:
             values[name] = _ENUMS[name].word(value)
         elif name == "sales":
             values[name] = tuple(read_result(Sales, entry) for entry in value)
+        elif name == "levels":
+            values[name] = tuple(tuple(level.products) for level in value)
         elif name == "constraint_cost":
             values[name] = read_result(ConstraintCost, value)
         else:

@@ -90,6 +90,8 @@ class _ConstraintKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Constr
     """They stand side by side, in any order."""
     CONSTRAINT_KIND_APART: _ConstraintKind.ValueType  # 4
     """No two of them are neighbours."""
+    CONSTRAINT_KIND_MOVES: _ConstraintKind.ValueType  # 5
+    """At most max products are lifted from the current shelf. It names no products."""
 
 class ConstraintKind(_ConstraintKind, metaclass=_ConstraintKindEnumTypeWrapper):
     """What a constraint asks of its products."""
@@ -104,6 +106,8 @@ CONSTRAINT_KIND_BLOCK: ConstraintKind.ValueType  # 3
 """They stand side by side, in any order."""
 CONSTRAINT_KIND_APART: ConstraintKind.ValueType  # 4
 """No two of them are neighbours."""
+CONSTRAINT_KIND_MOVES: ConstraintKind.ValueType  # 5
+"""At most max products are lifted from the current shelf. It names no products."""
 Global___ConstraintKind: _TypeAlias = ConstraintKind  # noqa: Y015
 
 class _Engine:
@@ -133,6 +137,34 @@ ENGINE_PYSAT: Engine.ValueType  # 2
 ENGINE_Z3: Engine.ValueType  # 3
 """z3 alone."""
 Global___Engine: _TypeAlias = Engine  # noqa: Y015
+
+class _Formula:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FormulaEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Formula.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FORMULA_UNSPECIFIED: _Formula.ValueType  # 0
+    """Cores."""
+    FORMULA_CORES: _Formula.ValueType  # 1
+    """The bound rises core by core, and R never enters the formula."""
+    FORMULA_CNF: _Formula.ValueType  # 2
+    """R is part of the clauses. For PySAT or z3."""
+    FORMULA_PB: _Formula.ValueType  # 3
+    """R is a pseudo-Boolean constraint. For z3."""
+
+class Formula(_Formula, metaclass=_FormulaEnumTypeWrapper):
+    """How "profit is at least R" reaches a named engine."""
+
+FORMULA_UNSPECIFIED: Formula.ValueType  # 0
+"""Cores."""
+FORMULA_CORES: Formula.ValueType  # 1
+"""The bound rises core by core, and R never enters the formula."""
+FORMULA_CNF: Formula.ValueType  # 2
+"""R is part of the clauses. For PySAT or z3."""
+FORMULA_PB: Formula.ValueType  # 3
+"""R is a pseudo-Boolean constraint. For z3."""
+Global___Formula: _TypeAlias = Formula  # noqa: Y015
 
 class _Status:
     ValueType = _typing.NewType("ValueType", _builtins.int)
@@ -220,7 +252,7 @@ Global___Complexity: _TypeAlias = Complexity  # noqa: Y015
 
 @_typing.final
 class Problem(_message.Message):
-    """Products in one row, and the buyers who walk past them."""
+    """Products in one row or on several levels, and the buyers who walk past them."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -229,6 +261,7 @@ class Problem(_message.Message):
     BUYERS_FIELD_NUMBER: _builtins.int
     CONSTRAINTS_FIELD_NUMBER: _builtins.int
     CURRENT_SHELF_FIELD_NUMBER: _builtins.int
+    CURRENT_LEVELS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """For people to read."""
     @_builtins.property
@@ -247,6 +280,10 @@ class Problem(_message.Message):
     def current_shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Today's shelf, left to right, or empty."""
 
+    @_builtins.property
+    def current_levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
+        """In place of current_shelf: a fixture's levels from the top. A product stays on its level."""
+
     def __init__(
         self,
         *,
@@ -255,16 +292,41 @@ class Problem(_message.Message):
         buyers: _abc.Iterable[Global___Buyer] | None = ...,
         constraints: _abc.Iterable[Global___Constraint] | None = ...,
         current_shelf: _abc.Iterable[_builtins.str] | None = ...,
+        current_levels: _abc.Iterable[Global___Level] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "name", b"name"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "buyers", b"buyers", "constraints", b"constraints", "current_shelf", b"current_shelf", "name", b"name", "products", b"products"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_name", b"_name", "buyers", b"buyers", "constraints", b"constraints", "current_levels", b"current_levels", "current_shelf", b"current_shelf", "name", b"name", "products", b"products"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
+
+@_typing.final
+class Level(_message.Message):
+    """One level of a fixture."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRODUCTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def products(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Product ids, left to right."""
+
+    def __init__(
+        self,
+        *,
+        products: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["products", b"products"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Level: _TypeAlias = Level  # noqa: Y015
 
 @_typing.final
 class Product(_message.Message):
@@ -276,6 +338,8 @@ class Product(_message.Message):
     PROFIT_FIELD_NUMBER: _builtins.int
     NAME_FIELD_NUMBER: _builtins.int
     BRAND_FIELD_NUMBER: _builtins.int
+    WIDTH_FIELD_NUMBER: _builtins.int
+    FACINGS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique text: "007" and "7" differ."""
     profit: _builtins.str
@@ -284,6 +348,10 @@ class Product(_message.Message):
     """For people to read."""
     brand: _builtins.str
     """For people to read."""
+    width: _builtins.str
+    """Of one facing, in any one unit. Positive; "1" when absent."""
+    facings: _builtins.int
+    """How many stand side by side; 1 when absent."""
     def __init__(
         self,
         *,
@@ -291,19 +359,29 @@ class Product(_message.Message):
         profit: _builtins.str = ...,
         name: _builtins.str | None = ...,
         brand: _builtins.str | None = ...,
+        width: _builtins.str | None = ...,
+        facings: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_brand", b"_brand", "_name", b"_name", "brand", b"brand", "name", b"name"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_brand", b"_brand", "_facings", b"_facings", "_name", b"_name", "_width", b"_width", "brand", b"brand", "facings", b"facings", "name", b"name", "width", b"width"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_brand", b"_brand", "_name", b"_name", "brand", b"brand", "id", b"id", "name", b"name", "profit", b"profit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_brand", b"_brand", "_facings", b"_facings", "_name", b"_name", "_width", b"_width", "brand", b"brand", "facings", b"facings", "id", b"id", "name", b"name", "profit", b"profit", "width", b"width"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__brand: _TypeAlias = _typing.Literal["brand"]  # noqa: Y015
     _WhichOneofArgType__brand: _TypeAlias = _typing.Literal["_brand", b"_brand"]  # noqa: Y015
+    _WhichOneofReturnType__facings: _TypeAlias = _typing.Literal["facings"]  # noqa: Y015
+    _WhichOneofArgType__facings: _TypeAlias = _typing.Literal["_facings", b"_facings"]  # noqa: Y015
     _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
     _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__width: _TypeAlias = _typing.Literal["width"]  # noqa: Y015
+    _WhichOneofArgType__width: _TypeAlias = _typing.Literal["_width", b"_width"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__brand) -> _WhichOneofReturnType__brand | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__facings) -> _WhichOneofReturnType__facings | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__width) -> _WhichOneofReturnType__width | None: ...
 
 Global___Product: _TypeAlias = Product  # noqa: Y015
 
@@ -416,7 +494,7 @@ class Constraint(_message.Message):
     min: _builtins.int
     """A position's first place, from 1 at the left. When absent, the left end."""
     max: _builtins.int
-    """A position's last place. When absent, the right end."""
+    """A position's last place. When absent, the right end. For moves, how many."""
     id: _builtins.str
     """Unique among the constraints."""
     @_builtins.property
@@ -461,6 +539,7 @@ class Options(_message.Message):
     ENGINE_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
     WORKERS_FIELD_NUMBER: _builtins.int
+    FORMULA_FIELD_NUMBER: _builtins.int
     time_limit: _builtins.float
     """In seconds; 10 when absent. The call's deadline and the server's cap shorten it."""
     engine: Global___Engine.ValueType
@@ -469,6 +548,8 @@ class Options(_message.Message):
     """For the random choices of the search."""
     workers: _builtins.int
     """How many cores it may use, up to the server's cap, which is also the default."""
+    formula: Global___Formula.ValueType
+    """With a named engine: how the minimum profit reaches it."""
     def __init__(
         self,
         *,
@@ -476,10 +557,11 @@ class Options(_message.Message):
         engine: Global___Engine.ValueType = ...,
         seed: _builtins.int = ...,
         workers: _builtins.int | None = ...,
+        formula: Global___Formula.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "_workers", b"_workers", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "_workers", b"_workers", "engine", b"engine", "seed", b"seed", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "_workers", b"_workers", "engine", b"engine", "formula", b"formula", "seed", b"seed", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
@@ -509,6 +591,9 @@ class Solution(_message.Message):
     CONFLICT_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
     CONSTRAINT_COST_FIELD_NUMBER: _builtins.int
+    CONFLICT_IS_MINIMAL_FIELD_NUMBER: _builtins.int
+    LEVELS_FIELD_NUMBER: _builtins.int
+    MOVES_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """How the search ended."""
     profit: _builtins.str
@@ -525,6 +610,10 @@ class Solution(_message.Message):
     """How long it took, without any wait in the queue."""
     explanation: _builtins.str
     """The conflict in words."""
+    conflict_is_minimal: _builtins.bool
+    """With a conflict: false when time ran out before it was cut down."""
+    moves: _builtins.int
+    """With a current shelf: how many products are lifted."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right; empty when infeasible or unknown."""
@@ -536,6 +625,10 @@ class Solution(_message.Message):
     @_builtins.property
     def constraint_cost(self) -> Global___ConstraintCost:
         """Present when the problem has constraints and a shelf was found."""
+
+    @_builtins.property
+    def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
+        """On a fixture: its levels from the top. The shelf is then the walking order."""
 
     def __init__(
         self,
@@ -551,23 +644,34 @@ class Solution(_message.Message):
         conflict: _abc.Iterable[_builtins.int] | None = ...,
         explanation: _builtins.str | None = ...,
         constraint_cost: Global___ConstraintCost | None = ...,
+        conflict_is_minimal: _builtins.bool | None = ...,
+        levels: _abc.Iterable[Global___Level] | None = ...,
+        moves: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_explanation", b"_explanation", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_explanation", b"_explanation", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict", b"conflict", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "fast_path", b"fast_path", "method", b"method", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "status", b"status", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "status", b"status", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__conflict_is_minimal: _TypeAlias = _typing.Literal["conflict_is_minimal"]  # noqa: Y015
+    _WhichOneofArgType__conflict_is_minimal: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal"]  # noqa: Y015
     _WhichOneofReturnType__current_profit: _TypeAlias = _typing.Literal["current_profit"]  # noqa: Y015
     _WhichOneofArgType__current_profit: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit"]  # noqa: Y015
     _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
     _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
+    _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
     _WhichOneofReturnType__profit: _TypeAlias = _typing.Literal["profit"]  # noqa: Y015
     _WhichOneofArgType__profit: _TypeAlias = _typing.Literal["_profit", b"_profit"]  # noqa: Y015
     _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
     _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__conflict_is_minimal) -> _WhichOneofReturnType__conflict_is_minimal | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__current_profit) -> _WhichOneofReturnType__current_profit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__profit) -> _WhichOneofReturnType__profit | None: ...
     @_typing.overload
@@ -629,6 +733,9 @@ class Decision(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     CONFLICT_FIELD_NUMBER: _builtins.int
     EXPLANATION_FIELD_NUMBER: _builtins.int
+    CONFLICT_IS_MINIMAL_FIELD_NUMBER: _builtins.int
+    LEVELS_FIELD_NUMBER: _builtins.int
+    MOVES_FIELD_NUMBER: _builtins.int
     answer: Global___Answer.ValueType
     """Whether it can be reached."""
     min_profit: _builtins.str
@@ -645,6 +752,10 @@ class Decision(_message.Message):
     """How long it took, without any wait in the queue."""
     explanation: _builtins.str
     """The conflict in words."""
+    conflict_is_minimal: _builtins.bool
+    """With a conflict: false when time ran out before it was cut down."""
+    moves: _builtins.int
+    """With a current shelf: how many products are lifted."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """With yes the witness, with unknown the best shelf found, with no empty."""
@@ -652,6 +763,10 @@ class Decision(_message.Message):
     @_builtins.property
     def conflict(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """When the constraints cannot hold: the indexes, from 0, of a minimal set of them."""
+
+    @_builtins.property
+    def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
+        """On a fixture: its levels from the top. The shelf is then the walking order."""
 
     def __init__(
         self,
@@ -666,19 +781,30 @@ class Decision(_message.Message):
         seconds: _builtins.float = ...,
         conflict: _abc.Iterable[_builtins.int] | None = ...,
         explanation: _builtins.str | None = ...,
+        conflict_is_minimal: _builtins.bool | None = ...,
+        levels: _abc.Iterable[Global___Level] | None = ...,
+        moves: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "explanation", b"explanation", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict_is_minimal", b"conflict_is_minimal", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_explanation", b"_explanation", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "answer", b"answer", "conflict", b"conflict", "explanation", b"explanation", "fast_path", b"fast_path", "method", b"method", "min_profit", b"min_profit", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "answer", b"answer", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "min_profit", b"min_profit", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__conflict_is_minimal: _TypeAlias = _typing.Literal["conflict_is_minimal"]  # noqa: Y015
+    _WhichOneofArgType__conflict_is_minimal: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal"]  # noqa: Y015
     _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
     _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
+    _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
+    _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
     _WhichOneofReturnType__profit: _TypeAlias = _typing.Literal["profit"]  # noqa: Y015
     _WhichOneofArgType__profit: _TypeAlias = _typing.Literal["_profit", b"_profit"]  # noqa: Y015
     _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
     _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__conflict_is_minimal) -> _WhichOneofReturnType__conflict_is_minimal | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__profit) -> _WhichOneofReturnType__profit | None: ...
     @_typing.overload
@@ -738,6 +864,8 @@ class Evaluation(_message.Message):
     CURRENT_PROFIT_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
+    LEVELS_FIELD_NUMBER: _builtins.int
+    MOVES_FIELD_NUMBER: _builtins.int
     profit: _builtins.str
     """What it earns."""
     current_profit: _builtins.str
@@ -746,6 +874,8 @@ class Evaluation(_message.Message):
     """What produced the answer."""
     seconds: _builtins.float
     """How long it took."""
+    moves: _builtins.int
+    """With a current shelf: how many products are lifted."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right."""
@@ -762,6 +892,10 @@ class Evaluation(_message.Message):
     def broken_constraints(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The indexes, from 0, of the constraints that the shelf breaks."""
 
+    @_builtins.property
+    def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
+        """On a fixture: its levels from the top. The shelf is then the walking order."""
+
     def __init__(
         self,
         *,
@@ -773,14 +907,21 @@ class Evaluation(_message.Message):
         current_profit: _builtins.str | None = ...,
         method: _builtins.str = ...,
         seconds: _builtins.float = ...,
+        levels: _abc.Iterable[Global___Level] | None = ...,
+        moves: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "current_profit", b"current_profit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_moves", b"_moves", "current_profit", b"current_profit", "moves", b"moves"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "broken_constraints", b"broken_constraints", "choices", b"choices", "current_profit", b"current_profit", "method", b"method", "profit", b"profit", "sales", b"sales", "seconds", b"seconds", "shelf", b"shelf"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_moves", b"_moves", "broken_constraints", b"broken_constraints", "choices", b"choices", "current_profit", b"current_profit", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "sales", b"sales", "seconds", b"seconds", "shelf", b"shelf"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__current_profit: _TypeAlias = _typing.Literal["current_profit"]  # noqa: Y015
     _WhichOneofArgType__current_profit: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit"]  # noqa: Y015
+    _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
+    _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__current_profit) -> _WhichOneofReturnType__current_profit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
 
 Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
 

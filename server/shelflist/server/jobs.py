@@ -60,7 +60,7 @@ STOP = "stop"
 
 
 def warm_up(channel: Channel) -> None:
-    import shelflist.solver.feasibility  # noqa: F401
+    import shelflist.solver.pipeline  # noqa: F401
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:

@@ -10,12 +10,13 @@
 """
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from shelflist.model import Decision, Options, Problem, Query, Reply, Solution, evaluate
 from shelflist.model.money import Number
 from shelflist.solver.answerer import Answerer
 from shelflist.solver.classification import classify
-from shelflist.solver.clock import Stop
+from shelflist.solver.search.clock import Stop
 from shelflist.solver.session import OnProgress, Session
 
 __all__ = ["Session", "batch", "classify", "decide", "evaluate", "solve"]
@@ -42,9 +43,13 @@ def decide(
     *,
     on_progress: OnProgress | None = None,
     stop: Stop | None = None,
+    proof: str | Path | None = None,
 ) -> Decision:
-    """Whether some shelf earns at least `min_profit`."""
-    return Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop)
+    """Whether some shelf earns at least `min_profit`.
+
+    With the engine pysat and the formula cnf, a "no" can leave `formula.cnf` and `proof.drat` in the folder `proof`.
+    """
+    return Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop, proof=proof)
 
 
 def batch(queries: Iterable[Query]) -> Iterator[Reply]:

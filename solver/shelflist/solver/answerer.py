@@ -6,7 +6,7 @@ from collections import OrderedDict
 from shelflist.model.evaluation import evaluate
 from shelflist.model.problem import Problem
 from shelflist.model.queries import Query, Reply
-from shelflist.solver.clock import Stop
+from shelflist.solver.search.clock import Stop
 from shelflist.solver.session import Session
 
 _MOST_SESSIONS = 64

@@ -1,13 +1,14 @@
 """Which of the paper's classes a problem is in, and which buyers make it hard."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from shelflist.model.parts import Buyer
 from shelflist.model.phrases import listed
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import Behaviour, Reduction, behaviour, reduce_problem
 from shelflist.model.results import Classification
-from shelflist.solver.split import Component, Layout, split
+from shelflist.solver.split import Component, Layout, fast_path_solves, split
 
 _RATIONAL, _SATISFICERS = "rational buyers", "satisficing buyers"
 _ONE, _THREE, _MORE = (f"successive buyers with top cycles of {size}" for size in ("one", "three", "four or more"))
@@ -39,7 +40,7 @@ def classify(problem: Problem) -> Classification:
 
     layout = split(reduction.reduced)
     sizes = sorted((len(piece.products) for piece in layout if isinstance(piece, Component)), reverse=True)
-    obeyed = not sizes and reduction.reduced.allows([piece for piece in layout if isinstance(piece, int)])
+    obeyed = fast_path_solves(reduction.reduced, layout)
     hard_buyers = _hard_buyers(problem, reduction, behaviours, layout)
     hard_theorems = sorted(theorems & {3, 4, 7})
     cited = (hard_theorems if sizes else None) or sorted(theorems)
@@ -48,6 +49,8 @@ def classify(problem: Problem) -> Classification:
     )
     if sizes:
         description = f"NP-hard: {words}. {len(hard_buyers):,} buyers want orders that conflict."
+    elif not fast_path_solves(replace(reduction.reduced, restrictions=()), layout):
+        description = f"NP-hard because of its levels, which cannot be met in the fast path's order. It has {words}."
     elif not obeyed:
         description = f"NP-hard because of its constraints, which the fast path's shelf breaks. It has {words}."
     elif hard_theorems:

@@ -3,7 +3,9 @@
 from shelflist.model.reduced import Reduced
 
 _BITS = 55
-"""The relaxation's sums stay within 64 times the weighted total, so they stay below 2⁶¹."""
+"""The groups' sums in the relaxation stay within 64 times the weighted total, or 2⁶¹. Triangles and linear rows add at
+most 2⁵⁹ each, so every sum stays below 2⁶².
+"""
 
 
 def spare_bits(reduced: Reduced) -> int:
@@ -23,3 +25,11 @@ def cost_shift(reduced: Reduced) -> int:
     Python integers, and the last bits of a proof are left to branching and MaxSAT, which are exact.
     """
     return max(0, -spare_bits(reduced))
+
+
+def run_shift(reduced: Reduced) -> int:
+    """How many low bits the kernels drop from each run of facings: none, unless widths differ a trillionfold.
+
+    A kernel may then misjudge the walking order, so it can suggest orders but prove nothing.
+    """
+    return max(0, (2 * reduced.size * sum(reduced.fixture.runs)).bit_length() - 60) if reduced.fixture else 0

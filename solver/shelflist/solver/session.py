@@ -1,47 +1,49 @@
-"""The pipeline: reduce, split, search, and recheck the shelf by the literal choice rules."""
+"""Queries on one problem: reduce it, search where the fast path does not answer, and recheck the shelf."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from pathlib import Path
 
 from shelflist.model.bulk import collection_paused
-from shelflist.model.choice import broken_constraints, profit_of
-from shelflist.model.money import TOTAL_PLACES, Number, from_integer, parse_min_profit
+from shelflist.model.errors import InvalidInput
+from shelflist.model.money import Number, parse_min_profit
 from shelflist.model.options import Options
-from shelflist.model.phrases import Phrases
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import Reduction, reduce_problem
-from shelflist.model.results import ConstraintCost, Decision, Solution
-from shelflist.solver.clock import Clock, Stop
-from shelflist.solver.inquiry import Inquiry
-from shelflist.solver.tidying import nearer_to
+from shelflist.model.results import Decision, Solution
+from shelflist.solver.results import Rechecker
+from shelflist.solver.search.clock import Clock, Stop
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.findings import Findings
+from shelflist.solver.search.tuning import Tuning
 
 OnProgress = Callable[[Solution], object]
 
-DEFAULT_OPTIONS = Options()
-_RECHECK_SECONDS_A_BUYER = 3e-6
+DEFAULT_OPTIONS, DEFAULT_TUNING = Options(), Tuning()
+_RECHECK_SECONDS_A_BUYER = 8e-6
 
 
 class Session:
     """Queries on one problem. Each starts from the shelves and bounds of those before it. One thread at a time."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._inquiries: dict[str, Inquiry] = {}
-        self._known: dict[str, Solution] = {}
-        """Each engine's state as a checked solution, for the decisions that need no more search."""
-        self._rechecked: tuple[Sequence[int], tuple[str, ...], Decimal] | None = None
+    def __init__(self, problem: Problem, tuning: Tuning = DEFAULT_TUNING) -> None:
+        self.problem, self._tuning = problem, tuning
+        self._findings: dict[tuple[str, str], Findings] = {}
+        """An engine and a formula that are asked for by name owe nothing to any other."""
+        self._checked: dict[Findings, Solution] = {}
+        """For the decisions that need no more search."""
 
     def solve(
         self, options: Options | None = None, *, on_progress: OnProgress | None = None, stop: Stop | None = None
     ) -> Solution:
         options, started = options or DEFAULT_OPTIONS, time.monotonic()
-        inquiry = self._inquiry(options)
-        self._known.pop(options.engine, None)
-        inquiry.run(options, self._clock(started, options, stop), None, self._reporter(inquiry, started, on_progress))
-        return self._solution(inquiry, started, final=True)
+        findings = self._findings_for(options)
+        if not _is_solved(findings):
+            self._advance(findings, self._effort(findings, options, started, on_progress, stop))
+        return replace(self._rechecker.solution(findings, tidy=True), seconds=_since(started))
 
     def decide(
         self,
@@ -50,30 +52,36 @@ class Session:
         *,
         on_progress: OnProgress | None = None,
         stop: Stop | None = None,
+        proof: str | Path | None = None,
     ) -> Decision:
-        options, started = options or DEFAULT_OPTIONS, time.monotonic()
+        """With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` in that folder."""
+        options, started, tuning = options or DEFAULT_OPTIONS, time.monotonic(), self._tuning
         min_profit = parse_min_profit(min_profit)
-        inquiry, allowed = self._inquiry(options), self._reduction.allowed_loss(min_profit)
-        if not inquiry.answers(allowed):
-            self._known.pop(options.engine, None)
-            clock, report = self._clock(started, options, stop), self._reporter(inquiry, started, on_progress)
-            if inquiry.seconds_searched and options.engine == "auto":
-                # Thresholds come in series, and the optimum answers them all. It gets a few times the effort so far.
-                inquiry.run(options, clock.within(min(clock.left / 4, 4 * inquiry.seconds_searched)), None, report)
-            inquiry.run(options, clock, allowed, report)
-            inquiry.seconds_searched += time.monotonic() - started
-        if options.engine not in self._known:
-            self._known[options.engine] = self._solution(inquiry, started)
-        return self._known[options.engine].decision(min_profit, _since(started))
+        if proof is not None:
+            return self._decide_with_proof(min_profit, options, started, stop, Path(proof))
+        findings, allowed = self._findings_for(options), self._reduction.allowed_loss(min_profit)
+        if not findings.answers(allowed):
+            effort = self._effort(findings, options, started, on_progress, stop)
+            if findings.seconds_deciding and options.engine == "auto":
+                seconds = min(
+                    effort.clock.left * tuning.optimum_share, findings.seconds_deciding * tuning.optimum_effort
+                )
+                self._advance(findings, effort.within(seconds), prices_rules=False)
+            self._advance(findings, replace(effort, allowed=allowed), prices_rules=False)
+            findings.seconds_deciding += time.monotonic() - started
+        if findings not in self._checked:
+            self._checked[findings] = self._rechecker.solution(findings)
+        return self._checked[findings].decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
         """False when the query takes only the fast path, known results, or a few milliseconds of exact work."""
-        inquiry = self._inquiry(options)
-        if inquiry.answers(None if min_profit is None else self._reduction.allowed_loss(min_profit)):
-            return min_profit is None and not inquiry.conflict and not inquiry.free.answers(None)
-        return options.engine != "auto" or not (
-            inquiry.main.has_instant_methods() and inquiry.free.has_instant_methods()
-        )
+        findings = self._findings_for(options)
+        if _is_solved(findings) if min_profit is None else findings.answers(self._reduction.allowed_loss(min_profit)):
+            return False
+        from shelflist.solver.search.portfolio import is_instant  # The fast path loads no method.
+
+        versions = findings.answer, findings.unconstrained
+        return options.engine != "auto" or not all(is_instant(version, self._tuning) for version in versions)
 
     @cached_property
     def _reduction(self) -> Reduction:
@@ -81,85 +89,61 @@ class Session:
             return reduce_problem(self.problem)
 
     @cached_property
-    def _current_profit(self) -> Decimal | None:
-        return None if self.problem.current_shelf is None else profit_of(self.problem, self.problem.current_shelf)
+    def _rechecker(self) -> Rechecker:
+        return Rechecker(self.problem, self._reduction)
 
-    @cached_property
-    def _current_order(self) -> list[int] | None:
-        return None if self.problem.current_shelf is None else self._reduction.order(self.problem.current_shelf)
+    def _findings_for(self, options: Options) -> Findings:
+        if (key := (options.engine, options.formula)) not in self._findings:
+            self._findings[key] = self._new_findings(options)
+        return self._findings[key]
 
-    def _inquiry(self, options: Options) -> Inquiry:
-        if options.engine not in self._inquiries:
-            current = self._current_order
-            self._inquiries[options.engine] = Inquiry(self._reduction.reduced, options.engine, current)
-        return self._inquiries[options.engine]
+    def _new_findings(self, options: Options) -> Findings:
+        current = self.problem.current_order and self._reduction.order(self.problem.current_order)
+        return Findings(self._reduction.reduced, current or None, uses_fast_path=options.engine == "auto")
 
-    def _clock(self, started: float, options: Options, stop: Stop | None) -> Clock:
-        for_recheck = min(options.time_limit / 4, 0.02 + 2 * _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers))
-        return Clock(started + options.time_limit - for_recheck, stop)
+    def _advance(self, findings: Findings, effort: Effort, *, prices_rules: bool = True) -> None:
+        from shelflist.solver.pipeline import advance  # The fast path loads no method.
 
-    def _reporter(self, inquiry: Inquiry, started: float, on_progress: OnProgress | None) -> Callable[[], None]:
+        self._checked.pop(findings, None)
+        advance(findings, effort, prices_rules=prices_rules)
+
+    def _decide_with_proof(
+        self, min_profit: Decimal, options: Options, started: float, stop: Stop | None, folder: Path
+    ) -> Decision:
+        if (options.engine, options.formula) != ("pysat", "cnf"):
+            raise InvalidInput.at("proof", "a proof needs the engine pysat and the formula cnf")
+        from shelflist.solver.methods.proofs import decide_with_proof  # The fast path loads no method.
+
+        findings = self._new_findings(options)  # What earlier queries showed has no proof in this folder.
+        allowed = self._reduction.allowed_loss(min_profit)
+        effort = replace(self._effort(findings, options, started, None, stop), allowed=allowed)
+        decide_with_proof(self.problem, min_profit, findings, effort, folder)
+        return self._rechecker.solution(findings).decision(min_profit, _since(started))
+
+    def _effort(
+        self, findings: Findings, options: Options, started: float, on_progress: OnProgress | None, stop: Stop | None
+    ) -> Effort:
         reported, not_before = None, 0.0
 
         def report() -> None:
             nonlocal reported, not_before
-            if on_progress is None or not inquiry.main.has_order or (now := time.monotonic()) < not_before:
+            if on_progress is None or not findings.answer.has_order or (now := time.monotonic()) < not_before:
                 return
-            if reported != (state := (inquiry.main.loss, inquiry.main.bound)):
+            if reported != (state := (findings.answer.loss, findings.answer.bound)):
                 reported = state
-                solution = self._solution(inquiry, started)
+                solution = replace(self._rechecker.solution(findings), seconds=_since(started))
                 # Rechecking a shelf takes time from the search, so it gets a twentieth at most.
                 not_before = now + max(20 * (time.monotonic() - now), min(0.1, (now - started) / 10))
                 on_progress(solution)
 
-        return report
+        for_recheck = min(options.time_limit / 4, 0.02 + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers))
+        clock = Clock(started + options.time_limit - for_recheck, stop)
+        return Effort(options, self._tuning, clock, report=report)
 
-    def _solution(self, inquiry: Inquiry, started: float, *, final: bool = False) -> Solution:
-        fields = self._fields(inquiry, final)
-        if inquiry.conflict or not inquiry.main.has_order:
-            fields["status"] = "infeasible" if inquiry.conflict else "unknown"
-        else:
-            fields["status"] = "optimal" if fields["profit"] == fields["upper_bound"] else "feasible"
-            fields["constraint_cost"] = self._constraint_cost(inquiry)
-        return Solution(current_profit=self._current_profit, seconds=_since(started), **fields)
 
-    def _fields(self, inquiry: Inquiry, final: bool) -> dict[str, Any]:
-        if conflict := inquiry.conflict:
-            explanation = Phrases(self.problem).conflict(conflict.indexes)
-            if not conflict.minimal:
-                explanation += " (time ran out before this list was cut to a minimal one)"
-            return {"conflict": conflict.indexes, "explanation": explanation, "method": "constraint search"}
-        main = inquiry.main
-        fields: dict[str, Any] = {"upper_bound": self._reduction.profit(main.bound), "fast_path": main.fast_path}
-        if main.has_order:
-            order = main.order()
-            if final and self._current_order is not None:
-                order = nearer_to(self._current_order, order, self._reduction.reduced)
-            fields["shelf"], fields["profit"] = self._recheck(order)
-            if fields["profit"] > fields["upper_bound"]:
-                raise RuntimeError("internal error: a shelf earns more than the bound")
-        return fields | {"method": main.method or "ideal profit"}
-
-    def _recheck(self, order: Sequence[int]) -> tuple[tuple[str, ...], Decimal]:
-        if self._rechecked is None or self._rechecked[0] != order:
-            shelf = self._reduction.shelf(order)
-            if sorted(order) != list(range(len(self.problem.products))) or broken_constraints(self.problem, shelf):
-                raise RuntimeError("internal error: the shelf found does not obey the problem")
-            self._rechecked = order, shelf, profit_of(self.problem, shelf)
-        return self._rechecked[1:]
-
-    def _constraint_cost(self, inquiry: Inquiry) -> ConstraintCost | None:
-        if not self.problem.constraints:
-            return None
-        free, main, reduction = inquiry.free, inquiry.main, self._reduction
-        free_loss = min(free.loss, main.loss) if free.has_order else main.loss
-        return ConstraintCost(
-            at_least=from_integer(max(0, main.bound - free_loss) * reduction.unit, TOTAL_PLACES),
-            at_most=from_integer((main.loss - free.bound) * reduction.unit, TOTAL_PLACES),
-            exact=free_loss == free.bound and main.loss == main.bound,
-            unconstrained_profit=reduction.profit(free_loss),
-            unconstrained_upper_bound=reduction.profit(free.bound),
-        )
+def _is_solved(findings: Findings) -> bool:
+    """The optimum and the cost of the rules are known, or a minimal conflict."""
+    return findings.answers(None) and (findings.conflict is not None or findings.unconstrained.answers(None))
 
 
 def _since(started: float) -> float:

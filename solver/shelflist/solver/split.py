@@ -25,7 +25,7 @@ Layout = list[int | Component]
 
 
 def split(reduced: Reduced) -> Layout:
-    """The least loss of `reduced` without its restrictions is the sum of its components' least losses."""
+    """The least loss of `reduced`, as one row without restrictions, is the sum of its components' least losses."""
     layout: Layout = []
     pending: Layout = [Component(tuple(range(reduced.size)), reduced)]
     while pending:
@@ -43,6 +43,12 @@ def split(reduced: Reduced) -> Layout:
             # Buyers lose candidates here, and with them arcs, so a part may split again.
             pending += reversed(list(_components(piece, parts)))
     return layout
+
+
+def fast_path_solves(reduced: Reduced, layout: Layout) -> bool:
+    """Whether the layout is one order that loses nothing, and can be had under the levels and the restrictions."""
+    order = reduced.order_from([piece for piece in layout if isinstance(piece, int)])
+    return len(order) == reduced.size and reduced.allows(order) and not (reduced.fixture and reduced.loss(order))
 
 
 def _ordered_parts(reduced: Reduced) -> list[list[int]]:

@@ -1,46 +1,102 @@
-"""Of the many orders that earn the same, one nearer to today's: restocking a shelf is work."""
+"""Of the many orders that earn the same, one with fewer moves: restocking a shelf is work."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import Cycle, Reduced, places_in
+from shelflist.model.restrictions import Moves
 
 _MOST_LOOKS = 200_000
-"""About a twentieth of a second."""
+"""For each of the two passes: about a twentieth of a second."""
 
 
-def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> list[int]:
-    """Swaps neighbours back into their current order wherever that changes no profit and breaks no restriction."""
-    groups, profits = reduced.groups, reduced.profits
+def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
+    """It changes no profit, breaks no restriction and adds no move."""
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
-        return list(current)
-    order, place, current_place = list(order), places_in(order), places_in(current)
-    groups_with: list[set[int]] = [set() for _ in order]
-    for number, group in enumerate(groups[:_MOST_LOOKS]):
-        for product in group.products:
-            groups_with[product].add(number)
+        return current
+    if len(reduced.groups) > _MOST_LOOKS:
+        return order
+    tidier = _Tidier(current, order, reduced)
+    if reduced.fixture is None:
+        tidier.swap_back()
+    tidier.send_home()
+    return tidier.order
 
-    def earned(numbers: set[int]) -> int:
+
+class _Tidier:
+    def __init__(self, current: Sequence[int], order: Sequence[int], reduced: Reduced) -> None:
+        self.order, self._current_place, self._reduced, self._groups = (
+            list(order),
+            places_in(current),
+            reduced,
+            reduced.groups,
+        )
+        self._rules = [rule for rule in reduced.restrictions if not isinstance(rule, Moves)]
+        self._looks_at_rules = sum(3 + len(rule.products) // 4 for rule in self._rules)
+        self._groups_with: list[set[int]] = [set() for _ in order]
+        for number, group in enumerate(self._groups):
+            for product in group.products:
+                self._groups_with[product].add(number)
+
+    def swap_back(self) -> None:
+        """Puts neighbours back into their current order."""
+        order, place, looks, index = self.order, places_in(self.order), 0, 1
+        while index < len(order) and looks < _MOST_LOOKS:
+            a, b = order[index - 1], order[index]
+            if self._current_place[a] > self._current_place[b]:
+                shared = self._groups_with[a] & self._groups_with[b]
+                looks += 2 + 6 * len(shared) + self._looks_at_rules + len(self._groups_with[a]) // 10
+                before = self._earned(shared, place)
+                place[a], place[b] = place[b], place[a]
+                if self._earned(shared, place) == before and self._obeys(place):
+                    order[index - 1], order[index] = b, a
+                    index = max(1, index - 1)
+                    continue
+                place[a], place[b] = place[b], place[a]
+            index += 1
+
+    def send_home(self) -> None:
+        """Puts lifted products back between the neighbours that stayed, each of which saves a move."""
+        current_place, walk, looks, saved = self._current_place, self._reduced.walk, 0, True
+        staying = set(longest_rise([current_place[product] for product in self.order]))
+        while saved:
+            saved = False
+            for product in [product for product in self.order if current_place[product] not in staying]:
+                for target in self._home(product, staying):
+                    trial = [other for other in self.order if other != product]
+                    trial.insert(target, product)
+                    slid = (
+                        [a for a, b in zip(trial, self.order, strict=True) if a != b] if self._reduced.fixture else []
+                    )
+                    touched = set().union(*(self._groups_with[moved] for moved in [product, *slid]))
+                    looks += len(trial) + 6 * len(touched) + self._looks_at_rules
+                    if looks > _MOST_LOOKS:
+                        return
+                    before, after = (self._earned(touched, places_in(walk(each))) for each in (self.order, trial))
+                    if after == before and self._obeys(places_in(trial)):
+                        self.order, saved = trial, True
+                        staying.add(current_place[product])
+                        break
+
+    def _home(self, product: int, staying: set[int]) -> range:
+        """The places at which the product would count as staying."""
+        home, (start, level) = self._current_place[product], self._reduced.level_of(product)
+        others = [self._current_place[other] for other in self.order if other != product]
+        first = max([start, *(place + 1 for place, was in enumerate(others) if was in staying and was < home)])
+        last = min(
+            [start + len(level) - 1, *(place for place, was in enumerate(others) if was in staying and was > home)]
+        )
+        return range(first, last + 1)
+
+    def _obeys(self, place: Sequence[int]) -> bool:
+        return all(rule.holds(place) for rule in self._rules)
+
+    def _earned(self, numbers: Iterable[int], place: Sequence[int]) -> int:
         total = 0
-        for group in map(groups.__getitem__, numbers):
+        for group in map(self._groups.__getitem__, numbers):
             first_met = min if group.from_left else max
             taken = (
                 group.choice(place) if isinstance(group, Cycle) else first_met(group.products, key=place.__getitem__)
             )
-            total += group.weight * profits[taken]
+            total += group.weight * self._reduced.profits[taken]
         return total
-
-    looks, index = len(groups), 1
-    while index < len(order) and looks < _MOST_LOOKS:
-        a, b = order[index - 1], order[index]
-        if current_place[a] > current_place[b]:
-            shared = groups_with[a] & groups_with[b]
-            looks += 2 + 6 * len(shared) + 3 * len(reduced.restrictions) + len(groups_with[a]) // 10
-            before = earned(shared)
-            place[a], place[b] = place[b], place[a]
-            if earned(shared) == before and all(restriction.holds(place) for restriction in reduced.restrictions):
-                order[index - 1], order[index] = b, a
-                index = max(1, index - 1)
-                continue
-            place[a], place[b] = place[b], place[a]
-        index += 1
-    return order

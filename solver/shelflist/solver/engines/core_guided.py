@@ -8,30 +8,13 @@ the moment it is reached. Weights are Python integers and never enter a solver, 
 
 from collections.abc import Sequence
 from contextlib import closing
-from typing import Protocol
 
 from shelflist.encodings.encoding import Encoding, encode
 from shelflist.model.reduced import Reduced, places_in
-from shelflist.solver.engines.interface import Engine
+from shelflist.solver.engines.interface import Engine, Link
 
 _SHRINKING_CONFLICTS = 1000
 _LARGEST_CORE_TO_SHRINK = 200
-
-
-class Link(Protocol):
-    """The search's line to the query that it works for."""
-
-    def offer(self, order: Sequence[int]) -> None:
-        """Publishes an order that obeys the restrictions. The ceiling falls to its loss, if that is lower."""
-
-    def prove(self, bound: int) -> None:
-        """Publishes that no order obeying the restrictions loses less than `bound`."""
-
-    def ceiling(self) -> int:
-        """Only orders that lose less than this are wanted. It never rises, and is at most the worst loss plus one."""
-
-    def hint(self) -> Sequence[int] | None:
-        """The best order that any method has found so far."""
 
 
 def minimise(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
@@ -39,12 +22,12 @@ def minimise(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int)
     encoding = encode(reduced)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:
         engine.add(encoding.clauses())
-        _Search(engine, encoding, link).run()
+        _Search(engine, encoding, reduced, link).run()
 
 
 class _Search:
-    def __init__(self, engine: Engine, encoding: Encoding, link: Link) -> None:
-        self._engine, self._ordering, self._link = engine, encoding.ordering, link
+    def __init__(self, engine: Engine, encoding: Encoding, reduced: Reduced, link: Link) -> None:
+        self._engine, self._ordering, self._reduced, self._link = engine, encoding.ordering, reduced, link
         self._bound = 0
         self._weights = dict(encoding.formula.losses)
         self._counts: dict[int, tuple[tuple[int, ...], int]] = {}
@@ -60,7 +43,7 @@ class _Search:
             self._follow_hint()
             heavy = sorted((lit for lit, w in self._weights.items() if w >= stratum), key=self._weights.__getitem__)
             if self._engine.solve([-literal for literal in reversed(heavy)]):
-                self._link.offer(self._ordering.order(self._engine.model()))
+                self._link.offer(self._reduced.order_from(self._ordering.order(self._engine.model())))
                 if self._unrelaxed:
                     self._relax()
                 elif lighter := [weight for weight in self._weights.values() if weight < stratum]:
@@ -84,7 +67,7 @@ class _Search:
     def _follow_hint(self) -> None:
         hint = self._link.hint()
         if hint is not None and hint is not self._hint:
-            self._hint, place = hint, places_in(hint)
+            self._hint, place = hint, places_in(self._reduced.walk(hint))
             self._engine.prefer([v if place[a] < place[b] else -v for v, a, b in self._ordering.pairs()])
 
     def _shrunk(self, core: list[int]) -> list[int]:

@@ -1,9 +1,25 @@
-"""What every complete engine offers: an incremental SAT solver. The core-guided search drives any of them."""
+"""What every complete engine offers, an incremental SAT solver, and what a search over one reports to."""
 
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from shelflist.encodings.formula import Clause
+
+
+class Link(Protocol):
+    """The search's line to the query that it works for."""
+
+    def offer(self, order: Sequence[int]) -> None:
+        """Publishes an order that obeys the restrictions. The ceiling falls to its loss, if that is lower."""
+
+    def prove(self, bound: int) -> None:
+        """Publishes that no order obeying the restrictions loses less than `bound`."""
+
+    def ceiling(self) -> int:
+        """Only orders that lose less than this are wanted. It never rises, and is at most the worst loss plus one."""
+
+    def hint(self) -> Sequence[int] | None:
+        """The best order that any method has found so far."""
 
 
 class Engine(Protocol):

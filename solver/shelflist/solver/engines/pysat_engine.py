@@ -1,18 +1,28 @@
-"""Glucose 4 through PySAT. Counting is pure CNF: totalizers, extended as higher counts are asked for."""
+"""Glucose 4 and CaDiCaL through PySAT. Counting is pure CNF: totalizers, extended as higher counts are asked for."""
 
+import random
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from pysat.card import ITotalizer
-from pysat.solvers import Glucose4
+from pysat.solvers import Cadical195, Glucose4
 
 from shelflist.encodings.formula import Clause
 
 
 class PySatEngine:
+    """Glucose, which is quick over many short calls."""
+
     def __init__(self, variables: int, seed: int) -> None:
-        self._solver = Glucose4(incr=False)
+        self._solver = self._new_solver()
+        if seed and variables:  # Glucose 4 takes no seed, so the seed chooses the values that it tries first.
+            chance = random.Random(seed)
+            self.prefer([chance.choice((variable, -variable)) for variable in range(1, variables + 1)])
         self._variables = variables
         self._totalizers: dict[tuple[int, ...], ITotalizer] = {}
+
+    def _new_solver(self) -> Any:
+        return Glucose4(incr=False)
 
     def add(self, clauses: Iterable[Clause]) -> None:
         self._solver.append_formula(clauses)
@@ -49,3 +59,22 @@ class PySatEngine:
         self._solver.delete()
         for totalizer in self._totalizers.values():
             totalizer.delete()
+
+
+class CadicalEngine(PySatEngine):
+    """CaDiCaL, which simplifies a formula as it goes. That pays on an adder network."""
+
+    def _new_solver(self) -> Any:
+        return Cadical195()
+
+
+class ProvingEngine(PySatEngine):
+    """CaDiCaL, noting every clause that it learns."""
+
+    def _new_solver(self) -> Any:
+        return Cadical195(with_proof=True)
+
+    def proof(self) -> list[str]:
+        """After False: the lines of a DRAT proof, which end in the empty clause."""
+        lines = [line.strip() for line in self._solver.get_proof()]
+        return lines[: lines.index("0") + 1] if "0" in lines else [*lines, "0"]

@@ -1,11 +1,12 @@
 """z3's finite-domain solver. Counting uses its native pseudo-Boolean constraints.
 
-Their coefficients are all 1, because the weights stay with the core-guided search: z3's limit of 2³¹ is never met.
+Its coefficients are 32-bit integers. The core-guided search keeps the weights to itself, and `at_most` splits a sum
+that would pass that limit.
 Clauses go in as text, which is many times faster than building terms one by one.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,8 +14,10 @@ import z3
 
 from shelflist.encodings import smtlib
 from shelflist.encodings.formula import Clause
+from shelflist.encodings.pseudo_boolean import within_coefficients
 
 _UNLIMITED = 2**32 - 1
+_LARGEST_SUM = 2**30
 _CLAUSES_AT_ONCE = 50_000
 _TRUE_VARIABLE = re.compile(r"\(define-fun x(\d+) \(\) Bool\s+true\)")
 
@@ -36,10 +39,18 @@ class Z3Engine:
             self._solver.from_string(text)
 
     def at_least(self, literals: tuple[int, ...], count: int) -> int:
-        self._variables += 1
-        counted = f"((_ at-least {count}) {' '.join(map(smtlib.term, literals))})"
-        self._solver.from_string(f"{smtlib.declaration(self._variables)}(assert (=> {counted} x{self._variables}))")
-        return self._variables
+        variable = self._new_variable()
+        self._solver.from_string(
+            f"(assert (=> ((_ at-least {count}) {' '.join(map(smtlib.term, literals))}) x{variable}))"
+        )
+        return variable
+
+    def at_most(self, weights: Mapping[int, int], limit: int) -> None:
+        """The true literals weigh at most `limit`, which is not negative."""
+        for terms, bound in within_coefficients(weights, limit, _LARGEST_SUM, self._new_variable):
+            if sum(terms.values()) > bound:
+                coefficients, literals = " ".join(map(str, terms.values())), " ".join(map(smtlib.term, terms))
+                self._solver.from_string(f"(assert ((_ pble {bound} {coefficients}) {literals}))")
 
     def prefer(self, literals: Sequence[int]) -> None:
         """z3's finite-domain solver takes no such advice."""
@@ -62,6 +73,11 @@ class Z3Engine:
 
     def close(self) -> None:
         self._solver.reset()
+
+    def _new_variable(self) -> int:
+        self._variables += 1
+        self._solver.from_string(smtlib.declaration(self._variables))
+        return self._variables
 
     def _term(self, literal: int) -> Any:
         if literal not in self._terms:

@@ -9,12 +9,12 @@ from array import array
 from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, permutations
+from typing import Any
 
 import cython
+from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs, project
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
-
-from shelflist.model.reduced import Cycle
 
 LARGEST_CYCLE = 6
 _PACE = 0.03
@@ -29,20 +29,9 @@ def _walk_bits(size: int) -> list[int]:
     ]
 
 
-@cython.cfunc
-@cython.exceptval(check=True)
-def _outcomes(beaten: Sequence[int]) -> list[int]:
-    """The candidate that she takes on each walk."""
-    kept = array("i", beaten)
-    masks = ints(kept)
-    outcomes = []
-    met: cython.int
-    for walk in permutations(range(len(beaten))):
-        held: cython.int = walk[0]
-        for met in walk:
-            held = met if masks[met] >> held & 1 else held
-        outcomes.append(held)
-    return outcomes
+@cache
+def _walks(size: int) -> Any:
+    return array("i", [met for walk in permutations(range(size)) for met in walk])
 
 
 @cython.final
@@ -65,33 +54,43 @@ class CycleTerms(Part):
     sums: cython.p_longlong
     scratch: cython.p_float
 
-    def __init__(self, pairs: Pairs, cycles: Sequence[Cycle], profits: Sequence[int], shift: int) -> None:
+    def __init__(self, pairs: Pairs, entries: Entries, cycles: Sequence[int]) -> None:
         super().__init__(pairs)
-        literals, row_starts, walk_starts, outcomes, costs, dearest = [], [0], [0], [], [], []
-        bits: list[int] = []
+        literals, row_starts, walk_starts, costs, dearest = [], [0], [0], [], []
+        bits, outcomes = array("i"), array("b")
         slots: list[int] = []
-        for from_left, products, weight, beaten in cycles:
-            literals += [
-                pairs.literal(a, b) if from_left else pairs.literal(b, a) for a, b in combinations(products, 2)
-            ]
+        cycle: cython.int
+        for cycle in cycles:
+            first, size = entries.group_start[cycle], entries.group_start[cycle + 1] - entries.group_start[cycle]
+            for a, b in combinations(range(first, first + size), 2):
+                literal = pairs.literal(entries.member[a], entries.member[b])
+                pairs.stake[literal >> 1] += entries.dearest(cycle) / (2.0 * size)
+                literals.append(literal if entries.from_left[cycle] else literal ^ 1)
             row_starts.append(len(literals))
             slots += range(len(bits), len(bits) + _SLOTS)
-            bits += _walk_bits(len(products))
-            outcomes += _outcomes(beaten)
+            bits.extend(_walk_bits(size))
+            met = ints(_walks(size))
+            for _ in range(len(_walk_bits(size))):
+                held = met[0]
+                for step in range(1, size):
+                    held = met[step] if entries.beats(cycle, first + met[step], first + held) else held
+                outcomes.append(held)
+                met += size
             walk_starts.append(len(bits))
-            own_costs = [weight * (profits[products[0]] - profits[product]) >> shift for product in products]
-            costs += own_costs + [0] * (LARGEST_CYCLE - len(products))
-            dearest.append(max(own_costs))
+            costs += [entries.cost[first + index] if index < size else 0 for index in range(LARGEST_CYCLE)]
+            dearest.append(entries.dearest(cycle))
         self.cycles, self.work = len(cycles), _SLOTS * len(literals) + len(bits) // 4
         self.row_start, self.row_literal = ints(pairs.kept("i", row_starts)), ints(pairs.kept("i", literals))
         self.walk_start, self.walk_bits = ints(pairs.kept("i", walk_starts)), ints(pairs.kept("i", bits))
         self.outcome = chars(pairs.kept("b", outcomes))
         self.cost, self.dearest = longs(pairs.kept("q", costs)), longs(pairs.kept("q", dearest))
         self.pace = floats(pairs.kept("f", [_PACE * max(1, cost) for cost in dearest]))
-        self.level = floats(pairs.kept("f", [0] * len(cycles), True))
-        self.multiplier = floats(pairs.kept("f", [0] * len(literals), True))
-        self.slot_walk = ints(pairs.kept("i", slots, True))
-        self.share = floats(pairs.kept("f", [0] * len(slots), True))
+        self.level = floats(pairs.changing("f", len(cycles)))
+        self.multiplier = floats(pairs.changing("f", len(literals)))
+        self.slot_walk = ints(pairs.changing("i", len(slots)))
+        for slot, walk in enumerate(slots):
+            self.slot_walk[slot] = walk
+        self.share = floats(pairs.changing("f", len(slots)))
         self.walk_price, self.sums = longs(pairs.kept("q", [0] * 720)), longs(pairs.kept("q", [0] * 96))
         self.scratch = floats(pairs.kept("f", [0] * (2 * _SLOTS + 15)))
 
@@ -152,10 +151,10 @@ class CycleTerms(Part):
         sums = self.sums
         settled: cython.int = 0
         wanted: cython.int = 0
-        exact_pull = self.pairs.exact_pull
+        exact_pull, limit = self.pairs.exact_pull, self.dearest[cycle] * self.pairs.scale
         for row in range(self.row_start[cycle + 1] - self.row_start[cycle]):
             literal, rough = self.row_literal[self.row_start[cycle] + row], self.multiplier[self.row_start[cycle] + row]
-            multiplier = self.pairs.exact(rough, self.dearest[cycle]) - self.pairs.exact(-rough, self.dearest[cycle])
+            multiplier = self.pairs.exact(rough, limit) - self.pairs.exact(-rough, limit)
             exact_pull[literal] += multiplier
             settled |= (self.pairs.truth[literal] != 0) << row
             wanted |= (self.pairs.truth[literal] > 0) << row

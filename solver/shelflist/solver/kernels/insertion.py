@@ -1,17 +1,14 @@
-"""Insertion search: take one product off the shelf, price every place for it, and put it back.
-
-A group's choice changes only where the product passes one of its rivals, so one sweep over the product's groups prices
-all places at once. The first-of groups cost O(1) each, unless the product is their current choice.
-"""
+"""Insertion search: each product in turn goes to a place drawn by its price, and so does each block as a whole."""
 
 import math
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, floats, ints, longs
-from cython.cimports.shelflist.solver.kernels.shelf import Shelf
+from cython.cimports.shelflist.solver.kernels.prices import PricedShelf
 
-from shelflist.model.reduced import Reduced
+from shelflist.model.restrictions import disjoint_blocks
 
 _NOISE_SIZE = cython.declare(cython.int, 1024)
 # Adding Gumbel noise to each price and taking the least samples places by their Boltzmann weights.
@@ -20,40 +17,49 @@ _GUMBEL = [math.log(-math.log(((i * 633) % 1024 + 0.5) / 1024)) for i in range(1
 
 @cython.final
 @cython.cclass
-class InsertionSearch(Shelf):
-    step_up: cython.p_longlong
-    rival: cython.p_int
+class InsertionSearch(PricedShelf):
     noise: cython.p_float
-    accepted_order: cython.p_int
-    accepted_loss: cython.longlong
-    next_product: cython.int
+    block_member: cython.p_int
+    earlier_order: cython.p_int
+    seen_in: cython.p_longlong
+    turned_loss_at: cython.p_longlong
+    visits: cython.longlong
+    turns: cython.int
+    next_turn: cython.int
     calm: cython.int
 
-    def __init__(self, reduced: Reduced, shift: int, seed: int) -> None:
-        super().__init__(reduced, shift, seed)
-        self.step_up = longs(self.kept("q", [0] * (self.size + 1)))
-        self.rival = ints(self.kept("i", [0] * self.groups))
+    def __init__(self, entries: Entries, seed: int) -> None:
+        super().__init__(entries, entries.reduced.restrictions, seed)
         self.noise = floats(self.kept("f", _GUMBEL))
-        self.accepted_order = ints(self.kept("i", range(self.size)))
-        self.next_product = 0
+        can_move_blocks = not self.has_levels and not entries.reduced.cycles
+        blocks = disjoint_blocks(entries.reduced.restrictions) if can_move_blocks else []
+        self.block_member = ints(self.kept("i", [block.products[0] for block in blocks]))
+        self.earlier_order = ints(self.filled("i", self.size))
+        self.seen_in = longs(self.filled("q", entries.groups if blocks else 0))
+        self.turned_loss_at = longs(self.filled("q", self.size + 1))
+        self.turns, self.next_turn, self.visits = self.size + len(blocks), 0, 0
 
     def start_from(self, order: Sequence[int]) -> None:
         super().start_from(order)
-        self.note_best()
-        self.accepted_loss, self.calm = INFINITE, 0
-
-    @property
-    def local_optimum(self) -> int:
-        """The loss of the last one accepted."""
-        return self.accepted_loss
+        self.calm = 0
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
         """Moves products to places drawn by their price, while the temperature falls."""
         with cython.nogil:
             self.work = 0
             while self.work < work:
-                self.move_next(hottest + (coldest - hottest) * self.work / work)
+                self.take_turn(hottest + (coldest - hottest) * self.work / work)
         self.accepted_loss, self.calm = INFINITE, 0
+
+    def descend(self, work: cython.longlong) -> None:
+        """Goes toward a local optimum. Blocks keep their places, so that their insides can adapt to those."""
+        with cython.nogil:
+            self.work, self.calm, product = 0, 0, self.random(self.size)
+            while self.work < work and self.calm < self.size:
+                before, product = self.loss, (product + 1) % self.size
+                self.move_product(product, 0)
+                self.calm = 0 if self.loss < before else self.calm + 1
+        self.calm = 0
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
         """Descends to a local optimum, kicks it, and goes back if the next one is worse by over `tolerance`."""
@@ -61,9 +67,9 @@ class InsertionSearch(Shelf):
             self.work = 0
             while self.work < work:
                 before = self.loss
-                self.move_next(0)
+                self.take_turn(0)
                 self.calm = 0 if self.loss < before else self.calm + 1
-                if self.calm >= self.size:
+                if self.calm >= self.turns:
                     self.accept_or_return(tolerance)
                     for _ in range(1 + self.random(4)):
                         self.kick(self.random(self.size))
@@ -71,105 +77,129 @@ class InsertionSearch(Shelf):
 
     @cython.cfunc
     @cython.nogil
-    def accept_or_return(self, tolerance: cython.double) -> cython.void:
-        if self.loss <= self.accepted_loss or self.loss - self.best_loss <= tolerance:
-            self.accepted_loss = self.loss
-            for place in range(self.size):
-                self.accepted_order[place] = self.order[place]
-        else:
-            for place in range(self.size):
-                self.order[place] = self.accepted_order[place]
-                self.place[self.order[place]] = place
-            self.choose_all()
-
-    @cython.cfunc
-    @cython.nogil
     def kick(self, product: cython.int) -> cython.void:
         self.price(product)
-        self.move(product, self.random(self.size) if self.random(2) else self.size - 1 - self.place[product])
+        anywhere = self.first + self.random(self.last - self.first + 1)
+        target = anywhere if self.random(2) else self.first + self.last - self.place[product]
+        if self.fits(product, target):
+            self.move_if_allowed(product, target)
 
     @cython.cfunc
     @cython.nogil
-    def move_next(self, temperature: cython.double) -> cython.void:
-        product = self.next_product
-        self.next_product = (product + 1) % self.size
+    def take_turn(self, temperature: cython.double) -> cython.void:
+        if self.next_turn < self.size:
+            self.move_product(self.next_turn, temperature)
+        else:
+            self.move_block(self.block_member[self.next_turn - self.size], temperature)
+        self.next_turn = (self.next_turn + 1) % self.turns
+
+    @cython.cfunc
+    @cython.nogil
+    def move_product(self, product: cython.int, temperature: cython.double) -> cython.void:
         self.price(product)
-        price: cython.longlong = 0
         least: cython.double = 1e300
-        target, offset, stride = 0, self.random(_NOISE_SIZE), 2 * self.random(_NOISE_SIZE) + 1
+        start = target = self.place[product]
+        offset, stride = self.random(_NOISE_SIZE), 2 * self.random(_NOISE_SIZE) + 1
         temperature = max(temperature, 0.01)  # Costs are whole numbers, so this much only breaks ties.
-        for place in range(self.size):
-            price += self.step_up[place]
-            noisy = price + temperature * self.noise[offset + place * stride & _NOISE_SIZE - 1]
-            if noisy < least:
+        for place in range(self.first, self.last + 1):
+            noise = self.noise[offset + place * stride & _NOISE_SIZE - 1]
+            noisy = self.loss_at[place] - self.loss_at[start] + temperature * noise
+            if noisy < least and self.fits(product, place):
                 least, target = noisy, place
-        if target != self.place[product]:
-            self.move(product, target)
-            self.note_best()
+        self.move_if_allowed(product, target)
 
     @cython.cfunc
     @cython.nogil
-    def price(self, product: cython.int) -> cython.void:
-        """Sets `step_up[i]` to how much more is lost with the product at place i than at place i - 1."""
+    def move_block(self, product: cython.int, temperature: cython.double) -> cython.void:
+        """Prices every gap for the product's block, as it is and turned round, and moves it."""
+        block, order = self.block_of[product], self.order
+        first = end = self.place[product]
+        while first and self.block_of[order[first - 1]] == block:
+            first -= 1
+        while end < self.size and self.block_of[order[end]] == block:
+            end += 1
+        self.price_block(first, end)
+        least: cython.double = 1e300
+        target = first
+        turned: cython.bint = False
+        for gap in range(self.size + 1):
+            if 0 < gap < self.size and self.block_of[order[gap - 1]] == self.block_of[order[gap]] >= 0:
+                continue
+            for turn in range(2):
+                rise = (self.turned_loss_at[gap] if turn else self.loss_at[gap]) - self.loss_at[first]
+                noisy = rise + max(temperature, 0.01) * self.noise[self.random(_NOISE_SIZE)]
+                if noisy < least:
+                    least, target, turned = noisy, gap, turn != 0
+        if turned or not first <= target <= end:
+            self.lay_block(first, end, target, turned)
+
+    @cython.cfunc
+    @cython.nogil
+    def price_block(self, first: cython.int, end: cython.int) -> cython.void:
+        """Sets the loss, less a constant, with the block in the gap before each place."""
+        for gap in range(self.size + 1):
+            self.loss_at[gap] = self.turned_loss_at[gap] = 0
+        self.visits += 1
+        for place in range(first, end):
+            product = self.order[place]
+            for index in range(self.entries.product_start[product], self.entries.product_start[product + 1]):
+                group = self.entries.group_of[self.entries.product_entry[index]]
+                if self.seen_in[group] != self.visits:
+                    self.seen_in[group] = self.visits
+                    self.price_group(group, first, end)
+        for gap in range(self.size):
+            self.loss_at[gap + 1] += self.loss_at[gap]
+            self.turned_loss_at[gap + 1] += self.turned_loss_at[gap]
+        self.work += 4 * self.size
+
+    @cython.cfunc
+    @cython.nogil
+    def price_group(self, group: cython.int, first: cython.int, end: cython.int) -> cython.void:
+        cost, from_left = self.entries.cost, self.entries.from_left[group]
+        near: cython.longlong = 0  # The cost of the block's first candidate on her way, its last, and the first rival.
+        far: cython.longlong = 0
+        other: cython.longlong = 0
+        near_steps, far_steps, other_steps = self.size, -1, self.size
+        for entry in range(self.entries.group_start[group], self.entries.group_start[group + 1]):
+            place = self.place[self.entries.member[entry]]
+            steps = place if from_left else self.size - 1 - place
+            if first <= place < end:
+                if steps < near_steps:
+                    near, near_steps = cost[entry], steps
+                if steps > far_steps:
+                    far, far_steps = cost[entry], steps
+            elif steps < other_steps:
+                other, other_steps = cost[entry], steps
+        self.work += 3 * (self.entries.group_start[group + 1] - self.entries.group_start[group])
+        if other_steps == self.size:
+            self.turned_loss_at[0] += far - near
+        elif from_left:
+            self.loss_at[other_steps + 1] += other - near
+            self.turned_loss_at[0] += far - near
+            self.turned_loss_at[other_steps + 1] += other - far
+        else:
+            self.loss_at[self.size - other_steps] += near - other
+            self.turned_loss_at[self.size - other_steps] += far - other
+
+    @cython.cfunc
+    @cython.nogil
+    def lay_block(self, first: cython.int, end: cython.int, gap: cython.int, turned: cython.bint) -> cython.void:
+        earlier = self.earlier_order
         for place in range(self.size):
-            self.step_up[place] = 0
-        for index in range(self.product_start[product], self.product_start[product + 1]):
-            entry = self.product_entry[index]
-            group = self.group_of[entry]
-            if group >= self.first_cycle:
-                self.price_cycle(group, entry)
-            else:
-                rival = self.chosen[group] if self.chosen[group] != entry else self.choice(group, entry)
-                self.rival[group] = rival
-                self.add_step(group, product, rival, self.cost[rival] - self.cost[entry])
-        self.work += self.size + 2 * (self.product_start[product + 1] - self.product_start[product])
-
-    @cython.cfunc
-    @cython.nogil
-    def price_cycle(self, cycle: cython.int, entry: cython.int) -> cython.void:
-        count = self.line_up(cycle, entry)
-        in_hand = -1
-        earlier_cost: cython.longlong = 0
-        for passed in range(count + 1):
-            held = entry if not passed or self.beats(cycle, entry, in_hand) else in_hand
-            for step in range(passed, count):
-                if self.beats(cycle, self.walk[step], held):
-                    held = self.walk[step]
-            if passed:
-                self.add_step(cycle, self.member[entry], self.walk[passed - 1], self.cost[held] - earlier_cost)
-            earlier_cost = self.cost[held]
-            if passed < count and (not passed or self.beats(cycle, self.walk[passed], in_hand)):
-                in_hand = self.walk[passed]
-        self.work += 2 * count * count
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.inline
-    def add_step(self, group: cython.int, product: cython.int, rival: cython.int, rise: cython.longlong) -> cython.void:
-        """Notes that the group loses `rise` more when it meets the product after `rival` than just before it."""
-        place = self.place[self.member[rival]]
-        self.step_up[place + (place < self.place[product])] += rise if self.from_left[group] else -rise
-
-    @cython.cfunc
-    @cython.nogil
-    def move(self, product: cython.int, target: cython.int) -> cython.void:
-        """Moves the product that was priced last."""
-        place = self.place[product]
-        direction = 1 if target > place else -1
-        while place != target:
-            self.order[place] = self.order[place + direction]
-            self.place[self.order[place]] = place
-            place += direction
-        self.order[target], self.place[product] = product, target
-        for index in range(self.product_start[product], self.product_start[product + 1]):
-            entry = self.product_entry[index]
-            group = self.group_of[entry]
-            if group >= self.first_cycle:
-                taken = self.choice(group, -1)
-            else:
-                taken = self.rival[group]
-                if (target < self.place[self.member[taken]]) == self.from_left[group]:
-                    taken = entry
-            self.loss += self.cost[taken] - self.cost[self.chosen[group]]
-            self.chosen[group] = taken
-        self.work += self.product_start[product + 1] - self.product_start[product]
+            earlier[place] = self.order[place]
+        laid: cython.int = 0
+        for place in range(self.size + 1):
+            for step in range(end - first if place == gap else 0):
+                self.order[laid] = earlier[end - 1 - step if turned else first + step]
+                laid += 1
+            if place < first or end <= place < self.size:
+                self.order[laid] = earlier[place]
+                laid += 1
+        self.locate(0, self.size - 1)
+        if self.rules.count and self.rules.breach(self.place):
+            for place in range(self.size):
+                self.order[place] = earlier[place]
+            self.locate(0, self.size - 1)
+        else:
+            self.choose_all()
+            self.note_best()

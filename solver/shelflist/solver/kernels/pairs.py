@@ -1,67 +1,112 @@
-"""The order variables of the relaxation, which its parts share.
+"""The variables of the relaxation, which its parts share: an order variable for each pair, and a few others.
 
 Variable v has the literals 2v and 2v + 1, one the other's negation. A part *pulls* on a literal with its multipliers,
 and a variable gives way to the stronger side.
+
+A block stands on one side of every outsider, so it is one *unit*, as is each product outside all blocks. The units are
+ordered among themselves in *scope* 0, and each block's members in a scope of their own. If no scope is too large, the
+pairs are *complete*. Otherwise only those that some term asks for get a variable, through a hash table.
 """
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import cython
+from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.machine import chars, floats, ints, longs, overshoot
 
-from shelflist.model.reduced import Reduced, disjoint_blocks
+from shelflist.model.reduced import Reduced
+from shelflist.model.restrictions import disjoint_blocks
 
-MOST_PRODUCTS_WITH_ALL_PAIRS = 128
+
+def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
+    """A product for each unit, then each block's members. On a fixture, other levels interleave with a block."""
+    blocks = [] if reduced.fixture else [block.products for block in disjoint_blocks(reduced.restrictions)]
+    in_blocks = {product for block in blocks for product in block}
+    return [[block[0] for block in blocks] + [p for p in range(reduced.size) if p not in in_blocks], *blocks]
 
 
-class Pairs:
-    def __init__(self, reduced: Reduced) -> None:
+class Pairs(Arrays):
+    def __init__(self, reduced: Reduced, largest_scope: int, most_asked: int, others: int, scale: int) -> None:
+        """The `others` come first. At most `most_asked` pairs are asked for. Proofs count in units of 1 / `scale`."""
+        super().__init__()
         self.state: list[Any] = []
-        self.arrays: list[Any] = []
-        self.literals: dict[int, int] = {}
-        self.ends: list[int] = []
-        self.size, self.count = reduced.size, 0
-        self.complete = reduced.size <= MOST_PRODUCTS_WITH_ALL_PAIRS
-        # A block stands on one side of every outsider, so one member speaks for all.
-        self.stand_in = list(range(reduced.size))
-        for block in disjoint_blocks(reduced.restrictions):
-            for product in block:
-                self.stand_in[product] = block[0]
-        if self.complete:
-            products = range(reduced.size)
-            matrix = [0 if a == b else self.literal(a, b) for a in products for b in products]
-            self.literal_of = ints(self.kept("i", matrix))
+        scopes = scopes_of(reduced)
+        sizes = [len(members) for members in scopes]
+        first_pairs = list(accumulate([size * (size - 1) // 2 for size in sizes], initial=others))
+        self.size, self.scopes, self.scale = reduced.size, len(scopes), scale
+        self.complete = max(sizes) <= largest_scope
+        self.scope_size, self.scope_first_pair = ints(self.kept("i", sizes)), ints(self.kept("i", first_pairs))
+        self.scope_start = ints(self.kept("i", accumulate(sizes, initial=0)))
+        self.scope_member = ints(self.kept("i", [product for members in scopes for product in members]))
+        self.unit_of, self.scope_of = ints(self.filled("i", self.size)), ints(self.filled("i", self.size))
+        self.index_in_scope = ints(self.filled("i", self.size))
+        for scope, members in enumerate(scopes):
+            for index, product in enumerate(members):
+                self.unit_of[product] = scope - 1 if scope else index
+                self.scope_of[product], self.index_in_scope[product] = scope, index
 
-    def allocate(self, scale: int) -> None:
-        """Call it once, after the last new literal. Proofs count in units of 1 / `scale`."""
-        self.scale = scale
-        self.end = ints(self.kept("i", self.ends))
-        self.value = floats(self.kept("f", [0.5] * self.count, True))
-        self.load = floats(self.kept("f", [1e-6] * self.count, True))
-        self.ahead = floats(self.kept("f", [0.5] * 2 * self.count))
-        self.pull = floats(self.kept("f", [0] * 2 * self.count, True))
-        self.exact_pull = longs(self.kept("q", [0] * 2 * self.count))
-        self.truth = chars(self.kept("b", [0] * 2 * self.count, True))
-        self.literals.clear()
+        every = first_pairs[len(scopes)]
+        room = every if self.complete else min(every, others + most_asked)
+        slots = 1 if self.complete else 1 << (room + room // 2).bit_length()
+        self.slot_key, self.slot_mask = ints(self.filled("i", slots, -1)), slots - 1
+        self.slot_variable = ints(self.filled("i", slots))
+        self.end, self.scope = ints(self.filled("i", 2 * room)), ints(self.filled("i", room, -1))
+        self.own_gain, self.stake = longs(self.filled("q", 2 * room)), floats(self.filled("f", room))
+        self.count = every if self.complete else others
+        for number in range(self.scopes if self.complete else 0):
+            for j in range(self.scope_size[number]):
+                for i in range(j):
+                    literal = self.within(number, i, j)
+                    self.end[literal], self.end[literal + 1], self.scope[literal >> 1] = i, j, number
 
-    def kept(self, typecode: str, values: Iterable[Any], changes: cython.bint = False) -> Any:
-        numbers = array(typecode, values)
-        (self.state if changes else self.arrays).append(numbers)
+    def allocate(self) -> None:
+        """Call it once, after the last new literal."""
+        self.value = floats(self.changing("f", self.count, 0.5))
+        self.load = floats(self.changing("f", self.count, 1e-6))
+        self.pull = floats(self.changing("f", 2 * self.count))
+        self.truth = chars(self.changing("b", 2 * self.count))
+        self.ahead = floats(self.filled("f", 2 * self.count, 0.5))
+        self.exact_pull = longs(self.filled("q", 2 * self.count))
+        self.own_pull = floats(self.filled("f", 2 * self.count))
+        for literal in range(2 * self.count):
+            self.own_pull[literal] = self.own_gain[literal]
+
+    def changing(self, typecode: str, length: cython.longlong, value: Any = 0) -> Any:
+        """An array that belongs in a snapshot."""
+        numbers = array(typecode, [value]) * length
+        self.state.append(numbers)
         return numbers
 
     def literal(self, a: cython.int, b: cython.int) -> cython.int:
         """The literal for "a stands left of b"."""
-        if self.stand_in[a] != self.stand_in[b]:
-            a, b = self.stand_in[a], self.stand_in[b]
-        key = min(a, b) * self.size + max(a, b)
-        known = self.literals.get(key)
-        if known is None:
-            known = self.literals[key] = 2 * self.count
-            self.ends += min(a, b), max(a, b)
+        in_one_block: cython.bint = self.unit_of[a] == self.unit_of[b]
+        scope: cython.int = self.scope_of[a] if in_one_block else 0
+        i = self.index_in_scope[a] if in_one_block else self.unit_of[a]
+        j = self.index_in_scope[b] if in_one_block else self.unit_of[b]
+        literal = self.within(scope, i, j)
+        if self.complete:
+            return literal
+        scatter: cython.ulonglong = 11400714819323198485
+        slot: cython.int = scatter * (literal >> 1) >> 36 & self.slot_mask
+        while self.slot_key[slot] != -1 and self.slot_key[slot] != literal >> 1:
+            slot = slot + 1 & self.slot_mask
+        if self.slot_key[slot] == -1:
+            self.slot_key[slot], self.slot_variable[slot], self.scope[self.count] = literal >> 1, self.count, scope
+            self.end[2 * self.count], self.end[2 * self.count + 1] = min(i, j), max(i, j)
             self.count += 1
-        return cython.cast(cython.int, known) + (a > b)
+        return 2 * self.slot_variable[slot] + (literal & 1)
+
+    def within(self, scope: cython.int, i: cython.int, j: cython.int) -> cython.int:
+        """Among complete pairs, the literal for "the scope's member i stands left of its member j"."""
+        low, high = min(i, j), max(i, j)
+        return 2 * (self.scope_first_pair[scope] + low) + high * (high - 1) + (i > j)
+
+    def product_at(self, literal: cython.int) -> cython.int:
+        """A product that the order literal puts on the left."""
+        return self.scope_member[self.scope_start[self.scope[literal >> 1]] + self.end[literal]]
 
     def step(self) -> None:
         for variable in range(self.count):
@@ -72,30 +117,34 @@ class Pairs:
                 old = new = 1 if self.truth[2 * variable] > 0 else 0
             self.value[variable] = overshoot(old, new)
             self.ahead[2 * variable], self.ahead[2 * variable + 1] = 2 * new - old, 1 - (2 * new - old)
-            self.pull[2 * variable] = self.pull[2 * variable + 1] = 0
+        for literal in range(2 * self.count):
+            self.pull[literal] = self.own_pull[literal]
 
     def exact(self, multiplier: cython.float, limit: cython.longlong) -> cython.longlong:
-        """The multiplier as an integer from 0 to the cost `limit`. Any such value gives a true bound."""
-        if not multiplier > 0:
+        """The multiplier in the proof's units, from 0 to `limit` of them. Any such value gives a true bound."""
+        scaled: cython.double = cython.cast(cython.double, multiplier) * self.scale
+        if not scaled > 0:
             return 0
-        if multiplier >= limit:
-            return limit * self.scale
-        return cython.cast(cython.longlong, cython.cast(cython.double, multiplier) * self.scale)
+        return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
 
     def settle(self, literal: cython.int) -> cython.bint:
         """Makes the literal true, with all that follows by transitivity. False on a contradiction."""
         if self.truth[literal]:
             return self.truth[literal] > 0
         self.truth[literal], self.truth[literal ^ 1] = 1, -1
-        a, b = self.end[literal], self.end[literal ^ 1]
-        for left in range(self.size if self.complete else 0):
-            if left == a or self.truth[self.literal_of[left * self.size + a]] > 0:
-                for right in range(self.size):
-                    if right == b or self.truth[self.literal_of[b * self.size + right]] > 0:
-                        implied = self.literal_of[left * self.size + right]
-                        if left == right or self.truth[implied] < 0:
-                            return False
-                        self.truth[implied], self.truth[implied ^ 1] = 1, -1
+        a, b, scope = self.end[literal], self.end[literal ^ 1], self.scope[literal >> 1]
+        size: cython.int = self.scope_size[scope] if self.complete and scope >= 0 else 0
+        for left in range(size):
+            if left == b or (left != a and self.truth[self.within(scope, left, a)] <= 0):
+                continue
+            if left != a and self.truth[self.within(scope, left, b)] > 0:
+                continue  # It is left of b already, and so of all beyond b.
+            for right in range(size):
+                if right == b or self.truth[self.within(scope, b, right)] > 0:
+                    implied = self.within(scope, left, right)
+                    if left == right or self.truth[implied] < 0:
+                        return False
+                    self.truth[implied], self.truth[implied ^ 1] = 1, -1
         return True
 
 

@@ -1,28 +1,34 @@
-cdef class Shelf:
-    cdef list arrays
-    cdef int size, groups, first_cycle
-    cdef int *group_start
-    cdef int *member
-    cdef int *group_of
-    cdef int *product_start
-    cdef int *product_entry
-    cdef long long *cost
-    cdef long long *beats_start
-    cdef signed char *from_left
-    cdef signed char *beats_bits
+from shelflist.solver.kernels.entries cimport Arrays, Entries
+from shelflist.solver.kernels.rules cimport Rules
+
+
+cdef class Shelf(Arrays):
+    cdef Entries entries
+    cdef Rules rules
+    cdef int size
+    cdef bint has_levels
+    cdef int *level_first
+    cdef int *level_last
+    cdef int *block_of
+    cdef long long *half_run
+    cdef long long *spot
     cdef int *order
     cdef int *place
     cdef int *chosen
     cdef int *walk
+    cdef int *entry_at
+    cdef int *walkers
     cdef int *best_order
     cdef readonly long long loss, best_loss
-    cdef long long work
+    cdef readonly long long work
     cdef unsigned long long random_state
 
-    cdef object kept(self, str typecode, object values)
     cdef int random(self, int below) noexcept nogil
-    cdef bint beats(self, int cycle, int a, int b) noexcept nogil
+    cdef void locate(self, int first, int last) noexcept nogil
     cdef int line_up(self, int cycle, int skipped) noexcept nogil
     cdef int choice(self, int group, int skipped) noexcept nogil
     cdef void choose_all(self) noexcept nogil
+    cdef void swap(self, int place) noexcept nogil
+    cdef void reconsider(self, int product, bint went_left) noexcept nogil
+    cdef void take_order(self, int *order) noexcept nogil
     cdef void note_best(self) noexcept nogil

@@ -1,58 +1,61 @@
-"""An order under search, with every group's choice on it. The base of both local searches.
+"""An order under search, with every group's choice on it. The base of the local searches and of enumeration.
 
-An *entry* is one candidate of one group. `cost[entry]` is the group's loss when it takes that candidate.
+Buyers meet products by rising *spot*. On a row that is the place. On a fixture it is the middle of the product's run,
+in units so small that the level can be added to break ties.
 """
 
-from array import array
-from collections.abc import Iterable, Sequence
-from itertools import accumulate
-from typing import Any
+from collections.abc import Sequence
 
 import cython
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, ints, longs
+from cython.cimports.shelflist.solver.kernels.entries import Arrays, Entries
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints, longs
+from cython.cimports.shelflist.solver.kernels.rules import Rules
 
-from shelflist.model.reduced import Reduced
+from shelflist.model.restrictions import Restriction, disjoint_blocks
+from shelflist.solver.costs import run_shift
+
+_LARGEST_CYCLE_TO_SORT = cython.declare(cython.int, 24)
 
 
-class Shelf:
-    def __init__(self, reduced: Reduced, shift: int, seed: int) -> None:
-        groups, profits = reduced.groups, reduced.profits
-        self.arrays: list[Any] = []
-        self.size, self.groups, self.first_cycle = reduced.size, len(groups), len(reduced.first_of)
-        members = [product for group in groups for product in group.products]
-        costs = [w * (profits[products[0]] - profits[p]) >> shift for _, products, w, *_ in groups for p in products]
-        self.member, self.cost = ints(self.kept("i", members)), longs(self.kept("q", costs))
-        self.group_start = ints(self.kept("i", accumulate([len(group.products) for group in groups], initial=0)))
-        self.group_of = ints(self.kept("i", [number for number, group in enumerate(groups) for _ in group.products]))
-        self.from_left = chars(self.kept("b", [group.from_left for group in groups]))
-
-        entries_of: list[list[int]] = [[] for _ in profits]
-        for entry, product in enumerate(members):
-            entries_of[product].append(entry)
-        self.product_start = ints(self.kept("i", accumulate(map(len, entries_of), initial=0)))
-        self.product_entry = ints(self.kept("i", [entry for entries in entries_of for entry in entries]))
-
-        rows = [mask.to_bytes(len(c.beaten) // 8 + 1, "little") for c in reduced.cycles for mask in c.beaten]
-        self.beats_bits = chars(self.kept("b", b"".join(rows)))
-        self.beats_start = longs(self.kept("q", accumulate(map(len, rows), initial=0)))
-
-        self.order, self.place = ints(self.kept("i", range(self.size))), ints(self.kept("i", range(self.size)))
-        self.best_order, self.walk = ints(self.kept("i", range(self.size))), ints(self.kept("i", range(self.size)))
-        self.chosen = ints(self.kept("i", range(self.groups)))
+class Shelf(Arrays):
+    def __init__(self, entries: Entries, checked: Sequence[Restriction], seed: int) -> None:
+        """`checked` are the restrictions that the search's own moves may break."""
+        super().__init__()
+        reduced, size, fixture = entries.reduced, entries.size, entries.reduced.fixture
+        self.entries, self.rules, self.size = entries, Rules(size, checked), size
+        self.has_levels = fixture is not None
+        levels = [reduced.level_of(product) for product in range(size)]
+        self.level_first = ints(self.kept("i", [start for start, _ in levels]))
+        self.level_last = ints(self.kept("i", [start + len(level) - 1 for start, level in levels]))
+        shift = run_shift(reduced)
+        half_runs = [] if fixture is None else [max(1, run >> shift) * reduced.size for run in fixture.runs]
+        self.half_run, self.spot = longs(self.kept("q", half_runs)), longs(self.filled("q", size))
+        self.block_of = ints(self.filled("i", size, -1))
+        for number, block in enumerate(disjoint_blocks(reduced.restrictions)):
+            for product in block.products:
+                self.block_of[product] = number
+        self.order, self.place = ints(self.filled("i", size)), ints(self.filled("i", size))
+        self.best_order, self.walk = ints(self.filled("i", size)), ints(self.filled("i", size))
+        self.entry_at, self.walkers = ints(self.filled("i", size, -1)), ints(self.kept("i", range(size)))
+        self.chosen = ints(self.filled("i", entries.groups))
         self.loss, self.best_loss, self.work = 0, INFINITE, 0
         self.random_state = seed % 2**64
 
     def start_from(self, order: Sequence[int]) -> None:
         for place, product in enumerate(order):
-            self.order[place], self.place[product] = product, place
-        self.choose_all()
+            self.order[place] = product
+        with cython.nogil:
+            self.take_order(self.order)
 
     def best(self) -> list[int]:
         return [self.best_order[place] for place in range(self.size)]
 
-    def kept(self, typecode: str, values: Iterable[Any]) -> Any:
-        self.arrays.append(array(typecode, values))
-        return self.arrays[len(self.arrays) - 1]
+    def present(self) -> list[int]:
+        return [self.order[place] for place in range(self.size)]
+
+    @property
+    def found(self) -> bool:
+        return self.best_loss < INFINITE
 
     def random(self, below: cython.int) -> cython.int:
         """Knuth's 64-bit linear congruential generator, of which only the high bits are used."""
@@ -61,48 +64,108 @@ class Shelf:
         self.random_state = self.random_state * multiplier + increment
         return (self.random_state >> 32) * below >> 32
 
-    def beats(self, cycle: cython.int, a: cython.int, b: cython.int) -> cython.bint:
-        column = b - self.group_start[cycle]
-        row = self.beats_start[a - self.group_start[self.first_cycle]]
-        return self.beats_bits[row + (column >> 3)] >> (column & 7) & 1 != 0
+    def take_order(self, order: cython.p_int) -> None:
+        for place in range(self.size):
+            self.order[place] = order[place]
+        self.locate(0, self.size - 1)
+        self.choose_all()
+
+    def locate(self, first: cython.int, last: cython.int) -> None:
+        """Brings `place` and `spot` up to date with a stretch of `order`."""
+        for place in range(first, last + 1):
+            product = self.order[place]
+            self.place[product] = place
+            if not self.has_levels:
+                self.spot[product] = place
+            elif place == self.level_first[product]:
+                self.spot[product] = place + self.half_run[product]  # A higher level starts at a lower place.
+            else:
+                neighbour = self.order[place - 1]
+                self.spot[product] = self.spot[neighbour] + self.half_run[neighbour] + self.half_run[product]
 
     def line_up(self, cycle: cython.int, skipped: cython.int) -> cython.int:
         """Fills `walk` with the cycle's entries as she meets them, and returns their number."""
-        count = 0
-        for entry in range(self.group_start[cycle], self.group_start[cycle + 1]):
-            if entry != skipped:
-                slot, place = count, self.place[self.member[entry]]
-                while slot and (self.place[self.member[self.walk[slot - 1]]] > place) == self.from_left[cycle]:
-                    self.walk[slot] = self.walk[slot - 1]
-                    slot -= 1
-                self.walk[slot] = entry
+        member, spot, from_left = self.entries.member, self.spot, self.entries.from_left[cycle]
+        first, end = self.entries.group_start[cycle], self.entries.group_start[cycle + 1]
+        count: cython.int = 0
+        if end - first <= _LARGEST_CYCLE_TO_SORT:
+            for entry in range(first, end):
+                if entry != skipped:
+                    slot = count
+                    while slot and (spot[member[self.walk[slot - 1]]] > spot[member[entry]]) == from_left:
+                        self.walk[slot] = self.walk[slot - 1]
+                        slot -= 1
+                    self.walk[slot] = entry
+                    count += 1
+            self.work += count * count
+            return count
+        walkers = self.walkers if self.has_levels else self.order
+        for slot in range(1, self.size if self.has_levels else 0):  # Nearly sorted already, from the last time.
+            while slot and spot[walkers[slot - 1]] > spot[walkers[slot]]:
+                walkers[slot - 1], walkers[slot] = walkers[slot], walkers[slot - 1]
+                slot -= 1
+        for entry in range(first, end):
+            self.entry_at[member[entry]] = entry if entry != skipped else -1
+        for slot in range(self.size):
+            product = walkers[slot if from_left else self.size - 1 - slot]
+            if self.entry_at[product] >= 0:
+                self.walk[count], self.entry_at[product] = self.entry_at[product], -1
                 count += 1
-        self.work += count * count
+        self.work += 2 * self.size + 3 * count
         return count
 
     def choice(self, group: cython.int, skipped: cython.int) -> cython.int:
         """The entry that the group takes, were the entry `skipped` not on the shelf."""
-        if group >= self.first_cycle:
+        if group >= self.entries.first_cycle:
             count = self.line_up(group, skipped)
             held = self.walk[0]
             for step in range(1, count):
-                if self.beats(group, self.walk[step], held):
+                if self.entries.beats(group, self.walk[step], held):
                     held = self.walk[step]
             return held
-        direction = 1 if self.from_left[group] else -1
-        nearest, distance = -1, self.size
-        for entry in range(self.group_start[group], self.group_start[group + 1]):
-            away = self.size if entry == skipped else direction * self.place[self.member[entry]]
+        first, end, member = self.entries.group_start[group], self.entries.group_start[group + 1], self.entries.member
+        direction: cython.longlong = 1 if self.entries.from_left[group] else -1
+        nearest: cython.int = -1
+        distance: cython.longlong = INFINITE
+        for entry in range(first, end):
+            away: cython.longlong = INFINITE if entry == skipped else direction * self.spot[member[entry]]
             nearest = entry if away < distance else nearest
             distance = min(away, distance)
-        self.work += self.group_start[group + 1] - self.group_start[group]
+        self.work += end - first
         return nearest
 
     def choose_all(self) -> None:
         self.loss = 0
-        for group in range(self.groups):
+        for group in range(self.entries.groups):
             self.chosen[group] = self.choice(group, -1)
-            self.loss += self.cost[self.chosen[group]]
+            self.loss += self.entries.cost[self.chosen[group]]
+
+    def swap(self, place: cython.int) -> None:
+        """Swaps the products at `place` and the next. No other product's spot changes."""
+        left, right = self.order[place], self.order[place + 1]
+        self.order[place], self.order[place + 1] = right, left
+        earlier_spot = self.spot[right]
+        self.locate(place, place + 1)
+        spot, self.spot[right] = self.spot[right], earlier_spot  # The choices follow one product at a time.
+        self.reconsider(left, False)
+        self.spot[right] = spot
+        self.reconsider(right, True)
+
+    def reconsider(self, product: cython.int, went_left: cython.bint) -> None:
+        """The choices of the product's groups, after it moved."""
+        cost, member, chosen = self.entries.cost, self.entries.member, self.chosen
+        first, end = self.entries.product_start[product], self.entries.product_start[product + 1]
+        for index in range(first, end):
+            entry = self.entries.product_entry[index]
+            group = self.entries.group_of[entry]
+            came_nearer: cython.bint = went_left == self.entries.from_left[group]
+            if group >= self.entries.first_cycle or (chosen[group] == entry and not came_nearer):
+                entry = self.choice(group, -1)
+            elif not came_nearer or (self.spot[product] < self.spot[member[chosen[group]]]) != went_left:
+                continue
+            self.loss += cost[entry] - cost[chosen[group]]
+            chosen[group] = entry
+        self.work += 10 + 2 * (end - first)
 
     def note_best(self) -> None:
         if self.loss < self.best_loss:

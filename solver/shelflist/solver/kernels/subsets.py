@@ -7,28 +7,30 @@ served(S) = R(S) − L(all but S), which two subset-sum transforms give for ever
 
 from array import array
 from itertools import pairwise
+from typing import assert_never
 
 import cython
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, bit_count, ints, longs, lowest_bit
 
 from shelflist.model.reduced import Reduced
-
-MOST_STATES = 2**24
-"""At 16 bytes each: 256 MiB."""
+from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
 
 
 def state_count(reduced: Reduced) -> int | None:
-    """None when the programme does not apply: cycles, too many states, or sums past 64 bits."""
-    if reduced.cycles or reduced.size > 24:
+    """At 16 bytes each. None when the programme does not apply: cycles, levels, moves, or sums past 64 bits."""
+    if reduced.cycles or reduced.fixture or reduced.size > 24 or not all(map(_is_known, reduced.restrictions)):
         return None
-    states = (1 + len(_kept_apart(reduced))) << reduced.size
     spread = reduced.profits[0] - reduced.profits[reduced.size - 1]
     most_earned = (spread + 1) * (1 + sum([group.weight for group in reduced.first_of]))
-    return states if states <= MOST_STATES and most_earned < 2**60 else None
+    return (1 + len(_kept_apart(reduced))) << reduced.size if most_earned < 2**60 else None
+
+
+def _is_known(rule: Restriction) -> bool:
+    return isinstance(rule, Position | Order | Block | Apart)
 
 
 def _kept_apart(reduced: Reduced) -> list[int]:
-    return sorted({product for rule in reduced.restrictions if rule.kind == "apart" for product in rule.products})
+    return sorted({product for rule in reduced.restrictions if isinstance(rule, Apart) for product in rule.products})
 
 
 def _mask(products: tuple[int, ...]) -> int:
@@ -59,18 +61,22 @@ class SubsetProgramme:
         size, apart = reduced.size, _kept_apart(reduced)
         may_stand_at, must_follow, clashing, blocks = [2**size - 1] * size, [0] * size, [0] * size, set()
         ending = [apart.index(product) + 1 if product in apart else 0 for product in range(size)]
-        for kind, products, first, last in reduced.restrictions:
-            if kind == "block":
-                blocks.add(_mask(products))
-            elif kind == "order":
-                for left, right in pairwise(products):
+        for rule in reduced.restrictions:
+            if isinstance(rule, Block):
+                blocks.add(_mask(rule.products))
+            elif isinstance(rule, Order):
+                for left, right in pairwise(rule.products):
                     must_follow[right] |= 2**left
-            elif kind == "apart":
-                for product in products:
-                    clashing[product] |= _mask(tuple([ending[other] for other in products]))
+            elif isinstance(rule, Apart):
+                for product in rule.products:
+                    clashing[product] |= _mask(tuple([ending[other] for other in rule.products]))
+            elif isinstance(rule, Position):
+                for place in [*range(rule.first), *range(rule.last + 1, size)]:
+                    may_stand_at[place] &= ~_mask(rule.products)
+            elif isinstance(rule, Moves | SameSequence):
+                raise ValueError(f"the subset programme does not support {type(rule).__name__}")
             else:
-                for place in [*range(first), *range(last + 1, size)]:
-                    may_stand_at[place] &= ~_mask(products)
+                assert_never(rule)
         self.size, self.endings, self.blocks, self.next_set, self.summed_bits = size, 1 + len(apart), len(blocks), 0, 0
         served, best = array("q", [0]) * (1 << self.size), array("q", [0]) * (self.endings << self.size)
         profit = array("q", [profit - reduced.profits[size - 1] for profit in reduced.profits])

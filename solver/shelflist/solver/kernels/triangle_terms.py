@@ -4,37 +4,52 @@ Only triangles that the fractional order violates are priced, and one whose mult
 """
 
 import cython
-from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot
+from cython.cimports.shelflist.solver.kernels.machine import MULTIPLIER_BUDGET, floats, ints, overshoot
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
+
+_PACE = cython.declare(cython.float, 0.1)
+"""A multiplier's step, as a share of the least stake on its triangle's sides, which seldom carry more."""
+_ONE, _NEVER = cython.declare(cython.int, 1 << 20), cython.declare(cython.int, 1 << 24)
+"""The search for triangles adds integers, which compilers vectorise. Their low bits are free to name a product."""
+_NAME_BITS = cython.declare(cython.int, (1 << 12) - 1)
 
 
 @cython.final
 @cython.cclass
 class TriangleTerms(Part):
     capacity: cython.int
-    dearest: cython.longlong
+    typical_stake: cython.float
+    rounds: cython.int
     count: cython.p_int
     literals: cython.p_int
     multiplier: cython.p_float
     pace: cython.p_float
     added: cython.p_int
+    before: cython.p_int
+    after: cython.p_int
 
-    def __init__(self, pairs: Pairs, total_cost: int) -> None:
+    def __init__(self, pairs: Pairs) -> None:
         super().__init__(pairs)
-        self.capacity = 2 * pairs.count if pairs.complete else 0
-        self.dearest = 4 * total_cost // max(1, self.capacity)
-        self.work = self.capacity
-        self.count = ints(pairs.kept("i", [0], True))
-        self.literals = ints(pairs.kept("i", [0] * 3 * self.capacity, True))
-        self.multiplier = floats(pairs.kept("f", [0] * self.capacity, True))
-        self.pace = floats(pairs.kept("f", [0] * self.capacity, True))
-        self.added = ints(pairs.kept("i", [0] * pairs.count))
+        self.capacity = 2 * (pairs.count - pairs.scope_first_pair[0]) if pairs.complete else 0
+        self.work, self.rounds = self.capacity, 0
+        self.count, self.literals = ints(pairs.changing("i", 1)), ints(pairs.changing("i", 3 * self.capacity))
+        self.multiplier = floats(pairs.changing("f", self.capacity))
+        self.pace = floats(pairs.changing("f", self.capacity))
+        self.added = ints(pairs.filled("i", pairs.count if self.capacity else 0))
+        largest = max([pairs.scope_size[scope] for scope in range(pairs.scopes)]) if self.capacity else 0
+        self.before, self.after = ints(pairs.filled("i", largest**2)), ints(pairs.filled("i", largest**2))
+        stakes = sorted([pairs.stake[v] for v in range(pairs.count if self.capacity else 0) if pairs.stake[v]])
+        self.typical_stake = stakes[len(stakes) // 2] if stakes else 1
 
     def renew(self) -> None:
         if self.capacity:
             with cython.nogil:
                 self.drop_idle()
-                self.add_violated()
+                for variable in range(self.pairs.count):
+                    self.added[variable] = 0
+                for scope in range(self.pairs.scopes):
+                    self.add_violated(scope)
+                self.rounds += 1
 
     @cython.cfunc
     @cython.nogil
@@ -54,40 +69,49 @@ class TriangleTerms(Part):
 
     @cython.cfunc
     @cython.nogil
-    def add_violated(self) -> cython.void:
+    def add_violated(self, scope: cython.int) -> cython.void:
         """For each literal, the triangle through it that is violated most; a variable joins at most two a round."""
-        size, literal_of, ahead = self.pairs.size, self.pairs.literal_of, self.pairs.ahead
-        for variable in range(self.pairs.count):
-            self.added[variable] = 0
-        for literal in range(2 * self.pairs.count):
-            if ahead[literal] > 0.33 or self.pairs.truth[literal] or self.added[literal >> 1] > 1:
-                continue
-            a, b = self.pairs.end[literal], self.pairs.end[literal ^ 1]
-            least: cython.float = 0.95 - ahead[literal]
-            second = third = -1
-            for c in range(size):
-                onward, back = literal_of[b * size + c], literal_of[a * size + c] ^ 1
-                if ahead[onward] + ahead[back] >= least or c in (a, b):
+        size, before, after = self.pairs.scope_size[scope], self.before, self.after
+        for a in range(size):
+            before[a * size + a] = after[a * size + a] = _NEVER
+            for b in range(a):
+                value: cython.float = min(1, max(0, self.pairs.ahead[self.pairs.within(scope, a, b)]))
+                whole = cython.cast(cython.int, value * _ONE) & ~_NAME_BITS
+                before[a * size + b] = after[b * size + a] = whole
+                before[b * size + a] = after[a * size + b] = _ONE - whole
+        for turn in range(size):
+            a = (turn + 37 * (self.rounds & 1023)) % size  # When there is no room for all, each gets its turn.
+            for b in range(size):
+                if before[a * size + b] > _ONE // 3 or self.count[0] == self.capacity:
                     continue
-                if self.added[onward >> 1] < 2 and self.added[back >> 1] < 2:
-                    least, second, third = ahead[onward] + ahead[back], onward, back
-            if second >= 0 and self.count[0] < self.capacity:
-                self.add(literal, second, third)
+                onward, back = before + b * size, after + a * size
+                salt: cython.int = 331 * a + 173 * b + 97 * (self.rounds & 1023) & _NAME_BITS
+                least = _NEVER
+                for c in range(size):
+                    least = min(least, onward[c] + back[c] + (c ^ salt))
+                if before[a * size + b] + least < 0.95 * _ONE:
+                    self.add(scope, a, b, least & _NAME_BITS ^ salt)
 
     @cython.cfunc
     @cython.nogil
-    def add(self, first: cython.int, second: cython.int, third: cython.int) -> cython.void:
-        triangle, load = self.count[0], self.pairs.load
-        self.literals[3 * triangle], self.literals[3 * triangle + 1], self.literals[3 * triangle + 2] = (
-            first,
-            second,
-            third,
-        )
-        self.multiplier[triangle] = 0
-        self.pace[triangle] = 0.03 * self.dearest + 1e-3
+    def add(self, scope: cython.int, a: cython.int, b: cython.int, c: cython.int) -> cython.void:
+        triangle, size = self.count[0], self.pairs.scope_size[scope]
+        literals, load = self.literals + 3 * triangle, self.pairs.load
+        least: cython.float = 1e38
+        total: cython.float = 0
         for corner in range(3):
-            load[self.literals[3 * triangle + corner] >> 1] += 3 * self.pace[triangle]
-            self.added[self.literals[3 * triangle + corner] >> 1] += 1
+            literals[corner] = self.pairs.within(scope, a, b)
+            least = min(least, self.pairs.stake[literals[corner] >> 1])
+            total += self.pairs.stake[literals[corner] >> 1]
+            self.added[literals[corner] >> 1] += 1
+            if self.added[literals[corner] >> 1] == 2:
+                self.before[a * size + b] = self.before[b * size + a] = _NEVER
+                self.after[a * size + b] = self.after[b * size + a] = _NEVER
+            a, b, c = b, c, a
+        self.multiplier[triangle] = 0
+        self.pace[triangle] = _PACE * (least + 0.1 * (total + self.typical_stake))
+        for corner in range(3):
+            load[literals[corner] >> 1] += 3 * self.pace[triangle]
         self.count[0] += 1
 
     @cython.cfunc
@@ -110,7 +134,7 @@ class TriangleTerms(Part):
         total: cython.longlong = 0
         exact_pull = self.pairs.exact_pull
         for triangle in range(self.count[0]):
-            multiplier = self.pairs.exact(self.multiplier[triangle], 4 * self.dearest)
+            multiplier = self.pairs.exact(self.multiplier[triangle], MULTIPLIER_BUDGET // 4 - total)
             for corner in range(3):
                 exact_pull[self.literals[3 * triangle + corner]] += multiplier
             total += multiplier

@@ -3,6 +3,7 @@ from typing import Any
 from cython import Pointer
 
 INFINITE: int
+MULTIPLIER_BUDGET: int
 
 def chars(values: Any) -> Pointer[int]: ...
 def ints(values: Any) -> Pointer[int]: ...

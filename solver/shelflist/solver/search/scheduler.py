@@ -9,16 +9,15 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 
-from shelflist.solver.clock import Clock
-from shelflist.solver.standing import Standing
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.effort import Effort
 
-_ALONE_SECONDS = 0.02
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.0003, 0.02
 
 
 @dataclass(eq=False)
 class Task:
-    standing: Standing
+    component: ComponentBounds
     steps: Iterator[None]
     share: Callable[[float], float] = lambda elapsed: 1
     """Its claim on the cores, given the seconds since the start. At 0 it waits."""
@@ -29,22 +28,22 @@ class Task:
 
 
 class Scheduler:
-    def __init__(self, tasks: Sequence[Task], clock: Clock, answered: Callable[[], bool]) -> None:
-        self._tasks, self._clock, self._answered = list(tasks), clock, answered
+    def __init__(self, tasks: Sequence[Task], effort: Effort, answered: Callable[[], bool]) -> None:
+        self._tasks, self._effort, self._answered = list(tasks), effort, answered
         self._started = time.monotonic()
         self._charged_now = 0.0
         self._lock = threading.Lock()
         self._ended = threading.Event()
         self._errors: list[BaseException] = []
 
-    def run(self, cores: int, report: Callable[[], None]) -> None:
-        """Returns once the query is answered or out of time. `report` is called now and then, from this thread."""
+    def run(self, cores: int) -> None:
+        """Returns once the query is answered or out of time."""
         threads: list[threading.Thread] = []
         try:
             task = None
-            while not self._is_over() and time.monotonic() - self._started < _ALONE_SECONDS:
+            while not self._is_over() and time.monotonic() - self._started < self._effort.tuning.alone_seconds:
                 task = self._run_slice(task)
-                report()
+                self._effort.report()
             if not self._is_over():
                 if task is not None:
                     task.rest()
@@ -53,7 +52,7 @@ class Scheduler:
                     thread.start()
                     threads.append(thread)
                 while not self._ended.wait(_LONGEST_SLICE):
-                    report()
+                    self._effort.report()
         finally:
             self._ended.set()
             for thread in threads:
@@ -64,7 +63,8 @@ class Scheduler:
             raise self._errors[0]
 
     def _is_over(self) -> bool:
-        return self._ended.is_set() or not self._tasks or self._clock.over or self._answered()
+        with self._lock:  # Asking also moves the cutoffs, which must not go back.
+            return self._ended.is_set() or not self._tasks or self._effort.clock.over or self._answered()
 
     def _keep_working(self) -> None:
         try:
@@ -84,7 +84,7 @@ class Scheduler:
         until = started + min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8)
         finished = False
         for _ in task.steps:
-            if task.standing.settled or time.monotonic() > until:
+            if task.component.settled or time.monotonic() > until:
                 break
         else:
             finished = True
@@ -97,7 +97,7 @@ class Scheduler:
 
     def _take(self, elapsed: float, previous: Task | None) -> tuple[Task | None, float]:
         with self._lock:
-            for task in [task for task in self._tasks if not task.running and task.standing.settled]:
+            for task in [task for task in self._tasks if not task.running and task.component.settled]:
                 self._tasks.remove(task)
                 _close(task)
             shares = {task: share for task in self._tasks if not task.running and (share := task.share(elapsed))}

@@ -12,17 +12,22 @@ import time
 from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
-from shelflist.solver.clock import Clock
-from shelflist.solver.costs import cost_shift
+from shelflist.model.reduced import Reduced
 from shelflist.solver.kernels.insertion import InsertionSearch
+from shelflist.solver.kernels.pairs import scopes_of
 from shelflist.solver.kernels.relaxation import Relaxation
-from shelflist.solver.standing import Standing
+from shelflist.solver.methods.relaxed_rules import relax
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.tuning import Tuning
 
-_STEPS = 12
-_PATIENCE = 2
-"""A node is divided once this many times its last two rounds' gain would not prune it."""
-_ROWS_BUILT_A_SECOND = 2_000_000
-_MOST_SNAPSHOT_BYTES = 300_000_000
+_WORK_A_ROUND = 20_000_000
+_MOST_ROUNDING_WORK = 5_000_000
+
+
+def supports(reduced: Reduced, tuning: Tuning) -> bool:
+    """Every problem gets a bound. Branching follows where no scope is larger than `tuning.largest_scope`."""
+    return "branching" in tuning.methods
 
 
 class _Node(NamedTuple):
@@ -34,9 +39,8 @@ class _Node(NamedTuple):
 
 
 class Tree:
-    def __init__(self, standing: Standing, clock: Clock) -> None:
-        self._standing, self._clock = standing, clock
-        self._shift = cost_shift(standing.reduced)
+    def __init__(self, component: ComponentBounds, effort: Effort) -> None:
+        self._component, self._clock, self._tuning = component, effort.clock, effort.tuning
         self._most_rows = 0
         self._open: list[_Node] = []
         self._taken: dict[int, int] = {}
@@ -52,46 +56,54 @@ class Tree:
 
     def grow(self) -> Iterator[None]:
         """Bounds the root, then explores."""
-        self._most_rows = max(100_000, int(self._clock.left / 3 * _ROWS_BUILT_A_SECOND))
-        relaxation = self._new_relaxation()
-        yield
+        tuning = self._tuning
+        complete = max(map(len, scopes_of(self._component.reduced))) <= tuning.largest_scope
+        in_time = max(tuning.least_rows, int(self._clock.left * tuning.rows_a_second_left))
+        self._most_rows = min(in_time, tuning.most_rows if complete else tuning.most_rows // 4)
+        relaxation = yield from self._new_relaxation()
         yield from self._bound_root(relaxation)
         if relaxation.can_branch:
-            self._open.append(_Node(self._standing.bound, next(self._numbers), relaxation.snapshot(), ()))
+            self._open.append(_Node(self._component.bound, next(self._numbers), relaxation.snapshot(), ()))
             yield from self._explore(relaxation, helping=False)
 
     def help(self) -> Iterator[None]:
         """Explores beside `grow`, while the tree `needs_helpers`."""
-        yield from self._explore(self._new_relaxation(), helping=True)
+        yield from self._explore((yield from self._new_relaxation()), helping=True)
 
-    def _new_relaxation(self) -> Relaxation:
-        return Relaxation(self._standing.reduced, self._shift, self._most_rows)
+    def _new_relaxation(self) -> Generator[None, None, Relaxation]:
+        return relax(self._component.entries, self._most_rows, self._tuning)
+
+    @property
+    def _shift(self) -> int:
+        return self._component.entries.shift
 
     def _bound_root(self, relaxation: Relaxation) -> Iterator[None]:
         """Goes on until doubling the effort closes little of the gap."""
-        steps = max(1, min(_STEPS, 20_000_000 // (relaxation.work + 1)))
-        best, best_then, checkpoint = 0, 0, 4 * _STEPS // steps
+        steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
+        best, best_then, checkpoint = 0, 0, 4 * self._tuning.steps_a_round // steps
         for rounds in itertools.count(1):
             best = max(best, relaxation.improve(steps) << self._shift)
-            self._standing.prove(min(best, self._standing.ceiling()), "Lagrangian bound")
+            self._component.prove(min(best, self._component.ceiling), "Lagrangian bound")
             yield
             relaxation.renew_triangles()
             if rounds == checkpoint:
                 self._round(relaxation)
-                gap = min(best, self._standing.ceiling() - best)
+                gap = min(best, self._component.ceiling - best)
                 if (best - best_then) * (8 if relaxation.can_branch else 2000) <= gap and (best or rounds > 40):
                     return
                 best_then, checkpoint = best, 2 * checkpoint
 
     def _round(self, relaxation: Relaxation) -> None:
         """Descends from the fractional order, which often lies in a valley that local search is slow to find."""
-        reduced = self._standing.reduced
-        if relaxation.can_branch and not reduced.restrictions:
-            self._polisher = self._polisher or InsertionSearch(reduced, self._shift, 0)
-            self._polisher.start_from(relaxation.rounded_order())
-            self._polisher.iterate(min(6 * relaxation.work, 5_000_000), 0)
-            if self._polisher.best_loss << self._shift < self._standing.loss:
-                self._standing.offer(self._polisher.best(), "local search")
+        if not (relaxation.can_branch and self._tuning.rounds_orders):
+            return
+        reduced = self._component.reduced
+        if reduced.allows(order := reduced.order_from(relaxation.rounded_order())):
+            self._polisher = self._polisher or InsertionSearch(self._component.entries, 0)
+            self._polisher.start_from(order)
+            self._polisher.iterate(min(6 * relaxation.work, _MOST_ROUNDING_WORK), 0)
+            if self._polisher.best_loss << self._shift < self._component.loss:
+                self._component.offer(self._polisher.best(), "local search")
 
     def _explore(self, relaxation: Relaxation, *, helping: bool) -> Iterator[None]:
         for visit in itertools.count():
@@ -117,23 +129,24 @@ class Tree:
             self._with_helpers.discard(node.newest_first)
             for child in children:
                 heapq.heappush(self._open, child)
-            bound = min([self._standing.ceiling(), *self._taken.values(), *(n.bound for n in self._open[:1])])
-        self._standing.prove(bound, "branch and bound")
+            bound = min([self._component.ceiling, *self._taken.values(), *(n.bound for n in self._open[:1])])
+        self._component.prove(bound, "branch and bound")
 
     def _children(self, relaxation: Relaxation, node: _Node) -> Generator[None, None, list[_Node]]:
         relaxation.restore(node.snapshot)
-        if node.bound >= self._standing.ceiling() or not all(map(relaxation.settle, node.literals)):
+        if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
         bound = yield from self._tighten(relaxation)
         if bound is None:
             return []
         literal = relaxation.contested_literal()
         if literal is None:
-            if self._standing.reduced.allows(order := relaxation.rounded_order()):
-                self._standing.offer(order, "branch and bound")
+            reduced = self._component.reduced
+            if reduced.allows(order := reduced.order_from(relaxation.rounded_order())):
+                self._component.offer(order, "branch and bound")
             return []
         snapshot, literals = node.snapshot, node.literals
-        if len(self._open) * sum(len(part) * part.itemsize for part in snapshot) < _MOST_SNAPSHOT_BYTES:
+        if len(self._open) * sum(len(part) * part.itemsize for part in snapshot) < self._tuning.most_snapshot_bytes:
             snapshot, literals = relaxation.snapshot(), ()
         bound = max(node.bound, bound << self._shift)
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
@@ -142,11 +155,14 @@ class Tree:
         """A node's bound, in the kernel's units; None when it holds no order below the ceiling."""
         history = [relaxation.improve(0)]
         while True:
-            cutoff = -(-self._standing.ceiling() >> self._shift)
-            history.append(max(history[-1], relaxation.improve(_STEPS)))
+            cutoff = -(-self._component.ceiling >> self._shift)
+            history.append(max(history[-1], relaxation.improve(self._tuning.steps_a_round)))
             if history[-1] >= cutoff or not relaxation.settle_by_reduced_cost(cutoff):
                 return None
             yield
             relaxation.renew_triangles()
-            if len(history) > 3 and (history[-1] - history[-3]) * _PATIENCE < cutoff - history[-1]:
+            if (
+                len(history) > 3
+                and (history[-1] - history[-3]) * self._tuning.branching_patience < cutoff - history[-1]
+            ):
                 return history[-1]

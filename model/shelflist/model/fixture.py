@@ -1,0 +1,69 @@
+"""Where products stand: on levels, in the order that buyers meet them, and how far that is from today.
+
+One row is a fixture of one level.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, TypeAlias
+
+from shelflist.model.money import PLACES, to_integer
+from shelflist.model.parts import Product
+
+if TYPE_CHECKING:
+    from shelflist.model.problem import Problem
+
+Levels: TypeAlias = tuple[tuple[str, ...], ...]
+"""From the top, each with its products left to right."""
+
+
+def run_of(product: Product) -> int:
+    """The length of its run of facings, in millionths of the widths' unit."""
+    return to_integer(product.width or Decimal(1), PLACES) * (product.facings or 1)
+
+
+def levels_of(problem: "Problem", shelf: Sequence[str]) -> Levels:
+    """Each level's products, in the order that `shelf` gives them."""
+    if problem.current_levels is None:
+        return (tuple(shelf),)
+    place = {product: index for index, product in enumerate(shelf)}
+    return tuple(tuple(sorted(level, key=place.__getitem__)) for level in problem.current_levels)
+
+
+def walking_order(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+    """The products as a buyer from the left meets them: by the middle of their runs, the higher level first."""
+    if problem.current_levels is None:
+        return tuple(shelf)
+    runs = {product.id: run_of(product) for product in problem.products}
+    met = []
+    for height, level in enumerate(levels_of(problem, shelf)):
+        start = 0
+        for product in level:
+            met.append((2 * start + runs[product], height, product))
+            start += runs[product]
+    return tuple(product for _, _, product in sorted(met))
+
+
+def lifted(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+    """The fewest products to lift from the current shelf to get this one, level by level from the left."""
+    current = problem.current_levels or (problem.checked_shelf(None),)
+    place = {product: index for index, product in enumerate(product for level in current for product in level)}
+    row = [product for level in levels_of(problem, shelf) for product in level]
+    staying = set(longest_rise([place[product] for product in row]))
+    return tuple(product for product in row if place[product] not in staying)
+
+
+def longest_rise(numbers: Sequence[int]) -> list[int]:
+    """A longest rising subsequence of distinct numbers."""
+    tails: list[int] = []
+    previous: dict[int, int | None] = {}
+    for number in numbers:
+        length = bisect_left(tails, number)
+        previous[number] = tails[length - 1] if length else None
+        tails[length : length + 1] = [number]
+    rise, last = [], tails[-1] if tails else None
+    while last is not None:
+        rise.append(last)
+        last = previous[last]
+    return rise[::-1]

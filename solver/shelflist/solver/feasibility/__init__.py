@@ -1,0 +1,1 @@
+"""Can the constraints hold together? If so an order that obeys them, and if not a minimal conflict."""

@@ -1,0 +1,85 @@
+"""An order that obeys the restrictions: by counting, by local search, or by a SAT solver, which is complete."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from shelflist.model.reduced import Reduced, places_in
+from shelflist.model.restrictions import Block, Position, tightest_cap
+from shelflist.solver.engines.jobs import Job, arrange_by_sat
+from shelflist.solver.feasibility.counting import candidate_order
+from shelflist.solver.kernels.annealing import RestrictedSearch
+from shelflist.solver.kernels.entries import Entries
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.clock import Clock, OutOfTime
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.portfolio import instant_method
+
+_REPAIR_WORK = 1_000_000
+"""A millisecond or two."""
+
+
+def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
+    """An order that obeys the restrictions, or None when that is proved impossible. Raises OutOfTime."""
+    reduced, clock, tuning = reduced.without_buyers(), effort.clock, effort.tuning
+    if (start := candidate_order(reduced)) is None:
+        return None
+    cap = tightest_cap(reduced.restrictions)
+    guide = cap.products if cap else start
+    for order in (guide, start):
+        if reduced.allows(order):
+            return order
+    if clock.over:
+        raise OutOfTime
+    if effort.options.engine != "auto":
+        return _by_sat(reduced, effort.options.engine, clock, None)
+    component = ComponentBounds(reduced)
+    if steps := instant_method(component, tuning):
+        list(steps)
+        return component.order
+    search = RestrictedSearch(component.entries, effort.options.seed)
+    search.start_from(_gather_blocks(start, reduced, guide))
+    named = len({product for rule in reduced.restrictions for product in rule.products})
+    head_start = clock.within(tuning.repair_seconds) if named * reduced.size <= tuning.most_place_variables else clock
+    while not search.found and not head_start.over:
+        search.anneal(_REPAIR_WORK // 4, 1, 1)
+    return search.best() if search.found else _by_sat(reduced, "pysat", clock, search)
+
+
+def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
+    """An obeying order that resembles `guide`, where a quick repair finds one; else `obeying` itself."""
+    search = RestrictedSearch(Entries(reduced.without_buyers()), 0)
+    search.start_from(_gather_blocks(obeying, reduced, guide))
+    if not search.found:
+        search.anneal(_REPAIR_WORK, 0.1, 0.1)
+    return search.best() if search.found else obeying
+
+
+def _by_sat(reduced: Reduced, engine: str, clock: Clock, search: RestrictedSearch | None) -> Sequence[int] | None:
+    if clock.over:
+        raise OutOfTime
+    with closing(Job(arrange_by_sat, engine, reduced)) as job:
+        while job.finished is None:
+            if clock.over:
+                raise OutOfTime
+            if search is not None:
+                search.anneal(_REPAIR_WORK, 1, 1)
+                if search.found:
+                    return search.best()
+            job.receive(0.002)
+        return job.finished.value  # type: ignore[no-any-return]
+
+
+def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int]) -> list[int]:
+    """Products that a position rule names keep their places in `order`. The others follow `guide`, block by block."""
+    confined = {product for rule in reduced.restrictions if isinstance(rule, Position) for product in rule.products}
+    place, guided = places_in(reduced.walk(order)), places_in(reduced.walk(guide))
+    families: dict[tuple[int, ...], list[int]] = {}
+    for rule in reduced.restrictions:
+        if isinstance(rule, Block):
+            families.setdefault(rule.sources, []).extend(rule.products)
+    anchor = {product: (met, -1) for product, met in enumerate(guided)}
+    for number, family in enumerate(families.values()):
+        middle = sorted(guided[product] for product in family)[len(family) // 2]
+        anchor.update(dict.fromkeys(family, (next((place[p] for p in family if p in confined), middle), number)))
+    movable = iter(reduced.order_from(sorted((p for p in guide if p not in confined), key=anchor.__getitem__)))
+    return [product if product in confined else next(movable) for product in order]

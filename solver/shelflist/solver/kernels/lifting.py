@@ -1,0 +1,167 @@
+"""Insertion search under a cap on moves.
+
+It knows which products are lifted; the others keep their current order, so the cap holds by construction. A lifted
+product may go anywhere. A round puts a few of them back *home*, between the neighbours that stayed, and spends the
+moves that this frees on the products that gain most.
+"""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.shelflist.solver.kernels.entries import Entries
+from cython.cimports.shelflist.solver.kernels.machine import ints
+from cython.cimports.shelflist.solver.kernels.prices import PricedShelf
+
+from shelflist.model.fixture import longest_rise
+from shelflist.model.reduced import places_in
+from shelflist.model.restrictions import Moves
+
+
+@cython.final
+@cython.cclass
+class LiftingSearch(PricedShelf):
+    most: cython.int
+    current: cython.p_int
+    current_place: cython.p_int
+    lifted: cython.p_int
+    accepted_lifted: cython.p_int
+    lifts: cython.int
+    home_first: cython.int
+    home_last: cython.int
+    gained: cython.bint
+    calm: cython.int
+    next_product: cython.int
+    sampled: cython.int
+    candidate: cython.int
+    candidate_gain: cython.longlong
+
+    def __init__(self, entries: Entries, cap: Moves, seed: int) -> None:
+        """`cap` is the tightest of the component's caps."""
+        super().__init__(entries, [rule for rule in entries.reduced.restrictions if not isinstance(rule, Moves)], seed)
+        self.most, self.current = cap.most, ints(self.kept("i", cap.products))
+        self.current_place = ints(self.kept("i", places_in(cap.products)))
+        self.lifted, self.accepted_lifted = ints(self.filled("i", self.size)), ints(self.filled("i", self.size))
+
+    def start_from(self, order: Sequence[int]) -> None:
+        super().start_from(order)
+        staying = set(longest_rise([self.current_place[product] for product in order]))
+        for product in range(self.size):
+            self.lifted[product] = self.current_place[product] not in staying
+        self.lifts, self.next_product = self.size - len(staying), 0
+        self.begin_sweep(1)
+
+    def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
+        """As `InsertionSearch.iterate`. One product is looked at a time, so that it can stop between any two."""
+        with cython.nogil:
+            self.work = 0
+            while self.work < work:
+                product = self.next_product
+                self.next_product = (product + 1) % self.size
+                self.work += 5
+                self.calm += 1
+                if self.lifted[product]:
+                    self.settle(product)
+                elif self.lifts < self.most and not self.random(self.sampled):
+                    self.consider(product)
+                if self.calm >= self.size:
+                    self.end_sweep(tolerance)
+
+    @cython.cfunc
+    @cython.nogil
+    def begin_sweep(self, sampled: cython.int) -> cython.void:
+        """One in `sampled` of the products that stayed is considered, which keeps the rounds apart."""
+        self.calm, self.sampled, self.candidate, self.candidate_gain, self.gained = 0, sampled, -1, 0, False
+
+    @cython.cfunc
+    @cython.nogil
+    def end_sweep(self, tolerance: cython.double) -> cython.void:
+        if self.candidate >= 0 and self.lifts < self.most:
+            self.settle(self.candidate)
+        if self.gained:
+            self.begin_sweep(self.sampled)
+        elif self.sampled > 1 and self.lifts < self.most:
+            self.begin_sweep(1)
+        else:
+            accepted = self.accept_or_return(tolerance)
+            self.lifts = 0
+            for product in range(self.size):
+                lifted = self.lifted[product] if accepted else self.accepted_lifted[product]
+                self.lifted[product] = self.accepted_lifted[product] = lifted
+                self.lifts += lifted
+            self.kick()
+            self.begin_sweep(1 + self.random(3))
+
+    @cython.cfunc
+    @cython.nogil
+    def kick(self) -> cython.void:
+        for _ in range(min(self.lifts, 1 + self.random(4))):
+            product = self.random(self.size)
+            while not self.lifted[product]:
+                product = self.random(self.size)
+            self.price(product)
+            self.find_home(product)
+            self.put(product, self.cheapest(product, max(self.first, self.home_first), min(self.last, self.home_last)))
+        for _ in range(self.random(3)):  # Some moves pay only together.
+            product = self.random(self.size)
+            if self.lifted[product] or self.lifts < self.most:
+                self.price(product)
+                self.find_home(product)
+                target = self.first + self.random(self.last - self.first + 1)
+                target = target if self.random(2) else self.first if self.random(2) else self.last
+                if self.fits(product, target):
+                    self.put(product, target)
+
+    @cython.cfunc
+    @cython.nogil
+    def consider(self, product: cython.int) -> cython.void:
+        self.price(product)
+        start, target = self.place[product], self.cheapest(product, self.first, self.last)
+        gain = self.loss_at[start] - self.loss_at[target]
+        if gain > self.candidate_gain and self.move_if_allowed(product, target):
+            self.move(product, start)
+            self.candidate, self.candidate_gain = product, gain
+
+    @cython.cfunc
+    @cython.nogil
+    def settle(self, product: cython.int) -> cython.void:
+        """Moves the product to its best place, which is at home if that is as good."""
+        before = self.loss
+        self.price(product)
+        self.find_home(product)
+        target = self.cheapest(product, self.first, self.last)
+        at_home = self.cheapest(product, max(self.first, self.home_first), min(self.last, self.home_last))
+        self.put(product, at_home if self.loss_at[at_home] == self.loss_at[target] else target)
+        self.gained = self.gained or self.loss < before
+
+    @cython.cfunc
+    @cython.nogil
+    def cheapest(self, product: cython.int, first: cython.int, last: cython.int) -> cython.int:
+        """The best of these priced places, or the product's own if that is as good or none fits."""
+        target = self.place[product]
+        any_found: cython.bint = first <= target <= last
+        for place in range(first, last + 1):
+            if (not any_found or self.loss_at[place] < self.loss_at[target]) and self.fits(product, place):
+                target, any_found = place, True
+        return target
+
+    @cython.cfunc
+    @cython.nogil
+    def find_home(self, product: cython.int) -> cython.void:
+        left, right, start = self.current_place[product] - 1, self.current_place[product] + 1, self.place[product]
+        while left >= 0 and self.lifted[self.current[left]]:
+            left -= 1
+        while right < self.size and self.lifted[self.current[right]]:
+            right += 1
+        self.home_first = 0 if left < 0 else self.place[self.current[left]] + (self.place[self.current[left]] < start)
+        self.home_last = self.size - 1
+        if right < self.size:
+            self.home_last = self.place[self.current[right]] - (self.place[self.current[right]] > start)
+
+    @cython.cfunc
+    @cython.nogil
+    def put(self, product: cython.int, target: cython.int) -> cython.void:
+        """After `price` and `find_home`."""
+        if self.move_if_allowed(product, target):
+            away: cython.int = not self.home_first <= target <= self.home_last
+            self.lifts += away - self.lifted[product]
+            self.lifted[product] = away

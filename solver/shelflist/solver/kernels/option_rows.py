@@ -1,0 +1,124 @@
+"""Lays out the options, bundles and rows of `option_terms.py`.
+
+Every row holds for the candidate that a group really takes. An option is left out only where one that costs no more is
+possible whenever it is. So on any order, the cheapest option whose rows hold costs no more than the group really loses.
+"""
+
+from collections.abc import Sequence
+
+import cython
+from cython.cimports.shelflist.solver.kernels.entries import Arrays, Entries
+from cython.cimports.shelflist.solver.kernels.machine import ints, longs
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs
+
+
+class OptionRows(Arrays):
+    def __init__(self, pairs: Pairs, entries: Entries, groups: Sequence[int]) -> None:
+        super().__init__()
+        self.pairs, self.entries = pairs, entries
+        count: cython.int = len(groups)
+        chosen = ints(self.kept("i", groups))
+        options: cython.longlong = 0
+        rows: cython.longlong = 0
+        for index in range(count):
+            size: cython.longlong = entries.group_start[chosen[index] + 1] - entries.group_start[chosen[index]]
+            options, rows = options + size, rows + size * (size - 1) // 2
+        bundles, bundle_rows = options // 2 * (pairs.scopes > 1), rows * (pairs.scopes > 1)
+        self.candidates, self.dearest = ints(self.filled("i", count)), longs(self.filled("q", count))
+        self.option_start, self.bundle_start = ints(self.filled("i", count + 1)), ints(self.filled("i", count + 1))
+        self.cost, self.row_start = longs(self.filled("q", options)), ints(self.filled("i", options + 1))
+        self.row_literal, self.bundle_literal = ints(self.filled("i", rows)), ints(self.filled("i", bundle_rows))
+        self.bundle_first, self.bundle_end = ints(self.filled("i", bundles)), ints(self.filled("i", bundles))
+        self.bundle_row_start = ints(self.filled("i", bundles + 1))
+        self.next_in_unit = ints(self.filled("i", pairs.size))
+        self.unit_first, self.unit_last = ints(self.filled("i", pairs.size, -1)), ints(self.filled("i", pairs.size))
+        self.groups = self.options = self.bundles = self.constant = 0
+        with cython.nogil:
+            for index in range(count):
+                self.add_group(chosen[index])
+
+    def add_group(self, group: cython.int) -> None:
+        first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
+        dearest = self.entries.dearest(group)
+        if end - first == 2:
+            literal, own_gain = self.met_before(group, first, first + 1), self.pairs.own_gain
+            own_gain[literal] += dearest
+            self.constant += dearest
+            return
+        if group < self.entries.first_cycle:
+            self.add_first_of(group)
+        else:
+            self.add_cycle(group)
+        self.candidates[self.groups], self.dearest[self.groups] = end - first, dearest
+        self.groups += 1
+        self.option_start[self.groups], self.bundle_start[self.groups] = self.options, self.bundles
+
+    def add_first_of(self, group: cython.int) -> None:
+        """Chains the entries of each unit, and adds the units by their cheapest entry, their *leader*."""
+        first, end, member = self.entries.group_start[group], self.entries.group_start[group + 1], self.entries.member
+        for entry in range(first, end):
+            unit = self.pairs.unit_of[member[entry]]
+            if self.unit_first[unit] < 0:
+                self.unit_first[unit] = entry
+            else:
+                self.next_in_unit[member[self.unit_last[unit]]] = entry
+            self.unit_last[unit], self.next_in_unit[member[entry]] = entry, -1
+        for entry in range(first, end):
+            if self.unit_first[self.pairs.unit_of[member[entry]]] == entry and not self.add_unit(group, entry):
+                break  # That leader is always possible, and the remaining candidates cost no less.
+        for entry in range(first, end):
+            self.unit_first[self.pairs.unit_of[member[entry]]] = -1
+
+    def add_unit(self, group: cython.int, leader: cython.int) -> cython.bint:
+        """False if the leader needs no rows."""
+        member, cost = self.entries.member, self.entries.cost
+        first_option, entry = self.options, leader
+        while entry >= 0:
+            self.add_option(entry)
+            worse = self.next_in_unit[member[entry]]
+            while worse >= 0:
+                if cost[worse] > cost[entry]:
+                    self.add_row(self.met_before(group, entry, worse))
+                worse = self.next_in_unit[member[worse]]
+            has_rows: cython.bint = self.row_start[self.options] > self.row_start[self.options - 1]
+            entry = self.next_in_unit[member[entry]] if has_rows else -1
+        bundled: cython.bint = self.options > first_option + 1
+        if bundled:
+            self.bundle_first[self.bundles], self.bundle_end[self.bundles] = first_option, self.options
+            self.bundles += 1
+            self.bundle_row_start[self.bundles] = self.bundle_row_start[self.bundles - 1]
+        for rival in range(leader + 1, self.entries.group_start[group + 1]):
+            unit = self.pairs.unit_of[member[rival]]
+            if self.unit_last[unit] != rival or self.unit_first[unit] == leader or cost[rival] == cost[leader]:
+                continue
+            if bundled:
+                self.bundle_literal[self.bundle_row_start[self.bundles]] = self.met_before(group, leader, rival)
+                self.bundle_row_start[self.bundles] += 1
+            else:
+                self.add_row(self.met_before(group, leader, rival))
+        return self.row_start[self.options] > self.row_start[first_option]
+
+    def add_cycle(self, group: cython.int) -> None:
+        first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
+        for entry in range(first, end):
+            self.add_option(entry)
+            for rival in range(first, end):
+                if self.entries.beats(group, rival, entry):
+                    self.add_row(self.met_before(group, rival, entry))
+
+    def add_option(self, entry: cython.int) -> None:
+        self.cost[self.options] = self.entries.cost[entry]
+        self.options += 1
+        self.row_start[self.options] = self.row_start[self.options - 1]
+
+    def add_row(self, literal: cython.int) -> None:
+        self.row_literal[self.row_start[self.options]] = literal
+        self.row_start[self.options] += 1
+
+    def met_before(self, group: cython.int, entry: cython.int, other: cython.int) -> cython.int:
+        """The literal, on which the group now has a stake."""
+        literal = self.pairs.literal(self.entries.member[entry], self.entries.member[other])
+        rivals = self.entries.group_start[group + 1] - self.entries.group_start[group] - 1
+        stake = self.pairs.stake
+        stake[literal >> 1] += cython.cast(cython.float, self.entries.dearest(group)) / rivals
+        return literal if self.entries.from_left[group] else literal ^ 1

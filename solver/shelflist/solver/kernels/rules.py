@@ -1,0 +1,96 @@
+"""How far an order is from obeying some restrictions. The measure is 0 exactly when it obeys them all."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import assert_never
+
+import cython
+from cython.cimports.shelflist.solver.kernels.entries import Arrays
+from cython.cimports.shelflist.solver.kernels.machine import ints
+
+from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+
+_POSITION, _ORDER = cython.declare(cython.int, 0), cython.declare(cython.int, 1)
+_BLOCK, _APART = cython.declare(cython.int, 2), cython.declare(cython.int, 3)
+_MOVES, _SAME_SEQUENCE = cython.declare(cython.int, 4), cython.declare(cython.int, 5)
+
+
+def _code(rule: Restriction) -> tuple[int, int, int]:
+    """Its kind, and its lower and upper limit."""
+    if isinstance(rule, Position):
+        return _POSITION, rule.first, rule.last
+    if isinstance(rule, Order):
+        return _ORDER, 0, 0
+    if isinstance(rule, Block):
+        return _BLOCK, 0, 0
+    if isinstance(rule, Apart):
+        return _APART, 0, 0
+    if isinstance(rule, Moves):
+        return _MOVES, 0, rule.most
+    if isinstance(rule, SameSequence):
+        return _SAME_SEQUENCE, 0, 0
+    assert_never(rule)
+
+
+class Rules(Arrays):
+    def __init__(self, size: int, restrictions: Sequence[Restriction]) -> None:
+        super().__init__()
+        codes = [_code(rule) for rule in restrictions]
+        self.size, self.count = size, len(restrictions)
+        self.kind = ints(self.kept("i", [code[0] for code in codes]))
+        self.low = ints(self.kept("i", [code[1] for code in codes]))
+        self.high = ints(self.kept("i", [code[2] for code in codes]))
+        self.start = ints(self.kept("i", accumulate([len(rule.products) for rule in restrictions], initial=0)))
+        self.product = ints(self.kept("i", [product for rule in restrictions for product in rule.products]))
+        self.scratch = ints(self.filled("i", 2 * size + 1))
+        self.work = self.start[self.count]
+
+    def breach(self, place: cython.p_int) -> cython.longlong:
+        """Roughly by how many places the restrictions are off, in all."""
+        breach: cython.longlong = 0
+        marks = self.scratch + self.size
+        for rule in range(self.count):
+            products, count = self.product + self.start[rule], self.start[rule + 1] - self.start[rule]
+            if self.kind[rule] == _POSITION:
+                for index in range(count):
+                    breach += max(0, self.low[rule] - place[products[index]], place[products[index]] - self.high[rule])
+            elif self.kind[rule] == _ORDER:
+                for index in range(1, count):
+                    breach += max(0, place[products[index - 1]] - place[products[index]])
+            elif self.kind[rule] == _BLOCK:
+                leftmost, rightmost = self.size, 0
+                for index in range(count):
+                    leftmost, rightmost = min(leftmost, place[products[index]]), max(rightmost, place[products[index]])
+                breach += rightmost - leftmost + 1 - count
+            elif self.kind[rule] == _APART:
+                for index in range(count):
+                    marks[place[products[index]]] = 1
+                for index in range(count):
+                    breach += marks[place[products[index]] + 1]
+                for index in range(count):
+                    marks[place[products[index]]] = 0
+            elif self.kind[rule] == _MOVES:
+                breach += max(0, self.lifts(place, products) - self.high[rule])
+            elif self.kind[rule] == _SAME_SEQUENCE:
+                as_listed: cython.int = 0
+                for index in range(0, count, 2):
+                    as_listed += place[products[index]] < place[products[index + 1]]
+                breach += min(as_listed, count // 2 - as_listed)
+        return breach
+
+    def lifts(self, place: cython.p_int, current: cython.p_int) -> cython.int:
+        """By patience sorting, which is linear while most products keep their order."""
+        tails = self.scratch
+        length: cython.int = 0
+        for index in range(self.size):
+            here = place[current[index]]
+            low: cython.int = 0 if length and here < tails[length - 1] else length
+            high: cython.int = length
+            while low < high:
+                middle = (low + high) // 2
+                if tails[middle] < here:
+                    low = middle + 1
+                else:
+                    high = middle
+            tails[low], length = here, max(length, low + 1)
+        return self.size - length

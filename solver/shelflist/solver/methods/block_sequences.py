@@ -1,0 +1,66 @@
+"""Kicks to the sequence of the blocks, which moving single products seldom changes.
+
+A *family* is what one constraint keeps together: a block, or on a fixture one block on each level.
+"""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from shelflist.model.reduced import Reduced, places_in
+from shelflist.model.restrictions import disjoint_blocks
+
+
+class BlockSequences:
+    def __init__(self, reduced: Reduced, chance: random.Random) -> None:
+        self._reduced, self._random = reduced, chance
+        self._family = [-1 - product for product in range(reduced.size)]
+        """A product outside all blocks is a family of its own, with a negative number."""
+        for block in disjoint_blocks(reduced.restrictions):
+            for product in block.products:
+                self._family[product] = block.sources[0]
+        self._sizes = Counter(self._family)
+        self._pinned = {p for p, (first, last) in enumerate(zip(*reduced.windows, strict=True)) if first == last}
+        self.count = sum(family >= 0 for family in self._sizes)
+
+    def of(self, order: Sequence[int]) -> list[int]:
+        """The families from the left."""
+        place = places_in(self._reduced.walk(order))
+        total: defaultdict[int, int] = defaultdict(int)
+        for product, family in enumerate(self._family):
+            total[family] += place[product]
+        return sorted(total, key=lambda family: total[family] / self._sizes[family])
+
+    def kicked(self, order: Sequence[int]) -> list[int]:
+        """With a family moved, two swapped, or a stretch turned round. Pinned products stay, so blocks may break."""
+        sequence = self.of(order)
+        weights = [self._sizes[family] ** 0.5 for family in sequence]
+        a, b = self._random.choices(range(len(sequence)), weights, k=2)
+        if a == b or self._random.random() < 0.2:
+            b = self._random.choice((0, len(sequence) - 1))
+        low, high, before = min(a, b), max(a, b), list(sequence)
+        match self._random.choice(("move", "swap", "turn")):
+            case "move":
+                sequence.insert(b, sequence.pop(a))
+            case "swap":
+                sequence[a], sequence[b] = sequence[b], sequence[a]
+            case "turn":
+                sequence[low : high + 1] = sequence[low : high + 1][::-1]
+        rank = {family: index for index, family in enumerate(sequence)}
+        # A block that changes ends meets its buyers from the other side.
+        turned = self._left_half(before) ^ self._left_half(sequence)
+        place, family_of = places_in(order), self._family
+
+        def key(product: int) -> tuple[int, int]:
+            return rank[family_of[product]], -place[product] if family_of[product] in turned else place[product]
+
+        movable = iter(self._reduced.order_from(sorted((p for p in order if p not in self._pinned), key=key)))
+        return [product if product in self._pinned else next(movable) for product in order]
+
+    def _left_half(self, sequence: Sequence[int]) -> set[int]:
+        half, passed = set(), 0
+        for family in sequence:
+            if 2 * passed + self._sizes[family] < self._reduced.size:
+                half.add(family)
+            passed += self._sizes[family]
+        return half

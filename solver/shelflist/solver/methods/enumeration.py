@@ -1,0 +1,35 @@
+"""The optimum of any problem with few orders, by trying them all (`kernels/enumeration.py`)."""
+
+from collections.abc import Iterator
+from math import factorial, prod
+
+from shelflist.model.reduced import Reduced
+from shelflist.solver.costs import cost_shift, run_shift
+from shelflist.solver.kernels.enumeration import Enumeration
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.tuning import Tuning
+
+_WORK_A_SLICE = 1_000_000
+_MOST_PRODUCTS = 64
+
+
+def supports(reduced: Reduced, tuning: Tuning) -> bool:
+    """The kernel's prices must be exact."""
+    few = "enumeration" in tuning.methods and reduced.size <= _MOST_PRODUCTS
+    return few and work(reduced) <= tuning.most_enumeration_work and not cost_shift(reduced) and not run_shift(reduced)
+
+
+def work(reduced: Reduced) -> int:
+    """Each order costs the groups of two products, and at worst the restrictions."""
+    orders = (
+        prod(factorial(len(level)) for level in reduced.fixture.levels) if reduced.fixture else factorial(reduced.size)
+    )
+    looks = sum(len(g.products) for g in reduced.first_of) + sum(len(c.products) ** 3 // 2 for c in reduced.cycles)
+    return orders * (20 + 6 * looks // reduced.size + sum(len(rule.products) for rule in reduced.restrictions))
+
+
+def steps(component: ComponentBounds) -> Iterator[None]:
+    kernel = Enumeration(component.entries)
+    while not kernel.advance(_WORK_A_SLICE):
+        yield
+    component.settle(kernel.best() if kernel.found else None, "enumeration")

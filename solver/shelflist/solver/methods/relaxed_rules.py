@@ -1,0 +1,166 @@
+"""What the restrictions and the levels tell the relaxation: literals that are settled, and linear rows.
+
+All of it holds for the walking order of every obeying shelf. Rows past the budget are left out, which only weakens the
+bound. Each row's *load* says how firmly it is enforced at first, which changes only how soon the bound converges.
+"""
+
+from collections.abc import Generator, Iterator, Sequence
+from itertools import pairwise
+from statistics import fmean
+from typing import assert_never
+
+from shelflist.model.reduced import Fixture, Reduced, places_in
+from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence, tightest_cap
+from shelflist.solver.kernels.entries import Entries
+from shelflist.solver.kernels.pairs import scopes_of
+from shelflist.solver.kernels.relaxation import Relaxation
+from shelflist.solver.search.tuning import Tuning
+
+_MOST_CONFINED = 100
+_LONGEST_LEVEL = 2**40
+"""In the units of the runs. Rows over longer levels could overflow."""
+_FRACTIONS = 16
+_TERMS_A_SLICE = 5000
+_LOAD, _LEVEL_LOAD = 0.3, 0.05
+"""As shares of the stake on a row's literals. Each literal is in many of the rows that keep levels abreast."""
+
+_Row = tuple[Sequence[tuple[int, int]], int, float]
+"""Literals with their coefficients, what they must add up to, and the load."""
+
+
+def relax(entries: Entries, most_rows: int, tuning: Tuning) -> Generator[None, None, Relaxation]:
+    """Builds the relaxation, a slice at a time."""
+    reduced = entries.reduced
+    cap = tightest_cap(reduced.restrictions)
+    named = sum(len(rule.products) for rule in reduced.restrictions)
+    terms_left = tuning.most_rule_terms if reduced.restrictions or reduced.fixture else 0
+    # The row that spends the budget may overrun it, by at most two terms for each product.
+    asked = terms_left and terms_left + named + 4 * reduced.size
+    relaxation = Relaxation(entries, most_rows, tuning.largest_scope, 2 * reduced.size if cap else 0, asked)
+    yield
+    rules = _Rules(reduced, relaxation, cap)
+    for terms, need, load in rules.rows():
+        relaxation.require(terms, need, load)
+        if terms_left // _TERMS_A_SLICE != (terms_left := terms_left - len(terms)) // _TERMS_A_SLICE:
+            yield
+        if terms_left <= 0:
+            break
+    relaxation.start(list(rules.settled()))
+    yield
+    return relaxation
+
+
+class _Rules:
+    def __init__(self, reduced: Reduced, relaxation: Relaxation, cap: Moves | None) -> None:
+        self._reduced, self._relaxation, self._before, self._cap = reduced, relaxation, relaxation.before, cap
+        self._units = set(map(tuple, scopes_of(reduced)[1:]))
+        """The blocks that the relaxation's own variables keep together."""
+        self._first, self._last = reduced.windows
+        self._confined = [p for p in range(reduced.size) if self._span(p) < len(reduced.level_of(p)[1])]
+
+    def settled(self) -> Iterator[int]:
+        """By an order rule, or by places that do not overlap."""
+        for rule in self._reduced.restrictions:
+            if isinstance(rule, Order):
+                yield from (self._before(left, right) for left, right in pairwise(rule.products))
+        for a in self._confined[: _MOST_CONFINED if self._relaxation.can_branch else 0]:
+            for b in self._neighbours(a):
+                if self._last[a] <= self._first[b]:
+                    yield self._before(a, b)
+                if self._last[b] <= self._first[a]:
+                    yield self._before(b, a)
+
+    def rows(self) -> Iterator[_Row]:
+        if self._cap is not None:
+            yield from self._moves(self._cap)
+        for product in sorted(self._confined, key=self._span):
+            yield from self._window(product)
+        for rule in self._reduced.restrictions:
+            yield from self._of(rule)
+        if (fixture := self._reduced.fixture) and sum(fixture.runs) < _LONGEST_LEVEL:
+            for product in range(self._reduced.size):
+                yield from self._abreast(product, fixture)
+
+    def _of(self, rule: Restriction) -> Iterator[_Row]:
+        before = self._before
+        match rule:
+            case Position() | Order() | Moves():
+                pass  # Taken together, above.
+            case Apart():
+                pass  # Fractions satisfy any linear form of it.
+            case Block(products=products):
+                if products not in self._units:
+                    for outsider in set(self._neighbours(products[0])).difference(products):
+                        for a, b in pairwise(products):
+                            yield from self._equal(before(outsider, a), before(outsider, b))
+            case SameSequence():
+                for upper, lower in pairwise(rule.pairs):
+                    yield from self._equal(before(*upper), before(*lower))
+            case _:
+                assert_never(rule)
+
+    def _window(self, product: int) -> Iterator[_Row]:
+        start, level = self._reduced.level_of(product)
+        on_its_left = [self._before(other, product) for other in self._neighbours(product)]
+        load = _LOAD * self._typical_stake(on_its_left)
+        yield [(literal, 1) for literal in on_its_left], self._first[product] - start, load
+        yield [(literal ^ 1, 1) for literal in on_its_left], start + len(level) - 1 - self._last[product], load
+
+    def _moves(self, cap: Moves) -> Iterator[_Row]:
+        """Variable 2p says that p is lifted and goes left of its home, and 2p + 1 right of it.
+
+        With the fewest products lifted, each does one or the other, or it could stay. Two products then swap sides
+        only if the left one goes right or the right one goes left.
+        """
+        relaxation, place = self._relaxation, places_in(cap.products)
+        compared = [(a, b) if place[a] < place[b] else (b, a) for a, b in relaxation.compared()]
+        kept = [
+            (a, b, self._before(a, b))
+            for a, b in compared
+            if self._reduced.level_of(a)[0] == self._reduced.level_of(b)[0]
+        ]
+        typical = self._typical_stake([literal for _, _, literal in kept])
+        directions = range(2 * self._reduced.size)
+        yield (
+            [(2 * variable + 1, 1) for variable in directions],
+            len(directions) - cap.most,
+            _LOAD**2 * typical * len(kept) / self._reduced.size,
+        )
+        for a, b, literal in kept:
+            yield (
+                [(literal, 1), (2 * (2 * a + 1), 1), (2 * (2 * b), 1)],
+                1,
+                _LOAD * (relaxation.stake(literal) + typical / 10),
+            )
+
+    def _abreast(self, product: int, fixture: Fixture) -> Iterator[_Row]:
+        """On every other level, what is met before the product reaches to within half a run of its middle.
+
+        If that level ends sooner, it reaches at least the same part of the way.
+        """
+        runs, own = fixture.runs, fixture.runs[product]
+        middle = [(self._before(other, product), 2 * runs[other]) for other in self._neighbours(product)]
+        furthest = own + sum(length for _, length in middle)
+        for level in fixture.levels:
+            if level is not self._reduced.level_of(product)[1]:
+                reach = [(self._before(other, product), 2 * runs[other]) for other in level]
+                widest, whole = max(runs[other] for other in level), sum(length for _, length in reach)
+                load = _LEVEL_LOAD * self._typical_stake([literal for literal, _ in middle + reach])
+                yield [*middle, *((literal, -length) for literal, length in reach)], -own - widest, load
+                part = min(_FRACTIONS, _FRACTIONS * whole // max(1, furthest - widest))
+                terms = [(literal, _FRACTIONS * length) for literal, length in reach]
+                yield terms + [(literal, -part * length) for literal, length in middle], part * (own - widest), load
+
+    def _equal(self, a: int, b: int) -> Iterator[_Row]:
+        load = _LOAD * self._typical_stake([a, b])
+        yield [(a, 1), (b, -1)], 0, load
+        yield [(a, -1), (b, 1)], 0, load
+
+    def _span(self, product: int) -> int:
+        return self._last[product] - self._first[product] + 1
+
+    def _neighbours(self, product: int) -> list[int]:
+        return [other for other in self._reduced.level_of(product)[1] if other != product]
+
+    def _typical_stake(self, literals: Sequence[int]) -> float:
+        return max(1e-3, fmean(map(self._relaxation.stake, literals))) if literals else 1

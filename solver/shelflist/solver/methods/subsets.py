@@ -1,0 +1,26 @@
+"""The optimum of one row without cycles, by the programme over all subsets of the products (`kernels/subsets.py`)."""
+
+from collections.abc import Iterator
+
+from shelflist.model.reduced import Reduced
+from shelflist.solver.kernels.subsets import SubsetProgramme, state_count
+from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.tuning import Tuning
+
+_SETS_A_SLICE = 1 << 16
+
+
+def supports(reduced: Reduced, tuning: Tuning) -> bool:
+    return "subsets" in tuning.methods and 0 < states(reduced) <= tuning.most_states
+
+
+def states(reduced: Reduced) -> int:
+    """0 where the programme does not apply."""
+    return state_count(reduced) or 0
+
+
+def steps(component: ComponentBounds) -> Iterator[None]:
+    programme = SubsetProgramme(component.reduced)
+    while not programme.advance(_SETS_A_SLICE):
+        yield
+    component.settle(programme.order(), "subset programme")

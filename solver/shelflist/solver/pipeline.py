@@ -1,0 +1,78 @@
+"""The search for an answer, step by step. `Session` reduces the problem before it, and rechecks the shelf after."""
+
+import time
+
+from shelflist.solver.feasibility.arranging import arrange, imitate
+from shelflist.solver.feasibility.conflicts import Conflict
+from shelflist.solver.search.bounds import ShelfBounds
+from shelflist.solver.search.clock import OutOfTime
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.findings import Findings
+from shelflist.solver.search.portfolio import is_instant, search
+
+
+def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
+    """Adds to the findings until they answer the query, or the clock runs out."""
+    started, answer, tuning = time.monotonic(), findings.answer, effort.tuning
+    prices_rules = prices_rules and findings.unconstrained is not answer
+
+    if not _can_obey(findings, effort):
+        return
+    effort.report()
+
+    if effort.options.engine == "auto" and not is_instant(answer, tuning):
+        for looser in findings.versions[:-1]:
+            if not answer.answers(effort.allowed):
+                _search(findings, looser, effort.within(_head_start(looser, effort)))
+        if answer.reduced.restrictions and not answer.answers(effort.allowed):
+            _offer_imitation(findings)
+
+    kept_back = effort.clock.left * tuning.pricing_share if prices_rules else 0
+    _search(findings, answer, effort.within(effort.clock.left - kept_back))
+
+    if prices_rules:
+        as_long_again = max(tuning.least_pricing_seconds, time.monotonic() - started)
+        _search(findings, findings.unconstrained, effort.within(as_long_again))
+        if not answer.answers(None):
+            _search(findings, answer, effort)  # With what pricing left over.
+
+    findings.offer_current()  # A named engine works without it, but never returns a worse shelf.
+    if not answer.has_order:
+        findings.offer(range(answer.reduced.size), "order by profit")
+
+
+def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
+    search(version, effort)
+    findings.spread(version)
+
+
+def _can_obey(findings: Findings, effort: Effort) -> bool:
+    """Gives the findings an obeying order or a conflict, unless time runs out."""
+    reduced = findings.answer.reduced
+    if findings.answer.has_order or not reduced.restrictions:
+        return True
+    try:
+        if findings.conflict is None:
+            if (order := arrange(reduced, effort)) is not None:
+                findings.answer.offer(order, "constraint search")
+                return True
+            findings.conflict = Conflict(reduced)
+        findings.conflict.cut_down(effort)
+    except OutOfTime:
+        pass
+    return False
+
+
+def _head_start(looser: ShelfBounds, effort: Effort) -> float:
+    tuning, most = effort.tuning, effort.clock.left * effort.tuning.split_share
+    if sum(component.reduced.size > 1 for component in looser.components) > 1:
+        return most
+    entries = sum(len(group.products) for component in looser.components for group in component.reduced.groups)
+    return min(most, tuning.head_start_seconds + tuning.head_start_seconds_an_entry * entries)
+
+
+def _offer_imitation(findings: Findings) -> None:
+    reduced = findings.reduced
+    if findings.unconstrained.has_order:
+        guide = reduced.order_from(findings.unconstrained.walk())
+        findings.answer.offer(imitate(guide, findings.order(), reduced), "local search")

@@ -1,0 +1,80 @@
+"""From findings to a `Solution`. The shelf is priced again by the literal choice rules, and checked, on the way."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from shelflist.model.choice import profit_of
+from shelflist.model.constraints import broken_constraints
+from shelflist.model.fixture import levels_of, lifted, walking_order
+from shelflist.model.money import TOTAL_PLACES, from_integer
+from shelflist.model.phrases import Phrases
+from shelflist.model.problem import Problem
+from shelflist.model.reduction import Reduction
+from shelflist.model.results import ConstraintCost, Solution
+from shelflist.solver.search.findings import Findings
+from shelflist.solver.tidying import nearer_to
+
+
+class Rechecker:
+    def __init__(self, problem: Problem, reduction: Reduction) -> None:
+        self._problem, self._reduction = problem, reduction
+        self._latest: tuple[Sequence[int], dict[str, Any]] | None = None
+
+    def solution(self, findings: Findings, *, tidy: bool = False) -> Solution:
+        """With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
+        answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
+        if conflict := findings.conflict:
+            explanation = Phrases(self._problem).conflict(conflict.indexes)
+            if not conflict.minimal:
+                explanation += " (time ran out before this list was cut to a minimal one)"
+            fields |= {"conflict": conflict.indexes, "conflict_is_minimal": conflict.minimal}
+            return Solution(status="infeasible", explanation=explanation, method="constraint search", **fields)
+
+        # Other threads may still be searching. A bound that is read first holds for any order that is read later.
+        bound = self._reduction.profit(answer.bound)
+        fields |= {"upper_bound": bound, "fast_path": answer.fast_path, "method": answer.method or "ideal profit"}
+        if not answer.has_order:
+            return Solution(status="unknown", **fields)
+        promised, order = answer.loss, findings.order()
+        if tidy and findings.current is not None:
+            order = nearer_to(findings.current, order, findings.reduced)
+        fields |= self._recheck(order)
+        if not self._reduction.profit(promised) <= fields["profit"] <= bound:
+            raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")
+        status = "optimal" if fields["profit"] == bound else "feasible"
+        return Solution(status=status, constraint_cost=self._constraint_cost(findings), **fields)
+
+    @cached_property
+    def _current_profit(self) -> Decimal | None:
+        current = self._problem.current_order
+        return None if current is None else profit_of(self._problem, current)
+
+    def _recheck(self, order: Sequence[int]) -> dict[str, Any]:
+        if self._latest is None or self._latest[0] != order:
+            problem, reduction = self._problem, self._reduction
+            shelf = reduction.shelf(order)
+            whole = sorted(order) == list(range(len(problem.products))) and shelf == walking_order(problem, shelf)
+            if not whole or broken_constraints(problem, shelf):
+                raise RuntimeError("internal error: the shelf found does not obey the problem")
+            profit = profit_of(problem, shelf)
+            if profit != reduction.profit(reduction.reduced.loss(order)):
+                raise RuntimeError("internal error: the choice rules and the reduced form price the shelf differently")
+            levels = problem.current_levels and levels_of(problem, shelf)
+            moves = problem.current_order and len(lifted(problem, shelf))
+            self._latest = order, {"shelf": shelf, "profit": profit, "levels": levels, "moves": moves}
+        return self._latest[1]
+
+    def _constraint_cost(self, findings: Findings) -> ConstraintCost | None:
+        if not self._problem.constraints:
+            return None
+        free, ruled, reduction = findings.unconstrained, findings.answer, self._reduction
+        free_loss = min(free.loss, ruled.loss) if free.has_order else ruled.loss
+        return ConstraintCost(
+            at_least=from_integer(max(0, ruled.bound - free_loss) * reduction.unit, TOTAL_PLACES),
+            at_most=from_integer((ruled.loss - free.bound) * reduction.unit, TOTAL_PLACES),
+            exact=free_loss == free.bound and ruled.loss == ruled.bound,
+            unconstrained_profit=reduction.profit(free_loss),
+            unconstrained_upper_bound=reduction.profit(free.bound),
+        )

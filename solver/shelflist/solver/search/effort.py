@@ -1,0 +1,22 @@
+"""What one query asks, and what it may spend."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from shelflist.model.options import Options
+from shelflist.solver.search.clock import Clock
+from shelflist.solver.search.tuning import Tuning
+
+
+@dataclass(frozen=True)
+class Effort:
+    options: Options
+    tuning: Tuning
+    clock: Clock
+    allowed: int | None = None
+    """It asks whether the loss can be this low. With None it asks for the least loss."""
+    report: Callable[[], None] = lambda: None
+    """Called now and then, from the query's own thread."""
+
+    def within(self, seconds: float) -> "Effort":
+        return replace(self, clock=self.clock.within(seconds))

@@ -1,0 +1,135 @@
+"""Which methods work on a component, and with what share of the cores. It goes by the component's structure."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+
+from shelflist.model.reduced import Reduced
+from shelflist.solver.methods import branching, engine_runs, enumeration, local_search, subsets
+from shelflist.solver.search.bounds import ComponentBounds, ShelfBounds
+from shelflist.solver.search.effort import Effort
+from shelflist.solver.search.scheduler import Scheduler, Task
+from shelflist.solver.search.tuning import Tuning
+from shelflist.workers.cores import usable_cores
+
+
+def search(shelf: ShelfBounds, effort: Effort) -> None:
+    """Works until `shelf.answers(effort.allowed)`, or the clock runs out."""
+    allowed, clock = effort.allowed, effort.clock
+    if shelf.answers(allowed):
+        return
+    shelf.aim_at(None)
+    if effort.options.engine == "auto":
+        for component in shelf.components:
+            if not component.settled and not clock.over:
+                list(instant_method(component, effort.tuning) or ())
+            if component.order is None:
+                component.offer(component.reduced.order_from(range(component.reduced.size)), "order by profit")
+
+    def work_on(components: Sequence[ComponentBounds], effort: Effort) -> None:
+        def answered() -> bool:
+            if allowed is not None:
+                shelf.aim_at(allowed)
+                return shelf.answers(allowed)
+            return all(component.settled for component in components)
+
+        if not (effort.clock.over or answered()):
+            cores = effort.options.workers or usable_cores()
+            Scheduler(_Portfolio(effort, cores).tasks(components), effort, answered).run(cores)
+
+    while not (clock.over or shelf.answers(allowed)):
+        unsettled = sorted((each for each in shelf.components if not each.settled), key=lambda each: each.reduced.size)
+        if len(unsettled) <= effort.tuning.most_components_at_once:
+            work_on(unsettled, effort)
+            break
+        for index, component in enumerate(unsettled):
+            work_on([component], effort.within(clock.left / (len(unsettled) - index)))
+    shelf.aim_at(None)
+
+
+def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[None] | None:
+    """The steps of an exact method that takes a few milliseconds at most, if there is one."""
+    reduced = component.reduced
+    if subsets.supports(reduced, tuning) and subsets.states(reduced) <= tuning.instant_states:
+        return subsets.steps(component)
+    if enumeration.supports(reduced, tuning) and enumeration.work(reduced) <= tuning.instant_enumeration_work:
+        return enumeration.steps(component)
+    return None
+
+
+def is_instant(shelf: ShelfBounds, tuning: Tuning) -> bool:
+    return all(component.settled or instant_method(component, tuning) for component in shelf.components)
+
+
+class _Portfolio:
+    def __init__(self, effort: Effort, cores: int) -> None:
+        self._effort, self._tuning, self._cores = effort, effort.tuning, cores
+        self._maxsat_runs: list[engine_runs.EngineRun] = []
+        self._exhausted: list[ComponentBounds] = []
+
+    def tasks(self, components: Sequence[ComponentBounds]) -> list[Task]:
+        options = self._effort.options
+        if options.engine != "auto":
+            return [Task(each, engine_runs.EngineRun(each, options).steps()) for each in components]
+        return [task for component in components for task in self._tasks_for(component)]
+
+    def _tasks_for(self, component: ComponentBounds) -> Iterator[Task]:
+        reduced, tuning = component.reduced, self._tuning
+        if local_search.supports(reduced, tuning):
+            yield from (self._local_search(component, core) for core in range(self._cores))
+        if branching.supports(reduced, tuning):
+            tree = branching.Tree(component, self._effort)
+            yield Task(component, tree.grow())
+            yield from (Task(component, tree.help(), lambda _: tree.needs_helpers) for _ in range(1, self._cores))
+        if subsets.supports(reduced, tuning):
+            seconds = subsets.states(reduced) * tuning.seconds_a_state
+            yield self._exhaustive(component, subsets.steps(component), seconds)
+        elif enumeration.supports(reduced, tuning):
+            seconds = enumeration.work(reduced) * tuning.seconds_a_unit_of_work
+            yield self._exhaustive(component, enumeration.steps(component), seconds)
+        if engine_runs.supports(reduced, tuning):
+            yield self._maxsat(component)
+
+    def _local_search(self, component: ComponentBounds, core: int) -> Task:
+        search, tuning = local_search.LocalSearch(component, self._effort.options.seed * 1024 + core), self._tuning
+
+        def share(elapsed: float) -> float:
+            if core:
+                return tuning.spare_search_share if elapsed > tuning.spare_search_delay else 0
+            promise = (tuning.search_patience * search.seconds_at_last_gain + 0.005) / (search.seconds + 1e-9)
+            return max(tuning.least_search_share, min(1, promise))
+
+        return Task(component, search.steps(), share)
+
+    def _exhaustive(self, component: ComponentBounds, steps: Iterator[None], seconds: float) -> Task:
+        self._exhausted.append(component)
+
+        def share(elapsed: float) -> float:
+            # One component at a time bounds the memory.
+            its_turn = next(other for other in self._exhausted if other is component or not other.settled) is component
+            return (
+                self._tuning.exhaustive_share if its_turn and elapsed > seconds * self._tuning.exhaustive_delay else 0
+            )
+
+        return Task(component, steps, share)
+
+    def _maxsat(self, component: ComponentBounds) -> Task:
+        run, tuning = engine_runs.EngineRun(component, self._effort.options), self._tuning
+        self._maxsat_runs.append(run)
+        weights = cache(partial(_distinct_costs, component.reduced))
+
+        def share(elapsed: float) -> float:
+            if elapsed < tuning.maxsat_delay:
+                return 0
+            if not run.active and sum(other.active for other in self._maxsat_runs) >= self._cores:
+                return 0
+            own_gap, least_gap = component.ceiling - run.bound, component.ceiling - component.bound
+            if weights() <= tuning.few_weights or (run.bound and own_gap <= tuning.keeping_up * least_gap):
+                return tuning.leading_maxsat_share
+            return tuning.trial_maxsat_share if elapsed < tuning.trial_seconds else tuning.trailing_maxsat_share
+
+        return Task(component, run.steps(), share, run.rest)
+
+
+def _distinct_costs(reduced: Reduced) -> int:
+    profits = reduced.profits
+    return len({g.weight * (profits[g.products[0]] - profits[p]) for g in reduced.groups for p in g.products})

@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.linear_terms import LinearTerms as LinearTerms

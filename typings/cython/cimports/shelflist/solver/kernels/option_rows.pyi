@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.option_rows import OptionRows as OptionRows

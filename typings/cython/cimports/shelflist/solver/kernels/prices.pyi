@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.prices import PricedShelf as PricedShelf

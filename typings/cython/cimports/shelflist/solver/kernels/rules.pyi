@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.rules import Rules as Rules
