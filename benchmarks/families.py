@@ -35,6 +35,29 @@ def grocery(rng: random.Random, products: int, households: int, *, split_trips: 
     }
 
 
+def branded(document: Document) -> Document:
+    """With every brand in a block."""
+    brands: dict[str, list[str]] = {}
+    for product in document["products"]:
+        brands.setdefault(product["brand"], []).append(product["id"])
+    return document | {"constraints": [{"kind": "block", "products": ids} for ids in brands.values() if len(ids) > 1]}
+
+
+def capped(rng: random.Random, document: Document, moves: int) -> Document:
+    """With a random current shelf, and a cap on moves."""
+    ids = [product["id"] for product in document["products"]]
+    return document | {"current_shelf": rng.sample(ids, len(ids)), "constraints": [{"kind": "moves", "max": moves}]}
+
+
+def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
+    """Dealt at random onto a fixture."""
+    products = [
+        p | {"width": rng.choice((8, 10, 14)), "facings": rng.choice((1, 1, 2, 3))} for p in document["products"]
+    ]
+    ids = rng.sample([product["id"] for product in products], len(products))
+    return document | {"products": products, "current_levels": [ids[height::levels] for height in range(levels)]}
+
+
 def cycles(rng: random.Random, products: int, buyers: int) -> Document:
     """Successive buyers with random tournaments on four to six products."""
     ids = [f"p{number}" for number in range(products)]

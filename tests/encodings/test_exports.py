@@ -11,7 +11,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Cadical153
 
-from brute_force import best_profit, obeys, pricer, random_document
+from brute_force import allows, best_profit, pricer, random_document
 from shelflist.encodings import export
 from shelflist.model import InvalidInput, Problem
 
@@ -59,7 +59,8 @@ def shelf_of(text, model):
 
 def documents():
     for seed in range(24):
-        document = random_document(random.Random(seed), buyers=5, constraints=seed % 3)
+        shape = {"levels": (0, 0, 0, 2)[seed % 4], "moves": (None, None, None, 1, 2)[seed % 5]}
+        document = random_document(random.Random(seed), buyers=5, constraints=seed % 3, **shape)
         yield document, best_profit(document)
 
 
@@ -74,7 +75,7 @@ def test_an_export_is_satisfiable_exactly_up_to_the_optimum(format, tmp_path):
             text = "".join(export(problem, format, reachable))
             shelf = shelf_of(text, SOLVERS[format](text, tmp_path))
             assert pricer(document)(shelf) == best
-            assert obeys(shelf, document["constraints"])
+            assert allows(document, shelf)
 
 
 @pytest.mark.parametrize("format", ["wcnf", "opb", "smt2"])

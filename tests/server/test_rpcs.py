@@ -12,7 +12,7 @@ from google.rpc import error_details_pb2, status_pb2
 from grpc_reflection.v1alpha import reflection_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
-from brute_force import random_document
+from brute_force import random_variant
 from running_server import ROOT
 from shelflist import solver
 from shelflist.model import Options, Problem, Query
@@ -32,7 +32,7 @@ def timeless(result):
 
 
 def test_remote_results_equal_embedded_ones(client, drinks):
-    documents = [random_document(random.Random(seed), constraints=seed % 4) for seed in range(40)]
+    documents = [random_variant(random.Random(seed)) for seed in range(40)]
     for problem in [drinks, *map(Problem.from_dict, documents)]:
         fill_problem(message := pb.Problem(), problem)
         assert read_problem(message) == problem

@@ -12,7 +12,7 @@ from shelflist.model.money import TOTAL_PLACES, from_integer
 from shelflist.model.phrases import Phrases
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import Reduction
-from shelflist.model.results import ConstraintCost, Solution
+from shelflist.model.results import ConstraintCost, Solution, Status
 from shelflist.solver.search.findings import Findings
 from shelflist.solver.tidying import nearer_to
 
@@ -43,7 +43,7 @@ class Rechecker:
         fields |= self._recheck(order)
         if not self._reduction.profit(promised) <= fields["profit"] <= bound:
             raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")
-        status = "optimal" if fields["profit"] == bound else "feasible"
+        status: Status = "optimal" if fields["profit"] == bound else "feasible"
         return Solution(status=status, constraint_cost=self._constraint_cost(findings), **fields)
 
     @cached_property

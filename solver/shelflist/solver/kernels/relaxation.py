@@ -107,9 +107,8 @@ class Relaxation:
             if not self.pairs.settle(literal):
                 return False
         with cython.nogil:
-            if not self.linear.propagate():
-                return False
-        return True
+            contradicted = not self.linear.propagate()
+        return not contradicted
 
     def settle_by_reduced_cost(self, cutoff: cython.longlong) -> bool:
         """Settles the variables whose other value would lift the last bound to `cutoff`. False on a contradiction."""
@@ -197,7 +196,9 @@ class Relaxation:
 
 def _affordable_groups(entries: Entries, most_rows: int) -> tuple[list[int], list[int], int]:
     """The cycles whose walks are listed, the groups that get options, and how many rows they have."""
-    listed, optioned, rows = [], [], 0
+    listed: list[int] = []
+    optioned: list[int] = []
+    rows = 0
     sizes = [entries.group_start[group + 1] - entries.group_start[group] for group in range(entries.groups)]
     for number in sorted(range(entries.groups), key=sizes.__getitem__):
         is_listed = number >= entries.first_cycle and sizes[number] <= LARGEST_CYCLE

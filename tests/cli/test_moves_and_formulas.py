@@ -1,0 +1,45 @@
+import json
+import random
+
+import pytest
+
+from brute_force import best_profit, random_document
+from running_server import ROOT, shelflist
+
+DRINKS = ROOT / "examples/drinks.json"
+FIXTURE = random_document(random.Random(3), "satisficing", products=6, buyers=12, levels=2)
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_max_moves_adds_a_constraint_to_solve_and_to_a_batch(remote, request, tmp_path):
+    where = ["--server", request.getfixturevalue("server").address] if remote else []
+    (tmp_path / "problem.json").write_text(json.dumps(FIXTURE))
+    (tmp_path / "queries").write_text(json.dumps({"id": "q", "problem": "problem.json"}))
+    best = best_profit(FIXTURE | {"constraints": [{"kind": "moves", "max": 1}]})
+    assert best < best_profit(FIXTURE)
+    for words in (["solve", tmp_path / "problem.json", "--json"], ["batch", tmp_path / "queries"]):
+        result = json.loads(shelflist(*words, "--max-moves", 1, "--engine", "z3", "--formula", "pb", *where).stdout)
+        assert (result["moves"], float(result["profit"])) == (1, float(best))
+        assert list(map(sorted, result["levels"])) == list(map(sorted, FIXTURE["current_levels"]))
+        assert "pseudo-Boolean" in result["method"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["solve", "--max-moves", 1], "--max-moves: moves are counted from the current shelf"),
+        (["solve", "--formula", "cnf"], '--formula: cnf needs the engine pysat or z3, not "auto"'),
+        (["solve", "--engine", "pysat", "--formula", "pb"], '--formula: pb needs the engine z3, not "pysat"'),
+        (["decide", "--min-profit", 1, "--proof", "folder"], "--proof needs --engine pysat --formula cnf"),
+    ],
+)
+def test_what_cannot_work_is_a_usage_error(words, message):
+    done = shelflist(*words, "-", stdin=json.dumps(random_document(random.Random(0))))
+    assert done.returncode == 2
+    assert message in done.stderr
+
+
+def test_decide_says_where_it_wrote_the_proof(tmp_path):
+    done = shelflist("decide", DRINKS, "--min-profit", 90, "--engine", "pysat", "--formula", "cnf", "--proof", tmp_path)
+    assert "No:" in done.stdout
+    assert f"Wrote {tmp_path / 'formula.cnf'} and {tmp_path / 'proof.drat'}" in done.stderr
