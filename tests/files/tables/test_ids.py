@@ -72,3 +72,17 @@ def test_exact_ids_mends_nothing(tables):
 
 def test_a_version_number_keeps_its_point(tables):
     assert list(tables.profits("sku,profit\n1.5,1\n2.0,1")) == ["1.5", "2.0"]
+
+
+def test_two_spellings_of_a_basket_are_one_trip(tables):
+    assert tables.trips("customer,order,sku\ng,51,k1\ng,51.0,k2\ng,５１,k3\n") == {1: 1}
+
+
+def test_a_store_goes_by_its_commonest_spelling(tables):
+    log = "store,customer,sku\nNORTH,f,k1\nNorth,g,k1\nNorth,h,k1\nNorth.,i,k1\n"
+    assert [(sales.store, sales.units[0]) for sales in tables.sales(log, per_store=True)] == [
+        ("North", 3),
+        ("North.", 1),
+    ]
+    assert tables.sales(log, store="north").units[0] == 3
+    assert '"North." for different stores' in tables.warnings

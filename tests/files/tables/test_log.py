@@ -127,8 +127,33 @@ def test_the_tables_are_joined_where_their_values_meet(tables, log):
 
 
 def test_the_join_looks_past_the_top_of_a_sorted_log(tables):
-    log = "customer,Item\n" + "g,1\n" * 3100 + "h,40002\n" * 4000
-    assert tables.households(log, "SKU,EAN,Code,Profit\n9,40002,1,1\n") == [("9", 4000)]
+    log = "customer,Item\n" + "g,1\n" * 3100 + "h,40002\nh,40003\n"
+    assert tables.households(log, "SKU,EAN,Code,Profit\n8,40002,1,1\n9,40003,2,1\n") == [("8 9", 2)]
+
+
+def test_a_name_that_unlisted_products_share_does_not_win_the_join(tables):
+    log = "customer,sku,item name\ng,k1,Tea\n" + "h,k9,Tea\n" * 20
+    assert tables.households(log, "sku,item name,profit\nk1,Tea,1") == [("k1", 1)]
+    assert not tables.warnings
+
+
+def test_several_products_in_one_cell_are_not_passed_over(tables):
+    with pytest.raises(InvalidInput, match=r"row 3.*a row for each item"):
+        tables.households('customer,product\ng,k1\nh,"k2, k3"\n')
+
+
+def test_a_whole_shopify_export(tables):
+    header = "Name,Email,Financial Status,Created at,Lineitem quantity,Lineitem name,Lineitem sku"
+    header += ",Billing Name,Id,Receipt Number"
+    rows = ["#1,g@x.org,paid,2025-01-01,1,Tea,k1,G,51,9", "#1,g@x.org,,2025-01-01,1,Jam,k2,,,"]
+    rows += ["#2,g@x.org,paid,2025-01-02,1,Tea,k1,G,52,", "#3,h@x.org,pending,2025-01-02,1,Oil,k3,H,53,"]
+    assert tables.households("\n".join([header, *rows])) == RIGHT
+
+
+def test_a_cashier_does_not_stand_in_for_walk_in_customers(tables):
+    log = "Receipt Number,Line Type,Customer Code,User,Sku\n1,Sale,WALKIN,Al,\n"
+    log += "1,Sale Line,WALKIN,Al,k1\n2,Sale Line,WALKIN,Al,k2"
+    assert tables.households(log) == [("k1", 1), ("k2", 1)]
 
 
 @pytest.mark.parametrize(
@@ -174,9 +199,11 @@ def test_filling_down_can_be_switched_off(tables):
     assert tables.households("order,customer,sku\n1,g,k1\n,,k2\n", fill_down=False) == [("k1", 1)]
 
 
-def test_an_empty_basket_is_named(tables):
+@pytest.mark.parametrize("cell", ["", "NULL", "#DIV/0!"])
+def test_an_empty_basket_is_named(tables, cell):
+    assert tables.sales(f"order,sku\n1,k1\n1,k1\n{cell},k2\n").households == [{0: 2}]
     with pytest.raises(InvalidInput, match='row 4, column "order": is empty'):
-        tables.households("order,customer,sku\n,,k1\n1,g,k1\n,h,k2\n")
+        tables.households(f"order,customer,sku\n,,k1\n1,g,k1\n{cell},h,k2\n")
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,11 @@ PRICE, COST = "4 2.5 10", "3 2 7"
         (listing("Price|Cost|Unit cost", PRICE, "36 24 84", COST), "above most prices"),
         (listing("Sale price|Regular price|Cost", "3.5 - -", PRICE, COST).replace("-", ""), "has empty cells"),
         (listing("Price|Cost|Profit", "9 9 9", COST, "1 0.5 3"), "it is not price less cost"),
+        (listing("Price|Cost (pack)|Pack size", PRICE, COST, "6 6 6"), "are of a size"),
+        (listing("Price [Main]|Price [Kiosk]|Cost", PRICE, "9 9 9", COST), 'not "Price [Kiosk]"'),
         (listing("Price|Cost|Profit", PRICE, COST, "1 0.5 3"), ""),
+        (listing("Price (this year)|Cost", PRICE, COST), ""),
+        (listing("Sales|Profit", "4 3 9", "1 0.5 3"), ""),
         (listing("Total profit|Profit per unit", "50 50 90", "1 0.5 3"), ""),
         (listing("Profit|Units sold|Revenue", "1 0.5 3", "100 70 30", "400 175 300"), ""),
         (listing("Price|Cost per carton|Units per carton", PRICE, "36 12 7", "12 6 1"), ""),
@@ -57,10 +61,8 @@ def test_the_profit_is_that_of_one_unit_without_tax(tables, table, warning):
         (listing("Price|Items sold|Profit", PRICE, "10 8 5", "10 4 15"), "total_profit", {"total_profit": "Profit"}),
         (listing("Qty|Profit", "10 8 3", "10 4 9"), "total_profit", {"total_profit": "Profit"}),
         (listing("Qty|Sum of Profit", "1 2 1", "1 1 3"), "total_profit", {"total_profit": "Sum of Profit"}),
-        (listing("Sales|Profit", "4 3 9", "1 0.5 3"), "a period's total", {"profit": "Profit"}),
+        (listing("Sales|Profit", "4.5 3 9", "1 0.5 3"), "a period's total", {"profit": "Profit"}),
         (listing("Price|Cost|Pack size", PRICE, "36 12 42", "12 6 6"), "case_cost", {"case_cost": "Cost"}),
-        (listing("Price|Case cost", PRICE, COST), "is for a case", {"cost": "Case cost"}),
-        (listing("Price|Cost per kg", PRICE, COST), "by weight", {"cost": "Cost per kg"}),
     ],
 )
 def test_a_refusal_names_an_option_that_helps(tables, table, refusal, remedy):
@@ -113,6 +115,14 @@ def test_one_column_reveals_the_decimal_mark_of_another(tables):
     assert tables.profits(listing("price|cost", "1.500 2.000 3.000", "499,5 1 1", delimiter=";"))["a"] == 1000.5
 
 
-def test_two_currencies_are_not_subtracted(tables):
-    with pytest.raises(InvalidInput, match="another currency"):
-        tables.profits(listing("Price (EUR)|Cost (USD)", PRICE, COST))
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("Price (EUR)|Cost (USD)", "another currency"),
+        ("Price|Case cost", "is for a case"),
+        ("Price|Cost per kg", "by weight"),
+    ],
+)
+def test_amounts_of_different_things_are_not_subtracted(tables, header, message):
+    with pytest.raises(InvalidInput, match=message):
+        tables.profits(listing(header, PRICE, "36 12 42"))

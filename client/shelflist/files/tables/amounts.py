@@ -67,8 +67,8 @@ class Amounts:
     def refusal(self, role: str, message: str) -> InvalidInput:
         return self.table.error(self.table.header_row, role, message)
 
-    def for_one_unit(self, *roles: str) -> list[list[Decimal]]:
-        """The columns, which are to be combined, in the same terms."""
+    def for_one_unit(self, *roles: str, overruled: frozenset[str] = frozenset()) -> list[list[Decimal]]:
+        """The columns, which are to be combined, in the same terms. `overruled` qualifiers are ignored."""
         table = self.table
         self._check_currencies(roles)
         shared = frozenset.intersection(*map(table.qualifiers, roles))
@@ -76,7 +76,7 @@ class Amounts:
             shared -= {"with_tax"}
         columns = []
         for role in roles:
-            values, qualifiers = self.read(role), table.qualifiers(role)
+            values, qualifiers = self.read(role), table.qualifiers(role) - overruled
             name, own = shown(table.name_of(role)), qualifiers - shared
             if "cents" in own:
                 values = [EXACT.divide(value, 100) for value in values]

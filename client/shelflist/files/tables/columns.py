@@ -15,7 +15,7 @@ QUALIFIED_ROLES = {
 """Roles by which a user says what a header does not."""
 NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
 MONEY = ("profit", "price", "cost")
-_NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total"}
+_NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
 _UNIT = re.compile(
@@ -41,6 +41,8 @@ def heading(header: str) -> Heading:
     qualifiers = frozenset(name for name, pattern in qualifier_patterns().items() if pattern.search(whole))
     for name, pattern in qualifier_patterns().items():
         stem = pattern.sub("", stem) if name in qualifiers else stem
+    if "unit" in qualifiers:
+        qualifiers -= {"total", "period"}
     return Heading(folded(bare) + suffix, stem.replace(" ", "") + suffix, qualifiers)
 
 

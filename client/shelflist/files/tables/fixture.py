@@ -12,8 +12,7 @@ from shelflist.files.tables.table import Row, Table, mostly
 from shelflist.files.tables.vocabulary import height_rank
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-
-MAX_FACINGS = 10_000
+from shelflist.model.limits import MAX_FACINGS
 
 ROLES = ("level", "elevation", "bay", "level_position", "width", "facings")
 _NUMBERED = re.compile(r"([^\W\d]*)[ .#-]*([0-9]{1,4})(?:[.,]0+)?")
@@ -25,7 +24,7 @@ def has_levels(table: Table, rows: Sequence[Row]) -> bool:
     if table.reading.levels is False:
         return False
     if table.reading.levels is None:
-        table.confirm("level", lambda cells: mostly(map(_level_key, cells)), "numbers or heights of levels", rows)
+        table.confirm("level", _could_be_levels, "numbers or heights of levels", rows)
         table.confirm("elevation", lambda cells: mostly(is_number(_split_unit(c)[0]) for c in cells), "heights", rows)
     return "level" in table.column or "elevation" in table.column
 
@@ -64,6 +63,16 @@ def _numbers(table: Table, rows: Sequence[Row], role: str) -> list[Decimal]:
     return numbers
 
 
+def _could_be_levels(cells: Sequence[str]) -> bool:
+    return mostly(map(_level_key, cells)) and len(set(map(_prefix, cells)) - {""}) <= 1
+
+
+def _prefix(cell: str) -> str:
+    """The "Shelf" of "Shelf 2". Where it varies, as in A2 and B2, the cells are bin codes."""
+    numbered = _NUMBERED.fullmatch(cell)
+    return numbered[1].casefold() if numbered else ""
+
+
 def _level_key(cell: str) -> tuple[str, int] | None:
     """How the level is named, and where that puts it."""
     if numbered := _NUMBERED.fullmatch(cell):
@@ -76,11 +85,13 @@ def _level_key(cell: str) -> tuple[str, int] | None:
 
 def _keys(table: Table, rows: Sequence[Row], role: str) -> list[tuple[str, int]]:
     check, keys = Checker(), list[tuple[str, int]]()
+    can_be_ignored = f", or ignore them all with --column {role}=" * (role != "level" or not table.reading.levels)
+    prefix = next(filter(None, (_prefix(row[role]) for row in rows)), "")
     for row in rows:
         place, key = table.place(row.number, role), _level_key(row[role])
         if not row[role]:
-            check.fail(place, f"is empty, but every product stands on a {role}; remove the row if it is not on display")
-        elif key is None:
+            check.fail(place, f"is empty; give every product a {role}{can_be_ignored}")
+        elif key is None or _prefix(row[role]) not in ("", prefix):
             check.fail(place, f"expected a number, a letter or a height such as top or eye, got {shown(row[role])}")
         elif keys and key[0] != keys[0][0]:
             check.fail(place, f"{shown(row[role])} is a {key[0]}, but the rows above give a {keys[0][0]}")

@@ -63,4 +63,4 @@ def import_stores(
 
 
 def _problem(listed: ProductList, buyers: Sequence[Any], name: str | None) -> Problem:
-    return Problem(listed.products, buyers, listed.constraints, listed.current_shelf, name)
+    return Problem(listed.products, buyers, listed.constraints, listed.current_shelf, name, listed.current_levels)

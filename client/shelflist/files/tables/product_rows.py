@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import islice
 
 from shelflist.files.tables.columns import MONEY
-from shelflist.files.tables.numbers import is_number, written
+from shelflist.files.tables.numbers import written
 from shelflist.files.tables.table import Row, Table, mostly
 from shelflist.files.tables.vocabulary import is_word, spaced
 from shelflist.model import InvalidInput
@@ -14,6 +14,7 @@ from shelflist.model.errors import shown
 from shelflist.model.limits import MAX_PRODUCTS
 
 _AMOUNTS = (*MONEY, "percent", "markup")
+_SLACK = Decimal("0.015")
 _MOST_ROWS = 10 * MAX_PRODUCTS
 """A shop's export has a row for each picture of a product."""
 
@@ -65,9 +66,7 @@ def _fill_variants(table: Table, rows: Sequence[Row]) -> None:
 
 def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
     amounts = [index for role in _AMOUNTS for index in table.options.get(role, ())]
-    ids_have_digits = mostly(
-        re.search("[0-9]", row["id"]) for row in rows if any(row.cells[index] for index in amounts)
-    )
+    ids_have_digits = mostly(_has_digit(row["id"]) for row in rows if any(row.cells[index] for index in amounts))
     merged = {
         number
         for merge in table.grid.layout().merges
@@ -80,7 +79,7 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
         is_heading = (
             "name" in table.column
             and sum(map(bool, row.cells)) == 1
-            and (len(row["id"].split()) > 2 or (ids_have_digits and not re.search("[0-9]", row["id"])))
+            and (len(row["id"].split()) > 2 or (ids_have_digits and not _has_digit(row["id"])))
         )
         is_no_product = not row["id"] or is_heading or is_word("parent_products", row["product_type"])
         is_empty = is_no_product and not any(row.cells[index] for index in amounts)
@@ -93,53 +92,62 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
     return kept
 
 
+class _Sums:
+    """Of one column, over the rows so far: under either decimal mark, since the mark is not yet known."""
+
+    def __init__(self, role: str) -> None:
+        self._role, self._rows = role, 0
+        self._sums = dict.fromkeys(".,", Decimal(0))
+
+    def add(self, row: Row) -> None:
+        self._rows += 1
+        for mark, value in written(row[self._role]).values.items():
+            self._sums[mark] += value
+
+    def match(self, row: Row, fewest_rows: int) -> bool:
+        stated = written(row[self._role]).values.items()
+        return self._rows >= fewest_rows and any(abs(self._sums[mark] - total) < _SLACK for mark, total in stated)
+
+
 def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
     role = next((role for role in _AMOUNTS if role in table.column), "id")
     has_names = mostly(row["name"] for row in rows)
     kept: list[Row] = []
     totals: list[Row] = []
-    group_start = 0
-    for position, row in enumerate(rows):
-        texts = [cell for cell in row.cells if cell and not cell[0].isdigit()]
-        labels = [row["id"]] if row["id"] else texts
+    whole, group = _Sums(role), _Sums(role)
+
+    def adds_up(row: Row, fewest_rows: int) -> bool:
+        return group.match(row, fewest_rows) or whole.match(row, fewest_rows)
+
+    for row in rows:
+        labels = [row["id"]] if row["id"] else [cell for cell in row.cells if cell and not cell[0].isdigit()]
         has_own_name = bool(row["id"] and row["name"]) and not mentions_total(row["name"])
-        groups = [kept[group_start:], kept] if not row["id"] or any(map(mentions_total, labels)) else []
         if any(map(is_total, labels)):
-            found = not has_own_name or position == len(rows) - 1 or _adds_up(row, groups, role, 1)
+            found = not has_own_name or row is rows[-1] or adds_up(row, 2)
         elif any(map(mentions_total, labels)):
-            is_nameless = has_names and not row["name"]
-            found = is_nameless or (
-                not has_own_name and _adds_up(row, groups, role, 1 if totals or not row["id"] else 2)
-            )
-            if not found and row["id"] and not has_own_name and " " in row["id"]:
+            is_nameless = has_names and not row["name"] and (" " in row["id"] or not row["id"])
+            found = is_nameless or (not has_own_name and adds_up(row, 1 if totals or not row["id"] else 2))
+            if not found and not has_own_name and " " in row["id"]:
                 table.warn(f"took row {row.number}, {shown(row['id'])}, for a product; if it is a total, remove it")
-        elif row["id"]:
-            found = position == len(rows) - 1 and _is_unworded_total(row, kept, role)
+        elif row["id"]:  # A label such as "All items" may end a list of numbered ids.
+            is_odd = row is rows[-1] and not _has_digit(row["id"]) and all(_has_digit(other["id"]) for other in kept)
+            found = is_odd and not row["name"] and whole.match(row, 3)
         else:
-            found = not row["name"] and _adds_up(row, groups, role, 2)
+            found = not row["name"] and adds_up(row, 2)
         if found:
             totals.append(row)
-            group_start = len(kept)
+            group = _Sums(role)
         else:
             kept.append(row)
+            whole.add(row)
+            group.add(row)
     if totals:
         table.note(f"skipped {_listed(totals)}, taken for totals")
     return kept
 
 
-def _is_unworded_total(row: Row, above: Sequence[Row], role: str) -> bool:
-    """A label such as "All items" ends a list of numbered ids."""
-    is_odd = not re.search("[0-9]", row["id"]) and all(re.search("[0-9]", other["id"]) for other in above)
-    return is_odd and not row["name"] and _adds_up(row, [above], role, 3)
-
-
-def _adds_up(row: Row, groups: Sequence[Sequence[Row]], role: str, fewest: int) -> bool:
-    return is_number(row[role]) and any(
-        abs(sum(written(other[role]).values.get(mark, 0) for other in group) - total) < Decimal("0.015")
-        for group in groups
-        if len(group) >= fewest
-        for mark, total in written(row[role]).values.items()
-    )
+def _has_digit(text: str) -> bool:
+    return re.search("[0-9]", text) is not None
 
 
 def _listed(rows: Sequence[Row]) -> str:

@@ -59,7 +59,7 @@ def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = 
     if fixture.has_levels(table, rows):
         lines = fixture.current_levels(table, rows, check)
         sizes = zip(products, fixture.widths(table, rows, check), fixture.facings(table, rows, check), strict=True)
-        products = [replace(p, width=w, facings=f) for p, w, f in sizes]  # type: ignore[call-arg, unused-ignore]
+        products = [replace(product, width=width, facings=facings) for product, width, facings in sizes]
         levels = tuple(map(_ids, lines))
     elif order := placement.current_order(table, rows, check):
         lines, shelf = [order], _ids(order)

@@ -15,6 +15,7 @@ _WAYS = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"]
 _CENT = Decimal("0.0101")
 _LARGEST_UNIT_SHARE = Decimal("0.05")
 """One unit's profit is a smaller share than this of a period's revenue, unless next to nothing was sold."""
+_USUAL_MARKUP = 3
 _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
     "a share of the price": lambda price, cost, units: (price - cost) / price,
     "a percentage of the price": lambda price, cost, units: 100 * (price - cost) / price,
@@ -72,7 +73,9 @@ def _profits(amounts: Amounts, way: list[str]) -> list[Decimal]:
     if way == ["price", "cost"]:
         _check_cost_column(amounts)
         table.note("profit is price less cost")
-        return [price - cost for price, cost in zip(*amounts.for_one_unit(*way), strict=True)]
+        return [
+            price - cost for price, cost in zip(*amounts.for_one_unit(*way, overruled=_belied(amounts)), strict=True)
+        ]
     rate_role, base_role = way
     if "with_tax" in table.qualifiers(base_role) and table.reading.vat is None and "vat" not in table.column:
         raise amounts.refusal(base_role, f"includes VAT; pass --vat PERCENT, or add the {base_role} without it")
@@ -118,6 +121,19 @@ def _check_cost_column(amounts: Amounts) -> None:
             f"makes most profits negative, and looks like the cost of a case. Pass --column case_cost={name} to divide "
             f"it by {shown(table.name_of('case_size'))}, or --column cost={name} if it is that of one unit",
         )
+
+
+def _belied(amounts: Amounts) -> frozenset[str]:
+    """A price or cost "per pack" that is of the other's size is for the same thing: the pack is what is sold."""
+    table = amounts.table
+    price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
+    role, rows = "price" if price_says else "cost", _known(amounts, "price", "cost")
+    if price_says == cost_says or table.is_named(role):
+        return frozenset()
+    if not mostly(cost < price and (price < _USUAL_MARKUP * cost or not price_says) for price, cost in rows):
+        return frozenset()
+    table.warn(f"took {shown(table.name_of(role))} to be for one unit, as price and cost are of a size")
+    return price_says | cost_says
 
 
 def _check_profit_column(amounts: Amounts) -> None:
@@ -180,7 +196,9 @@ def _is_for_a_period(amounts: Amounts) -> bool:
     if rows := _known(amounts, "profit", "price", "units"):
         return mostly(price * units > profit > price for profit, price, units in rows)
     if "price" not in amounts.table.column and (rows := _known(amounts, "profit", "revenue")):
-        return median(profit / revenue for profit, revenue in rows) > _LARGEST_UNIT_SHARE
+        # Whole "Sales" beside small profits may well be units.
+        is_money = any(revenue % 1 for _, revenue in rows) or median(profit for profit, _ in rows) > 5
+        return is_money and median(profit / revenue for profit, revenue in rows) > _LARGEST_UNIT_SHARE
     # With nothing else to go by: a total is whole cents times the units, which a unit's profit is only by chance.
     rows = [row for row in _known(amounts, "profit", "units") if row[1] > 2]
     return len({units for _, units in rows}) > 2 and all(100 * profit % units == 0 for profit, units in rows)

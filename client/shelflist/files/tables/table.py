@@ -49,7 +49,9 @@ class Table:
         if self.is_named(role):
             said = (QUALIFIED_ROLES.get(name, ("", "")) for name in self.reading.columns)
             return frozenset(qualifier for plain, qualifier in said if plain == role)
-        return heading(self.name_of(role)).qualifiers if role in self.column else frozenset()
+        said_by_header = heading(self.name_of(role)).qualifiers if role in self.column else frozenset()
+        # Last year's price is still a unit's, but last year's profit is a total.
+        return said_by_header | {"total"} if role == "profit" and "period" in said_by_header else said_by_header
 
     def free_options(self, role: str) -> list[int]:
         taken = {index for other, index in self.column.items() if other != role}
@@ -78,8 +80,7 @@ class Table:
                     raise self.error(self.header_row, role, "two columns have this name; rename or remove one")
                 if not self.is_named(role) and heading(self.name_of(role)) in map(heading, rivals):
                     twin = next(name for name in rivals if heading(name) == heading(self.name_of(role)))
-                    choose = f"choose with --column {role}=NAME"
-                    raise self.error(self.header_row, role, f"{shown(twin)} could be the {role} as well; {choose}")
+                    self.warn(f"took {shown(self.name_of(role))}, not {shown(twin)}; --column {role}=NAME chooses")
                 passed_over = f" (not {', '.join(map(shown, rivals))}; --column {role}=NAME chooses)" if rivals else ""
                 taken.append(f"{shown(self.name_of(role))} as {role}{passed_over}")
         self.note(f"{self.grid.description}; header in row {self.header_row}")

@@ -51,7 +51,7 @@ def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
     patterns = [_DATA["columns"][role]]
     for layout in _DATA["layouts"]:
         if role in layout["columns"] and folded(layout["when"]) in header:
-            patterns.append(layout["columns"][role])
+            patterns.insert(0, layout["columns"][role])
     return _ranks(",".join(patterns))
 
 

@@ -28,7 +28,7 @@ def xlsx_grids(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -
         def rows() -> Iterator[list[str]]:
             sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut the table short.
             with unreadable_as(path, ".xlsx workbook"):
-                yield from ([cell_text(cell.value, cell.number_format or "") for cell in row] for row in sheet.rows)
+                yield from ([_xlsx_text(cell) for cell in row] for row in sheet.rows)
 
         def layout() -> Layout:
             # openpyxl tells of hidden rows and merged cells only after loading a whole sheet into memory.
@@ -38,6 +38,10 @@ def xlsx_grids(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -
         return sheet_grid(sheet.title, sheet.sheet_state == "visible", rows, layout, fraction_read)
 
     return [grid(sheet) for sheet in workbook.worksheets]
+
+
+def _xlsx_text(cell: Any) -> str:
+    return cell.value if isinstance(cell.value, str) else cell_text(cell.value, cell.number_format or "")
 
 
 def _without_strict_namespaces(file: IO[bytes]) -> IO[bytes]:

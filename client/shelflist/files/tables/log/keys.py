@@ -1,6 +1,5 @@
 """Joining a log to the product list: on the pair of columns whose values meet."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from shelflist.files.tables.vocabulary import is_word
 from shelflist.model.errors import shown
 
 _FAMILIES = ("own_keys", "stock_keys", "barcodes")
-# Short numbers meet by chance, so a pair that the headers suggest wins over one that merely matches some more rows.
+# Short numbers meet by chance, so a pair that the headers suggest wins over one that merely finds some more products.
 _ALIKE_BONUS, _USUAL_BONUS = 3, 2
 
 
@@ -34,29 +33,30 @@ def join(table: Table, listed: ProductList) -> Catalogue:
         alike = _ALIKE_BONUS if _are_alike(pair.key, table.header[pair.column]) else 1
         return alike * (_USUAL_BONUS if pair == usual else 1)
 
-    def hits_in(cells: Mapping[int, Counter[str]]) -> dict[_Pair, int]:
+    def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
+        """How many listed products each pair finds."""
         return {
-            pair: sum(rows for cell, rows in cells[pair.column].items() if catalogues[pair.key].matches(cell))
+            pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
             for pair in pairs
         }
 
     def best_of(hits: Mapping[_Pair, int]) -> _Pair:
         return max(pairs, key=lambda pair: hits[pair] * bonus(pair))
 
-    cells = {column: Counter(row.cells[column] for row in table.sample) for _, column in pairs}
+    cells = {column: {row.cells[column] for row in table.sample} for _, column in pairs}
     hits = hits_in(cells)
     if len(pairs) > 1 and not table.is_all_in_sample() and (best_of(hits) != usual or not hits[usual]):
-        cells = {column: Counter() for column in cells}  # The top of a sorted log says little about the rest.
+        cells = {column: set() for column in cells}  # The top of a sorted log says little about the rest.
         for stretch in stretches(table, cells):
-            for column, counts in cells.items():
-                counts.update(stretch.columns[column])
+            for column, seen in cells.items():
+                seen.update(stretch.columns[column])
         hits = hits_in(cells)
     best = best_of(hits)
     table.column["product"] = best.column
     if best != usual:
         table.note(f"matched {_described(table, best)}, as their values meet")
     for pair in pairs:
-        is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) >= hits[best] * bonus(best)
+        is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) > hits[best] * bonus(best)
         if (is_close or hits[pair] > 1.2 * hits[best]) and _disagree(table, catalogues, best, pair):
             table.warn(
                 f"matched {_described(table, best)}, but {_described(table, pair)} fits too and reads it otherwise; "

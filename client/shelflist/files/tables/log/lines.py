@@ -20,6 +20,7 @@ ErrorAt = Callable[[Mapping[str, str], str], InvalidInput]
 """The error for the first row with these cells by role, with a message."""
 
 _COUNTED = re.compile(r"(?i)(?<=[0-9])\s*(x|pcs?|pieces?|ea|each|units?|stk?|stück|uds?|kg)\.?$")
+_SEPARATOR = re.compile("[,;|\n]")
 _BARCODE_DIGITS = 8
 _MOST_UNITS = 10**9
 _FINEST = Decimal(1).scaleb(-PLACES)
@@ -115,6 +116,10 @@ class Lines(dict[str, Spelling | None]):
                 raise self._error_at(
                     {"product": cell}, "a second header has the columns in another order; split the file"
                 )
+        for cell in filter(_SEPARATOR.search, unlisted):
+            if sum(self._catalogue.has(part.strip()) for part in _SEPARATOR.split(cell)) > 1:
+                message = f"{shown(cell)} holds several products; export the log with a row for each item bought"
+                raise self._error_at({"product": cell}, message)
         for cell, matches in self._ambiguous.items():
             either = (
                 f"{shown(cell)} is not listed, and could be {' or '.join(shown(ids[each]) for each in matches[:3])}"

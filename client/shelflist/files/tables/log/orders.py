@@ -135,6 +135,10 @@ class Statuses:
             return "return" if role == "returned" else "cancelled"
         return "sale"
 
+    def telling(self) -> list[int]:
+        """The columns that marked any row."""
+        return [index for index, known in self._known.items() if set(known.values()) - {"sale"}]
+
     def report(self) -> None:
         table = self._table
         for index, known in self._known.items():

@@ -112,8 +112,8 @@ def _report(part: Part, settings: Settings) -> None:
     table, tells_baskets_apart = part.table, settings.numbers_restart or settings.by_basket
     roles = ["household", "product", "basket", "quantity"]
     roles += ["store"] * (settings.by_store or tells_baskets_apart) + ["till"] * tells_baskets_apart
-    roles += ["date"] * (settings.with_days or tells_baskets_apart) + ["status", "void", "returned"]
-    table.describe(roles, also_used=part.statuses.columns)
+    roles += ["date"] * (settings.with_days or tells_baskets_apart)
+    table.describe(roles, also_used=part.statuses.telling())
     part.continuations.report()
     part.statuses.report()
     part.lines.check_ids()

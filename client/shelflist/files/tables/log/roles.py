@@ -30,10 +30,13 @@ def confirm_roles(table: Table) -> None:
         _choose_household(table)
     if table.column.get("household", -1) == table.column.get("basket"):
         del table.column["household"]
-    if any(row["basket"] for row in table.sample) or table.is_all_in_sample():
-        table.confirm("basket", lambda cells: _could_be_baskets(table, cells), "numbers of baskets")
-    if any(row["quantity"] for row in table.sample) or table.is_all_in_sample():
-        table.confirm("quantity", lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells), "quantities")
+    for role, fits, what in (
+        ("basket", lambda cells: _could_be_baskets(table, cells), "numbers of baskets"),
+        ("quantity", lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells), "quantities"),
+    ):
+        # A column that is empty at the top of a long log may be filled further down.
+        if table.is_all_in_sample() or any(row.cells[i] for i in table.free_options(role) for row in table.sample):
+            table.confirm(role, fits, what)
     for role, hint in _HINTS.items():
         if role not in table.options and not table.is_named(role):
             unused = (name for index, name in enumerate(table.header) if index not in table.column.values())
@@ -50,14 +53,18 @@ def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
 
 def is_doubtful(table: Table) -> bool:
     """Whether the household's header is as often that of a cashier, a company or a kind of card."""
-    return not table.is_named("household") and is_word("doubtful_households", heading(table.name_of("household")).name)
+    return not table.is_named("household") and _is_doubtful_name(table.name_of("household"))
+
+
+def _is_doubtful_name(header: str) -> bool:
+    return is_word("doubtful_households", heading(header).name)
 
 
 def _choose_household(table: Table) -> None:
     if "household" not in table.column:
         return
     first, *rivals = table.free_options("household")
-    for rival in rivals:
+    for rival in (index for index in rivals if not _is_doubtful_name(table.header[index])):
         pairs = {(row["household"], row.cells[rival]) for row in table.sample}
         ours = {cell for cell, _ in pairs if not names_nobody(cell)}
         theirs = {cell for _, cell in pairs if not names_nobody(cell)}

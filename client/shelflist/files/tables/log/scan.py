@@ -1,5 +1,6 @@
 """One pass over a log's tables, which sorts the rows of listed products by the cell that names their household."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,8 +8,9 @@ from itertools import compress, repeat
 from operator import itemgetter
 from typing import Any
 
-from shelflist.files.tables.ids import Catalogue, loose
+from shelflist.files.tables.ids import Catalogue, loose, plain
 from shelflist.files.tables.log.dates import day_reader
+from shelflist.files.tables.log.households import names_nobody
 from shelflist.files.tables.log.lines import Line, Lines, Quantity
 from shelflist.files.tables.log.orders import Continuations, Statuses
 from shelflist.files.tables.log.stretches import stretches
@@ -20,6 +22,7 @@ Key = Any
 """A household's cell, or in a log that is read by store the pair of the store's cell and the household's."""
 BETWEEN = "\x1f"
 """Joins a basket's number to where and when it was given out."""
+_NO_NUMBER = re.compile(r"(?m)^(?:[^0-9\n]+|#.*!)$")
 _STRETCHES_BETWEEN_REPORTS = 100
 
 
@@ -52,6 +55,8 @@ class Part:
         if cells.keys() <= table.column.keys():
             indexes, wanted = [table.column[role] for role in ("product", *cells)], list(cells.values())
             for numbers, columns in stretches(table, set(indexes)):
+                if "basket" in cells:
+                    columns[table.column["basket"]] = list(_basket_numbers(columns[table.column["basket"]]))
                 for number, product, *own in zip(numbers, *map(columns.__getitem__, indexes), strict=True):
                     if own == wanted and ("product" in cells or self.lines.get(product)):
                         return int(number)
@@ -135,17 +140,18 @@ class Scan:
     def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
         """Each row's household and basket."""
         settings, nothing = self.settings, repeat("")
-        baskets, stores = cells.get("basket", nothing), cells.get("store", nothing)
+        keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
+        has_baskets = "basket" in cells and (keeps_baskets or settings.by_basket)
+        baskets, stores = _basket_numbers(cells["basket"]) if has_baskets else nothing, cells.get("store", nothing)
         days = list(part.days_of(cells["date"])) if "date" in cells else nothing
         if settings.with_days and "date" in cells:
             self.days.update(zip(stores if settings.by_store else nothing, days, strict=False))
-        if "basket" in cells and (settings.by_basket or settings.numbers_restart):
+        if has_baskets and (settings.by_basket or settings.numbers_restart):
             places = [cells[role] for role in ("store", "till") if role in cells] + [days] * ("date" in cells)
             places += [repeat(str(number))] * (len(self.parts) > 1 and "date" not in cells)
             if places:
                 baskets = [row[0] and BETWEEN.join(row) for row in zip(baskets, *places, strict=False)]
         households = baskets if settings.by_basket else cells.get("household", nothing)
-        keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
         return zip(stores, households, strict=False) if settings.by_store else households, (
             baskets if keeps_baskets else nothing
         )
@@ -172,6 +178,18 @@ class Scan:
             lines.append(spelling[quantity])
         if visited and (self.settings.with_trips or visited[0]) and not self.settings.by_basket:
             self.visits.add(visitors, visited)
+
+
+def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
+    """Mended, and empty where the cell says that there is none."""
+    joined = "".join(cells)
+    if joined.isascii() and joined.encode().isdigit():
+        return cells
+    lines = "\n".join(cells)
+    mended = {cell: "" for cell in set(_NO_NUMBER.findall(lines)) if names_nobody(cell)}
+    if not joined.isascii() or any(mark in joined for mark in ".='"):
+        mended = {cell: plain(cell) for cell in set(cells)} | mended
+    return [mended.get(cell, cell) for cell in cells] if mended else cells
 
 
 def _only(cells: dict[str, Any], chosen: Sequence[object]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """From a scan's cells to stores and their households."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,6 +12,7 @@ from shelflist.files.tables.log.lines import Line
 from shelflist.files.tables.log.scan import Scan
 from shelflist.files.tables.log.trips import basket_numbers, count_trips, repeated_baskets
 from shelflist.files.tables.reading import Reading
+from shelflist.files.tables.vocabulary import folded
 from shelflist.model.errors import shown
 
 
@@ -99,12 +100,17 @@ def _store_names(name: str, scan: Scan, reading: Reading) -> dict[str, str]:
     if not scan.settings.by_store:
         return {"": ""}
     wanted, cells = scan.settings.store, [cell for cell, is_wanted in scan.stores.items() if is_wanted]
-    same = {} if reading.exact_ids else same_ids(cells)
+    households = Counter(store for store, _ in scan.bought)
+    same = {} if reading.exact_ids else same_ids(sorted(cells, key=lambda cell: -households[cell]))
+    alike: dict[str, str] = {}
+    for cell in [*(cell for cell in cells if cell not in same), *(cell for cell in scan.stores if cell not in cells)]:
+        if (twin := alike.setdefault(folded(cell), cell)) != cell and twin in cells:
+            reading.warn(f"{name}: took {shown(twin)} and {shown(cell)} for different stores")
     names = {cell: str(same.get(cell, cell)) for cell in cells}
     if wanted is not None:
         chosen = names.get(wanted) or (None if reading.exact_ids else min(names.values(), default=None))
         names = {cell: wanted for cell, store in names.items() if store == chosen}
-    for cell in list(same.keys() & names.keys())[:1]:
+    for cell in sorted(same.keys() & names.keys())[:3]:
         reading.warn(f"{name}: took {shown(cell)} and {shown(same[cell])} for one store; --exact-ids keeps them apart")
     return names
 

@@ -55,4 +55,6 @@ def _empty_basket(scan: Scan, owners: Mapping[int, int]) -> InvalidInput:
     visitors = {visitor for visitor, basket in scan.visits.pairs() if not basket and visitor in owners}
     key = next(key for key, lines in scan.bought.items() if id(lines) in visitors)
     cells = {"basket": "", "household": key[1] if scan.settings.by_store else key}
-    return scan.error_at(cells, "is empty, so the trips cannot be counted; --column basket= counts rows instead")
+    return scan.error_at(
+        cells, "is empty or no number, so the trips cannot be counted; --column basket= counts rows instead"
+    )
