@@ -10,12 +10,12 @@ from plan_logs import LEFT_SHARE, halves, shuffled, with_sway_planted
 from shelflist.planner import Category, Measurement, Reset, measure
 
 
-def trial(logs: list[tuple[Category, Category]], sway: float, rng: random.Random) -> Measurement:
-    """The earlier half has the list's shelf, and the later half a random one."""
+def trial(logs: list[tuple[Category, Category]], sway: float, both: bool, rng: random.Random) -> Measurement:
+    """The later half gets a random shelf. The earlier keeps the list's, unless `both` are random."""
     resets = []
     for earlier, later in logs:
-        after = shuffled(later, rng)
-        resets.append(Reset(earlier, with_sway_planted(after, earlier.shelf, sway, rng) if sway else after))
+        before, after = shuffled(earlier, rng) if both else earlier, shuffled(later, rng)
+        resets.append(Reset(before, with_sway_planted(after, before.shelf, sway, rng) if sway else after))
     return measure(resets, left_share=LEFT_SHARE)
 
 
@@ -38,11 +38,12 @@ def main() -> None:
     parser.add_argument("--sway", type=float, default=0, help="to plant in the later half")
     parser.add_argument("--trials", type=int, default=100, help="for each log")
     parser.add_argument("--pooled", action="store_true", help="measure all the logs together")
+    parser.add_argument("--both", action="store_true", help="draw the earlier shelf at random too")
     given = parser.parse_args()
     logs = {folder.name: halves(folder) for folder in sorted(given.folder.glob(given.only))}
     groups = {"Pooled": list(logs.values())} if given.pooled else {name: [log] for name, log in logs.items()}
     results = {
-        name: [trial(group, given.sway, random.Random(f"{name} {seed}")) for seed in range(given.trials)]
+        name: [trial(group, given.sway, given.both, random.Random(f"{name} {seed}")) for seed in range(given.trials)]
         for name, group in groups.items()
     }
     if len(results) > 1:
