@@ -19,6 +19,7 @@ from shelflist.planner.buyers import with_buyers
 from shelflist.planner.gains import Pricing
 from shelflist.planner.held_out import dearest_at_the_ends
 from shelflist.planner.households import Panel
+from shelflist.planner.unsold import with_unsold_placed
 from shelflist.solver import solve
 
 ASSUMED = Assumptions("0.1", LEFT_SHARE)
@@ -72,7 +73,8 @@ def smoothing(folders: Sequence[Path], options: Options) -> str:
         rule += rule_of_thumb_on(second)
         households = Panel.of(first.sales).households
         for share in DRAWN_SHARES:
-            shelf = solve(with_buyers(first.shelf, households, first.sales.units, ASSUMED, share), options).shelf
+            problem = with_buyers(first.shelf, households, first.sales.units, ASSUMED, share)
+            shelf = with_unsold_placed(problem, solve(problem, options)).shelf
             assert shelf
             gains[share] += gain_on(second, shelf, over_average=True)
     return table(["Drawn share", "Against the rule of thumb"], [[s, f"{gains[s] / rule:.2f}×"] for s in DRAWN_SHARES])

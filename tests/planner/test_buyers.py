@@ -60,14 +60,21 @@ def test_the_same_log_gives_the_same_problem():
 
 def test_smoothing_moves_half_the_weight_to_popular_sets_of_the_same_sizes():
     households = [Household({0: 1, 1: 1}), Household({2: 2, 3: 2, 4: 2}), *[Household({5: 1})] * 200]
-    layers = smoothed_layers(households, range(30))
+    layers = smoothed_layers(households, [None] * 30)
     by_size, by_product = Counter(), Counter()
     for products, weight in layers:
         by_size[len(products)] += weight
         by_product.update(dict.fromkeys(products, weight))
     assert by_size == pytest.approx({2: 2, 3: 6}, abs=0.01)
-    assert dict(layers)[2, 3, 4] == pytest.approx(3, abs=0.02)
-    assert by_product[5] > 3.8 > 0.5 > by_product[20] > 0
+    assert dict(layers)[2, 3, 4] == pytest.approx(3, abs=0.05)
+    assert (by_product[5] > 3.7, by_product[20]) == (True, 0)
+
+
+def test_drawn_sets_keep_somewhat_to_a_brand():
+    households = [Household({product: 1, product + 10: 1}) for product in range(10)]
+    drawn = smoothed_layers(households, ["A"] * 10 + ["B"] * 10, drawn_share=1)
+    one_brand = sum(weight for (first, second), weight in drawn if first // 10 == second // 10)
+    assert one_brand / 20 == pytest.approx(4 * 9 / (4 * 9 + 10), abs=0.03)
 
 
 def test_a_long_log_gives_a_small_problem_that_still_meets_the_till():

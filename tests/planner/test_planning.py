@@ -46,12 +46,13 @@ def test_the_claimed_gain_comes_true_on_new_households():
 def test_a_gain_that_only_fits_the_logs_accidents_is_not_claimed():
     # Every household has products of its own, so nothing learnt from the others is of use to it.
     def fitted(problem, options, **_):
-        known = {buyer.ranking[0] for buyer in problem.buyers if buyer.ranking}
+        known = {product for buyer in problem.buyers for product in buyer.accepts}
         pairs = [(f"p{2 * pair}", f"p{2 * pair + 1}") for pair in range(12)]
         shelf = tuple(product for pair in pairs for product in (pair[::-1] if pair[0] in known else pair))
         return Solution(status="feasible", shelf=shelf)
 
-    made = category([1, 2] * 12, [{2 * pair: 5, 2 * pair + 1: 5} for pair in range(12)])
+    households = [{2 * pair: 5, 2 * pair + 1: 5} for pair in range(12)]
+    made = category([1, 2] * 12, households, anonymous=dict.fromkeys(range(24), 1))
     planned = plan_category(made, ASSUMED, solve=fitted)
     assert true_gain(made, planned.solution.shelf) == pytest.approx(2.4)
     assert (planned.held_out_gain.estimate, planned.verdict) == (0, "unclear")
@@ -80,6 +81,22 @@ def test_folds_obey_the_rules_and_rules_that_cost_show_a_loss():
     planned = plan_category(made, ASSUMED, solve=recording)
     assert asked == [made.shelf.constraints] * 5
     assert (planned.verdict, planned.held_out_gain.estimate) == ("loss", -16)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "found", "placed"),
+    [
+        ([], "p0 p4 p1 p3 p2 p5", "p5 p4 p1 p0 p3 p2"),
+        ([{"kind": "position", "products": ["p5"], "min": 6}], "p0 p4 p1 p3 p2 p5", "p4 p1 p3 p0 p2 p5"),
+        ([{"kind": "block", "products": ["p5", "p1", "p3"]}], "p0 p4 p1 p3 p5 p2", "p0 p4 p5 p1 p3 p2"),
+    ],
+)
+def test_products_that_never_sold_stand_by_their_profit_as_the_rules_allow(constraints, found, placed):
+    made = category([1, 3, 4, 2, 5, 9], [{1: 5, 2: 5, 3: 5, 4: 5}] * 9, constraints=constraints)
+    solution = Solution(status="feasible", shelf=tuple(found.split()), moves=99)
+    planned = plan_category(made, ASSUMED, solve=lambda *_, **__: solution)
+    assert (" ".join(planned.solution.shelf), planned.till.unsold) == (placed, 2)
+    assert planned.solution.moves == evaluate(planned.problem, planned.solution.shelf).moves
 
 
 def test_searches_share_the_time_limit():
@@ -137,7 +154,9 @@ def test_a_sampled_log_claims_the_gain_of_the_whole(monkeypatch):
     monkeypatch.setattr("shelflist.planner.households._MOST_PAIRS", 2000)
     sampled = plan_category(made, ASSUMED)
     assert sampled.till == whole.till
-    assert sampled.held_out_gain.low < whole.held_out_gain.low < whole.held_out_gain.high < sampled.held_out_gain.high
+    rough, fine = sampled.held_out_gain, whole.held_out_gain
+    assert rough.low < fine.estimate < rough.high
+    assert rough.high - rough.low > 1.5 * (fine.high - fine.low)
 
 
 @pytest.mark.parametrize(("gains", "t"), [([2.0], 2.920), ([1.0] * 5, 1.812), ([1e200] * 10_000, 1.645)])

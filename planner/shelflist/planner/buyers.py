@@ -73,10 +73,8 @@ def with_buyers(
 ) -> Problem:
     """The same products, rules and current shelf, with the buyers of these households."""
     ids = [product.id for product in problem.products]
-    # On the average order every product of a layer sells, which one that the till never saw must not.
-    on_average = current_places(problem) is None
-    candidates = [product for product, sold in enumerate(units) if sold or not on_average]
-    walkers = Walkers(problem, smoothed_layers(households, candidates, drawn_share), units)
+    brands = [product.brand for product in problem.products]
+    walkers = Walkers(problem, smoothed_layers(households, brands, drawn_share), units)
     weights = walkers.weights(assumptions)
     buyers = []
     for product, sold, taken in zip(ids, walkers.sold, walkers.sales(weights), strict=True):

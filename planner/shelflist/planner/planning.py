@@ -16,6 +16,7 @@ from shelflist.planner.buyers import with_buyers
 from shelflist.planner.held_out import HeldOut
 from shelflist.planner.households import Panel
 from shelflist.planner.results import Plan, Till
+from shelflist.planner.unsold import with_unsold_placed
 from shelflist.planner.walking import empty_problem
 
 Files = str | Path | Sequence[str | Path]
@@ -150,7 +151,9 @@ def plan_category(
         with collection_paused():
             without = held_out.problem_without(folds[done])
         # A named engine may find nothing in so short a search.
-        found = solve(without, replace(until(end), engine="auto"), stop=stop)
+        found = with_unsold_placed(
+            without, solve(without, replace(until(end), engine="auto", formula="cores"), stop=stop)
+        )
         if found.status == "infeasible":
             break
         if found.shelf:
@@ -158,7 +161,8 @@ def plan_category(
 
     report(Progress(len(folds), len(folds)))
     watch = (lambda best: report(Progress(len(folds), len(folds), best))) if on_progress else None
-    solution = solve(problem, until(deadline), on_progress=watch, stop=stop)
+    solution = with_unsold_placed(problem, solve(problem, until(deadline), on_progress=watch, stop=stop))
+
     gain = held_out.gain(solution.shelf) if solution.shelf else None
     return Plan(
         problem=problem,

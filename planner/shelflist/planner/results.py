@@ -27,6 +27,8 @@ class Till(Record):
     households: int
     choosers: int
     """The households that bought two products or more."""
+    unsold: int
+    """How many of the listed products sold nothing."""
     by_basket: bool
     """The log names no households, so each basket stands for one."""
     first_day: date | None
@@ -43,6 +45,7 @@ class Till(Record):
             units_without_household=rounded(max(0, float(units) - panel.units)),
             households=len(sales.households),
             choosers=panel.choosers,
+            unsold=sales.units.count(0),
             by_basket=sales.by_basket,
             first_day=sales.first_day,
             last_day=sales.last_day,

@@ -1,20 +1,24 @@
 """Keeping one log's accidents out of the plan.
 
 That two products met in a few households is mostly chance, and the optimum of the log's own layers fits that chance.
-So part of their weight moves to drawn layers of the same sizes, whose products come up as often as households buy
-them. The numbers below were chosen inside the earlier halves of logs; docs/planner.md has the method.
+So part of their weight moves to drawn layers of the same sizes, which favour popular products and keep somewhat to
+a brand. The odds were chosen inside the earlier halves of logs; docs/planner.md has the method.
 """
 
 import heapq
+import math
 import random
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 
 from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
+_SAME_BRAND = 4
+"""How many times as likely a product is to join a drawn layer that began with its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
 """Between these, as many layers are drawn as the log has."""
 _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
@@ -24,18 +28,18 @@ _LAYER_COST = 8
 
 
 def smoothed_layers(
-    households: Sequence[Household], candidates: Sequence[int], drawn_share: float = DRAWN_SHARE
+    households: Sequence[Household], brands: Sequence[str | None], drawn_share: float = DRAWN_SHARE
 ) -> list[Layer]:
-    """Distinct layers that weigh as much as the households' own. The drawn ones hold only `candidates`."""
+    """Distinct layers that weigh as much as the households' own. `brands` has each listed product's."""
     own = _merged([layer for household in households for layer in household.layers])
-    if not own or not candidates:
+    if not own:
         return own
     sample = thinned([layer.weight for layer in own], [len(layer.products) + _LAYER_COST for layer in own], _OWN_BUDGET)
     kept = [Layer(own[index].products, own[index].weight * times * (1 - drawn_share)) for index, times in sample]
     sizes = _sizes_to_draw(own)
     weight = drawn_share * sum(layer.weight for layer in own) / len(sizes)
-    drawn = _drawn(sizes, _popularity(households, candidates))
-    return _merged(kept + [Layer(products, weight) for products in drawn])
+    urn = _Urn(households, brands)
+    return _merged(kept + [Layer(urn.layer(size), weight) for size in sizes])
 
 
 def _merged(layers: Sequence[Layer]) -> list[Layer]:
@@ -59,27 +63,53 @@ def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
     return sizes
 
 
-def _popularity(households: Sequence[Household], candidates: Sequence[int]) -> dict[int, float]:
-    """How many households bought each product, and one more: a short log misses products that do sell."""
-    buyers: defaultdict[int, float] = defaultdict(float)
-    for household in households:
-        for product in household.units:
-            buyers[product] += household.stands_for
-    # In a list far longer than the log, the added households must not outnumber the real ones.
-    added = min(1.0, sum(buyers.values()) / len(candidates) / 2)
-    return {product: buyers[product] + added for product in candidates}
+class _Urn:
+    """The products that households bought, each as likely as the square root of how many did."""
+
+    def __init__(self, households: Sequence[Household], brands: Sequence[str | None]) -> None:
+        buyers: defaultdict[int, float] = defaultdict(float)
+        for household in households:
+            for product in household.units:
+                buyers[product] += household.stands_for
+        self._rng, self._brands = random.Random(0), brands
+        self._odds = {product: math.sqrt(count) for product, count in sorted(buyers.items())}
+        self._all = _Pool()
+        self._by_brand: defaultdict[str | None, _Pool] = defaultdict(_Pool)
+        for product, odds in self._odds.items():
+            self._all.add(product, odds)
+            if brands[product]:
+                self._by_brand[brands[product]].add(product, (_SAME_BRAND - 1) * odds)
+
+    def layer(self, size: int) -> tuple[int, ...]:
+        random_share, everything = self._rng.random, self._all
+        chosen = {first := everything.at(random_share() * everything.total)}
+        brand = self._by_brand[self._brands[first]]
+        for _ in range(8 * size):
+            point = random_share() * (everything.total + brand.total)
+            chosen.add(everything.at(point) if point < everything.total else brand.at(point - everything.total))
+            if len(chosen) == size:
+                return tuple(sorted(chosen))
+        # Redrawing repeats is slow when few products are left. A race of exponential clocks has the same odds.
+        clocks = {
+            product: self._rng.expovariate(odds * (_SAME_BRAND if product in brand.products else 1))
+            for product, odds in self._odds.items()
+            if product not in chosen
+        }
+        return tuple(sorted([*chosen, *heapq.nsmallest(size - len(chosen), clocks, key=clocks.__getitem__)]))
 
 
-def _drawn(sizes: Sequence[int], popularity: dict[int, float]) -> Iterator[tuple[int, ...]]:
-    rng = random.Random(0)
-    products, cumulative = list(popularity), list(accumulate(popularity.values()))
-    for size in sizes:
-        chosen: set[int] = set()
-        for _ in range(8):
-            if len(chosen) < size:
-                chosen.update(rng.choices(products, cum_weights=cumulative, k=size - len(chosen)))
-        if len(chosen) < size:
-            # Redrawing repeats is slow when few products are left. A race of exponential clocks has the same odds.
-            clocks = {p: rng.expovariate(popularity[p]) for p in products if p not in chosen}
-            chosen.update(heapq.nsmallest(size - len(chosen), clocks, key=clocks.__getitem__))
-        yield tuple(sorted(chosen))
+class _Pool:
+    """Products end to end, each as long as its odds."""
+
+    def __init__(self) -> None:
+        self.products: list[int] = []
+        self.total = 0.0
+        self._starts: list[float] = []
+
+    def add(self, product: int, odds: float) -> None:
+        self.products.append(product)
+        self._starts.append(self.total)
+        self.total += odds
+
+    def at(self, point: float) -> int:
+        return self.products[bisect(self._starts, point) - 1]

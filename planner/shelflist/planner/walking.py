@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from shelflist.files.tables import ProductList
 from shelflist.model import Problem
 from shelflist.model.choice import places_on
+from shelflist.model.fixture import walking_order
 from shelflist.planner.households import Layer
 
 Places = Sequence[int]
@@ -13,16 +14,16 @@ Places = Sequence[int]
 
 def empty_problem(listed: ProductList, name: str | None = None) -> Problem:
     """The products, the rules and the current shelf, with no buyers yet."""
-    return Problem(listed.products, (), listed.constraints, listed.current_shelf, name)
+    return Problem(listed.products, (), listed.constraints, listed.current_shelf, name, listed.current_levels)
 
 
 def walking_places(problem: Problem, shelf: Sequence[str]) -> Places:
-    places = places_on(shelf)
+    places = places_on(walking_order(problem, shelf))
     return [places[product.id] for product in problem.products]
 
 
 def current_places(problem: Problem) -> Places | None:
-    return None if problem.current_shelf is None else walking_places(problem, problem.current_shelf)
+    return None if problem.current_order is None else walking_places(problem, problem.current_order)
 
 
 def first_met(layers: Sequence[Layer], places: Places) -> list[tuple[int, int]]:

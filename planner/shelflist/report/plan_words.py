@@ -18,7 +18,7 @@ class PlanWords:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._till = plan, plan.till
         self._shopper = "basket" if plan.till.by_basket else "household"
-        self.baseline = "today's shelf" if plan.problem.current_shelf else "an average order"
+        self.baseline = "today's shelf" if plan.problem.current_order else "an average order"
         self.shows_change = plan.verdict in ("gain", "loss")
         """The whole range lies on one side of zero, so the estimate may be the headline."""
         self.has_figures = plan.verdict != "none"
@@ -113,7 +113,7 @@ class PlanWords:
 
     def moved(self) -> int | None:
         """None without a current shelf."""
-        current, shelf = self._plan.problem.current_shelf, self._plan.solution.shelf
+        current, shelf = self._plan.problem.current_order, self._plan.solution.shelf
         return sum(old != new for old, new in zip(current, shelf, strict=True)) if current and shelf else None
 
     def moves(self) -> str:
@@ -144,7 +144,7 @@ class PlanWords:
         facts = [
             f"Each product's units, which {self.baseline} sells exactly in the model.",
             f"What each of {self.shoppers()} bought; {till.choosers:,} bought more than one product.",
-            f"Each product's profit{' and place' * bool(self._plan.problem.current_shelf)}, from the product list.",
+            f"Each product's profit{' and place' * bool(self._plan.problem.current_order)}, from the product list.",
         ]
         if till.units_without_household:
             units = words.count(till.units_without_household)
@@ -153,10 +153,12 @@ class PlanWords:
 
     def assumed(self) -> list[str]:
         given = self._plan.assumptions
+        unsold = f"The {plural(self._till.unsold, 'product')} with no sales went by profit alone, as the rules allow."
         return [
             f"The order can change {share(given.sway)} of purchases (`--sway {given.sway:f}`).",
             f"{share(given.left_share)} of shoppers enter from the left (`--left-share {given.left_share:f}`).",
             "A swayed shopper takes the first of her usual products that she meets, and nobody buys more or less.",
+            *[unsold] * bool(self._till.unsold and self.moved() != 0),
             *["The log names no households, so each basket stands for one."] * self._till.by_basket,
             "Facings, shelf height, stock and promotions play no part.",
             "No gain from this model has been checked in a real store.",

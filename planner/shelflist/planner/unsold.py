@@ -1,0 +1,70 @@
+"""A place for the products that the log never saw sold.
+
+No buyer can accept one, or the current shelf would sell it, so to the search it earns the same anywhere. But a short
+log misses many products that do sell, and leaving them where they stand loses a third of a small store's gain. They
+follow the rule of thumb instead: alternately towards the two ends, as far out as their profit ranks.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from shelflist.model import Problem, Solution
+from shelflist.model.choice import profit_of
+from shelflist.model.constraints import broken_constraints
+from shelflist.model.fixture import levels_of, lifted, walking_order
+
+_MOST_LOOKS = 200_000
+"""At products, while checking moves against the rules: about a tenth of a second."""
+
+
+def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
+    """With a shelf that obeys the same rules and earns the same. The current shelf is not disturbed for a guess."""
+    named = {product for buyer in problem.buyers for product in buyer.accepts or buyer.ranking}
+    profits = {product.id: product.profit for product in problem.products}
+    unsold = sorted((product for product in profits if product not in named), key=profits.__getitem__, reverse=True)
+    shelf = solution.shelf
+    if not unsold or not named or shelf is None or shelf == problem.current_order:
+        return solution
+    placed = _by_profit([product for product in shelf if product in named], unsold, profits)
+    if broken_constraints(problem, placed):
+        placed = _as_far_as_allowed(problem, shelf, placed, unsold[: _MOST_LOOKS // len(shelf)])
+    order = walking_order(problem, placed)
+    if problem.current_levels and profit_of(problem, order) != solution.profit:
+        return solution  # On a fixture a product pushes its neighbours past those of other levels.
+    return replace(
+        solution,
+        shelf=order,
+        levels=solution.levels and levels_of(problem, order),
+        moves=None if solution.moves is None else len(lifted(problem, order)),
+    )
+
+
+def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:
+    """A good shelf is dear at its ends, so it parts into two arms at its cheapest three neighbours."""
+    middle = 1 + min(range(max(1, len(sold) - 2)), key=lambda start: sum(profits[p] for p in sold[start : start + 3]))
+    arms = sold[:middle], sold[middle:][::-1]
+    for side, arm in enumerate(arms):
+        rising = sorted(profits[product] for product in arm)
+        for earlier, product in enumerate(unsold[side::2]):
+            arm.insert(earlier + len(rising) - bisect_left(rising, profits[product]), product)
+    return arms[0] + arms[1][::-1]
+
+
+def _as_far_as_allowed(
+    problem: Problem, shelf: Sequence[str], wanted: Sequence[str], movers: Sequence[str]
+) -> list[str]:
+    """Moves each towards its wanted place, up to the edge of its blocks, unless that breaks a rule."""
+    placed = list(shelf)
+    blocks = [set(constraint.products) for constraint in problem.constraints if constraint.kind == "block"]
+    for product in movers:
+        place = wanted.index(product)
+        for block in (block for block in blocks if product in block):
+            start = next(index for index, other in enumerate(placed) if other in block)
+            place = min(max(place, start), start + len(block) - 1)
+        moved = [other for other in placed if other != product]
+        moved.insert(place, product)
+        if not broken_constraints(problem, moved):
+            placed = moved
+    return placed
