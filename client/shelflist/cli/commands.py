@@ -1,7 +1,6 @@
 """The commands that take one problem, and `health`."""
 
 import csv
-import gc
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,17 +14,13 @@ from shelflist.cli.options import (
     OUTPUT_FILE,
     Command,
     Connection,
-    capped,
     connection_options,
-    max_moves_option,
     query_options,
 )
 from shelflist.cli.plain_text import say, write_output
+from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
 from shelflist.cli.progress import search_progress
-from shelflist.files import read_problem
-from shelflist.files.disk import check_writable
 from shelflist.model import Decision, Evaluation, Options, Problem, Solution
-from shelflist.model.bulk import collection_paused
 from shelflist.model.money import parse_min_profit
 
 if TYPE_CHECKING:
@@ -34,18 +29,13 @@ if TYPE_CHECKING:
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-def _problem_argument(command: Command) -> Command:
-    """Passes the command a `path` and `max_moves`."""
-    return click.argument("path", metavar="PROBLEM")(max_moves_option(command))
-
-
 def _picture_options(command: Command) -> Command:
     command = click.option("--csv", "table", type=OUTPUT_FILE, help="Also write the shelf for a spreadsheet.")(command)
     return click.option("--report", "page", type=OUTPUT_FILE, help="Also write the shelf as a web page.")(command)
 
 
 @click.command()
-@_problem_argument
+@problem_argument
 @_picture_options
 @query_options
 def solve(
@@ -58,8 +48,8 @@ def solve(
     connection: Connection,
 ) -> Exit:
     """Find the most profitable shelf, with a proven upper bound."""
-    _check_outputs(path, page, table)
-    problem = _read(path, max_moves)
+    check_outputs(path, page, table)
+    problem = load_problem(path, max_moves)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
     needs_sales = solution.shelf is not None and (page or table or not as_json)
@@ -76,7 +66,7 @@ def solve(
 
 
 @click.command()
-@_problem_argument
+@problem_argument
 @click.option("--min-profit", required=True, metavar="R", help="The profit to reach.")
 @click.option("--proof", type=_FOLDER, help='With --engine pysat --formula cnf: write a "no" here, as CNF and DRAT.')
 @query_options
@@ -92,7 +82,7 @@ def decide(
     """Decide whether some shelf earns at least R."""
     if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
-    wanted, problem = parse_min_profit(min_profit), _read(path, max_moves)
+    wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves)
     decision: Decision
     with search_progress() as on_progress:
         if connection.server:
@@ -113,7 +103,7 @@ def decide(
 
 
 @click.command()
-@_problem_argument
+@problem_argument
 @click.option("--shelf", metavar="A,B,C", help='Product ids from the left; "quote" one that has a comma.')
 @_picture_options
 @query_options
@@ -128,8 +118,8 @@ def evaluate(
     connection: Connection,
 ) -> None:
     """Price a shelf (by default the current one), and show who buys what."""
-    _check_outputs(path, page, table)
-    problem = _read(path, max_moves)
+    check_outputs(path, page, table)
+    problem = load_problem(path, max_moves)
     known = {product.id for product in problem.products}
     names = None if shelf is None else [name for row in csv.reader(shelf.splitlines()) for name in row]
     evaluation = _backend(connection).evaluate(problem, names and [n if n in known else n.strip() for n in names])
@@ -141,31 +131,16 @@ def evaluate(
 
 
 @click.command()
-@_problem_argument
+@problem_argument
 @query_options
 def classify(path: str, max_moves: int | None, options: Options, as_json: bool, connection: Connection) -> None:
     """Say whether the problem is polynomial or NP-hard, and why."""
-    problem = _read(path, max_moves)
+    problem = load_problem(path, max_moves)
     classification = _backend(connection).classify(problem)
     if as_json:
         _print_json(classification)
     else:
         _display(problem).classification(classification)
-
-
-@click.command()
-@_problem_argument
-@click.option("--format", "file_format", required=True, type=click.Choice(["dimacs", "opb", "smt2", "wcnf"]))
-@click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
-@click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
-def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
-    """Write the problem as a formula for other solvers."""
-    from shelflist import encodings  # The other commands start sooner without it.
-
-    _check_outputs(path, output)
-    write_output(output, encodings.export(_read(path, max_moves), file_format, min_profit))
-    if file_format == "dimacs" and min_profit is None:
-        say("warning: DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula")
 
 
 @click.command()
@@ -175,15 +150,6 @@ def health(connection: Connection) -> Exit:
     serving = connection.client(retries=0).is_serving()
     print("serving" if serving else "not serving")
     return Exit.ANSWERED if serving else Exit.FAILURE
-
-
-def _read(path: str, max_moves: int | None) -> Problem:
-    with collection_paused():
-        problem = read_problem(path)
-        gc.freeze()  # It lives as long as the process, so the collector need never scan it.
-    for warning in problem.warnings:
-        say(f"warning: {warning}")
-    return capped(problem, max_moves)
 
 
 def _backend(connection: Connection) -> Any:
@@ -203,12 +169,6 @@ def _display(problem: Problem) -> "Display":
 
 def _print_json(result: Any) -> None:
     print(json.dumps(result.to_dict()))
-
-
-def _check_outputs(source: str, *outputs: Path | None) -> None:
-    for index, output in enumerate(outputs):
-        if output is not None:
-            check_writable(output, [source, *outputs[:index]])
 
 
 def _write_pictures(

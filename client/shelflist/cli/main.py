@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from shelflist.cli import batch_command, commands, import_command, measure_command, plan_command
+from shelflist.cli import batch_command, commands, export_command, import_command, measure_command, plan_command
 from shelflist.cli.exits import Exit
 from shelflist.cli.plain_text import say
 from shelflist.model import InvalidInput
@@ -56,7 +56,7 @@ for command in (
     commands.evaluate,
     commands.classify,
     batch_command.batch,
-    commands.export,
+    export_command.export,
     import_command.import_tables,
     commands.health,
 ):

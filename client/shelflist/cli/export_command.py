@@ -1,0 +1,24 @@
+"""`shelflist export`."""
+
+from pathlib import Path
+
+import click
+
+from shelflist.cli.options import OUTPUT_FILE
+from shelflist.cli.plain_text import say, write_output
+from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
+
+
+@click.command()
+@problem_argument
+@click.option("--format", "file_format", required=True, type=click.Choice(["dimacs", "opb", "smt2", "wcnf"]))
+@click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
+@click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
+def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
+    """Write the problem as a formula for other solvers."""
+    from shelflist import encodings  # The other commands start sooner without it.
+
+    check_outputs(path, output)
+    write_output(output, encodings.export(load_problem(path, max_moves), file_format, min_profit))
+    if file_format == "dimacs" and min_profit is None:
+        say("warning: DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula")
