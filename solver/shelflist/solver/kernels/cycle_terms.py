@@ -94,10 +94,14 @@ class CycleTerms(Part):
         self.walk_price, self.sums = longs(pairs.kept("q", [0] * 720)), longs(pairs.kept("q", [0] * 96))
         self.scratch = floats(pairs.kept("f", [0] * (2 * _SLOTS + 15)))
 
-    def add_load(self) -> None:
+    @cython.cfunc
+    @cython.nogil
+    def begin_round(self) -> cython.void:
+        load, pull = self.pairs.load, self.pairs.pull
         for cycle in range(self.cycles):
             for row in range(self.row_start[cycle], self.row_start[cycle + 1]):
-                self.pairs.load[self.row_literal[row] >> 1] += 3 * self.pace[cycle]
+                load[self.row_literal[row] >> 1] += 3 * self.pace[cycle]
+                pull[self.row_literal[row]] += self.multiplier[row]
 
     @cython.cfunc
     @cython.nogil

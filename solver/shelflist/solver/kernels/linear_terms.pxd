@@ -14,5 +14,6 @@ cdef class LinearTerms(Part):
     cdef float *multiplier
 
     cdef bint propagate(self) noexcept nogil
+    cdef void begin_round(self) noexcept nogil
     cdef void step(self) noexcept nogil
     cdef long long prove(self) noexcept nogil

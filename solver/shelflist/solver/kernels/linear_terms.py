@@ -37,16 +37,21 @@ class LinearTerms(Part):
             paces.append(load * len(positive) / max(1, total) ** 2)
             self.work = len(literals)
 
-    def add_load(self) -> None:
+    def allocate(self) -> None:
+        """Call it once, after the last row."""
         starts, literals, coefficients, needs, spans, paces = self.lists
         self.rows, self.start, self.literal = len(needs), ints(starts), ints(literals)
         self.coefficient, self.need, self.span = longs(coefficients), longs(needs), longs(spans)
         self.rough, self.pace = floats(self.pairs.kept("f", coefficients)), floats(paces)
         self.multiplier = floats(self.pairs.changing("f", self.rows))
+
+    def begin_round(self) -> None:
+        load, pull = self.pairs.load, self.pairs.pull
         for row in range(self.rows):
+            weight = self.pace[row] * (self.span[row] - self.need[row])
             for term in range(self.start[row], self.start[row + 1]):
-                total = self.span[row] - self.need[row]
-                self.pairs.load[self.literal[term] >> 1] += self.pace[row] * self.rough[term] * total
+                load[self.literal[term] >> 1] += weight * self.rough[term]
+                pull[self.literal[term]] += self.multiplier[row] * self.rough[term]
 
     def propagate(self) -> cython.bint:
         """Settles every literal that a row cannot do without. False on a contradiction."""

@@ -22,12 +22,12 @@ cdef inline float overshoot(float old, float new) noexcept nogil:
 cdef inline float project(float *point, float *reach, int count, float level) noexcept nogil:
     # The level at which max(0, point - reach * level) sums to 1, by Newton's method from the last one.
     cdef float total, slope
-    cdef int i, active, previous = -1
+    cdef int i, inside, active, previous = -1
     for _ in range(count + 2):
         total, slope, active = 0, 0, 0
         for i in range(count):
-            if point[i] > reach[i] * level:
-                total, slope, active = total + point[i], slope + reach[i], active + 1
+            inside = point[i] > reach[i] * level  # As a factor, because a branch on it is unpredictable.
+            total, slope, active = total + inside * point[i], slope + inside * reach[i], active + inside
         if active == previous:
             break
         if active:

@@ -26,7 +26,7 @@ class OptionRows(Arrays):
         bundles, bundle_rows = options // 2 * (pairs.scopes > 1), rows * (pairs.scopes > 1)
         self.candidates, self.dearest = ints(self.filled("i", count)), longs(self.filled("q", count))
         self.option_start, self.bundle_start = ints(self.filled("i", count + 1)), ints(self.filled("i", count + 1))
-        self.cost, self.row_start = longs(self.filled("q", options)), ints(self.filled("i", options + 1))
+        self.cost, self.row_start = longs(self.filled("q", options)), ints(self.filled("i", options + bundles + 1))
         self.row_literal, self.bundle_literal = ints(self.filled("i", rows)), ints(self.filled("i", bundle_rows))
         self.bundle_first, self.bundle_end = ints(self.filled("i", bundles)), ints(self.filled("i", bundles))
         self.bundle_row_start = ints(self.filled("i", bundles + 1))
@@ -36,6 +36,12 @@ class OptionRows(Arrays):
         with cython.nogil:
             for index in range(count):
                 self.add_group(chosen[index])
+        # The bundles' rows go after the options'. No pair of a group has both kinds, so there is room.
+        plain = self.row_start[self.options]
+        for bundle in range(self.bundles):
+            self.row_start[self.options + bundle + 1] = plain + self.bundle_row_start[bundle + 1]
+        for row in range(self.bundle_row_start[self.bundles]):
+            self.row_literal[plain + row] = self.bundle_literal[row]
 
     def add_group(self, group: cython.int) -> None:
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]

@@ -6,6 +6,8 @@ says share(option) ≤ literal, and its multiplier prices that inequality.
 
 A first-of group's options in one block form a *bundle*. They all need the block to come first, so the rows on other
 units bound the sum of their shares: fewer rows, and far tighter. A group of two needs no rows, only its one literal.
+
+Most rows are slack. A round steps only the *active* ones, which also lets the steps be longer.
 """
 
 from collections.abc import Sequence
@@ -13,164 +15,179 @@ from collections.abc import Sequence
 import cython
 from cython.cimports.libc.math import sqrt
 from cython.cimports.shelflist.solver.kernels.entries import Entries
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, longs, overshoot, project
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs, overshoot, project
 from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
 
 _PACE = cython.declare(cython.float, 0.3)
 """A multiplier's step, as a share of what one rival can cost the group. The shares' steps follow from it."""
+_SLACK = cython.declare(cython.float, 0.05)
+"""A row with more slack than this and no multiplier is idle for the round."""
+_IDLE = cython.declare(cython.float, 0.1)
+"""An idle row keeps this part of its load, so that one round cannot carry its variables far past it."""
 
 
 @cython.final
 @cython.cclass
 class OptionTerms(Part):
+    """The arrays by option go on with an entry for each bundle. Both *own* rows."""
+
     rows: OptionRows
     pace: cython.p_float
+    row_pace: cython.p_float
     reach: cython.p_float
     level: cython.p_float
     share: cython.p_float
     price: cython.p_float
     multiplier: cython.p_float
-    bundle_multiplier: cython.p_float
     point: cython.p_float
     exact_price: cython.p_longlong
+    limit: cython.p_longlong
     possible: cython.p_schar
+    active: cython.int
+    active_row: cython.p_int
+    active_owner: cython.p_int
+    active_literal: cython.p_int
+    active_multiplier: cython.p_float
 
     def __init__(self, pairs: Pairs, entries: Entries, groups: Sequence[int]) -> None:
         super().__init__(pairs)
         self.rows = rows = OptionRows(pairs, entries, groups)
-        self.work = rows.row_start[rows.options] + rows.bundle_row_start[rows.bundles] + 8 * rows.options
+        owners, count = rows.options + rows.bundles, rows.row_start[rows.options + rows.bundles]
+        self.work, self.active = count // 2 + 8 * rows.options, 0
         self.pace, self.level = floats(pairs.filled("f", rows.groups)), floats(pairs.changing("f", rows.groups))
-        self.reach, self.point = floats(pairs.filled("f", rows.options)), floats(pairs.filled("f", rows.options))
-        self.share, self.price = floats(pairs.changing("f", rows.options)), floats(pairs.changing("f", rows.options))
-        self.multiplier = floats(pairs.changing("f", rows.row_start[rows.options]))
-        self.bundle_multiplier = floats(pairs.changing("f", rows.bundle_row_start[rows.bundles]))
-        self.exact_price = longs(pairs.filled("q", rows.options))
-        self.possible = chars(pairs.filled("b", rows.options, 1))
-
-    def add_load(self) -> None:
-        rows, load = self.rows, self.pairs.load
+        self.reach, self.point = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
+        self.row_pace, self.price = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
+        self.exact_price, self.possible = longs(pairs.filled("q", owners)), chars(pairs.filled("b", owners, 1))
+        self.limit = longs(pairs.filled("q", owners))
+        self.share, self.multiplier = floats(pairs.changing("f", owners)), floats(pairs.changing("f", count))
+        self.active_row, self.active_owner = ints(pairs.filled("i", count + 1)), ints(pairs.filled("i", count + 1))
+        self.active_literal = ints(pairs.filled("i", count + 1))
+        self.active_multiplier = floats(pairs.filled("f", count + 1))
         for group in range(rows.groups):
-            first, end = rows.option_start[group], rows.option_start[group + 1]
-            self.pace[group] = pace = _PACE * max(1, rows.dearest[group]) / rows.candidates[group]
-            for option in range(first, end):
-                self.share[option], self.price[option] = 1.0 / (end - first), rows.cost[option]
-                self.reach[option] = rows.row_start[option + 1] - rows.row_start[option]
-            for row in range(rows.row_start[first], rows.row_start[end]):
-                load[rows.row_literal[row] >> 1] += 2 * pace
+            self.pace[group] = _PACE * max(1, rows.dearest[group]) / rows.candidates[group]
+            for option in range(rows.option_start[group], rows.option_start[group + 1]):
+                self.share[option] = 1.0 / (rows.option_start[group + 1] - rows.option_start[group])
+                self.limit[option] = rows.dearest[group] * pairs.scale
             for bundle in range(rows.bundle_start[group], rows.bundle_start[group + 1]):
-                for row in range(rows.bundle_row_start[bundle], rows.bundle_row_start[bundle + 1]):
-                    load[rows.bundle_literal[row] >> 1] += 2 * pace * self.weight(bundle)
-                    for option in range(rows.bundle_first[bundle], rows.bundle_end[bundle]):
-                        self.reach[option] += self.weight(bundle)
+                self.limit[rows.options + bundle] = rows.dearest[group] * pairs.scale
+
+    @cython.cfunc
+    @cython.nogil
+    def begin_round(self) -> cython.void:
+        options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
+        self.find_possible()
+        self.active = 0
+        for group in range(self.rows.groups):
+            first, end, pace = self.rows.option_start[group], self.rows.option_start[group + 1], self.pace[group]
             for option in range(first, end):
-                self.reach[option] = 0.5 / (pace * max(1, self.reach[option]))
+                self.row_pace[option], self.price[option] = pace, self.rows.cost[option]
+                self.reach[option] = self.activate(option, 2 * pace)
+            for bundle in range(self.rows.bundle_start[group], self.rows.bundle_start[group + 1]):
+                owner, count = options + bundle, bundle_end[bundle] - bundle_first[bundle]
+                weight: cython.float = 2 * pace * sqrt(count)  # It counts for that many plain rows.
+                self.row_pace[owner], self.price[owner], self.share[owner] = weight / (1 + count), 0, 0
+                for option in range(bundle_first[bundle], bundle_end[bundle]):
+                    self.share[owner] += self.share[option]
+                load = self.activate(owner, weight)
+                for option in range(bundle_first[bundle], bundle_end[bundle]):
+                    self.reach[option] += load
+            for option in range(first, end):
+                self.reach[option] = 1 / max(2 * pace, self.reach[option])
 
     @cython.cfunc
     @cython.nogil
     @cython.inline
-    def weight(self, bundle: cython.int) -> cython.float:
-        """How many plain rows one of the bundle's rows counts for."""
-        return sqrt(self.rows.bundle_end[bundle] - self.rows.bundle_first[bundle])
+    def activate(self, owner: cython.int, weight: cython.float) -> cython.float:
+        """Lists the owner's rows that have a multiplier or are nearly tight, and returns the load that they bring."""
+        if not self.possible[owner]:
+            return 0
+        truth, ahead, load, literals = self.pairs.truth, self.pairs.ahead, self.pairs.load, self.rows.row_literal
+        pull = self.pairs.pull
+        share, active = self.share[owner], self.active
+        tight: cython.float = share + _SLACK if share > 0.01 else -1
+        price: cython.float = 0
+        zero: cython.float = 0
+        for row in range(self.rows.row_start[owner], self.rows.row_start[owner + 1]):
+            literal, multiplier = literals[row], self.multiplier[row]
+            wanted: cython.int = (truth[literal] == 0) & ((multiplier > 1e-4 * weight) | (ahead[literal] < tight))
+            self.active_row[active], self.active_owner[active], self.active_literal[active] = row, owner, literal
+            self.active_multiplier[active], self.multiplier[row] = multiplier, zero
+            load[literal >> 1] += weight * (wanted + _IDLE * (1 - wanted))
+            price += multiplier * wanted
+            pull[literal] += multiplier * wanted
+            active += wanted
+        self.price[owner] += price
+        active, self.active = active - self.active, active
+        return weight * (active + _IDLE * (self.rows.row_start[owner + 1] - self.rows.row_start[owner] - active))
 
     @cython.cfunc
     @cython.nogil
     def step(self) -> cython.void:
-        ahead, pull, literals, multipliers = self.pairs.ahead, self.pairs.pull, self.rows.row_literal, self.multiplier
-        option_start, row_start, bundle_start = self.rows.option_start, self.rows.row_start, self.rows.bundle_start
+        share, price, reach, point, cost = self.share, self.price, self.reach, self.point, self.rows.cost
+        options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
         zero: cython.float = 0
+        for bundle in range(self.rows.bundles):
+            for option in range(bundle_first[bundle], bundle_end[bundle]):
+                price[option] += price[options + bundle]
+        for option in range(options):
+            point[option] = share[option] - reach[option] * price[option] if self.possible[option] else -1e37
+            price[option] = cost[option]
         for group in range(self.rows.groups):
-            first, end, pace = option_start[group], option_start[group + 1], self.pace[group]
+            first, end = self.rows.option_start[group], self.rows.option_start[group + 1]
+            self.level[group] = level = project(point + first, reach + first, end - first, self.level[group])
             for option in range(first, end):
-                point = self.share[option] - self.reach[option] * self.price[option]
-                self.point[option] = point if self.possible[option] else -1e37
-            level = project(self.point + first, self.reach + first, end - first, self.level[group])
-            self.level[group] = level
-            for option in range(first, end):
-                share_ahead = zero
-                if self.possible[option]:
-                    share = max(zero, self.point[option] - self.reach[option] * level)
-                    share_ahead = 2 * share - self.share[option]
-                    self.share[option] = overshoot(self.share[option], share)
-                    price: cython.float = self.rows.cost[option]
-                    for row in range(row_start[option], row_start[option + 1]):
-                        old = multipliers[row]
-                        new = overshoot(old, max(zero, old + pace * (share_ahead - ahead[literals[row]])))
-                        multipliers[row] = new
-                        pull[literals[row]] += new
-                        price += new
-                    self.price[option] = price
-                self.point[option] = share_ahead
-            for bundle in range(bundle_start[group], bundle_start[group + 1]):
-                self.step_bundle(bundle, pace)
+                new = max(zero, point[option] - reach[option] * level)
+                point[option], share[option] = 2 * new - share[option], overshoot(share[option], new)
+        for bundle in range(self.rows.bundles):
+            point[options + bundle] = price[options + bundle] = 0
+            for option in range(bundle_first[bundle], bundle_end[bundle]):
+                point[options + bundle] += point[option]
+
+        # `point` now holds the shares as they look one step ahead.
+        ahead, pull, multipliers, pace = self.pairs.ahead, self.pairs.pull, self.active_multiplier, self.row_pace
+        for row in range(self.active):
+            owner, literal, old = self.active_owner[row], self.active_literal[row], multipliers[row]
+            multipliers[row] = overshoot(old, max(zero, old + pace[owner] * (point[owner] - ahead[literal])))
+            pull[literal] += multipliers[row]
+            price[owner] += multipliers[row]
 
     @cython.cfunc
     @cython.nogil
-    def step_bundle(self, bundle: cython.int, pace: cython.float) -> cython.void:
-        first, end, literals = self.rows.bundle_first[bundle], self.rows.bundle_end[bundle], self.rows.bundle_literal
-        ahead, pull = self.pairs.ahead, self.pairs.pull
-        zero: cython.float = 0
-        share_ahead = price = zero
-        possible: cython.bint = False
-        for option in range(first, end):
-            share_ahead += self.point[option]
-            possible = possible or self.possible[option] != 0
-        if possible:
-            pace *= 2 * self.weight(bundle) / (1 + end - first)
-            for row in range(self.rows.bundle_row_start[bundle], self.rows.bundle_row_start[bundle + 1]):
-                old = self.bundle_multiplier[row]
-                new = overshoot(old, max(zero, old + pace * (share_ahead - ahead[literals[row]])))
-                self.bundle_multiplier[row] = new
-                pull[literals[row]] += new
-                price += new
-            for option in range(first, end):
-                self.price[option] += price
+    def find_possible(self) -> cython.void:
+        """Which owners have no row that is settled false."""
+        truth, literals, options = self.pairs.truth, self.rows.row_literal, self.rows.options
+        for owner in range(options + self.rows.bundles):
+            signs: cython.int = 0
+            for row in range(self.rows.row_start[owner], self.rows.row_start[owner + 1]):
+                signs |= truth[literals[row]]
+            self.possible[owner] = signs >= 0
+        for bundle in range(self.rows.bundles):
+            for option in range(self.rows.bundle_first[bundle], self.rows.bundle_end[bundle]):
+                self.possible[option] &= self.possible[options + bundle]
 
     @cython.cfunc
     @cython.nogil
     def prove(self) -> cython.longlong:
-        scale, price, starts = self.pairs.scale, self.exact_price, self.rows.row_start
+        scale, price, exact_pull, options = self.pairs.scale, self.exact_price, self.pairs.exact_pull, self.rows.options
+        for owner in range(options + self.rows.bundles):
+            price[owner] = 0
+        for row in range(self.active):
+            owner = self.active_owner[row]
+            self.multiplier[self.active_row[row]] = self.active_multiplier[row]
+            multiplier = self.pairs.exact(self.active_multiplier[row], self.limit[owner])
+            exact_pull[self.active_literal[row]] += multiplier
+            price[owner] += multiplier
+        for bundle in range(self.rows.bundles):
+            for option in range(self.rows.bundle_first[bundle], self.rows.bundle_end[bundle]):
+                price[option] += price[options + bundle]
         total: cython.longlong = self.rows.constant * scale
         for group in range(self.rows.groups):
-            first, end = self.rows.option_start[group], self.rows.option_start[group + 1]
-            limit = self.rows.dearest[group] * scale
-            for option in range(first, end):
-                price[option] = 0
-            for bundle in range(self.rows.bundle_start[group], self.rows.bundle_start[group + 1]):
-                start, stop = self.rows.bundle_row_start[bundle], self.rows.bundle_row_start[bundle + 1]
-                shared = self.charge(
-                    self.rows.bundle_literal + start, self.bundle_multiplier + start, stop - start, limit
-                )
-                for option in range(self.rows.bundle_first[bundle], self.rows.bundle_end[bundle]):
-                    price[option] = shared
             least = INFINITE
-            for option in range(first, end):
-                start, stop, own = starts[option], starts[option + 1], INFINITE
-                if price[option] < INFINITE:
-                    own = self.charge(self.rows.row_literal + start, self.multiplier + start, stop - start, limit)
-                self.possible[option] = own < INFINITE
-                if own < INFINITE:
-                    least = min(least, self.rows.cost[option] * scale + price[option] + own)
+            for option in range(self.rows.option_start[group], self.rows.option_start[group + 1]):
+                if self.possible[option]:
+                    least = min(least, self.rows.cost[option] * scale + price[option])
             if least == INFINITE:
                 return INFINITE
             total += least
         return total
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.inline
-    def charge(
-        self, literals: cython.p_int, multipliers: cython.p_float, count: cython.int, limit: cython.longlong
-    ) -> cython.longlong:
-        """Pulls on the rows' open literals and returns their price, which is infinite if one of them is false."""
-        truth, exact_pull = self.pairs.truth, self.pairs.exact_pull
-        for row in range(count):
-            if truth[literals[row]] < 0:
-                return INFINITE
-        price: cython.longlong = 0
-        for row in range(count):
-            if not truth[literals[row]]:
-                multiplier = self.pairs.exact(multipliers[row], limit)
-                exact_pull[literals[row]] += multiplier
-                price += multiplier
-        return price

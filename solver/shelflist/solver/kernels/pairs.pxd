@@ -35,6 +35,7 @@ cdef class Pairs(Arrays):
     cdef int literal(self, int a, int b) noexcept nogil
     cdef int within(self, int scope, int i, int j) noexcept nogil
     cdef int product_at(self, int literal) noexcept nogil
+    cdef void begin_round(self) noexcept nogil
     cdef void step(self) noexcept nogil
     cdef long long exact(self, float multiplier, long long limit) noexcept nogil
     cdef bint settle(self, int literal) noexcept nogil
@@ -44,5 +45,6 @@ cdef class Part:
     cdef Pairs pairs
     cdef readonly long long work
 
+    cdef void begin_round(self) noexcept nogil
     cdef void step(self) noexcept nogil
     cdef long long prove(self) noexcept nogil

@@ -65,8 +65,8 @@ class Pairs(Arrays):
     def allocate(self) -> None:
         """Call it once, after the last new literal."""
         self.value = floats(self.changing("f", self.count, 0.5))
-        self.load = floats(self.changing("f", self.count, 1e-6))
-        self.pull = floats(self.changing("f", 2 * self.count))
+        self.load = floats(self.filled("f", self.count))
+        self.pull = floats(self.filled("f", 2 * self.count))
         self.truth = chars(self.changing("b", 2 * self.count))
         self.ahead = floats(self.filled("f", 2 * self.count, 0.5))
         self.exact_pull = longs(self.filled("q", 2 * self.count))
@@ -107,6 +107,13 @@ class Pairs(Arrays):
     def product_at(self, literal: cython.int) -> cython.int:
         """A product that the order literal puts on the left."""
         return self.scope_member[self.scope_start[self.scope[literal >> 1]] + self.end[literal]]
+
+    def begin_round(self) -> None:
+        for variable in range(self.count):
+            value: cython.float = min(1, max(0, self.value[variable]))
+            self.load[variable], self.ahead[2 * variable], self.ahead[2 * variable + 1] = 1e-6, value, 1 - value
+        for literal in range(2 * self.count):
+            self.pull[literal] = self.own_pull[literal]
 
     def step(self) -> None:
         for variable in range(self.count):
@@ -155,8 +162,8 @@ class Part:
         self.pairs = pairs
         self.work = 0
 
-    def add_load(self) -> None:
-        """Slows each variable by the pace of the multipliers that pull on it. Called once the pairs are allocated."""
+    def begin_round(self) -> None:
+        """Adds its multipliers to `pairs.pull`, and their paces to `pairs.load`, which slows the variables."""
 
     def renew(self) -> None:
         """Changes which terms there are, to suit the fractional order."""

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import cython
-from cython.cimports.libc.math import sqrt
 from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.linear_terms import LinearTerms
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints
@@ -70,9 +69,7 @@ class Relaxation:
     def start(self, settled: Iterable[int]) -> None:
         self.pairs.allocate()
         self.triangles = TriangleTerms(self.pairs)
-        self.options.add_load()
-        self.cycles.add_load()
-        self.linear.add_load()
+        self.linear.allocate()
         self.contradicted = not self.settle(settled)
 
     @property
@@ -87,6 +84,11 @@ class Relaxation:
     def improve(self, steps: cython.int) -> int:
         """Takes steps, and returns a bound on the loss of orders that agree with the settled literals."""
         with cython.nogil:
+            self.pairs.begin_round()
+            self.options.begin_round()
+            self.cycles.begin_round()
+            self.triangles.begin_round()
+            self.linear.begin_round()
             for _ in range(steps):
                 self.pairs.step()
                 self.options.step()
@@ -132,8 +134,9 @@ class Relaxation:
         for variable in range(self.pairs.count):
             if not self.pairs.truth[2 * variable]:
                 value: cython.double = min(1, max(0, self.pairs.value[variable]))
-                tension = abs(self.pairs.pull[2 * variable]) + abs(self.pairs.pull[2 * variable + 1])
-                score = sqrt(value * (1 - value) + 1e-4) * (tension + 0.2 * self.pairs.load[variable])
+                tension: cython.double = abs(self.pairs.pull[2 * variable]) + abs(self.pairs.pull[2 * variable + 1])
+                weight = (tension + 0.01 * self.pairs.load[variable]) * (tension + self.pairs.stake[variable])
+                score = (value * (1 - value) + 1e-6) * weight
                 if found < 0 or score > highest:
                     highest, found = score, 2 * variable + (value < 0.5)
                 if not order_is_open and self.pairs.scope[variable] >= 0:

@@ -61,10 +61,6 @@ class TriangleTerms(Part):
                 for corner in range(3):
                     self.literals[3 * kept + corner] = self.literals[3 * triangle + corner]
                 kept += 1
-            else:
-                for corner in range(3):
-                    variable = self.literals[3 * triangle + corner] >> 1
-                    self.pairs.load[variable] = max(1e-6, self.pairs.load[variable] - 3 * self.pace[triangle])
         self.count[0] = kept
 
     @cython.cfunc
@@ -96,7 +92,7 @@ class TriangleTerms(Part):
     @cython.nogil
     def add(self, scope: cython.int, a: cython.int, b: cython.int, c: cython.int) -> cython.void:
         triangle, size = self.count[0], self.pairs.scope_size[scope]
-        literals, load = self.literals + 3 * triangle, self.pairs.load
+        literals = self.literals + 3 * triangle
         least: cython.float = 1e38
         total: cython.float = 0
         for corner in range(3):
@@ -110,9 +106,16 @@ class TriangleTerms(Part):
             a, b, c = b, c, a
         self.multiplier[triangle] = 0
         self.pace[triangle] = _PACE * (least + 0.1 * (total + self.typical_stake))
-        for corner in range(3):
-            load[literals[corner] >> 1] += 3 * self.pace[triangle]
         self.count[0] += 1
+
+    @cython.cfunc
+    @cython.nogil
+    def begin_round(self) -> cython.void:
+        load, pull = self.pairs.load, self.pairs.pull
+        for triangle in range(self.count[0]):
+            for corner in range(3 * triangle, 3 * triangle + 3):
+                load[self.literals[corner] >> 1] += 3 * self.pace[triangle]
+                pull[self.literals[corner]] += self.multiplier[triangle]
 
     @cython.cfunc
     @cython.nogil

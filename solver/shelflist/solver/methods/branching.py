@@ -136,7 +136,7 @@ class Tree:
         relaxation.restore(node.snapshot)
         if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
-        bound = yield from self._tighten(relaxation)
+        bound = yield from self._tighten(relaxation, node.bound >> self._shift)
         if bound is None:
             return []
         literal = relaxation.contested_literal()
@@ -151,9 +151,9 @@ class Tree:
         bound = max(node.bound, bound << self._shift)
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
-    def _tighten(self, relaxation: Relaxation) -> Generator[None, None, int | None]:
+    def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[None, None, int | None]:
         """A node's bound, in the kernel's units; None when it holds no order below the ceiling."""
-        history = [relaxation.improve(0)]
+        history = [node_bound]
         while True:
             cutoff = -(-self._component.ceiling >> self._shift)
             history.append(max(history[-1], relaxation.improve(self._tuning.steps_a_round)))
