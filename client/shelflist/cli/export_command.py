@@ -8,17 +8,30 @@ from shelflist.cli.options import OUTPUT_FILE
 from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
 
+_FORMATS = "dimacs", "opb", "smt2", "wcnf", "wcnf2022"
+_WITHOUT_MIN_PROFIT = {
+    "dimacs": "DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula",
+    "smt2": "(minimize loss) is z3's extension, which cvc5 rejects; with --min-profit the file is standard SMT-LIB",
+}
+
 
 @click.command()
 @problem_argument
-@click.option("--format", "file_format", required=True, type=click.Choice(["dimacs", "opb", "smt2", "wcnf"]))
+@click.option("--format", "file_format", required=True, type=click.Choice(_FORMATS))
 @click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
 @click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
 def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
-    """Write the problem as a formula for other solvers."""
+    """Write the problem as a formula for other solvers.
+
+    wcnf has a "p" line; wcnf2022 is the MaxSAT Evaluation's current format, which has none.
+    """
     from shelflist import encodings  # The other commands start sooner without it.
 
     check_outputs(path, output)
-    write_output(output, encodings.export(load_problem(path, max_moves), file_format, min_profit))
-    if file_format == "dimacs" and min_profit is None:
-        say("warning: DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula")
+    write_output(output, encodings.export(load_problem(path, max_moves), file_format, min_profit, on_warning=_warn))
+    if min_profit is None and file_format in _WITHOUT_MIN_PROFIT:
+        _warn(_WITHOUT_MIN_PROFIT[file_format])
+
+
+def _warn(message: str) -> None:
+    say(f"warning: {message}")

@@ -1,40 +1,87 @@
 """A problem as a file for other solvers. Its comments map the order variables to products and the loss to money."""
 
 import json
+import logging
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from typing import TypeAlias
 
-from shelflist.encodings import smtlib
-from shelflist.encodings.encoding import Encoding, encode, estimated_size
+from shelflist.encodings import opb, smtlib
+from shelflist.encodings.encoding import Encoding, encode
+from shelflist.encodings.sizes import size_of
+from shelflist.encodings.spool import Spool
 from shelflist.model.errors import InvalidInput, unknown_name
 from shelflist.model.money import TOTAL_PLACES, Number, from_integer, money_text, parse_min_profit
 from shelflist.model.problem import Problem
+from shelflist.model.reduced import Reduced
 from shelflist.model.reduction import Reduction, reduce_problem
 
 MAX_CLAUSES = 50_000_000
+_log = logging.getLogger("shelflist.encodings")
+_MAXSAT_FORMATS = "wcnf", "wcnf2022"
+_WITH_R_IN_CLAUSES = "dimacs", *_MAXSAT_FORMATS
 
 Writer: TypeAlias = Callable[[Encoding, Iterable[str], int | None], Iterator[str]]
 
 
-def export(problem: Problem, format: str, min_profit: Number | None = None) -> Iterator[str]:
-    """The lines of the file. With `min_profit` it is satisfiable exactly when some obeying shelf earns that much."""
+def export(
+    problem: Problem,
+    format: str,
+    min_profit: Number | None = None,
+    *,
+    on_warning: Callable[[str], object] = _log.warning,
+) -> Iterator[str]:
+    """The lines of the file. With `min_profit` it is satisfiable exactly when some obeying shelf earns that much.
+
+    A refusal or a warning comes at once; the formula is built when the first line is asked for.
+    """
     if format not in _WRITERS:
         raise InvalidInput.at("format", unknown_name("format", format, _WRITERS))
     reduction = reduce_problem(problem)
-    allowed = None if min_profit is None else reduction.allowed_loss(parse_min_profit(min_profit))
-    if (size := estimated_size(reduction.reduced)) > MAX_CLAUSES:
-        raise InvalidInput.at("", f"the formula would have about {size:,} clauses, past the limit of {MAX_CLAUSES:,}")
-    encoding = encode(reduction.reduced, allowed if format in ("dimacs", "wcnf") else None)
-    return _WRITERS[format](encoding, _legend(reduction, encoding), allowed)
+    reduced, allowed = (
+        reduction.reduced,
+        None if min_profit is None else reduction.allowed_loss(parse_min_profit(min_profit)),
+    )
+    with_sum = format in _WITH_R_IN_CLAUSES and allowed is not None and 0 <= allowed < reduced.worst_loss
+    if excess := size_of(reduced, with_sum=with_sum, most=MAX_CLAUSES).excess(MAX_CLAUSES):
+        raise InvalidInput.at("", f"the formula would have {excess}")
+    if warning := _warning_of_large_weights(reduced, format):
+        on_warning(warning)
+    return _lines(reduction, format, allowed)
+
+
+def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:
+    largest = reduced.worst_loss + (format == "wcnf")  # Its hard clauses outweigh all soft ones.
+    if format not in _MAXSAT_FORMATS or largest < 2**63:
+        return None
+    return (
+        f"the weights add up to {largest.bit_length()} bits, and many MaxSAT solvers refuse or misread more than 63; "
+        "give profits and weights fewer digits, or export smt2"
+    )
+
+
+def _lines(reduction: Reduction, format: str, allowed: int | None) -> Iterator[str]:
+    # The clauses wait on disk, because the header and the legend are known only after the last of them.
+    with closing(Spool()) as clauses:
+        encoding = encode(reduction.reduced, allowed if format in _WITH_R_IN_CLAUSES else None, clauses=clauses)
+        yield from _WRITERS[format](encoding, _legend(reduction, encoding), allowed)
 
 
 def _legend(reduction: Reduction, encoding: Encoding) -> Iterator[str]:
-    unit = money_text(from_integer(reduction.unit, TOTAL_PLACES))
+    unit, fixture = money_text(from_integer(reduction.unit, TOTAL_PLACES)), reduction.reduced.fixture
     yield f"profit = {money_text(reduction.profit(0))} - {unit} * loss"
-    yield 'A line "before V A B" says that variable V is true exactly when product A stands left of product B.'
+    if fixture is None:
+        yield 'A line "before V A B" says that variable V is true exactly when product A stands left of product B.'
+    else:
+        yield 'A line "before V A B" says that variable V is true exactly when a buyer from the left meets A before B.'
+        yield "On one level, A then stands left of B. Sort each level by these variables to get the shelf."
+        yield "Across levels, the middle of A's facings is then left of B's, or in line with it and on a higher level."
+        yield 'A line "level N A B ..." lists the products of level N, from 1 at the top, in their current order.'
     yield 'A line "loss L W" says that literal L adds W to the loss when it is true.'
     names = [json.dumps(product) for product in reduction.ids]
     yield from (f"product {name}" for name in names)
+    for number, level in enumerate(fixture.levels if fixture else (), 1):
+        yield f"level {number} {' '.join(names[product] for product in level)}"
     yield from (f"before {variable} {names[a]} {names[b]}" for variable, a, b in encoding.ordering.pairs())
     yield from (f"loss {literal} {weight}" for literal, weight in encoding.formula.losses.items())
 
@@ -50,28 +97,17 @@ def _wcnf(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Ite
     hard = sum(losses.values()) + 1
     yield from (f"c {line}\n" for line in legend)
     yield f"p wcnf {encoding.formula.variables} {encoding.clause_count + len(losses)} {hard}\n"
+    yield from _weighted_clauses(encoding, str(hard))
+
+
+def _wcnf2022(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Iterator[str]:
+    yield from (f"c {line}\n" for line in legend)
+    yield from _weighted_clauses(encoding, "h")
+
+
+def _weighted_clauses(encoding: Encoding, hard: str) -> Iterator[str]:
     yield from (f"{hard} {' '.join(map(str, clause))} 0\n" for clause in encoding.clauses())
-    yield from (f"{weight} {-literal} 0\n" for literal, weight in losses.items())
-
-
-def _opb(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Iterator[str]:
-    # Linear OPB has no negated literals, so ¬x is written 1 - x. A last variable, fixed to 1, carries the constant.
-    one = encoding.formula.variables + 1
-    loss = {one: 0}
-    for literal, weight in encoding.formula.losses.items():
-        loss[abs(literal)] = loss.get(abs(literal), 0) + (weight if literal > 0 else -weight)
-        loss[one] += weight if literal < 0 else 0
-    yield f"* #variable= {one} #constraint= {encoding.clause_count + 1 + (allowed is not None)}\n"
-    yield from (f"* {line}\n" for line in legend)
-    if allowed is None:
-        yield f"min: {' '.join(f'{weight:+} x{variable}' for variable, weight in loss.items())} ;\n"
-    else:
-        loss[one] -= allowed + 1
-        yield f"{' '.join(f'{-weight:+} x{variable}' for variable, weight in loss.items())} >= 1 ;\n"
-    yield f"+1 x{one} >= 1 ;\n"
-    for clause in encoding.clauses():
-        terms = " ".join(f"+1 x{literal}" if literal > 0 else f"-1 x{-literal}" for literal in clause)
-        yield f"{terms} >= {1 - sum(literal < 0 for literal in clause)} ;\n"
+    yield from (f"{weight} {-literal} 0\n" for literal, weight in encoding.formula.losses.items())
 
 
 def _smt2(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Iterator[str]:
@@ -82,11 +118,12 @@ def _smt2(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Ite
     terms = " ".join(f"(ite {smtlib.term(literal)} {weight} 0)" for literal, weight in encoding.formula.losses.items())
     yield f"(define-fun loss () Int (+ 0 {terms or 0}))\n"
     if allowed is None:
+        yield "; minimize is z3's extension of SMT-LIB. An export with a minimum profit is standard.\n"
         yield "(minimize loss)\n"
     else:
         yield f"(assert (<= loss {allowed}))\n" if allowed >= 0 else "(assert false)\n"
     yield "(check-sat)\n"
 
 
-_WRITERS: dict[str, Writer] = {"dimacs": _dimacs, "opb": _opb, "smt2": _smt2, "wcnf": _wcnf}
+_WRITERS: dict[str, Writer] = {"dimacs": _dimacs, "opb": opb.lines, "smt2": _smt2, "wcnf": _wcnf, "wcnf2022": _wcnf2022}
 FORMATS = tuple(_WRITERS)

@@ -1,19 +1,29 @@
 """A solver-neutral formula. Literals are as in DIMACS: variables count from 1, and -v is the negation of v."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 Clause: TypeAlias = Sequence[int]
 Model: TypeAlias = Container[int]
 """The variables that are true."""
 
 
+class Clauses(Protocol):
+    """Where a formula keeps its clauses."""
+
+    def append(self, clause: Clause, /) -> None: ...
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Clause]: ...
+
+
 @dataclass
 class Formula:
     variables: int = 0
-    clauses: list[Clause] = field(default_factory=list)
+    clauses: Clauses = field(default_factory=list[Clause])
     losses: dict[int, int] = field(default_factory=dict)
     """What each literal costs when it is true."""
 

@@ -4,7 +4,7 @@ import contextlib
 import logging
 from collections.abc import Iterator, Sequence
 
-from shelflist.encodings.encoding import estimated_size
+from shelflist.encodings.sizes import estimated_size
 from shelflist.model.options import Options
 from shelflist.model.reduced import Reduced
 from shelflist.solver.engines.jobs import Job, minimise

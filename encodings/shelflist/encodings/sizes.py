@@ -1,0 +1,171 @@
+"""How large a formula would be, without building it. Each count mirrors an encoder, and a test holds the two equal."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple, assert_never
+
+from shelflist.encodings import comparisons
+from shelflist.model.reduced import Cycle, FirstOf, Reduced
+from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+
+LITERALS_A_CLAUSE = 6
+"""A limit on clauses allows this many literals for each, so that few but long clauses cannot get round it."""
+
+
+class Size(NamedTuple):
+    clauses: int
+    literals: int
+    """Roughly: three a clause, and one for each pair that a buyer compares."""
+
+    def excess(self, most_clauses: int) -> str | None:
+        """In words, how it passes that limit."""
+        if self.clauses > most_clauses:
+            return f"at least {self.clauses:,} clauses, past the limit of {most_clauses:,}"
+        if self.literals > LITERALS_A_CLAUSE * most_clauses:
+            return f"about {self.literals:,} literals, past the limit of {LITERALS_A_CLAUSE * most_clauses:,}"
+        return None
+
+
+def estimated_size(reduced: Reduced) -> int:
+    """How many clauses `encode` would give, at a small part of its cost."""
+    return size_of(reduced).clauses
+
+
+def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf) -> Size:
+    """Of `encode`'s formula, `with_sum` of the loss in binary. Counting stops early once the clauses pass `most`.
+
+    It leaves out the few clauses that fix a constant or bound that sum.
+    """
+    clauses, pairs = _of_buyers(reduced)
+    clauses += sum(_of_restriction(rule, reduced) for rule in reduced.restrictions)
+    if with_sum and clauses <= most:
+        steps = Counter(step for group in reduced.groups for step in _steps(group, reduced.profits))
+        clauses += _adder(_ones_by_bit(steps), reduced.worst_loss)[0]
+    if clauses <= most and pairs <= LITERALS_A_CLAUSE * most:
+        compared = comparisons.compared_by_buyers(reduced)
+        clauses += _of_levels(compared, reduced)
+        comparisons.add_comparisons_of_rules(compared, reduced)
+        clauses += comparisons.transitivity_clauses(compared, most - clauses)
+    return Size(clauses, 3 * clauses + pairs)
+
+
+def size_of_places(reduced: Reduced) -> Size:
+    """Of the formula of `Places`. It is an estimate, on the high side."""
+    rules = reduced.restrictions
+    placed = {product for rule in rules if not isinstance(rule, Block) for product in rule.products}
+    in_blocks = Counter(product for rule in rules if isinstance(rule, Block) for product in rule.products)
+    for rule in rules:
+        if isinstance(rule, Block) and any(in_blocks[product] > 1 for product in rule.products):
+            placed.update(rule.products)
+
+    def places(product: int) -> int:
+        return len(reduced.level_of(product)[1])
+
+    clauses = 7 * sum(map(places, placed))
+    for rule in rules:
+        count, length = len(rule.products), places(rule.products[0])
+        match rule:
+            case Position():
+                clauses += 2 * count
+            case Order() | SameSequence():
+                clauses += sum(map(places, rule.products))
+            case Block():
+                clauses += length * (7 + 2 * len(placed.intersection(rule.products)))
+            case Apart():
+                clauses += (count + 1) * reduced.size
+            case Moves():
+                clauses += 3 * count * (reduced.size + 1) + _at_most(count, rule.most)
+            case _:
+                assert_never(rule)
+    return Size(clauses, 3 * clauses + len(placed) * reduced.size)
+
+
+def _of_buyers(reduced: Reduced) -> tuple[int, int]:
+    """Their clauses, and the pairs that their long clauses list."""
+    profits, clauses, pairs = reduced.profits, 0, 0
+    for group in reduced.groups:
+        if len(group.products) > 2:
+            levels = [profits[product] for product in group.products]
+            count, distinct = len(levels), len(set(levels))
+            clauses += count - levels.count(levels[0]) + distinct - 2
+            pairs += count * (count - 1) // 2 if count == distinct else _unequal_pairs(levels)
+    for cycle in reduced.cycles:
+        others = len(cycle.products) - 1
+        wins = [beaten.bit_count() for beaten in cycle.beaten]
+        clauses += len(wins) + sum(4 * won * (others - won + 1) for won in wins)
+    return clauses, pairs
+
+
+def _unequal_pairs(levels: Sequence[int]) -> int:
+    return (len(levels) ** 2 - sum(tied**2 for tied in Counter(levels).values())) // 2
+
+
+def _steps(group: FirstOf | Cycle, profits: Sequence[int]) -> Iterator[int]:
+    levels = dict.fromkeys(profits[product] for product in group.products)
+    return (group.weight * (higher - lower) for higher, lower in pairwise(levels))
+
+
+def _of_restriction(rule: Restriction, reduced: Reduced) -> int:
+    count, (start, level) = len(rule.products), reduced.level_of(rule.products[0])
+    others = len(level) - 1
+    match rule:
+        case Order():
+            return count - 1
+        case Position(first=first, last=last) if first > last:
+            return 1
+        case Position(first=first, last=last):
+            return count * (_at_most(others, last - start) + _at_most(others, start + others - first))
+        case Block():
+            return 2 * (count - 1) * (len(level) - count)
+        case Apart():
+            return math.comb(count, 2) * 2 * others
+        case Moves(most=most):
+            lengths = map(len, reduced.fixture.levels) if reduced.fixture else [count]
+            return sum(math.comb(length, 2) for length in lengths) + _at_most(count, most)
+        case SameSequence():
+            return count - 2
+        case _:
+            assert_never(rule)
+
+
+def _of_levels(compared: list[int], reduced: Reduced) -> int:
+    if (fixture := reduced.fixture) is None:
+        return 0
+    runs, across = fixture.runs, dict(comparisons.across_levels(compared, reduced))
+    clauses, digits = 0, {}
+    for level in fixture.levels:
+        ones, total = _ones_by_bit(Counter(2 * runs[p] for p in level)), 2 * sum(runs[p] for p in level)
+        for product in across.keys() & set(level):
+            own_ones = ones - _ones_by_bit({2 * runs[product]: 1}) + _ones_by_bit({runs[product]: 1})
+            of_adder, digits[product] = _adder(own_ones, total - runs[product])
+            clauses += of_adder
+    shorter = 0
+    for product in sorted(digits, key=digits.__getitem__):  # A comparison is as long as its longer number.
+        clauses += (across[product] & shorter).bit_count() * (6 * digits[product] + 2)
+        shorter |= 1 << product
+    return clauses
+
+
+def _at_most(literals: int, limit: int) -> int:
+    return 0 if limit >= literals else limit**2 + (2 * limit + 1) * (literals - limit)
+
+
+def _ones_by_bit(weights: Mapping[int, int]) -> Counter[int]:
+    """`weights` says how often each occurs."""
+    ones = Counter[int]()
+    for weight, times in weights.items():
+        while weight:
+            ones[bit := weight.bit_length() - 1] += times
+            weight ^= 1 << bit
+    return ones
+
+
+def _adder(ones: Counter[int], total: int) -> tuple[int, int]:
+    """The clauses and the digits of `binary_sum`."""
+    clauses = digits = carries = 0
+    while carries or digits < total.bit_length():
+        column = ones[digits] + carries
+        clauses, carries, digits = clauses + 8 * max(0, column - 1), column // 2, digits + 1
+    return clauses, digits

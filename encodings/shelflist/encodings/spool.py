@@ -1,0 +1,40 @@
+"""Clauses kept in a temporary file, so that writing a formula takes no memory for them."""
+
+import marshal
+import tempfile
+from collections.abc import Iterator
+
+from shelflist.encodings.formula import Clause
+
+_CLAUSES_IN_MEMORY = 20_000
+
+
+class Spool:
+    """Append all the clauses, and then read them, one pass at a time. A small formula never touches the disk."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
+        self._chunk_bytes: list[int] = []
+        self._latest: list[Clause] = []
+
+    def append(self, clause: Clause) -> None:
+        self._latest.append(clause)
+        if len(self._latest) == _CLAUSES_IN_MEMORY:
+            try:
+                self._chunk_bytes.append(self._file.write(marshal.dumps(self._latest)))
+            except OSError as error:
+                # Not an OSError, which would pass for a fault of the file that is being written.
+                raise RuntimeError(f"cannot keep the clauses in a temporary file; set TMPDIR: {error}") from None
+            self._latest = []
+
+    def __len__(self) -> int:
+        return len(self._chunk_bytes) * _CLAUSES_IN_MEMORY + len(self._latest)
+
+    def __iter__(self) -> Iterator[Clause]:
+        self._file.seek(0)
+        for length in self._chunk_bytes:
+            yield from marshal.loads(self._file.read(length))
+        yield from self._latest
+
+    def close(self) -> None:
+        self._file.close()
