@@ -71,14 +71,14 @@ def test_a_round_number_that_buys_like_its_neighbours_is_a_household(tables, fir
 
 
 def test_an_implausible_share_of_a_log_is_no_household(tables):
-    guests = "".join(f"S{n % 3}-4711,a{n},k3\n" for n in range(150))
+    guests = "".join(f"S{n % 3}-4711,a{n},k3\n" for n in range(450))
     assert tables.trips(f"customer,receipt,sku\n{crowd(100)}{guests}") == {2: 100}
     assert "no household buys that share" in tables.warnings
 
 
 def test_a_share_that_is_only_suspicious_is_left_to_the_user(tables):
-    log = f"customer,receipt,sku\n{crowd(20)}" + "".join(f"staff,a{n},k3\n" for n in range(25))
-    assert tables.trips(log) == {2: 20, 25: 1}
+    log = f"customer,receipt,sku\n{crowd(20)}" + "".join(f"staff,a{n},k3\n" for n in range(120))
+    assert tables.trips(log) == {2: 20, 120: 1}
     assert "--anonymous" in tables.warnings
     assert tables.trips(log, anonymous=["Staff"]) == {2: 20}
 

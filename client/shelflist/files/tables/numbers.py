@@ -16,6 +16,8 @@ _CURRENCY = re.compile(
     r"(?i)(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-₿]|(?<![a-z])(?:EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|JPY|kr\.?|zł|Kč)(?![a-z])"
 )
 _SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
+_MOST_DIGITS = 100
+"""On either side of the point. Beyond it, sums and quotients would not fit `EXACT`."""
 _OTHER_MARK = {".": ",", ",": "."}
 _SHAPES = {
     mark: re.compile(
@@ -46,6 +48,8 @@ def written(cell: str) -> Written:
         for mark, shape in _SHAPES.items()
         if len(cell) < 200 and re.match("[.,]?[0-9]", digits) and shape.fullmatch(digits)
     }
+    if any(value and abs(value.adjusted()) > _MOST_DIGITS for value in values.values()):
+        values = {}
     if isinstance(cell, CellNumber) and values:
         values = dict.fromkeys(_SHAPES, values["."])
     return Written(values, _SAME_CURRENCY.get(currency, currency), percent)

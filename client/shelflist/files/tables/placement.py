@@ -115,11 +115,7 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
             table.warn(f"{' and '.join(map(shown, labels))} in {shown(table.name_of(role))} {outcome}")
     prefix = f"{table.name_of(role)} " if qualified else ""
     found = [
-        Constraint(
-            "block",
-            tuple(str(row["id"]) for row in group),
-            id=prefix + unicodedata.normalize("NFC", str(group[0][role])),
-        )
+        Constraint("block", tuple(str(row["id"]) for row in group), id=prefix + group[0][role])
         for group in groups.values()
         if len(group) > 1
     ]

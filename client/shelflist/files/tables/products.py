@@ -1,6 +1,5 @@
 """The product list: ids and profits, and where given the current shelf or fixture, pins and blocks."""
 
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -50,8 +49,8 @@ def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = 
         Product(
             str(row["id"]),
             check.amount(table.place(row.number, profit_roles[0]), profit),
-            unicodedata.normalize("NFC", str(row["name"])) or None,
-            unicodedata.normalize("NFC", str(row["brand"])) or None,
+            str(row["name"]) or None,
+            str(row["brand"]) or None,
         )
         for row, profit in zip(rows, profits, strict=True)
     ]

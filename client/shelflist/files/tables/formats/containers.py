@@ -46,6 +46,7 @@ _PACKAGES_NOT_READ = {
 }
 _TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
 _MOST_MEMBERS = 500
+_BEST_GZIP_RATIO = 1032
 
 
 @contextmanager
@@ -82,6 +83,8 @@ def _grids(path: str, file: IO[bytes], encoding: str | None, files: ExitStack, *
     for signature, unpacker in _UNPACKERS.items():
         if re.match(signature, start):
             _check_not_nested(path, in_archive)
+            if unpacker is gzip.open:
+                check_unpacked_size(path, _stated_gzip_size(file, size), f"{_UNPACK}, and see that it is whole")
             with unreadable_as(path, "archive", "fetch or pack it again"), unpacker(file) as packed:
                 plain = _unpacked(path, packed, files)
             return _grids(path, plain, encoding, files, in_archive=True)
@@ -99,6 +102,14 @@ def _grids(path: str, file: IO[bytes], encoding: str | None, files: ExitStack, *
 def _check_not_nested(path: str, in_archive: bool) -> None:
     if in_archive:
         raise InvalidInput.at(path, f"this is an archive inside an archive; {_UNPACK}")
+
+
+def _stated_gzip_size(file: IO[bytes], size: int) -> int:
+    """It may be too low, so unpacking counts as well. In a torn file it is noise, which mostly gzip could not reach."""
+    file.seek(max(size - 4, 0))
+    stated = int.from_bytes(file.read(4), "little")
+    file.seek(0)
+    return stated if stated <= _BEST_GZIP_RATIO * size else 0
 
 
 def _unpacked(path: str, packed: IO[bytes], files: ExitStack) -> IO[bytes]:

@@ -12,8 +12,10 @@ from shelflist.model.errors import shown
 
 _ERROR = re.compile(r"(?i)#[^\W\d][^ ]*[!?]|#(n/?[avd]|null|getting_data)|err:[0-9]+|\\n|\W*")
 _PLACEHOLDER = re.compile(r"""(="|')?(0+|-1|-?9{3,})([.,]0{1,2})?"?""")
-_FEW_HOUSEHOLDS, _FEW_ROWS = 10, 40
-"""Below these, a log is too small for any share of it to be implausible."""
+_FEW_HOUSEHOLDS, _MANY_HOUSEHOLDS = 10, 50
+_MANY_ROWS, _TOO_MANY_ROWS = 100, 500
+"""In one store's log of a panel, a loyal household can have 100 rows, and two thirds of all, among a few dozen."""
+_SUSPICIOUS_ROWS = 40
 _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
 
 
@@ -71,7 +73,8 @@ def _implausible(rows: Counter[str]) -> list[str]:
     if len(rows) < _FEW_HOUSEHOLDS:
         return []
     counts = sorted(rows.values(), reverse=True)
-    floor = max(_FEW_ROWS, _TIMES_THE_MEDIAN * counts[len(counts) // 2])
+    fewest = _MANY_ROWS if len(rows) >= _MANY_HOUSEHOLDS else _TOO_MANY_ROWS
+    floor = max(fewest, _TIMES_THE_MEDIAN * counts[len(counts) // 2])
     for size in range(len(counts) // 10, 0, -1):
         if counts[size - 1] >= floor and counts[size - 1] >= _TIMES_THE_NEXT * counts[size]:
             is_large = sum(counts[:size]) >= _LARGE_SHARE * rows.total()
@@ -83,7 +86,7 @@ def _suspicious(rows: Counter[str]) -> str:
     if len(rows) < 2:
         return ""
     (name, most), (_, second) = rows.most_common(2)
-    return name if most >= max(_FEW_ROWS / 2, 3 * second, _LARGE_SHARE / 2 * rows.total()) else ""
+    return name if most >= max(_SUSPICIOUS_ROWS, 3 * second, _LARGE_SHARE / 2 * rows.total()) else ""
 
 
 def _listed(names: Iterable[str], rows: Mapping[str, int]) -> str:
