@@ -50,12 +50,14 @@ def write_other_forms(log: Path) -> dict[str, Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, help="Another version's shelflist command, to time on the plain log.")
-    other, rows = parser.parse_args().beside, []
+    parser.add_argument("--listed", type=int, nargs="+", default=[100, 10], help="Percentages of the rows.")
+    arguments = parser.parse_args()
+    other, rows = arguments.beside, []
     with tempfile.TemporaryDirectory() as folder:
         products, log, output = (Path(folder, name) for name in ("products.csv", "log.csv", "problem.json"))
         products.write_text("product_id,profit\n" + "".join(f"{800_000 + n},0.{10 + n % 80}\n" for n in range(LISTED)))
         words = "import", "--products", products, "--output", output, "--purchases"
-        for products_sold in (LISTED, 10 * LISTED):
+        for products_sold in (100 * LISTED // percent for percent in arguments.listed):
             write_log(log, products_sold)
             runs = {"`csv.reader`": measure.run(sys.executable, "-c", ONE_PASS, log, repeats=3)}
             if other:

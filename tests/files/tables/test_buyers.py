@@ -25,6 +25,11 @@ def test_numbers_that_may_be_weights_are_pointed_out(tables):
     assert '--column weight="panel base"' in tables.warnings
 
 
+def test_words_that_may_be_sides_are_pointed_out(tables):
+    tables.buyers("accepts,door\nk1,left\nk2,right")
+    assert '--column side="door"' in tables.warnings
+
+
 def test_a_misspelt_rule_is_still_an_error(tables):
     with pytest.raises(InvalidInput, match='did you mean "rational"'):
         tables.buyers("rule,ranking\nrationel,k1")

@@ -22,6 +22,10 @@ def crowd(households, first=1):
         "Email (Billing);Order Number;SKU;Quantity (- Refund)",
         "Customer;Order Reference;Order Lines/Product/Internal Reference;Order Lines/Quantity",
         "Email;Name;Lineitem sku;Lineitem quantity",
+        "partner_id;name;order_line/product_id;order_line/product_uom_qty",
+        "Kunde;Auftragsreferenz;Auftragszeilen/Produkt;Auftragszeilen/Menge",
+        "Client;Référence de la commande;Lignes de la commande/Produit;Lignes de la commande/Quantité",
+        "Cliente;Referencia del pedido;Líneas del pedido/Producto;Líneas del pedido/Cantidad",
         "loyaltyCardNo;Bill #;itemCode;Pcs",
     ],
 )
@@ -53,6 +57,11 @@ def test_a_header_that_is_nearly_known_is_pointed_out(tables):
         "#REF!",
         "(blank)",
         "nan",
+        "#¡VALOR!",
+        "False",
+        "C0000",
+        "guest@shop.test",
+        "00000000-0000-0000-0000-000000000000",
         "?",
     ],
 )
@@ -68,6 +77,15 @@ def test_an_anonymous_sale_is_no_household(tables, name):
 def test_a_round_number_that_buys_like_its_neighbours_is_a_household(tables, first):
     assert tables.trips(f"customer,receipt,sku\n{crowd(30, first)}") == {2: 30}
     assert not tables.warnings
+
+
+def test_a_lettered_zero_among_its_followers_is_a_household(tables):
+    assert len(tables.households("customer,sku\nC000,k1\nC000,k2\nC001,k1\n")) == 2
+
+
+def test_a_run_of_nines_far_from_all_other_ids_is_no_household(tables):
+    assert tables.trips(f"customer,receipt,sku\n{crowd(3)}99999999,a,k1\n") == {2: 3}
+    assert tables.trips(f"customer,receipt,sku\n{crowd(3, 999_998)}") == {2: 3}
 
 
 def test_an_implausible_share_of_a_log_is_no_household(tables):
@@ -101,6 +119,14 @@ def test_baskets_stand_in_for_a_column_of_cashiers(tables, header, values):
     log = f"{header},receipt,sku\n" + "".join(f"{5 + n % values},{n},k1\n" for n in range(200))
     assert tables.trips(log) == {1: 200}
     assert len(tables.households(log, columns={"household": header})) == values
+
+
+@pytest.mark.parametrize(("header", "values"), [("User ID", 2), ("Customer", 1)])
+def test_possible_cashiers_in_a_short_log_are_left_to_the_user(tables, header, values):
+    log = f"{header},receipt,sku\n" + "".join(f"{5 + n % values},{n},k1\n" for n in range(12))
+    assert len(tables.households(log)) == values
+    assert "--column household= " in tables.warnings
+    assert tables.trips(log, columns={"household": ""}) == {1: 12}
 
 
 def test_without_households_each_basket_is_one(tables):
@@ -213,6 +239,10 @@ def test_an_empty_basket_is_named(tables, cell):
         ("Belegart", "Verkauf", "Storno"),
         ("Statut", "Payée", "Annulée"),
         ("Event Type", "Payment", "Refund"),
+        ("Status", "Not cancelled", "Cancelled by customer"),
+        ("Financial Status", "partially_refunded", "Fully refunded"),
+        ("Line type", "Draft beer", "Draft"),
+        ("Bonart", "Bon", "Storno-Bon"),
         ("Voided", "FALSE", "TRUE"),
         ("is_return", "0", "1"),
     ],

@@ -7,6 +7,7 @@ from shelflist.model import InvalidInput
     "table",
     [
         "sku,name,profit\nk1,Tea,1\nZwischensumme,,1\nk2,Jam,2\nSous-total,,2\nTotal général,,3",
+        "sku,profit\nk1,1\nk2,2\nΣ,3\nAvg,1.5",
         "sku,profit\nk1,1\nk2,2\nTotal hot drinks,3",
         "sku,profit\nk1,1\nk2,2\nTOTAL (2 items):,3",
         "brand,sku,profit\nFizz,k1,1\nFizz Ergebnis,,1\nOwn,k2,2\nOwn Ergebnis,,2",
@@ -22,8 +23,9 @@ def test_only_products_are_read(tables, table):
     assert tables.profits(table) == {"k1": 1, "k2": 2}
 
 
-def test_a_total_by_another_name_is_known_by_its_sum(tables):
-    assert list(tables.profits("sku,profit\nk1,1\nk2,2\nk3,4\nAll lines,7")) == ["k1", "k2", "k3"]
+@pytest.mark.parametrize("label", ["All lines", "3 items"])
+def test_a_total_by_another_name_is_known_by_its_sum(tables, label):
+    assert list(tables.profits(f"sku,profit\nk1,1\nk2,2\nk3,4\n{label},7")) == ["k1", "k2", "k3"]
 
 
 def test_a_product_may_be_called_total(tables):

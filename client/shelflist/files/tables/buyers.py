@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from decimal import Decimal
 from itertools import islice
@@ -69,7 +69,9 @@ def read_buyers(path: str, listed: ProductList, sides: Sides, reading: Reading) 
         raise InvalidInput(dict.fromkeys(_at_cell(table, origins, each) for each in error.violations)) from None
     table.note(f"read {len(rows):,} buyers or segments")
     if "weight" not in table.column:
-        _tell_of_no_weights(table, rows)
+        table.note("no weight column, so each row is assumed to be one buyer")
+    _point_out_unused(table, rows, "weight", is_number)
+    _point_out_unused(table, rows, "side", lambda cell: cell and _side(cell))
     if mended := [(name, found) for name, found in ids.items() if name != found]:
         example = f"reading {shown(mended[0][0])} as {shown(mended[0][1])}"
         table.warn(f"mended {len(mended):,} product ids, {example}; --exact-ids refuses them")
@@ -125,14 +127,13 @@ def _weights(table: Table, rows: Sequence[Row], check: Checker) -> list[Decimal]
     return read_numbers(table, rows, "weight", check, percent=in_percent)
 
 
-def _tell_of_no_weights(table: Table, rows: Sequence[Row]) -> None:
-    message = "no weight column, so each row is assumed to be one buyer"
+def _point_out_unused(table: Table, rows: Sequence[Row], role: str, fits: Callable[[str], object]) -> None:
+    if role in table.column or table.is_named(role):
+        return
     for index, name in enumerate(table.header):
-        is_free = name and index not in table.column.values() and not table.is_named("weight")
-        if is_free and all(is_number(row.cells[index]) for row in rows[:100]):
-            table.warn(f"{message}; if {shown(name)} is the weight, pass --column weight={shown(name)}")
+        if name and index not in table.column.values() and all(fits(row.cells[index]) for row in rows[:100]):
+            table.warn(f"found no {role} column; if {shown(name)} is one, pass --column {role}={shown(name)}")
             return
-    table.note(message)
 
 
 def _buyer(table: Table, row: Row, ids: _Ids, check: Checker) -> dict[str, Any]:

@@ -18,6 +18,7 @@ MONEY = ("profit", "price", "cost")
 _NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
+_RATE = re.compile(r"[0-9][0-9.,]* ?%")
 _UNIT = re.compile(
     r"(?i)\([^)]*\)|\[[^]]*\]|[ _](in |en )?(eur|usd|gbp|chf|cad|aud|mm|cm|inch|inches)\s*$|%|\b[ie]n\s*(?=[%€$£])"
 )
@@ -36,6 +37,8 @@ def heading(header: str) -> Heading:
     prefix, slash, rest = header[:200].partition("/")
     text = rest if slash and is_word("header_prefixes", prefix) else header[:200]
     text = _PERCENT.sub("%", text).replace("#", " number ").strip()
+    if qualifier_patterns()["with_tax"].search(spaced(rateless := _RATE.sub(" ", text))):
+        text = rateless  # "Price incl. 19% VAT" is no percentage.
     bare, suffix = _UNIT.sub("", text), "percent" * ("%" in text)
     whole, stem = (spaced(re.sub("(?<=[a-z])(?=[A-Z][a-z]{2}|[A-Z]{2})", " ", each)) for each in (text, bare))
     qualifiers = frozenset(name for name, pattern in qualifier_patterns().items() if pattern.search(whole))

@@ -139,13 +139,18 @@ def _table(path: str, header: _Header, kind: Kind, reading: Reading) -> Table:
     if _has_row_names(header, below):
         reading.note(f"{path}: the first column has no header, and is taken for row numbers")
         header = _header(grid, number, ["", *cells], kind, reading)
-    elif below and (units := [cell.strip() for cell in below[0] if cell.strip()]) and all(map(_UNIT.fullmatch, units)):
-        pairs = zip_longest(cells, (cell.strip("()[] ") for cell in below[0][: len(cells)]), fillvalue="")
+    elif below and _is_row_of_units(below[0]):
+        pairs = zip_longest(cells, (cell.strip("()[]- ") for cell in below[0][: len(cells)]), fillvalue="")
         named = set(map(str.casefold, reading.columns.values()))
         cells = [f"{name} ({unit})" if unit and name.casefold() not in named else name for name, unit in pairs]
         if not (with_units := _header(grid, number + 1, cells, kind, reading)).missing:
             header = with_units
     return Table(path, grid, header.number, header.cells, header.columns, reading)
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    units = [cell.strip() for cell in cells if cell.strip("- ")]
+    return bool(units) and all(map(_UNIT.fullmatch, units))
 
 
 def _has_row_names(header: _Header, below: list[list[str]]) -> bool:

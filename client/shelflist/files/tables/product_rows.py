@@ -129,8 +129,8 @@ def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
             found = is_nameless or (not has_own_name and adds_up(row, 1 if totals or not row["id"] else 2))
             if not found and not has_own_name and " " in row["id"]:
                 table.warn(f"took row {row.number}, {shown(row['id'])}, for a product; if it is a total, remove it")
-        elif row["id"]:  # A label such as "All items" may end a list of numbered ids.
-            is_odd = row is rows[-1] and not _has_digit(row["id"]) and all(_has_digit(other["id"]) for other in kept)
+        elif row["id"]:  # A label such as "All lines" or "3 items" may end a list of numbered ids.
+            is_odd = row is rows[-1] and _is_label(row["id"]) and not any(_is_label(other["id"]) for other in kept)
             found = is_odd and not row["name"] and whole.match(row, 3)
         else:
             found = not row["name"] and adds_up(row, 2)
@@ -144,6 +144,10 @@ def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
     if totals:
         table.note(f"skipped {_listed(totals)}, taken for totals")
     return kept
+
+
+def _is_label(text: str) -> bool:
+    return " " in text or not _has_digit(text)
 
 
 def _has_digit(text: str) -> bool:

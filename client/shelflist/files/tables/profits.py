@@ -211,7 +211,9 @@ def _doubt_bare_margin(amounts: Amounts) -> None:
     margins, prices = ([row[0] for row in _known(amounts, role)] for role in ("profit", "price"))
     is_margin = heading(table.name_of("profit")).name.endswith(("margin", "marge", "margen", "spanne"))
     if is_margin and len(margins) > 2:
-        are_shares = bool(prices) and max(margins) < 1 and median(prices) > 5
+        # Money grows with the price, and a share does not.
+        is_flat = bool(prices) and min(prices) > 0 and max(prices) * min(margins) > 2 * min(prices) * max(margins)
+        are_shares = bool(prices) and max(margins) < 1 and (is_flat or median(prices) > 5)
         if are_shares or (max(margins) <= 100 and median(margins) >= 10):
             table.warn(f"took {name} for money per unit, though its values look like shares or percentages")
     elif not prices and _known(amounts, "units") and not _known(amounts, "revenue"):

@@ -1,4 +1,4 @@
-"""Excel workbooks. The readers are the ones that tell number formats, without which 30% would pass for 0.30."""
+"""Excel workbooks. Calamine is quicker, but tells no number formats or hidden rows: 30% would pass for 0.30."""
 
 import io
 import re

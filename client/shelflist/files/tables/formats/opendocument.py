@@ -1,4 +1,8 @@
-"""OpenDocument spreadsheets. The libraries that read them quickly drop percent signs, shown zeros and hidden rows."""
+"""OpenDocument spreadsheets.
+
+Calamine drops percent signs, shown zeros and hidden rows. odfdo holds the whole XML tree, and would leave the limits,
+merged cells and hidden rows to this file all the same.
+"""
 
 import zipfile
 from collections.abc import Iterator

@@ -10,8 +10,9 @@ from shelflist.files.tables.reading import Reading
 from shelflist.files.tables.vocabulary import is_word
 from shelflist.model.errors import shown
 
-_ERROR = re.compile(r"(?i)#[^\W\d][^ ]*[!?]|#(n/?[avd]|null|getting_data)|err:[0-9]+|\\n|\W*")
-_PLACEHOLDER = re.compile(r"""(="|')?(0+|-1|-?9{3,})([.,]0{1,2})?"?""")
+_ERROR = re.compile(r"(?i)#[¡¿]?[^\W\d][^ ]*[!?]|#(n/?[avd]|null|getting_data)|err:[0-9]+|\\n|\W*")
+_NIL_UUID = "00000000-0000-0000-0000-000000000000"
+_PLACEHOLDER = re.compile(r"""(="|')?(0+|[A-Za-z]+-?000+|-1|-?9{3,})([.,]0{1,2})?"?""")
 _FEW_HOUSEHOLDS, _MANY_HOUSEHOLDS = 10, 50
 _MANY_ROWS, _TOO_MANY_ROWS = 100, 500
 """In one store's log of a panel, a loyal household can have 100 rows, and two thirds of all, among a few dozen."""
@@ -22,9 +23,10 @@ _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
 def names_nobody(cell: str) -> bool:
     """By its wording alone."""
     if cell[-2:].isdigit() and ":" not in cell:
-        return False
-    word = cell.partition("@")[0] if cell.endswith(("@example.com", "@localhost")) else cell
-    return _ERROR.fullmatch(cell) is not None or is_word("missing", word) or is_word("anonymous", word)
+        return cell == _NIL_UUID
+    return (
+        _ERROR.fullmatch(cell) is not None or is_word("missing", cell) or is_word("anonymous", cell.partition("@")[0])
+    )
 
 
 def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], list[str]]:
@@ -57,14 +59,16 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
 
 
 def _is_placeholder(name: str, rows: Counter[str]) -> bool:
-    """0 and 9999 are also what counting gives, and then they buy no more than others."""
+    """0, C000 and 9999 are also what counting gives, and then they buy no more than others."""
     text = plain(name)
     heaviest = max((count for other, count in rows.items() if other != name), default=0)
     if text.endswith("9"):
-        return text.startswith("-") or (len(text) > 3 and rows[name] > max(2 * heaviest, 2))
-    is_counted = (
-        text != "-1" and len(rows) >= _FEW_HOUSEHOLDS and sum(str(n).zfill(len(text)) in rows for n in range(1, 10)) > 2
-    )
+        is_apart = len(text) > 5 and not any(other.startswith(text[:-3]) for other in rows if other != name)
+        return text.startswith("-") or is_apart or (len(text) > 3 and rows[name] > max(2 * heaviest, 2))
+    followers = sum(f"{text[:-1]}{digit}" in rows for digit in range(1, 10))
+    if text[0].isalpha():
+        return not followers or rows[name] > max(2 * heaviest, _SUSPICIOUS_ROWS)
+    is_counted = text != "-1" and len(rows) >= _FEW_HOUSEHOLDS and followers > 2
     return not is_counted or rows[name] > 1.5 * heaviest
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 from shelflist.files.tables.log.dates import day_of
 from shelflist.files.tables.log.roles import PLACES
 from shelflist.files.tables.table import Table
-from shelflist.files.tables.vocabulary import is_word
+from shelflist.files.tables.vocabulary import is_word, spaced
 from shelflist.model.errors import shown
 
 Standing = Literal["sale", "return", "cancelled"]
@@ -126,9 +126,9 @@ class Statuses:
 
     def _standing(self, index: int, cell: str) -> Standing:
         role = self._roles[index]
-        if is_word("returns", cell):
+        if _says("returns", cell):
             return "return"
-        if is_word("cancelled", cell):
+        if _says("cancelled", cell) or is_word("unfinished", cell):
             return "return" if role == "returned" else "cancelled"
         is_date = len(day := day_of(cell)) > 7 and any(digit in day for digit in "123456789")
         if role != "status" and (is_word("yes", cell.removesuffix(".0")) or (role == "void" and is_date)):
@@ -149,3 +149,10 @@ class Statuses:
                     f"in {shown(table.header[index])}, {', '.join(map(shown, marks[:5]))} is no sale{others} "
                     f"(--column {self._roles[index]}= ignores the column)"
                 )
+
+
+def _says(kind: str, status: str) -> bool:
+    """As "Cancelled by customer" does, and "Partially refunded" does not."""
+    words = spaced(status).split()
+    is_mentioned = any(is_word(kind, word) for word in words) and not any(is_word("unless", word) for word in words)
+    return is_mentioned or is_word(kind, status)

@@ -23,7 +23,7 @@ from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown, suggestion
 
 Paths = str | Path | Sequence[str | Path]
-_FEW_IDS, _MANY_ROWS_EACH = 30, 100
+_FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
 """So few ids, with so many purchases each, are more like a shop's cashiers than its customers."""
 
 
@@ -102,9 +102,13 @@ def _no_households(scan: Scan) -> str | None:
     if not named:
         return f"{name} names no household"
     is_few = len(named) == 1 or is_doubtful(table)
-    if is_few and not table.is_named("household") and sum(rows[each] for each in named) >= _MANY_ROWS_EACH * len(named):
-        advice = f"--column household={name} takes it all the same"
-        return f"{name} has only {len(named)} values, like a cashier or a company, so it is ignored; {advice}"
+    if is_few and not table.is_named("household"):
+        doubt = f"{name} has only {len(named)} value{'s' * (len(named) > 1)}, like a cashier or a company"
+        rows_each = sum(rows[each] for each in named) / len(named)
+        if rows_each >= _MANY_ROWS_EACH:
+            return f"{doubt}, so it is ignored; --column household={name} takes it all the same"
+        if rows_each >= _SUSPICIOUS_ROWS_EACH:
+            table.warn(f"{doubt}; if it is one, --column household= lets each basket stand for a household")
     return None
 
 
