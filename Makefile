@@ -43,7 +43,8 @@ stubs: .venv/installed-dev
 	$(BIN)/python proto/generate.py
 
 bench: .venv/installed .venv-peers/installed
-	$(BIN)/python benchmarks/compare.py --peers .venv-peers/bin/python $(if $(FOLDER),--folder $(FOLDER))
+	$(BIN)/python benchmarks/compare.py --peers .venv-peers/bin/python $(if $(FOLDER),--folder '$(FOLDER)') \
+		$(if $(ONLY),--only '$(ONLY)') $(if $(KEEP),--keep $(KEEP)) $(if $(LIMIT),--time-limit $(LIMIT))
 
 check-deploy: .venv-deploy/installed
 	PATH="$(CURDIR)/.venv-deploy/bin:$$PATH" deploy/validate

@@ -3,10 +3,12 @@
 import itertools
 import json
 import random
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 from betweenness import Document, random_triples, reduction
+from shelflist.planner import Assumptions, read_category
 
 
 def grocery(rng: random.Random, products: int, households: int, *, split_trips: bool = False) -> Document:
@@ -44,9 +46,25 @@ def branded(document: Document) -> Document:
 
 
 def capped(rng: random.Random, document: Document, moves: int) -> Document:
-    """With a random current shelf, and a cap on moves."""
+    """With a cap on moves, and a random current shelf unless it has one."""
     ids = [product["id"] for product in document["products"]]
-    return document | {"current_shelf": rng.sample(ids, len(ids)), "constraints": [{"kind": "moves", "max": moves}]}
+    return {"current_shelf": rng.sample(ids, len(ids))} | document | {"constraints": [{"kind": "moves", "max": moves}]}
+
+
+def planned(rng: random.Random, products: int, households: int) -> Document:
+    """What `plan` makes of a log of such households, with its default sway and a random current shelf."""
+    market = grocery(rng, products, households)
+    places = rng.sample(range(1, products + 1), products)
+    listed = [f"{p['id']},{float(p['profit'])},{p['brand']},{places.pop()}" for p in market["products"]]
+    log = []
+    for household, buyer in enumerate(market["buyers"]):
+        repeats = rng.choices(buyer["accepts"], k=round(float(buyer["weight"])) - len(buyer["accepts"]))
+        log += [f"h{household},{product},1" for product in buyer["accepts"] + repeats]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "products.csv").write_text("\n".join(["product_id,profit,brand,position", *listed]))
+        Path(folder, "log.csv").write_text("\n".join(["household_id,product_id,quantity", *log]))
+        category = read_category(Path(folder, "products.csv"), Path(folder, "log.csv"))
+    return category.problem(Assumptions(left_share="0.6")).to_dict()
 
 
 def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
@@ -96,6 +114,12 @@ FAMILIES: dict[str, Callable[[random.Random], Document]] = {
     "chain-400": lambda rng: grocery(rng, 400, 2100, split_trips=True),
     "store-40": lambda rng: grocery(rng, 40, 45),
     "store-100": lambda rng: grocery(rng, 100, 60),
+    "brands-40": lambda rng: branded(grocery(rng, 40, 1200)),
+    "brands-400": lambda rng: branded(grocery(rng, 400, 2100, split_trips=True)),
+    "moves-40": lambda rng: capped(rng, grocery(rng, 40, 1200), 5),
+    "plan-40": lambda rng: planned(rng, 40, 600),
+    "plan-brands-100": lambda rng: branded(planned(rng, 100, 1000)),
+    "plan-moves-100": lambda rng: capped(rng, planned(rng, 100, 1000), 10),
     "cycles-15": lambda rng: cycles(rng, 15, 60),
     "cycles-40": lambda rng: cycles(rng, 40, 200),
     "theorem3-planted-200": lambda rng: reduction(3, random_triples(rng, 200, 600, planted=True))[0],
@@ -104,7 +128,8 @@ FAMILIES: dict[str, Callable[[random.Random], Document]] = {
 }
 
 
-def write_families(folder: Path, seed: int) -> None:
+def write_family(folder: Path, name: str, seed: int) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, generate in FAMILIES.items():
-        (folder / f"{name}.json").write_text(json.dumps(generate(random.Random(f"{name} {seed}"))))
+    path = folder / f"{name}.json"
+    path.write_text(json.dumps(FAMILIES[name](random.Random(f"{name} {seed}"))))
+    return path

@@ -1,19 +1,27 @@
 """The models that the general solvers get: of the same reduced and split problem that Shelflist's own methods see."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence, Set
+from graphlib import CycleError, TopologicalSorter
 from itertools import combinations, permutations
 from typing import Any
 
-from shelflist.encodings import Formula, encode
-from shelflist.encodings.buyers import encode_cycle
+from shelflist.encodings.buyers import encode_cycle, encode_first_of
+from shelflist.encodings.formula import Clause, Formula
 from shelflist.encodings.ordering import Ordering
-from shelflist.model.reduced import Cycle, FirstOf, Reduced
+from shelflist.encodings.restrictions import encode_restriction
+from shelflist.model.reduced import Cycle, FirstOf, Reduced, places_in
+from shelflist.model.restrictions import Block, Moves, Position, Restriction, disjoint_blocks, tightest_cap
 from shelflist.solver.split import Component, split
 
 _MOST_TRANSITIVITY_CLAUSES = 2_000_000
+_MOST_PRODUCTS_TO_LIST_WALKS = 5
 
 
 def hard_part(reduced: Reduced) -> Reduced:
     """Without what the fast path settles. Its least loss is the same."""
+    if reduced.restrictions:  # Rules tie the components together.
+        return reduced
     first_of: list[FirstOf] = []
     cycles: list[Cycle] = []
     for piece in split(reduced):
@@ -26,59 +34,161 @@ def hard_part(reduced: Reduced) -> Reduced:
     return Reduced(reduced.profits, tuple(first_of), tuple(cycles))
 
 
-def formulate(reduced: Reduced, name: str) -> dict[str, Any]:
-    """`clauses` is Shelflist's MaxSAT encoding. `choices` has the tighter linear relaxation, and `relaxed` is
-    `choices` without transitivity, whose bound still holds. Transitivity is also left out where it cannot be loaded.
+class UnitOrdering(Ordering):
+    """Orders the units (each block, and each product outside one), and apart from that the inside of each block.
+
+    Block k is the extra item `products + k`. No pair joins the two orders, so no transitivity clause does.
     """
-    sums: list[tuple[list[int], int | None]] = []
-    if name == "clauses":
-        encoding = encode(reduced)
-        formula, ordering = encoding.formula, encoding.ordering
-    else:
-        formula = Formula()
-        ordering = Ordering(formula, reduced.size)
+
+    def __init__(self, formula: Formula, products: int, blocks: Sequence[Block]) -> None:
+        super().__init__(formula, products + len(blocks))
+        self._products, self.unit = products, list(range(self.size))
+        for unit, block in enumerate(blocks, start=products):
+            for product in block.products:
+                self.unit[product] = unit
+
+    def before(self, a: int, b: int) -> int:
+        return super().before(*((a, b) if self.unit[a] == self.unit[b] else (self.unit[a], self.unit[b])))
+
+    def true_in(self, order: Sequence[int]) -> set[int]:
+        place = {item: index for index, product in enumerate(order) for item in (product, self.unit[product])}
+        return {variable for variable, a, b in self.pairs() if place[a] < place[b]}
+
+    def rounded(self, true: Set[int]) -> list[int]:
+        """Without transitivity the pairs may form cycles; then items go by the share of rivals on their left."""
+        on_left: dict[int, list[int]] = {item: [] for item in range(self.size)}
+        rivals = [1] * self.size
+        for variable, a, b in self.pairs():
+            on_left[b if variable in true else a].append(a if variable in true else b)
+            rivals[a], rivals[b] = rivals[a] + 1, rivals[b] + 1
+        try:
+            rank = places_in(list(TopologicalSorter(on_left).static_order()))
+        except CycleError:
+            rank = places_in(sorted(on_left, key=lambda item: len(on_left[item]) / rivals[item]))
+        return sorted(range(self._products), key=lambda product: (rank[self.unit[product]], rank[product]))
+
+
+class Formulation:
+    """`clauses` is Shelflist's MaxSAT encoding of the buyers. `choices` has the tighter linear relaxation, and
+    `relaxed` is `choices` without transitivity, whose bound still holds. Transitivity is also left out where it
+    cannot be loaded.
+    """
+
+    def __init__(self, reduced: Reduced, name: str) -> None:
+        self._reduced, self._formula = reduced, Formula()
+        blocks, self._cap = disjoint_blocks(reduced.restrictions), tightest_cap(reduced.restrictions)
+        self._ordering = UnitOrdering(self._formula, reduced.size, blocks)
+        self._sums: list[tuple[list[int], int | None]] = []
+        self._limits: list[tuple[Sequence[int], int]] = []
+        self._lifted: dict[int, int] = {}
         for group in reduced.first_of:
-            sums.append((_choose_first(formula, ordering, group, reduced.profits), None))
+            if name == "clauses":
+                encode_first_of(self._formula, self._ordering, group, reduced.profits)
+            else:
+                self._choose_first(group)
         for cycle in reduced.cycles:
-            sums += _choose_walk(formula, ordering, cycle, reduced.profits)
+            if name == "clauses" or len(cycle.products) > _MOST_PRODUCTS_TO_LIST_WALKS:
+                encode_cycle(self._formula, self._ordering, cycle, reduced.profits)
+            else:
+                self._choose_walk(cycle)
+        for restriction in reduced.restrictions:
+            if restriction not in blocks:
+                self._restrict(restriction)
         if name != "relaxed":
-            ordering.complete()
-    transitive = ordering.transitivity_count <= _MOST_TRANSITIVITY_CLAUSES
-    return {
-        "variables": formula.variables,
-        "clauses": [*formula.clauses, *(ordering.transitivity() if transitive else ())],
-        "sums": sums,  # These variables add up to that literal, or to 1.
-        "losses": [(literal, weight) for literal, weight in formula.losses.items() if weight],
-        "pairs": list(ordering.pairs()),
-    }
+            self._ordering.complete()
+
+    @property
+    def start(self) -> Sequence[int] | None:
+        """The current shelf, if it obeys the rules and a cap on moves makes another hard to find."""
+        return self._cap.products if self._cap and self._reduced.allows(self._cap.products) else None
+
+    def model(self) -> dict[str, Any]:
+        """What peers.py reads."""
+        ordering = self._ordering
+        transitive = ordering.transitivity_count <= _MOST_TRANSITIVITY_CLAUSES
+        decisions = [*(variable for variable, _, _ in ordering.pairs()), *self._lifted.values()]
+        hinted = ordering.true_in(self.start) if self.start else None
+        return {
+            "variables": self._formula.variables,
+            "clauses": [*_tidied(self._formula.clauses), *(ordering.transitivity() if transitive else ())],
+            "sums": self._sums,  # These variables add up to that literal, or to 1.
+            # The weights of the true literals add up to no more than that.
+            "limits": [(list(Counter(literals).items()), most) for literals, most in self._limits if literals],
+            "losses": [(literal, weight) for literal, weight in self._formula.losses.items() if weight],
+            "decisions": decisions,
+            "hint": [] if hinted is None else [each if each in hinted else -each for each in decisions],
+        }
+
+    def order(self, true: Set[int]) -> list[int] | None:
+        """The order that the true decisions stand for, unless it breaks a rule."""
+        order = self._ordering.rounded(true)
+        staying = [product for product, lifted in self._lifted.items() if lifted not in true]
+        for place, product in zip(sorted(map(places_in(order).__getitem__, staying)), staying, strict=True):
+            order[place] = product  # Rounding may have swapped products that were not lifted.
+        return order if self._reduced.allows(order) else None
+
+    def _restrict(self, restriction: Restriction) -> None:
+        """What counts becomes a row, which every peer handles better than a counter made of clauses."""
+        before, size = self._ordering.before, self._reduced.size
+        if isinstance(restriction, Position):
+            for product in restriction.products:
+                on_its_left = [before(other, product) for other in range(size) if other != product]
+                self._limits.append((on_its_left, restriction.last))
+                self._limits.append(([-literal for literal in on_its_left], size - 1 - restriction.first))
+        elif not isinstance(restriction, Moves):
+            encode_restriction(self._formula, self._ordering, restriction, self._reduced)
+        elif restriction is self._cap:
+            self._lifted = {product: self._formula.new_variable() for product in restriction.products}
+            for a, b in combinations(restriction.products, 2):
+                self._formula.add(before(a, b), self._lifted[a], self._lifted[b])
+            self._limits.append((list(self._lifted.values()), restriction.most))
+
+    def _choose_first(self, group: FirstOf) -> None:
+        """She may take a product that she meets before every worse one, and she may always take the worst."""
+        profits, unit_of = self._reduced.profits, self._ordering.unit
+        units: defaultdict[int, list[int]] = defaultdict(list)
+        for product in group.products:
+            units[unit_of[product]].append(product)
+
+        def only_before_worse(choice: int, product: int, rivals: Iterable[int]) -> None:
+            for rival in rivals:
+                if profits[rival] < profits[product]:
+                    self._formula.add(-choice, self._ordering.met_before(product, rival, group.from_left))
+
+        worst, chosen_units = group.products[-1], []
+        for members in units.values():
+            choices = {p: self._choice(group, p) for p in members if profits[p] > profits[worst]}
+            for product, choice in choices.items():
+                only_before_worse(choice, product, members)
+            if len(choices) > 1:  # Bounding a block's choices together is far tighter than bounding each.
+                self._sums.append((list(choices.values()), chosen := self._formula.new_variable()))
+            elif choices:
+                (chosen,) = choices.values()
+            else:
+                continue
+            only_before_worse(chosen, members[0], (other[-1] for other in units.values() if other is not members))
+            chosen_units.append(chosen)
+        self._sums.append(([*chosen_units, self._choice(group, worst)], None))
+
+    def _choose_walk(self, cycle: Cycle) -> None:
+        places = {}
+        for order in permutations(cycle.products):
+            place = [order.index(product) if product in order else 0 for product in range(self._reduced.size)]
+            places[self._choice(cycle, cycle.choice(place))] = place
+        self._sums.append((list(places), None))
+        for a, b in combinations(cycle.products, 2):
+            agreeing = [choice for choice, place in places.items() if place[a] < place[b]]
+            self._sums.append((agreeing, self._ordering.before(a, b)))
+
+    def _choice(self, group: FirstOf | Cycle, product: int) -> int:
+        profits, choice = self._reduced.profits, self._formula.new_variable()
+        self._formula.charge(choice, group.weight * (profits[group.products[0]] - profits[product]))
+        return choice
 
 
-def _choose_first(formula: Formula, ordering: Ordering, group: FirstOf, profits: tuple[int, ...]) -> list[int]:
-    choices = []
-    for product in group.products:
-        choices.append(choice := formula.new_variable())
-        formula.charge(choice, group.weight * (profits[group.products[0]] - profits[product]))
-        worse = [other for other in group.products if profits[other] < profits[product]]
-        for other in worse:
-            formula.add(-choice, ordering.met_before(product, other, group.from_left))
-        if not worse:
-            break
-    return choices
-
-
-def _choose_walk(
-    formula: Formula, ordering: Ordering, cycle: Cycle, profits: tuple[int, ...]
-) -> list[tuple[list[int], int | None]]:
-    if len(cycle.products) > 5:
-        encode_cycle(formula, ordering, cycle, profits)
-        return []
-    places = {}
-    for order in permutations(cycle.products):
-        place = [order.index(product) if product in order else 0 for product in range(len(profits))]
-        places[choice := formula.new_variable()] = place
-        formula.charge(choice, cycle.weight * (profits[cycle.products[0]] - profits[cycle.choice(place)]))
-    agreements = [
-        ([choice for choice, place in places.items() if place[a] < place[b]], ordering.before(a, b))
-        for a, b in combinations(cycle.products, 2)
-    ]
-    return [(list(places), None), *agreements]
+def _tidied(clauses: Iterable[Clause]) -> Iterator[Clause]:
+    """A block's products share literals, and HiGHS refuses a row that names a variable twice."""
+    for clause in clauses:
+        literals = dict.fromkeys(clause)
+        if not any(-literal in literals for literal in literals):
+            yield tuple(literals)

@@ -1,6 +1,7 @@
 """Runs one general solver on one formulation: peers.py SOLVER MODEL.json SECONDS. It needs peers-requirements.txt.
 
-It prints a JSON line for each bound and each solution. Its clock starts only once the model is loaded.
+It prints a JSON line for each bound and each solution. Its clock starts only once the model is loaded and a
+hint of the decisions has been completed to a whole solution.
 """
 
 import json
@@ -15,7 +16,7 @@ from typing import Any
 
 class Reporter:
     def __init__(self, model: dict[str, Any]) -> None:
-        self._pairs, self._began, self._bound = model["pairs"], time.perf_counter(), 0
+        self._decisions, self._began, self._bound = model["decisions"], time.perf_counter(), 0
 
     def _print(self, **event: object) -> None:
         print(json.dumps({"seconds": time.perf_counter() - self._began, **event}), flush=True)
@@ -26,7 +27,7 @@ class Reporter:
             self._print(bound=whole)
 
     def solution(self, is_true: Callable[[int], object]) -> None:
-        self._print(true=[variable for variable, _, _ in self._pairs if is_true(variable)])
+        self._print(true=[variable for variable in self._decisions if is_true(variable)])
 
 
 def cpsat(model: dict[str, Any], seconds: float) -> None:
@@ -42,7 +43,15 @@ def cpsat(model: dict[str, Any], seconds: float) -> None:
         built.add_bool_or(map(literal, clause))
     for members, total in model["sums"]:
         built.add_exactly_one(map(literal, members + ([-total] if total else [])))
+    for terms, most in model["limits"]:
+        built.add(sum(weight * literal(number) for number, weight in terms) <= most)
     built.minimize(sum(weight * literal(number) for number, weight in model["losses"]))
+    if model["hint"]:
+        fixed, completer = built.clone(), cp_model.CpSolver()
+        fixed.add_bool_and(map(literal, model["hint"]))
+        completer.solve(fixed)
+        for variable, value in zip(variables, completer.response_proto.solution, strict=True):
+            built.add_hint(variable, value)
     solver, report = cp_model.CpSolver(), Reporter(model)
     # Eight workers bring in its whole portfolio, which beats one worker a core even on few cores.
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, max(8, os.cpu_count() or 1)
@@ -60,14 +69,13 @@ def cpsat(model: dict[str, Any], seconds: float) -> None:
 def highs(model: dict[str, Any], seconds: float) -> None:
     import highspy
 
-    solver, count = highspy.Highs(), model["variables"] + 1
-    for option, value in {
-        "output_flag": False,
-        "time_limit": seconds,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.999,
-    }.items():
-        solver.setOptionValue(option, value)
+    def new_solver() -> Any:
+        solver = highspy.Highs()
+        for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.999}.items():
+            solver.setOptionValue(option, value)
+        return solver
+
+    solver, count = new_solver(), model["variables"] + 1
     costs = [0.0] * count
     for number, weight in model["losses"]:
         costs[abs(number)] += math.copysign(weight, number)
@@ -84,7 +92,20 @@ def highs(model: dict[str, Any], seconds: float) -> None:
         columns += map(abs, literals)
         values += [math.copysign(1, number) for number in literals]
     upper = [low + room for low, (_, room) in zip(lower, rows, strict=True)]
-    solver.addRows(len(rows), lower, upper, len(columns), starts, columns, values)
+    statuses = [solver.addRows(len(rows), lower, upper, len(columns), starts, columns, values)]
+    for terms, most in model["limits"]:
+        room = most - sum(weight for number, weight in terms if number < 0)
+        columns, values = [abs(number) for number, _ in terms], [math.copysign(w, number) for number, w in terms]
+        statuses.append(solver.addRow(-highspy.kHighsInf, room, len(terms), columns, values))
+    if highspy.HighsStatus.kError in statuses:
+        sys.exit("HiGHS refused a row")
+    if model["hint"]:
+        completer, hinted = new_solver(), [float(number > 0) for number in model["hint"]]
+        completer.passModel(solver.getLp())
+        completer.changeColsBounds(len(hinted), list(map(abs, model["hint"])), hinted, hinted)
+        completer.run()
+        solver.setSolution(completer.getSolution())
+    solver.setOptionValue("time_limit", seconds)
     report = Reporter(model)
 
     def on_solution(event: Any) -> None:
@@ -108,11 +129,18 @@ def z3_optimize(model: dict[str, Any], seconds: float) -> None:
 
     lines = [f"(declare-const x{variable} Bool)" for variable in range(1, model["variables"] + 1)]
     lines += [f"(assert (or {' '.join(map(term, clause))}))" for clause in model["clauses"]]
+    for members, total in model["sums"]:
+        literals = members + ([-total] if total else [])
+        lines.append(f"(assert ((_ pbeq 1{' 1' * len(literals)}) {' '.join(map(term, literals))}))")
+    for terms, most in model["limits"]:
+        literals, weights = zip(*terms, strict=True)
+        lines.append(f"(assert ((_ pble {most} {' '.join(map(str, weights))}) {' '.join(map(term, literals))}))")
     solver = z3.Optimize()
     solver.from_string("\n".join(lines))
     objective = None
     for number, weight in model["losses"]:
         objective = solver.add_soft(z3.Bool(f"x{-number}") if number < 0 else z3.Not(z3.Bool(f"x{number}")), weight)
+    # It gets no hint: with initial values it can run far past its timeout, and then reports nothing.
     solver.set("timeout", int(1000 * seconds))
     report = Reporter(model)
     solver.check()
@@ -120,7 +148,7 @@ def z3_optimize(model: dict[str, Any], seconds: float) -> None:
         report.bound(objective.lower().as_long())
     text = " ".join(solver.model().sexpr().split())
     true = {int(part.split()[0]) for part in text.split("(define-fun x")[1:] if "Bool true" in part}
-    if text:
+    if text or not model["decisions"]:
         report.solution(true.__contains__)
 
 

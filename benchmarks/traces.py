@@ -1,0 +1,84 @@
+"""How each solver's shelf and bound moved over time, and what the comparison of them comes to."""
+
+import math
+import statistics
+from dataclasses import dataclass, field
+
+import measure
+
+US = "Shelflist"
+_SLOW_PROOF_SECONDS = 0.5
+
+
+@dataclass
+class Trace:
+    points: list[tuple[float, float | None, float]] = field(default_factory=list)
+    """Seconds, the best profit and the bound, each time either changed."""
+
+    @property
+    def profit(self) -> float:
+        return -math.inf if (profit := self.points[-1][1]) is None else profit
+
+    @property
+    def bound(self) -> float:
+        return self.points[-1][2]
+
+    @property
+    def proved_at(self) -> float:
+        return next((seconds for seconds, profit, bound in self.points if profit == bound), math.inf)
+
+    @property
+    def gap(self) -> float:
+        return math.inf if self.profit == -math.inf else (self.bound - self.profit) / (abs(self.profit) or 1)
+
+    def __str__(self) -> str:
+        if self.gap == 0:
+            return f"{self.proved_at:.3f} s" if self.proved_at < 1 else f"{self.proved_at:.1f} s"
+        return "no shelf" if self.gap == math.inf else f"{self.gap:.2%}" if self.gap >= 5e-5 else "<0.01%"
+
+
+def best_of(traces: list[Trace]) -> Trace:
+    """A peer gets, at every moment, the best shelf and the best bound of any of its formulations."""
+    merged, profit, bound = Trace(), None, math.inf
+    for seconds, found, proved in sorted((point for trace in traces for point in trace.points), key=lambda p: p[0]):
+        profit, bound = max((each for each in (profit, found) if each is not None), default=None), min(bound, proved)
+        merged.points.append((seconds, profit, bound))
+    return merged
+
+
+def summary(results: dict[str, dict[str, Trace]]) -> str:
+    """`results` has, for each problem, the trace of each solver."""
+    shelves, bounds, proofs, untrue, speedups, gap_shares = [], [], [], [], [], []
+    for name, traces in results.items():
+        ours, best = traces[US], max(trace.profit for trace in traces.values())
+        peers = {peer: trace for peer, trace in traces.items() if peer != US}
+        untrue += [f"{name}: {who} {t.bound} against a shelf of {best}" for who, t in traces.items() if t.bound < best]
+        shelves += [
+            f"{name}: {who} {t.profit} against {ours.profit}" for who, t in peers.items() if t.profit > ours.profit
+        ]
+        peers = {peer: trace for peer, trace in peers.items() if trace.bound >= best}
+        for peer, theirs in peers.items():
+            if theirs.bound < ours.bound:
+                bounds.append(f"{name}: {peer} {theirs.bound} against {ours.bound}")
+            if ours.proved_at > max(_SLOW_PROOF_SECONDS, 2 * theirs.proved_at):
+                proofs.append(f"{name}: {peer} {theirs} against {ours}")
+        least_gap = min((peer.gap for peer in peers.values()), default=math.inf)
+        if ours.gap == least_gap == 0:
+            speedups.append(min(peer.proved_at for peer in peers.values()) / ours.proved_at)
+        elif ours.gap and least_gap:
+            gap_shares.append(ours.gap / least_gap)
+    rows = [[name, *map(str, traces.values())] for name, traces in results.items()]
+    return (
+        measure.table(["Problem", *next(iter(results.values()))], rows)
+        + "\n"
+        + _listed("A peer ends with a better shelf", shelves)
+        + _listed("A peer ends with a better bound", bounds)
+        + _listed(f"A peer is more than 2× faster to a proof that takes {US} over {_SLOW_PROOF_SECONDS} s", proofs)
+        + _listed("A bound is false, and so left out of these comparisons", untrue)
+        + f"- Where both prove ({len(speedups)}): {statistics.geometric_mean(speedups or [1]):.1f}× the fastest peer.\n"
+        + f"- Where none proves ({len(gap_shares)}): at most {max(gap_shares, default=0):.2f} of the best peer's gap.\n"
+    )
+
+
+def _listed(claim: str, cases: list[str]) -> str:
+    return f"- {claim}:{'' if cases else ' never.'}\n" + "".join(f"  - {case}\n" for case in cases)
