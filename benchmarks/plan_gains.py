@@ -12,13 +12,13 @@ from pathlib import Path
 from statistics import fmean
 
 from measure import table
-from plan_logs import LEFT_SHARE, halves, with_households
+from plan_logs import LEFT_SHARE, halves, on_levels, with_households
 from shelflist.model import Options
 from shelflist.planner import Assumptions, Category, Till, plan_category, read_category
 from shelflist.planner.buyers import with_buyers
 from shelflist.planner.gains import Pricing
-from shelflist.planner.held_out import dearest_at_the_ends
 from shelflist.planner.households import Panel
+from shelflist.planner.rule_of_thumb import dearest_at_the_ends
 from shelflist.planner.unsold import with_unsold_placed
 from shelflist.solver import solve
 
@@ -38,15 +38,17 @@ def rule_of_thumb_on(category: Category) -> float:
     return gain_on(category, dearest_at_the_ends(category.shelf, ASSUMED), over_average=True)
 
 
-def claims(folders: Sequence[Path], options: Options) -> str:
+def claims(folders: Sequence[Path], options: Options, levels: int | None, max_moves: int | None) -> str:
+    """With levels or a cap, the plan and the rule of thumb are both measured from the current shelf."""
     rows, figures = [], []
     for folder in folders:
-        earlier, later = halves(folder)
-        plan = plan_category(earlier, ASSUMED, options)
+        earlier, later = (on_levels(half, levels) if levels else half for half in halves(folder))
+        plan = plan_category(earlier, ASSUMED, options, max_moves=max_moves)
         assert plan.solution.shelf and plan.held_out_gain
         gain, shelf = plan.held_out_gain, plan.solution.shelf
         claimed, low, high = (float(value / plan.till.profit) for value in (gain.estimate, gain.low, gain.high))
-        came, ours, rule = gain_on(later, shelf), gain_on(later, shelf, over_average=True), rule_of_thumb_on(later)
+        came, free = gain_on(later, shelf), levels is None and max_moves is None
+        ours, rule = (gain_on(later, s, over_average=free) for s in (shelf, dearest_at_the_ends(plan.problem, ASSUMED)))
         figures.append((claimed, came, ours, rule))
         shown = f"{claimed:+.2%}", f"{low:+.2%} to {high:+.2%}", plan.verdict, f"{came:+.2%}", f"{ours / rule:.2f}×"
         rows.append([folder.name, *shown])
@@ -85,10 +87,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", default="*", help="a pattern for the logs' names")
     parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--levels", type=int, help="deal the products onto a fixture")
+    parser.add_argument("--max-moves", type=int)
     parser.add_argument("--smoothing", action="store_true")
     given = parser.parse_args()
-    run = smoothing if given.smoothing else claims
-    print(run(sorted(given.folder.glob(given.only)), Options(given.time_limit)))
+    logs = sorted(given.folder.glob(given.only)), Options(given.time_limit)
+    print(smoothing(*logs) if given.smoothing else claims(*logs, given.levels, given.max_moves))
 
 
 if __name__ == "__main__":

@@ -38,6 +38,16 @@ def shuffled(category: Category, rng: random.Random) -> Category:
     return replace(category, shelf=replace(category.shelf, current_shelf=tuple(rng.sample(ids, len(ids)))))
 
 
+def on_levels(category: Category, levels: int) -> Category:
+    """Dealt in turn onto a fixture, with made-up widths and facings that are the same every time."""
+    rng, shelf = random.Random(0), category.shelf
+    products = [
+        replace(p, width=Decimal(rng.choice((8, 10, 14))), facings=rng.choice((1, 1, 2, 3))) for p in shelf.products
+    ]
+    dealt = tuple(shelf.checked_shelf(None)[height::levels] for height in range(levels))
+    return replace(category, shelf=replace(shelf, products=tuple(products), current_shelf=None, current_levels=dealt))
+
+
 def with_sway_planted(after: Category, before: Problem, sway: float, rng: random.Random) -> Category:
     """That share of purchases goes from the product first met on the old shelf to the one first met on the new.
 

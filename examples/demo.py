@@ -1,4 +1,4 @@
-"""From the example tables to a report, through a real server on a free loopback port."""
+"""From the example tables to a planogram, through a real server on a free loopback port."""
 
 import shlex
 import subprocess
@@ -23,12 +23,12 @@ def main() -> None:
                 sys.exit("the server did not start")
             shelflist(
                 "plan --products examples/products.csv --purchases examples/purchases.csv --left-share 0.6 "
-                "--block-by brand --name 'Yogurt (made-up example)' --report out/yogurt.html "
+                "--max-moves 4 --name 'Yogurt (made-up example)' --report out/yogurt.html "
                 f"--output out/yogurt.json --server {announcement.split()[-1]}"
             )
         finally:
             server.terminate()
-    print(f"\nOpen {Path('out/yogurt.html').resolve().as_uri()} to see the plan.")
+    print(f"\nOpen {Path('out/yogurt.html').resolve().as_uri()} to see the planogram.")
 
 
 if __name__ == "__main__":

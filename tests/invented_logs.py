@@ -9,8 +9,11 @@ from shelflist.model import Problem
 from shelflist.planner import Category
 
 
-def category(profits, households, *, anonymous=(), placed=True, constraints=()):
-    """Products p0, p1, … stand in that order. `households` and `anonymous` count units by product number."""
+def category(profits, households, *, anonymous=(), placed=True, constraints=(), levels=0):
+    """Products p0, p1, … stand in that order. `households` and `anonymous` count units by product number.
+
+    With `levels`, they are dealt in turn onto so many, and differ in width and facings.
+    """
     ids = [f"p{number}" for number in range(len(profits))]
     products = [{"id": name, "profit": profit} for name, profit in zip(ids, profits, strict=True)]
     units = Counter(dict(anonymous))
@@ -18,6 +21,10 @@ def category(profits, households, *, anonymous=(), placed=True, constraints=()):
         units.update(bought)
     sold = tuple(Decimal(units[number]) for number in range(len(ids)))
     sales = StoreSales("", sold, households, None, None, False)
+    if levels:
+        products = [p | {"width": 2 + n % 3, "facings": 1 + n % 2} for n, p in enumerate(products)]
+        dealt = [ids[height::levels] for height in range(levels)]
+        return Category(Problem(products, (), constraints, current_levels=dealt), sales)
     return Category(Problem(products, (), constraints, ids if placed else None), sales)
 
 

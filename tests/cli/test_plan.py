@@ -17,7 +17,7 @@ from shelflist.files import read_problem
 from shelflist.model import Problem, evaluate
 from waiting import wait_until
 
-PRODUCTS, PURCHASES = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
+PRODUCTS, PURCHASES = ROOT / "tests/cli/one_row.csv", ROOT / "examples/purchases.csv"
 TABLES = "--products", PRODUCTS, "--purchases", PURCHASES
 
 
@@ -48,7 +48,7 @@ def test_a_plan_through_a_server_is_the_embedded_one_and_saves_what_import_makes
     answered = server.metric("shelflist_queries_total")
     done = shelflist("plan", *TABLES, "--left-share", 0.6, "--json", "--server", server.address, *outputs)
     there = json.loads(done.stdout)
-    wait_until(lambda: server.metric("shelflist_queries_total") == answered + 5)  # Four folds, and the plan.
+    wait_until(lambda: server.metric("shelflist_queries_total") == answered + 10)  # Four folds, five caps, the plan.
     same = "status", "profit", "current_profit", "rule_of_thumb_gain", "till", "verdict"
     assert [there[field] for field in same] == [here[field] for field in same]
     assert (there["current_profit"], there["till"]["first_day"]) == (there["till"]["profit"], "2026-01-05")
@@ -129,6 +129,7 @@ def test_pins_that_conflict_end_with_4(write):
         (["plan", *TABLES, "--sway", 1.5], "--sway: expected a share from 0 to 1"),
         (["import", *TABLES, "--sway", "-1"], "--sway: expected a share from 0 to 1"),
         (["import", "--products", PRODUCTS, "--buyers", PURCHASES, "--sway", 0.1], "--sway needs --purchases"),
+        (["plan", *TABLES, "--column", "position=", "--max-moves", 3], "error: --max-moves: "),
         (["plan", *TABLES, "--report", "nowhere/r.html"], "cannot write"),
         (["measure", *["--before", PRODUCTS, PURCHASES] * 2, "--after", PRODUCTS, PURCHASES], "for each --before"),
     ],
@@ -138,13 +139,15 @@ def test_bad_input_is_refused_before_any_work(words, message):
     assert (done.returncode, done.stdout, message in done.stderr) == (2, "", True)
 
 
-def test_measure_finds_a_sway_or_says_that_it_cannot(write):
+@pytest.mark.parametrize("levels", [1, 3])
+def test_measure_finds_a_sway_or_says_that_it_cannot(write, levels):
     def tables(name, order, sway):
         """Every pair of 12 products has a household with 20 units; the sway's share goes to the one on the left."""
         pairs = [(left, right) for place, left in enumerate(order) for right in order[place + 1 :]]
         rows = [f"{a}-{b},p{p},{10 + sign * round(10 * sway)}" for a, b in pairs for p, sign in ((a, 1), (b, -1))]
-        listed = [f"p{product},1,{place}" for place, product in enumerate(order, start=1)]
-        return write(f"{name}.csv", "id,profit,position", *listed), write(f"{name}-log.csv", "household,sku,qty", *rows)
+        listed = [f"p{product},1,{1 + place // levels},{1 + place % levels}" for place, product in enumerate(order)]
+        header = "id,profit,position," + ("level" if levels > 1 else "note")
+        return write(f"{name}.csv", header, *listed), write(f"{name}-log.csv", "household,sku,qty", *rows)
 
     old, new = list(range(12)), [5, 11, 2, 8, 0, 9, 3, 7, 10, 1, 6, 4]
     swayed = "--before", *tables("a", old, 0.1), "--after", *tables("b", new, 0.1), "--left-share", 1

@@ -79,7 +79,7 @@ def test_folds_obey_the_rules_and_rules_that_cost_show_a_loss():
 
     made = category([3, 1], [{0: 5, 1: 5}] * 40, constraints=[{"kind": "order", "products": ["p1", "p0"]}])
     planned = plan_category(made, ASSUMED, solve=recording)
-    assert asked == [made.shelf.constraints] * 5
+    assert asked[:4] + asked[-1:] == [made.shelf.constraints] * 5
     assert (planned.verdict, planned.held_out_gain.estimate) == ("loss", -16)
 
 
@@ -108,7 +108,7 @@ def test_searches_share_the_time_limit():
 
     plan_category(dear_in_the_middle(), ASSUMED, Options(1000), solve=recording)
     # These searches end at once, so each inherits the time of those before it.
-    assert limits == pytest.approx([97, 129, 194, 388, 970], rel=0.02)
+    assert limits == pytest.approx([85, 113, 170, 340, 49, 65, 97, 194, 970], rel=0.02)
 
 
 def test_without_a_current_shelf_the_gain_is_over_the_average_order():
@@ -156,7 +156,7 @@ def test_a_sampled_log_claims_the_gain_of_the_whole(monkeypatch):
     assert sampled.till == whole.till
     rough, fine = sampled.held_out_gain, whole.held_out_gain
     assert rough.low < fine.estimate < rough.high
-    assert rough.high - rough.low > 1.5 * (fine.high - fine.low)
+    assert rough.high - rough.low > Decimal("1.5") * (fine.high - fine.low)
 
 
 @pytest.mark.parametrize(("gains", "t"), [([2.0], 2.920), ([1.0] * 5, 1.812), ([1e200] * 10_000, 1.645)])
@@ -167,8 +167,11 @@ def test_few_households_widen_the_range_as_students_t_does(gains, t):
 def test_one_call_goes_from_the_tables_to_the_plan():
     heard = []
     tables = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
-    planned = plan(*tables, store="North", block_by=["brand"], on_progress=heard.append)
+    planned = plan(
+        *tables, store="North", block_by=["brand"], max_moves=6, options=Options(2), on_progress=heard.append
+    )
     assert isinstance(planned.held_out_gain, Estimate)
     assert evaluate(planned.problem, planned.solution.shelf).broken_constraints == ()
-    assert (len(planned.problem.constraints), planned.assumptions.sway) == (5, Decimal("0.1"))
+    assert (len(planned.problem.constraints), planned.assumptions.sway) == (6, Decimal("0.1"))
+    assert len(planned.solution.levels) == 3
     assert [progress.folds_done for progress in heard[:5]] == [0, 1, 2, 3, 4]

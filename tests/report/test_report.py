@@ -3,12 +3,10 @@
 import csv
 import random
 import re
-import shutil
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from families import grocery
 from invented_logs import category, dear_in_the_middle
@@ -27,32 +25,6 @@ NAMES = [
     " @x",
     "W" * 300,
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if chromium is None:
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    def show(html, width=1200):
-        (path := tmp_path / "shown.html").write_text(html, "utf-8")
-        page, requests = context.new_page(), []
-        page.set_viewport_size({"width": width, "height": 800})
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(path.as_uri())
-        assert requests == [path.as_uri()]
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        return page
-
-    with browser.new_context(offline=True) as context:
-        yield show
 
 
 @pytest.mark.parametrize("width", [360, 1200])
@@ -120,7 +92,10 @@ def test_the_first_screen_of_a_plan_says_the_gain_how_sure_and_what_moves(show, 
     assert f"+{planned.rule_of_thumb_gain.estimate:.2f}" in page.inner_text(".range.thumb")
     zero, bar = (page.locator(f".range.plan {part}").bounding_box() for part in (".zero", ".bar"))
     assert bar["width"] / (bar["x"] - zero["x"]) == pytest.approx(float(gain.high / gain.low) - 1, abs=0.02)
-    assert page.locator("#what-moves bdi").first.inner_text() == planned.solution.shelf[0]
+    assert page.locator("#what-moves bdi").first.inner_text() == page.locator("#moves bdi").first.inner_text()
+    assert page.inner_text("#what-moves .answer") == f"Lift {planned.solution.moves} of 12 products"
+    assert re.fullmatch(r"\d moves earn \d\d% of the gain.", page.inner_text("#other-moves"))
+    assert page.locator(".chart:visible b").all_text_contents() == [str(each.moves) for each in planned.gain_by_moves]
     text = page.inner_text("body")
     assert [text.count(case) for case in ("Half the sway", "Double the sway", "60% enter from the right")] == [1] * 3
     assert re.findall(r"\d\.\d{3,}(?![\d%])", text) == []
@@ -140,7 +115,8 @@ def test_names_stay_text_on_a_plans_page(show, hostile):
     shelf = replace(hostile, products=products)
     page = show(plan_page(plan_category(replace(made, shelf=shelf), Assumptions("0.1", "0.8"))), 360)
     assert (page.title(), page.locator("img, script").count()) == (NAMES[1], 0)
-    assert sorted(page.locator("#what-moves bdi").all_text_contents()) == sorted(NAMES)
+    assert set(page.locator("#what-moves bdi").all_text_contents()) & set(NAMES[:2] + NAMES[3:])
+    assert sorted(page.locator("#shelf .name").all_text_contents()) == sorted(NAMES)
 
 
 def test_an_open_gap_is_rounded_up_and_set_against_the_gain():

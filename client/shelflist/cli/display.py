@@ -12,10 +12,12 @@ from shelflist.cli.plain_text import harmless
 from shelflist.model import Classification, Decision, Evaluation, Problem, Solution
 from shelflist.model.phrases import Phrases, listed
 from shelflist.report import words
+from shelflist.report.moves import HOW_TO_MOVE, Move, level_name
 from shelflist.report.rows import shelf_rows
 from shelflist.report.words import Figures
 
 _MOST_BUYERS_LISTED = 20
+_MOST_MOVES_LISTED = 20
 
 
 class Display:
@@ -76,7 +78,7 @@ class Display:
     def _shelf(self, evaluation: Evaluation, figures: Figures) -> None:
         self._table(evaluation, figures)
         self._line(f"Profit {figures.money(evaluation.profit)}", "bold")
-        if self._problem.current_shelf == evaluation.shelf:
+        if self._problem.current_order == evaluation.shelf:
             self._line("This is the current shelf.")
         elif evaluation.current_profit is not None and evaluation.gain is not None:
             gain = words.gain(evaluation.gain, evaluation.current_profit, figures)
@@ -84,19 +86,23 @@ class Display:
 
     def _table(self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers") -> None:
         problem = self._problem
-        compared = problem.current_shelf not in (None, evaluation.shelf)
+        compared, on_levels = problem.current_order not in (None, evaluation.shelf), bool(problem.current_levels)
         branded = any(product.brand for product in problem.products)
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for name in ["Place", *["Was"] * compared, "Product", *["Brand"] * branded, sold, "Profit"]:
+        standing = *["Level"] * on_levels, "Place", *["Was"] * compared
+        for name in [*standing, "Product", *["Brand"] * branded, sold, "Profit"]:
             table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
-        for row in shelf_rows(problem, evaluation):
+        for row in (rows := shelf_rows(problem, evaluation)):
             product = row.product
+            if row.place == 1 and row.level > 1:
+                table.add_row()
             label = Text.assemble(
                 harmless(product.name or product.id), (f" {harmless(product.id)}" * bool(product.name), "dim")
             )
             table.add_row(
-                str(row.sales.place),
-                *[str(row.sales.place - row.moved)] * compared,
+                *[str(row.level)] * on_levels,
+                str(row.place),
+                *[str(row.current_place)] * compared,
                 label,
                 *[Text(harmless(product.brand or ""))] * branded,
                 figures.units(row.sales.buyers),
@@ -106,6 +112,18 @@ class Display:
             self._line(problem.name, "bold")
         self._console.print(table)
         self._line("")
+        self._moves([row.move for row in rows if row.move])
+
+    def _moves(self, moves: Sequence[Move]) -> None:
+        if len(moves) > _MOST_MOVES_LISTED:
+            self._line(f"--report and --csv list the {len(moves):,} moves in order.", "dim")
+        elif moves:
+            self._line(f"The moves, in order. {HOW_TO_MOVE}", "dim")
+            for move in moves:
+                level = f"{level_name(move.level, self._problem)}: " * bool(self._problem.current_levels)
+                self._line(f"{move.number:2}. {level}{move.sentence()}")
+        if moves:
+            self._line("")
 
     def _conflict(self, result: Solution | Decision) -> None:
         self._line(f"No shelf obeys the rules: {result.explanation}.", "bold red")

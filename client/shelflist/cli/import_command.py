@@ -32,6 +32,7 @@ _EXTREME_CASE = (
 @click.option("--buyers", metavar="FILE", help="A row for each buyer or segment.")
 @purchases_option(required=False)
 @click.option("--sway", metavar="SHARE", help="Match the till, and let this share of purchases respond to the order.")
+@click.option("--levels", is_flag=True, help="Read a fixture: each product's level, width and facings.")
 @click.option("--per-store", is_flag=True, help="Write a batch file with a query for each store.")
 @category_options
 @dialect_options
@@ -41,6 +42,7 @@ def import_tables(
     buyers: str | None,
     purchases: tuple[str, ...],
     sway: str | None,
+    levels: bool,
     left_share: str,
     store: str | None,
     per_store: bool,
@@ -62,7 +64,7 @@ def import_tables(
     output = None if str(output) == "-" else output
     if output is not None:
         check_writable(output, [products, buyers, *purchases])
-    with dialect.reading() as reading, collection_paused():
+    with dialect.reading(levels) as reading, collection_paused():
         name = name or (output.stem if output else None)
         common: dict[str, Any] = {"block_by": block_by, "name": name, "reading": reading}
         if assumptions is not None:

@@ -50,7 +50,7 @@ def measure(
     if len(stores) not in (0, 1, len(before)):
         raise click.UsageError(f"give --store once, or once for each --before, not {len(stores)} times")
     store_of_each = stores if len(stores) == len(before) else (stores or (None,)) * len(before)
-    with dialect.reading() as reading, collection_paused():
+    with dialect.reading(levels=None) as reading, collection_paused():
         resets = [
             planner.Reset(*(planner.read_category(*tables, store=store, reading=reading) for tables in (old, new)))
             for old, new, store in zip(before, after, store_of_each, strict=True)

@@ -15,7 +15,7 @@ from shelflist.cli.category_options import category_options, checked_assumptions
 from shelflist.cli.exits import Exit
 from shelflist.cli.import_command import batch_lines
 from shelflist.cli.interrupts import stop_on_interrupt
-from shelflist.cli.options import OUTPUT_FILE, Connection, query_options
+from shelflist.cli.options import OUTPUT_FILE, Connection, capped, max_moves_option, query_options
 from shelflist.cli.plain_text import harmless, say, write_output
 from shelflist.cli.progress import Update, live_line, standing
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
@@ -23,6 +23,7 @@ from shelflist.files import problem_json
 from shelflist.files.disk import check_writable
 from shelflist.model import Options, evaluate
 from shelflist.model.bulk import collection_paused
+from shelflist.report.words import plural
 
 if TYPE_CHECKING:
     from shelflist.planner import Category, Plan, Progress
@@ -61,9 +62,10 @@ class _Pictures:
 @products_option
 @purchases_option(required=True)
 @click.option("--sway", default="0.1", metavar="SHARE", help="The share of purchases that the order can change.")
+@max_moves_option
 @click.option("--report", "page", type=OUTPUT_FILE, help="Write the plan as a web page.")
-@click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf for a spreadsheet.")
-@click.option("--output", type=OUTPUT_FILE, help="Save the problem, as `import --sway` would.")
+@click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf and the moves for a spreadsheet.")
+@click.option("--output", type=OUTPUT_FILE, help="Save the problem, for `solve` and the other commands.")
 @click.option("--per-store", is_flag=True, help="Make a plan for each store, each with the whole time limit.")
 @category_options
 @dialect_options
@@ -72,6 +74,7 @@ def plan(
     products: str,
     purchases: tuple[str, ...],
     sway: str,
+    max_moves: int | None,
     page: Path | None,
     table: Path | None,
     output: Path | None,
@@ -97,19 +100,21 @@ def plan(
     solve = connection.client().solve if connection.server else None
 
     name = name or next((path.stem for path in (output, page, table) if path), None)
-    with dialect.reading() as reading, collection_paused():
+    with dialect.reading(levels=None) as reading, collection_paused():
         common: dict[str, Any] = {"block_by": block_by, "name": name, "reading": reading}
         if per_store:
             categories = list(planner.read_stores(products, purchases, **common))
         else:
             categories = [planner.read_category(products, purchases, store=store, **common)]
         gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
+    for category in categories[:1]:
+        capped(category.shelf, max_moves)  # Without a current shelf, the error names the flag.
     if per_store:
         each_store = [path for each in categories for path in astuple(pictures.of_store(each.sales.store))]
         for path in each_store:
             _check_outputs([path], [products, *purchases, output])
     if output is not None:
-        problems = ((each.sales.store, each.problem(assumptions)) for each in categories)
+        problems = ((each.sales.store, capped(each.problem(assumptions), max_moves)) for each in categories)
         write_output(output, batch_lines(problems) if per_store else problem_json(next(problems)[1]))
         say(f"Wrote {output}")
 
@@ -119,7 +124,9 @@ def plan(
             label = f"Store {harmless(category.sales.store)}: " if per_store else ""
             with live_line(f"{label}Modelling the shoppers") as update:
                 watch = _watcher(update, label) if update else None
-                made = planner.plan_category(category, assumptions, options, solve=solve, on_progress=watch, stop=stop)
+                made = planner.plan_category(
+                    category, assumptions, options, max_moves=max_moves, solve=solve, on_progress=watch, stop=stop
+                )
             _show(made, category.sales.store if per_store else None, as_json)
             (pictures.of_store(category.sales.store) if per_store else pictures).write(made)
             codes.append(_EXITS.get(made.solution.status, Exit.ANSWERED))
@@ -145,6 +152,8 @@ def _watcher(update: Update, label: str) -> Callable[["Progress"], None]:
         if progress.folds_done < progress.folds:
             text = f"Testing on held-out households, {progress.folds_done + 1} of {progress.folds}"
             update(label + text, progress.folds_done / progress.folds)
+        elif progress.cap is not None:
+            update(f"{label}Trying at most {plural(progress.cap, 'move')}", None)
         else:
             update(label + (standing(progress.best) if progress.best else "Searching"), None)
 

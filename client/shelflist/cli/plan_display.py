@@ -1,5 +1,7 @@
 """A plan for a person at a terminal. The headline comes last, where the eye is when the command ends."""
 
+from collections.abc import Iterator
+
 from rich.table import Table
 from rich.text import Text
 
@@ -11,6 +13,7 @@ from shelflist.report import words
 from shelflist.report.plan_words import PlanWords
 
 _WIDEST = 110
+_LONGEST_BAR = 24
 _STYLES = {"gain": "bold green", "loss": "bold red", "unclear": "bold yellow"}
 
 
@@ -35,8 +38,16 @@ class PlanDisplay(Display):
             ("", said.reason(), ""),
             *[("Rule of thumb", said.rule_of_thumb(), "")] * said.has_figures,
             *(("What if" * (not row), f"{case}: {gain}", "") for row, (case, gain) in enumerate(said.what_ifs())),
-            ("Moves", f"{said.moves()} {said.advice()}", ""),
+            ("Moves", f"{said.moves()} {said.other_moves()}", ""),
+            *(("", bar, "") for bar in self._chart()),
+            *[("Next", said.advice().replace("`", ""), "")] * bool(said.advice()),
         )
+
+    def _chart(self) -> Iterator[str]:
+        shares = self._words.moves_shares()
+        for moves, percent, is_the_plan in shares:
+            bar = "#" * round(_LONGEST_BAR * percent / max(each.percent for each in shares))
+            yield f"{moves:4} {bar:{_LONGEST_BAR}} {percent:3}%{'  this plan' * is_the_plan}"
 
     def summary(self) -> None:
         solution = self._plan.solution

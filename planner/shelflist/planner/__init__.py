@@ -4,6 +4,7 @@ from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.gains import Estimate
 from shelflist.planner.held_out import WhatIf
 from shelflist.planner.measuring import Measurement, Reset, measure
+from shelflist.planner.moves import MovesGain
 from shelflist.planner.planning import Category, Progress, plan, plan_category, read_category, read_stores
 from shelflist.planner.results import Plan, Till
 
@@ -12,6 +13,7 @@ __all__ = [
     "Category",
     "Estimate",
     "Measurement",
+    "MovesGain",
     "Plan",
     "Progress",
     "Reset",

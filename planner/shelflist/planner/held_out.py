@@ -17,6 +17,7 @@ from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.buyers import with_buyers
 from shelflist.planner.gains import Estimate, Pricing, margin, rounded
 from shelflist.planner.households import Household
+from shelflist.planner.rule_of_thumb import dearest_at_the_ends
 
 FOLDS = 4
 _OTHER_END = Decimal("0.2")
@@ -94,13 +95,6 @@ class HeldOut:
     def _as_estimate(gains: Sequence[float]) -> Estimate:
         total, half_width = sum(gains), margin(gains)
         return Estimate.of(total, total - half_width, total + half_width)
-
-
-def dearest_at_the_ends(problem: Problem, assumptions: Assumptions) -> list[str]:
-    """The rule of thumb: the most profitable products alternately at the two ends, the busier end first."""
-    falling = [product.id for product in sorted(problem.products, key=lambda product: product.profit, reverse=True)]
-    shelf = falling[::2] + falling[1::2][::-1]
-    return shelf if 2 * assumptions.left_share >= 1 else shelf[::-1]
 
 
 def _alternatives(given: Assumptions) -> Iterator[Assumptions]:

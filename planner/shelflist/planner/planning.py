@@ -15,15 +15,19 @@ from shelflist.planner.assumptions import DEFAULT_SWAY, Assumptions
 from shelflist.planner.buyers import with_buyers
 from shelflist.planner.held_out import HeldOut
 from shelflist.planner.households import Panel
+from shelflist.planner.moves import capped, caps_to_try, gain_by_moves
 from shelflist.planner.results import Plan, Till
+from shelflist.planner.rule_of_thumb import or_rule_of_thumb
 from shelflist.planner.unsold import with_unsold_placed
 from shelflist.planner.walking import empty_problem
 
 Files = str | Path | Sequence[str | Path]
 
-_PLAIN = Reading()
-_FOLDS_SHARE = 0.4
+_PLAIN = Reading(levels=None)
+_FOLDS_SHARE = 0.35
 """Of the time limit, at most. The folds need good shelves but no proof; what they leave goes to the plan itself."""
+_CAPS_SHARE = 0.2
+"""Of the time limit, at most, for the gain against moves."""
 _RESERVE_SHARE = 0.03
 """Of the time limit, for a search that ends a little late."""
 _SEARCH_PER_BUILD = 2
@@ -50,6 +54,8 @@ class Progress:
     folds: int
     best: Solution | None = None
     """Once the folds are over, the best shelf so far."""
+    cap: int | None = None
+    """Between the folds and the plan's own search, the cap on moves that is being tried."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,7 @@ def plan(
     *,
     sway: Number = DEFAULT_SWAY,
     left_share: Number = "0.5",
+    max_moves: int | None = None,
     store: str | None = None,
     block_by: Sequence[str] = (),
     name: str | None = None,
@@ -110,10 +117,12 @@ def plan(
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """Reads the two tables and plans the shelf, as `plan_category` does."""
-    assumptions = Assumptions(sway, left_share)
+    """Reads the two tables, as a fixture if the list has a level column, and plans as `plan_category` does."""
+    assumptions, reading = Assumptions(sway, left_share), replace(reading, levels=reading.levels or None)
     category = read_category(products, purchases, store=store, block_by=block_by, name=name, reading=reading)
-    return plan_category(category, assumptions, options, solve=solve, on_progress=on_progress, stop=stop)
+    return plan_category(
+        category, assumptions, options, max_moves=max_moves, solve=solve, on_progress=on_progress, stop=stop
+    )
 
 
 def plan_category(
@@ -121,6 +130,7 @@ def plan_category(
     assumptions: Assumptions,
     options: Options | None = None,
     *,
+    max_moves: int | None = None,
     solve: Solve | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
@@ -133,9 +143,10 @@ def plan_category(
     solve, report = solve or _embedded(), on_progress or (lambda _: None)
     with collection_paused():
         panel, units = Panel.of(category.sales), category.sales.units
-        held_out = HeldOut(category.shelf, panel.households, units, assumptions)
+        held_out = HeldOut(capped(category.shelf, max_moves), panel.households, units, assumptions)
         priced = time.monotonic()
-        problem = with_buyers(category.shelf, panel.households, units, assumptions)
+        uncapped = with_buyers(category.shelf, panel.households, units, assumptions)
+        problem = capped(uncapped, max_moves)
     shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * (time.monotonic() - priced))
     # Pricing the final shelf and its what-ifs takes about as long as the first pricing did.
     deadline = started + options.time_limit * (1 - _RESERVE_SHARE) - (priced - started)
@@ -143,25 +154,32 @@ def plan_category(
     def until(end: float) -> Options:
         return replace(options, time_limit=max(shortest, end - time.monotonic()))
 
-    folds = held_out.folds
-    for done, end in enumerate(_turns(len(folds), _FOLDS_SHARE * (deadline - time.monotonic()), shortest)):
-        if stop and stop.is_set():
-            break
+    def finished(variant: Problem, found: Solution) -> Solution:
+        return with_unsold_placed(variant, or_rule_of_thumb(variant, assumptions, found))
+
+    def briefly(variant: Problem, end: float) -> Solution:
+        # A named engine may find nothing in so short a search.
+        return finished(variant, solve(variant, replace(until(end), engine="auto", formula="cores"), stop=stop))
+
+    folds, seconds = held_out.folds, deadline - time.monotonic()
+    for done, end in enumerate(_turns(len(folds), _FOLDS_SHARE * seconds, shortest, stop)):
         report(Progress(done, len(folds)))
         with collection_paused():
             without = held_out.problem_without(folds[done])
-        # A named engine may find nothing in so short a search.
-        found = with_unsold_placed(
-            without, solve(without, replace(until(end), engine="auto", formula="cores"), stop=stop)
-        )
+        found = briefly(without, end)
         if found.status == "infeasible":
             break
         if found.shelf:
             held_out.price(folds[done], found.shelf)
 
+    caps, with_other_caps = caps_to_try(uncapped, max_moves, int(_CAPS_SHARE * seconds / shortest)), []
+    for cap, end in zip(caps, _turns(len(caps), _CAPS_SHARE * seconds, shortest, stop), strict=False):
+        report(Progress(len(folds), len(folds), cap=cap))
+        with_other_caps.append(briefly(uncapped.with_max_moves(cap), end))
+
     report(Progress(len(folds), len(folds)))
     watch = (lambda best: report(Progress(len(folds), len(folds), best))) if on_progress else None
-    solution = with_unsold_placed(problem, solve(problem, until(deadline), on_progress=watch, stop=stop))
+    solution = finished(problem, solve(problem, until(deadline), on_progress=watch, stop=stop))
 
     gain = held_out.gain(solution.shelf) if solution.shelf else None
     return Plan(
@@ -172,16 +190,17 @@ def plan_category(
         held_out_gain=gain,
         rule_of_thumb_gain=held_out.rule_of_thumb,
         what_ifs=held_out.what_ifs(solution.shelf, gain) if solution.shelf and gain else (),
+        gain_by_moves=gain_by_moves(solution, with_other_caps),
         seconds=round(time.monotonic() - started, 6),
     )
 
 
-def _turns(count: int, seconds: float, shortest: float) -> Iterator[float]:
-    """When each turn is to end. The first is always taken, and the others while there is time for a search."""
+def _turns(count: int, seconds: float, shortest: float, stop: threading.Event | None) -> Iterator[float]:
+    """When each turn is to end. Until stopped, the first is always taken, and the others while there is time."""
     end = time.monotonic() + seconds
     for taken in range(count):
         now = time.monotonic()
-        if taken and now + shortest > end:
+        if (stop and stop.is_set()) or (taken and now + shortest > end):
             return
         yield now + (end - now) / (count - taken)
 

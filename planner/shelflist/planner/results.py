@@ -13,6 +13,7 @@ from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.gains import Estimate, rounded
 from shelflist.planner.held_out import WhatIf
 from shelflist.planner.households import Panel
+from shelflist.planner.moves import MovesGain
 
 Verdict: TypeAlias = Literal["gain", "loss", "unclear", "none", "untested"]
 
@@ -68,8 +69,11 @@ class Plan:
     held_out_gain: Estimate | None
     """The gain to expect. None without a shelf, or when there was no time to test it."""
     rule_of_thumb_gain: Estimate
-    """Of the most profitable products placed alternately at the two ends, whatever the constraints say."""
+    """Of the most profitable products placed alternately at the two ends of their levels. It keeps to a cap on moves,
+    and ignores the other rules."""
     what_ifs: tuple[WhatIf, ...]
+    gain_by_moves: tuple[MovesGain, ...]
+    """By rising moves, the plan itself included. Empty without a current shelf."""
     seconds: float
 
     @property
@@ -93,6 +97,7 @@ class Plan:
             "held_out_gain": self.held_out_gain and self.held_out_gain.to_dict(),
             "rule_of_thumb_gain": self.rule_of_thumb_gain.to_dict(),
             "what_ifs": [what_if.to_dict() for what_if in self.what_ifs],
+            "gain_by_moves": [point.to_dict() for point in self.gain_by_moves],
             "sway": money_text(self.assumptions.sway),
             "left_share": money_text(self.assumptions.left_share),
             "till": self.till.to_dict(),

@@ -11,12 +11,17 @@ from dataclasses import replace
 from decimal import Decimal
 
 from shelflist.model import Problem, Solution
-from shelflist.model.choice import profit_of
 from shelflist.model.constraints import broken_constraints
-from shelflist.model.fixture import levels_of, lifted, walking_order
+from shelflist.model.fixture import lifted
+from shelflist.planner.moves import cap_of
 
 _MOST_LOOKS = 200_000
 """At products, while checking moves against the rules: about a tenth of a second."""
+
+
+def places_unsold(problem: Problem) -> bool:
+    """Not where moves are scarce, nor on a fixture, where a product pushes its neighbours past other levels'."""
+    return problem.current_levels is None and cap_of(problem) is None
 
 
 def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
@@ -25,20 +30,13 @@ def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
     profits = {product.id: product.profit for product in problem.products}
     unsold = sorted((product for product in profits if product not in named), key=profits.__getitem__, reverse=True)
     shelf = solution.shelf
-    if not unsold or not named or shelf is None or shelf == problem.current_order:
+    if not (unsold and named and places_unsold(problem)) or shelf is None or shelf == problem.current_order:
         return solution
     placed = _by_profit([product for product in shelf if product in named], unsold, profits)
     if broken_constraints(problem, placed):
         placed = _as_far_as_allowed(problem, shelf, placed, unsold[: _MOST_LOOKS // len(shelf)])
-    order = walking_order(problem, placed)
-    if problem.current_levels and profit_of(problem, order) != solution.profit:
-        return solution  # On a fixture a product pushes its neighbours past those of other levels.
-    return replace(
-        solution,
-        shelf=order,
-        levels=solution.levels and levels_of(problem, order),
-        moves=None if solution.moves is None else len(lifted(problem, order)),
-    )
+    moves = None if solution.moves is None else len(lifted(problem, placed))
+    return replace(solution, shelf=tuple(placed), moves=moves)
 
 
 def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from decimal import Decimal, localcontext
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -12,7 +13,7 @@ from shelflist.model.constraints import broken_constraints
 from shelflist.model.money import EXACT, tidy
 from shelflist.model.phrases import Phrases
 from shelflist.planner import Plan
-from shelflist.report import words
+from shelflist.report import moves, planogram, words
 from shelflist.report.plan_words import PlanWords
 from shelflist.report.ranges import Scale
 from shelflist.report.rows import shelf_rows
@@ -50,15 +51,15 @@ def _render(template: str, facts: dict[str, Any], figures: Figures) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(amount=words.amount, money=figures.money, units=figures.units)
-    return environment.get_template(template).render(facts, words=words, figures=figures)
+    return environment.get_template(template).render(facts, words=words, moves=moves, figures=figures)
 
 
 def _shelf_facts(problem: Problem, evaluation: Evaluation, solution: Solution | None) -> dict[str, Any]:
     rows = shelf_rows(problem, evaluation)
     brands = Counter(product.brand for product in problem.products if product.brand)
     colours = {brand: _colour(rank) for rank, (brand, _) in enumerate(brands.most_common())}
-    levels = sorted({product.profit for product in problem.products})
-    shades = {profit: f"hsl(160 45% {88 - 40 * rank / len(levels):.0f}%)" for rank, profit in enumerate(levels)}
+    profits = sorted({product.profit for product in problem.products})
+    shades = {profit: f"hsl(160 45% {88 - 40 * rank / len(profits):.0f}%)" for rank, profit in enumerate(profits)}
     by_rule: dict[str, Decimal] = {}
     with localcontext(EXACT):
         for buyer in problem.buyers:
@@ -66,16 +67,19 @@ def _shelf_facts(problem: Problem, evaluation: Evaluation, solution: Solution | 
         from_left = tidy(sum((row.sales.from_left for row in rows), Decimal(0)))
         from_right = tidy(sum((row.sales.from_right for row in rows), Decimal(0)))
         buyers = tidy(from_left + from_right)
-    phrases = Phrases(problem)
+    phrases, today = Phrases(problem), problem.current_order
     uses = Counter(product.name for product in problem.products)
     return dict(  # noqa: C408
         problem=problem,
         evaluation=evaluation,
         solution=solution,
         rows=rows,
-        compared=problem.current_shelf is not None
-        and (solution is not None or problem.current_shelf != evaluation.shelf),
-        current_rows=sorted(rows, key=lambda row: (row.current or row.sales).place),
+        row_of={row.product.id: row for row in rows},
+        compared=today is not None and (solution is not None or today != evaluation.shelf),
+        current_rows=sorted(rows, key=lambda row: row.current_place or 0),
+        steps=[row.move for row in rows if row.move],
+        parts=planogram.part_count(problem),
+        drawings=partial(planogram.drawings, problem),
         brands=colours,
         colour=lambda product: colours.get(product.brand, _NO_BRAND) if colours else shades[product.profit],
         shades=list(shades.values()),
@@ -86,7 +90,7 @@ def _shelf_facts(problem: Problem, evaluation: Evaluation, solution: Solution | 
         from_right=from_right,
         behaviours=[(words.percent(weight, buyers), _RULES[rule]) for rule, weight in by_rule.items() if weight],
         rules=[phrases.constraint(index) for index in range(len(problem.constraints))],
-        broken_now=broken_constraints(problem, problem.current_shelf) if problem.current_shelf else (),
+        broken_now=broken_constraints(problem, today) if today else (),
     )
 
 

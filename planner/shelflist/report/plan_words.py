@@ -2,8 +2,11 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from shelflist.planner import Estimate, Plan
+from shelflist.planner.moves import cap_of
+from shelflist.planner.unsold import places_unsold
 from shelflist.report import words
 from shelflist.report.words import money, plural, share
 
@@ -12,6 +15,17 @@ _TITLES = {
     "none": "Nothing to gain",
     "untested": "Not tested",
 }
+
+
+_MOST_OF_IT = 60
+"""The sentence about moves names the fewest that earn this percentage of the gain."""
+
+
+class MovesShare(NamedTuple):
+    moves: int
+    percent: int
+    """Of the plan's gain."""
+    is_the_plan: bool
 
 
 class PlanWords:
@@ -94,7 +108,12 @@ class PlanWords:
         return f"{figure} {self.rule_of_thumb_is()}; range {self.range(gain)}"
 
     def rule_of_thumb_is(self) -> str:
-        return "with the most profitable at both ends" + ", ignoring the rules" * bool(self._plan.problem.constraints)
+        problem = self._plan.problem
+        ends = "with the most profitable at both ends" + " of each level" * bool(problem.current_levels)
+        ignores = any(rule.kind != "moves" for rule in problem.constraints)
+        if (cap := cap_of(problem)) is None:
+            return ends + ", ignoring the rules" * ignores
+        return f"{ends}, in at most {plural(cap, 'move')}" + ", ignoring the other rules" * ignores
 
     def what_ifs(self) -> list[tuple[str, str]]:
         """Each case with its gain. Where no gain is shown, neither is twice that gain."""
@@ -111,25 +130,45 @@ class PlanWords:
             cases.append((case, words.gain(other.gain, self._till.profit)))
         return cases
 
-    def moved(self) -> int | None:
-        """None without a current shelf."""
-        current, shelf = self._plan.problem.current_order, self._plan.solution.shelf
-        return sum(old != new for old, new in zip(current, shelf, strict=True)) if current and shelf else None
-
     def moves(self) -> str:
-        moved, size = self.moved(), len(self._plan.problem.products)
-        if moved is None:
+        moves, size = self._plan.solution.moves, len(self._plan.problem.products)
+        if moves is None:
             return "The product list has no positions, so there is no shelf to compare with."
-        return f"{moved:,} of {size:,} products change place." if moved else "Every product stays where it is."
+        return f"{words.lifts(moves, size)}." if moves else "Every product stays where it is."
+
+    def moves_shares(self) -> list[MovesShare]:
+        """Gain against moves. Where no gain is shown, neither is a share of it."""
+        plan, gain = self._plan, self._plan.solution.gain
+        if plan.verdict != "gain" or not gain or gain < 0 or len(plan.gain_by_moves) < 2:
+            return []
+        return [
+            MovesShare(point.moves, round(100 * point.gain / gain), point.moves == plan.solution.moves)
+            for point in plan.gain_by_moves
+        ]
+
+    def other_moves(self) -> str:
+        """What fewer moves would earn, and under a cap what more would."""
+        own, shares = self._plan.solution.moves or 0, self.moves_shares()
+        fewer = [each for each in shares if each.moves < own and each.percent > 0]
+        more = [each for each in shares if each.moves > own and each.percent > 100]
+        clauses = []
+        if fewer:
+            moves, percent, _ = next((each for each in fewer if each.percent >= _MOST_OF_IT), fewer[-1])
+            clauses.append(f"{plural(moves, 'move')} earn{'s' * (moves == 1)} {percent}% of the gain")
+        if more:
+            clauses.append(f"{plural(more[0].moves, 'move')} would earn {more[0].percent - 100}% more")
+        return ", and ".join(clauses) + "." * bool(clauses)
 
     def advice(self) -> str:
         if self._plan.verdict == "gain":
             return "Try it in a few stores first; `shelflist measure` then estimates the real sway."
-        return "This log gives no reason to reset the shelf for profit." if self.moved() else ""
+        return "This log gives no reason to reset the shelf for profit." if self._plan.solution.moves else ""
 
     def search(self) -> str:
         solution = self._plan.solution
         sentences = [words.proof(solution, constrained=bool(self._plan.problem.constraints))]
+        if solution.gap and solution.gain and solution.gap > solution.gain / 2:
+            sentences.append("A longer time limit may find more.")
         if solution.constraint_cost:
             sentences.append(words.rules_cost(solution.constraint_cost))
         if solution.gain and solution.gain > 0:
@@ -152,15 +191,17 @@ class PlanWords:
         return facts
 
     def assumed(self) -> list[str]:
-        given = self._plan.assumptions
-        unsold = f"The {plural(self._till.unsold, 'product')} with no sales went by profit alone, as the rules allow."
+        given, problem = self._plan.assumptions, self._plan.problem
+        is_placed = places_unsold(problem) and self._plan.solution.moves != 0
+        fate = "placed by profit alone, as the rules allow" if is_placed else "taken to sell nothing anywhere"
+        unsold = f"{plural(self._till.unsold, 'product')} with no sales: {fate}."
         return [
             f"The order can change {share(given.sway)} of purchases (`--sway {given.sway:f}`).",
             f"{share(given.left_share)} of shoppers enter from the left (`--left-share {given.left_share:f}`).",
             "A swayed shopper takes the first of her usual products that she meets, and nobody buys more or less.",
-            *[unsold] * bool(self._till.unsold and self.moved() != 0),
+            *[unsold] * bool(self._till.unsold),
             *["The log names no households, so each basket stands for one."] * self._till.by_basket,
-            "Facings, shelf height, stock and promotions play no part.",
+            words.left_out(problem),
             "No gain from this model has been checked in a real store.",
         ]
 

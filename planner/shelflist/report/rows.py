@@ -1,32 +1,47 @@
-"""A shelf place by place, beside the current one."""
+"""A shelf level by level and place by place, beside the current one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from shelflist.model import Evaluation, Problem, Product, Sales, evaluate
+from shelflist.model.fixture import levels_of
 from shelflist.model.money import EXACT, tidy
+from shelflist.report.moves import Move, moves_to
 
 
 @dataclass(frozen=True)
 class ShelfRow:
     product: Product
+    level: int
+    """From 1 at the top. A single row is level 1."""
+    place: int
+    """Along its level."""
     sales: Sales
-    current: Sales | None
-    """Its place and sales on the current shelf."""
-
-    @property
-    def moved(self) -> int:
-        """Places to the right; negative to the left."""
-        return self.sales.place - self.current.place if self.current else 0
+    current_place: int | None
+    current_sales: Sales | None
+    move: Move | None
+    """None if it stays, or only slides along."""
 
     @property
     def profit_change(self) -> Decimal:
-        return tidy(EXACT.subtract(self.sales.profit, (self.current or self.sales).profit))
+        return tidy(EXACT.subtract(self.sales.profit, (self.current_sales or self.sales).profit))
 
 
 def shelf_rows(problem: Problem, evaluation: Evaluation) -> list[ShelfRow]:
-    products = {product.id: product for product in problem.products}
-    compared = problem.current_shelf is not None and problem.current_shelf != evaluation.shelf
-    current = evaluate(problem).sales if compared else evaluation.sales if problem.current_shelf else ()
-    by_product = {sales.product: sales for sales in current}
-    return [ShelfRow(products[sales.product], sales, by_product.get(sales.product)) for sales in evaluation.sales]
+    """Their moves come in the order in which to do them."""
+    products, today = {product.id: product for product in problem.products}, problem.current_order
+    sales = {each.product: each for each in evaluation.sales}
+    current = evaluation if today == evaluation.shelf else evaluate(problem) if today else None
+    current_sales = {each.product: each for each in current.sales} if current else {}
+    current_places = {product: place for product, _, place in _standing(problem, today)} if today else {}
+    moves = {move.product.id: move for move in moves_to(problem, evaluation.shelf)}
+    return [
+        ShelfRow(products[p], level, place, sales[p], current_places.get(p), current_sales.get(p), moves.get(p))
+        for p, level, place in _standing(problem, evaluation.shelf)
+    ]
+
+
+def _standing(problem: Problem, shelf: Sequence[str]) -> list[tuple[str, int, int]]:
+    levels = enumerate(levels_of(problem, shelf), start=1)
+    return [(product, level, place) for level, row in levels for place, product in enumerate(row, start=1)]

@@ -1,4 +1,4 @@
-"""The shelf as CSV."""
+"""The shelf as CSV, level by level. Going down its rows, the moves come in the order in which to do them."""
 
 import csv
 import io
@@ -7,7 +7,10 @@ from shelflist.model import Evaluation, Problem
 from shelflist.model.money import money_text
 from shelflist.report.rows import shelf_rows
 
-_HEADER = "place product_id name brand unit_profit current_place buyers_from_left buyers_from_right total_profit"
+_HEADER = (
+    "place product_id name brand unit_profit current_place buyers_from_left buyers_from_right total_profit "
+    "level_from_top facings move instruction"
+)
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
@@ -21,7 +24,9 @@ def shelf_csv(problem: Problem, evaluation: Evaluation) -> str:
         product, sales = row.product, row.sales
         labels = map(_as_text, (product.id, product.name or "", product.brand or ""))
         amounts = map(money_text, (sales.from_left, sales.from_right, sales.profit))
-        writer.writerow([sales.place, *labels, money_text(product.profit), row.current and row.current.place, *amounts])
+        move = (row.move.number, row.move.sentence()) if row.move else ("", "")
+        standing = row.level, product.facings or 1
+        writer.writerow([row.place, *labels, money_text(product.profit), row.current_place, *amounts, *standing, *move])
     return "\ufeff" + text.getvalue()
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 
-from shelflist.model import ConstraintCost, Evaluation, Solution
+from shelflist.model import ConstraintCost, Evaluation, Problem, Solution
 from shelflist.model.money import EXACT
 
-MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer buys exactly one product from one row."
+MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer buys exactly one product."
 
 
 def places_of(values: Iterable[Decimal]) -> int:
@@ -88,6 +88,19 @@ def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | No
 def gain(difference: Decimal, current: Decimal, figures: Figures = USUAL) -> str:
     part = percent(difference, current) if difference else None
     return figures.money(difference, signed=True) + (f" ({'+' * (difference > 0)}{part})" if part else "")
+
+
+def lifts(moves: int, size: int) -> str:
+    return f"Lift {moves:,} of {plural(size, 'product')}"
+
+
+def left_out(problem: Problem) -> str:
+    if problem.current_levels is None:
+        return "Facings, shelf height, stock and promotions play no part."
+    return (
+        "Each product keeps its level and facings, which only decide when a shopper meets it. "
+        "Eye level, stock and promotions play no part."
+    )
 
 
 def proof(solution: Solution, figures: Figures = USUAL, *, constrained: bool) -> str:
