@@ -55,7 +55,7 @@ def shown(value: object) -> str:
 
 def suggestion(word: object, names: Iterable[str]) -> str:
     """`; did you mean "x"?` for the name nearest to `word`, or nothing when none is near."""
-    from difflib import get_close_matches
+    from difflib import get_close_matches  # Valid input does not wait for it to load.
 
     if not isinstance(word, str) or len(word) > 200:
         return ""

@@ -57,8 +57,9 @@ class EngineRun:
         finally:
             # A worker that has just proved the last bound is about to finish, and worth keeping warm.
             with contextlib.suppress(WorkerFailed):
-                while self._alone and component.settled and job.finished is None and job.receive(0.05) is not None:
-                    pass
+                while self.bound >= component.ceiling and job.finished is None:
+                    if job.receive(0.05) is None:
+                        break
             self._job = None
             job.close()
 

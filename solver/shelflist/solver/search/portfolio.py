@@ -118,12 +118,15 @@ class _Portfolio:
         weights = cache(partial(_distinct_costs, component.reduced))
 
         def share(elapsed: float) -> float:
-            if elapsed < tuning.maxsat_delay:
-                return 0
-            if not run.active and sum(other.active for other in self._maxsat_runs) >= self._cores:
-                return 0
             own_gap, least_gap = component.ceiling - run.bound, component.ceiling - component.bound
-            if weights() <= tuning.few_weights or (run.bound and own_gap <= tuning.keeping_up * least_gap):
+            too_fine = least_gap * tuning.finest_gap < component.ceiling
+            if elapsed < (tuning.alone_seconds if too_fine else tuning.maxsat_delay):
+                return 0
+            cores_taken = sum(other.active for other in self._maxsat_runs) >= self._cores
+            if not run.active and (cores_taken or self._effort.clock.left < tuning.maxsat_delay):
+                return 0
+            keeps_up = run.bound and own_gap <= tuning.keeping_up * least_gap
+            if too_fine or keeps_up or weights() <= tuning.few_weights:
                 return tuning.leading_maxsat_share
             return tuning.trial_maxsat_share if elapsed < tuning.trial_seconds else tuning.trailing_maxsat_share
 

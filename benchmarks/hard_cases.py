@@ -1,0 +1,147 @@
+"""Problems that strain one part of the search each.
+
+    python benchmarks/hard_cases.py [PROBLEM ...]
+
+Given problems, it only compares `auto` with `pysat` on them.
+"""
+
+import itertools
+import json
+import random
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from betweenness import Document
+from families import branded, grocery
+from measure import shelflist, table
+from shelflist.model import Options, Problem, Solution
+from shelflist.solver import Session, decide, solve
+
+Row = tuple[str, str]
+
+
+def pricing(rng: random.Random) -> Iterator[Row]:
+    proved: list[float] = []
+
+    def note(solution: Solution) -> None:
+        if solution.status == "optimal":
+            proved.append(solution.seconds)
+
+    solution = solve(Problem.from_dict(branded(grocery(rng, 60, 1000))), on_progress=note)
+    yield (
+        "60 branded products: the proof, and the end of pricing the rules",
+        f"{proved[0]:.2f} s, {solution.seconds:.2f} s",
+    )
+
+
+def opposite_orders(rng: random.Random) -> Iterator[Row]:
+    ids = [f"p{number}" for number in range(2000)]
+    rules = [{"kind": "order", "products": [ids[i] for i in sorted(rng.sample(range(2000), 2))]} for _ in range(999)]
+    rules.append({"kind": "order", "products": rules[400]["products"][::-1]})
+    buyers = [{"rule": "satisficing", "accepts": rng.sample(ids, 5)} for _ in range(2000)]
+    solution = solve(Problem.from_dict({"products": _priced(rng, ids), "buyers": buyers, "constraints": rules}))
+    assert solution.conflict_is_minimal
+    yield "Two opposite order rules among 1,000, on 2,000 products: the minimal conflict", f"{solution.seconds:.2f} s"
+
+
+def large_cycles(rng: random.Random) -> Iterator[Row]:
+    ids = [f"p{number}" for number in range(2000)]
+
+    def buyer() -> Document:
+        ranking = rng.sample(ids, len(ids))
+        side = rng.choice(("left", "right"))
+        return {"rule": "successive", "enters": side, "ranking": ranking, "beats": [[ranking[-1], ranking[0]]]}
+
+    document = {"products": _priced(rng, ids), "buyers": [buyer() for _ in range(20)], "current_shelf": ids}
+    solution = solve(Problem.from_dict(document))
+    said = f"{solution.current_profit} to {solution.profit} (bound {solution.upper_bound}) in {solution.seconds:.1f} s"
+    yield "Twenty top cycles of 2,000 products: profit", said
+
+
+def largest_shelf(rng: random.Random) -> Iterator[Row]:
+    ids = [f"p{number}" for number in range(10_000)]
+    buyers = [
+        {"rule": "satisficing", "enters": rng.choice(("left", "right")), "accepts": rng.sample(ids, rng.randint(2, 14))}
+        for _ in range(30_000)
+    ]
+    problem = Problem.from_dict({"products": _priced(rng, ids), "buyers": buyers})
+    for limit in (2, 5):
+        with _Stalls() as stalls:
+            seconds = Session(problem).solve(Options(time_limit=limit)).seconds
+        yield (
+            f"10,000 products in {limit} s: the time taken, and the longest stall",
+            f"{seconds:.2f} s, {stalls.longest:.2f} s",
+        )
+
+
+def costs_far_apart(rng: random.Random, folder: Path) -> Iterator[Row]:
+    ids = [f"p{number}" for number in range(30)]
+    buyers = [
+        {
+            "rule": "satisficing",
+            "enters": rng.choice(("left", "right")),
+            "weight": rng.randint(1, 9) * 10 ** rng.choice((0, 6, 12, 24)),
+            "accepts": rng.sample(ids, rng.randint(2, 5)),
+        }
+        for _ in range(60)
+    ]
+    rules = [{"kind": "block", "products": ids[:4]}, {"kind": "apart", "products": ids[4:7]}]
+    path = folder / "30 products with weights from 1 to 10²⁴.json"
+    path.write_text(json.dumps({"products": _priced(rng, ids), "buyers": buyers, "constraints": rules}))
+    yield beside_pysat(path)
+
+
+def beside_pysat(path: Path) -> Row:
+    auto, pysat = (shelflist("solve", path, "--engine", engine, repeats=3).seconds for engine in ("auto", "pysat"))
+    return f"{path.stem}: `auto`, and `pysat` (whole processes)", f"{auto:.2f} s, {pysat:.2f} s"
+
+
+def proofs(rng: random.Random, folder: Path) -> Iterator[Row]:
+    for name, products, households in (("store", 100, 60), ("chain", 10, 900), ("chain", 20, 1000)):
+        problem = Problem.from_dict(grocery(rng, products, households))
+        beyond = (solve(problem).upper_bound or 0) + Decimal("0.01")
+        proof = folder / f"{name} {products}"
+        decision = decide(problem, beyond, Options(engine="pysat", formula="cnf"), proof=proof)
+        size = sum(file.stat().st_size for file in proof.iterdir()) / 2**20
+        said = f"{decision.seconds:.2f} s, {size:.1f} MiB" if decision.answer == "no" else "none in 10 s"
+        yield f"A proof of the optimum, for {products} products and {households:,} households", said
+
+
+class _Stalls(threading.Thread):
+    """Measures the longest time for which another thread holds the interpreter."""
+
+    def __enter__(self) -> "_Stalls":
+        self.longest, self._done = 0.0, threading.Event()
+        self.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._done.set()
+        self.join()
+
+    def run(self) -> None:
+        last = time.monotonic()
+        while not self._done.wait(0.01):
+            self.longest = max(self.longest, -last + (last := time.monotonic()))
+
+
+def _priced(rng: random.Random, ids: list[str]) -> list[Document]:
+    return [{"id": product, "profit": f"{rng.randint(10, 300)}e-2"} for product in ids]
+
+
+def main() -> None:
+    rng = random.Random(1)
+    with tempfile.TemporaryDirectory() as folder:
+        made_up = [case(rng) for case in (pricing, opposite_orders, large_cycles, largest_shelf)]
+        made_up += [case(rng, Path(folder)) for case in (costs_far_apart, proofs)]
+        rows = map(beside_pysat, map(Path, sys.argv[1:])) if sys.argv[1:] else itertools.chain(*made_up)
+        print(table(("Case", "Measured"), list(rows)))
+
+
+if __name__ == "__main__":
+    main()
