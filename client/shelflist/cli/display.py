@@ -132,6 +132,8 @@ class Display:
     def _footer(self, result: Solution | Decision, evaluation: Evaluation | None) -> None:
         if evaluation is not None and evaluation.gain:
             self._line(words.MODEL_CAVEAT, "dim")
+        if result.explanation and not result.conflict:
+            self._line(f"{result.explanation}.", "yellow")
         self._line(f"Answered by {result.method} in {result.seconds:.2f} s.", "dim")
 
     def _buyers(self, indexes: Sequence[int]) -> str:

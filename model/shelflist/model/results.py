@@ -58,7 +58,7 @@ class Solution(Record):
     conflict: tuple[int, ...] | None = None
     """When infeasible: the indexes of a minimal set of constraints that cannot hold together."""
     explanation: str | None = None
-    """The conflict in words."""
+    """The conflict in words, or why an engine could not do its work."""
     constraint_cost: ConstraintCost | None = None
     conflict_is_minimal: bool | None = None
     """With a conflict: false when time ran out before it was cut down."""

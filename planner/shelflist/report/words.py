@@ -108,7 +108,7 @@ def proof(solution: Solution, figures: Figures = USUAL, *, constrained: bool) ->
     if solution.status == "optimal":
         return f"Proved the best in the model: no {shelf} earns more."
     if solution.upper_bound is None or solution.gap is None or solution.profit is None:
-        return "Time ran out before a shelf was found."
+        return "No shelf was found." if solution.explanation else "Time ran out before a shelf was found."
     # Against the whole profit any gap looks small, so it is set against the gain where there is one.
     whole, name = (solution.gain, "gain") if solution.gain and solution.gain > 0 else (solution.profit, "profit")
     part = percent(solution.gap, whole, at_most=True)

@@ -609,7 +609,7 @@ class Solution(_message.Message):
     seconds: _builtins.float
     """How long it took, without any wait in the queue."""
     explanation: _builtins.str
-    """The conflict in words."""
+    """The conflict in words, or why an engine could not do its work."""
     conflict_is_minimal: _builtins.bool
     """With a conflict: false when time ran out before it was cut down."""
     moves: _builtins.int
@@ -751,7 +751,7 @@ class Decision(_message.Message):
     seconds: _builtins.float
     """How long it took, without any wait in the queue."""
     explanation: _builtins.str
-    """The conflict in words."""
+    """The conflict in words, or why an engine could not do its work."""
     conflict_is_minimal: _builtins.bool
     """With a conflict: false when time ran out before it was cut down."""
     moves: _builtins.int

@@ -27,7 +27,9 @@ class Rechecker:
         answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
         if conflict := findings.conflict:
             explanation = Phrases(self._problem).conflict(conflict.indexes)
-            if not conflict.minimal:
+            if findings.obstacle and not conflict.minimal:
+                explanation += f" (this list may not be minimal, as {findings.obstacle})"
+            elif not conflict.minimal:
                 explanation += " (time ran out before this list was cut to a minimal one)"
             fields |= {"conflict": conflict.indexes, "conflict_is_minimal": conflict.minimal}
             return Solution(status="infeasible", explanation=explanation, method="constraint search", **fields)
@@ -36,7 +38,7 @@ class Rechecker:
         bound = self._reduction.profit(answer.bound)
         fields |= {"upper_bound": bound, "fast_path": answer.fast_path, "method": answer.method or "ideal profit"}
         if not answer.has_order:
-            return Solution(status="unknown", **fields)
+            return Solution(status="unknown", explanation=findings.obstacle, **fields)
         promised, order = answer.loss, findings.order()
         if tidy and findings.current is not None:
             order = nearer_to(findings.current, order, findings.reduced)
@@ -44,6 +46,7 @@ class Rechecker:
         if not self._reduction.profit(promised) <= fields["profit"] <= bound:
             raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")
         status: Status = "optimal" if fields["profit"] == bound else "feasible"
+        fields["explanation"] = None if status == "optimal" else findings.obstacle
         return Solution(status=status, constraint_cost=self._constraint_cost(findings), **fields)
 
     @cached_property

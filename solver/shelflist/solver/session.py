@@ -138,7 +138,8 @@ class Session:
 
         for_recheck = min(options.time_limit / 4, 0.02 + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers))
         clock = Clock(started + options.time_limit - for_recheck, stop)
-        return Effort(options, self._tuning, clock, report=report)
+        findings.obstacle = None
+        return Effort(options, self._tuning, clock, report=report, explain=findings.note_obstacle)
 
 
 def _is_solved(findings: Findings) -> bool:

@@ -17,6 +17,8 @@ class Effort:
     """It asks whether the loss can be this low. With None it asks for the least loss."""
     report: Callable[[], None] = lambda: None
     """Called now and then, from the query's own thread."""
+    explain: Callable[[str], None] = lambda obstacle: None
+    """Hears why an engine could not do its work."""
 
     def within(self, seconds: float) -> "Effort":
         return replace(self, clock=self.clock.within(seconds))

@@ -33,12 +33,17 @@ class Findings:
         self.answer = self.versions[-1]
         """The version that the result is about."""
         self.conflict: Conflict | None = None
+        self.obstacle: str | None = None
+        """What first kept an engine from its work in the latest search."""
         self.seconds_deciding = 0.0
         if uses_fast_path:
             self.offer_current()
 
     def answers(self, allowed: int | None) -> bool:
         return self.conflict.minimal if self.conflict else self.answer.answers(allowed)
+
+    def note_obstacle(self, obstacle: str) -> None:
+        self.obstacle = self.obstacle or obstacle
 
     def order(self) -> Sequence[int]:
         return self.reduced.order_from(self.answer.walk())
