@@ -1,8 +1,6 @@
-"""Large batches by every route, beside a plain loop over the Python API; and many thresholds beside one solve.
+"""Large batches by every route, beside a plain loop over the API; slow queries; and thresholds beside one solve."""
 
-Give it a problem file to ask the thresholds of that instead of a generated one.
-"""
-
+import argparse
 import json
 import random
 import subprocess
@@ -54,10 +52,10 @@ def start_dask(stack: ExitStack) -> str:
     return str(cluster.scheduler_address)
 
 
-def small_queries(folder: Path) -> None:
+def small_queries(folder: Path, count: int) -> None:
     few, many, output = folder / "few.jsonl", folder / "many.jsonl", folder / "results.jsonl"
-    write_queries(few, 10_000)
-    write_queries(many, 100_000)
+    write_queries(few, count // 10)
+    write_queries(many, count)
     loop = measure.run(sys.executable, "-c", PLAIN_LOOP, many)
     rows, expected = [["Plain loop", f"{loop.seconds:.1f} s", "1×", "", ""]], None
     for route in ("Embedded", "Server", "Dask"):
@@ -71,7 +69,7 @@ def small_queries(folder: Path) -> None:
             sys.exit(f"{route}: the answers differ, or are all alike")
         memory = f"{small.mebibytes:.0f} MiB", f"{large.mebibytes:.0f} MiB"
         rows.append([route, f"{large.seconds:.1f} s", f"{large.seconds / loop.seconds:.1f}×", *memory])
-    print(measure.table(["Route", "100,000 queries", "Ratio", "Memory at 10,000", "At 100,000"], rows))
+    print(measure.table(["Route", f"{count:,} queries", "Ratio", f"Memory at {count // 10:,}", f"At {count:,}"], rows))
 
 
 def thresholds(folder: Path, problem: Path) -> None:
@@ -113,12 +111,16 @@ def arrivals(*words: object) -> list[float]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("problem", nargs="?", type=Path, help="for the thresholds, instead of a generated one")
+    parser.add_argument("--queries", type=int, default=100_000, help="how many small ones")
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         generated = Path(folder, "store-100.json")
         generated.write_text(json.dumps(FAMILIES["store-100"](random.Random(0))))
-        thresholds(Path(folder), Path(sys.argv[1]).resolve() if sys.argv[1:] else generated)
+        thresholds(Path(folder), (given.problem or generated).resolve())
         slow_queries(Path(folder))
-        small_queries(Path(folder))
+        small_queries(Path(folder), given.queries)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
-"""64 clients mix easy, hard and invalid queries for a minute while workers are killed. Every answer is checked."""
+"""64 clients mix easy, hard and invalid queries while workers are killed. Every answer is checked."""
 
+import argparse
 import contextlib
 import random
 import statistics
@@ -24,7 +25,7 @@ from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import fill_problem
 from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
 
-CLIENTS, SECONDS, SECONDS_BETWEEN_KILLS = 64, 60, 3
+CLIENTS, SECONDS_BETWEEN_KILLS = 64, 3
 MIX = {"easy": 75, "invalid": 10, "hard": 5, "health": 10}
 UNDER_STRAIN = {"RESOURCE_EXHAUSTED", "UNAVAILABLE"}
 ALLOWED = {"easy": {"OK", "UNAVAILABLE"}, "hard": {"OK", *UNDER_STRAIN}, "invalid": {"INVALID_ARGUMENT", "UNAVAILABLE"}}
@@ -79,13 +80,16 @@ class Load:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=60, help="30 or more")
+    seconds_of_load = parser.parse_args().seconds
     rng, seen, memory = random.Random(0), set(), []
     with measure.server() as (address, process), ThreadPoolExecutor(CLIENTS) as threads:
         load, parent = Load(address), psutil.Process(process.pid)
         began = time.monotonic()
         clients = [threads.submit(load.client, seed) for seed in range(CLIENTS)]
         try:
-            for _ in range(SECONDS // SECONDS_BETWEEN_KILLS):
+            for _ in range(seconds_of_load // SECONDS_BETWEEN_KILLS):
                 time.sleep(SECONDS_BETWEEN_KILLS)
                 seen.update(parent.children(recursive=True))
                 workers = parent.children()
