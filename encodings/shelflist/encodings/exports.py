@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from shelflist.encodings import opb, smtlib
 from shelflist.encodings.encoding import Encoding, encode
-from shelflist.encodings.sizes import size_of
+from shelflist.encodings.sizes import Size, size_of
 from shelflist.encodings.spool import Spool
 from shelflist.model.errors import InvalidInput, unknown_name
 from shelflist.model.money import TOTAL_PLACES, Number, from_integer, money_text, parse_min_profit
@@ -38,16 +38,18 @@ def export(
     if format not in _WRITERS:
         raise InvalidInput.at("format", unknown_name("format", format, _WRITERS))
     reduction = reduce_problem(problem)
-    reduced, allowed = (
-        reduction.reduced,
-        None if min_profit is None else reduction.allowed_loss(parse_min_profit(min_profit)),
-    )
+    reduced = reduction.reduced
+    allowed = None if min_profit is None else reduction.allowed_loss(parse_min_profit(min_profit))
     with_sum = format in _WITH_R_IN_CLAUSES and allowed is not None and 0 <= allowed < reduced.worst_loss
-    if excess := size_of(reduced, with_sum=with_sum, most=MAX_CLAUSES).excess(MAX_CLAUSES):
-        raise InvalidInput.at("", f"the formula would have {excess}")
+    refuse_if_too_large(size_of(reduced, with_sum=with_sum, most=MAX_CLAUSES))
     if warning := _warning_of_large_weights(reduced, format):
         on_warning(warning)
     return _lines(reduction, format, allowed)
+
+
+def refuse_if_too_large(size: Size) -> None:
+    if excess := size.excess(MAX_CLAUSES):
+        raise InvalidInput.at("", f"the formula would have {excess}")
 
 
 def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.envelopes import read_envelope
 from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, Outcome, Request, batch_error
-from shelflist.server.pool import OutOfMemory
 from shelflist.server.refusals import Oversized
-from shelflist.workers.processes import WorkerFailed
+from shelflist.workers.processes import OutOfMemory, WorkerFailed
 
 _CHUNK = 128
 _MOST_QUERIES_HELD = 1024

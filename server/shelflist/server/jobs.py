@@ -17,6 +17,7 @@ from shelflist.solver import Session, classify
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import read_options, read_problem
 from shelflist.v1.results import result_field
+from shelflist.workers.memory import keep_within
 from shelflist.workers.processes import Channel
 
 MOST_REPLY_BYTES = 8 * 2**20
@@ -59,8 +60,10 @@ WANTS_SEARCH = "wants search"
 STOP = "stop"
 
 
-def warm_up(channel: Channel) -> None:
+def warm_up(channel: Channel, most_bytes: int) -> None:
     import shelflist.solver.pipeline  # noqa: F401
+
+    keep_within(most_bytes)
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:

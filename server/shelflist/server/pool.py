@@ -9,16 +9,13 @@ import psutil
 
 from shelflist.server import jobs
 from shelflist.server.telemetry import Telemetry
-from shelflist.workers.processes import Finished, Worker, WorkerFailed
+from shelflist.workers.processes import Finished, JobRaised, OutOfMemory, Worker, WorkerFailed
 
 _PATROL_SECONDS = 0.2
 _SECONDS_TO_STOP = 0.5
 _MIB = 2**20
 _MOST_IDLE_MIB = 400
-
-
-class OutOfMemory(WorkerFailed):
-    pass
+_REASONS = {JobRaised: "raised an error", OutOfMemory: "passed the memory cap"}
 
 
 class Member:
@@ -44,7 +41,7 @@ class Member:
     async def receive(self) -> Any:
         message = await self._messages.get()
         if isinstance(message, WorkerFailed):
-            self.failure = self.failure or ("raised an error" if str(message).startswith("Traceback") else "died")
+            self.failure = self.failure or _REASONS.get(type(message), "died")
             raise message
         if isinstance(message, Finished):
             self.busy_since = None
@@ -55,7 +52,7 @@ class Member:
             await self.receive()
 
     def kill_for_memory(self, limit: int) -> None:
-        self.failure = "passed the memory cap"  # Its last message may be queued, and must not earn it another query.
+        self.failure = _REASONS[OutOfMemory]  # Its last message may be queued, and must not earn it another query.
         self._messages.put_nowait(OutOfMemory(f"the query needs more than the server's limit of {limit} MiB"))
         self.worker.kill()
 
@@ -120,7 +117,7 @@ class Pool:
         while True:
             try:
                 self._members.add(member := Member())
-                member.start(jobs.warm_up)
+                member.start(jobs.warm_up, self._max_memory * _MIB)
                 try:
                     await member.finish()
                 except WorkerFailed:

@@ -15,12 +15,11 @@ from shelflist.server.batches import BatchStream, public_reason
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.intake import Intake, next_message
 from shelflist.server.jobs import Request
-from shelflist.server.pool import OutOfMemory
 from shelflist.server.refusals import Overloaded, Oversized, Refusal
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry
 from shelflist.v1.transport import SERVICE
-from shelflist.workers.processes import WorkerFailed
+from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _DRAINING = Refusal(StatusCode.UNAVAILABLE, "the server is shutting down")
 _NO_REQUEST = Refusal(StatusCode.CANCELLED, "the call ended before its request arrived")
@@ -134,4 +133,4 @@ def _deadline(context: Any) -> float:
 def _code_for(failure: WorkerFailed) -> StatusCode:
     if isinstance(failure, OutOfMemory):
         return StatusCode.RESOURCE_EXHAUSTED
-    return StatusCode.INTERNAL if str(failure).startswith("Traceback") else StatusCode.UNAVAILABLE
+    return StatusCode.INTERNAL if isinstance(failure, JobRaised) else StatusCode.UNAVAILABLE

@@ -20,10 +20,21 @@ from typing import IO, Any, NamedTuple
 _BOOTSTRAP = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[2]); from shelflist.workers.processes import serve; serve()"
 )
+_OUT_OF_MEMORY = 101
+"""The exit status, which is also z3's own."""
+_WORDS_FOR_NO_MEMORY = "out of memory", "MemoryError", "bad_alloc"
 
 
 class WorkerFailed(RuntimeError):
     """The job raised an exception, or its process ended."""
+
+
+class JobRaised(WorkerFailed):
+    """Its text is the end of the traceback."""
+
+
+class OutOfMemory(WorkerFailed):
+    pass
 
 
 class Finished(NamedTuple):
@@ -155,7 +166,10 @@ class Worker:
         self._process.kill()
         self._outbox.put(None)
         os.close(self._lifeline)
-        self._deliver(WorkerFailed(f"the worker process ended with status {self._process.wait()}"))
+        if (status := self._process.wait()) == _OUT_OF_MEMORY:
+            self._deliver(OutOfMemory("the query ran out of memory"))
+        else:
+            self._deliver(WorkerFailed(f"the worker process ended with status {status}"))
 
 
 def serve() -> None:
@@ -177,6 +191,8 @@ def serve() -> None:
                 del message
         except EOFError:
             os._exit(0)
+        except MemoryError:
+            os._exit(_OUT_OF_MEMORY)
         except BaseException:
             traceback.print_exc()
             os._exit(1)
@@ -191,6 +207,19 @@ def _run(job: _Job, channel: Channel) -> None:
         try:
             channel.send(Finished(job.function(channel, *job.arguments)))
         except Exception as error:
-            channel.send(WorkerFailed("".join(traceback.format_exception(error, limit=-3)).strip()))
+            if _is_lack_of_memory(error):
+                os._exit(_OUT_OF_MEMORY)  # A message might need more, and a solver's state is now unsound.
+            channel.send(JobRaised("".join(traceback.format_exception(error, limit=-3)).strip()))
     except BrokenPipeError:
         os._exit(0)
+    except MemoryError:
+        os._exit(_OUT_OF_MEMORY)
+
+
+def _is_lack_of_memory(error: BaseException | None) -> bool:
+    """A library may wrap the MemoryError, or raise its own kind."""
+    while error is not None:
+        if isinstance(error, MemoryError) or any(words in str(error) for words in _WORDS_FOR_NO_MEMORY):
+            return True
+        error = error.__context__
+    return False

@@ -1,18 +1,21 @@
 """An order that obeys the restrictions: by counting, by local search, or by a SAT solver, which is complete."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 
+from shelflist.encodings.sizes import size_of_places
 from shelflist.model.reduced import Reduced, places_in
 from shelflist.model.restrictions import Block, Position, tightest_cap
+from shelflist.solver.engines import room
 from shelflist.solver.engines.jobs import Job, arrange_by_sat
 from shelflist.solver.feasibility.counting import candidate_order
 from shelflist.solver.kernels.annealing import RestrictedSearch
 from shelflist.solver.kernels.entries import Entries
 from shelflist.solver.search.bounds import ComponentBounds
-from shelflist.solver.search.clock import Clock, OutOfTime
+from shelflist.solver.search.clock import OutOfTime
 from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.portfolio import instant_method
+from shelflist.workers.processes import WorkerFailed
 
 _REPAIR_WORK = 1_000_000
 """A millisecond or two."""
@@ -31,7 +34,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
     if clock.over:
         raise OutOfTime
     if effort.options.engine != "auto":
-        return _by_sat(reduced, effort.options.engine, clock, None)
+        return _by_sat(reduced, effort.options.engine, effort, None)
     component = ComponentBounds(reduced)
     if steps := instant_method(component, tuning):
         list(steps)
@@ -42,7 +45,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
     head_start = clock.within(tuning.repair_seconds) if named * reduced.size <= tuning.most_place_variables else clock
     while not search.found and not head_start.over:
         search.anneal(_REPAIR_WORK // 4, 1, 1)
-    return search.best() if search.found else _by_sat(reduced, "pysat", clock, search)
+    return search.best() if search.found else _by_sat(reduced, "pysat", effort, search)
 
 
 def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
@@ -54,19 +57,35 @@ def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> S
     return search.best() if search.found else obeying
 
 
-def _by_sat(reduced: Reduced, engine: str, clock: Clock, search: RestrictedSearch | None) -> Sequence[int] | None:
-    if clock.over:
+def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSearch | None) -> Sequence[int] | None:
+    """`search` works beside the engine, and goes on alone if that has no room."""
+
+    def repaired() -> Sequence[int] | None:
+        if effort.clock.over:
+            raise OutOfTime
+        if search is None:
+            return None
+        search.anneal(_REPAIR_WORK, 1, 1)
+        return search.best() if search.found else None
+
+    if effort.clock.over:
         raise OutOfTime
-    with closing(Job(arrange_by_sat, engine, reduced)) as job:
-        while job.finished is None:
-            if clock.over:
-                raise OutOfTime
-            if search is not None:
-                search.anneal(_REPAIR_WORK, 1, 1)
-                if search.found:
-                    return search.best()
-            job.receive(0.002)
-        return job.finished.value  # type: ignore[no-any-return]
+    if not (obstacle := room.why_too_large(engine, size_of_places(reduced))):
+        try:
+            with closing(Job(arrange_by_sat, engine, reduced)) as job:
+                while job.finished is None:
+                    if order := repaired():
+                        return order
+                    job.receive(0.002)
+                return job.finished.value  # type: ignore[no-any-return]
+        except WorkerFailed as failure:
+            obstacle = room.why_stopped(engine, failure)
+    with suppress(OutOfTime):
+        while search is not None:
+            if order := repaired():
+                return order
+    effort.explain(obstacle)
+    raise OutOfTime
 
 
 def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int]) -> list[int]:

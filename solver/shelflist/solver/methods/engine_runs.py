@@ -4,26 +4,31 @@ import contextlib
 import logging
 from collections.abc import Iterator, Sequence
 
-from shelflist.encodings.sizes import estimated_size
-from shelflist.model.options import Options
+from shelflist.encodings.sizes import size_of
 from shelflist.model.reduced import Reduced
+from shelflist.solver.engines import room
 from shelflist.solver.engines.jobs import Job, minimise
 from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.tuning import Tuning
-from shelflist.workers.processes import WorkerFailed
+from shelflist.workers.processes import JobRaised, WorkerFailed
 
 _log = logging.getLogger("shelflist.solver")
 _METHODS = {"cores": "core-guided MaxSAT", "cnf": "R in the clauses", "pb": "R as a pseudo-Boolean constraint"}
+_CLAUSES_AN_ENTRY = 16
+"""A guess, with the counters that the search adds for each candidate of each group."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Every problem whose formula is not too large."""
-    return "maxsat" in tuning.methods and estimated_size(reduced) <= tuning.most_maxsat_clauses
+    """Those worth counting the clauses of. That waits for the run's first step, which most queries never reach."""
+    entries = sum(len(group.products) for group in reduced.groups)
+    return "maxsat" in tuning.methods and entries <= tuning.most_maxsat_clauses // _CLAUSES_AN_ENTRY
 
 
 class EngineRun:
-    def __init__(self, component: ComponentBounds, options: Options) -> None:
-        self._component, self._options, self._alone = component, options, options.engine != "auto"
+    def __init__(self, component: ComponentBounds, effort: Effort) -> None:
+        options = effort.options
+        self._component, self._effort, self._alone = component, effort, options.engine != "auto"
         self._engine = options.engine if self._alone else "pysat"
         self._method = f"{_METHODS[options.formula]} ({self._engine})"
         self._job: Job | None = None
@@ -36,11 +41,11 @@ class EngineRun:
         return self._job is not None
 
     def steps(self) -> Iterator[None]:
-        component = self._component
+        if not self._fits():
+            return
+        component, options = self._component, self._effort.options
         told = component.ceiling, component.order
-        self._job = job = Job(
-            minimise, self._engine, self._options.formula, component.reduced, self._options.seed, *told
-        )
+        self._job = job = Job(minimise, self._engine, options.formula, component.reduced, options.seed, *told)
         try:
             while job.finished is None:
                 if self._paused:
@@ -51,9 +56,10 @@ class EngineRun:
                 self._take(job.receive(0.005))
                 yield
         except WorkerFailed as failure:
-            if self._alone and component.order is None:
-                raise
-            _log.warning("%s stopped: %s", self._method, failure)
+            if self._alone and (component.order is None or not isinstance(failure, JobRaised)):
+                self._effort.explain(room.why_stopped(self._engine, failure))
+            else:
+                _log.warning("%s stopped: %s", self._method, failure)
         finally:
             # A worker that has just proved the last bound is about to finish, and worth keeping warm.
             with contextlib.suppress(WorkerFailed):
@@ -67,6 +73,16 @@ class EngineRun:
         if self._job is not None:
             self._paused = True
             self._job.worker.pause()
+
+    def _fits(self) -> bool:
+        reduced, most = self._component.reduced, room.most_clauses(self._engine)
+        if not self._alone:
+            most = min(most, self._effort.tuning.most_maxsat_clauses)
+            return not size_of(reduced, most=most).excess(most)
+        size = size_of(reduced, with_sum=self._effort.options.formula == "cnf", most=most)
+        if reason := room.why_too_large(self._engine, size):
+            self._effort.explain(reason)
+        return not reason
 
     def _take(self, message: int | Sequence[int] | None) -> None:
         if isinstance(message, int):

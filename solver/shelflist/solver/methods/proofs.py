@@ -7,15 +7,18 @@ from decimal import Decimal
 from pathlib import Path
 
 from shelflist.encodings import encode, export
+from shelflist.encodings.exports import MAX_CLAUSES, refuse_if_too_large
+from shelflist.encodings.sizes import size_of
 from shelflist.model.errors import InvalidInput
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import reduce_problem
+from shelflist.solver.engines import room
 from shelflist.solver.engines.jobs import Job
 from shelflist.solver.feasibility.conflicts import Conflict
 from shelflist.solver.search.clock import OutOfTime
 from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.findings import Findings
-from shelflist.workers.processes import Channel
+from shelflist.workers.processes import Channel, WorkerFailed
 
 FILES = ("formula.cnf", "proof.drat")
 _METHOD = "R in the clauses (pysat)"
@@ -24,13 +27,22 @@ _METHOD = "R in the clauses (pysat)"
 def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings, effort: Effort, folder: Path) -> None:
     """The files appear whole or not at all, and only with a "no"."""
     assert effort.allowed is not None
-    export(problem, "dimacs", min_profit)  # It refuses a formula that is too large.
+    with_sum = 0 <= effort.allowed < findings.reduced.worst_loss
+    size = size_of(findings.reduced, with_sum=with_sum, most=MAX_CLAUSES)
+    refuse_if_too_large(size)
     with _draft_in(folder) as draft:
-        with closing(Job(_refute, problem, min_profit, effort.options.seed, Path(draft))) as job:
-            while job.finished is None:
-                if effort.clock.over:
-                    return
-                job.receive(0.01)
+        if obstacle := room.why_too_large("pysat", size):
+            effort.explain(obstacle)
+            return
+        try:
+            with closing(Job(_refute, problem, min_profit, effort.options.seed, Path(draft))) as job:
+                while job.finished is None:
+                    if effort.clock.over:
+                        return
+                    job.receive(0.01)
+        except WorkerFailed as failure:
+            effort.explain(room.why_stopped("pysat", failure))
+            return
         if job.finished.value is not None:
             findings.answer.offer(job.finished.value, _METHOD)
             return

@@ -67,9 +67,8 @@ class _Portfolio:
         self._exhausted: list[ComponentBounds] = []
 
     def tasks(self, components: Sequence[ComponentBounds]) -> list[Task]:
-        options = self._effort.options
-        if options.engine != "auto":
-            return [Task(each, engine_runs.EngineRun(each, options).steps()) for each in components]
+        if self._effort.options.engine != "auto":
+            return [Task(each, engine_runs.EngineRun(each, self._effort).steps()) for each in components]
         return [task for component in components for task in self._tasks_for(component)]
 
     def _tasks_for(self, component: ComponentBounds) -> Iterator[Task]:
@@ -113,7 +112,7 @@ class _Portfolio:
         return Task(component, steps, share)
 
     def _maxsat(self, component: ComponentBounds) -> Task:
-        run, tuning = engine_runs.EngineRun(component, self._effort.options), self._tuning
+        run, tuning = engine_runs.EngineRun(component, self._effort), self._tuning
         self._maxsat_runs.append(run)
         weights = cache(partial(_distinct_costs, component.reduced))
 
