@@ -15,7 +15,7 @@ from pysat.formula import CNF, WCNF
 from pysat.solvers import Cadical153
 
 from brute_force import allows, best_profit, pricer, random_document
-from large_problems import top_cycle
+from large_formulas import top_cycle
 from running_server import ROOT, shelflist
 from shelflist.encodings import FORMATS, export, spool
 from shelflist.model import InvalidInput, Problem

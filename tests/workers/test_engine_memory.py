@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from large_problems import kept_apart, top_cycle
+from large_formulas import kept_apart, top_cycle
 from running_server import ENVIRONMENT, Server, command
 from shelflist import solver
 from shelflist.client import Client
