@@ -2,7 +2,8 @@ import pytest
 
 from running_server import ROOT
 from shelflist.files import read_problem, write_problem
-from shelflist.model import InvalidInput
+from shelflist.files.queries import QueryReader
+from shelflist.model import InvalidInput, Options
 
 TEXT = (ROOT / "examples/drinks.json").read_text().replace("Soda water", "Café 米")
 
@@ -33,6 +34,8 @@ def test_a_written_problem_reads_back(tmp_path, drinks):
         (b'{"buyers": [], "buyers": []}', 'duplicate key "buyers"'),
         (b'{"name": "Caf\xe9"}', "not UTF-8"),
         (b'{"products": [', "the file ends in the middle"),
+        (b'{\n  // prices of May\n}', "line 2, column 3: JSON has no comments"),
+        (b"```json\n{}\n```", "no comments or code fences"),
         (b"PK\x03\x04", "shelflist import"),
         (b"[]", "a problem is an object"),
     ],
@@ -42,6 +45,13 @@ def test_a_bad_file_is_refused_with_where_and_why(tmp_path, content, message):
     (tmp_path / "bad").write_bytes(content)
     with pytest.raises(InvalidInput, match=message):
         read_problem(tmp_path / "bad")
+
+
+def test_a_list_in_place_of_a_batch_is_named(tmp_path):
+    (tmp_path / "batch").write_text('[\n{"id": "q"}\n]')
+    with (tmp_path / "batch").open("rb") as file:
+        first, *_ = QueryReader(tmp_path, Options()).read(file)
+    assert "one whole object on each line" in first.error
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path):

@@ -44,6 +44,8 @@ def _explained(message: str, data: bytes) -> str:
     near = data.split(b"\n", line)[line - 1][max(0, column - 1) : column + 9]
     if near.lstrip(b"-").startswith((b"NaN", b"Infinity")):
         reason = "NaN and Infinity are not amounts; write a decimal number"
+    elif near.startswith((b"//", b"/*", b"#", b"```")):
+        reason = "JSON has no comments or code fences; remove this one"
     elif "InvalidOperation" in reason:
         reason = "the number's exponent is out of range"
     reason = "".join(character if character.isprintable() else "?" for character in reason)

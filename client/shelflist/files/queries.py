@@ -53,6 +53,8 @@ class QueryReader:
         except InvalidInput as error:
             legible = _PLAIN_ID.match(line)
             reason = str(error).replace("line 1, ", "").replace("the file ends", "the line ends")
+            if line.strip() in (b"[", b"{"):
+                reason += "; a batch has one whole object on each line, with no list around them"
             return BadLine(legible[1].decode() if legible else None, number, reason)
         if not isinstance(fields, dict):
             return BadLine(None, number, f'expected an object with "id" and "problem", got {shown(fields)}')
