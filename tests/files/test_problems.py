@@ -34,7 +34,7 @@ def test_a_written_problem_reads_back(tmp_path, drinks):
         (b'{"buyers": [], "buyers": []}', 'duplicate key "buyers"'),
         (b'{"name": "Caf\xe9"}', "not UTF-8"),
         (b'{"products": [', "the file ends in the middle"),
-        (b'{\n  // prices of May\n}', "line 2, column 3: JSON has no comments"),
+        (b"{\n  // prices of May\n}", "line 2, column 3: JSON has no comments"),
         (b"```json\n{}\n```", "no comments or code fences"),
         (b"PK\x03\x04", "shelflist import"),
         (b"[]", "a problem is an object"),

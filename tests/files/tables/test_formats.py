@@ -70,6 +70,7 @@ FORMS = {
     "quoted tabs": b'customer\torder\tsku\tnote\ng\t1\tk1\t"a\nb"\ng\t1\t"k2"\t\ng\t2\tk1\t\nh\t3\tk3\t\n',
     "escaped commas": b"note,customer,order,sku\na\\,b,g,1,k1\n,g,1,k2\n,g,2,k1\n,h,3,k3\n",
     "escaped quotes": b'note,customer,order,sku\n"a \\"b\\", c",g,1,k1\n,g,1,k2\n,g,2,k1\n,h,3,k3\n',
+    "escaped with nulls": b"note,customer,order,sku\na\\,b,g,1,k1\n\\N,g,1,k2\n,g,2,k1\n,h,3,k3\n,\\N,4,k1\n",
     "plain backslash": b'note,customer,order,sku\n"C:\\",g,1,k1\nD:\\,g,1,k2\n,g,2,k1\n,h,3,k3\n',
     "R": b'"customer" "order" "sku"\n"1" "g" 1 "k1"\n"2" "g" 1 "k2"\n"4" "g" 2 "k1"\n"5" "h" 3 "k3"\n',
     "ruled": b"|customer|order|sku|\n|---|---|---|\n|g|1|k1|\n| g | 1 | k2 |\n| g | 2 | k1 |\n| h | 3 | k3 |\n",

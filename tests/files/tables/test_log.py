@@ -79,6 +79,11 @@ def test_a_round_number_that_buys_like_its_neighbours_is_a_household(tables, fir
     assert not tables.warnings
 
 
+def test_totals_among_the_households_are_pointed_out(tables):
+    tables.households("sku,customer,qty\nk1,g,1\nk1,h,1\nk1,Gesamt,2\n")
+    assert '"Gesamt" (1 rows, 33%) for a household; if those rows are totals' in tables.warnings
+
+
 def test_a_lettered_zero_among_its_followers_is_a_household(tables):
     assert len(tables.households("customer,sku\nC000,k1\nC000,k2\nC001,k1\n")) == 2
 

@@ -36,8 +36,11 @@ def test_a_product_may_be_called_total(tables):
         tables.profits("sku,name,profit\nk1,Tea,1\n,Colgate Total,3")
 
 
-def test_variants_take_the_name_and_brand_of_their_handle(tables):
-    table = "Handle,Title,Vendor,Variant SKU,Variant Price,Cost per item\ntea,Tea,Leaf,k1,2,1\ntea,,,k2,3,1\ntea,,,,,"
+@pytest.mark.parametrize(
+    "header", ["Handle,Title,Vendor,Variant SKU,Variant Price", "URL handle,Title,Vendor,SKU,Price"]
+)
+def test_variants_take_the_name_and_brand_of_their_handle(tables, header):
+    table = f"{header},Cost per item\ntea,Tea,Leaf,k1,2,1\ntea,,,k2,3,1\ntea,,,,,"
     assert [(p.id, p.name, p.brand) for p in tables.listed(table).products] == [
         ("k1", "Tea", "Leaf"),
         ("k2", "Tea", "Leaf"),

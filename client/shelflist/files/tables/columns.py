@@ -31,6 +31,10 @@ class Heading(NamedTuple):
     """The name without its qualifiers."""
     qualifiers: frozenset[str]
 
+    def means(self, other: "Heading") -> bool:
+        """The same, for all that is known, as `Price 2024` and `Price 2025` do."""
+        return (self.stem, self.qualifiers) == (other.stem, other.qualifiers)
+
 
 @lru_cache(maxsize=4096)
 def heading(header: str) -> Heading:

@@ -78,8 +78,8 @@ class Table:
                 rivals = [self.header[index] for index in self.free_options(role) if index not in used]
                 if self.name_of(role).casefold() in map(str.casefold, rivals):
                     raise self.error(self.header_row, role, "two columns have this name; rename or remove one")
-                if not self.is_named(role) and heading(self.name_of(role)) in map(heading, rivals):
-                    twin = next(name for name in rivals if heading(name) == heading(self.name_of(role)))
+                twin = next((name for name in rivals if heading(name).means(heading(self.name_of(role)))), None)
+                if twin and not self.is_named(role):
                     self.warn(f"took {shown(self.name_of(role))}, not {shown(twin)}; --column {role}=NAME chooses")
                 passed_over = f" (not {', '.join(map(shown, rivals))}; --column {role}=NAME chooses)" if rivals else ""
                 taken.append(f"{shown(self.name_of(role))} as {role}{passed_over}")

@@ -90,6 +90,9 @@ class _Dialect:
         self._settings: dict[str, Any] = {}
 
     def parse(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        if self.is_escaped():  # A database's null, which would otherwise become the id "N".
+            null = re.compile(rf"(?<![^{self._delimiter}])\\N(?![^{self._delimiter}\r\n])")
+            lines = (null.sub("", line) for line in lines)
         return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True, **self._settings)
 
     def rows(self) -> Iterator[list[str]]:

@@ -53,6 +53,8 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
     take(_implausible(left), ", as no household buys that share of a log")
     if (top := _suspicious(left)) and top not in kept:
         warnings.append(f"took {_listed([top], rows)} for one household; if it is a shared card, pass --anonymous ID")
+    if totals := [name for name in filterfalse(str.isdigit, left) if is_word("totals", name) and name not in kept]:
+        warnings.append(f"took {_listed(totals, rows)} for a household; if those rows are totals, remove them")
     for name in told - {loose(name) for name in found}:
         warnings.append(f"--anonymous {shown(name)} does nothing, as that id bought no listed product")
     return found, warnings
