@@ -12,7 +12,7 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from shelflist.client.batching import RemoteBatch
-from shelflist.client.errors import typed
+from shelflist.client.errors import ServiceError, typed
 from shelflist.client.retries import Retries
 from shelflist.model import Classification, Decision, Evaluation, InvalidInput, Options, Problem, Query, Reply, Solution
 from shelflist.model.money import Number, money_text, parse_min_profit
@@ -33,6 +33,7 @@ _CHANNEL_OPTIONS = [
 ]
 _BATCH_RETRIES = 3
 """A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
+_SMALLEST_FIXTURE = pb.Problem(products=[pb.Product(id="a", profit="0")], current_levels=[pb.Level(products=["a"])])
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Client:
         else:
             self._channel = grpc.secure_channel(address, tls.credentials(), options)
         self._stub: Any = ShelfServiceStub(self._channel)
+        self._knows_levels = False
 
     def __enter__(self) -> Self:
         return self
@@ -100,6 +102,7 @@ class Client:
         if on_progress is None and stop is None:
             response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout)
             return read_result(Solution, response.solution)
+        self._check_understood(problem, timeout)
         request = pb.SolveStreamRequest(options=settings)
         fill_problem(request.problem, problem)
         return self._retrying(partial(self._follow, request, on_progress, stop), timeout)
@@ -125,13 +128,28 @@ class Client:
     def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
         """One reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
         open_stream = partial(self._stub.Batch, metadata=self._metadata)
-        return RemoteBatch(open_stream, self._typed, _BATCH_RETRIES * self._retries).replies(queries)
+        return RemoteBatch(open_stream, self._typed, _BATCH_RETRIES * self._retries).replies(self._understood(queries))
 
     def is_serving(self, *, timeout: float | None = 5) -> bool:
         check = partial(health_pb2_grpc.HealthStub(self._channel).Check, health_pb2.HealthCheckRequest())
         return bool(self._retrying(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
+    def _check_understood(self, problem: Problem, timeout: float | None) -> None:
+        """A server from before levels would skip that field, and answer for a single row."""
+        if problem.current_levels and not self._knows_levels:
+            request = pb.EvaluateRequest(problem=_SMALLEST_FIXTURE, shelf=["a"])
+            response = self._retrying(partial(self._stub.Evaluate, request, metadata=self._metadata), timeout)
+            if not response.evaluation.levels:
+                raise ServiceError("the server is too old for a problem with levels; upgrade it", "UNIMPLEMENTED")
+            self._knows_levels = True
+
+    def _understood(self, queries: Iterable[Query]) -> Iterator[Query]:
+        for query in queries:
+            self._check_understood(query.problem, None)
+            yield query
+
     def _unary(self, rpc: str, request: Any, problem: Problem, timeout: float | None) -> Any:
+        self._check_understood(problem, timeout)
         fill_problem(request.problem, problem)
         return self._retrying(partial(getattr(self._stub, rpc), request, metadata=self._metadata), timeout)
 
