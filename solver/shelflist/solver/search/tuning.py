@@ -57,7 +57,7 @@ class Tuning:
     few_weights: int = 24
     """With so few distinct costs, each core pays off whole literals, and MaxSAT is at its best."""
     finest_gap: int = 2**18
-    """A gap that many times smaller than the loss is lost in the relaxation's floating point, so MaxSAT leads at once."""
+    """A gap that many times smaller than the loss is lost in floating point, so MaxSAT leads at once."""
     keeping_up: float = 1.1
     """MaxSAT also leads while its own gap is within this factor of the best."""
     leading_maxsat_share: float = 4
