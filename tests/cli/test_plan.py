@@ -114,6 +114,7 @@ def test_a_thin_log_gets_a_message_and_no_promise(write, tmp_path, rows, phrase)
     tables += "--purchases", write("log.csv", "household,sku", *rows)
     done = shelflist("plan", *tables, "--left-share", 0.8, "--report", tmp_path / "r.html")
     assert (done.returncode, phrase in done.stdout, "Held-out gain  +" in done.stdout) == (0, True, False)
+    assert re.search("Moves +(None yet|Every product stays)", done.stdout)
     assert phrase in (tmp_path / "r.html").read_text("utf-8")
 
 

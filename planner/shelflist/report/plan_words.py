@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from shelflist.model.constraints import broken_constraints
 from shelflist.planner import Estimate, Plan
 from shelflist.planner.moves import cap_of
 from shelflist.planner.unsold import places_unsold
@@ -130,10 +131,17 @@ class PlanWords:
             cases.append((case, words.gain(other.gain, self._till.profit)))
         return cases
 
+    def is_only_a_guess(self) -> bool:
+        """Neither a gain nor a broken rule is a reason to move anything."""
+        problem, today = self._plan.problem, self._plan.problem.current_order
+        return self._plan.verdict in ("unclear", "untested") and not (today and broken_constraints(problem, today))
+
     def moves(self) -> str:
         moves, size = self._plan.solution.moves, len(self._plan.problem.products)
         if moves is None:
             return "The product list has no positions, so there is no shelf to compare with."
+        if moves and self.is_only_a_guess():
+            return f"None yet. The shelf above is the model's best guess, and takes {plural(moves, 'move')}."
         return f"{words.lifts(moves, size)}." if moves else "Every product stays where it is."
 
     def moves_shares(self) -> list[MovesShare]:
