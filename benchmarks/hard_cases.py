@@ -49,27 +49,34 @@ def opposite_orders(rng: random.Random) -> Iterator[Row]:
     yield "Two opposite order rules among 1,000, on 2,000 products: the minimal conflict", f"{solution.seconds:.2f} s"
 
 
-def large_cycles(rng: random.Random) -> Iterator[Row]:
+def long_cycles(rng: random.Random) -> Document:
+    """Twenty top cycles of all 2,000 products."""
     ids = [f"p{number}" for number in range(2000)]
+    rankings = [rng.sample(ids, len(ids)) for _ in range(20)]
+    buyers = [
+        {"rule": "successive", "enters": _side(rng), "ranking": ranking, "beats": [[ranking[-1], ranking[0]]]}
+        for ranking in rankings
+    ]
+    return {"products": _priced(rng, ids), "buyers": buyers, "current_shelf": ids}
 
-    def buyer() -> Document:
-        ranking = rng.sample(ids, len(ids))
-        side = rng.choice(("left", "right"))
-        return {"rule": "successive", "enters": side, "ranking": ranking, "beats": [[ranking[-1], ranking[0]]]}
 
-    document = {"products": _priced(rng, ids), "buyers": [buyer() for _ in range(20)], "current_shelf": ids}
-    solution = solve(Problem.from_dict(document))
+def long_shelf(rng: random.Random, buyers: int) -> Document:
+    ids = [f"p{number}" for number in range(10_000)]
+    accepted = [rng.sample(ids, rng.randint(2, 14)) for _ in range(buyers)]
+    return {
+        "products": _priced(rng, ids),
+        "buyers": [{"rule": "satisficing", "enters": _side(rng), "accepts": accepts} for accepts in accepted],
+    }
+
+
+def large_cycles(rng: random.Random) -> Iterator[Row]:
+    solution = solve(Problem.from_dict(long_cycles(rng)))
     said = f"{solution.current_profit} to {solution.profit} (bound {solution.upper_bound}) in {solution.seconds:.1f} s"
     yield "Twenty top cycles of 2,000 products: profit", said
 
 
 def largest_shelf(rng: random.Random) -> Iterator[Row]:
-    ids = [f"p{number}" for number in range(10_000)]
-    buyers = [
-        {"rule": "satisficing", "enters": rng.choice(("left", "right")), "accepts": rng.sample(ids, rng.randint(2, 14))}
-        for _ in range(30_000)
-    ]
-    problem = Problem.from_dict({"products": _priced(rng, ids), "buyers": buyers})
+    problem = Problem.from_dict(long_shelf(rng, 30_000))
     for limit in (2, 5):
         with _Stalls() as stalls:
             seconds = Session(problem).solve(Options(time_limit=limit)).seconds
@@ -84,7 +91,7 @@ def costs_far_apart(rng: random.Random, folder: Path) -> Iterator[Row]:
     buyers = [
         {
             "rule": "satisficing",
-            "enters": rng.choice(("left", "right")),
+            "enters": _side(rng),
             "weight": rng.randint(1, 9) * 10 ** rng.choice((0, 6, 12, 24)),
             "accepts": rng.sample(ids, rng.randint(2, 5)),
         }
@@ -102,7 +109,7 @@ def beside_pysat(path: Path) -> Row:
 
 
 def proofs(rng: random.Random, folder: Path) -> Iterator[Row]:
-    for name, products, households in (("store", 100, 60), ("chain", 10, 900), ("chain", 20, 1000)):
+    for name, products, households in (("store", 100, 60), ("chain", 8, 900), ("chain", 10, 900)):
         problem = Problem.from_dict(grocery(rng, products, households))
         beyond = (solve(problem).upper_bound or 0) + Decimal("0.01")
         proof = folder / f"{name} {products}"
@@ -128,6 +135,10 @@ class _Stalls(threading.Thread):
         last = time.monotonic()
         while not self._done.wait(0.01):
             self.longest = max(self.longest, -last + (last := time.monotonic()))
+
+
+def _side(rng: random.Random) -> str:
+    return rng.choice(("left", "right"))
 
 
 def _priced(rng: random.Random, ids: list[str]) -> list[Document]:

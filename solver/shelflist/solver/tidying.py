@@ -25,12 +25,9 @@ def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) ->
 
 class _Tidier:
     def __init__(self, current: Sequence[int], order: Sequence[int], reduced: Reduced) -> None:
-        self.order, self._current_place, self._reduced, self._groups = (
-            list(order),
-            places_in(current),
-            reduced,
-            reduced.groups,
-        )
+        self.order, self._current_place = list(order), places_in(current)
+        self._reduced, self._groups = reduced, reduced.groups
+        self._looks_at = [5 + len(g.products) * (12 if isinstance(g, Cycle) else 1) // 4 for g in self._groups]
         self._rules = [rule for rule in reduced.restrictions if not isinstance(rule, Moves)]
         self._looks_at_rules = sum(3 + len(rule.products) // 4 for rule in self._rules)
         self._groups_with: list[set[int]] = [set() for _ in order]
@@ -45,7 +42,7 @@ class _Tidier:
             a, b = order[index - 1], order[index]
             if self._current_place[a] > self._current_place[b]:
                 shared = self._groups_with[a] & self._groups_with[b]
-                looks += 2 + 6 * len(shared) + self._looks_at_rules + len(self._groups_with[a]) // 10
+                looks += 2 + self._looks(shared) + len(self._groups_with[a]) // 10
                 before = self._earned(shared, place)
                 place[a], place[b] = place[b], place[a]
                 if self._earned(shared, place) == before and self._obeys(place):
@@ -69,7 +66,7 @@ class _Tidier:
                         [a for a, b in zip(trial, self.order, strict=True) if a != b] if self._reduced.fixture else []
                     )
                     touched = set().union(*(self._groups_with[moved] for moved in [product, *slid]))
-                    looks += len(trial) + 6 * len(touched) + self._looks_at_rules
+                    looks += len(trial) + self._looks(touched)
                     if looks > _MOST_LOOKS:
                         return
                     before, after = (self._earned(touched, places_in(walk(each))) for each in (self.order, trial))
@@ -87,6 +84,10 @@ class _Tidier:
             [start + len(level) - 1, *(place for place, was in enumerate(others) if was in staying and was > home)]
         )
         return range(first, last + 1)
+
+    def _looks(self, groups: Iterable[int]) -> int:
+        """What it takes to price a change that touches these groups, and to check it against the rules."""
+        return sum(map(self._looks_at.__getitem__, groups)) + self._looks_at_rules
 
     def _obeys(self, place: Sequence[int]) -> bool:
         return all(rule.holds(place) for rule in self._rules)
