@@ -175,7 +175,9 @@ class PlanWords:
     def search(self) -> str:
         solution = self._plan.solution
         sentences = [words.proof(solution, constrained=bool(self._plan.problem.constraints))]
-        if solution.gap and solution.gain and solution.gap > solution.gain / 2:
+        if solution.explanation:
+            sentences.append(f"{solution.explanation}.")
+        elif solution.gap and solution.gain and solution.gap > solution.gain / 2:
             sentences.append("A longer time limit may find more.")
         if solution.constraint_cost:
             sentences.append(words.rules_cost(solution.constraint_cost))
