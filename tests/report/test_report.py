@@ -3,6 +3,7 @@
 import csv
 import random
 import re
+import threading
 from dataclasses import replace
 from decimal import Decimal
 
@@ -107,6 +108,13 @@ def test_a_thin_log_is_told_to_move_nothing_yet(show):
     assert "too thin" in page.inner_text("#gain")
     assert "Nothing yet" in page.inner_text("#what-moves")
     assert "Double the sway" not in page.inner_text("body")
+
+
+def test_a_test_cut_short_does_not_blame_the_log():
+    stop = threading.Event()
+    made = category([1, 3], [{0: 5, 1: 5}] * 4)
+    html = plan_page(plan_category(made, Assumptions("0.1", "0.8"), on_progress=lambda _: stop.set(), stop=stop))
+    assert ("only some of the households" in html, "too thin" in html) == (True, False)
 
 
 def test_names_stay_text_on_a_plans_page(show, hostile):

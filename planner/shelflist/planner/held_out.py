@@ -62,6 +62,9 @@ class HeldOut:
         gains = self._pricing.gains(shelf, self._assumptions)
         self._gains += [gains[index] for index in fold]
 
+    def is_complete(self) -> bool:
+        return len(self._gains) == len(self._choosers)
+
     def gain(self, shelf: Sequence[str]) -> Estimate | None:
         """What to expect of the shelf planned from all households. None when no fold was priced.
 

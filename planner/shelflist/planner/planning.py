@@ -188,6 +188,7 @@ def plan_category(
         assumptions=assumptions,
         till=Till.of(problem, category.sales, panel),
         held_out_gain=gain,
+        fully_tested=held_out.is_complete(),
         rule_of_thumb_gain=held_out.rule_of_thumb,
         what_ifs=held_out.what_ifs(solution.shelf, gain) if solution.shelf and gain else (),
         gain_by_moves=gain_by_moves(solution, with_other_caps),

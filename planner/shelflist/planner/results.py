@@ -68,6 +68,8 @@ class Plan:
     till: Till
     held_out_gain: Estimate | None
     """The gain to expect. None without a shelf, or when there was no time to test it."""
+    fully_tested: bool
+    """False when there was time to hold out only some of the households, which widens the range."""
     rule_of_thumb_gain: Estimate
     """Of the most profitable products placed alternately at the two ends of their levels. It keeps to a cap on moves,
     and ignores the other rules."""
@@ -95,6 +97,7 @@ class Plan:
             "seconds": self.seconds,
             "verdict": self.verdict,
             "held_out_gain": self.held_out_gain and self.held_out_gain.to_dict(),
+            "fully_tested": self.fully_tested,
             "rule_of_thumb_gain": self.rule_of_thumb_gain.to_dict(),
             "what_ifs": [what_if.to_dict() for what_if in self.what_ifs],
             "gain_by_moves": [point.to_dict() for point in self.gain_by_moves],

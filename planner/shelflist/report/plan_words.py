@@ -65,7 +65,8 @@ class PlanWords:
             return money(gain.estimate, signed=True)
         # A long log that shows no gain is not thin: it says that there is little to gain.
         precise = gain and 0 < 200 * (gain.high - gain.low) < self._till.profit and self._till.choosers >= 100
-        return "No clear gain" if self._plan.verdict == "unclear" and precise else _TITLES[self._plan.verdict]
+        is_thin = self._plan.fully_tested and not precise
+        return "No clear gain" if self._plan.verdict == "unclear" and not is_thin else _TITLES[self._plan.verdict]
 
     def share_of_till(self, gain: Decimal) -> str | None:
         part = words.percent(gain, self._till.profit) if gain else None
@@ -91,6 +92,8 @@ class PlanWords:
             return f"{cause} against {self.baseline}, on {shopper}s that the plan was not made from."
         if plan.verdict == "untested":
             return f"The search ended before the plan was tested on other {shopper}s. Give it a longer time limit."
+        if plan.verdict == "unclear" and not plan.fully_tested:
+            return f"There was time to test the plan on only some of the {shopper}s. Give it a longer time limit."
         if plan.verdict == "unclear":
             choosers = plural(self._till.choosers, shopper)
             return (
@@ -170,7 +173,8 @@ class PlanWords:
     def advice(self) -> str:
         if self._plan.verdict == "gain":
             return "Try it in a few stores first; `shelflist measure` then estimates the real sway."
-        return "This log gives no reason to reset the shelf for profit." if self._plan.solution.moves else ""
+        is_settled = self._plan.solution.moves and self._plan.fully_tested
+        return "This log gives no reason to reset the shelf for profit." if is_settled else ""
 
     def search(self) -> str:
         solution = self._plan.solution
