@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard solver/shelflist/solver/kernels/*.py solver/shelflist/solver/kernels/*.pxd)
 
-.PHONY: install demo test lint stubs bench check-deploy
+.PHONY: install demo test lint stubs bench mutants check-deploy
 
 install: .venv/installed
 
@@ -15,6 +15,10 @@ install: .venv/installed
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch .venv/installed $@
+
+.venv/installed-mutants: tests/mutation/requirements.txt | .venv/installed-dev
+	$(BIN)/python -m pip install --quiet --requirement $<
+	touch $@
 
 # Each of these has dependencies that clash with Shelflist's, or that Shelflist should not have.
 .venv-peers/installed: benchmarks/peers-requirements.txt
@@ -45,6 +49,10 @@ stubs: .venv/installed-dev
 bench: .venv/installed .venv-peers/installed
 	$(BIN)/python benchmarks/compare.py --peers .venv-peers/bin/python $(if $(FOLDER),--folder '$(FOLDER)') \
 		$(if $(ONLY),--only '$(ONLY)') $(if $(KEEP),--keep $(KEEP)) $(if $(LIMIT),--time-limit $(LIMIT))
+
+mutants: .venv/installed-mutants
+	$(BIN)/python -m pytest tests/solver -p mutation.plugin --tb=no --capture=no \
+		$(if $(ONLY),--modules '$(ONLY)') $(if $(LIMIT),--seconds $(LIMIT))
 
 check-deploy: .venv-deploy/installed
 	PATH="$(CURDIR)/.venv-deploy/bin:$$PATH" deploy/validate
