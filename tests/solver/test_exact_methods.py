@@ -113,7 +113,9 @@ def test_cores_alone_add_up_to_exactly_the_least_loss():
     """The ceiling never falls here, so no order hides a bound that would pass it. The search ends by complaining."""
     rivals = tuple(FirstOf(True, (0, rival), 1 + rival // 5) for rival in range(1, 6))
     kept_back = [Reduced((1, 0, 0, 0, 0, 0), rivals, restrictions=(Position((0,), first, 5),)) for first in (2, 3, 4)]
-    for reduced in kept_back + [small_reduced(seed, buyers=16, levels=0, moves=None) for seed in range(12)]:
+    # Few problems need a third true literal of one core, as these do.
+    deep = [small_reduced(seed, products=6, buyers=30, levels=0, moves=None) for seed in (10, 111, 338)]
+    for reduced in kept_back + deep + [small_reduced(seed, buyers=16, levels=0, moves=None) for seed in range(12)]:
         if least(reduced) < math.inf:
             bounds = [0]
             link = SimpleNamespace(offer=list, prove=bounds.append, ceiling=lambda: 10**6, hint=lambda: None)

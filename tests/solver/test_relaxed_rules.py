@@ -1,5 +1,6 @@
 """What the rules tell the relaxation must hold for every shelf that obeys them, not only for the best."""
 
+import itertools
 import random
 from bisect import bisect_left
 from functools import cache
@@ -8,7 +9,7 @@ import pytest
 
 from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import Reduced, places_in
-from shelflist.model.restrictions import Position, tightest_cap
+from shelflist.model.restrictions import Order, Position, tightest_cap
 from shelflist.solver.kernels.entries import Entries
 from shelflist.solver.methods import relaxed_rules
 from shelflist.solver.search.tuning import Tuning
@@ -86,3 +87,9 @@ def test_no_more_pairs_are_asked_for_than_there_is_room_for(told):
     pinned = tuple(Position((product,), product, product) for product in range(40))
     products, _ = told(Reduced((0,) * 40, restrictions=pinned), Tuning(largest_scope=2, most_rule_terms=100))
     assert 100 <= len(products) < 40 * 39
+
+
+def test_there_is_room_for_the_pairs_of_order_rules_past_the_budget(told):
+    rules = tuple(map(Order, itertools.combinations(range(20), 2)))
+    products, _ = told(Reduced((0,) * 20, restrictions=rules), Tuning(largest_scope=2, most_rule_terms=10))
+    assert len(products) == 20 * 19
