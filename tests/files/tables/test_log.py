@@ -26,6 +26,8 @@ def crowd(households, first=1):
         "Kunde;Auftragsreferenz;Auftragszeilen/Produkt;Auftragszeilen/Menge",
         "Client;Référence de la commande;Lignes de la commande/Produit;Lignes de la commande/Quantité",
         "Cliente;Referencia del pedido;Líneas del pedido/Producto;Líneas del pedido/Cantidad",
+        "Customer ID;Order name;Product variant SKU;Net items sold",
+        "Kunde;Bon;Artikel;Anz.",
         "loyaltyCardNo;Bill #;itemCode;Pcs",
     ],
 )
@@ -241,6 +243,8 @@ def test_an_empty_basket_is_named(tables, cell):
     ("header", "sale", "other"),
     [
         ("Order Status", "wc-completed", "wc-failed"),
+        ("Order Status", "Processing", "Pending payment"),
+        ("P_STORNO", "0", "1"),
         ("Belegart", "Verkauf", "Storno"),
         ("Statut", "Payée", "Annulée"),
         ("Event Type", "Payment", "Refund"),
@@ -299,3 +303,67 @@ def test_warnings_come_last(tables):
     tables.households("customer,sku\ng,k1\nGuest,k1\n", "sku,profit\nk1,-1")
     marked = [note.startswith("warning: ") for note in tables.notes]
     assert marked == sorted(marked) and marked.count(True) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "sale", "other", "role", "units"),
+    [
+        ("Line total", "1", "-1.99", "returned", 1),
+        ("Net Sales", "$1.00", "($1.00)", "returned", 1),
+        ("Betrag (EUR)", "1.50", "1.50-", "returned", 1),
+        ("Vorgang", "Verkauf", "Retoure", "returned", 1),
+        ("Flag", "", "VOID", "void", 2),
+    ],
+)
+def test_an_unread_column_that_calls_a_sale_off_is_pointed_out(tables, header, sale, other, role, units):
+    log = f"customer,sku,qty,{header}\ng,k1,2,{sale}\nh,k2,1,{sale}\ng,k1,1,{other}\n"
+    assert tables.sales(log).units == (3, 1, 0)
+    assert "row 4 for a sale" in tables.warnings and f'--column {role}="{header}"' in tables.warnings
+    assert tables.sales(log, columns={role: header}).units == (units, 1, 0)
+    assert not tables.warnings
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "customer,sku,qty,amount\ng,k1,2,4\nh,k2,1,2\ng,k1,-1,-2\n",
+        "customer,sku,status,amount\ng,k1,Sale,2\nh,k2,Sale,2\nh,k1,Refund,-2\n",
+        "customer,sku,amount\ng,k1,-2\nh,k2,-2\n",
+        "customer,sku,discount\ng,k1,0\nh,k2,0\nh,k1,-2\n",
+    ],
+)
+def test_a_negative_amount_that_is_explained_is_not_doubted(tables, log):
+    tables.sales(log)
+    assert not tables.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "role"),
+    [
+        ("Amount", "1 2 1", "quantity"),
+        ("Amount", "1.99 2.49 1", None),
+        ("ID", "7 7 8", "basket"),
+        ("ID", "7 8 9", None),
+    ],
+)
+def test_a_vague_header_is_pointed_out_if_its_values_fit(tables, header, cells, role):
+    tables.sales(f"customer,sku,{header}\n" + "".join(f"g,k1,{cell}\n" for cell in cells.split()))
+    assert f'--column {role}="{header}"' in tables.warnings if role else not tables.warnings
+
+
+def test_rows_that_name_their_product_in_another_column_are_pointed_out(tables):
+    log, products = "customer,SKU,Item\ng,,Tea\nh,k1,Tea\nh,k2,Jam\n", "sku,name,profit\nk1,Tea,1\nk2,Jam,1\n"
+    assert len(tables.households(log, products)) == 1
+    assert '--column product="Item"' in tables.warnings
+    assert len(tables.households(log, products, columns={"product": "Item"})) == 2
+
+
+def test_a_file_without_rows_does_no_harm_among_others(tables):
+    header = "customer,order,sku,qty\n"
+    assert tables.households([f"{header}g,1,k1,1\n", header]) == [("k1", 1)]
+    assert not tables.warnings
+
+
+def test_a_file_that_alone_has_no_quantities_is_pointed_out(tables):
+    assert tables.sales(["customer,sku,qty\ng,k1,2\n", "customer,sku,n\nh,k2,2\n"]).units == (2, 1, 0)
+    assert "has no quantity column, unlike" in tables.warnings

@@ -77,3 +77,17 @@ def test_a_column_is_advised_only_where_there_is_one_to_name(tables):
         with pytest.raises(InvalidInput) as raised:
             tables.listed(table)
         assert ("--column" in str(raised.value)) == is_advised
+
+
+def test_a_short_footer_is_no_product(tables):
+    assert tables.profits("sku,name,profit\nk1,Tea,1\nk2,Jam,2\nGrand total,,3\nPrinted 3/3/26,,\n") == {
+        "k1": 1,
+        "k2": 2,
+    }
+
+
+def test_names_are_offered_where_some_ids_are_missing(tables):
+    products = "SKU,Item Name,Profit\nk1,Tea,1\n,Jam,2\n"
+    with pytest.raises(InvalidInput, match='--column id="Item Name"'):
+        tables.profits(products)
+    assert tables.profits(products, columns={"id": "Item Name"}) == {"Tea": 1, "Jam": 2}

@@ -31,6 +31,8 @@ PRICE, COST = "4 2.5 10", "3 2 7"
         (listing("Price [Main]|Price [Kiosk]|Cost", PRICE, "9 9 9", COST), 'not "Price [Kiosk]"'),
         (listing("Price 2025|Price 2024|Cost", PRICE, "9 9 9", COST), 'not "Price 2024"'),
         (listing("Price|Cost|Profit", PRICE, COST, "1 0.5 3"), ""),
+        (listing("Price|Cost|Profit", PRICE, "0 0 0", "1 0.5 3"), ""),
+        (listing("Unit price|Retail price|Cost", PRICE, PRICE, COST), ""),
         (listing("Sales|Profit", "4 1e999 9", "1 0.5 3"), ""),
         (listing("Price (this year)|Cost", PRICE, COST), ""),
         (listing("Sales|Profit", "4 3 9", "1 0.5 3"), ""),
@@ -103,6 +105,15 @@ def test_a_rate_of_tax_beside_a_plain_price_is_asked_about(tables):
         (listing("Margin", "25 20 30"), "look like shares or percentages"),
         (listing("Price|Margin", "40 25 100", "0.25 0.2 0.3"), "look like shares or percentages"),
         (listing("Price|Margin", "1.2 2 3.5", "0.3 0.32 0.3"), "look like shares or percentages"),
+        (listing("Margin", "0.25 0.2 0.31"), "if it is a share of the price"),
+        (listing("price_cents|cost_cents", "400 250 1000", "300 200 700"), "every profit and gain is too"),
+        (listing("Profit (pence)", "100 50 300"), "every profit and gain is too"),
+        (listing("Price|Cost", "400 250 1000", COST), "is it in cents"),
+        (listing("Price|Cost", PRICE, "3 0.00 7"), '"Cost" is 0 in 1 of 3 rows, from row 3'),
+        (listing("Price|Cost", PRICE, "0 0 0"), '"Cost" is 0 in 3 of 3 rows'),
+        (listing("Price|Cost|Profit", PRICE, "3 2 0", "1 0.5 10"), '"Cost" is 0 in 1 of 3 rows'),
+        (listing("Price|Margin %", "4 0 10", "25 20 30"), '"Price" is 0 in 1 of 3 rows'),
+        (listing("Unit price|Shelf price|Cost", "8 10 20", PRICE, COST), '--column price="Shelf price"'),
         (listing("Profit", "1.125 2.250 3.500"), "if it marks thousands"),
     ],
 )
@@ -135,3 +146,11 @@ def test_one_column_reveals_the_decimal_mark_of_another(tables):
 def test_amounts_of_different_things_are_not_subtracted(tables, header, message):
     with pytest.raises(InvalidInput, match=message):
         tables.profits(listing(header, PRICE, "36 12 42"))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"), [("Margin (€)", {}), ("Unit margin", {}), ("Margin", {"profit": "Margin"})]
+)
+def test_a_small_margin_that_is_said_to_be_money_is_not_doubted(tables, header, columns):
+    assert tables.profits(listing(header, "0.25 0.2 0.31"), columns=columns)["c"] == 0.31
+    assert not tables.warnings

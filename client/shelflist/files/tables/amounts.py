@@ -74,6 +74,8 @@ class Amounts:
         shared = frozenset.intersection(*map(table.qualifiers, roles))
         if self._has_tax_rate():
             shared -= {"with_tax"}
+        if "cents" in shared:
+            table.warn(f"{shown(table.name_of(roles[0]))} is in cents or pence, so every profit and gain is too")
         columns = []
         for role in roles:
             values, qualifiers = self.read(role), table.qualifiers(role) - overruled

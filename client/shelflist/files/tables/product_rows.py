@@ -66,7 +66,9 @@ def _fill_variants(table: Table, rows: Sequence[Row]) -> None:
 
 def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
     amounts = [index for role in _AMOUNTS for index in table.options.get(role, ())]
-    ids_have_digits = mostly(_has_digit(row["id"]) for row in rows if any(row.cells[index] for index in amounts))
+    ids = [row["id"] for row in rows if any(row.cells[index] for index in amounts)]
+    ids_have_digits = mostly(map(_has_digit, ids))
+    most_words = 2 if any(" " in name and not mentions_total(name) for name in ids) else 1
     merged = {
         number
         for merge in table.grid.layout().merges
@@ -79,7 +81,7 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
         is_heading = (
             "name" in table.column
             and sum(map(bool, row.cells)) == 1
-            and (len(row["id"].split()) > 2 or (ids_have_digits and not _has_digit(row["id"])))
+            and (len(row["id"].split()) > most_words or (ids_have_digits and not _has_digit(row["id"])))
         )
         is_no_product = not row["id"] or is_heading or is_word("parent_products", row["product_type"])
         is_empty = is_no_product and not any(row.cells[index] for index in amounts)

@@ -90,9 +90,8 @@ def _mend_ids(table: Table, rows: Sequence[Row]) -> None:
         ids = digits
     if mended := [(row["id"], name) for row, name in zip(rows, ids, strict=True) if row["id"] != name]:
         table.note(f"mended {len(mended):,} ids, reading {shown(mended[0][0])} as {shown(mended[0][1])}")
-    complete = (
-        index for index in table.free_options("id") if len({row.cells[index] for row in rows} - {""}) == len(rows)
-    )
+    options = [*table.free_options("id"), *table.options.get("name", ())]
+    complete = (index for index in options if len({row.cells[index] for row in rows} - {""}) == len(rows))
     advice = next((f", or pass --column id={shown(table.header[index])}" for index in complete), "")
     seen: dict[str, int] = {}
     for row, name in zip(rows, ids, strict=True):

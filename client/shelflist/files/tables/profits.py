@@ -6,7 +6,7 @@ from statistics import median
 
 from shelflist.files.tables.amounts import Amounts, divided
 from shelflist.files.tables.columns import heading
-from shelflist.files.tables.numbers import written
+from shelflist.files.tables.numbers import currency_in, written
 from shelflist.files.tables.table import Row, Table, mostly
 from shelflist.model.errors import shown
 from shelflist.model.money import EXACT
@@ -15,7 +15,7 @@ _WAYS = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"]
 _CENT = Decimal("0.0101")
 _LARGEST_UNIT_SHARE = Decimal("0.05")
 """One unit's profit is a smaller share than this of a period's revenue, unless next to nothing was sold."""
-_USUAL_MARKUP = 3
+_USUAL_MARKUP, _UNHEARD_OF_MARKUP = 3, 20
 _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
     "a share of the price": lambda price, cost, units: (price - cost) / price,
     "a percentage of the price": lambda price, cost, units: 100 * (price - cost) / price,
@@ -33,6 +33,8 @@ def read_profits(table: Table, rows: Sequence[Row]) -> tuple[list[Decimal], list
         if "profit" in table.column and not table.is_named("profit"):
             _check_profit_column(amounts)
         profits = _profits(amounts, _way(amounts))
+        if not table.is_named("profit"):
+            _doubt_price_and_cost(amounts)
     if mostly(profit < 0 for profit in profits):
         losses = f"{sum(profit < 0 for profit in profits):,} of {len(profits):,} profits are negative"
         causes = (
@@ -121,6 +123,30 @@ def _check_cost_column(amounts: Amounts) -> None:
             f"makes most profits negative, and looks like the cost of a case. Pass --column case_cost={name} to divide "
             f"it by {shown(table.name_of('case_size'))}, or --column cost={name} if it is that of one unit",
         )
+
+
+def _doubt_price_and_cost(amounts: Amounts) -> None:
+    table = amounts.table
+    # Shop systems write 0 for an amount that nobody entered, and work out their margins from it.
+    for role in ("price", "cost"):
+        zeros = [row for row, value in zip(amounts.rows, amounts.glance(role), strict=True) if value == 0]
+        if zeros and (role in amounts.used or len(zeros) < len(amounts.rows)):
+            table.warn(
+                f"{shown(table.name_of(role))} is 0 in {len(zeros):,} of {len(amounts.rows):,} rows, from row "
+                f"{zeros[0].number}; if it was never entered, those profits are wrong"
+            )
+    if "price" not in amounts.used or table.is_named("price"):
+        return
+    name, qualifiers = shown(table.name_of("price")), table.qualifiers("price")
+    for index in table.free_options("price") if "unit" in qualifiers else ():
+        is_plain = not heading(table.header[index]).qualifiers
+        if is_plain and mostly(row.cells[index] not in ("", row["price"]) for row in amounts.rows):
+            other = shown(table.header[index])
+            table.warn(f"took {name}; if that is for a kilogram or a litre, pass --column price={other}")
+            return
+    is_far_above = mostly(price > _UNHEARD_OF_MARKUP * cost for price, cost in _known(amounts, "price", "cost"))
+    if is_far_above and "cost" in amounts.used and not qualifiers & {"cents", "case"}:
+        table.warn(f"{name} is mostly over {_UNHEARD_OF_MARKUP} times the cost; is it in cents, or for a case?")
 
 
 def _belied(amounts: Amounts) -> frozenset[str]:
@@ -216,6 +242,11 @@ def _doubt_bare_margin(amounts: Amounts) -> None:
         are_shares = bool(prices) and max(margins) < 1 and (is_flat or median(prices) > 5)
         if are_shares or (max(margins) <= 100 and median(margins) >= 10):
             table.warn(f"took {name} for money per unit, though its values look like shares or percentages")
+        elif not prices and max(margins) < 1 and not currency_in(table.name_of("profit")):
+            table.warn(
+                f"took {name} for money per unit; if it is a share of the price, add the price and % signs. "
+                f"If it is money, --column profit={name} says so"
+            )
     elif not prices and _known(amounts, "units") and not _known(amounts, "revenue"):
         table.warn(
             f"took {name} for one unit's; if it is the total over {shown(table.name_of('units'))}, "

@@ -63,6 +63,15 @@ def join(table: Table, listed: ProductList) -> Catalogue:
                 "--column id=NAME and --column product=NAME choose"
             )
             break
+    unnamed = [row for row in table.sample if not row["product"]]
+    for pair in pairs:
+        if row := next((row for row in unnamed if catalogues[pair.key].matches(row.cells[pair.column])), None):
+            other = shown(table.header[pair.column])
+            table.warn(
+                f"skipped the rows with no {shown(table.name_of('product'))}, though row {row.number} has a listed "
+                f"product in {other}; --column product={other} goes by that column"
+            )
+            break
     return catalogues[best.key]
 
 

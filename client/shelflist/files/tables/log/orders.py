@@ -5,13 +5,18 @@ from itertools import compress, count, pairwise
 from operator import gt
 from typing import Literal
 
+from shelflist.files.tables.columns import candidates, heading
 from shelflist.files.tables.log.dates import day_of
 from shelflist.files.tables.log.roles import PLACES
-from shelflist.files.tables.table import Table
+from shelflist.files.tables.numbers import written
+from shelflist.files.tables.table import Table, mostly
 from shelflist.files.tables.vocabulary import is_word, spaced
 from shelflist.model.errors import shown
 
 Standing = Literal["sale", "return", "cancelled"]
+_MARKS = {"returns": "returned", "cancelled": "void"}
+"""For each kind of word, the role of a column that holds it."""
+_MOST_STATUSES = 12
 
 
 class Continuations:
@@ -112,6 +117,11 @@ class Statuses:
         ]
         """Every order's first line has a value there, so an empty cell further down means the same."""
         self.flags = table.free_options("void")
+        self._amounts = {
+            index
+            for index, name in enumerate(table.header)
+            if is_word("line_amounts", heading(name).name) or candidates([name], ["price", "revenue"], {})
+        }
 
     def standings(self, columns: dict[int, list[str]]) -> Sequence[Standing] | None:
         """For each row; or None if all are sales."""
@@ -128,10 +138,13 @@ class Statuses:
         role = self._roles[index]
         if _says("returns", cell):
             return "return"
+        if role == "returned" and index in self._amounts and _is_negative(cell):
+            return "return"
         if _says("cancelled", cell) or is_word("unfinished", cell):
             return "return" if role == "returned" else "cancelled"
         is_date = len(day := day_of(cell)) > 7 and any(digit in day for digit in "123456789")
-        if role != "status" and (is_word("yes", cell.removesuffix(".0")) or (role == "void" and is_date)):
+        is_yes = is_word("yes", cell.removesuffix(".0")) and index not in self._amounts
+        if role != "status" and (is_yes or (role == "void" and is_date)):
             return "return" if role == "returned" else "cancelled"
         return "sale"
 
@@ -149,6 +162,43 @@ class Statuses:
                     f"in {shown(table.header[index])}, {', '.join(map(shown, marks[:5]))} is no sale{others} "
                     f"(--column {self._roles[index]}= ignores the column)"
                 )
+        self._doubt_sales()
+
+    def _doubt_sales(self) -> None:
+        """Points out a column that was not read, and that marks some of the first rows' sales as none."""
+        table = self._table
+        if table.is_named("status") and "status" not in table.column:
+            return
+        sales = [
+            row
+            for row in table.sample
+            if row["product"]
+            and not _is_negative(row["quantity"])
+            and all(known.get(row.cells[index], "sale") == "sale" for index, known in self._known.items())
+        ]
+        for index in sorted(set(range(len(table.header))) - {*table.column.values(), *self.columns}):
+            cells = {row.cells[index] for row in sales}
+            if index in self._amounts:
+                # It may be a coupon's line. And a ledger writes every sale as a negative amount.
+                is_ledger = mostly(_is_negative(row.cells[index]) for row in sales)
+                marks = {cell: "returned" for cell in cells if _is_negative(cell) and not is_ledger}
+            elif len(cells) <= _MOST_STATUSES:
+                marks = {cell: role for cell in cells for kind, role in _MARKS.items() if is_word(kind, cell)}
+            else:
+                continue
+            if row := next((row for row in sales if row.cells[index] in marks), None):
+                name, cell = shown(table.header[index]), row.cells[index]
+                if not table.is_named(marks[cell]):
+                    table.warn(
+                        f"took row {row.number} for a sale, though its {name} is {shown(cell)}; "
+                        f"if such rows are {'returns' if marks[cell] == 'returned' else 'cancelled'}, "
+                        f"pass --column {marks[cell]}={name}"
+                    )
+                    return
+
+
+def _is_negative(cell: str) -> bool:
+    return any(value < 0 for value in written(cell).values.values())
 
 
 def _says(kind: str, status: str) -> bool:

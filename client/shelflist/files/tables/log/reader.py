@@ -53,6 +53,8 @@ def read_log(
         scan = _settled_scan(name, tables, [join(table, listed) for table in tables], settings)
         for part in scan.parts:
             _report(part, settings)
+            if "quantity" not in part.table.column and any("quantity" in table.column for table in tables):
+                part.table.warn("has no quantity column, unlike the other files, so each row counts as one unit")
         stores = sort_into_stores(name, scan, reading)
         _summarise(name, stores.values(), scan, listed)
         if with_units:

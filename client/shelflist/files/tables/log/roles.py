@@ -35,13 +35,24 @@ def confirm_roles(table: Table) -> None:
         ("quantity", lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells), "quantities"),
     ):
         # A column that is empty at the top of a long log may be filled further down.
-        if table.is_all_in_sample() or any(row.cells[i] for i in table.free_options(role) for row in table.sample):
+        is_filled = any(row.cells[index] for index in table.free_options(role) for row in table.sample)
+        if is_filled or (table.sample and table.is_all_in_sample()):
             table.confirm(role, fits, what)
     for role, hint in _HINTS.items():
         if role not in table.options and not table.is_named(role):
-            unused = (name for index, name in enumerate(table.header) if index not in table.column.values())
-            if name := next((name for name in unused if hint.search(spaced(name))), None):
+            unused = ((index, name) for index, name in enumerate(table.header) if index not in table.column.values())
+            likely = (name for index, name in unused if hint.search(spaced(name)) or _looks_like(role, table, index))
+            if name := next(likely, None):
                 table.warn(f"found no {role} column; if {shown(name)} is one, pass --column {role}={shown(name)}")
+
+
+def _looks_like(role: str, table: Table, index: int) -> bool:
+    """For a header that says little without its values."""
+    name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
+    if role == "quantity" and re.search(r"\b(amount|volume|count|items|nombre|nb)\b", name):
+        return "1" in cells and mostly(cell.isdigit() for cell in cells)
+    is_number = role == "basket" and re.fullmatch("id|ref|reference|number|no|nr", name) is not None
+    return is_number and len(cells) > len(set(cells)) >= max(2, len({row["household"] for row in table.sample}))
 
 
 def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
