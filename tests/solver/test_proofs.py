@@ -1,6 +1,7 @@
 """A "no" with its proof, put to a checker from elsewhere."""
 
 import random
+import re
 from decimal import Decimal
 
 import pytest
@@ -8,6 +9,7 @@ from dratify import check_proof, parse_dimacs
 
 from brute_force import random_variant
 from families import grocery
+from running_server import ROOT, shelflist
 from shelflist.encodings import export
 from shelflist.model import InvalidInput, Options, Problem
 from shelflist.solver import decide, solve
@@ -59,3 +61,18 @@ def test_an_earlier_proof_is_neither_overwritten_nor_passed_off(drinks, tmp_path
         decide(drinks, 1, CNF, proof=tmp_path)
     with pytest.raises(InvalidInput, match="needs the engine pysat and the formula cnf"):
         decide(drinks, 1, proof=tmp_path / "other")
+
+
+def test_a_no_without_its_proof_says_why(hard_problem, tmp_path):
+    decision = decide(hard_problem, 10**12, Options(0.001, "pysat", formula="cnf"), proof=tmp_path)
+    assert (decision.answer, list(tmp_path.iterdir())) == ("no", [])
+    assert "before the proof was written" in decision.explanation
+
+
+def test_the_documented_check_accepts_the_documented_proof(tmp_path, monkeypatch, capsys):
+    section = (ROOT / "docs/exports.md").read_text("utf-8").partition("## Checking a proof")[2]
+    command, code = re.search(r"```sh\nshelflist (.*?)\n.*```python\n(.*?)```", section, re.S).groups()
+    monkeypatch.chdir(tmp_path)
+    shelflist(*(ROOT / word if word.endswith(".json") else word for word in command.split()))
+    exec(code)
+    assert capsys.readouterr().out == "True\n"

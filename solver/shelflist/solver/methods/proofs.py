@@ -38,6 +38,8 @@ def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings,
             with closing(Job(_refute, problem, min_profit, effort.options.seed, Path(draft))) as job:
                 while job.finished is None:
                     if effort.clock.over:
+                        if effort.allowed < 0:  # That is a "no" all the same.
+                            effort.explain("the time ran out before the proof was written")
                         return
                     job.receive(0.01)
         except WorkerFailed as failure:
