@@ -175,3 +175,9 @@ def test_on_dask_no_result_waits_for_a_slow_neighbour_or_for_more_input(hard, tm
     results = {result["id"]: result for result in map(json.loads, output.read_text().splitlines())}
     assert set(results) == {"before", "slow", "after"}
     assert results["slow"]["seconds"] > 1  # Its whole time limit, though it was first broken off.
+
+
+@pytest.mark.parametrize(("address", "code"), [("127.0.0.1", 2), ("tls://127.0.0.1:1", 1)])
+def test_an_unusable_dask_address_is_a_plain_error(address, code):
+    done = shelflist("batch", "-", "--dask", address, stdin="")
+    assert (done.returncode, "error: " in done.stderr, "Traceback" in done.stderr) == (code, True, False)

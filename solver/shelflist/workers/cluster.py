@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import dask.config
 from distributed import Client, KilledWorker
 
-from shelflist.model import Query, Reply
+from shelflist.model import InvalidInput, Query, Reply
 from shelflist.solver.answerer import Answerer
 from shelflist.workers.backlog import MOST_QUERIES, Backlog
 
@@ -43,11 +43,19 @@ class _Answers(NamedTuple):
     """How many of the next queries need a task of their own."""
 
 
+class _Client(Client):
+    def __del__(self) -> None:
+        """`with` closes it. Dask would also close one that failed to start, wait 20 s, and print a traceback."""
+
+
 def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
     """One reply for each query, as they finish. Every worker needs the same Shelflist installed."""
     # Dask would keep the last thousand messages that it sent, queries and all, for debugging.
     with dask.config.set({"distributed.admin.low-level-log-length": 0}):
-        client = Client(scheduler, timeout=10, set_as_default=False)
+        try:
+            client = _Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+        except ValueError as error:
+            raise InvalidInput.at("--dask", f"expected an address such as tcp://127.0.0.1:8786: {error}") from None
     with client, closing(Backlog(queries)) as backlog:
         yield from _Dealer(client, backlog).replies()
         backlog.raise_source_error()
