@@ -9,9 +9,10 @@ import grpc
 import pytest
 
 from families import one_sided
-from running_server import Server, command
+from running_server import PROGRAMS, Server, command
 from shelflist.client import Client, DeadlineExceeded, Overloaded, TooLarge, Unavailable
 from shelflist.model import Options, Problem, Query
+from shelflist.server.telemetry import Telemetry
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import fill_problem
 from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
@@ -137,7 +138,7 @@ def test_a_query_past_the_memory_cap_costs_only_itself(drinks):
 def test_an_oversized_message_is_refused(small, drinks):
     large = Problem(drinks.products, drinks.buyers, name="x" * 2**21)
     with Client(small.address) as client:
-        with pytest.raises(TooLarge):
+        with pytest.raises(TooLarge, match="--max-message"):
             client.solve(large)
         replies = client.batch([Query("before", drinks), Query("large", large), Query("after", drinks)])
         assert {reply.id: reply.result is not None for reply in replies} == {
@@ -150,6 +151,20 @@ def test_an_oversized_message_is_refused(small, drinks):
     assert small.metric('shelflist_calls_total{code="RESOURCE_EXHAUSTED"') == 3
     assert not small.metric('shelflist_calls_total{code="CANCELLED"')
     assert [entry["event"] for entry in small.entries() if entry["level"] != "info"] == ["message too large"] * 3
+    assert all("127.0.0.1" in entry["peer"] for entry in small.entries() if "peer" in entry)
+
+
+def test_the_series_to_alert_on_start_at_zero():
+    registry = Telemetry().registry
+    for reason in ("died", "raised an error", "did not start"):
+        assert registry.get_sample_value("shelflist_workers_replaced_total", {"reason": reason}) == 0
+
+
+@pytest.mark.parametrize("flag", ["--max-time-limit", "--drain-timeout"])
+def test_seconds_must_be_a_number(flag):
+    words = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0", flag, "nan"]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=30)
+    assert (done.returncode, f"{flag}: expected seconds" in done.stderr) == (2, True)
 
 
 def test_a_batch_whose_client_is_killed_counts_as_cancelled(small):

@@ -138,7 +138,9 @@ def test_reflection_describes_every_service_that_it_lists(server, version):
             pool.AddSerializedFile(
                 ask(file_containing_symbol=service).file_descriptor_response.file_descriptor_proto[0]
             )
-            assert pool.FindServiceByName(service).methods
+            method_name = pool.FindServiceByName(service).methods[0].full_name
+            assert ask(file_containing_symbol=method_name).HasField("file_descriptor_response")
+            assert ask(file_containing_symbol=f"{service}.Nothing").HasField("error_response")
 
 
 @pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js")

@@ -8,7 +8,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from running_server import PROGRAMS, ROOT, Server, shelflist
+from running_server import ENVIRONMENT, PROGRAMS, ROOT, Server, shelflist
 from shelflist.client import Client, Tls, Unauthenticated, Unavailable
 from shelflist.model import InvalidInput, Query
 from shelflist.server.settings import Settings
@@ -128,3 +128,27 @@ def test_an_empty_token_file_does_not_open_the_server(tmp_path):
     (tmp_path / "tokens").write_text("\n")
     words = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0", "--token-file", tmp_path / "tokens"]
     assert subprocess.run(words, capture_output=True, timeout=30).returncode == 2
+
+
+@pytest.mark.parametrize("name", ["TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE", "TOKEN"])
+def test_an_empty_variable_does_not_open_the_server(name):
+    words, variable = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0"], f"SHELFLIST_SERVER_{name}"
+    done = subprocess.run(words, capture_output=True, text=True, timeout=30, env=ENVIRONMENT | {variable: ""})
+    assert (done.returncode, variable in done.stderr) == (2, True)
+
+
+def test_a_flag_overrides_an_empty_variable_and_the_log_says_what_is_in_force(guarded, pem):
+    with Server("--token-file", pem / "tokens", env={"SHELFLIST_SERVER_TOKEN_FILE": ""}) as plain:
+        guards = [[each.started[name] for name in ("tls", "mutual_tls", "tokens")] for each in (plain, guarded)]
+    assert guards == [[False, False, 2], [True, True, 2]]
+
+
+def test_tls_mistakes_are_put_in_plain_words(guarded, server, pem):
+    for address, wrong, words in [
+        (guarded.address, tls(pem, trusts="stranger"), "no trusted authority"),
+        (guarded.address, Tls(pem / "server.crt", pem / "client.crt", pem / "stranger.key"), "not that of its"),
+        (guarded.address, None, "needs TLS"),
+        (server.address, tls(pem), "does not seem to use TLS"),
+    ]:
+        with Client(address, tls=wrong, retries=0) as client, pytest.raises(Unavailable, match=words):
+            client.is_serving()

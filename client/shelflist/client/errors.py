@@ -42,11 +42,21 @@ _TYPES = {
     StatusCode.DEADLINE_EXCEEDED: DeadlineExceeded,
     StatusCode.RESOURCE_EXHAUSTED: TooLarge,
 }
+_HINTS = {
+    "message larger than max": "the query is past the server's --max-message",
+    "CERTIFICATE_VERIFY_FAILED": "no trusted authority signed the server's certificate, or it has expired",
+    "Failed to create security handshaker": "the client's key may be encrypted, or not that of its certificate",
+    "WRONG_VERSION_NUMBER": "the server does not seem to use TLS",
+    "Socket closed": "the server closed the connection: it has stopped, or needs TLS or a client certificate",
+}
+"""Plain words for gRPC's own."""
 
 
 def typed(error: Any, address: str) -> ServiceError | InvalidInput:
     code = error.code()
-    message = f"{address}: {error.details()}"
+    said = error.details() or ""
+    hint = next((hint for words, hint in _HINTS.items() if words in said), None)
+    message = f"{address}: {hint} ({said})" if hint else f"{address}: {said}"
     trailers = dict(error.trailing_metadata() or ())
     mistakes, retry = error_details_pb2.BadRequest(), error_details_pb2.RetryInfo()
     for detail in status_pb2.Status.FromString(trailers.get("grpc-status-details-bin", b"")).details:

@@ -1,11 +1,13 @@
 """`shelflist-server`."""
 
 import asyncio
+import math
 import os
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from shelflist.model import InvalidInput
 from shelflist.model.limits import MAX_BYTES, MAX_TIME_LIMIT
@@ -54,10 +56,14 @@ def main(
     from shelflist.server.serving import CannotListen, serve
     from shelflist.server.telemetry import json_logging
 
+    _refuse_empty_variables()
     given["searches"] = given["searches"] or max(1, usable_cores() // given["cores_per_search"])
     given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
     if given["max_request_memory"] < 2 * given["max_message"]:
         raise click.UsageError("--max-request-memory: must be at least twice --max-message")
+    for name in ("max_time_limit", "drain_timeout"):
+        if math.isnan(given[name]):  # It passes click's check of a range.
+            raise click.UsageError(f"--{name.replace('_', '-')}: expected seconds, got nan")
     try:
         settings = Settings(
             tokens=_tokens(token_file),
@@ -73,6 +79,14 @@ def main(
             asyncio.run(serve(settings))
     except CannotListen as error:
         raise click.ClickException(str(error)) from None
+
+
+def _refuse_empty_variables() -> None:
+    """click takes them for unset, so a secret that failed to expand would switch its protection off."""
+    for name in ("TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE"):
+        variable, source = f"SHELFLIST_SERVER_{name}", click.get_current_context().get_parameter_source(name.lower())
+        if os.environ.get(variable) == "" and source is not ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"{variable} is empty; name a file, or unset it")
 
 
 def _tokens(token_file: Path | None) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Server reflection as `v1` and `v1alpha`. They differ only in name, and gRPC's Python package has only the latter."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import grpc
 from google.protobuf import descriptor_pb2, descriptor_pool
@@ -9,11 +10,24 @@ from grpc_reflection.v1alpha import reflection, reflection_pb2
 _V1 = "grpc.reflection.v1.ServerReflection"
 
 
+class _PoolWithMethods:
+    """Reflection counts a method as a symbol, but protobuf's pool does not find one."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(descriptor_pool.Default(), name)
+
+    def FindFileContainingSymbol(self, symbol: str) -> Any:
+        try:
+            return descriptor_pool.Default().FindFileContainingSymbol(symbol)
+        except KeyError:
+            return self.FindMethodByName(symbol).containing_service.file
+
+
 def offer_reflection(server: grpc.aio.Server, services: Sequence[str]) -> None:
     _describe_v1()
     names = [*services, reflection.SERVICE_NAME, _V1]
     handler = grpc.stream_stream_rpc_method_handler(
-        reflection.aio.ReflectionServicer(names).ServerReflectionInfo,
+        reflection.aio.ReflectionServicer(names, _PoolWithMethods()).ServerReflectionInfo,
         reflection_pb2.ServerReflectionRequest.FromString,
         reflection_pb2.ServerReflectionResponse.SerializeToString,
     )

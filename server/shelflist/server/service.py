@@ -47,6 +47,7 @@ class ShelfService:
 
     async def _call(self, rpc: str, respond: Callable[[Any], Awaitable[Ending]], requests: Any, context: Any) -> Any:
         code, started = StatusCode.CANCELLED, time.monotonic()
+        peer = context.peer()  # gRPC forgets it once it has ended a call itself.
         self.calls += 1
         try:
             ending = _DRAINING if self.draining else await respond(context)
@@ -55,10 +56,10 @@ class ShelfService:
             ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, str(refusal), refusal.retry_after)
         except Oversized:
             ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, "the message is larger than --max-message")
-            self._telemetry.oversized(rpc, self._settings.max_message, context.peer())
+            self._telemetry.oversized(rpc, self._settings.max_message, peer)
         finally:
             self.calls -= 1
-            self._telemetry.call_ended(rpc, code.name, time.monotonic() - started, context.peer())
+            self._telemetry.call_ended(rpc, code.name, time.monotonic() - started, peer)
         return await ending.send(context) if isinstance(ending, Refusal) else ending
 
     async def _solve_stream(self, context: Any) -> Ending:

@@ -60,7 +60,8 @@ async def serve(settings: Settings) -> None:
         for server in servers:
             await server.start()
         sizes = {"searches": settings.searches, "cores_per_search": settings.cores_per_search}
-        log("started", **addresses, **sizes, most_memory_mib=settings.total_memory)
+        guards = {"tls": bool(settings.key), "mutual_tls": bool(settings.client_ca), "tokens": len(settings.tokens)}
+        log("started", **addresses, **guards, **sizes, most_memory_mib=settings.total_memory)
         print(f"listening on {addresses['listen']}", flush=True)
         while not stop.is_set():
             return_freed_memory()
@@ -121,6 +122,6 @@ def _listen(server: grpc.aio.Server, address: str, credentials: grpc.ServerCrede
     try:
         port = server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
     except RuntimeError:
-        causes = "is the port in use" + (", or the certificate or its key unusable?" if credentials else "?")
-        raise CannotListen(f"cannot listen on {address}: {causes}") from None
+        key = ", or is --tls-key encrypted or not the key of --tls-cert" if credentials else ""
+        raise CannotListen(f"cannot listen on {address}: is the port in use{key}?") from None
     return f"{address.rpartition(':')[0]}:{port}"

@@ -16,6 +16,7 @@ from shelflist.server.jobs import Outcome
 _log = logging.getLogger("shelflist.server")
 _GRPC_LINE = re.compile(r"([IWEF])\d{4} [\d:.]+ +\d+ (\S+)\] (.*)")
 _GRPC_LEVELS = {"I": logging.INFO, "W": logging.WARNING, "E": logging.ERROR, "F": logging.ERROR}
+_REASONS_TO_ALERT_ON = "died", "raised an error", "did not start"
 
 
 class _JsonLines(logging.Formatter):
@@ -83,6 +84,8 @@ class Telemetry:
         )
         self._replaced = Counter("shelflist_workers_replaced", "Workers replaced.", ["reason"], registry=registry)
         self._oversized = Counter("shelflist_oversized", "Messages past --max-message.", ["rpc"], registry=registry)
+        for reason in _REASONS_TO_ALERT_ON:  # Prometheus sees no increase in a series that first appears at 1.
+            self._replaced.labels(reason)
 
     def watch(self, name: str, meaning: str, value: Callable[[], float]) -> None:
         Gauge(name, meaning, registry=self.registry).set_function(value)
