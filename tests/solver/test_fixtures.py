@@ -19,6 +19,7 @@ def test_the_fast_path_is_taken_only_where_the_fixture_can_realise_its_row():
         assert solution.fast_path == found.fast_path == (found.complexity == "polynomial")
         assert not solution.fast_path or solution.profit == best_profit(row)
         assert solution.fast_path or "because of its levels" in found.description
+        assert solution.fast_path == ("fast path" in solution.method)
         seen.add(solution.fast_path)
     assert seen == {True, False}
 

@@ -23,7 +23,7 @@ from shelflist.solver.search.tuning import Tuning
 OnProgress = Callable[[Solution], object]
 
 DEFAULT_OPTIONS, DEFAULT_TUNING = Options(), Tuning()
-_RECHECK_SECONDS_A_BUYER = 8e-6
+_RECHECK_SECONDS, _RECHECK_SECONDS_A_BUYER, _TIDYING_SECONDS = 0.02, 8e-6, 0.1
 
 
 class Session:
@@ -136,8 +136,9 @@ class Session:
                 not_before = now + max(20 * (time.monotonic() - now), min(0.1, (now - started) / 10))
                 on_progress(solution)
 
-        for_recheck = min(options.time_limit / 4, 0.02 + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers))
-        clock = Clock(started + options.time_limit - for_recheck, stop)
+        afterwards = _RECHECK_SECONDS + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers)
+        afterwards += _TIDYING_SECONDS if findings.current else 0
+        clock = Clock(started + options.time_limit - min(options.time_limit / 4, afterwards), stop)
         findings.obstacle = None
         return Effort(options, self._tuning, clock, report=report, explain=findings.note_obstacle)
 

@@ -69,6 +69,8 @@ class RestrictedSearch(Shelf):
         low = self.free_before[self.level_first[self.order[self.free_place[a]]]]
         high = self.free_before[self.level_last[self.order[self.free_place[a]]] + 1]
         b = low + self.random(high - low) if self.random(2) else min(high - 1, a + 1 + self.random(6))
+        if self.has_levels and not self.random(4):  # As far from the other entrance: it changes sides, not rank.
+            b = max(low, min(high - 1, low + high - 2 - a + self.random(3)))
         a, b = min(a, b), max(a, b)
         a_end, b_end = a + 1, b + 1
         in_one_block: cython.bint = self.block_at(a) == self.block_at(b) >= 0
@@ -88,7 +90,7 @@ class RestrictedSearch(Shelf):
         for place in range(first, last + 1):
             self.earlier_order[place] = self.order[place]
             self.earlier_spot[self.order[place]] = self.spot[self.order[place]]
-        kind = self.random(7)
+        kind = 4 if self.has_levels and self.random(2) else self.random(7)  # A swap best keeps the levels in step.
         if kind < 2:  # The first run goes behind the second.
             self.lay(self.lay(a, a_end, b_end, 1), a, a_end, self.direction())
         elif kind < 4:  # The second goes before the first.

@@ -9,12 +9,15 @@ from collections.abc import Sequence
 
 import cython
 from cython.cimports.shelflist.solver.kernels.entries import Entries
-from cython.cimports.shelflist.solver.kernels.machine import ints
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints
 from cython.cimports.shelflist.solver.kernels.prices import PricedShelf
 
 from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import places_in
 from shelflist.model.restrictions import Moves
+
+_LAST_MOVES = cython.declare(cython.int, 4)
+"""So many are chosen with care, a sweep for each."""
 
 
 @cython.final
@@ -34,6 +37,7 @@ class LiftingSearch(PricedShelf):
     sampled: cython.int
     candidate: cython.int
     candidate_gain: cython.longlong
+    good_gain: cython.longlong
 
     def __init__(self, entries: Entries, cap: Moves, seed: int) -> None:
         """`cap` is the tightest of the component's caps."""
@@ -47,7 +51,7 @@ class LiftingSearch(PricedShelf):
         staying = set(longest_rise([self.current_place[product] for product in order]))
         for product in range(self.size):
             self.lifted[product] = self.current_place[product] not in staying
-        self.lifts, self.next_product = self.size - len(staying), 0
+        self.lifts, self.next_product, self.good_gain = self.size - len(staying), 0, INFINITE
         self.begin_sweep(1)
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
@@ -77,6 +81,8 @@ class LiftingSearch(PricedShelf):
     def end_sweep(self, tolerance: cython.double) -> cython.void:
         if self.candidate >= 0 and self.lifts < self.most:
             self.settle(self.candidate)
+        # With many moves to spend, a sweep for each would take too long. A gain near the last best is taken at once.
+        self.good_gain = max(1, self.candidate_gain // 2) if self.candidate >= 0 else INFINITE
         if self.gained:
             self.begin_sweep(self.sampled)
         elif self.sampled > 1 and self.lifts < self.most:
@@ -117,7 +123,9 @@ class LiftingSearch(PricedShelf):
         self.price(product)
         start, target = self.place[product], self.cheapest(product, self.first, self.last)
         gain = self.loss_at[start] - self.loss_at[target]
-        if gain > self.candidate_gain and self.move_if_allowed(product, target):
+        if gain >= self.good_gain and self.most - self.lifts > _LAST_MOVES:
+            self.settle(product)
+        elif gain > self.candidate_gain and self.move_if_allowed(product, target):
             self.move(product, start)
             self.candidate, self.candidate_gain = product, gain
 

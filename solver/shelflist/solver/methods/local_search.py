@@ -54,7 +54,7 @@ class LocalSearch:
         while True:
             start, loss_before = self._best(), self._component.loss
             typical_loss = max(1, loss_before >> entries.shift) / reduced.size
-            heat = typical_loss * 2 ** self._random.uniform(-2.5, 2)
+            heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
             resequence = stalled and sequences.count > 1 and self._random.random() < 0.5
             if resequence and annealer is None and isinstance(polisher, InsertionSearch):
                 start = yield from self._resequence(polisher, sequences, start, work)

@@ -61,7 +61,8 @@ class Findings:
     def spread(self, searched: ShelfBounds) -> None:
         """Passes a version's order to the others, and its bound to those that are tighter."""
         if len(self.versions) > 1 and searched.has_order:
-            self.offer(searched.walk(), searched.method, but=searched)
+            method = "the order of a free row" if searched.fast_path else searched.method
+            self.offer(searched.walk(), method, but=searched)
         name = "the bound without constraints" if searched is self.unconstrained else "the bound of one row"
         for tighter in self.versions[self.versions.index(searched) + 1 :]:
             tighter.prove(searched.bound, name)

@@ -91,7 +91,11 @@ class _Portfolio:
     def _local_search(self, component: ComponentBounds, core: int) -> Task:
         search, tuning = local_search.LocalSearch(component, self._effort.options.seed * 1024 + core), self._tuning
 
+        rugged = component.reduced.fixture is not None and component.reduced.size > tuning.small_fixture
+
         def share(elapsed: float) -> float:
+            if rugged and elapsed > tuning.spare_search_delay:
+                return tuning.fixture_search_share
             if core:
                 return tuning.spare_search_share if elapsed > tuning.spare_search_delay else 0
             promise = (tuning.search_patience * search.seconds_at_last_gain + 0.005) / (search.seconds + 1e-9)

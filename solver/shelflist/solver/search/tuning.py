@@ -32,6 +32,9 @@ class Tuning:
     spare_search_share: float = 0.02
     """Enough for the searches on further cores to take up any core that is idle."""
     spare_search_delay: float = 0.1
+    small_fixture: int = 30
+    fixture_search_share: float = 1.5
+    """On each core, past that many products. A proof is out of reach there, and better shelves keep coming."""
 
     # The relaxation, and branching on it.
     most_rows: int = 12_000_000
