@@ -1,7 +1,12 @@
+import io
+import subprocess
+import sys
+import tracemalloc
+
 import pytest
 
 from running_server import ROOT
-from shelflist.files import read_problem, write_problem
+from shelflist.files import disk, read_problem, write_problem
 from shelflist.files.queries import QueryReader
 from shelflist.model import InvalidInput, Options
 
@@ -59,3 +64,26 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         file.truncate(257 * 2**20)
     with pytest.raises(InvalidInput, match="limit of 256 MiB"):
         read_problem(tmp_path / "huge")
+
+
+def test_a_pipe_is_read_whole_up_to_the_limit(monkeypatch):
+    def piped(size):
+        words = [sys.executable, "-c", f"open(1, 'wb').write(b'x' * {size})"]
+        with subprocess.Popen(words, stdout=subprocess.PIPE) as writer:
+            monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(writer.stdout))
+            return disk.read_limited("-")
+
+    monkeypatch.setattr(disk, "MAX_BYTES", 3 * 2**20)
+    assert piped(3 * 2**20) == b"x" * 3 * 2**20
+    with pytest.raises(InvalidInput, match="limit"):
+        piped(3 * 2**20 + 1)
+
+
+def test_a_small_file_reserves_little_memory(tmp_path):
+    (tmp_path / "small").write_text("{}")
+    tracemalloc.start()
+    try:
+        assert disk.read_limited(tmp_path / "small") == b"{}"
+        assert tracemalloc.get_traced_memory()[1] < 4 * 2**20
+    finally:
+        tracemalloc.stop()

@@ -130,11 +130,16 @@ def test_an_empty_token_file_does_not_open_the_server(tmp_path):
     assert subprocess.run(words, capture_output=True, timeout=30).returncode == 2
 
 
-@pytest.mark.parametrize("name", ["TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE", "TOKEN"])
-def test_an_empty_variable_does_not_open_the_server(name):
-    words, variable = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0"], f"SHELFLIST_SERVER_{name}"
+def test_an_empty_token_variable_does_not_open_the_server():
+    words, variable = [PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0"], "SHELFLIST_SERVER_TOKEN"
     done = subprocess.run(words, capture_output=True, text=True, timeout=30, env=ENVIRONMENT | {variable: ""})
     assert (done.returncode, variable in done.stderr) == (2, True)
+
+
+def test_an_empty_variable_for_a_file_counts_as_unset_with_a_warning():
+    variables = [f"SHELFLIST_SERVER_{name}" for name in ("TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE")]
+    with Server(env=dict.fromkeys(variables, "")) as server:
+        assert [entry["variable"] for entry in server.entries() if entry["level"] == "warning"] == variables
 
 
 def test_a_flag_overrides_an_empty_variable_and_the_log_says_what_is_in_force(guarded, pem):

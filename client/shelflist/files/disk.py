@@ -31,9 +31,15 @@ def opened(path: str | Path) -> Iterator[BufferedReader]:
 
 def read_limited(path: str | Path) -> bytes:
     with opened(path) as file:
-        if os.fstat(file.fileno()).st_size > MAX_BYTES or len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
-            raise InvalidInput.at("", f"the file {TOO_LARGE}")
-    return data
+        size, pieces = os.fstat(file.fileno()).st_size, []
+        # A read reserves all that it asks for, and a pipe does not know its size.
+        wanted, total = max(size + 1, 2**20), 0
+        while max(size, total) <= MAX_BYTES and (piece := file.read(wanted)):
+            pieces.append(piece)
+            wanted, total = 2**20, total + len(piece)
+    if max(size, total) > MAX_BYTES:
+        raise InvalidInput.at("", f"the file {TOO_LARGE}")
+    return b"".join(pieces)
 
 
 def wide_encoding(start: bytes) -> str | None:

@@ -1,8 +1,10 @@
 """`shelflist-server`."""
 
 import asyncio
+import logging
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +56,8 @@ def main(
     Every option can be set in the environment: --max-memory is SHELFLIST_SERVER_MAX_MEMORY.
     """
     from shelflist.server.serving import CannotListen, serve
-    from shelflist.server.telemetry import json_logging
+    from shelflist.server.telemetry import json_logging, log
 
-    _refuse_empty_variables()
     given["searches"] = given["searches"] or max(1, usable_cores() // given["cores_per_search"])
     given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
     if given["max_request_memory"] < 2 * given["max_message"]:
@@ -76,17 +77,19 @@ def main(
         raise click.UsageError(str(error)) from None
     try:
         with json_logging(log_level):
+            for variable in _empty_variables():
+                log("empty_variable", logging.WARNING, variable=variable, effect="taken as unset")
             asyncio.run(serve(settings))
     except CannotListen as error:
         raise click.ClickException(str(error)) from None
 
 
-def _refuse_empty_variables() -> None:
-    """click takes them for unset, so a secret that failed to expand would switch its protection off."""
+def _empty_variables() -> Iterator[str]:
+    """They count as unset, which deployments rely on. But one may be a secret that failed to expand."""
     for name in ("TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE"):
         variable, source = f"SHELFLIST_SERVER_{name}", click.get_current_context().get_parameter_source(name.lower())
         if os.environ.get(variable) == "" and source is not ParameterSource.COMMANDLINE:
-            raise click.UsageError(f"{variable} is empty; name a file, or unset it")
+            yield variable
 
 
 def _tokens(token_file: Path | None) -> tuple[str, ...]:

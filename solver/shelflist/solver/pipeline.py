@@ -16,7 +16,7 @@ def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
     started, answer, tuning = time.monotonic(), findings.answer, effort.tuning
     prices_rules = prices_rules and findings.unconstrained is not answer
 
-    if not _can_obey(findings, effort):
+    if not _finds_obeying_order(findings, effort):
         return
     effort.report()
 
@@ -38,7 +38,7 @@ def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
 
     findings.offer_current()  # A named engine works without it, but never returns a worse shelf.
     if not answer.has_order:
-        findings.offer(range(answer.reduced.size), "order by profit")
+        findings.offer(range(answer.reduced.size), "order by profit")  # Products are numbered by it.
 
 
 def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
@@ -46,8 +46,8 @@ def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
     findings.spread(version)
 
 
-def _can_obey(findings: Findings, effort: Effort) -> bool:
-    """Gives the findings an obeying order or a conflict, unless time runs out."""
+def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
+    """If not, the findings have a conflict, or time ran out."""
     reduced = findings.answer.reduced
     if findings.answer.has_order or not reduced.restrictions:
         return True

@@ -54,7 +54,7 @@ class Session:
         stop: Stop | None = None,
         proof: str | Path | None = None,
     ) -> Decision:
-        """With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` in that folder."""
+        """With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` in that folder. It has no progress."""
         options, started, tuning = options or DEFAULT_OPTIONS, time.monotonic(), self._tuning
         min_profit = parse_min_profit(min_profit)
         if proof is not None:
