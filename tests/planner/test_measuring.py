@@ -7,6 +7,7 @@ from invented_logs import category, shoppers
 from plan_logs import LEFT_SHARE, shuffled, with_sway_planted
 from shelflist.model import InvalidInput
 from shelflist.planner import Reset, measure
+from shelflist.report.measure_words import measurement_lines
 
 
 def reset(seed, sway, households=150, size=15):
@@ -32,6 +33,14 @@ def test_small_stores_pooled_find_the_sway_undiluted():
 def test_stores_that_share_their_accidents_are_not_independent_evidence():
     once, five_times = (measure([reset(0, 0.3)] * times).sway for times in (1, 5))
     assert five_times == once
+
+
+def test_an_interval_that_runs_past_the_sways_tried_is_shown_as_open():
+    real = reset(0, 0.3)
+    pair = category([1, 1], [{0: 5, 1: 5}] * 50)
+    tiny = Reset(pair, replace(pair, shelf=replace(pair.shelf, current_shelf=("p1", "p0"))))
+    vague, clear = (" ".join(measurement_lines(measure([each], left_share=LEFT_SHARE))) for each in (tiny, real))
+    assert ("−2.00 or less to 2.00 or more." in vague, " or more" in clear) == (True, False)
 
 
 def test_swapped_shelves_contradict_the_model():

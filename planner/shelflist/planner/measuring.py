@@ -29,9 +29,15 @@ from shelflist.planner.walking import Crowd, Places, current_places, first_met
 
 Finding: TypeAlias = Literal["sway", "unclear", "contrary"]
 
+_SAME_ORDER = (
+    "both lists have the same order; the second needs the positions after it. "
+    'If it is the CSV of a plan, delete its "current_place" column'
+)
 _PRETEND_RESETS = 199
-_SWAYS_TRIED = [step / 500 for step in range(-1000, 1001)]
-"""Past 0 and 1 too, so that an interval shows how little the data say, or that they contradict the model."""
+FURTHEST_SWAY = 2
+"""Past 0 and 1, so that an interval shows how little the data say, or that they contradict the model. An interval that
+reaches this far, on either side of 0, is open at that end."""
+_SWAYS_TRIED = [step / 500 for step in range(-500 * FURTHEST_SWAY, 500 * FURTHEST_SWAY + 1)]
 
 
 @dataclass(frozen=True)
@@ -106,7 +112,7 @@ def _interval(real: _Fit, pretend: Sequence[_Fit]) -> Estimate:
     estimate = real.real / real.expected
     low = next((sway for sway in _SWAYS_TRIED if sway < estimate and is_plausible(sway)), estimate)
     high = next((sway for sway in reversed(_SWAYS_TRIED) if sway > estimate and is_plausible(sway)), estimate)
-    return Estimate.of(estimate, low, high)
+    return Estimate.of(estimate, min(low, FURTHEST_SWAY), max(high, -FURTHEST_SWAY))
 
 
 class _Comparison:
@@ -122,8 +128,9 @@ class _Comparison:
         old, new = [before[p][1] for p in self.ids], [after[p][1] for p in self.ids]
         if len(self.ids) < 2 or not sum(old) or not sum(new):
             raise InvalidInput.at(label, "needs two products that both lists have, and sales of them in both logs")
-        if self._orders[0] == self._orders[1]:
-            raise InvalidInput.at(label, "both lists have the same order; the second needs the positions after it")
+        # Other widths shift the walking order of a fixture on which nothing has moved.
+        if self._orders[0] == self._orders[1] or self._levels(reset.before) == self._levels(reset.after):
+            raise InvalidInput.at(label, _SAME_ORDER)
 
         self._from_left, self._old_total, new_total = from_left, sum(old), sum(new)
         self._changes = [b / new_total - a / self._old_total for a, b in zip(old, new, strict=True)]
@@ -149,6 +156,10 @@ class _Comparison:
         while (product := names[product]) not in self._number:
             pass
         return self._number[product]
+
+    def _levels(self, category: Category) -> list[list[str]]:
+        levels = category.shelf.current_levels or [category.shelf.current_order or ()]
+        return [[product for product in level if product in self._number] for level in levels]
 
     def _households(self, category: Category) -> list[Household]:
         numbers = [self._number.get(product.id) for product in category.shelf.products]

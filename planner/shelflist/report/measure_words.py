@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from shelflist.planner import Measurement
+from shelflist.planner.measuring import FURTHEST_SWAY
 from shelflist.report.words import money, plural
 
 _POOL = "Pool more stores or categories, by repeating --before and --after."
@@ -16,7 +17,9 @@ def measurement_lines(measured: Measurement) -> Iterator[str]:
         yield "These data cannot tell the sway from 0: too few households bought several of the products that moved."
         yield _POOL
         return
-    yield f"Sway {_figure(sway.estimate)}, with a 90% interval of {_figure(sway.low)} to {_figure(sway.high)}."
+    low = _figure(sway.low) + " or less" * (sway.low <= -FURTHEST_SWAY)
+    high = _figure(sway.high) + " or more" * (sway.high >= FURTHEST_SWAY)
+    yield f"Sway {_figure(sway.estimate)}, with a 90% interval of {low} to {high}."
     if measured.finding == "sway":
         yield f"Sales followed the order of the shelf. Give the next plan --sway {measured.next_sway}"
     elif measured.finding == "unclear":

@@ -9,7 +9,7 @@ from shelflist.report.rows import shelf_rows
 
 _HEADER = (
     "place product_id name brand unit_profit current_place buyers_from_left buyers_from_right total_profit "
-    "level_from_top facings move instruction"
+    "level_from_top facings move instruction width"
 )
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
@@ -26,7 +26,8 @@ def shelf_csv(problem: Problem, evaluation: Evaluation) -> str:
         amounts = map(money_text, (sales.from_left, sales.from_right, sales.profit))
         move = (row.move.number, row.move.sentence()) if row.move else ("", "")
         standing = row.level, product.facings or 1
-        writer.writerow([row.place, *labels, money_text(product.profit), row.current_place, *amounts, *standing, *move])
+        profit, width = money_text(product.profit), product.width and money_text(product.width)
+        writer.writerow([row.place, *labels, profit, row.current_place, *amounts, *standing, *move, width])
     return "\ufeff" + text.getvalue()
 
 
