@@ -73,6 +73,7 @@ def test_a_person_gets_the_headline_in_round_figures_and_sees_progress():
     os.close(screen)
     assert re.search(b"Testing on held-out|Searching|Best ", seen)
     phrases = ["5 Jan to 5 Apr 2026", "Held-out gain  +", "90% range", "Rule of thumb", "Half the sway", "Measured"]
+    phrases += ["luck in which shelf the search picked"]
     phrases += ["Double the sway", "70% enter from the right", "70% enter from the left", "best in the model"]
     assert [phrase for phrase in phrases if phrase not in printed] == []
     assert re.findall(r"\d\.\d{3,}(?![\d%])", printed) == []
@@ -114,7 +115,7 @@ def test_a_thin_log_gets_a_message_and_no_promise(write, tmp_path, rows, phrase)
     tables += "--purchases", write("log.csv", "household,sku", *rows)
     done = shelflist("plan", *tables, "--left-share", 0.8, "--report", tmp_path / "r.html")
     assert (done.returncode, phrase in done.stdout, "Held-out gain  +" in done.stdout) == (0, True, False)
-    assert re.search("Moves +(None yet|Every product stays)", done.stdout)
+    assert re.search("Moves +(Move nothing yet|Every product stays)", done.stdout)
     assert phrase in (tmp_path / "r.html").read_text("utf-8")
 
 
@@ -124,13 +125,42 @@ def test_pins_that_conflict_end_with_4(write):
     assert (done.returncode, "No shelf obeys the rules" in done.stdout) == (4, True)
 
 
+def test_a_cap_too_low_for_the_rules_says_what_to_do_and_a_higher_one_why_to_move(write):
+    products = write("p.csv", "id,profit,brand,position", "a,1,X,1", "b,1,Y,2", "c,1,X,3")
+    asked = "plan", "--products", products, "--purchases", write("log.csv", "household,sku", "1,a", "1,b")
+    low, high = (shelflist(*asked, "--block-by", "brand", "--max-moves", cap) for cap in (0, 1))
+    assert (low.returncode, "Raise --max-moves" in low.stdout, "constraints[" in low.stdout) == (4, True, False)
+    assert "Lift 1 of 3 products. Today's shelf breaks 1 of the rules." in high.stdout
+
+
+def test_a_plans_csv_is_the_list_after_the_reset_once_todays_places_are_gone(tmp_path):
+    products, table = ROOT / "examples/products.csv", tmp_path / "plan.csv"
+    shelflist("plan", "--products", products, "--purchases", PURCHASES, "--time-limit", 0.5, "--csv", table)
+    rows = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
+
+    def measured_without(column):
+        with table.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, [name for name in rows[0] if name != column], extrasaction="ignore")
+            writer.writeheader()
+            writer.writerows(rows)
+        return shelflist("measure", "--before", products, PURCHASES, "--after", table, PURCHASES)
+
+    unmoved, moved = measured_without("width"), measured_without("current_place")
+    assert (unmoved.returncode, 'delete its "current_place"' in unmoved.stderr) == (2, True)
+    assert (moved.returncode, '"place" as position' in moved.stderr, '"width" as width' in moved.stderr) == (
+        0,
+        True,
+        True,
+    )
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["plan", *TABLES, "--sway", 1.5], "--sway: expected a share from 0 to 1"),
         (["import", *TABLES, "--sway", "-1"], "--sway: expected a share from 0 to 1"),
         (["import", "--products", PRODUCTS, "--buyers", PURCHASES, "--sway", 0.1], "--sway needs --purchases"),
-        (["plan", *TABLES, "--column", "position=", "--max-moves", 3], "error: --max-moves: "),
+        (["plan", *TABLES, "--column", "position=", "--max-moves", 3], "needs a position column"),
         (["plan", *TABLES, "--report", "nowhere/r.html"], "cannot write"),
         (["measure", *["--before", PRODUCTS, PURCHASES] * 2, "--after", PRODUCTS, PURCHASES], "for each --before"),
     ],

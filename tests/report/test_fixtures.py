@@ -102,6 +102,13 @@ def test_the_planogram_is_to_scale_and_legible_at_any_size(show, size, levels, w
     assert page.locator("#planograms .entrance").count() == 4
 
 
+def test_on_paper_each_part_says_which_shelf_it_shows(show):
+    page = show(shelf_page(*shuffled(40, 4)))
+    page.emulate_media(media="print")
+    for picture, name in (("#current", "Current shelf"), ("#shelf", "This shelf")):
+        assert {text.split(",")[0] for text in page.locator(f"{picture} h3").all_inner_texts()} == {name}
+
+
 def test_names_stay_text_on_a_planogram(show):
     names = ['"><img src=x>', "<script>document.title=1</script>", "W" * 300]
     products = [{"id": name, "name": name, "brand": name, "profit": 1} for name in names]

@@ -130,7 +130,7 @@ def test_names_stay_text_on_a_plans_page(show, hostile):
 def test_an_open_gap_is_rounded_up_and_set_against_the_gain():
     amounts = {"profit": "1010", "upper_bound": "1011.001", "current_profit": "1000"}
     solution = Solution(status="feasible", **{name: Decimal(value) for name, value in amounts.items()})
-    assert words.proof(solution, constrained=False) == (
+    assert words.proof(Problem([{"id": "a", "profit": 1}], []), solution) == (
         "In the model no shelf earns more than 1,011.01, so this one is at most 1.01 short of the best "
         "(10.1% of its gain there)."
     )

@@ -1,7 +1,6 @@
 """Results for a person at a terminal."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -34,9 +33,9 @@ class Display:
         if solution.status == "infeasible":
             self._conflict(solution)
         else:
-            self._line(words.proof(solution, figures, constrained=bool(self._problem.constraints)))
+            self._line(words.proof(self._problem, solution, figures))
         if solution.constraint_cost:
-            self._line(words.rules_cost(solution.constraint_cost, figures))
+            self._line(words.rules_cost(self._problem, solution.constraint_cost, figures))
         self._footer(solution, evaluation)
 
     def decision(self, decision: Decision, evaluation: Evaluation | None) -> None:
@@ -46,8 +45,7 @@ class Display:
         )
         if evaluation is not None:
             # The answer may turn on the last digit, so the profit keeps them all.
-            places = max(2, words.places_of([evaluation.profit]))
-            self._shelf(evaluation, replace(Figures.of(evaluation), money_places=places))
+            self._shelf(evaluation, Figures.of(evaluation), exact=True)
         if decision.answer == "yes":
             self._line(f"Yes: this shelf earns at least {wanted}.", "bold green")
         elif decision.answer == "no":
@@ -75,9 +73,9 @@ class Display:
             self._line(f"Products in each independent hard part: {listed(list(map(str, found.component_sizes)))}.")
             self._line(f"The buyers that make it hard: {self._buyers(found.hard_buyers)}.")
 
-    def _shelf(self, evaluation: Evaluation, figures: Figures) -> None:
+    def _shelf(self, evaluation: Evaluation, figures: Figures, *, exact: bool = False) -> None:
         self._table(evaluation, figures)
-        self._line(f"Profit {figures.money(evaluation.profit)}", "bold")
+        self._line(f"Profit {(words.amount if exact else figures.money)(evaluation.profit)}", "bold")
         if self._problem.current_order == evaluation.shelf:
             self._line("This is the current shelf.")
         elif evaluation.current_profit is not None and evaluation.gain is not None:
@@ -126,8 +124,11 @@ class Display:
             self._line("")
 
     def _conflict(self, result: Solution | Decision) -> None:
-        self._line(f"No shelf obeys the rules: {result.explanation}.", "bold red")
+        self._no_shelf_obeys(result)
         self._line(f"In conflict: {', '.join(f'constraints[{index}]' for index in result.conflict or ())}.")
+
+    def _no_shelf_obeys(self, result: Solution | Decision) -> None:
+        self._line(f"No shelf obeys the rules: {result.explanation}.", "bold red")
 
     def _footer(self, result: Solution | Decision, evaluation: Evaluation | None) -> None:
         if evaluation is not None and evaluation.gain:

@@ -21,7 +21,7 @@ from shelflist.cli.progress import Update, live_line, standing
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
 from shelflist.files import problem_json
 from shelflist.files.disk import check_writable
-from shelflist.model import Options, evaluate
+from shelflist.model import InvalidInput, Options, evaluate
 from shelflist.model.bulk import collection_paused
 from shelflist.report.words import plural
 
@@ -107,8 +107,8 @@ def plan(
         else:
             categories = [planner.read_category(products, purchases, store=store, **common)]
         gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
-    for category in categories[:1]:
-        capped(category.shelf, max_moves)  # Without a current shelf, the error names the flag.
+    if max_moves is not None and any(category.shelf.current_order is None for category in categories):
+        raise InvalidInput.at("--max-moves", f"moves count from today's shelf, so {products} needs a position column")
     if per_store:
         each_store = [path for each in categories for path in astuple(pictures.of_store(each.sales.store))]
         for path in each_store:

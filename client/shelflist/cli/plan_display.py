@@ -10,7 +10,7 @@ from shelflist.cli.plain_text import harmless
 from shelflist.model import evaluate
 from shelflist.planner import Plan
 from shelflist.report import words
-from shelflist.report.plan_words import PlanWords
+from shelflist.report.plan_words import RANGE_COVERS, PlanWords
 
 _WIDEST = 110
 _LONGEST_BAR = 24
@@ -25,7 +25,7 @@ class PlanDisplay(Display):
     def whole(self) -> None:
         plan, said = self._plan, self._words
         if plan.solution.shelf is None:
-            self.solution(plan.solution, None)
+            self._without_shelf()
             return
         self._table(evaluate(plan.problem, plan.solution.shelf), words.USUAL, sold="Units")
         self._facts(
@@ -36,9 +36,11 @@ class PlanDisplay(Display):
             ("Till", said.till(), ""),
             ("Held-out gain", said.headline(), _STYLES.get(plan.verdict, "bold")),
             ("", said.reason(), ""),
+            *[("", RANGE_COVERS, "")] * said.has_range,
             *[("Rule of thumb", said.rule_of_thumb(), "")] * said.has_figures,
+            *[("", said.behind_rule_of_thumb(), "yellow")] * bool(said.behind_rule_of_thumb()),
             *(("What if" * (not row), f"{case}: {gain}", "") for row, (case, gain) in enumerate(said.what_ifs())),
-            ("Moves", f"{said.moves()} {said.other_moves()}", ""),
+            ("Moves", " ".join(filter(None, [said.moves(), said.broken_today(), said.other_moves()])), ""),
             *(("", bar, "") for bar in self._chart()),
             *[("Next", said.advice().replace("`", ""), "")] * bool(said.advice()),
         )
@@ -53,10 +55,22 @@ class PlanDisplay(Display):
         solution = self._plan.solution
         self._line(self._plan.problem.name or "", "bold")
         if solution.shelf is None:
-            self.solution(solution, None)
+            self._without_shelf()
         else:
             style = _STYLES.get(self._plan.verdict, "bold")
             self._facts(("Till", self._words.till(), ""), ("Held-out gain", self._words.headline(), style))
+            if solution.explanation:
+                self._facts(("Search", f"{solution.explanation}.", "yellow"))
+
+    def _without_shelf(self) -> None:
+        """A planner has no problem file, so a conflict's indexes would tell her nothing."""
+        solution, rules = self._plan.solution, self._plan.problem.constraints
+        if solution.status != "infeasible":
+            self.solution(solution, None)
+            return
+        self._no_shelf_obeys(solution)
+        if any(rules[index].kind == "moves" for index in solution.conflict or ()):
+            self._line("Raise --max-moves, or leave it out.")
 
     def _facts(self, *facts: tuple[str, str, str]) -> None:
         """Each is a label, a text and the text's style. Only a terminal gets them wrapped."""

@@ -81,7 +81,7 @@ def read_category(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Category:
-    listed = read_products(str(products), reading, block_by)
+    listed = read_products(str(products), reading, _columns(block_by))
     (sales,) = read_sales(purchases, listed, reading, store=store)
     return Category(empty_problem(listed, name), sales)
 
@@ -95,7 +95,7 @@ def read_stores(
     reading: Reading = _PLAIN,
 ) -> Iterator[Category]:
     """The category in each store of the log."""
-    listed = read_products(str(products), reading, block_by)
+    listed = read_products(str(products), reading, _columns(block_by))
     for sales in read_sales(purchases, listed, reading, per_store=True):
         title = f"{name}, store {sales.store}" if name else f"Store {sales.store}"
         yield Category(empty_problem(listed, title), sales)
@@ -194,6 +194,11 @@ def plan_category(
         gain_by_moves=gain_by_moves(solution, with_other_caps),
         seconds=round(time.monotonic() - started, 6),
     )
+
+
+def _columns(names: Sequence[str]) -> Sequence[str]:
+    """A lone name is a sequence too, but of letters."""
+    return [names] if isinstance(names, str) else names
 
 
 def _turns(count: int, seconds: float, shortest: float, stop: threading.Event | None) -> Iterator[float]:

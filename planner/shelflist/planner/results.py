@@ -80,7 +80,7 @@ class Plan:
 
     @property
     def verdict(self) -> Verdict:
-        """`gain` or `loss` only when the whole range lies on that side of zero. `none`: the order changes nothing."""
+        """`gain` or `loss` only when the whole range lies on that side of zero. `none`: no change was found."""
         gain = self.held_out_gain
         if gain is None:
             return "untested"

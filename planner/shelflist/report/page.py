@@ -14,7 +14,7 @@ from shelflist.model.money import EXACT, tidy
 from shelflist.model.phrases import Phrases
 from shelflist.planner import Plan
 from shelflist.report import moves, planogram, words
-from shelflist.report.plan_words import PlanWords
+from shelflist.report.plan_words import RANGE_COVERS, PlanWords
 from shelflist.report.ranges import Scale
 from shelflist.report.rows import shelf_rows
 from shelflist.report.words import Figures
@@ -39,7 +39,8 @@ def plan_page(plan: Plan) -> str:
         raise InvalidInput.at("plan", f"there is no shelf to show: the search ended as {plan.solution.status}")
     facts = _shelf_facts(plan.problem, evaluate(plan.problem, plan.solution.shelf), plan.solution)
     scale = Scale.spanning([gain for gain in (plan.held_out_gain, plan.rule_of_thumb_gain) if gain])
-    return _render("plan.html", facts | {"plan": plan, "said": PlanWords(plan), "scale": scale}, words.USUAL)
+    facts.update(plan=plan, said=PlanWords(plan), scale=scale, range_covers=RANGE_COVERS)
+    return _render("plan.html", facts, words.USUAL)
 
 
 def _render(template: str, facts: dict[str, Any], figures: Figures) -> str:

@@ -11,13 +11,14 @@ from shelflist.planner.unsold import places_unsold
 from shelflist.report import words
 from shelflist.report.words import money, plural, share
 
+RANGE_COVERS = "The range covers chance in who shops, not a wrong sway or luck in which shelf the search picked."
+
 _TITLES = {
     "unclear": "The log is too thin to show a gain",
     "none": "Nothing to gain",
     "untested": "Not tested",
 }
-
-
+_FEW_CHOOSERS = 100
 _MOST_OF_IT = 60
 """The sentence about moves names the fewest that earn this percentage of the gain."""
 
@@ -36,6 +37,7 @@ class PlanWords:
         self.baseline = "today's shelf" if plan.problem.current_order else "an average order"
         self.shows_change = plan.verdict in ("gain", "loss")
         """The whole range lies on one side of zero, so the estimate may be the headline."""
+        self.has_range = bool(plan.held_out_gain and plan.held_out_gain.low < plan.held_out_gain.high)
         self.has_figures = plan.verdict != "none"
 
     def period(self) -> str | None:
@@ -63,8 +65,11 @@ class PlanWords:
         gain = self._plan.held_out_gain
         if gain and self.shows_change:
             return money(gain.estimate, signed=True)
+        if self._plan.verdict == "none" and self._plan.solution.status != "optimal":
+            return "No gain was found"
         # A long log that shows no gain is not thin: it says that there is little to gain.
-        precise = gain and 0 < 200 * (gain.high - gain.low) < self._till.profit and self._till.choosers >= 100
+        is_long = self._till.choosers >= _FEW_CHOOSERS
+        precise = gain and is_long and 0 < 200 * (gain.high - gain.low) < self._till.profit
         is_thin = self._plan.fully_tested and not precise
         return "No clear gain" if self._plan.verdict == "unclear" and not is_thin else _TITLES[self._plan.verdict]
 
@@ -79,14 +84,15 @@ class PlanWords:
         gain = self._plan.held_out_gain
         if gain and self.shows_change:
             return f"{words.gain(gain.estimate, self._till.profit)} over {self.baseline}; 90% range {self.range(gain)}"
-        return self.title() + (f": the 90% range is {self.range(gain)}" if gain and gain.low < gain.high else "")
+        return self.title() + (f": the 90% range is {self.range(gain)}" if gain and self.has_range else "")
 
     def reason(self) -> str:
         """Why the headline says what it does."""
         plan, shopper = self._plan, self._shopper
         if plan.verdict == "gain":
             swayed = share(plan.assumptions.sway)
-            return f"Tested on {shopper}s that the plan was not made from, if the order sways {swayed} of purchases."
+            tested = f"Tested on {shopper}s that the plan was not made from, if the order sways {swayed} of purchases."
+            return tested + " There was time to test only some of them." * (not plan.fully_tested)
         if plan.verdict == "loss":
             cause = "Obeying the rules costs profit" if plan.problem.constraints else "This shelf does worse"
             return f"{cause} against {self.baseline}, on {shopper}s that the plan was not made from."
@@ -104,7 +110,16 @@ class PlanWords:
             return f"No {shopper} bought two different products, so the log shows no choice for the order to sway."
         if not plan.assumptions.sway:
             return "At a sway of 0, the order changes no purchase."
-        return f"No order was found that earns more than {self.baseline}."
+        if cap_of(plan.problem) == 0:
+            return "The cap on moves is 0, so no product may move."
+        order = f"order that obeys {words.rules_name(plan.problem)}" if plan.problem.constraints else "order"
+        found = f"No {order} was found that earns more than {self.baseline}."
+        if plan.solution.status != "optimal":
+            return f"{found} A longer time limit may find one."
+        few = (
+            f" Only {plural(self._till.choosers, shopper)} bought more than one product; a longer log may show a gain."
+        )
+        return found + few * (self._till.choosers < _FEW_CHOOSERS)
 
     def rule_of_thumb(self) -> str:
         gain = self._plan.rule_of_thumb_gain
@@ -118,6 +133,15 @@ class PlanWords:
         if (cap := cap_of(problem)) is None:
             return ends + ", ignoring the rules" * ignores
         return f"{ends}, in at most {plural(cap, 'move')}" + ", ignoring the other rules" * ignores
+
+    def behind_rule_of_thumb(self) -> str:
+        """Only where that shelf obeys the rules, so that the two may be compared."""
+        plan, gain = self._plan, self._plan.held_out_gain
+        is_behind = gain and plan.verdict == "gain" and gain.estimate < plan.rule_of_thumb_gain.estimate
+        if not is_behind or any(rule.kind != "moves" for rule in plan.problem.constraints):
+            return ""
+        longer = " A longer time limit may help." * (plan.solution.status != "optimal")
+        return f"The plan did not beat the rule of thumb in the test.{longer}"
 
     def what_ifs(self) -> list[tuple[str, str]]:
         """Each case with its gain. Where no gain is shown, neither is twice that gain."""
@@ -136,15 +160,19 @@ class PlanWords:
 
     def is_only_a_guess(self) -> bool:
         """Neither a gain nor a broken rule is a reason to move anything."""
+        return self._plan.verdict in ("unclear", "untested") and not self.broken_today()
+
+    def broken_today(self) -> str:
         problem, today = self._plan.problem, self._plan.problem.current_order
-        return self._plan.verdict in ("unclear", "untested") and not (today and broken_constraints(problem, today))
+        broken = broken_constraints(problem, today) if today else ()
+        return f"Today's shelf breaks {len(broken):,} of the rules." if broken else ""
 
     def moves(self) -> str:
         moves, size = self._plan.solution.moves, len(self._plan.problem.products)
         if moves is None:
             return "The product list has no positions, so there is no shelf to compare with."
         if moves and self.is_only_a_guess():
-            return f"None yet. The shelf above is the model's best guess, and takes {plural(moves, 'move')}."
+            return f"Move nothing yet. The shelf above is the model's best guess, and takes {plural(moves, 'move')}."
         return f"{words.lifts(moves, size)}." if moves else "Every product stays where it is."
 
     def moves_shares(self) -> list[MovesShare]:
@@ -178,13 +206,13 @@ class PlanWords:
 
     def search(self) -> str:
         solution = self._plan.solution
-        sentences = [words.proof(solution, constrained=bool(self._plan.problem.constraints))]
+        sentences = [words.proof(self._plan.problem, solution)]
         if solution.explanation:
             sentences.append(f"{solution.explanation}.")
         elif solution.gap and solution.gain and solution.gap > solution.gain / 2:
             sentences.append("A longer time limit may find more.")
         if solution.constraint_cost:
-            sentences.append(words.rules_cost(solution.constraint_cost))
+            sentences.append(words.rules_cost(self._plan.problem, solution.constraint_cost))
         if solution.gain and solution.gain > 0:
             sentences.append(
                 f"The model's own gain, {money(solution.gain, signed=True)}, is on the shoppers that the plan was "
@@ -196,7 +224,7 @@ class PlanWords:
         till = self._till
         facts = [
             f"Each product's units, which {self.baseline} sells exactly in the model.",
-            f"What each of {self.shoppers()} bought; {till.choosers:,} bought more than one product.",
+            f"The purchases of {self.shoppers()}; {till.choosers:,} bought more than one product.",
             f"Each product's profit{' and place' * bool(self._plan.problem.current_order)}, from the product list.",
         ]
         if till.units_without_household:

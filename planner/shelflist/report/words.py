@@ -103,8 +103,13 @@ def left_out(problem: Problem) -> str:
     )
 
 
-def proof(solution: Solution, figures: Figures = USUAL, *, constrained: bool) -> str:
-    shelf = "shelf that obeys the rules" if constrained else "shelf"
+def rules_name(problem: Problem) -> str:
+    """Someone who gave only `--max-moves` knows of no rules."""
+    return "the cap on moves" if all(rule.kind == "moves" for rule in problem.constraints) else "the rules"
+
+
+def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str:
+    shelf = f"shelf that obeys {rules_name(problem)}" if problem.constraints else "shelf"
     if solution.status == "optimal":
         return f"Proved the best in the model: no {shelf} earns more."
     if solution.upper_bound is None or solution.gap is None or solution.profit is None:
@@ -118,13 +123,14 @@ def proof(solution: Solution, figures: Figures = USUAL, *, constrained: bool) ->
     )
 
 
-def rules_cost(cost: ConstraintCost, figures: Figures = USUAL) -> str:
-    without = figures.money(cost.unconstrained_profit)
+def rules_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
+    without, rules = figures.money(cost.unconstrained_profit), rules_name(problem)
+    costs, them = ("The rules cost", "them") if rules == "the rules" else ("The cap on moves costs", "it")
     if not cost.exact:
         return (
-            f"The rules cost between {figures.at_least(cost.at_least)} and {figures.at_most(cost.at_most)}. "
-            f"The best shelf found without them earns {without}."
+            f"{costs} between {figures.at_least(cost.at_least)} and {figures.at_most(cost.at_most)}. "
+            f"The best shelf found without {them} earns {without}."
         )
     if not cost.at_most:
-        return "The rules cost nothing: no shelf earns more without them."
-    return f"The rules cost {figures.money(cost.at_most)}: without them the best shelf earns {without}."
+        return f"{costs} nothing: no shelf earns more without {them}."
+    return f"{costs} {figures.money(cost.at_most)}: without {them} the best shelf earns {without}."
