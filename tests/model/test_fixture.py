@@ -1,5 +1,6 @@
 """Levels and moves in the model."""
 
+import itertools
 import json
 import random
 
@@ -9,7 +10,7 @@ import pytest
 from brute_force import allows, levels_in, moves_to, pricer, random_variant, walk_of
 from running_server import ROOT
 from shelflist.model import InvalidInput, Problem, evaluate
-from shelflist.model.fixture import lifted
+from shelflist.model.fixture import lifted, longest_rise
 from shelflist.model.reduction import reduce_problem
 
 SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/problem.schema.json").read_text()))
@@ -97,3 +98,18 @@ def test_capping_moves_leaves_the_problem_as_it_was():
     problem = Problem(PRODUCTS, [], **ROW)
     assert problem.with_max_moves(0) == Problem(PRODUCTS, [], [{"kind": "moves", "max": 0}], **ROW)
     assert problem.constraints == ()
+
+
+def test_the_longest_rise_has_the_most_preferred_numbers_of_any_that_long():
+    for seed in range(300):
+        rng = random.Random(seed)
+        numbers, preferred = rng.sample(range(7), 7), set(rng.sample(range(7), 3))
+        subsets = (part for size in range(8) for part in itertools.combinations(numbers, size))
+        rises = {part: (len(part), len(preferred.intersection(part))) for part in subsets if [*part] == sorted(part)}
+        assert rises[tuple(longest_rise(numbers, preferred))] == max(rises.values())
+
+
+def test_a_product_that_ends_where_it_began_is_not_lifted_on_a_tie():
+    products = [{"id": name, "profit": 1} for name in "abc"]
+    problem = Problem.from_dict({"products": products, "buyers": [], "current_shelf": list("abc")})
+    assert lifted(problem, "cba") == ("c", "a")

@@ -223,3 +223,10 @@ def test_classify_names_only_the_buyers_in_conflict():
     accepts = [("left", "ab"), ("left", "cd"), ("right", "cd"), ("right", "b")]
     found = classify(Problem(products, [{"rule": "satisficing", "enters": s, "accepts": list(a)} for s, a in accepts]))
     assert (found.complexity, found.hard_buyers, found.component_sizes) == ("np-hard", (1, 2), (2,))
+
+
+def test_a_profit_past_the_ideal_is_refuted_by_that_alone(drinks):
+    session = Session(drinks)
+    session.solve()
+    decision = session.decide(10**9)
+    assert (decision.answer, decision.method) == ("no", "ideal profit")

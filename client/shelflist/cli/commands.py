@@ -98,7 +98,7 @@ def decide(
         _display(problem).decision(decision, model.evaluate(problem, decision.shelf) if decision.shelf else None)
     if proof is not None:
         written = [path for path in (proof / "formula.cnf", proof / "proof.drat") if path.exists()]
-        say(f"Wrote {written[0]} and {written[1]}" if written else "Nothing was refuted, so no proof was written.")
+        say(f"Wrote {written[0]} and {written[1]}" if written else "No proof was written.")
     return Exit.OUT_OF_TIME if decision.answer == "unknown" else Exit.ANSWERED
 
 

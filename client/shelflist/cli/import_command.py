@@ -51,7 +51,7 @@ def import_tables(
     dialect: Dialect,
     output: Path | None,
 ) -> None:
-    """Make a problem from CSV, TSV or xlsx tables."""
+    """Make a problem from tables: a product list, and a purchase log or a list of buyers."""
     from shelflist.files import tables
 
     if (buyers is None) == (not purchases):

@@ -3,8 +3,8 @@
 One row is a fixture of one level.
 """
 
-from bisect import bisect_left
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Container, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -50,18 +50,24 @@ def lifted(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
     current = problem.current_levels or (problem.checked_shelf(None),)
     place = {product: index for index, product in enumerate(product for level in current for product in level)}
     row = [product for level in levels_of(problem, shelf) for product in level]
-    staying = set(longest_rise([place[product] for product in row]))
+    # A product that ends where it began, as a pinned one does, is lifted only if that saves a move.
+    unmoved = {index for index, product in enumerate(row) if place[product] == index}
+    staying = set(longest_rise([place[product] for product in row], unmoved))
     return tuple(product for product in row if place[product] not in staying)
 
 
-def longest_rise(numbers: Sequence[int]) -> list[int]:
-    """A longest rising subsequence of distinct numbers."""
+def longest_rise(numbers: Sequence[int], preferred: Container[int] = ()) -> list[int]:
+    """A longest rising subsequence of distinct numbers, and of those one with the most `preferred`."""
     tails: list[int] = []
+    scores: list[int] = []
+    """Of the best subsequence that ends in each tail. Both lists rise."""
     previous: dict[int, int | None] = {}
     for number in numbers:
-        length = bisect_left(tails, number)
-        previous[number] = tails[length - 1] if length else None
-        tails[length : length + 1] = [number]
+        slot = bisect_left(tails, number)
+        previous[number] = tails[slot - 1] if slot else None
+        score = (scores[slot - 1] if slot else 0) + len(numbers) + 1 + (number in preferred)
+        outdone = bisect_right(scores, score, slot)
+        tails[slot:outdone], scores[slot:outdone] = [number], [score]
     rise, last = [], tails[-1] if tails else None
     while last is not None:
         rise.append(last)

@@ -34,7 +34,7 @@ def is_loopback(host: str) -> bool:
 
 def check_token(token: str, setting: str) -> str:
     if not token or not all("!" <= character <= "~" for character in token):
-        raise InvalidInput.at(setting, "a token is one or more printable ASCII characters, with no spaces")
+        raise InvalidInput.at(setting, "expected one token: printable ASCII characters, with no spaces or line breaks")
     return token
 
 

@@ -71,7 +71,10 @@ class Session:
             findings.seconds_deciding += time.monotonic() - started
         if findings not in self._checked:
             self._checked[findings] = self._rechecker.solution(findings)
-        return self._checked[findings].decision(min_profit, _since(started))
+        known = self._checked[findings]
+        if allowed < 0 and not (known.fast_path or known.conflict):
+            known = replace(known, method="ideal profit")  # Whatever found the shelf had no part in this "no".
+        return known.decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
         """False when the query takes only the fast path, known results, or a few milliseconds of exact work."""

@@ -101,3 +101,12 @@ def test_dates_are_never_guessed(tables, cells):
 
 def test_the_order_of_day_and_month_can_be_given(tables):
     assert tables.sales(dated("04/03/2025"), date_order="mdy").first_day == date(2025, 4, 3)
+
+
+def test_a_wrong_store_is_named_without_a_word_on_dates(tables):
+    log = "date,store,customer,sku\n2025-01-02,North,h,k1\n"
+    with pytest.raises(InvalidInput, match='did you mean "North"'):
+        tables.sales(log, store="Nort")
+    assert not any("no row has a date" in note for note in tables.notes)
+    with pytest.raises(InvalidInput, match="its id as text"):
+        tables.sales(log, store=3)

@@ -64,10 +64,10 @@ def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = 
         lines, shelf = [order], _ids(order)
     else:
         lines = []
-    constraints = [block for role in block_roles for block in placement.blocks(table, rows, role, len(block_by) > 1)]
-    constraints += placement.pins(table, rows, lines, check)
     placing = ["position", "pinned", *(fixture.ROLES if levels else ())]
     table.describe(list(dict.fromkeys(["id", *profit_roles, "name", "brand", *placing, *block_roles])))
+    constraints = [block for role in block_roles for block in placement.blocks(table, rows, role, len(block_by) > 1)]
+    constraints += placement.pins(table, rows, lines, check)
     check.finish()
     for warning in check.warnings:
         reading.warn(warning)

@@ -41,6 +41,8 @@ def read_log(
 ) -> Log:
     """With the lines' units and the stores' days, or else with the households' trips."""
     paths = _paths(purchases)
+    if not isinstance(store, str | None):
+        raise InvalidInput.at("store", f"expected its id as text, got {shown(store)}")
     settings = Settings(store, per_store or store is not None, with_trips=not with_units, with_days=with_units)
     needs = [["household", "basket"], ["product"], *[["store"]] * settings.by_store]
     kind, sheets = Kind(ROLES, needs, [["household"]], may_span_sheets=True), deepcopy(listed.sheets)
@@ -152,7 +154,7 @@ def _summarise(name: str, stores: Collection[Store], scan: Scan, listed: Product
             cause += ". If either has another column of ids, name it with --column product=NAME or --column id=NAME"
         raise InvalidInput.at(name, f"none of its {rows:,} rows is a household's purchase of a listed product: {cause}")
     note, used = table.reading.note, sum(len(household.bought) for household in households)
-    buyers = "baskets" if settings.by_basket else "households"
+    buyers = ("basket" if settings.by_basket else "household") + "s" * (len(households) > 1)
     note(f"{name}: read {rows:,} rows, and used {used:,} purchases by {len(households):,} {buyers}")
     if not settings.with_trips:
         counted = Counter(

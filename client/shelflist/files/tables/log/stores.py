@@ -68,7 +68,7 @@ def sort_into_stores(name: str, scan: Scan, reading: Reading) -> dict[str, Store
         _set_trips(scan, households.values(), owners)
     if repeated := repeated_baskets(scan):
         reading.warn(f"{name}: {repeated:,} baskets stand in more than one file or sheet; do their periods overlap?")
-    if settings.with_days and any("date" in part.table.column for part in scan.parts):
+    if settings.with_days and stores and any("date" in part.table.column for part in scan.parts):
         _set_days(name, scan, {cell: stores[store] for cell, store in store_names.items() if store in stores}, reading)
     return dict(sorted(stores.items()))
 
