@@ -91,11 +91,13 @@ class _Portfolio:
     def _local_search(self, component: ComponentBounds, core: int) -> Task:
         search, tuning = local_search.LocalSearch(component, self._effort.options.seed * 1024 + core), self._tuning
 
-        rugged = component.reduced.fixture is not None and component.reduced.size > tuning.small_fixture
+        size, has_levels = component.reduced.size, component.reduced.fixture is not None
 
         def share(elapsed: float) -> float:
-            if rugged and elapsed > tuning.spare_search_delay:
+            if has_levels and size > tuning.small_fixture and elapsed > tuning.spare_search_delay:
                 return tuning.fixture_search_share
+            if size > tuning.short_row and elapsed > tuning.long_row_delay:
+                return tuning.long_row_search_share
             if core:
                 return tuning.spare_search_share if elapsed > tuning.spare_search_delay else 0
             promise = (tuning.search_patience * search.seconds_at_last_gain + 0.005) / (search.seconds + 1e-9)
@@ -118,20 +120,24 @@ class _Portfolio:
     def _maxsat(self, component: ComponentBounds) -> Task:
         run, tuning = engine_runs.EngineRun(component, self._effort), self._tuning
         self._maxsat_runs.append(run)
+        few_groups = len(component.reduced.groups) <= tuning.few_groups
         weights = cache(partial(_distinct_costs, component.reduced))
 
         def share(elapsed: float) -> float:
+            if elapsed < tuning.alone_seconds:
+                return 0
             own_gap, least_gap = component.ceiling - run.bound, component.ceiling - component.bound
-            too_fine = least_gap * tuning.finest_gap < component.ceiling
-            if elapsed < (tuning.alone_seconds if too_fine else tuning.maxsat_delay):
+            suited = least_gap * tuning.finest_gap < component.ceiling or weights() <= tuning.few_weights
+            if not suited and elapsed < tuning.maxsat_delay:
                 return 0
             cores_taken = sum(other.active for other in self._maxsat_runs) >= self._cores
             if not run.active and (cores_taken or self._effort.clock.left < tuning.maxsat_delay):
                 return 0
-            keeps_up = run.bound and own_gap <= tuning.keeping_up * least_gap
-            if too_fine or keeps_up or weights() <= tuning.few_weights:
+            if suited or (run.bound and own_gap <= tuning.keeping_up * least_gap):
                 return tuning.leading_maxsat_share
-            return tuning.trial_maxsat_share if elapsed < tuning.trial_seconds else tuning.trailing_maxsat_share
+            if elapsed > tuning.trial_seconds:
+                return tuning.trailing_maxsat_share
+            return tuning.leading_maxsat_share if few_groups else tuning.trial_maxsat_share
 
         return Task(component, run.steps(), share, run.rest)
 

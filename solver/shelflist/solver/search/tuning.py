@@ -35,6 +35,10 @@ class Tuning:
     small_fixture: int = 30
     fixture_search_share: float = 1.5
     """On each core, past that many products. A proof is out of reach there, and better shelves keep coming."""
+    short_row: int = 150
+    long_row_delay: float = 1.5
+    long_row_search_share: float = 0.7
+    """The same for a longer row that is not proved by then."""
 
     # The relaxation, and branching on it.
     most_rows: int = 12_000_000
@@ -58,13 +62,15 @@ class Tuning:
     maxsat_delay: float = 0.15
     """What the other methods settle within this many seconds never pays for starting a process."""
     few_weights: int = 24
-    """With so few distinct costs, each core pays off whole literals, and MaxSAT is at its best."""
+    """With so few distinct costs, each core pays off whole literals, so MaxSAT leads at once."""
     finest_gap: int = 2**18
-    """A gap that many times smaller than the loss is lost in floating point, so MaxSAT leads at once."""
+    """A gap that many times smaller than the loss is lost in floating point, so MaxSAT leads there too."""
     keeping_up: float = 1.1
     """MaxSAT also leads while its own gap is within this factor of the best."""
     leading_maxsat_share: float = 4
     trial_seconds: float = 2
+    few_groups: int = 80
+    """So few need few cores, where branching can crawl over the last of a gap. MaxSAT leads for its whole trial."""
     trial_maxsat_share: float = 0.3
     trailing_maxsat_share: float = 0.04
 
