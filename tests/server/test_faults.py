@@ -1,5 +1,6 @@
 """Load, deadlines, cancellation, dying workers and shutdown."""
 
+import json
 import random
 import signal
 import subprocess
@@ -167,9 +168,12 @@ def test_seconds_must_be_a_number(flag):
     assert (done.returncode, f"{flag}: expected seconds" in done.stderr) == (2, True)
 
 
-def test_a_batch_whose_client_is_killed_counts_as_cancelled(small):
-    with subprocess.Popen(command("batch", "-", "--server", small.address), stdin=subprocess.PIPE) as batch:
-        wait_until(lambda: small.metric("shelflist_calls_running"))
+def test_a_batch_whose_client_is_killed_counts_as_cancelled(small, hard):
+    """A query must be open: gRPC may tell of the stream's end first, and a batch that owes nothing is then complete."""
+    words = command("batch", "-", "--server", small.address, "--time-limit", 3600)
+    with subprocess.Popen(words, stdin=subprocess.PIPE, text=True) as batch:
+        print(json.dumps({"id": "slow", "problem": hard}), file=batch.stdin, flush=True)
+        wait_until(lambda: small.metric("shelflist_searches_running"))
         batch.kill()
     wait_until(lambda: small.metric("shelflist_calls_total"))
     assert small.metric('shelflist_calls_total{code="CANCELLED"') == 1
