@@ -18,7 +18,8 @@ def main() -> None:
     for index, (problem, traces) in enumerate(results.items(), start=1):
         axes = figure.add_subplot(math.ceil(len(results) / COLUMNS), COLUMNS, index)
         for name, points in traces.items():
-            curve = [(max(at, 0.001), max(FLOOR, 100 * (bound / profit - 1))) for at, profit, bound in points if profit]
+            measured = [(max(at, 0.001), 100 * (bound / profit - 1)) for at, profit, bound in points if profit]
+            curve = [(at, max(2 * FLOOR, gap) if gap > 0 else FLOOR) for at, gap in measured]
             curve = curve[: 1 + sum(gap > FLOOR for _, gap in curve)]
             curve += [(max(end, at), gap) for at, gap in curve[-1:] if gap > FLOOR]
             times, gaps = [at for at, _ in curve], [gap for _, gap in curve]

@@ -326,3 +326,12 @@ def test_a_paused_helper_is_called_back_for_the_node_it_holds_and_the_bound_wait
     for _ in itertools.zip_longest(grower, helper):
         assert component.bound <= least
     assert component.bound == least
+
+
+def test_no_helper_builds_a_relaxation_that_there_is_no_room_for():
+    reduced = reduced_from(grocery(random.Random(0), 22, 1000))
+    tree = tree_of(ComponentBounds(reduced), rounds_orders=False, most_helper_work=1)
+    grower = tree.grow()
+    while not tree.needs_helpers:
+        next(grower)
+    assert list(tree.help()) == []

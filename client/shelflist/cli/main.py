@@ -2,14 +2,36 @@
 
 import os
 import sys
+from collections import UserDict
+from pkgutil import resolve_name
 from typing import Any
 
 import click
 
-from shelflist.cli import batch_command, commands, export_command, import_command, measure_command, plan_command
 from shelflist.cli.exits import Exit
 from shelflist.cli.plain_text import say
 from shelflist.model import InvalidInput
+
+_COMMANDS = {
+    "plan": "plan_command:plan",
+    "measure": "measure_command:measure",
+    "solve": "commands:solve",
+    "decide": "commands:decide",
+    "evaluate": "commands:evaluate",
+    "classify": "commands:classify",
+    "batch": "batch_command:batch",
+    "export": "export_command:export",
+    "import": "import_command:import_tables",
+    "health": "commands:health",
+}
+
+
+class _LoadedOnUse(UserDict[str, Any]):
+    """Start-up is most of a small query's time, so it loads only its own command."""
+
+    def __getitem__(self, name: str) -> Any:
+        entry = self.data[name]
+        return resolve_name(f"shelflist.cli.{entry}") if isinstance(entry, str) else entry
 
 
 class _Shelflist(click.Group):
@@ -39,25 +61,14 @@ class _Shelflist(click.Group):
         return list(self.commands)
 
 
-@click.group(cls=_Shelflist, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.group(
+    cls=_Shelflist,
+    commands=_LoadedOnUse(_COMMANDS),
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
 @click.version_option(package_name="shelflist")
 def main() -> None:
     """Find the most profitable order of products on a shelf, and prove it."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-
-
-for command in (
-    plan_command.plan,
-    measure_command.measure,
-    commands.solve,
-    commands.decide,
-    commands.evaluate,
-    commands.classify,
-    batch_command.batch,
-    export_command.export,
-    import_command.import_tables,
-    commands.health,
-):
-    main.add_command(command)

@@ -41,7 +41,7 @@ class _Node(NamedTuple):
 class Tree:
     def __init__(self, component: ComponentBounds, effort: Effort) -> None:
         self._component, self._clock, self._tuning = component, effort.clock, effort.tuning
-        self._most_rows = 0
+        self._most_rows = self._helpers_left = 0
         self._open: list[_Node] = []
         self._taken: dict[int, int] = {}
         self._with_helpers: set[int] = set()
@@ -61,13 +61,18 @@ class Tree:
         in_time = max(tuning.least_rows, int(self._clock.left * tuning.rows_a_second_left))
         self._most_rows = min(in_time, tuning.most_rows if complete else tuning.most_rows // 4)
         relaxation = yield from self._new_relaxation()
+        self._helpers_left = tuning.most_helper_work // (relaxation.work + 1)
         yield from self._bound_root(relaxation)
         if relaxation.can_branch:
             self._open.append(_Node(self._component.bound, next(self._numbers), relaxation.snapshot(), ()))
             yield from self._explore(relaxation, helping=False)
 
     def help(self) -> Iterator[None]:
-        """Explores beside `grow`, while the tree `needs_helpers`."""
+        """Explores beside `grow`, while the tree `needs_helpers` and there is memory for another relaxation."""
+        with self._lock:
+            if not self._helpers_left:
+                return
+            self._helpers_left -= 1
         yield from self._explore((yield from self._new_relaxation()), helping=True)
 
     def _new_relaxation(self) -> Generator[None, None, Relaxation]:

@@ -54,6 +54,8 @@ class Tuning:
     branching_patience: float = 2
     """A node is divided once this many times its last two rounds' gain would not prune it."""
     most_snapshot_bytes: int = 300_000_000
+    most_helper_work: int = 5_000_000
+    """Each further core needs a relaxation of its own. Their steps may take this much together: about 200 MB."""
     rounds_orders: bool = True
     """Whether branching also descends from its fractional orders."""
 
