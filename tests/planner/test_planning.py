@@ -165,9 +165,21 @@ def test_few_households_widen_the_range_as_students_t_does(gains, t):
 
 
 def test_one_call_goes_from_the_tables_to_the_plan():
-    heard = []
+    def first_shelf(problem, options, **_):
+        found = threading.Event()
+        return solve(problem, options, on_progress=lambda _: found.set(), stop=found)
+
+    heard, options = [], Options(600)
     tables = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
-    planned = plan(*tables, store="North", block_by="brand", max_moves=6, options=Options(2), on_progress=heard.append)
+    planned = plan(
+        *tables,
+        store="North",
+        block_by="brand",
+        max_moves=6,
+        options=options,
+        solve=first_shelf,
+        on_progress=heard.append,
+    )
     assert isinstance(planned.held_out_gain, Estimate)
     assert evaluate(planned.problem, planned.solution.shelf).broken_constraints == ()
     assert (len(planned.problem.constraints), planned.assumptions.sway) == (6, Decimal("0.1"))

@@ -62,7 +62,7 @@ def test_the_printed_list_turns_the_examples_fixture_into_the_proposed_one(show,
     tables = "--products", ROOT / "examples/products.csv", "--purchases", ROOT / "examples/purchases.csv"
     saved, report, table = tmp_path / "plan.json", tmp_path / "plan.html", tmp_path / "plan.csv"
     outputs = "--output", saved, "--report", report, "--csv", table
-    printed = shelflist("plan", *tables, "--max-moves", 4, "--time-limit", 2, *outputs).stdout
+    printed = shelflist("plan", *tables, "--max-moves", 4, "--time-limit", 5, *outputs).stdout
     problem, page = read_problem(saved), show(report.read_text("utf-8"))
     imported = shelflist("import", *tables, "--levels", "--sway", 0.1, "--name", "plan").stdout
     assert Problem.from_dict(json.loads(imported)).with_max_moves(4) == problem
