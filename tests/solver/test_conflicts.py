@@ -8,6 +8,7 @@ import pytest
 from brute_force import best_profit, random_document
 from families import branded, grocery
 from shelflist.model import Options, Problem
+from shelflist.model.phrases import Phrases
 from shelflist.model.reduction import reduce_problem
 from shelflist.solver import Session, solve
 from shelflist.solver.feasibility import arranging
@@ -84,3 +85,14 @@ def test_a_conflict_that_was_cut_short_says_so_and_the_next_query_goes_on_from_i
     results = [session.solve(Options(60), stop=StopsAfterThree()) for _ in range(40)]
     assert (results[0].status, results[0].conflict_is_minimal) == ("infeasible", False)
     assert (results[-1].conflict, results[-1].conflict_is_minimal) == ((200, 201, 202, 203, 204, 299), True)
+
+
+def test_a_conflict_sets_the_blocks_against_the_rest_and_stays_short():
+    products = [{"id": name, "profit": 1, "brand": brand} for name, brand in zip("abcd", "XXYY", strict=True)]
+    orders = [{"kind": "order", "products": [*pair]} for pair in ["ac", "db", *["ab"] * 100]]
+    blocks = [{"kind": "block", "products": [*pair]} for pair in ("ab", "cd")]
+    phrases = Phrases(Problem.from_dict({"products": products, "buyers": [], "constraints": orders + blocks}))
+    assert phrases.conflict([0, 1, 102, 103]) == (
+        "X must stand together and Y must stand together, but a must stand left of c and d must stand left of b"
+    )
+    assert phrases.conflict(range(104)).endswith("a must stand left of b and 83 more")

@@ -8,12 +8,13 @@ from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
 
 _MOST_NAMED = 6
+_MOST_RULES_NAMED = 20
 
 
-def listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str], most: int = _MOST_NAMED) -> str:
     """`a, b and c`; a long list ends in `and 12 more`."""
-    if len(words) > _MOST_NAMED:
-        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} more"]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
@@ -59,13 +60,15 @@ class Phrases:
 
     def conflict(self, indexes: Sequence[int]) -> str:
         """Why the constraints cannot all hold: `Fizz must stand together, but cola is pinned to place 1 and …`."""
-        limits_last = sorted(indexes, key=lambda index: self._problem.constraints[index].kind in ("position", "moves"))
-        first, *rest = map(self.constraint, limits_last)
-        if not rest and self._height:
-            return f"{first}, but the level has no room for that"
-        if not rest:
-            return f"{first}, but a shelf of {len(self._label)} places has no room for that"
-        return f"{first}, but {', '.join(rest[:-1])}{' and ' if len(rest) > 1 else ''}{rest[-1]}"
+        kinds = [constraint.kind for constraint in self._problem.constraints]
+        blocks_first = sorted(indexes, key=lambda i: (kinds[i] != "block", kinds[i] in ("position", "moves")))
+        clauses = list(map(self.constraint, blocks_first))
+        if len(clauses) == 1:
+            room = "the level" if self._height else f"a shelf of {len(self._label)} places"
+            return f"{clauses[0]}, but {room} has no room for that"
+        # Blocks seldom clash with each other, so the contrast is between them and the other rules.
+        turn = max(1, min(len(clauses) - 1, sum(kinds[index] == "block" for index in indexes)))
+        return f"{listed(clauses[:turn], _MOST_RULES_NAMED)}, but {listed(clauses[turn:], _MOST_RULES_NAMED)}"
 
     def _places(self, constraint: Constraint) -> str:
         first, last = constraint.min or 1, constraint.max or len(self._label)
