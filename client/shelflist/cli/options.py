@@ -83,7 +83,7 @@ max_moves_option = click.option(
 
 def capped(problem: Problem, max_moves: int | None) -> Problem:
     try:
-        return problem if max_moves is None else problem.with_max_moves(max_moves)
+        return problem.with_max_moves(max_moves)
     except InvalidInput as error:
         raise _as_flags(error) from None
 

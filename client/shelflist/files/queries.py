@@ -94,13 +94,13 @@ class QueryReader:
         if isinstance(source, str):
             return self._from_file(source)
         if self._latest is None or self._latest[0] != source:
-            self._latest = source, self._capped(Problem.from_dict(source))
+            self._latest = source, Problem.from_dict(source).with_max_moves(self._max_moves)
         return self._latest[1]
 
     def _from_file(self, name: str) -> Problem:
         if name not in self._files:
             try:
-                self._files[name] = self._capped(read_problem((self._folder / name).absolute()))
+                self._files[name] = read_problem((self._folder / name).absolute()).with_max_moves(self._max_moves)
             except InvalidInput as error:
                 self._files[name] = error
             while len(self._files) > 1 and self._keeps_too_much():
@@ -109,9 +109,6 @@ class QueryReader:
         if isinstance(found := self._files[name], InvalidInput):
             raise InvalidInput(found.violations)
         return found
-
-    def _capped(self, problem: Problem) -> Problem:
-        return problem if self._max_moves is None else problem.with_max_moves(self._max_moves)
 
     def _keeps_too_much(self) -> bool:
         buyers = sum(len(kept.buyers) for kept in self._files.values() if isinstance(kept, Problem))

@@ -76,8 +76,10 @@ class Problem:
             return self.current_shelf
         return walking_order(self, [product for level in self.current_levels for product in level])
 
-    def with_max_moves(self, most: int) -> "Problem":
-        """The same problem with one more constraint: at most this many products are lifted."""
+    def with_max_moves(self, most: int | None) -> "Problem":
+        """The same problem with one more constraint: at most this many products are lifted. None adds no cap."""
+        if most is None:
+            return self
         check_count("constraints", len(self.constraints) + 1)
         check = Checker()
         cap = Constraint("moves", max=checked_cap(check, "max_moves", most, self.current_order is not None))

@@ -24,10 +24,6 @@ def cap_of(problem: Problem) -> int | None:
     return min((rule.max or 0 for rule in problem.constraints if rule.kind == "moves"), default=None)
 
 
-def capped(problem: Problem, max_moves: int | None) -> Problem:
-    return problem if max_moves is None else problem.with_max_moves(max_moves)
-
-
 def caps_to_try(problem: Problem, max_moves: int | None, affordable: int) -> list[int]:
     """Spread evenly over the round numbers, on both sides of `max_moves`."""
     if problem.current_order is None:

@@ -15,7 +15,7 @@ from shelflist.planner.assumptions import DEFAULT_SWAY, Assumptions
 from shelflist.planner.buyers import with_buyers
 from shelflist.planner.held_out import HeldOut
 from shelflist.planner.households import Panel
-from shelflist.planner.moves import capped, caps_to_try, gain_by_moves
+from shelflist.planner.moves import caps_to_try, gain_by_moves
 from shelflist.planner.results import Plan, Till
 from shelflist.planner.rule_of_thumb import or_rule_of_thumb
 from shelflist.planner.unsold import with_unsold_placed
@@ -143,10 +143,10 @@ def plan_category(
     solve, report = solve or _embedded(), on_progress or (lambda _: None)
     with collection_paused():
         panel, units = Panel.of(category.sales), category.sales.units
-        held_out = HeldOut(capped(category.shelf, max_moves), panel.households, units, assumptions)
+        held_out = HeldOut(category.shelf.with_max_moves(max_moves), panel.households, units, assumptions)
         priced = time.monotonic()
         uncapped = with_buyers(category.shelf, panel.households, units, assumptions)
-        problem = capped(uncapped, max_moves)
+        problem = uncapped.with_max_moves(max_moves)
     shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * (time.monotonic() - priced))
     # Pricing the final shelf and its what-ifs takes about as long as the first pricing did.
     deadline = started + options.time_limit * (1 - _RESERVE_SHARE) - (priced - started)
