@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from shelflist.files.tables import StoreSales
+from shelflist.model.sales import StoreSales
 from shelflist.planner.sampling import thinned
 
 _MOST_PAIRS = 100_000

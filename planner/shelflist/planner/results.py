@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal, localcontext
 from typing import Any, Literal, TypeAlias
 
-from shelflist.files.tables import StoreSales
 from shelflist.model import Problem, Solution
 from shelflist.model.money import EXACT, money_text, tidy
 from shelflist.model.results import Record
+from shelflist.model.sales import StoreSales
 from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.gains import Estimate, rounded
 from shelflist.planner.held_out import WhatIf

@@ -3,7 +3,8 @@
 from shelflist.files.tables.importing import import_buyers, import_purchases, import_stores
 from shelflist.files.tables.products import ProductList, read_products
 from shelflist.files.tables.reading import Reading
-from shelflist.files.tables.sales import StoreSales, read_sales
+from shelflist.files.tables.sales import read_sales
+from shelflist.model.sales import StoreSales
 
 __all__ = [
     "ProductList",

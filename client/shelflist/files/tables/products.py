@@ -14,6 +14,7 @@ from shelflist.files.tables.table import Row, Table
 from shelflist.model import Constraint, Product
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
+from shelflist.model.planogram import Planogram
 
 _ROLES = (
     *("id", "profit", "percent", "markup", "price", "cost", "name", "brand", "position", "pinned"),
@@ -33,6 +34,8 @@ class ProductList:
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
     """By header, the columns by which a log may name the products, in their order. The ids come first."""
     sheets: Sheets = field(default_factory=Sheets, compare=False, repr=False)
+    planogram: Planogram | None = field(default=None, compare=False, repr=False)
+    """Where every product stands today, if the list says so."""
 
 
 def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = ()) -> ProductList:

@@ -1,8 +1,6 @@
 """What a store sold, and to whom."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator
 from decimal import Decimal
 
 from shelflist.files.tables.log import Household, Paths, Store, read_log
@@ -10,22 +8,7 @@ from shelflist.files.tables.products import ProductList
 from shelflist.files.tables.reading import Reading
 from shelflist.model import InvalidInput
 from shelflist.model.bulk import collection_paused
-
-Units = int | Decimal
-
-
-@dataclass(frozen=True)
-class StoreSales:
-    store: str
-    """Empty when the log is not read by store."""
-    units: tuple[Decimal, ...]
-    """Of each listed product, less returns, sales without a household included. At least the households' sum."""
-    households: Sequence[Mapping[int, Units]]
-    """Each household's units, all positive, by the product's index in the list. In order of first purchase."""
-    first_day: date | None
-    last_day: date | None
-    by_basket: bool
-    """The log names no households, so each basket stands for one."""
+from shelflist.model.sales import StoreSales, Units
 
 
 def read_sales(

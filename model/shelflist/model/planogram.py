@@ -1,0 +1,132 @@
+"""Today's planogram: the spot in which each product stands, measured in any one unit of length."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import shown
+
+_ROUNDING = Decimal("0.05")
+"""Spots may overlap by this share of one product's size, because planogram editors round their coordinates."""
+
+
+@dataclass(frozen=True, slots=True)
+class Spot:
+    """The room that one product's run of facings takes today. A product in several places has several spots."""
+
+    product: str
+    """The id of the product that stands here today."""
+    x: Decimal
+    """The left end, measured along the whole aisle and not from the edge of its bay."""
+    width: Decimal = Decimal(1)
+    """The width of one facing of today's product."""
+    facings: int = 1
+    bay: int = 1
+    level: int | None = 1
+    """Counted from 1 at the top of its own bay. A peg has no level, and has `y` in its place."""
+    y: Decimal | None = None
+    """How far the spot is above the floor."""
+    height: Decimal | None = None
+    """The height of today's product."""
+    clearance: Decimal | None = None
+    """The height of the tallest product that the spot can hold."""
+    group: str = ""
+    """A product may only take a spot that has the same group as its own, such as its brand."""
+    pinned: bool = False
+    """Today's product must stay here."""
+    source: str = field(default="", compare=False)
+    """Where the spot was read, such as a file and a row. Messages about the spot begin with it."""
+
+    @property
+    def length(self) -> Decimal:
+        return self.width * self.facings
+
+    @property
+    def end(self) -> Decimal:
+        return self.x + self.length
+
+
+@dataclass(frozen=True)
+class Planogram:
+    """Every spot of a fixture or a pegboard. Other code names a spot by its index in `spots`."""
+
+    spots: tuple[Spot, ...]
+
+    @cached_property
+    def shelves(self) -> tuple[tuple[int, ...], ...]:
+        """The spots of each level of each bay, from the left. Pegs of one bay at one height count as a shelf."""
+        on_shelf = defaultdict(list)
+        for index in sorted(range(len(self.spots)), key=lambda index: self.spots[index].x):
+            spot = self.spots[index]
+            depth = -(spot.y or 0) if spot.level is None else spot.level
+            on_shelf[spot.bay, spot.level is None, depth].append(index)
+        return tuple(tuple(on_shelf[shelf]) for shelf in sorted(on_shelf))
+
+    @cached_property
+    def places(self) -> tuple[int, ...]:
+        """Each spot's place on its shelf, from 1 at the left of its bay."""
+        place_of = {index: place for shelf in self.shelves for place, index in enumerate(shelf, start=1)}
+        return tuple(place_of[index] for index in range(len(self.spots)))
+
+    @property
+    def has_pegs(self) -> bool:
+        return any(spot.level is None for spot in self.spots)
+
+    def check(self) -> None:
+        """Raises InvalidInput if a size makes no sense, a product is taller than its spot, or two spots overlap."""
+        check = Checker()
+        for index, spot in enumerate(self.spots):
+            for mistake in _mistakes(spot):
+                check.fail(self._source(index), f"{shown(spot.product)} {mistake}")
+        check.finish()
+        for left, right in self._overlaps():
+            first, second = self.spots[left], self.spots[right]
+            check.fail(
+                self._source(right),
+                f"{shown(second.product)} starts at x = {second.x:f}, so it overlaps {shown(first.product)} "
+                f"({self._source(left)}), which takes x = {first.x:f} to {first.end:f}; check their x, width and facings",
+            )
+        check.finish()
+
+    def _source(self, index: int) -> str:
+        return self.spots[index].source or f"spots[{index}]"
+
+    def _overlaps(self) -> Iterator[tuple[int, int]]:
+        """Yields a pair of spots for each spot that overlaps one further left."""
+        still_open: Sequence[int] = ()
+        for index in sorted(range(len(self.spots)), key=lambda index: self.spots[index].x):
+            spot = self.spots[index]
+            still_open = [other for other in still_open if _reaches(self.spots[other], spot)]
+            for other in still_open:
+                if _share_a_height(self.spots[other], spot):
+                    yield other, index
+                    break
+            still_open.append(index)
+
+
+def _mistakes(spot: Spot) -> Iterator[str]:
+    for name, size in (("width", spot.width), ("height", spot.height), ("clearance", spot.clearance)):
+        if size is not None and size <= 0:
+            yield f"has a {name} of {size:f}; a {name} is more than 0"
+    if spot.facings < 1:
+        yield f"has {spot.facings} facings; give it at least one"
+    if spot.level is None and spot.y is None:
+        yield "has neither a level nor a y"
+    if spot.level is not None and spot.level < 1:
+        yield f"stands on level {spot.level}; levels count from 1 at the top"
+    if spot.height is not None and spot.clearance is not None and spot.height > spot.clearance > 0:
+        yield f"is {spot.height:f} high, but its spot has a clearance of {spot.clearance:f}; check both, and their units"
+
+
+def _reaches(left: Spot, right: Spot) -> bool:
+    return left.end - right.x > _ROUNDING * left.width
+
+
+def _share_a_height(first: Spot, second: Spot) -> bool:
+    """Pegs at different heights never count as overlapping, since a `y` may be a peg's hole or its product's foot."""
+    if first.level is None or second.level is None:
+        return first.level == second.level and first.y == second.y
+    return (first.bay, first.level) == (second.bay, second.level)
