@@ -87,7 +87,7 @@ class Planogram:
             check.fail(
                 self._source(right),
                 f"{shown(second.product)} starts at x = {second.x:f}, so it overlaps {shown(first.product)} "
-                f"({self._source(left)}), which takes x = {first.x:f} to {first.end:f}; check their x, width and facings",
+                f"({self._source(left)}), which takes x = {first.x:f} to {first.end:f}; check their x and sizes",
             )
         check.finish()
 
@@ -118,7 +118,7 @@ def _mistakes(spot: Spot) -> Iterator[str]:
     if spot.level is not None and spot.level < 1:
         yield f"stands on level {spot.level}; levels count from 1 at the top"
     if spot.height is not None and spot.clearance is not None and spot.height > spot.clearance > 0:
-        yield f"is {spot.height:f} high, but its spot has a clearance of {spot.clearance:f}; check both, and their units"
+        yield f"is {spot.height:f} high, but its spot has a clearance of {spot.clearance:f}; check both"
 
 
 def _reaches(left: Spot, right: Spot) -> bool:
