@@ -8,10 +8,11 @@ from shelflist.files.disk import read_limited, write_whole
 from shelflist.files.json_text import parse_json
 from shelflist.model import Problem
 from shelflist.model.bulk import collection_paused
+from shelflist.model.text import harmless_json
 
 
 def read_problem(path: str | Path) -> Problem:
-    """`-` is standard input. Raises InvalidInput, also for a file that cannot be read."""
+    """Reads a problem file, or standard input for `-`. Raises InvalidInput, also for a file that cannot be read."""
     with collection_paused():
         return Problem.from_dict(parse_json(read_limited(path)))
 
@@ -21,12 +22,12 @@ def write_problem(problem: Problem, path: str | Path) -> None:
 
 
 def problem_json(problem: Problem) -> Iterator[str]:
-    """The file's text in pieces, with one product, buyer, constraint or level a line."""
+    """Yields the file's text in pieces, with one product, buyer, constraint or level a line."""
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
     for index, (field, value) in enumerate(problem.to_dict().items()):
         yield f'{"," if index else "{"}\n  "{field}": '
         if field in ("products", "buyers", "constraints", "current_levels") and value:
-            yield "[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+            yield harmless_json("[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]")
         else:
-            yield encode(value)
+            yield harmless_json(encode(value))
     yield "\n}\n"
