@@ -2,10 +2,13 @@
 
 import random
 import re
+import resource
+from contextlib import closing
 from decimal import Decimal
 
 import pytest
 from dratify import check_proof, parse_dimacs
+from pysat.examples.genhard import PHP
 
 from brute_force import random_variant
 from families import grocery
@@ -13,6 +16,7 @@ from running_server import ROOT, shelflist
 from shelflist.encodings import export
 from shelflist.model import InvalidInput, Options, Problem
 from shelflist.solver import decide, solve
+from shelflist.solver.engines.pysat_engine import ProvingEngine
 
 CNF = Options(60, "pysat", formula="cnf")
 CENT = Decimal("0.01")
@@ -76,3 +80,19 @@ def test_the_documented_check_accepts_the_documented_proof(tmp_path, monkeypatch
     shelflist(*(ROOT / word if word.endswith(".json") else word for word in command.split()))
     exec(code)
     assert capsys.readouterr().out == "True\n"
+
+
+def test_a_disk_that_was_full_only_for_a_moment_gives_no_proof():
+    """The proof then has a hole in the middle, and still ends in the empty clause."""
+    clauses = PHP(7).clauses
+    with closing(ProvingEngine(56, 0)) as engine:
+        engine.add(clauses)
+        usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, usual[1]))
+        try:
+            assert engine.solve([], conflicts=1000) is None
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        assert engine.solve([]) is False
+        with pytest.raises(OSError, match="part of the proof was lost"):
+            engine.proof()

@@ -10,13 +10,14 @@ from pathlib import Path
 
 from shelflist.model import InvalidInput
 from shelflist.model.limits import MAX_BYTES
+from shelflist.model.writing import whole_file
 
 TOO_LARGE = f"is past the limit of {MAX_BYTES // 2**20} MiB"
 
 
 @contextmanager
 def opened(path: str | Path) -> Iterator[BufferedReader]:
-    """`-` is standard input."""
+    """Opens a file for reading. The name `-` means standard input."""
     if str(path) == "-":
         # Not sys.stdin's own buffer: a thread still waiting on that one would abort the interpreter's exit.
         yield open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
@@ -43,7 +44,7 @@ def read_limited(path: str | Path) -> bytes:
 
 
 def wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, by a byte-order mark or by the zero bytes of ASCII characters. None for anything else."""
+    """Recognises UTF-16 and UTF-32 by a byte-order mark or by the zero bytes of ASCII. Returns None for others."""
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -67,20 +68,7 @@ def _same_file(path: Path, other: str | Path) -> bool:
     return path.exists() and os.path.exists(other) and path.samefile(other)
 
 
-def write_whole(path: Path, pieces: Iterable[str], encoding: str = "utf-8") -> None:
-    if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
-        with path.open("w", encoding=encoding, newline="") as file:
-            file.writelines(pieces)
-        return
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("x", encoding=encoding, newline="") as file:
-            file.writelines(pieces)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+def write_whole(path: Path, pieces: Iterable[str]) -> None:
+    """Writes text as UTF-8. The file appears whole or not at all."""
+    with whole_file(path) as file:
+        file.writelines(piece.encode() for piece in pieces)

@@ -8,12 +8,13 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import jiter
 
 from shelflist.files.disk import write_whole
 from shelflist.model import InvalidInput
+from shelflist.model.writing import NamedOutput, naming_failures
 
 _LINE_START = b'{"id": '
 _SYNC_SECONDS = 5
@@ -26,7 +27,7 @@ def outcome_of(result: dict[str, Any]) -> str:
 
 
 class ResultFile:
-    """Without a path it writes to standard output. Any thread may write."""
+    """Appends results to a file, or without a path to standard output. Any thread may write."""
 
     def __init__(self, path: Path | None, *, resume: bool = False, overwrite: bool = False) -> None:
         self.answered: set[str] = set()
@@ -35,33 +36,50 @@ class ResultFile:
         self._lock = threading.Lock()
         self._synced = time.monotonic()
         self._on_disk = path is not None and (path.is_file() or not path.exists())
-        self._file: IO[str] = sys.stdout if path is None else self._open(path)
+        self._file = None if path is None else self._open(path)
         if path is not None and self._on_disk and path.stat().st_size:
             try:
                 self._deal_with_contents(path, resume=resume, overwrite=overwrite)
             except BaseException:
-                self._file.close()
+                self.close()
                 raise
 
     def write(self, result: dict[str, Any]) -> None:
         line = json.dumps(result) + "\n"
         with self._lock:
-            self._file.write(line)
-            self._file.flush()
+            if self._file is None:
+                print(line, end="", flush=True)
+            else:
+                self._append(self._file, line.encode())
             self.outcomes[outcome_of(result)] += 1
-            if self._on_disk and time.monotonic() > self._synced + _SYNC_SECONDS:
-                os.fsync(self._file.fileno())
-                self._synced = time.monotonic()
+            if time.monotonic() > self._synced + _SYNC_SECONDS:
+                self._sync()
 
     def close(self) -> None:
         with self._lock:
-            if self._on_disk:
-                os.fsync(self._file.fileno())
-            if self._file is not sys.stdout:
-                self._file.close()
+            if self._file is not None:
+                with self._file:
+                    self._sync()
 
-    def _open(self, path: Path) -> IO[str]:
-        file = path.open("a", encoding="utf-8", newline="")
+    def _append(self, file: NamedOutput, line: bytes) -> None:
+        """Writes a whole line. If the disk fills up halfway through, it takes the half back."""
+        written = 0
+        try:
+            while written < len(line):
+                written += file.write(line[written:])
+        except OSError:
+            if self._on_disk and written:
+                file.truncate(file.tell() - written)
+            raise
+
+    def _sync(self) -> None:
+        if self._file is not None and self._on_disk:
+            with naming_failures(self._file.label):
+                os.fsync(self._file.fileno())
+        self._synced = time.monotonic()
+
+    def _open(self, path: Path) -> NamedOutput:
+        file = NamedOutput(path, "a", str(path))
         if self._on_disk and sys.platform != "win32":
             import fcntl
 
@@ -74,7 +92,7 @@ class ResultFile:
 
     def _deal_with_contents(self, path: Path, *, resume: bool, overwrite: bool) -> None:
         if overwrite:
-            self._file.truncate(0)
+            os.truncate(path, 0)
             return
         if not resume:
             raise InvalidInput.at("", f"{path} already has results; pass --resume to go on, or --overwrite")
@@ -85,12 +103,13 @@ class ResultFile:
             kept_bytes += len(line)
         if kept_bytes != path.stat().st_size:
             write_whole(path, (line.decode() for line, _ in _results_in(path)))
-            replaced, self._file = self._file, self._open(path)
-            replaced.close()
+            reopened = self._open(path)
+            self.close()
+            self._file = reopened
 
 
 def _results_in(path: Path) -> Iterator[tuple[bytes, dict[str, Any]]]:
-    """The whole results. Errors are left out, so that a mended line or a passing failure is tried again."""
+    """Yields the whole results. Errors are left out, so that a mended line or a passing failure is tried again."""
     with path.open("rb") as file:
         for number, line in enumerate(file, start=1):
             if not line.endswith(b"\n") and _LINE_START.startswith(line.rstrip(b"\0")[: len(_LINE_START)]):

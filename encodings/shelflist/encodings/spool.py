@@ -3,8 +3,10 @@
 import marshal
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 
 from shelflist.encodings.formula import Clause
+from shelflist.model.writing import naming_failures, temporary_folder_name
 
 _CLAUSES_IN_MEMORY = 20_000
 
@@ -20,11 +22,9 @@ class Spool:
     def append(self, clause: Clause) -> None:
         self._latest.append(clause)
         if len(self._latest) == _CLAUSES_IN_MEMORY:
-            try:
+            with naming_failures(temporary_folder_name()):
                 self._chunk_bytes.append(self._file.write(marshal.dumps(self._latest)))
-            except OSError as error:
-                # Not an OSError, which would pass for a fault of the file that is being written.
-                raise RuntimeError(f"cannot keep the clauses in a temporary file; set TMPDIR: {error}") from None
+                self._file.flush()
             self._latest = []
 
     def __len__(self) -> int:
@@ -37,4 +37,5 @@ class Spool:
         yield from self._latest
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # Closing tries a failed write again, and `append` has reported that.
+            self._file.close()

@@ -1,13 +1,20 @@
 """Glucose 4 and CaDiCaL through PySAT. Counting is pure CNF: totalizers, extended as higher counts are asked for."""
 
+import ctypes
+import errno
 import random
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import pysolvers  # type: ignore[import-not-found]
 from pysat.card import ITotalizer
 from pysat.solvers import Cadical195, Glucose4
 
 from shelflist.encodings.formula import Clause
+from shelflist.model.writing import temporary_folder_name
+
+_EMPTY_CLAUSE = "0"
 
 
 class PySatEngine:
@@ -75,6 +82,25 @@ class ProvingEngine(PySatEngine):
         return Cadical195(with_proof=True)
 
     def proof(self) -> list[str]:
-        """After False: the lines of a DRAT proof, which end in the empty clause."""
+        """Returns the lines of a DRAT proof, after `solve` has said False. Raises OSError unless the proof is whole.
+
+        CaDiCaL notes the clauses in a temporary file, and neither it nor PySAT reports a failed write. A disk that was
+        full for a moment leaves a hole in the middle, so a proof that ends well is not enough.
+        """
+        pysolvers.flushpr(self._solver.prfp)
+        if _has_failed(self._solver.prfp):
+            cause = "part of the proof was lost there, so it is or was full"
+            raise OSError(errno.ENOSPC, f"cannot write {temporary_folder_name()}: {cause}")
         lines = [line.strip() for line in self._solver.get_proof()]
-        return lines[: lines.index("0") + 1] if "0" in lines else [*lines, "0"]
+        if _EMPTY_CLAUSE not in lines:
+            raise OSError(errno.EIO, "the solver's proof stops short of the empty clause")
+        return lines[: lines.index(_EMPTY_CLAUSE) + 1]
+
+
+def _has_failed(stream: object) -> bool:
+    """Asks the C library whether any write has ever failed on a `FILE *`, which PySAT holds in a capsule."""
+    pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
+    c_library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    return bool(c_library.ferror(ctypes.c_void_p(pointer_in(stream, None))))

@@ -1,8 +1,8 @@
 """A decision whose "no" a third party can check: the formula as DIMACS, and its refutation as DRAT."""
 
 import os
-import tempfile
-from contextlib import closing, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from shelflist.encodings.sizes import size_of
 from shelflist.model.errors import InvalidInput
 from shelflist.model.problem import Problem
 from shelflist.model.reduction import reduce_problem
+from shelflist.model.writing import Draft
 from shelflist.solver.engines import room
 from shelflist.solver.engines.jobs import Job
 from shelflist.solver.feasibility.conflicts import Conflict
@@ -25,17 +26,18 @@ _METHOD = "R in the clauses (pysat)"
 
 
 def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings, effort: Effort, folder: Path) -> None:
-    """The files appear whole or not at all, and only with a "no"."""
+    """Decides by one SAT call. With a "no", both files appear whole; if they cannot, it raises OSError."""
     assert effort.allowed is not None
     with_sum = 0 <= effort.allowed < findings.reduced.worst_loss
     size = size_of(findings.reduced, with_sum=with_sum, most=MAX_CLAUSES)
     refuse_if_too_large(size)
-    with _draft_in(folder) as draft:
+    with ExitStack() as stack:
+        drafts = _drafts_in(folder, stack)
         if obstacle := room.why_too_large("pysat", size):
             effort.explain(obstacle)
             return
         try:
-            with closing(Job(_refute, problem, min_profit, effort.options.seed, Path(draft))) as job:
+            with closing(Job(_refute, problem, min_profit, effort.options.seed, drafts)) as job:
                 while job.finished is None:
                     if effort.clock.over:
                         if effort.allowed < 0:  # That is a "no" all the same.
@@ -45,11 +47,12 @@ def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings,
         except WorkerFailed as failure:
             effort.explain(room.why_stopped("pysat", failure))
             return
+        if isinstance(job.finished.value, OSError):
+            raise job.finished.value
         if job.finished.value is not None:
             findings.answer.offer(job.finished.value, _METHOD)
             return
-        for name in FILES:
-            os.replace(Path(draft, name), folder / name)
+        _publish(drafts, folder)
     if effort.allowed < findings.reduced.worst_loss:
         findings.answer.prove(effort.allowed + 1, _METHOD)
     else:  # Every order earns enough, so none obeys.
@@ -58,30 +61,48 @@ def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings,
             findings.conflict.cut_down(effort)
 
 
-def _draft_in(folder: Path) -> tempfile.TemporaryDirectory[str]:
+def _drafts_in(folder: Path, stack: ExitStack) -> list[Draft]:
     for name in FILES:
         if (folder / name).exists():
             raise InvalidInput.at("proof", f"{folder / name} is there already, and would pass for this query's proof")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        return tempfile.TemporaryDirectory(prefix=".draft-", dir=folder, ignore_cleanup_errors=True)
+        return [stack.enter_context(Draft(folder / name)) for name in FILES]
     except OSError as error:
-        raise InvalidInput.at("proof", f"cannot write to {folder}: {error.strerror}") from None
+        raise InvalidInput.at("proof", f"cannot write to {folder}: {os.strerror(error.errno or 0)}") from None
 
 
-def _refute(channel: Channel, problem: Problem, min_profit: Decimal, seed: int, folder: Path) -> list[int] | None:
-    """An order that reaches the profit; or None, after writing the files. The solver gets the export's very clauses."""
+def _publish(drafts: Sequence[Draft], folder: Path) -> None:
+    """Publishes both files or neither."""
+    try:
+        for draft in drafts:
+            draft.publish()
+    except BaseException:
+        for name in FILES:
+            (folder / name).unlink(missing_ok=True)
+        raise
+
+
+def _refute(
+    channel: Channel, problem: Problem, min_profit: Decimal, seed: int, drafts: Sequence[Draft]
+) -> list[int] | OSError | None:
+    """Returns an order that reaches the profit. If there is none, it writes the drafts, or returns why it could not.
+
+    This runs in a child process. The solver gets the very clauses that the export has.
+    """
     from shelflist.solver.engines.pysat_engine import ProvingEngine  # Only the child process loads a solver.
 
     reduction = reduce_problem(problem)
     encoding = encode(reduction.reduced, reduction.allowed_loss(min_profit))
-    with closing(ProvingEngine(encoding.formula.variables, seed)) as engine:
-        engine.add(encoding.clauses())
-        if engine.solve([]):
-            return list(reduction.reduced.order_from(encoding.ordering.order(engine.model())))
-        for name, lines in zip(
-            FILES, (export(problem, "dimacs", min_profit), map("{}\n".format, engine.proof())), strict=True
-        ):
-            with (folder / name).open("w", encoding="utf-8") as file:
-                file.writelines(lines)
+    try:
+        with closing(ProvingEngine(encoding.formula.variables, seed)) as engine:
+            engine.add(encoding.clauses())
+            if engine.solve([]):
+                return list(reduction.reduced.order_from(encoding.ordering.order(engine.model())))
+            refutation = (f"{line}\n" for line in engine.proof())
+        for draft, lines in zip(drafts, (export(problem, "dimacs", min_profit), refutation), strict=True):
+            with draft.open() as file:
+                file.writelines(line.encode() for line in lines)
+    except OSError as error:
+        return error
     return None
