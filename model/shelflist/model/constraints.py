@@ -1,12 +1,12 @@
 """The constraints, literally. Every shelf passes through here before it is returned."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import combinations, pairwise
 from typing import assert_never
 
-from shelflist.model.fixture import levels_of, lifted
+from shelflist.model.fixture import changed, levels_of, lifted
 from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
 
@@ -18,20 +18,20 @@ def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...
     """Their indexes. Two blocks that stand in different sequences on two levels are both broken."""
     levels = levels_of(problem, shelf) if problem.constraints else ()
     at = {product: (height, place) for height, row in enumerate(levels) for place, product in enumerate(row, start=1)}
-    moved = cache(partial(lifted, problem, shelf))
+    count = cache(lambda kind: len(lifted(problem, shelf) if kind == "moves" else changed(problem, shelf)))
     broken, spanning_blocks = set(), {}
     for index, constraint in enumerate(problem.constraints):
         places: _Places = defaultdict(list)
         for height, place in map(at.__getitem__, constraint.products):
             places[height].append(place)
-        if not _holds(constraint, places, len(moved()) if constraint.kind == "moves" else 0):
+        if not _holds(constraint, places, count):
             broken.add(index)
         if constraint.kind == "block" and len(places) > 1:
             spanning_blocks[index] = places
     return tuple(sorted(broken.union(*_crossing(problem, spanning_blocks))))
 
 
-def _holds(constraint: Constraint, places: _Places, moves: int) -> bool:
+def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int]) -> bool:
     levels = places.values()
     match constraint.kind:
         case "position":
@@ -42,8 +42,10 @@ def _holds(constraint: Constraint, places: _Places, moves: int) -> bool:
             return all(max(row) - min(row) == len(row) - 1 for row in levels)
         case "apart":
             return all(right - left > 1 for row in levels for left, right in pairwise(sorted(row)))
-        case "moves":
-            return moves <= (constraint.max or 0)
+        case "places":
+            return all(set(row).issubset(constraint.places) for row in levels)
+        case "moves" | "changes":
+            return count(constraint.kind) <= (constraint.max or 0)
         case _:
             assert_never(constraint.kind)
 

@@ -6,7 +6,7 @@ from decimal import Decimal, localcontext
 
 from shelflist.model.choice import choice, places_on, profit_of
 from shelflist.model.constraints import broken_constraints
-from shelflist.model.fixture import levels_of, lifted
+from shelflist.model.fixture import changed, levels_of, lifted
 from shelflist.model.money import EXACT, tidy
 from shelflist.model.problem import Problem
 from shelflist.model.results import Evaluation, Sales
@@ -44,5 +44,6 @@ def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation
         current_profit=None if current is None else profit if current == shelf else profit_of(problem, current),
         levels=problem.current_levels and levels_of(problem, shelf),
         moves=None if current is None else len(lifted(problem, shelf)),
+        changes=None if current is None else len(changed(problem, shelf)),
         seconds=round(time.monotonic() - started, 6),
     )

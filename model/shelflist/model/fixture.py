@@ -56,6 +56,15 @@ def lifted(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
     return tuple(product for product in row if place[product] not in staying)
 
 
+def changed(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+    """Returns the products that stand at another place than today, level by level from the left."""
+    current = problem.current_levels or (problem.checked_shelf(None),)
+    levels = zip(levels_of(problem, shelf), current, strict=True)
+    return tuple(
+        product for level, today in levels for product, was in zip(level, today, strict=True) if product != was
+    )
+
+
 def longest_rise(numbers: Sequence[int], preferred: Container[int] = ()) -> list[int]:
     """A longest rising subsequence of distinct numbers, and of those one with the most `preferred`."""
     tails: list[int] = []

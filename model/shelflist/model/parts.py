@@ -8,7 +8,7 @@ from shelflist.model.money import money_text
 
 Rule: TypeAlias = Literal["rational", "satisficing", "successive"]
 Side: TypeAlias = Literal["left", "right"]
-ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart", "moves"]
+ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart", "moves", "places", "changes"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +41,8 @@ class Buyer:
 class Constraint:
     """A merchandising rule.
 
-    `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end. `moves` has only `max`.
+    `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end. The kinds `moves` and
+    `changes` have only `max`.
     """
 
     kind: ConstraintKind
@@ -49,6 +50,8 @@ class Constraint:
     min: int | None = None
     max: int | None = None
     id: str | None = None
+    places: tuple[int, ...] = ()
+    """For the kind `places`: where each of the products may stand, from 1 at the left."""
 
 
 FIELDS: dict[type, tuple[str, ...]] = {

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from typing import assert_never
 
 from shelflist.model.parts import Constraint
@@ -9,6 +10,7 @@ from shelflist.model.problem import Problem
 
 _MOST_NAMED = 6
 _MOST_RULES_NAMED = 20
+_ON_PLACES = ("position", "places", "moves", "changes")
 
 
 def listed(words: Sequence[str], most: int = _MOST_NAMED) -> str:
@@ -16,6 +18,15 @@ def listed(words: Sequence[str], most: int = _MOST_NAMED) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def _ranges(places: Sequence[int]) -> list[str]:
+    """Words each run of three or more places as `4 to 9`, and the other places one by one."""
+    words = []
+    for _, entries in groupby(enumerate(sorted(places)), key=lambda entry: entry[1] - entry[0]):
+        run = [str(place) for _, place in entries]
+        words += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return words
 
 
 class Phrases:
@@ -55,13 +66,23 @@ class Phrases:
                 return "no product may move"
             case "moves":
                 return f"at most {constraint.max} product{'s' * (constraint.max != 1)} may move"
+            case "places" if len(constraint.places) == 1:
+                return f"{listed(labels)} {self._pinned(constraint, constraint.places[0])}"
+            case "places":
+                return f"{listed(labels)} may stand only in places {listed(_ranges(constraint.places))}"
+            case "changes" if not constraint.max:
+                return "no product may change its place"
+            case "changes" if constraint.max == 1:
+                return "at most 1 product may change its place"
+            case "changes":
+                return f"at most {constraint.max} products may change places"
             case _:
                 assert_never(constraint.kind)
 
     def conflict(self, indexes: Sequence[int]) -> str:
         """Why the constraints cannot all hold: `Fizz must stand together, but cola is pinned to place 1 and …`."""
         kinds = [constraint.kind for constraint in self._problem.constraints]
-        blocks_first = sorted(indexes, key=lambda i: (kinds[i] != "block", kinds[i] in ("position", "moves")))
+        blocks_first = sorted(indexes, key=lambda i: (kinds[i] != "block", kinds[i] in _ON_PLACES))
         clauses = list(map(self.constraint, blocks_first))
         if len(clauses) == 1:
             room = "the level" if self._height else f"a shelf of {len(self._label)} places"
@@ -73,10 +94,13 @@ class Phrases:
     def _places(self, constraint: Constraint) -> str:
         first, last = constraint.min or 1, constraint.max or len(self._label)
         if first == last:
-            return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {first}"
+            return self._pinned(constraint, first)
         if self._height and not constraint.max:
             return f"must stand at place {first} or further right"
         return f"must stand in places {first} to {last}"
+
+    def _pinned(self, constraint: Constraint, place: int) -> str:
+        return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {place}"
 
     def _group(self, constraint: Constraint) -> str | None:
         """The brand, when the block is exactly one brand; else the constraint's id with its products."""

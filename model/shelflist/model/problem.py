@@ -4,13 +4,13 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import InvalidInput
 from shelflist.model.fixture import Levels, walking_order
 from shelflist.model.parts import Buyer, Constraint, Product, to_json_value
-from shelflist.model.validation import FORMAT_VERSION, check_count, checked_cap, checked_fields
+from shelflist.model.validation import FORMAT_VERSION, Today, check_count, checked_cap, checked_fields
 
 
 @dataclass(frozen=True, init=False)
@@ -78,17 +78,24 @@ class Problem:
 
     def with_max_moves(self, most: int | None) -> "Problem":
         """The same problem with one more constraint: at most this many products are lifted. None adds no cap."""
+        return self._with_cap("moves", most)
+
+    def with_max_changes(self, most: int | None) -> "Problem":
+        """The same problem with one more constraint: at most this many products change places. None adds no cap."""
+        return self._with_cap("changes", most)
+
+    def _with_cap(self, kind: Literal["moves", "changes"], most: int | None) -> "Problem":
         if most is None:
             return self
         check_count("constraints", len(self.constraints) + 1)
         check = Checker()
-        cap = Constraint("moves", max=checked_cap(check, "max_moves", most, self.current_order is not None))
+        cap = checked_cap(check, f"max_{kind}", kind, most, Today(self.current_shelf, self.current_levels))
         check.finish()
         capped = copy.copy(self)  # The buyers need no second check.
-        vars(capped)["constraints"] = (*self.constraints, cap)
+        vars(capped)["constraints"] = (*self.constraints, Constraint(kind, max=cap))
         return capped
 
-    def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]:
+    def checked_shelf(self, shelf: Sequence[str] | None, path: str = "shelf") -> tuple[str, ...]:
         """The walking order of `shelf`, if it lists every product once. None stands for the current shelf."""
         if shelf is None:
             if self.current_order is None:
@@ -96,6 +103,6 @@ class Problem:
             return self.current_order
         check = Checker()
         check.product_ids = {product.id: product.id for product in self.products}
-        checked = check.shelf("shelf", shelf)
+        checked = check.shelf(path, shelf)
         check.finish()
         return walking_order(self, checked)

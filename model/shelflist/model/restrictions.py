@@ -113,6 +113,8 @@ def restrictions_of(
             case "moves":
                 if (most := constraint.max or 0) < len(number) - len(levels):  # That many reach every shelf.
                     yield Moves(tuple(height_of), most, sources=sources)
+            case "places" | "changes":
+                raise NotImplementedError(f"the solver cannot take a {constraint.kind} constraint")
             case _:
                 assert_never(constraint.kind)
     for (a, (of_a, in_a)), (b, (of_b, in_b)) in combinations(spanning_blocks.items(), 2):

@@ -66,6 +66,12 @@ class Solution(Record):
     """On a fixture: its levels from the top. `shelf` is then the walking order."""
     moves: int | None = None
     """With a current shelf: how many products are lifted."""
+    changes: int | None = None
+    """With a current shelf: how many products stand somewhere else than today."""
+    steps: int | None = None
+    """With `max_steps` or `shelves_only`: how many steps the search made."""
+    cut_short: bool | None = None
+    """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
 
     @property
     def gain(self) -> Decimal | None:
@@ -95,6 +101,9 @@ class Solution(Record):
             conflict_is_minimal=self.conflict_is_minimal,
             levels=None if refuted else self.levels,
             moves=None if refuted else self.moves,
+            changes=None if refuted else self.changes,
+            steps=self.steps,
+            cut_short=self.cut_short,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -123,6 +132,12 @@ class Decision(Record):
     """On a fixture: its levels from the top. `shelf` is then the walking order."""
     moves: int | None = None
     """With a current shelf: how many products are lifted."""
+    changes: int | None = None
+    """With a current shelf: how many products stand somewhere else than today."""
+    steps: int | None = None
+    """With `max_steps` or `shelves_only`: how many steps the search made."""
+    cut_short: bool | None = None
+    """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +171,8 @@ class Evaluation(Record):
     """On a fixture: its levels from the top. `shelf` is then the walking order."""
     moves: int | None = None
     """With a current shelf: how many products are lifted."""
+    changes: int | None = None
+    """With a current shelf: how many products stand somewhere else than today."""
 
     @property
     def gain(self) -> Decimal | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, assert_never, get_args
+from typing import Any, NamedTuple, assert_never, get_args
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import InvalidInput, shown
@@ -22,6 +22,14 @@ _TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_s
 _LIMITS = {"products": MAX_PRODUCTS, "buyers": MAX_BUYERS, "constraints": MAX_CONSTRAINTS}
 _PLAIN_FIELDS = {"rule", "enters", "weight", "accepts"}
 _RULES, _SIDES, _KINDS = get_args(Rule), get_args(Side), get_args(ConstraintKind)
+_ONE_ROW = 'a {} constraint is for one row, and this problem has "current_levels"'
+
+
+class Today(NamedTuple):
+    """A problem's `current_shelf` and `current_levels`. The checks ask only which of them is given."""
+
+    shelf: object
+    levels: object
 
 
 def check_count(field: str, count: int) -> None:
@@ -44,12 +52,11 @@ def checked_fields(document: object) -> dict[str, Any]:
     check = Checker()
     check.known_fields("", document, _TOP_LEVEL)
     constraints, shelf, levels = map(document.get, ("constraints", "current_shelf", "current_levels"))
-    has_current = shelf is not None or levels is not None
     fields: dict[str, Any] = {
         "name": check.text("name", document.get("name")),
         "products": _products(check, document.get("products")),
         "buyers": _buyers(check, document.get("buyers")),
-        "constraints": () if constraints is None else _constraints(check, constraints, has_current),
+        "constraints": () if constraints is None else _constraints(check, constraints, Today(shelf, levels)),
         "current_shelf": None if shelf is None else check.shelf("current_shelf", shelf),
         "current_levels": None if levels is None else check.levels("current_levels", levels),
         "warnings": tuple(check.warnings),
@@ -61,13 +68,14 @@ def checked_fields(document: object) -> dict[str, Any]:
     return fields
 
 
-def checked_cap(check: Checker, path: str, value: object, has_current: bool) -> int | None:
-    """The `max` of a `moves` constraint."""
-    if not has_current:
-        check.fail(
-            path, 'moves are counted from the current shelf, and there is no "current_shelf" or "current_levels"'
-        )
-    return check.whole_number(path, value, "a number of moves", 0, MAX_MOVES)
+def checked_cap(check: Checker, path: str, kind: str, value: object, today: Today) -> int | None:
+    """Returns the `max` of a `moves` or a `changes` constraint."""
+    if kind == "changes" and today.levels is not None:
+        check.fail(path, _ONE_ROW.format(kind))
+    elif today.shelf is None and today.levels is None:
+        missing = '"current_shelf" or "current_levels"' if kind == "moves" else '"current_shelf"'
+        check.fail(path, f"{kind} are counted from the current shelf, and there is no {missing}")
+    return check.whole_number(path, value, f"a number of {kind}", 0, MAX_MOVES)
 
 
 def _check_spanning_blocks(constraints: Sequence[Constraint], levels: Sequence[Sequence[str]]) -> None:
@@ -210,7 +218,7 @@ def _check_preference(check: Checker, path: str, buyer: Buyer) -> None:
             )
 
 
-def _constraints(check: Checker, value: object, has_current: bool) -> tuple[Constraint, ...]:
+def _constraints(check: Checker, value: object, today: Today) -> tuple[Constraint, ...]:
     constraints = []
     seen: dict[str, str] = {}
     for index, item in enumerate(check.items("constraints", value)):
@@ -218,39 +226,68 @@ def _constraints(check: Checker, value: object, has_current: bool) -> tuple[Cons
         if (given := check.fields(path, item, Constraint)) is None:
             continue
         kind = check.one_of(f"{path}.kind", given.get("kind"), "kind", _KINDS)
-        terms = _terms(check, path, kind, given, has_current)
-        constraints.append(Constraint(kind, *terms, id=check.unique_id(f"{path}.id", given.get("id"), seen)))
+        if kind not in ("places", None) and given.get("places") not in (None, [], ()):
+            check.fail(f"{path}.places", f"only a places constraint lists places; this one is {kind}")
+        terms = _terms(check, path, kind, given, today)
+        constraints.append(Constraint(kind, **terms, id=check.unique_id(f"{path}.id", given.get("id"), seen)))
     return tuple(constraints)
 
 
 def _terms(
-    check: Checker, path: str, kind: ConstraintKind | None, given: Mapping[str, Any], has_current: bool
-) -> tuple[tuple[str, ...], int | None, int | None]:
-    """A constraint's products, min and max. With an unknown kind, whatever is given is still checked."""
+    check: Checker, path: str, kind: ConstraintKind | None, given: Mapping[str, Any], today: Today
+) -> dict[str, Any]:
+    """Returns the fields that a constraint of this kind has. With an unknown kind, what is given is still checked."""
     ends = [end for end in ("min", "max") if given.get(end) is not None]
     match kind:
         case None if given.get("products") in (None, [], ()):
-            return (), None, None
+            return {}
         case "position" | None:
             products = _constrained_products(check, path, given)
-            places = len(check.product_ids) if check.product_ids else MAX_PRODUCTS
-            found = {end: check.whole_number(f"{path}.{end}", given[end], "a place", 1, places) for end in ends}
+            found = {end: _place(check, f"{path}.{end}", given[end]) for end in ends}
             first, last = found.get("min"), found.get("max")
             if first and last and first > last:
                 check.fail(f"{path}.min", f"min {first} is past max {last}")
-            return products, first, last
+            return {"products": products, "min": first, "max": last}
         case "order" | "block" | "apart":
             products = _constrained_products(check, path, given)
             for end in ends:
                 check.fail(f"{path}.{end}", f"only a position constraint has places; this one is {kind}")
-            return products, None, None
-        case "moves":
+            return {"products": products}
+        case "places":
+            products = _constrained_products(check, path, given)
+            for end in ends:
+                check.fail(f"{path}.{end}", 'a places constraint lists each place in "places"; a position has a range')
+            if today.levels is not None:
+                check.fail(f"{path}.kind", _ONE_ROW.format(kind))
+            return {"products": products, "places": _places(check, f"{path}.places", given.get("places"))}
+        case "moves" | "changes":
             for field in ("products", "min"):
                 if given.get(field) not in (None, [], ()):
-                    check.fail(f"{path}.{field}", 'a moves constraint counts every product, and has only "max"')
-            return (), None, checked_cap(check, f"{path}.max", given.get("max"), has_current)
+                    check.fail(f"{path}.{field}", f'a {kind} constraint counts every product, and has only "max"')
+            return {"max": checked_cap(check, f"{path}.max", kind, given.get("max"), today)}
         case _:
             assert_never(kind)
+
+
+def _place(check: Checker, path: str, value: object) -> int | None:
+    return check.whole_number(path, value, "a place", 1, _last_place(check))
+
+
+def _last_place(check: Checker) -> int:
+    return len(check.product_ids) if check.product_ids else MAX_PRODUCTS
+
+
+def _places(check: Checker, path: str, value: object) -> tuple[int, ...]:
+    if value in ([], ()):
+        check.fail(path, "the products need at least one place")
+    listed: dict[int, int] = {}
+    last = _last_place(check)
+    for index, item in enumerate(check.items(path, value)):
+        # A swap plan lists up to a million places, so a plain one skips the wording of its path.
+        place = item if type(item) is int and 1 <= item <= last else _place(check, f"{path}[{index}]", item)
+        if place is not None and listed.setdefault(place, index) != index:
+            check.fail(f"{path}[{index}]", f"place {place} is already listed at {path}[{listed[place]}]")
+    return tuple(listed)
 
 
 def _constrained_products(check: Checker, path: str, given: Mapping[str, Any]) -> tuple[str, ...]:

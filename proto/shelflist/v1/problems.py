@@ -1,10 +1,11 @@
 """Problems and options, to and from messages. Reading goes through the model's checks, so mistakes say where."""
 
+from dataclasses import fields
 from typing import Any
 
 from shelflist.model import InvalidInput, Options, Problem
 from shelflist.model.money import money_text
-from shelflist.model.parts import to_json_value
+from shelflist.model.parts import given_fields, to_json_value
 from shelflist.model.validation import check_count
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.enums import Words
@@ -33,8 +34,7 @@ def fill_problem(message: pb.Problem, problem: Problem) -> None:
         for winner, loser in buyer.beats:
             added.beats.add(winner=winner, loser=loser)
     for rule in problem.constraints:
-        kind = _KINDS.number[rule.kind]
-        message.constraints.add(kind=kind, products=rule.products, min=rule.min, max=rule.max, id=rule.id)
+        message.constraints.add(**given_fields(rule) | {"kind": _KINDS.number[rule.kind]})
     message.current_shelf.extend(problem.current_shelf or ())
     for level in problem.current_levels or ():
         message.current_levels.add(products=level)
@@ -48,7 +48,8 @@ def read_problem(message: pb.Problem) -> Problem:
             products=[_present(product) for product in message.products],
             buyers=[_buyer(buyer) for buyer in message.buyers],
             constraints=[
-                _present(rule) | {"kind": _KINDS.word(rule.kind), "products": rule.products[:]}
+                _present(rule)
+                | {"kind": _KINDS.word(rule.kind), "products": rule.products[:], "places": rule.places[:]}
                 for rule in message.constraints
             ],
             current_shelf=message.current_shelf[:] or None,
@@ -76,12 +77,14 @@ def _buyer(message: pb.Buyer) -> dict[str, Any]:
 
 def options_message(options: Options) -> pb.Options:
     named = {"engine": _ENGINES.number[options.engine], "formula": _FORMULAS.number[options.formula]}
-    return pb.Options(time_limit=options.time_limit, seed=options.seed, workers=options.workers, **named)
+    given = {field.name: getattr(options, field.name) for field in fields(options)}
+    return pb.Options(**given | named)
 
 
 def read_options(message: pb.Options) -> Options:
     try:
         named = {"engine": _ENGINES.word(message.engine), "formula": _FORMULAS.word(message.formula)}
-        return Options(**_present(message) | named)
+        given = _present(message) | named
+        return Options(**given)
     except InvalidInput as error:
         raise error.under("options") from None

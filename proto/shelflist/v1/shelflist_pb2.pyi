@@ -92,6 +92,10 @@ class _ConstraintKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Constr
     """No two of them are neighbours."""
     CONSTRAINT_KIND_MOVES: _ConstraintKind.ValueType  # 5
     """At most max products are lifted from the current shelf. It names no products."""
+    CONSTRAINT_KIND_PLACES: _ConstraintKind.ValueType  # 6
+    """Each stands at one of the listed places. For one row only."""
+    CONSTRAINT_KIND_CHANGES: _ConstraintKind.ValueType  # 7
+    """At most max products stand at another place than on the current shelf. It names no products. For one row only."""
 
 class ConstraintKind(_ConstraintKind, metaclass=_ConstraintKindEnumTypeWrapper):
     """What a constraint asks of its products."""
@@ -108,6 +112,10 @@ CONSTRAINT_KIND_APART: ConstraintKind.ValueType  # 4
 """No two of them are neighbours."""
 CONSTRAINT_KIND_MOVES: ConstraintKind.ValueType  # 5
 """At most max products are lifted from the current shelf. It names no products."""
+CONSTRAINT_KIND_PLACES: ConstraintKind.ValueType  # 6
+"""Each stands at one of the listed places. For one row only."""
+CONSTRAINT_KIND_CHANGES: ConstraintKind.ValueType  # 7
+"""At most max products stand at another place than on the current shelf. It names no products. For one row only."""
 Global___ConstraintKind: _TypeAlias = ConstraintKind  # noqa: Y015
 
 class _Engine:
@@ -489,17 +497,22 @@ class Constraint(_message.Message):
     MIN_FIELD_NUMBER: _builtins.int
     MAX_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
+    PLACES_FIELD_NUMBER: _builtins.int
     kind: Global___ConstraintKind.ValueType
     """What it asks."""
     min: _builtins.int
     """A position's first place, from 1 at the left. When absent, the left end."""
     max: _builtins.int
-    """A position's last place. When absent, the right end. For moves, how many."""
+    """A position's last place. When absent, the right end. For moves and changes, how many."""
     id: _builtins.str
     """Unique among the constraints."""
     @_builtins.property
     def products(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids."""
+
+    @_builtins.property
+    def places(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For the kind places: where each of the products may stand, from 1 at the left."""
 
     def __init__(
         self,
@@ -509,10 +522,11 @@ class Constraint(_message.Message):
         min: _builtins.int | None = ...,
         max: _builtins.int | None = ...,
         id: _builtins.str | None = ...,
+        places: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_id", b"_id", "_max", b"_max", "_min", b"_min", "id", b"id", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_id", b"_id", "_max", b"_max", "_min", b"_min", "id", b"id", "kind", b"kind", "max", b"max", "min", b"min", "products", b"products"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_id", b"_id", "_max", b"_max", "_min", b"_min", "id", b"id", "kind", b"kind", "max", b"max", "min", b"min", "places", b"places", "products", b"products"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__id: _TypeAlias = _typing.Literal["id"]  # noqa: Y015
     _WhichOneofArgType__id: _TypeAlias = _typing.Literal["_id", b"_id"]  # noqa: Y015
@@ -540,6 +554,9 @@ class Options(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     WORKERS_FIELD_NUMBER: _builtins.int
     FORMULA_FIELD_NUMBER: _builtins.int
+    MAX_STEPS_FIELD_NUMBER: _builtins.int
+    SHELVES_ONLY_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
     time_limit: _builtins.float
     """In seconds; 10 when absent. The call's deadline and the server's cap shorten it."""
     engine: Global___Engine.ValueType
@@ -550,6 +567,14 @@ class Options(_message.Message):
     """How many cores it may use, up to the server's cap, which is also the default."""
     formula: Global___Formula.ValueType
     """With a named engine: how the minimum profit reaches it."""
+    max_steps: _builtins.int
+    """Stops the search after this many steps. With the same count and seed, a run repeats exactly."""
+    shelves_only: _builtins.bool
+    """Looks for shelves alone, on one core. The upper bound is then true but weak, and constraints are not priced."""
+    @_builtins.property
+    def start(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """A shelf to start from, or empty. The result is never worse than it, unless it breaks a constraint."""
+
     def __init__(
         self,
         *,
@@ -558,15 +583,22 @@ class Options(_message.Message):
         seed: _builtins.int = ...,
         workers: _builtins.int | None = ...,
         formula: Global___Formula.ValueType = ...,
+        max_steps: _builtins.int | None = ...,
+        shelves_only: _builtins.bool = ...,
+        start: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "_workers", b"_workers", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_steps", b"_max_steps", "_time_limit", b"_time_limit", "_workers", b"_workers", "max_steps", b"max_steps", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit", "_workers", b"_workers", "engine", b"engine", "formula", b"formula", "seed", b"seed", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_steps", b"_max_steps", "_time_limit", b"_time_limit", "_workers", b"_workers", "engine", b"engine", "formula", b"formula", "max_steps", b"max_steps", "seed", b"seed", "shelves_only", b"shelves_only", "start", b"start", "time_limit", b"time_limit", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_steps: _TypeAlias = _typing.Literal["max_steps"]  # noqa: Y015
+    _WhichOneofArgType__max_steps: _TypeAlias = _typing.Literal["_max_steps", b"_max_steps"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
     _WhichOneofReturnType__workers: _TypeAlias = _typing.Literal["workers"]  # noqa: Y015
     _WhichOneofArgType__workers: _TypeAlias = _typing.Literal["_workers", b"_workers"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_steps) -> _WhichOneofReturnType__max_steps | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
     @_typing.overload
@@ -594,6 +626,9 @@ class Solution(_message.Message):
     CONFLICT_IS_MINIMAL_FIELD_NUMBER: _builtins.int
     LEVELS_FIELD_NUMBER: _builtins.int
     MOVES_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
+    CUT_SHORT_FIELD_NUMBER: _builtins.int
     status: Global___Status.ValueType
     """How the search ended."""
     profit: _builtins.str
@@ -614,6 +649,12 @@ class Solution(_message.Message):
     """With a conflict: false when time ran out before it was cut down."""
     moves: _builtins.int
     """With a current shelf: how many products are lifted."""
+    changes: _builtins.int
+    """With a current shelf: how many products stand somewhere else than today."""
+    steps: _builtins.int
+    """With max_steps or shelves_only: how many steps the search made."""
+    cut_short: _builtins.bool
+    """With max_steps: true when the time limit ended the search before its count did."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right; empty when infeasible or unknown."""
@@ -647,33 +688,48 @@ class Solution(_message.Message):
         conflict_is_minimal: _builtins.bool | None = ...,
         levels: _abc.Iterable[Global___Level] | None = ...,
         moves: _builtins.int | None = ...,
+        changes: _builtins.int | None = ...,
+        steps: _builtins.int | None = ...,
+        cut_short: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_cut_short", b"_cut_short", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_steps", b"_steps", "_upper_bound", b"_upper_bound", "changes", b"changes", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "cut_short", b"cut_short", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "steps", b"steps", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "status", b"status", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_conflict_is_minimal", b"_conflict_is_minimal", "_current_profit", b"_current_profit", "_cut_short", b"_cut_short", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_steps", b"_steps", "_upper_bound", b"_upper_bound", "changes", b"changes", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "constraint_cost", b"constraint_cost", "current_profit", b"current_profit", "cut_short", b"cut_short", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "status", b"status", "steps", b"steps", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__changes: _TypeAlias = _typing.Literal["changes"]  # noqa: Y015
+    _WhichOneofArgType__changes: _TypeAlias = _typing.Literal["_changes", b"_changes"]  # noqa: Y015
     _WhichOneofReturnType__conflict_is_minimal: _TypeAlias = _typing.Literal["conflict_is_minimal"]  # noqa: Y015
     _WhichOneofArgType__conflict_is_minimal: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal"]  # noqa: Y015
     _WhichOneofReturnType__current_profit: _TypeAlias = _typing.Literal["current_profit"]  # noqa: Y015
     _WhichOneofArgType__current_profit: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit"]  # noqa: Y015
+    _WhichOneofReturnType__cut_short: _TypeAlias = _typing.Literal["cut_short"]  # noqa: Y015
+    _WhichOneofArgType__cut_short: _TypeAlias = _typing.Literal["_cut_short", b"_cut_short"]  # noqa: Y015
     _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
     _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
     _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
     _WhichOneofReturnType__profit: _TypeAlias = _typing.Literal["profit"]  # noqa: Y015
     _WhichOneofArgType__profit: _TypeAlias = _typing.Literal["_profit", b"_profit"]  # noqa: Y015
+    _WhichOneofReturnType__steps: _TypeAlias = _typing.Literal["steps"]  # noqa: Y015
+    _WhichOneofArgType__steps: _TypeAlias = _typing.Literal["_steps", b"_steps"]  # noqa: Y015
     _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
     _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__changes) -> _WhichOneofReturnType__changes | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__conflict_is_minimal) -> _WhichOneofReturnType__conflict_is_minimal | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__current_profit) -> _WhichOneofReturnType__current_profit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cut_short) -> _WhichOneofReturnType__cut_short | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__profit) -> _WhichOneofReturnType__profit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__steps) -> _WhichOneofReturnType__steps | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_bound) -> _WhichOneofReturnType__upper_bound | None: ...
 
@@ -736,6 +792,9 @@ class Decision(_message.Message):
     CONFLICT_IS_MINIMAL_FIELD_NUMBER: _builtins.int
     LEVELS_FIELD_NUMBER: _builtins.int
     MOVES_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    STEPS_FIELD_NUMBER: _builtins.int
+    CUT_SHORT_FIELD_NUMBER: _builtins.int
     answer: Global___Answer.ValueType
     """Whether it can be reached."""
     min_profit: _builtins.str
@@ -756,6 +815,12 @@ class Decision(_message.Message):
     """With a conflict: false when time ran out before it was cut down."""
     moves: _builtins.int
     """With a current shelf: how many products are lifted."""
+    changes: _builtins.int
+    """With a current shelf: how many products stand somewhere else than today."""
+    steps: _builtins.int
+    """With max_steps or shelves_only: how many steps the search made."""
+    cut_short: _builtins.bool
+    """With max_steps: true when the time limit ended the search before its count did."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """With yes the witness, with unknown the best shelf found, with no empty."""
@@ -784,29 +849,44 @@ class Decision(_message.Message):
         conflict_is_minimal: _builtins.bool | None = ...,
         levels: _abc.Iterable[Global___Level] | None = ...,
         moves: _builtins.int | None = ...,
+        changes: _builtins.int | None = ...,
+        steps: _builtins.int | None = ...,
+        cut_short: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "conflict_is_minimal", b"conflict_is_minimal", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_conflict_is_minimal", b"_conflict_is_minimal", "_cut_short", b"_cut_short", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_steps", b"_steps", "_upper_bound", b"_upper_bound", "changes", b"changes", "conflict_is_minimal", b"conflict_is_minimal", "cut_short", b"cut_short", "explanation", b"explanation", "moves", b"moves", "profit", b"profit", "steps", b"steps", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_upper_bound", b"_upper_bound", "answer", b"answer", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "min_profit", b"min_profit", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_conflict_is_minimal", b"_conflict_is_minimal", "_cut_short", b"_cut_short", "_explanation", b"_explanation", "_moves", b"_moves", "_profit", b"_profit", "_steps", b"_steps", "_upper_bound", b"_upper_bound", "answer", b"answer", "changes", b"changes", "conflict", b"conflict", "conflict_is_minimal", b"conflict_is_minimal", "cut_short", b"cut_short", "explanation", b"explanation", "fast_path", b"fast_path", "levels", b"levels", "method", b"method", "min_profit", b"min_profit", "moves", b"moves", "profit", b"profit", "seconds", b"seconds", "shelf", b"shelf", "steps", b"steps", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__changes: _TypeAlias = _typing.Literal["changes"]  # noqa: Y015
+    _WhichOneofArgType__changes: _TypeAlias = _typing.Literal["_changes", b"_changes"]  # noqa: Y015
     _WhichOneofReturnType__conflict_is_minimal: _TypeAlias = _typing.Literal["conflict_is_minimal"]  # noqa: Y015
     _WhichOneofArgType__conflict_is_minimal: _TypeAlias = _typing.Literal["_conflict_is_minimal", b"_conflict_is_minimal"]  # noqa: Y015
+    _WhichOneofReturnType__cut_short: _TypeAlias = _typing.Literal["cut_short"]  # noqa: Y015
+    _WhichOneofArgType__cut_short: _TypeAlias = _typing.Literal["_cut_short", b"_cut_short"]  # noqa: Y015
     _WhichOneofReturnType__explanation: _TypeAlias = _typing.Literal["explanation"]  # noqa: Y015
     _WhichOneofArgType__explanation: _TypeAlias = _typing.Literal["_explanation", b"_explanation"]  # noqa: Y015
     _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
     _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
     _WhichOneofReturnType__profit: _TypeAlias = _typing.Literal["profit"]  # noqa: Y015
     _WhichOneofArgType__profit: _TypeAlias = _typing.Literal["_profit", b"_profit"]  # noqa: Y015
+    _WhichOneofReturnType__steps: _TypeAlias = _typing.Literal["steps"]  # noqa: Y015
+    _WhichOneofArgType__steps: _TypeAlias = _typing.Literal["_steps", b"_steps"]  # noqa: Y015
     _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
     _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__changes) -> _WhichOneofReturnType__changes | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__conflict_is_minimal) -> _WhichOneofReturnType__conflict_is_minimal | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cut_short) -> _WhichOneofReturnType__cut_short | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__explanation) -> _WhichOneofReturnType__explanation | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__moves) -> _WhichOneofReturnType__moves | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__profit) -> _WhichOneofReturnType__profit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__steps) -> _WhichOneofReturnType__steps | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_bound) -> _WhichOneofReturnType__upper_bound | None: ...
 
@@ -866,6 +946,7 @@ class Evaluation(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     LEVELS_FIELD_NUMBER: _builtins.int
     MOVES_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
     profit: _builtins.str
     """What it earns."""
     current_profit: _builtins.str
@@ -876,6 +957,8 @@ class Evaluation(_message.Message):
     """How long it took."""
     moves: _builtins.int
     """With a current shelf: how many products are lifted."""
+    changes: _builtins.int
+    """With a current shelf: how many products stand somewhere else than today."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right."""
@@ -909,15 +992,20 @@ class Evaluation(_message.Message):
         seconds: _builtins.float = ...,
         levels: _abc.Iterable[Global___Level] | None = ...,
         moves: _builtins.int | None = ...,
+        changes: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_moves", b"_moves", "current_profit", b"current_profit", "moves", b"moves"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_current_profit", b"_current_profit", "_moves", b"_moves", "changes", b"changes", "current_profit", b"current_profit", "moves", b"moves"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit", "_moves", b"_moves", "broken_constraints", b"broken_constraints", "choices", b"choices", "current_profit", b"current_profit", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "sales", b"sales", "seconds", b"seconds", "shelf", b"shelf"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_changes", b"_changes", "_current_profit", b"_current_profit", "_moves", b"_moves", "broken_constraints", b"broken_constraints", "changes", b"changes", "choices", b"choices", "current_profit", b"current_profit", "levels", b"levels", "method", b"method", "moves", b"moves", "profit", b"profit", "sales", b"sales", "seconds", b"seconds", "shelf", b"shelf"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__changes: _TypeAlias = _typing.Literal["changes"]  # noqa: Y015
+    _WhichOneofArgType__changes: _TypeAlias = _typing.Literal["_changes", b"_changes"]  # noqa: Y015
     _WhichOneofReturnType__current_profit: _TypeAlias = _typing.Literal["current_profit"]  # noqa: Y015
     _WhichOneofArgType__current_profit: _TypeAlias = _typing.Literal["_current_profit", b"_current_profit"]  # noqa: Y015
     _WhichOneofReturnType__moves: _TypeAlias = _typing.Literal["moves"]  # noqa: Y015
     _WhichOneofArgType__moves: _TypeAlias = _typing.Literal["_moves", b"_moves"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__changes) -> _WhichOneofReturnType__changes | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__current_profit) -> _WhichOneofReturnType__current_profit | None: ...
     @_typing.overload

@@ -7,7 +7,7 @@ from typing import Any
 
 from shelflist.model.choice import profit_of
 from shelflist.model.constraints import broken_constraints
-from shelflist.model.fixture import levels_of, lifted, walking_order
+from shelflist.model.fixture import changed, levels_of, lifted, walking_order
 from shelflist.model.money import TOTAL_PLACES, from_integer
 from shelflist.model.phrases import Phrases
 from shelflist.model.problem import Problem
@@ -66,7 +66,9 @@ class Rechecker:
                 raise RuntimeError("internal error: the choice rules and the reduced form price the shelf differently")
             levels = problem.current_levels and levels_of(problem, shelf)
             moves = problem.current_order and len(lifted(problem, shelf))
-            self._latest = order, {"shelf": shelf, "profit": profit, "levels": levels, "moves": moves}
+            changes = problem.current_order and len(changed(problem, shelf))
+            fields = {"shelf": shelf, "profit": profit, "levels": levels, "moves": moves, "changes": changes}
+            self._latest = order, fields
         return self._latest[1]
 
     def _constraint_cost(self, findings: Findings) -> ConstraintCost | None:
