@@ -1,14 +1,12 @@
-"""Where the products stand today, and which are pinned or belong together."""
+"""Which products are pinned, and which belong together."""
 
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 
 from shelflist.files.tables.columns import called
-from shelflist.files.tables.numbers import is_number, read_numbers
-from shelflist.files.tables.table import Row, Table, mostly
+from shelflist.files.tables.table import Row, Table
 from shelflist.files.tables.vocabulary import folded, is_word
 from shelflist.model import Constraint, InvalidInput
 from shelflist.model.checker import Checker
@@ -17,69 +15,49 @@ from shelflist.model.errors import shown, suggestion
 _SPAN = re.compile(r"([0-9]{1,6})(?:[.,]0+)?(?:\s*(?:-|–|to|\.\.)\s*([0-9]{1,6}))?")
 
 
-def could_be_positions(cells: Sequence[str], *, may_repeat: bool = False) -> bool:
-    """Not bin codes, and not a shop's menu order, which is 0 for nearly everything."""
-    is_varied = 2 * len(set(cells)) > len(cells) or (len(cells) < 3 and set(cells) != {"0"})
-    return mostly(map(is_number, cells)) and (is_varied or (may_repeat and set(cells) != {"0"}))
+def pins(
+    table: Table, rows: Sequence[Row], lines: Sequence[Sequence[Row]], check: Checker, *, has_spots: bool
+) -> tuple[list[Constraint], set[Row]]:
+    """Returns the pins as constraints, and the rows that they hold in today's place.
 
-
-def current_order(table: Table, rows: Sequence[Row], check: Checker) -> list[Row] | None:
-    """The one row of products, from the left."""
-    if "level" in table.column and not table.reading.levels and len({row["level"] for row in rows}) > 1:
-        table.note(f"planned one row; if {shown(table.name_of('level'))} gives each product's level, pass --levels")
-    table.confirm("position", could_be_positions, "places on one shelf", rows)
-    if "position" not in table.column:
-        return None
-    if unplaced := [row.number for row in rows if not row["position"]]:
-        table.warn(f"row {unplaced[0]} has no position, so there is no current shelf to compare with")
-        return None
-    mistakes = len(check.violations)
-    positions = read_numbers(table, rows, "position", check)
-    if len(check.violations) > mistakes:
-        return list(rows)
-    advice = (
-        "pass --levels if they stand on several levels" if "level" in table.column else "--column position= ignores it"
-    )
-    return in_order(table, [((position,), row) for position, row in zip(positions, rows, strict=True)], check, advice)
-
-
-def in_order(table: Table, placed: Sequence[tuple[tuple[Decimal, ...], Row]], check: Checker, advice: str) -> list[Row]:
-    first_at: dict[tuple[Decimal, ...], Row] = {}
-    for place, row in placed:
-        if (other := first_at.setdefault(place, row)) is not row:
-            check.fail(
-                table.place(row.number, "position"), f"row {other.number} has position {place[-1]} too; {advice}"
-            )
-    return [row for _, row in sorted(placed, key=lambda pair: pair[0])]
-
-
-def pins(table: Table, rows: Sequence[Row], lines: Sequence[Sequence[Row]] | None, check: Checker) -> list[Constraint]:
-    """`lines` are the current shelf or its levels. A place counts along the product's own."""
+    `lines` are the current shelf or its levels, and a place counts along the product's own. A list that `has_spots`
+    but no lines can only be ticked.
+    """
     table.confirm("pinned", lambda cells: any(map(_could_be_pin, cells)), "places, or yes and no", rows)
     if "pinned" not in table.column:
-        return []
-    standing = {row: (place, len(line)) for line in lines or () for place, row in enumerate(line, start=1)}
+        return [], set()
+    standing = {row["id"]: (place, len(line)) for line in lines for place, row in enumerate(line, start=1)}
+    only_ticks = has_spots and not lines
     marks = [row["pinned"].casefold() for row in rows]
-    ones_are_ticks = set(marks) <= {"", "0", "1"} and ("0" in marks or marks.count("1") > len(lines or [rows]))
-    found = []
+    ones_are_ticks = set(marks) <= {"", "0", "1"} and (
+        only_ticks or "0" in marks or marks.count("1") > len(lines or [rows])
+    )
+    found, staying = [], set()
     for row, mark in zip(rows, marks, strict=True):
         product, where, span = (str(row["id"]),), table.place(row.number, "pinned"), _SPAN.fullmatch(mark)
-        place, length = standing.get(row, (None, len(rows)))
+        place, length = standing.get(row["id"], (None, len(rows)))
         if mark in ("", "-") or is_word("no", mark):
             continue
         if ones_are_ticks or (not span and _is_tick(mark)):
-            if place is None:
+            staying.add(row)
+            if place is not None:
+                found.append(Constraint("position", product, place, place))
+            elif not only_ticks:
                 check.fail(where, f"{shown(mark)} pins a product where it stands, which needs every current position")
-            found.append(Constraint("position", product, place, place))
-        elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= length:
-            found.append(Constraint("position", product, int(span[1]), int(span[2] or span[1])))
+        elif only_ticks:
+            check.fail(where, f"expected yes or no, as this planogram's places cannot be counted; got {shown(mark)}")
+        elif span and 1 <= (first := int(span[1])) <= (last := int(span[2] or span[1])) <= length:
+            found.append(Constraint("position", product, first, last))
+            if first == last == place:
+                staying.add(row)
         else:
-            along = " on its level" * (length < len(rows))
+            along = " on its level" if length < len(rows) else ""
             check.fail(
                 where, f"expected a place from 1 to {length}{along}, a range such as 1-3, or yes; got {shown(mark)}"
             )
-    table.note(f"pinned {len(found)} products")
-    return found
+    found = list(dict.fromkeys(found))
+    table.note(f"pinned {len(found) or len(staying)} products")
+    return found, staying
 
 
 def _is_tick(mark: str) -> bool:
@@ -120,4 +98,14 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
         if len(group) > 1
     ]
     table.note(f"made {len(found)} blocks by {shown(table.name_of(role))}")
+    return found
+
+
+def groups(rows: Sequence[Row], roles: Sequence[str]) -> dict[Row, str]:
+    """Names each row's group by its cells in these columns. As in blocks, letter case does not matter."""
+    spellings: dict[tuple[str, ...], str] = {}
+    found = {}
+    for row in rows:
+        labels = [unicodedata.normalize("NFC", row[role]) for role in roles]
+        found[row] = spellings.setdefault(tuple(map(str.casefold, labels)), " / ".join(labels))
     return found
