@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from shelflist.cli.exits import Exit
-from shelflist.cli.plain_text import say
+from shelflist.cli.plain_text import abandon_unwritable_output, explained, prepare_streams, say
 from shelflist.model import InvalidInput
+from shelflist.model.writing import remove_drafts_when_terminated
 
 _COMMANDS = {
     "plan": "plan_command:plan",
@@ -48,13 +49,13 @@ class _Shelflist(click.Group):
         except KeyboardInterrupt:
             code = Exit.INTERRUPTED
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             code = Exit.FAILURE
         except Exception as error:
             if os.environ.get("SHELFLIST_DEBUG"):
                 raise
-            say(f"error: {str(error) or type(error).__name__}")
+            say(f"error: {explained(error)}")
             code = Exit.FAILURE
+        abandon_unwritable_output()
         context.exit(int(code or 0))
 
     def list_commands(self, context: click.Context) -> list[str]:
@@ -69,6 +70,5 @@ class _Shelflist(click.Group):
 @click.version_option(package_name="shelflist")
 def main() -> None:
     """Find the most profitable order of products on a shelf, and prove it."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
+    remove_drafts_when_terminated()
