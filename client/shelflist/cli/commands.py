@@ -15,6 +15,7 @@ from shelflist.cli.options import (
     Command,
     Connection,
     connection_options,
+    max_changes_option,
     query_options,
 )
 from shelflist.cli.plain_text import say, write_output
@@ -36,11 +37,13 @@ def _picture_options(command: Command) -> Command:
 
 @click.command()
 @problem_argument
+@max_changes_option
 @_picture_options
 @query_options
 def solve(
     path: str,
     max_moves: int | None,
+    max_changes: int | None,
     page: Path | None,
     table: Path | None,
     options: Options,
@@ -49,7 +52,7 @@ def solve(
 ) -> Exit:
     """Find the most profitable shelf, with a proven upper bound."""
     check_outputs(path, page, table)
-    problem = load_problem(path, max_moves)
+    problem = load_problem(path, max_moves, max_changes)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
     needs_sales = solution.shelf is not None and (page or table or not as_json)
@@ -67,12 +70,14 @@ def solve(
 
 @click.command()
 @problem_argument
+@max_changes_option
 @click.option("--min-profit", required=True, metavar="R", help="The profit to reach.")
 @click.option("--proof", type=_FOLDER, help='With --engine pysat --formula cnf: write a "no" here, as CNF and DRAT.')
 @query_options
 def decide(
     path: str,
     max_moves: int | None,
+    max_changes: int | None,
     min_profit: str,
     proof: Path | None,
     options: Options,
@@ -82,7 +87,7 @@ def decide(
     """Decide whether some shelf earns at least R."""
     if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
-    wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves)
+    wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves, max_changes)
     decision: Decision
     with search_progress() as on_progress:
         if connection.server:
@@ -104,12 +109,14 @@ def decide(
 
 @click.command()
 @problem_argument
+@max_changes_option
 @click.option("--shelf", metavar="A,B,C", help='Product ids from the left; "quote" one that has a comma.')
 @_picture_options
 @query_options
 def evaluate(
     path: str,
     max_moves: int | None,
+    max_changes: int | None,
     shelf: str | None,
     page: Path | None,
     table: Path | None,
@@ -119,7 +126,7 @@ def evaluate(
 ) -> None:
     """Price a shelf (by default the current one), and show who buys what."""
     check_outputs(path, page, table)
-    problem = load_problem(path, max_moves)
+    problem = load_problem(path, max_moves, max_changes)
     known = {product.id for product in problem.products}
     names = None if shelf is None else [name for row in csv.reader(shelf.splitlines()) for name in row]
     evaluation = _backend(connection).evaluate(problem, names and [n if n in known else n.strip() for n in names])
@@ -132,10 +139,13 @@ def evaluate(
 
 @click.command()
 @problem_argument
+@max_changes_option
 @query_options
-def classify(path: str, max_moves: int | None, options: Options, as_json: bool, connection: Connection) -> None:
+def classify(
+    path: str, max_moves: int | None, max_changes: int | None, options: Options, as_json: bool, connection: Connection
+) -> None:
     """Say whether the problem is polynomial or NP-hard, and why."""
-    problem = load_problem(path, max_moves)
+    problem = load_problem(path, max_moves, max_changes)
     classification = _backend(connection).classify(problem)
     if as_json:
         _print_json(classification)

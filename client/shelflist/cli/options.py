@@ -1,5 +1,6 @@
 """The options that the commands share, gathered into `Options` and a `Connection`."""
 
+import csv
 import functools
 import os
 from collections.abc import Callable
@@ -81,9 +82,22 @@ max_moves_option = click.option(
 )
 
 
-def capped(problem: Problem, max_moves: int | None) -> Problem:
+max_changes_option = click.option(
+    "--max-changes",
+    type=click.IntRange(0, MAX_MOVES),
+    metavar="N",
+    help="Give at most N products another place than today.",
+)
+
+
+def read_shelf(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, ...] | None:
+    """Reads product ids that are separated by commas. An id that has a comma is quoted."""
+    return None if text is None else tuple(next(csv.reader([text], skipinitialspace=True), ()))
+
+
+def capped(problem: Problem, max_moves: int | None, max_changes: int | None = None) -> Problem:
     try:
-        return problem.with_max_moves(max_moves)
+        return problem.with_max_moves(max_moves).with_max_changes(max_changes)
     except InvalidInput as error:
         raise _as_flags(error) from None
 
@@ -100,6 +114,9 @@ def query_options(command: Command) -> Command:
     @click.option("--formula", type=click.Choice(FORMULA_NAMES), default="cores", help="How R reaches that engine.")
     @click.option("--seed", type=int, default=0, help="For the search's random choices.")
     @click.option("--workers", type=int, help="Cores for one query.  [default: all]")
+    @click.option("--max-steps", type=int, metavar="N", help="Stop after N steps, so that a run repeats exactly.")
+    @click.option("--shelves-only", is_flag=True, help="Look for shelves alone, and prove no bound.")
+    @click.option("--start", callback=read_shelf, metavar="A,B,C", help="A shelf for the search to start from.")
     @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
     @connection_options
     @functools.wraps(command)

@@ -18,13 +18,13 @@ def problem_argument(command: Command) -> Command:
     return click.argument("path", metavar="PROBLEM")(max_moves_option(command))
 
 
-def load_problem(path: str, max_moves: int | None) -> Problem:
+def load_problem(path: str, max_moves: int | None, max_changes: int | None = None) -> Problem:
     with collection_paused():
         problem = read_problem(path)
         gc.freeze()  # It lives as long as the process, so the collector need never scan it.
     for warning in problem.warnings:
         say(f"warning: {warning}")
-    return capped(problem, max_moves)
+    return capped(problem, max_moves, max_changes)
 
 
 def check_outputs(source: str, *outputs: Path | None) -> None:

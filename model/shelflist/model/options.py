@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-from shelflist.model.limits import MAX_SEED, MAX_TIME_LIMIT, MAX_WORKERS
+from shelflist.model.limits import MAX_SEED, MAX_STEPS, MAX_TIME_LIMIT, MAX_WORKERS
 
 EngineName: TypeAlias = Literal["auto", "pysat", "z3"]
 ENGINE_NAMES: tuple[EngineName, ...] = get_args(EngineName)
@@ -26,6 +26,12 @@ class Options:
     """How many cores one query may keep busy. None means all that the process may use."""
     formula: FormulaName = "cores"
     """How "profit ≥ R" reaches a named engine: core by core, as clauses, or as one pseudo-Boolean constraint."""
+    max_steps: int | None = None
+    """Stops the search after this many steps. With the same count and seed, a run repeats exactly."""
+    shelves_only: bool = False
+    """Looks for shelves alone, on one core. The upper bound is then true but weak, and constraints are not priced."""
+    start: tuple[str, ...] | None = None
+    """A shelf to start from. The result is never worse than it, unless it breaks a constraint and so is ignored."""
 
     def __post_init__(self) -> None:
         check = Checker()
@@ -43,4 +49,13 @@ class Options:
             check.fail("seed", f"expected a whole number from 0 to 2^63 - 1, got {shown(self.seed)}")
         if self.workers is not None and (type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS):
             check.fail("workers", f"expected a whole number from 1 to {MAX_WORKERS}, got {shown(self.workers)}")
+        if self.max_steps is not None and (type(self.max_steps) is not int or not 1 <= self.max_steps <= MAX_STEPS):
+            check.fail("max_steps", f"expected a whole number from 1 to 2^53, got {shown(self.max_steps)}")
+        if type(self.shelves_only) is not bool:
+            check.fail("shelves_only", f"expected true or false, got {shown(self.shelves_only)}")
+        for name in ("max_steps", "shelves_only"):
+            if getattr(self, name) and self.engine != "auto":
+                check.fail(name, f"it steers the local search, which the engine {shown(self.engine)} skips")
+        if self.start is not None:
+            object.__setattr__(self, "start", check.products("start", self.start))
         check.finish()

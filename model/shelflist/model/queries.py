@@ -31,6 +31,8 @@ class Query:
             object.__setattr__(self, "min_profit", parse_min_profit(self.min_profit))
         if self.shelf is not None:
             object.__setattr__(self, "shelf", self.problem.checked_shelf(self.shelf))
+        elif self.options.start is not None:
+            self.problem.checked_shelf(self.options.start, "start")
 
 
 @dataclass(frozen=True, slots=True)

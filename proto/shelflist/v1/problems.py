@@ -85,6 +85,7 @@ def read_options(message: pb.Options) -> Options:
     try:
         named = {"engine": _ENGINES.word(message.engine), "formula": _FORMULAS.word(message.formula)}
         given = _present(message) | named
+        given["start"] = message.start[:] or None
         return Options(**given)
     except InvalidInput as error:
         raise error.under("options") from None
