@@ -15,7 +15,7 @@ ROWS, HOUSEHOLDS, LISTED = 5_000_000, 50_000, 400
 ONE_PASS = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
 READ_SALES = """
 import sys
-from shelflist.files.tables import Reading, read_products, read_sales
+from shelflist.tables import Reading, read_products, read_sales
 products, log = sys.argv[1:]
 (sales,) = read_sales(log, read_products(products, Reading()), Reading())
 """

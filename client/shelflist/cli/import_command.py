@@ -52,7 +52,7 @@ def import_tables(
     output: Path | None,
 ) -> None:
     """Make a problem from tables: a product list, and a purchase log or a list of buyers."""
-    from shelflist.files import tables
+    from shelflist import tables
 
     if (buyers is None) == (not purchases):
         raise click.UsageError("give either --buyers or --purchases")

@@ -15,7 +15,7 @@ from shelflist.model import InvalidInput
 from shelflist.model.errors import shown, unknown_name
 
 if TYPE_CHECKING:
-    from shelflist.files.tables import Reading
+    from shelflist.tables import Reading
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Dialect:
     @contextmanager
     def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
         """Its notes and its progress go to standard error, and its warnings after them, when the block ends."""
-        from shelflist.files.tables import Reading  # The other commands start sooner without the table readers.
+        from shelflist.tables import Reading  # The other commands start sooner without the table readers.
 
         with live_line("Reading") as update:
             reading = Reading(
@@ -102,7 +102,7 @@ def dialect_options(command: Command) -> Command:
 
 
 def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
-    from shelflist.files.tables.columns import NAMEABLE_ROLES  # As in `Dialect.reading`.
+    from shelflist.tables.roles.headings import NAMEABLE_ROLES  # As in `Dialect.reading`.
 
     named = {}
     for choice in choices:

@@ -1,0 +1,48 @@
+"""Parquet files, through the optional pyarrow."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import IO, Any
+
+from shelflist.model import InvalidInput
+from shelflist.tables.formats.grids import Grid, cell_text, check_unpacked_size, unreadable_as
+
+_MOST_ROWS = 100_000_000
+"""Repeated values take next to no room in Parquet, so the size alone does not bound the work."""
+
+
+def parquet_grid(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -> Grid:
+    try:
+        from pyarrow.parquet import ParquetFile  # An extra, and slow to load.
+    except ImportError:
+        remedy = "install the reader with: pip install 'shelflist[parquet]', or save the table as CSV"
+        raise InvalidInput.at(path, f"this is a Parquet file; {remedy}") from None
+
+    with unreadable_as(path, "Parquet file", "export it again"):
+        table = ParquetFile(file)
+        size = sum(table.metadata.row_group(group).total_byte_size for group in range(table.num_row_groups))
+    check_unpacked_size(path, size, "split it into several files")
+    if table.metadata.num_rows > _MOST_ROWS:
+        raise InvalidInput.at(path, f"has more than the limit of {_MOST_ROWS:,} rows; split it into several files")
+
+    def rows() -> Iterator[list[str]]:
+        with unreadable_as(path, "Parquet file", "export it again"):
+            yield list(table.schema_arrow.names)
+            for batch in table.iter_batches(batch_size=8192, use_threads=False):
+                yield from map(list, zip(*map(_texts, batch.columns), strict=True))
+
+    return Grid("Parquet", rows, fraction_read)
+
+
+def _texts(column: Any) -> list[str]:
+    from pyarrow import types  # An extra.
+
+    if types.is_nested(column.type):
+        return ["a list or a record"] * len(column)
+    texts: list[str] = column.cast("string").fill_null("").to_pylist()
+    if types.is_floating(column.type) or types.is_decimal(column.type):
+        # By way of Arrow's shortest text, so that a 32-bit 0.4 stays 0.4.
+        kind = float if types.is_floating(column.type) else Decimal
+        numbers = {text: cell_text(kind(text)) if text else "" for text in set(texts)}
+        return [numbers[text] for text in texts]
+    return texts

@@ -1,0 +1,173 @@
+"""The product and the quantity of a row. A log repeats a few cells millions of times, so each is understood once."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from shelflist.model import InvalidInput
+from shelflist.model.errors import shown
+from shelflist.model.money import PLACES
+from shelflist.tables.meaning.log.orders import Standing
+from shelflist.tables.roles.headings import candidates
+from shelflist.tables.roles.ids import Catalogue, lost_digits, plain, unwrapped
+from shelflist.tables.roles.numbers import Written, implied_mark, is_ambiguous, meaning, revealed_mark, written
+from shelflist.tables.roles.table import Table
+
+Quantity = str | tuple[str, Standing]
+"""The cell, with the row's standing unless it is a sale."""
+ErrorAt = Callable[[Mapping[str, str], str], InvalidInput]
+"""The error for the first row with these cells by role, with a message."""
+
+_COUNTED = re.compile(r"(?i)(?<=[0-9])\s*(x|pcs?|pieces?|ea|each|units?|stk?|stück|uds?|kg)\.?$")
+_SEPARATOR = re.compile("[,;|\n]")
+_BARCODE_DIGITS = 8
+_MOST_UNITS = 10**9
+_FINEST = Decimal(1).scaleb(-PLACES)
+_TIMES_THE_NEXT = 100
+
+
+@dataclass(eq=False, slots=True)
+class Line:
+    """All rows with one product cell and one quantity cell."""
+
+    product: int
+    cell: str
+    standing: Standing
+    units: int | Decimal = 0
+    """Negative for a return. Known once the whole column is, which tells its decimal mark."""
+
+
+def _written(cell: str) -> Written:
+    return written(cell if cell[-1:].isdigit() else _COUNTED.sub("", cell))
+
+
+class Spelling(dict[Quantity, Line]):
+    """The lines of one way to write a listed product."""
+
+    def __init__(self, product: int) -> None:
+        self.product = product
+        # Never empty, so that it is true without the cost of a `__bool__` for each row.
+        self["", "cancelled"] = Line(product, "", "cancelled")
+
+    def __missing__(self, quantity: Quantity) -> Line:
+        cell, standing = (quantity, "sale") if isinstance(quantity, str) else quantity
+        self[quantity] = line = Line(self.product, cell, standing)  # type: ignore[arg-type]
+        return line
+
+
+class Lines(dict[str, Spelling | None]):
+    """By product cell. None for a product that is not listed."""
+
+    def __init__(self, table: Table, catalogue: Catalogue, apart: set[str], error_at: ErrorAt) -> None:
+        self._table, self._catalogue, self._apart, self._error_at = table, catalogue, apart, error_at
+        self._ambiguous: dict[str, list[int]] = {}
+        self.sales: set[Quantity] = set()
+        """The quantities seen so far that make a row a purchase."""
+
+    def __missing__(self, cell: str) -> Spelling | None:
+        matches = [] if cell in self._apart else self._catalogue.matches(cell)
+        if len(matches) > 1:
+            self._ambiguous[cell] = matches
+        self[cell] = found = Spelling(matches[0]) if len(matches) == 1 else None
+        return found
+
+    def is_sale(self, quantity: Quantity) -> bool:
+        cell, standing = (quantity, "sale") if isinstance(quantity, str) else quantity
+        if standing == "cancelled":
+            return False
+        values = _written(cell).values.values()  # Only the sign matters, so the decimal mark does not.
+        if not values:
+            problem = f"{shown(cell)} is not a number" if cell else "is empty; expected a number"
+            raise self._error_at({"quantity": cell}, problem)
+        if standing == "sale" and min(values) > 0:
+            self.sales.add(quantity)
+        return quantity in self.sales
+
+    def _mended(self) -> dict[str, str]:
+        ids = self._catalogue.ids
+        return {cell: ids[found.product] for cell, found in self.items() if found and cell != ids[found.product]}
+
+    def other_products(self) -> set[str]:
+        """Cells that were taken for a listed product, but now look like products of their own.
+
+        Damage takes zeros away. So beside a listed 7 that was bought as 7, an 007 is something else, unless it is a
+        barcode or most of the list has such twins.
+        """
+        mended = self._mended()
+        twins = {
+            cell: name
+            for cell, name in mended.items()
+            if name in self
+            and plain(cell).startswith("0")
+            and len(plain(name)) < min(len(plain(cell)), _BARCODE_DIGITS)
+        }
+        bought = {found.product for found in self.values() if found}
+        return set(twins) if 2 * len(set(twins.values())) <= len(bought) else set()
+
+    def check_ids(self) -> None:
+        """Damaged ids would pass for unlisted products."""
+        table, ids = self._table, self._catalogue.ids
+        unlisted = [cell for cell, found in self.items() if found is None]
+        if lost := lost_digits(unlisted):
+            raise self._error_at({"product": lost[0]}, f"{shown(lost[0])} {lost[1]}")
+        for cell in (set(table.header) - {"", table.name_of("product")}).intersection(unlisted):
+            if cell != table.name_of("product") and candidates([cell], ["household", "basket", "quantity", "date"], {}):
+                raise self._error_at(
+                    {"product": cell}, "a second header has the columns in another order; split the file"
+                )
+        for cell in filter(_SEPARATOR.search, unlisted):
+            if sum(self._catalogue.has(part.strip()) for part in _SEPARATOR.split(cell)) > 1:
+                message = f"{shown(cell)} holds several products; export the log with a row for each item bought"
+                raise self._error_at({"product": cell}, message)
+        for cell, matches in self._ambiguous.items():
+            either = (
+                f"{shown(cell)} is not listed, and could be {' or '.join(shown(ids[each]) for each in matches[:3])}"
+            )
+            if any(ids[each] not in self for each in matches):
+                advice = "write the id alike in both files, or pass --exact-ids if it is another product"
+                raise self._error_at({"product": cell}, f"{either}; {advice}")
+            table.warn(f"{either}; its rows are skipped")
+        for cell in sorted(self._apart.intersection(unlisted))[:3]:
+            twin = ids[self._catalogue.matches(cell)[0]]
+            table.warn(f"took {shown(cell)} for an unlisted product, since the listed {shown(twin)} occurs as well")
+        if mended := self._mended():
+            cell, name = max(mended.items(), key=lambda pair: plain(pair[0]) != plain(pair[1]))
+            message = f"mended {len(mended):,} product ids, reading {shown(cell)} as {shown(name)}"
+            if unwrapped(cell) == name or plain(cell) == plain(name) or cell.startswith("["):
+                table.note(message)
+            else:
+                table.warn(f"{message}; --exact-ids keeps them apart")
+
+    def count_units(self) -> None:
+        table = self._table
+        lines = [line for found in self.values() if found for line in found.values()]
+        cells = {cell: _written(cell) for cell in dict.fromkeys(line.cell for line in lines)}
+        numbers = [each for each in cells.values() if each.values]
+        mark = revealed_mark(numbers) or table.reading.decimal or implied_mark(table, numbers) or _padding_mark(cells)
+        units: dict[str, int | Decimal] = {}
+        for cell, number in cells.items():
+            try:
+                value = (
+                    meaning(cell, number, mark) if number.values else Decimal(0)
+                )  # Cancelled rows may hold anything.
+                if abs(value) >= _MOST_UNITS:
+                    raise ValueError(f"{shown(cell)} is past the limit of {_MOST_UNITS:,} units; is it a barcode?")
+            except ValueError as error:
+                raise self._error_at({"quantity": cell}, str(error)) from None
+            value = round(value, PLACES).normalize() or _FINEST * value.compare(0)  # A purchase never rounds to none.
+            units[cell] = int(value) if value == int(value) else value
+        for line in lines:
+            line.units = min(units[line.cell], -units[line.cell]) if line.standing == "return" else units[line.cell]
+        *_, second, most = sorted([1, 1, *units.values()])
+        if most >= _TIMES_THE_NEXT * second:
+            table.warn(f"counted a quantity of {most:,}, which is far above all others; is it a slip?")
+        if mark == ",":
+            table.note(f"read {shown(table.name_of('quantity'))} with decimal commas")
+
+
+def _padding_mark(cells: dict[str, Written]) -> str | None:
+    """Quantities that all look like 1,000 or 2,500 have three decimals: no shop sells by the thousand only."""
+    marks = {cell.strip("-() ")[-4:-3] for cell in cells if cell}
+    is_padded = all(is_ambiguous(number) for number in cells.values() if any(number.values.values()))
+    return marks.pop() if is_padded and marks in ({","}, {"."}) and f"1{min(marks)}000" in cells else None

@@ -1,0 +1,200 @@
+"""One pass over a log's tables, which sorts the rows of listed products by the cell that names their household."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import compress, repeat
+from operator import itemgetter
+from typing import Any
+
+from shelflist.model import InvalidInput
+from shelflist.tables.meaning.log.lines import Line, Lines, Quantity
+from shelflist.tables.meaning.log.orders import Continuations, Statuses
+from shelflist.tables.meaning.log.visits import Visits
+from shelflist.tables.roles.dates import day_reader
+from shelflist.tables.roles.households import names_nobody
+from shelflist.tables.roles.ids import Catalogue, loose, plain
+from shelflist.tables.roles.stretches import stretches
+from shelflist.tables.roles.table import Table
+
+Key = Any
+"""A household's cell, or in a log that is read by store the pair of the store's cell and the household's."""
+BETWEEN = "\x1f"
+"""Joins a basket's number to where and when it was given out."""
+_NO_NUMBER = re.compile(r"(?m)^(?:[^0-9\n]+|#.*!)$")
+_STRETCHES_BETWEEN_REPORTS = 100
+
+
+@dataclass
+class Settings:
+    """What a pass takes for granted. It may find out better, and is then run again."""
+
+    store: str | None
+    by_store: bool
+    with_trips: bool
+    with_days: bool
+    by_basket: bool = False
+    numbers_restart: bool = False
+    other_products: set[str] = field(default_factory=set)
+
+
+class Part:
+    """One table of the log."""
+
+    def __init__(self, table: Table, catalogue: Catalogue, settings: Settings) -> None:
+        self.table, self.statuses = table, Statuses(table)
+        self.continuations = Continuations(table, self.statuses)
+        self.lines = Lines(table, catalogue, settings.other_products, self.error_at)
+        self.days_of = day_reader([row["date"] for row in table.sample])
+        self.rows = 0
+
+    def first_row(self, cells: Mapping[str, str]) -> int | None:
+        """The first with these cells, by role; and of those, one with a listed product if there is any."""
+        table, first = self.table, None
+        if cells.keys() <= table.column.keys():
+            indexes, wanted = [table.column[role] for role in ("product", *cells)], list(cells.values())
+            for numbers, columns in stretches(table, set(indexes)):
+                if "basket" in cells:
+                    columns[table.column["basket"]] = list(_basket_numbers(columns[table.column["basket"]]))
+                for number, product, *own in zip(numbers, *map(columns.__getitem__, indexes), strict=True):
+                    if own == wanted and ("product" in cells or self.lines.get(product)):
+                        return int(number)
+                    first = first or (number if own == wanted else None)
+        return first
+
+    def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
+        """It names the column of the first of the cells."""
+        return self.table.error(self.first_row(cells) or self.table.header_row, next(iter(cells)), message)
+
+
+class _Stores(dict[str, bool]):
+    """Whether each cell names the store that is wanted."""
+
+    def __init__(self, wanted: str | None) -> None:
+        self._wanted = wanted
+
+    def __missing__(self, cell: str) -> bool:
+        self[cell] = is_wanted = bool(cell) and (self._wanted is None or loose(cell) == loose(self._wanted))
+        return is_wanted
+
+
+class Scan:
+    def __init__(self, parts: Sequence[Part], settings: Settings) -> None:
+        self.parts, self.settings = parts, settings
+        self.bought: defaultdict[Key, list[Line]] = defaultdict(list)
+        self.undone: defaultdict[Key, list[Line]] = defaultdict(list)
+        """Returns and cancelled rows."""
+        self.visits = Visits()
+        self.days: set[tuple[str, str]] = set()
+        """Each day, with the store's cell."""
+        self.stores = _Stores(settings.store)
+        self.skipped: Counter[str] = Counter()
+        for number, part in enumerate(parts):
+            self.visits.start_part()
+            self._read(part, number)
+
+    def rows_by_id(self) -> Counter[str]:
+        """The purchases of each household cell, in all stores."""
+        if not self.settings.by_store:
+            return Counter(dict(zip(self.bought, map(len, self.bought.values()), strict=True)))
+        rows: Counter[str] = Counter()
+        for (_, cell), lines in self.bought.items():
+            rows[cell] += len(lines)
+        return rows
+
+    def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
+        return next((part for part in self.parts if part.first_row(cells)), self.parts[0]).error_at(cells, message)
+
+    def _read(self, part: Part, number: int) -> None:
+        table, settings = part.table, self.settings
+        needs_places = settings.by_basket or settings.numbers_restart
+        roles = ["product", "quantity", "household", "basket"]
+        roles += ["store"] * (settings.by_store or needs_places) + ["till"] * needs_places
+        roles += ["date"] * (settings.with_days or needs_places)
+        used = {role: table.column[role] for role in roles if role in table.column}
+        wanted = {*used.values(), *part.statuses.columns, *part.continuations.columns}
+        for count, (numbers, columns) in enumerate(stretches(table, wanted)):
+            if count % _STRETCHES_BETWEEN_REPORTS == 0:
+                table.reading.progress((number + table.grid.fraction_read()) / len(self.parts))
+            part.rows += len(numbers)
+            part.continuations.fill(columns)
+            cells: dict[str, Any] = {role: columns[index] for role, index in used.items()}
+            products = cells["product"]
+            cells["product"] = list(map(part.lines.__getitem__, products))
+            if standings := part.statuses.standings(columns):
+                quantities = zip(cells.get("quantity", repeat("1")), standings, strict=False)
+                cells["quantity"] = [pair[0] if pair[1] == "sale" else pair for pair in quantities]
+            if not all(cells["product"]):
+                cells, blank = _only(cells, cells["product"]), 0 if all(products) else products.count("")
+                self.skipped["rows without a product"] += blank
+                self.skipped["rows of unlisted products"] += len(products) - len(cells["product"]) - blank
+            if settings.by_store and not all(chosen := list(map(self.stores.__getitem__, cells["store"]))):
+                blank = cells["store"].count("")
+                self.skipped.update(
+                    {"rows without a store": blank, "rows of other stores": chosen.count(False) - blank}
+                )
+                cells = _only(cells, chosen)
+            self._sort(part, *self._keys(part, number, cells), cells["product"], cells.get("quantity", repeat("1")))
+
+    def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
+        """Each row's household and basket."""
+        settings, nothing = self.settings, repeat("")
+        keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
+        has_baskets = "basket" in cells and (keeps_baskets or settings.by_basket)
+        baskets, stores = _basket_numbers(cells["basket"]) if has_baskets else nothing, cells.get("store", nothing)
+        days = list(part.days_of(cells["date"])) if "date" in cells else nothing
+        if settings.with_days and "date" in cells:
+            self.days.update(zip(stores if settings.by_store else nothing, days, strict=False))
+        if has_baskets and (settings.by_basket or settings.numbers_restart):
+            places = [cells[role] for role in ("store", "till") if role in cells] + [days] * ("date" in cells)
+            places += [repeat(str(number))] * (len(self.parts) > 1 and "date" not in cells)
+            if places:
+                baskets = [row[0] and BETWEEN.join(row) for row in zip(baskets, *places, strict=False)]
+        households = baskets if settings.by_basket else cells.get("household", nothing)
+        return zip(stores, households, strict=False) if settings.by_store else households, (
+            baskets if keeps_baskets else nothing
+        )
+
+    def _sort(
+        self,
+        part: Part,
+        households: Iterable[Key],
+        baskets: Iterable[str],
+        spellings: Iterable[dict[Quantity, Line]],
+        quantities: Iterable[Quantity],
+    ) -> None:
+        """The usual row costs no function call."""
+        sales, bought, visitors, visited = part.lines.sales, self.bought, [], []
+        last_household, last_basket, lines = None, None, []
+        for household, basket, spelling, quantity in zip(households, baskets, spellings, quantities, strict=False):
+            if quantity not in sales and not part.lines.is_sale(quantity):
+                self.undone[household].append(spelling[quantity])
+                continue
+            if basket != last_basket or household != last_household:
+                last_household, last_basket, lines = household, basket, bought[household]
+                visitors.append(lines)
+                visited.append(basket)
+            lines.append(spelling[quantity])
+        if visited and (self.settings.with_trips or visited[0]) and not self.settings.by_basket:
+            self.visits.add(visitors, visited)
+
+
+def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
+    """Mended, and empty where the cell says that there is none."""
+    joined = "".join(cells)
+    if joined.isascii() and joined.encode().isdigit():
+        return cells
+    lines = "\n".join(cells)
+    mended = {cell: "" for cell in set(_NO_NUMBER.findall(lines)) if names_nobody(cell)}
+    if not joined.isascii() or any(mark in joined for mark in ".='"):
+        mended = {cell: plain(cell) for cell in set(cells)} | mended
+    return [mended.get(cell, cell) for cell in cells] if mended else cells
+
+
+def _only(cells: dict[str, Any], chosen: Sequence[object]) -> dict[str, Any]:
+    rows = list(compress(range(len(chosen)), chosen))
+    if len(rows) < 2:
+        return {role: [column[row] for row in rows] for role, column in cells.items()}
+    pick = itemgetter(*rows)
+    return {role: pick(column) for role, column in cells.items()}

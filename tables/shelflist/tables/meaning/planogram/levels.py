@@ -1,0 +1,150 @@
+"""The bay and the level of each row, however a table names and numbers them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import shown
+from shelflist.tables.roles.headings import heading
+from shelflist.tables.roles.table import Row, Table, mostly
+from shelflist.tables.roles.vocabulary import height_rank
+
+_NUMBERED = re.compile(r"([^\W\d]*)[ .#-]*([0-9]{1,4})(?:[.,]0+)?")
+_MOST_SHELVES = 19
+"""Greater numbers, such as 10, 20 and 30, are codes and do not count shelves."""
+
+
+class Level(NamedTuple):
+    depth: Decimal | int
+    """Grows from the top down, and is equal for shelves of different bays that continue each other."""
+    in_bay: int
+    """Counts from 1 at the top of its own bay."""
+
+
+class _Label(NamedTuple):
+    kind: str
+    """A number, a letter or a height."""
+    rank: int
+
+
+def could_be_levels(cells: Sequence[str]) -> bool:
+    return mostly(map(_label, cells)) and len(set(map(_prefix, cells)) - {""}) <= 1
+
+
+def read_bays(table: Table, rows: Sequence[Row]) -> dict[Row, int]:
+    """Returns each row's bay: the table's own number, or else 1 for A, 2 for B and so on."""
+    return {row: label.rank for row, label in _labels(table, rows, "bay").items()}
+
+
+def read_levels(
+    table: Table, rows: Sequence[Row], bays: Mapping[Row, int], heights: Mapping[Row, Decimal]
+) -> dict[Row, Level]:
+    """Finds each row's level. `heights` above the floor, if given, show from which end the levels are numbered."""
+    if "level" not in table.column:
+        table.note(f"took each {shown(table.name_of('elevation'))} for a level, with the greatest at the top")
+        return _counted_in_bays({row: -heights[row] for row in rows}, bays)
+    labels = _labels(table, rows, "level")
+    ranks, kind = {row: label.rank for row, label in labels.items()}, labels[rows[0]].kind
+    if kind == "height":
+        return _counted_in_bays(ranks, bays)
+    if _run_on_through_bays(ranks, bays, heights):
+        table.note(f"{shown(table.name_of('level'))} counts on through the bays, so each bay's are counted anew")
+        ranks = {row: level.in_bay for row, level in _counted_in_bays(ranks, bays).items()}
+    if not _is_from_top(table, ranks, heights):
+        return _counted_in_bays({row: -rank for row, rank in ranks.items()}, bays)
+    if min(ranks.values()) >= 1 and max(ranks.values()) <= _MOST_SHELVES:
+        return {row: Level(rank, rank) for row, rank in ranks.items()}
+    counted = _counted(ranks.values())
+    return {row: Level(rank, counted[rank]) for row, rank in ranks.items()}
+
+
+def _prefix(cell: str) -> str:
+    """Returns the "Shelf" of "Shelf 2". Where it varies, as in A2 and B2, the cells are bin codes."""
+    numbered = _NUMBERED.fullmatch(cell)
+    return numbered[1].casefold() if numbered else ""
+
+
+def _label(cell: str) -> _Label | None:
+    if numbered := _NUMBERED.fullmatch(cell):
+        return _Label("number", int(numbered[2]))
+    if lettered := re.fullmatch(r"(?:[^\W\d]+ )?([A-Za-z])", cell):
+        return _Label("letter", ord(lettered[1].upper()) - ord("A") + 1)
+    rank = height_rank(cell)
+    return None if rank is None else _Label("height", rank)
+
+
+def _labels(table: Table, rows: Sequence[Row], role: str) -> dict[Row, _Label]:
+    check, labels = Checker(), dict[Row, _Label]()
+    is_needed = role == "level" and table.reading.levels
+    remedy = "" if is_needed else f", or ignore them all with --column {role}="
+    prefix = next(filter(None, (_prefix(row[role]) for row in rows)), "")
+    for row in rows:
+        place, label, first = table.place(row.number, role), _label(row[role]), next(iter(labels.values()), None)
+        if not row[role]:
+            check.fail(place, f"is empty; give every product a {role}{remedy}")
+        elif label is None or _prefix(row[role]) not in ("", prefix):
+            check.fail(place, f"expected a number, a letter or a height such as top or eye, got {shown(row[role])}")
+        elif first and label.kind != first.kind:
+            check.fail(place, f"{shown(row[role])} is a {label.kind}, but the rows above give a {first.kind}")
+        else:
+            labels[row] = label
+    check.finish()
+    return labels
+
+
+def _counted(values: Iterable[Decimal | int]) -> dict[Decimal | int, int]:
+    return {value: number for number, value in enumerate(sorted(set(values)), start=1)}
+
+
+def _by_bay(values: Mapping[Row, Decimal | int], bays: Mapping[Row, int]) -> dict[int, set[Decimal | int]]:
+    in_bay = defaultdict(set)
+    for row, value in values.items():
+        in_bay[bays[row]].add(value)
+    return in_bay
+
+
+def _counted_in_bays(depths: Mapping[Row, Decimal | int], bays: Mapping[Row, int]) -> dict[Row, Level]:
+    counted = {bay: _counted(own) for bay, own in _by_bay(depths, bays).items()}
+    return {row: Level(depth, counted[bays[row]][depth]) for row, depth in depths.items()}
+
+
+def _run_on_through_bays(ranks: Mapping[Row, int], bays: Mapping[Row, int], heights: Mapping[Row, Decimal]) -> bool:
+    """Tells whether each bay's shelves are numbered above those of the bay before, as 1 to 5 and then 6 to 10."""
+    shelves = sorted(_by_bay(ranks, bays).values(), key=min)
+    if len(shelves) < 2 or any(max(before) >= min(after) for before, after in pairwise(shelves)):
+        return False
+    # With one shelf in each bay, only equal heights show that the numbers are not levels.
+    return max(map(len, shelves)) > 1 or len({heights.get(row, rank) for row, rank in ranks.items()}) == 1
+
+
+def _is_from_top(table: Table, ranks: Mapping[Row, int], heights: Mapping[Row, Decimal]) -> bool:
+    first, last = min(ranks.values()), max(ranks.values())
+    name = shown(min(ranks, key=ranks.__getitem__)["level"])
+    said = heading(table.name_of("level")).qualifiers
+    first_height, last_height = (
+        median(heights.get(row, Decimal(0)) for row in ranks if ranks[row] == rank) for rank in (first, last)
+    )
+    if table.reading.first_level is not None:
+        is_from_top = table.reading.first_level == "top"
+    elif said & {"from_top", "from_bottom"}:
+        is_from_top = "from_top" in said
+    elif first_height != last_height:
+        is_from_top = first_height > last_height
+        if not is_from_top and "elevation" not in table.column:
+            table.warn(
+                f"took level {name} for the lowest, as its {shown(table.name_of('y'))} is the least; "
+                "if that is measured from the top, pass --first-level top"
+            )
+            return False
+    else:
+        is_from_top = True
+        if first != last:
+            table.warn(f"assumed that level {name} is the top one; if it is the lowest, pass --first-level bottom")
+            return True
+    table.note(f"level {name} is at the {'top' if is_from_top else 'bottom'}")
+    return is_from_top

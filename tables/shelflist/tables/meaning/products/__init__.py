@@ -1,0 +1,1 @@
+"""The product list: which rows are products, and what each earns. Start at `listing`."""

@@ -1,0 +1,48 @@
+"""Buyers from a purchase log: each household is a satisficer who accepts every listed product that it ever bought."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from operator import attrgetter
+from typing import Any
+
+from shelflist.model.limits import MAX_BUYERS
+from shelflist.tables.meaning.log import Household, Paths, read_log
+from shelflist.tables.meaning.products.listing import ProductList
+from shelflist.tables.meaning.sides import Sides
+from shelflist.tables.reading import Reading
+
+
+def read_purchases(
+    purchases: Paths,
+    listed: ProductList,
+    sides: Sides,
+    reading: Reading,
+    *,
+    store: str | None = None,
+    per_store: bool = False,
+) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+    """Each store with its buyers. Without `per_store` there is one."""
+    log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=False)
+    if not log.by_basket:
+        weight = "its distinct baskets" if log.has_baskets else "its rows, as there is no basket column"
+        reading.note(f"{log.name}: assumed that a household accepts whatever it ever bought, and weighs {weight}")
+    reading.note(f"{log.name}: assumed that {sides}")
+    ids = [product.id for product in listed.products]
+    return ((name, _buyers(sold.households, ids, sides)) for name, sold in log.stores.items() if sold.households)
+
+
+def _buyers(households: Sequence[Household], ids: Sequence[str], sides: Sides) -> list[dict[str, Any]]:
+    product, split = attrgetter("product"), cache(sides.split)
+    sets = [(tuple(sorted(set(map(product, household.bought)))), household.trips) for household in households]
+    if 2 * len(sets) > MAX_BUYERS:
+        alike: Counter[tuple[int, ...]] = Counter()
+        for bought, trips in sets:
+            alike[bought] += trips
+        sets = list(alike.items())
+    buyers = []
+    for bought, trips in sets:
+        accepts = [ids[index] for index in bought]
+        for side, weight in split(trips):
+            buyers.append({"rule": "satisficing", "enters": side, "weight": weight, "accepts": accepts})
+    return buyers

@@ -1,0 +1,88 @@
+"""Joining a log to the product list: on the pair of columns whose values meet."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from shelflist.model.errors import shown
+from shelflist.tables.roles.headings import heading
+from shelflist.tables.roles.ids import Catalogue
+from shelflist.tables.roles.stretches import stretches
+from shelflist.tables.roles.table import Table
+from shelflist.tables.roles.vocabulary import is_word
+
+_FAMILIES = ("own_keys", "stock_keys", "barcodes")
+# Short numbers meet by chance, so a pair that the headers suggest wins over one that merely finds some more products.
+_ALIKE_BONUS, _USUAL_BONUS = 3, 2
+
+
+class _Pair(NamedTuple):
+    key: str
+    """The header in the product list."""
+    column: int
+
+
+def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
+    """Gives the product role to the right column of the log, and returns what finds its cells in the list."""
+    catalogues = {key: Catalogue(cells, exact=table.reading.exact_ids) for key, cells in keys.items()}
+    pairs = [_Pair(key, column) for column in table.free_options("product") for key in keys]
+    usual = pairs[0]
+
+    def bonus(pair: _Pair) -> int:
+        alike = _ALIKE_BONUS if _are_alike(pair.key, table.header[pair.column]) else 1
+        return alike * (_USUAL_BONUS if pair == usual else 1)
+
+    def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
+        """How many listed products each pair finds."""
+        return {
+            pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
+            for pair in pairs
+        }
+
+    def best_of(hits: Mapping[_Pair, int]) -> _Pair:
+        return max(pairs, key=lambda pair: hits[pair] * bonus(pair))
+
+    cells = {column: {row.cells[column] for row in table.sample} for _, column in pairs}
+    hits = hits_in(cells)
+    if len(pairs) > 1 and not table.is_all_in_sample() and (best_of(hits) != usual or not hits[usual]):
+        cells = {column: set() for column in cells}  # The top of a sorted log says little about the rest.
+        for stretch in stretches(table, cells):
+            for column, seen in cells.items():
+                seen.update(stretch.columns[column])
+        hits = hits_in(cells)
+    best = best_of(hits)
+    table.column["product"] = best.column
+    if best != usual:
+        table.note(f"matched {_described(table, best)}, as their values meet")
+    for pair in pairs:
+        is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) > hits[best] * bonus(best)
+        if (is_close or hits[pair] > 1.2 * hits[best]) and _disagree(table, catalogues, best, pair):
+            table.warn(
+                f"matched {_described(table, best)}, but {_described(table, pair)} fits too and reads it otherwise; "
+                "--column id=NAME and --column product=NAME choose"
+            )
+            break
+    unnamed = [row for row in table.sample if not row["product"]]
+    for pair in pairs:
+        if row := next((row for row in unnamed if catalogues[pair.key].matches(row.cells[pair.column])), None):
+            other = shown(table.header[pair.column])
+            table.warn(
+                f"skipped the rows with no {shown(table.name_of('product'))}, though row {row.number} has a listed "
+                f"product in {other}; --column product={other} goes by that column"
+            )
+            break
+    return catalogues[best.key]
+
+
+def _are_alike(first: str, second: str) -> bool:
+    names = heading(first).name, heading(second).name
+    return names[0] == names[1] or any(all(is_word(family, name) for name in names) for family in _FAMILIES)
+
+
+def _described(table: Table, pair: _Pair) -> str:
+    return f"{shown(table.header[pair.column])} with the list's {shown(pair.key)}"
+
+
+def _disagree(table: Table, catalogues: Mapping[str, Catalogue], best: _Pair, other: _Pair) -> bool:
+    cells = {(row.cells[best.column], row.cells[other.column]) for row in table.sample}
+    readings = ((catalogues[best.key].matches(ours), catalogues[other.key].matches(theirs)) for ours, theirs in cells)
+    return any(theirs and theirs != ours for ours, theirs in readings)

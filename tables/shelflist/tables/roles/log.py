@@ -1,0 +1,103 @@
+"""The log's columns, where the first rows must bear a header out."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from shelflist.model.errors import shown
+from shelflist.tables.roles.dates import day_of
+from shelflist.tables.roles.headings import candidates, heading
+from shelflist.tables.roles.households import names_nobody
+from shelflist.tables.roles.table import Table, mostly
+from shelflist.tables.roles.vocabulary import is_word, spaced
+
+ROLES = ("household", "product", "basket", "quantity", "store", "till", "date", "status", "void", "returned")
+PLACES = ("store", "till", "date")
+"""What tells two baskets of one number apart."""
+_HINTS = {
+    "basket": re.compile(r"order|receipt|transact|ticket|invoice|basket|\bbon|beleg|commande|pedido|factur"),
+    "quantity": re.compile(r"qty|quant|menge|anzahl|cantidad|pieces"),
+    "household": re.compile(r"cust|client|kund|member|loyal|shopper|househ|buyer|account"),
+}
+
+
+def confirm_roles(table: Table) -> None:
+    if table.is_named("household") and "household" in table.column:
+        if candidates([table.name_of("household")], ["basket"], {}) and "basket" not in table.column:
+            table.options["basket"] = [table.column["household"]]
+            table.column["basket"] = table.column["household"]
+    else:
+        _choose_household(table)
+    if table.column.get("household", -1) == table.column.get("basket"):
+        del table.column["household"]
+    for role, fits, what in (
+        ("basket", lambda cells: _could_be_baskets(table, cells), "numbers of baskets"),
+        ("quantity", lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells), "quantities"),
+    ):
+        # A column that is empty at the top of a long log may be filled further down.
+        is_filled = any(row.cells[index] for index in table.free_options(role) for row in table.sample)
+        if is_filled or (table.sample and table.is_all_in_sample()):
+            table.confirm(role, fits, what)
+    for role, hint in _HINTS.items():
+        if role not in table.options and not table.is_named(role):
+            unused = ((index, name) for index, name in enumerate(table.header) if index not in table.column.values())
+            likely = (name for index, name in unused if hint.search(spaced(name)) or _looks_like(role, table, index))
+            if name := next(likely, None):
+                table.warn(f"found no {role} column; if {shown(name)} is one, pass --column {role}={shown(name)}")
+
+
+def _looks_like(role: str, table: Table, index: int) -> bool:
+    """For a header that says little without its values."""
+    name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
+    if role == "quantity" and re.search(r"\b(amount|volume|count|items|nombre|nb)\b", name):
+        return "1" in cells and mostly(cell.isdigit() for cell in cells)
+    is_number = role == "basket" and re.fullmatch("id|ref|reference|number|no|nr", name) is not None
+    return is_number and len(cells) > len(set(cells)) >= max(2, len({row["household"] for row in table.sample}))
+
+
+def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
+    """Not a few words, such as Sale and Refund, that many households share."""
+    words = set(cells)
+    are_words = all(len(word) > 2 and not re.search("[0-9]", word) for word in words)
+    return not are_words or len(words) >= len({row["household"] for row in table.sample if row["basket"]})
+
+
+def is_doubtful(table: Table) -> bool:
+    """Whether the household's header is as often that of a cashier, a company or a kind of card."""
+    return not table.is_named("household") and _is_doubtful_name(table.name_of("household"))
+
+
+def _is_doubtful_name(header: str) -> bool:
+    return is_word("doubtful_households", heading(header).name)
+
+
+def _choose_household(table: Table) -> None:
+    if "household" not in table.column:
+        return
+    first, *rivals = table.free_options("household")
+    for rival in (index for index in rivals if not _is_doubtful_name(table.header[index])):
+        pairs = {(row["household"], row.cells[rival]) for row in table.sample}
+        ours = {cell for cell, _ in pairs if not names_nobody(cell)}
+        theirs = {cell for _, cell in pairs if not names_nobody(cell)}
+        has_no_say = not ours or (len(ours) == 1 and (table.is_all_in_sample() or is_doubtful(table)))
+        # A household's own name or card hardly varies, whereas a cashier serves many.
+        serves_many = len({pair for pair in pairs if pair[0] in ours and pair[1] in theirs}) >= 1.3 * len(ours)
+        if len(theirs) > len(ours) * has_no_say and (has_no_say or (serves_many and is_doubtful(table))):
+            table.column["household"] = rival
+    if table.column["household"] != first:
+        name, passed_over = shown(table.name_of("household")), shown(table.header[first])
+        table.warn(f"took {name} for the household, as {passed_over} does not vary as households do")
+
+
+def numbers_restart(table: Table) -> bool:
+    """Whether the first rows show that a basket's number is given out again on another day, or at another till."""
+    if "basket" not in table.column or not table.column.keys() & PLACES:
+        return False
+    households, openers = defaultdict(set), dict[tuple[str, str, str], str]()
+    for row in table.sample:
+        if row["basket"] and row["household"]:
+            households[row["basket"]].add(row["household"])
+            openers.setdefault((row["store"], row["till"], day_of(row["date"])), row["basket"])
+    # An order may have lines on two days, so one number that opens two days says nothing unless it is a first number.
+    ones = [number for number in openers.values() if number.lstrip("0") == "1"]
+    return len(ones) > 1 or any(len(names) > 1 for names in households.values())

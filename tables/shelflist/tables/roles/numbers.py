@@ -1,0 +1,139 @@
+"""Numbers as people write them. A column has one decimal mark, which any of its cells may reveal."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from shelflist.model.checker import Checker
+from shelflist.model.errors import shown
+from shelflist.tables.formats import CellNumber
+from shelflist.tables.roles.table import Row, Table
+
+_CURRENCY = re.compile(
+    r"(?i)(?:US|CA?|AU?|NZ|HK|R)?\$|[¢-¥₠-₿]|(?<![a-z])(?:EUR|USD|GBP|CHF|CAD|AUD|SEK|NOK|DKK|PLN|CZK|JPY|kr\.?|zł|Kč)(?![a-z])"
+)
+_SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
+_MOST_DIGITS = 100
+"""On either side of the point. Beyond it, sums and quotients would not fit `EXACT`."""
+_OTHER_MARK = {".": ",", ",": "."}
+_SHAPES = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[ '{other}][0-9]{{2,3}})*[ '{other}][0-9]{{3}})"
+        rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]{{1,3}})?"
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+class Written(NamedTuple):
+    values: dict[str, Decimal]
+    """By decimal mark: what the text means with each that fits it."""
+    currency: str
+    percent: bool
+
+
+@lru_cache(maxsize=2**15, typed=True)
+def written(cell: str) -> Written:
+    text = unicodedata.normalize("NFKC", cell[:200]).replace("−", "-").replace("–", "-").replace("’", "'")
+    currency = "".join(_CURRENCY.findall(text)).lower()
+    text = _CURRENCY.sub("", text).strip().removeprefix("'")
+    percent, text = text.endswith("%"), text.removesuffix("%").strip()
+    signed = re.fullmatch(r"\((.*)\)|-(.*)|(.*)-", text)
+    digits = ("".join(signed.groups("")) if signed else text.removeprefix("+")).strip()
+    values = {
+        mark: Decimal("-" * bool(signed) + re.sub(f"[ '{_OTHER_MARK[mark]}]", "", digits).replace(mark, "."))
+        for mark, shape in _SHAPES.items()
+        if len(cell) < 200 and re.match("[.,]?[0-9]", digits) and shape.fullmatch(digits)
+    }
+    if any(value and abs(value.adjusted()) > _MOST_DIGITS for value in values.values()):
+        values = {}
+    if isinstance(cell, CellNumber) and values:
+        values = dict.fromkeys(_SHAPES, values["."])
+    return Written(values, _SAME_CURRENCY.get(currency, currency), percent)
+
+
+def is_number(cell: str) -> bool:
+    return bool(written(cell).values)
+
+
+def currency_in(header: str) -> str:
+    found = _CURRENCY.search(header)
+    return _SAME_CURRENCY.get(found[0].lower(), found[0].lower()) if found else ""
+
+
+def revealed_mark(cells: Iterable[Written]) -> str | None:
+    revealed = [next(iter(cell.values)) for cell in cells if len(cell.values) == 1]
+    return max(".,", key=revealed.count) if revealed else None
+
+
+def is_ambiguous(cell: Written) -> bool:
+    return len(set(cell.values.values())) > 1
+
+
+def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
+    """For cells that reveal none: a file cut at commas has decimal points, unless they could well mark thousands."""
+    ambiguous = [cell for cell in cells if is_ambiguous(cell)]
+    if table.delimiter != "," or any(abs(cell.values["."]) > abs(cell.values[","]) for cell in ambiguous):
+        return None
+    has_hundreds = any(abs(cell.values["."]) >= 100 for cell in cells if cell.values and not is_ambiguous(cell))
+    return None if ambiguous and (has_hundreds or any(cell.currency for cell in ambiguous)) else "."
+
+
+def meaning(text: str, cell: Written, mark: str | None) -> Decimal:
+    """Raises ValueError, with a message for the user."""
+    meanings = {cell.values[mark]} if mark in cell.values else set() if mark else set(cell.values.values())
+    if not cell.values:
+        raise ValueError(f"{shown(text)} is not a number")
+    if not meanings:
+        raise ValueError(f'{shown(text)} does not fit the decimal mark "{mark}" of this column')
+    if len(meanings) > 1:
+        either = " or ".join(f"{each:f}" for each in sorted(meanings))
+        raise ValueError(f"{shown(text)} could be {either}; say which with --decimal point or --decimal comma")
+    return meanings.pop()
+
+
+def column_mark(table: Table, cells: Sequence[Written], beside: Sequence[Written] = ()) -> str | None:
+    """`beside` are the cells of columns that were surely written in the same way."""
+    return (
+        table.reading.decimal or revealed_mark(cells) or revealed_mark(beside) or implied_mark(table, [*cells, *beside])
+    )
+
+
+def read_numbers(
+    table: Table,
+    rows: Sequence[Row],
+    role: str,
+    check: Checker,
+    *,
+    percent: bool = False,
+    beside: Sequence[Written] = (),
+) -> list[Decimal]:
+    """The column's values. A cell that is no number, or could be two, is noted in `check` and counts as zero."""
+    cells = [written(row[role]) for row in rows]
+    mark = column_mark(table, cells, beside)
+    currency = next((cell.currency for cell in cells if cell.currency), "")
+    numbers = []
+    for row, cell in zip(rows, cells, strict=True):
+        try:
+            if not row[role]:
+                formulas = " (a formula has a value only once a spreadsheet program has saved it)"
+                raise ValueError(f"is empty; expected a number{'' if table.delimiter else formulas}")
+            if cell.percent and not percent:
+                raise ValueError(f"{shown(row[role])} is a percentage, not an amount")
+            if cell.currency not in ("", currency):
+                raise ValueError(f"{shown(row[role])} is in another currency than the rows in {currency.upper()}")
+            numbers.append(meaning(row[role], cell, mark))
+        except ValueError as error:
+            check.fail(table.place(row.number, role), str(error))
+            numbers.append(Decimal(0))
+    ambiguous = next((row[role] for row, cell in zip(rows, cells, strict=True) if is_ambiguous(cell)), None)
+    if mark == ",":
+        table.note(f"read {shown(table.name_of(role))} with decimal commas")
+    elif mark and ambiguous and not table.reading.decimal and not revealed_mark([*cells, *beside]):
+        table.warn(
+            f"took the point of {shown(ambiguous)} for a decimal point; if it marks thousands, pass --decimal comma"
+        )
+    return numbers
