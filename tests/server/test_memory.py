@@ -2,8 +2,7 @@
 
 import re
 import subprocess
-import threading
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 import grpc
 import psutil
@@ -51,22 +50,6 @@ def test_large_calls_past_the_allowance_are_refused_and_small_ones_answered(tigh
             client.solve(padded(drinks, 15))
     for call in calls:
         call.cancel()
-
-
-def test_senders_that_stall_do_not_shut_out_small_calls(tight, channel, drinks):
-    go_on, request = threading.Event(), pb.SolveRequest()
-    fill_problem(request.problem, drinks)
-
-    def stalled():
-        go_on.wait(60)
-        yield request.SerializeToString()
-
-    with ExitStack() as stack:
-        stack.callback(go_on.set)
-        calls = [channel.stream_unary(SOLVE).future(stalled(), timeout=60) for _ in range(4)]
-        wait_until(lambda: sum(call.done() for call in calls) == 2)
-        assert ShelfServiceStub(channel).Solve(request, timeout=30).solution.status == pb.STATUS_OPTIMAL
-    assert sorted(call.code().name for call in calls) == ["OK", "OK", "RESOURCE_EXHAUSTED", "RESOURCE_EXHAUSTED"]
 
 
 @pytest.mark.parametrize("ending", ["invalid", "deadline", "cancelled", "cancelled batch"])

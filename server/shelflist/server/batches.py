@@ -1,6 +1,7 @@
 """One Batch stream. Cheap queries go to workers in chunks; searches run side by side, up to the server's slots."""
 
 import asyncio
+import time
 from collections import deque
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import suppress
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.envelopes import read_envelope
+from shelflist.server.intake import ignore_failure
 from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, Outcome, Request, batch_error
 from shelflist.server.refusals import Oversized
 from shelflist.workers.processes import OutOfMemory, WorkerFailed
@@ -36,11 +38,18 @@ class BatchStream:
         self._held = self._bytes_held = self._reply_bytes = 0
         self._changed, self._has_room = asyncio.Event(), asyncio.Event()
         self.complete = self.oversized = self._closed = False
+        self._last_active = time.monotonic()
+
+    @property
+    def idle_since(self) -> float | None:
+        """Says since when the stream has only waited for its caller to send or read. It is None while at work."""
+        return None if any(not task.done() for task in self._running) else self._last_active
 
     async def outcomes(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> AsyncGenerator[Outcome, None]:
-        """Ends early, with `complete` false, when the server drains."""
+        """Yields an outcome for each query. It ends early, with `complete` false, when the server drains."""
         reader = asyncio.create_task(self._read(next_payload))
-        reader.add_done_callback(self._reading_ended)
+        reader.add_done_callback(ignore_failure)
+        reader.add_done_callback(self.note_activity)
         try:
             while True:
                 self._changed.clear()
@@ -54,6 +63,7 @@ class BatchStream:
                         self._reply_bytes -= len(self._outcomes[0].payload)
                         yield self._outcomes.popleft()
                         self._held -= 1
+                        self._last_active = time.monotonic()
                     self._has_room.set()
                 elif not self._running and (self._draining() or (reader.done() and not self._waiting)):
                     self.complete = reader.done() and not self._waiting and not reader.exception()
@@ -78,7 +88,7 @@ class BatchStream:
                     carrier = payload
                 self._waiting.append(_Waiting(Request("Batch", payload, carrier)))
                 self._held, self._bytes_held = self._held + 1, self._bytes_held + len(payload)
-                self._changed.set()
+                self.note_activity()
                 while not self._closed and (self._held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD):
                     self._has_room.clear()
                     await self._has_room.wait()
@@ -87,9 +97,8 @@ class BatchStream:
         finally:
             carrier = payload = b""  # An exception's traceback keeps this frame.
 
-    def _reading_ended(self, reader: asyncio.Task[None]) -> None:
-        if not reader.cancelled():
-            reader.exception()  # Else asyncio would log the failure of a read that outlived its call.
+    def note_activity(self, ended: object = None) -> None:
+        self._last_active = time.monotonic()
         self._changed.set()
 
     def _start_chunk(self) -> None:
@@ -105,7 +114,7 @@ class BatchStream:
             while self._waiting and len(chunk) < _CHUNK and not (chunk[0].crashes or self._waiting[0].crashes):
                 chunk.append(self._waiting.popleft())
             self._running.add(task := asyncio.create_task(self._run(chunk)))
-            task.add_done_callback(lambda _: self._changed.set())
+            task.add_done_callback(self.note_activity)
 
     async def _run(self, unanswered: deque[_Waiting]) -> None:
         task = asyncio.current_task()
@@ -160,5 +169,5 @@ class BatchStream:
 
 
 def public_reason(failure: WorkerFailed) -> str:
-    """The last line only: a traceback is for the log."""
+    """Returns the failure's last line, because a traceback is for the log alone."""
     return str(failure).splitlines()[-1]

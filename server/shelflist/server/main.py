@@ -19,6 +19,7 @@ from shelflist.workers.cores import usable_cores
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _COUNT = click.IntRange(min=1)
+_SECONDS = click.FloatRange(0.001, MAX_TIME_LIMIT)
 _MIB_LIMIT = MAX_BYTES // 2**20
 
 
@@ -32,10 +33,13 @@ _MIB_LIMIT = MAX_BYTES // 2**20
 @click.option("--quick-workers", type=_COUNT, default=2, help="Further workers, kept free for cheap calls.")
 @click.option("--queue", type=click.IntRange(min=0), help="Searches that may wait.  [default: 4 × searches]")
 @click.option("--max-batches", type=_COUNT, default=8, help="Batch streams at once.")
-@click.option("--max-time-limit", type=click.FloatRange(0.001, MAX_TIME_LIMIT), default=300, help="Seconds a query.")
+@click.option("--max-time-limit", type=_SECONDS, default=300, help="Seconds a query.")
 @click.option("--max-memory", type=click.IntRange(min=100), default=4096, help="MiB a query.")
 @click.option("--max-message", type=click.IntRange(1, _MIB_LIMIT), default=_MIB_LIMIT, help="MiB a request.")
 @click.option("--max-request-memory", type=_COUNT, default=1024, help="MiB for all requests outside batches.")
+@click.option("--send-ahead", type=click.IntRange(64, 16384), default=256, help="KiB. More speeds distant uploads.")
+@click.option("--read-timeout", type=_SECONDS, default=300, help="Seconds for a request, or a batch's next, to arrive.")
+@click.option("--idle-timeout", type=_SECONDS, default=15, help="Seconds before an idle batch gives way to a new one.")
 @click.option("--drain-timeout", type=click.FloatRange(min=0), default=20, help="Seconds that calls get after SIGTERM.")
 @click.option("--tls-cert", type=_FILE, help="The server's certificate chain (PEM).")
 @click.option("--tls-key", type=_FILE, help="Its private key (PEM).")
@@ -62,7 +66,7 @@ def main(
     given["queue"] = 4 * given["searches"] if given["queue"] is None else given["queue"]
     if given["max_request_memory"] < 2 * given["max_message"]:
         raise click.UsageError("--max-request-memory: must be at least twice --max-message")
-    for name in ("max_time_limit", "drain_timeout"):
+    for name in ("max_time_limit", "read_timeout", "idle_timeout", "drain_timeout"):
         if math.isnan(given[name]):  # It passes click's check of a range.
             raise click.UsageError(f"--{name.replace('_', '-')}: expected seconds, got nan")
     try:

@@ -1,9 +1,11 @@
 """Why a call is turned away, and the status that tells its caller."""
 
+import asyncio
 from typing import Any, NamedTuple
 
 from google.rpc import error_details_pb2, status_pb2
 from grpc import StatusCode
+from grpc.aio import InternalError
 
 from shelflist.model import InvalidInput, Violation
 
@@ -13,6 +15,8 @@ _MOST_DETAIL_BYTES = 3500
 
 
 class Overloaded(Exception):
+    """The server has no room for the call now, and suggests when to try again."""
+
     def __init__(self, reason: str, retry_after: float) -> None:
         super().__init__(reason)
         self.retry_after = retry_after
@@ -22,8 +26,12 @@ class Oversized(Exception):
     """gRPC has refused a message past `--max-message`, and has told the caller."""
 
 
+class TooSlow(Exception):
+    """A request did not arrive in time."""
+
+
 class Refusal(NamedTuple):
-    """A value and not an exception, whose traceback would keep the request in memory."""
+    """A failed call's status. It is not an exception, whose traceback would keep the request in memory."""
 
     code: StatusCode
     message: str
@@ -50,4 +58,8 @@ class Refusal(NamedTuple):
                 if mistakes.ByteSize() < _MOST_DETAIL_BYTES:
                     mistakes.field_violations.add(field=violation.path, description=violation.message)
             status.details.add().Pack(mistakes)
-        await context.abort(self.code, message, (*trailers, ("grpc-status-details-bin", status.SerializeToString())))
+        trailers.append(("grpc-status-details-bin", status.SerializeToString()))
+        try:
+            await context.abort(self.code, message, trailers)
+        except InternalError:
+            raise asyncio.CancelledError from None  # The caller has gone, which gRPC would log as our fault.

@@ -11,11 +11,12 @@ from typing import Any
 import grpc
 from grpc import StatusCode
 
+from shelflist.server.batch_places import BatchPlaces
 from shelflist.server.batches import BatchStream, public_reason
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.intake import Intake, next_message
 from shelflist.server.jobs import Request
-from shelflist.server.refusals import Overloaded, Oversized, Refusal
+from shelflist.server.refusals import Overloaded, Oversized, Refusal, TooSlow
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry
 from shelflist.v1.transport import SERVICE
@@ -23,6 +24,7 @@ from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _DRAINING = Refusal(StatusCode.UNAVAILABLE, "the server is shutting down")
 _NO_REQUEST = Refusal(StatusCode.CANCELLED, "the call ended before its request arrived")
+_IDLE = Refusal(StatusCode.UNAVAILABLE, "the batch was idle, so the server ended it; open another for further queries")
 
 Ending = bytes | Refusal | None
 """A call's only response, its failure, or nothing at the end of a stream."""
@@ -31,12 +33,12 @@ Ending = bytes | Refusal | None
 class ShelfService:
     def __init__(self, settings: Settings, intake: Intake, dispatcher: Dispatcher, telemetry: Telemetry) -> None:
         self._settings, self._intake, self._dispatcher, self._telemetry = settings, intake, dispatcher, telemetry
-        self._batches = 0
+        self._batch_places = BatchPlaces(settings.max_batches, settings.idle_timeout, settings.read_timeout)
         self.calls = 0
         self.draining = False
 
     def handler(self) -> grpc.GenericRpcHandler:
-        """Every request is taken as a stream, since gRPC would read a single one before asking us."""
+        """Returns the RPCs. Each takes a stream, since gRPC would read a single request before asking us."""
         handlers: dict[str, Any] = {
             rpc: grpc.stream_unary_rpc_method_handler(partial(self._call, rpc, partial(self._answer, rpc)))
             for rpc in ("Solve", "Decide", "Evaluate", "Classify")
@@ -54,6 +56,8 @@ class ShelfService:
             code = ending.code if isinstance(ending, Refusal) else StatusCode.OK
         except Overloaded as refusal:
             ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, str(refusal), refusal.retry_after)
+        except TooSlow as refusal:
+            ending = Refusal(code := StatusCode.DEADLINE_EXCEEDED, str(refusal))
         except Oversized:
             ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, "the message is larger than --max-message")
             self._telemetry.oversized(rpc, self._settings.max_message, peer)
@@ -87,20 +91,20 @@ class ShelfService:
         return None
 
     async def _batch(self, context: Any) -> Ending:
-        if self._batches >= self._settings.max_batches:
-            raise Overloaded(f"{self._batches} batches are running", 5)
-        self._batches += 1
         stream = BatchStream(self._dispatcher, self._settings.searches, _deadline(context), lambda: self.draining)
         try:
-            async with aclosing(stream.outcomes(partial(next_message, context))) as outcomes:
+            async with (
+                self._batch_places.occupied_by(stream),
+                aclosing(stream.outcomes(partial(next_message, context))) as outcomes,
+            ):
                 async for outcome in outcomes:
                     self._telemetry.answered(outcome)
                     await context.write(outcome.payload)
+        except TimeoutError:
+            return _IDLE
         except (asyncio.CancelledError, grpc.aio.InternalError):
             if not stream.oversized:
                 raise
-        finally:
-            self._batches -= 1
         if stream.oversized:
             raise Oversized
         return None if stream.complete else _DRAINING

@@ -11,7 +11,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from prometheus_client import start_http_server
 
 from shelflist.server.dispatch import Dispatcher
-from shelflist.server.intake import UNREAD_BYTES, Intake, notice_oversized_messages, return_freed_memory
+from shelflist.server.intake import Intake, notice_oversized_messages, return_freed_memory
 from shelflist.server.pool import Pool
 from shelflist.server.reflection import offer_reflection
 from shelflist.server.service import ShelfService
@@ -24,7 +24,6 @@ _CHANNEL_OPTIONS = [
     ("grpc.so_reuseport", 0),  # Else a second server would share the port silently.
     *KEEPALIVE_OPTIONS,
     ("grpc.http2.bdp_probe", 0),  # Else gRPC would take in 4 MiB or more of every call that waits to be read.
-    ("grpc.http2.lookahead_bytes", UNREAD_BYTES),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ("grpc.max_connection_age_ms", 300_000),  # Clients then look the name up again, and find new replicas.
 ]
@@ -42,14 +41,16 @@ async def serve(settings: Settings) -> None:
     telemetry = Telemetry()
     pool = Pool(settings.searches + settings.quick_workers, settings.max_memory, telemetry)
     dispatcher = Dispatcher(settings, pool)
-    intake = Intake(settings.max_request_memory * 2**20, settings.max_message * 2**20)
+    intake = Intake(settings.max_request_memory * 2**20, settings.max_message * 2**20, settings.read_timeout)
     service = ShelfService(settings, intake, dispatcher, telemetry)
     notice_oversized_messages()
+    room = intake.room
     telemetry.watch("shelflist_calls_running", "Calls in progress.", lambda: service.calls)
     telemetry.watch("shelflist_searches_running", "Search slots in use.", lambda: dispatcher.slots.busy)
     telemetry.watch("shelflist_searches_queued", "Calls waiting for a search slot.", lambda: dispatcher.queued)
     telemetry.watch("shelflist_waiting_for_worker", "Requests waiting for a worker.", lambda: pool.waiting)
-    telemetry.watch("shelflist_waiting_for_memory", "Calls waiting for room to be read.", lambda: intake.waiting)
+    telemetry.watch("shelflist_waiting_for_memory", "Calls waiting for room to be read.", lambda: len(room.waiting))
+    telemetry.watch("shelflist_requests_arriving", "Calls whose request is being read.", lambda: len(room.open))
     telemetry.watch("shelflist_request_bytes", "Memory held for requests outside batches.", lambda: intake.held)
 
     status = health.aio.HealthServicer()
@@ -94,7 +95,11 @@ def _bind(
     main = grpc.aio.server(
         handlers=[service.handler()],
         interceptors=[TokenCheck(settings.tokens, telemetry)] if settings.tokens else [],
-        options=[*_CHANNEL_OPTIONS, ("grpc.max_receive_message_length", settings.max_message * 2**20)],
+        options=[
+            *_CHANNEL_OPTIONS,
+            ("grpc.max_receive_message_length", settings.max_message * 2**20),
+            ("grpc.http2.lookahead_bytes", settings.send_ahead * 2**10),
+        ],
     )
     offer_reflection(main, [SERVICE, health.SERVICE_NAME])
     credentials = None

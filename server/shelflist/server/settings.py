@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 
 from shelflist.model import InvalidInput
+from shelflist.server.reading_room import MOST_WAITING
 from shelflist.v1.transport import is_loopback, split_address
 
-_OWN_MIB = 320
-"""The serving process itself, the small requests, and what callers that wait to be read have sent ahead."""
+_OWN_MIB = 192
+"""The serving process itself, and the small requests."""
 _MIB_A_BATCH = 64
-"""A batch's small queries and its unsent replies."""
+"""A batch's small queries, what its caller has sent ahead, and its unsent replies."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,10 @@ class Settings:
     """In MiB."""
     max_request_memory: int
     """In MiB."""
+    send_ahead: int
+    """In KiB."""
+    read_timeout: float
+    idle_timeout: float
     drain_timeout: float
     allow_insecure: bool
     tokens: tuple[str, ...] = field(repr=False)
@@ -59,7 +64,8 @@ class Settings:
         gRPC copies a message twice, one message at a time. A batch keeps its last problem while it reads the next.
         """
         batches = self.max_batches * (2 * self.max_message + _MIB_A_BATCH)
-        return _OWN_MIB + self.max_request_memory + 2 * self.max_message + batches
+        sent_ahead = MOST_WAITING * self.send_ahead // 1024
+        return _OWN_MIB + sent_ahead + self.max_request_memory + 2 * self.max_message + batches
 
     @property
     def total_memory(self) -> int:
