@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import shutil
 import tracemalloc
 from decimal import Decimal
 from functools import reduce
@@ -16,6 +17,7 @@ from pysat.solvers import Cadical153
 
 from brute_force import allows, best_profit, pricer, random_document
 from large_formulas import top_cycle
+from other_solvers import SMALL_WEIGHTS, verdict
 from running_server import ROOT, shelflist
 from shelflist.encodings import FORMATS, export, spool
 from shelflist.model import InvalidInput, Problem
@@ -53,6 +55,7 @@ SOLVERS = {
     "wcnf2022": solve_wcnf,
     "smt2": solve_with_z3("smt2"),
     "opb": solve_with_z3("opb"),
+    "opb2016": solve_with_z3("opb"),
 }
 
 
@@ -118,6 +121,12 @@ def test_with_a_minimum_profit_the_smt2_file_is_standard():
         assert answer(export(problem, "smt2", reachable + Decimal("1e-9"))) == "unsat"
     with pytest.raises(RuntimeError, match="minimize"):
         answer(export(problem, "smt2"))
+
+
+@pytest.mark.skipif(not shutil.which("clasp"), reason="clasp is not installed")
+@pytest.mark.parametrize("format", ["dimacs", "wcnf", "opb2016"])
+def test_clasp_takes_a_form_of_each_kind_that_it_reads(format):
+    assert verdict(["clasp"], format, SMALL_WEIGHTS) == "right"
 
 
 def test_the_command_says_whose_extension_minimize_is():

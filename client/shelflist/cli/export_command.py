@@ -8,7 +8,7 @@ from shelflist.cli.options import OUTPUT_FILE
 from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
 
-_FORMATS = "dimacs", "opb", "smt2", "wcnf", "wcnf2022"
+_FORMATS = "dimacs", "opb", "opb2016", "smt2", "wcnf", "wcnf2022"
 _WITHOUT_MIN_PROFIT = {
     "dimacs": "DIMACS has no objective, so without --min-profit any obeying shelf satisfies this formula",
     "smt2": "(minimize loss) is z3's extension, which cvc5 rejects; with --min-profit the file is standard SMT-LIB",
@@ -23,7 +23,8 @@ _WITHOUT_MIN_PROFIT = {
 def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
     """Write the problem as a formula for other solvers.
 
-    wcnf has a "p" line; wcnf2022 is the MaxSAT Evaluation's current format, which has none.
+    wcnf has a "p" line; wcnf2022 is the MaxSAT Evaluation's current format, which has none. opb has the
+    Pseudo-Boolean Competition's current header; opb2016 has the earlier one. clasp takes wcnf and opb2016.
     """
     from shelflist import encodings  # The other commands start sooner without it.
 

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from typing import TypeAlias
 
 from shelflist.encodings import opb, smtlib
@@ -31,7 +32,7 @@ def export(
     *,
     on_warning: Callable[[str], object] = _log.warning,
 ) -> Iterator[str]:
-    """The lines of the file. With `min_profit` it is satisfiable exactly when some obeying shelf earns that much.
+    """Returns the file's lines. With `min_profit` it is satisfiable exactly when some obeying shelf earns that much.
 
     A refusal or a warning comes at once; the formula is built when the first line is asked for.
     """
@@ -127,5 +128,12 @@ def _smt2(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Ite
     yield "(check-sat)\n"
 
 
-_WRITERS: dict[str, Writer] = {"dimacs": _dimacs, "opb": opb.lines, "smt2": _smt2, "wcnf": _wcnf, "wcnf2022": _wcnf2022}
+_WRITERS: dict[str, Writer] = {
+    "dimacs": _dimacs,
+    "opb": opb.lines,
+    "smt2": _smt2,
+    "wcnf": _wcnf,
+    "wcnf2022": _wcnf2022,
+    "opb2016": partial(opb.lines, short_header=True),
+}
 FORMATS = tuple(_WRITERS)

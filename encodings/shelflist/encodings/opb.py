@@ -11,7 +11,7 @@ _MAGNITUDE_OF_A_TRIANGLE = 4
 
 class _Sum(NamedTuple):
     coefficients: dict[int, int]
-    """By variable."""
+    """The coefficient of each variable."""
     constant: int
 
     @classmethod
@@ -24,7 +24,10 @@ class _Sum(NamedTuple):
         return cls(coefficients, constant)
 
 
-def lines(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Iterator[str]:
+def lines(
+    encoding: Encoding, legend: Iterable[str], allowed: int | None, *, short_header: bool = False
+) -> Iterator[str]:
+    """Yields the file. A short header has only the two counts, as in the competitions up to 2016."""
     one = encoding.formula.variables + 1  # Fixed to 1, it carries the constant.
     coefficients, constant = _Sum.of(encoding.formula.losses.items())
     if allowed is None:
@@ -37,7 +40,8 @@ def lines(encoding: Encoding, legend: Iterable[str], allowed: int | None) -> Ite
         _MAGNITUDE_OF_A_TRIANGLE if encoding.ordering.transitivity_count else 2,
     )
     constraints = encoding.clause_count + 1 + (allowed is not None)
-    yield f"* #variable= {one} #constraint= {constraints} #equal= 0 intsize= {magnitude.bit_length()}\n"
+    counts = f"* #variable= {one} #constraint= {constraints}"
+    yield f"{counts}\n" if short_header else f"{counts} #equal= 0 intsize= {magnitude.bit_length()}\n"
     yield from (f"* {line}\n" for line in legend)
     yield f"min: {_terms(loss)} ;\n" if allowed is None else f"{_terms(loss)} >= 1 ;\n"
     yield f"+1 x{one} >= 1 ;\n"
@@ -51,7 +55,7 @@ def _sum_of(clause: Clause) -> _Sum:
 
 
 def _magnitude(clause: Clause) -> int:
-    """What the integers of its constraint add up to, without their signs. `intsize` is the bits of the largest."""
+    """Adds up the integers of a clause's inequality, without their signs. `intsize` is the bits of the largest."""
     coefficients, constant = _sum_of(clause)
     return sum(map(abs, coefficients.values())) + abs(1 - constant)
 
