@@ -1,11 +1,9 @@
 """Why a call is turned away, and the status that tells its caller."""
 
-import asyncio
 from typing import Any, NamedTuple
 
 from google.rpc import error_details_pb2, status_pb2
 from grpc import StatusCode
-from grpc.aio import InternalError
 
 from shelflist.model import InvalidInput, Violation
 
@@ -59,7 +57,4 @@ class Refusal(NamedTuple):
                     mistakes.field_violations.add(field=violation.path, description=violation.message)
             status.details.add().Pack(mistakes)
         trailers.append(("grpc-status-details-bin", status.SerializeToString()))
-        try:
-            await context.abort(self.code, message, trailers)
-        except InternalError:
-            raise asyncio.CancelledError from None  # The caller has gone, which gRPC would log as our fault.
+        await context.abort(self.code, message, tuple(trailers))

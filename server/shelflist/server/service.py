@@ -48,6 +48,14 @@ class ShelfService:
         return grpc.method_handlers_generic_handler(SERVICE, handlers)
 
     async def _call(self, rpc: str, respond: Callable[[Any], Awaitable[Ending]], requests: Any, context: Any) -> Any:
+        try:
+            ending = await self._ending(rpc, respond, context)
+            return await ending.send(context) if isinstance(ending, Refusal) else ending
+        except grpc.aio.InternalError:
+            raise asyncio.CancelledError from None  # The caller left in mid-write, which gRPC would log as our fault.
+
+    async def _ending(self, rpc: str, respond: Callable[[Any], Awaitable[Ending]], context: Any) -> Ending:
+        """Runs a call, and counts it in the log and the metrics."""
         code, started = StatusCode.CANCELLED, time.monotonic()
         peer = context.peer()  # gRPC forgets it once it has ended a call itself.
         self.calls += 1
@@ -64,7 +72,7 @@ class ShelfService:
         finally:
             self.calls -= 1
             self._telemetry.call_ended(rpc, code.name, time.monotonic() - started, peer)
-        return await ending.send(context) if isinstance(ending, Refusal) else ending
+        return ending
 
     async def _solve_stream(self, context: Any) -> Ending:
         latest: asyncio.Queue[bytes | None] = asyncio.Queue()
