@@ -1,0 +1,435 @@
+"""Checks a certificate against a problem file: python verify.py PROBLEM CERTIFICATE
+
+A group of buyers *loses* what it pays less than for its most profitable candidate. A certificate proves, part by part,
+that some groups together lose at least so much. It supposes a shelf that loses less, divides into cases, and rules out
+facts about that shelf until each case is impossible. Every inequality is built here, from the problem, and the
+certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
+"""
+
+import argparse
+import gzip
+import json
+import sys
+import zlib
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from functools import cached_property, reduce
+from itertools import accumulate, chain, count, pairwise, permutations
+from math import gcd
+from pathlib import Path
+from typing import Any, NamedTuple
+
+HEADER = ["shelflist certificate", 1]
+MAX_LINE_BYTES, MAX_BYTES, MAX_TERMS, MAX_DEPTH = 2**24, 2**30, 10_000_000, 100_000
+LARGEST_LISTED_CYCLE = 6
+_DIGITS = Context(prec=400, rounding=ROUND_HALF_EVEN)
+_MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+
+
+class Refused(Exception):
+    """The certificate proves nothing about this problem."""
+
+
+def require(holds: object, complaint: str) -> None:
+    if not holds:
+        raise Refused(complaint)
+
+
+def millionths(amount: object) -> int:
+    return int(Decimal(str(amount)).quantize(Decimal("1e-6"), context=_DIGITS).scaleb(6, _DIGITS))
+
+
+def money_text(amount: int) -> str:
+    return format(Decimal(amount).scaleb(-18, _DIGITS).normalize(_DIGITS), "f")
+
+
+def fields_of(item: dict[str, Any], names: str) -> dict[str, Any]:
+    """Returns the fields that are not null. A field that is not understood might change the problem."""
+    require(item.keys() <= set(names.split()), f"a field is none of: {names}")
+    return {name: value for name, value in item.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Preference:
+    ranking: tuple[int, ...]
+    beats: frozenset[tuple[int, int]]
+
+    @cached_property
+    def rank(self) -> dict[int, int]:
+        return {product: rank for rank, product in enumerate(self.ranking)}
+
+    def prefers(self, a: int, b: int) -> bool:
+        return (a, b) in self.beats or ((b, a) not in self.beats and self.rank[a] < self.rank[b])
+
+    def held_after(self, walk: Iterable[int]) -> int:
+        return reduce(lambda held, met: met if self.prefers(met, held) else held, walk)
+
+
+class Group(NamedTuple):
+    """Buyers who choose alike: the first candidate that they meet, or with a `cycle` the one left in their hand."""
+
+    from_left: bool
+    candidates: frozenset[int]
+    cycle: Preference | None = None
+
+    def choice(self, left_to_right: Sequence[int]) -> int:
+        walk = left_to_right if self.from_left else left_to_right[::-1]
+        return self.cycle.held_after(walk) if self.cycle else walk[0]
+
+
+def group_of(buyer: dict[str, Any], number: dict[str, int]) -> Group:
+    from_left = {"left": True, "right": False}[buyer.get("enters", "left")]
+    if buyer["rule"] == "satisficing" and "accepts" in buyer:
+        return Group(from_left, frozenset(number[product] for product in buyer["accepts"]))
+    beats = frozenset((number[winner], number[loser]) for winner, loser in buyer.get("beats", ()))
+    preference = Preference(tuple(number[product] for product in buyer.get("ranking", ())), beats)
+    named = set(chain(preference.ranking, *beats))
+    if buyer["rule"] == "satisficing":
+        threshold = number[buyer["threshold"]]
+        better = [p for p in named - {threshold} if threshold not in named or preference.prefers(p, threshold)]
+        return Group(from_left, frozenset([threshold, *better]))
+    # Any walk ends in the top cycle, and whatever beats a member of it is a member too.
+    top = [preference.held_after(named)]
+    for member in top:
+        named.discard(member)
+        top += (winners := [product for product in named if preference.prefers(product, member)])
+        named.difference_update(winners)
+    require(buyer["rule"] == "successive" or (buyer["rule"], len(top)) == ("rational", 1), "a buyer follows no rule")
+    # Of three products in a cycle, she keeps the last that she meets.
+    return Group(not from_left, frozenset(top)) if len(top) <= 3 else Group(from_left, frozenset(top), preference)
+
+
+class Problem:
+    """A problem file's content. A fixture is read as one free row, on which any of its walking orders can stand."""
+
+    def __init__(self, document: dict[str, Any], more_constraints: Iterable[dict[str, Any]] = ()) -> None:
+        given = fields_of(document, "version name products buyers constraints current_shelf current_levels $schema")
+        self.number = {product["id"]: index for index, product in enumerate(given["products"])}
+        self.profits = [millionths(product["profit"]) * 10**6 for product in given["products"]]
+        self.size = len(self.profits)
+        require(given.get("version", 1) == 1 and len(self.number) == self.size, "an id repeats, or the version is new")
+        self.groups: list[Group] = []
+        self.weights = Counter[Group]()
+        for item in given["buyers"]:
+            buyer = fields_of(item, "id rule enters weight accepts ranking beats threshold")
+            self.groups.append(group_of(buyer, self.number))
+            self.weights[self.groups[-1]] += (weight := millionths(buyer.get("weight", 1)))
+            require(weight >= 0, "a weight is negative")
+        self.ideal = sum(map(self.best, self.weights))
+        levels = [level for level in given.get("current_levels", [given.get("current_shelf")]) if level]
+        self.is_fixture = len(levels) > 1
+        self.today = self.places_on(list(chain(*levels))) if levels else {}
+        self.constraints: list[tuple[str, list[int]]] = []
+        self.allowed: defaultdict[int, list[Container[int]]] = defaultdict(list)
+        self.caps: dict[str, int] = {}
+        for item in () if self.is_fixture else chain(given.get("constraints", ()), more_constraints):
+            self.add_constraint(fields_of(item, "id kind products min max places"))
+
+    def add_constraint(self, constraint: dict[str, Any]) -> None:
+        kind, products = constraint["kind"], [self.number[product] for product in constraint.get("products", ())]
+        require(len(set(products)) == len(products), "a constraint names a product twice")
+        self.constraints.append((kind, products))
+        if kind in ("position", "places"):
+            span = range(int(constraint.get("min", 1)), int(constraint.get("max", self.size)) + 1)
+            places = span if kind == "position" else set(map(int, constraint["places"]))
+            for product in products:
+                self.allowed[product].append(places)
+        elif kind in ("moves", "changes"):
+            require(self.today, f"{kind} are counted from a current shelf, and there is none")
+            self.caps[kind] = min(int(constraint["max"]), self.caps.get(kind, self.size))
+        else:
+            require(kind in ("order", "block", "apart"), "a constraint is of an unknown kind")
+
+    def best(self, group: Group) -> int:
+        return self.weights[group] * max(self.profits[product] for product in group.candidates)
+
+    def earned(self, group: Group, place: dict[int, int]) -> int:
+        return self.weights[group] * self.profits[group.choice(sorted(group.candidates, key=place.__getitem__))]
+
+    def may_stand(self, product: int, place: int) -> bool:
+        return all(place in places for places in self.allowed[product])
+
+    def members(self, index: int, kind: str) -> list[int]:
+        found, products = self.constraints[index] if 0 <= index < len(self.constraints) else (None, [])
+        require(found == kind, f"the problem has no {kind} constraint at index {index}")
+        return products
+
+    def places_on(self, shelf: list[str]) -> dict[int, int]:
+        require(Counter(shelf) == Counter(self.number.keys()), "the shelf does not have each product once")
+        return {self.number[product]: place for place, product in enumerate(shelf, start=1)}
+
+    def profit_of(self, shelf: list[str]) -> int:
+        """Prices a shelf, and refuses one that breaks a constraint."""
+        require(not self.is_fixture, "a shelf on several levels cannot be checked")
+        place = self.places_on(shelf)
+        require(all(self.may_stand(*pair) for pair in place.items()), "the shelf has a product at a forbidden place")
+        for index, (kind, products) in enumerate(self.constraints):
+            places = [place[product] for product in products]
+            steps = {right - left for left, right in pairwise(sorted(places))}
+            holds = {"order": places == sorted(places), "block": steps <= {1}, "apart": 1 not in steps}
+            require(holds.get(kind, True), f"the shelf breaks constraints[{index}]")
+        run_ends: list[int] = []  # For each length, the least place at which a run in today's order can end.
+        for product in self.today:
+            length = bisect_left(run_ends, place[product])
+            run_ends[length : length + 1] = [place[product]]
+        counts = {"moves": self.size - len(run_ends), "changes": len(self.today.items() - place.items())}
+        for kind, cap in self.caps.items():
+            require(counts[kind] <= cap, f"the shelf has {counts[kind]} {kind}, and {cap} are allowed")
+        return sum(self.earned(group, place) for group in self.weights)
+
+
+class Facts:
+    """Numbers the facts about a shelf. Each belongs to a *question*, and just one fact of each question is true."""
+
+    def __init__(self, problem: Problem, blocks: list[int]) -> None:
+        self.problem = problem
+        self.answers: dict[Hashable, dict[Any, int]] = {}
+        self.question_of: list[int] = []
+        self.possible: list[list[int]] = []
+        """For each question, the facts that are not ruled out in the present case."""
+        self.block: dict[int, list[int]] = {}
+        """A block is on one side of every outsider, so its first product can stand for all of it."""
+        for members in (problem.members(index, "block") for index in blocks):
+            require(self.block.keys().isdisjoint(members), "two of the part's blocks overlap")
+            self.block |= dict.fromkeys(members, members)
+
+    def ask(self, question: Hashable, answers: Iterable[Hashable]) -> dict[Any, int]:
+        if question not in self.answers:
+            facts = self.answers[question] = dict(zip(answers, count(len(self.question_of))))
+            self.question_of += [len(self.possible)] * len(facts)
+            self.possible.append(list(facts.values()))
+            require(len(self.question_of) <= MAX_TERMS, f"the part is past the limit of {MAX_TERMS:,} facts")
+        return self.answers[question]
+
+    def product(self, number: int) -> int:
+        require(type(number) is int and 0 <= number < self.problem.size, "there is no such product")
+        return number
+
+    def before(self, a: int, b: int) -> int:
+        require(self.product(a) != self.product(b), "a product is compared with itself")
+        if self.block.get(a) is not self.block.get(b):
+            a, b = self.block.get(a, [a])[0], self.block.get(b, [b])[0]
+        return self.ask(("order", min(a, b), max(a, b)), (a, b))[a]
+
+    def at(self, a: int) -> dict[int, int]:
+        places = (place for place in range(1, self.problem.size + 1) if self.problem.may_stand(a, place))
+        return self.ask(("place", self.product(a)), places)
+
+    def goes(self, a: int) -> dict[str, int]:
+        """One longest run in today's order stays. Any other product has passed a member of it, in one direction."""
+        return self.ask(("move", self.product(a)), ("left", "nowhere", "right"))
+
+    def outcomes(self, group: Group) -> dict[tuple[int, ...], int]:
+        """An outcome is a short cycle's candidates from left to right, or else just the product that is taken."""
+        is_listed = group.cycle and len(group.candidates) <= LARGEST_LISTED_CYCLE
+        return self.ask(group, permutations(group.candidates, len(group.candidates) if is_listed else 1))
+
+    def needing(self, group: Group, a: int, b: int) -> list[int]:
+        """Returns outcomes that come about only with the candidate a left of the candidate b."""
+        outcomes, (first, second) = self.outcomes(group), (a, b) if group.from_left else (b, a)
+        if len(outcomes) > len(group.candidates):
+            return [fact for order, fact in outcomes.items() if order.index(a) < order.index(b)]
+        if group.cycle:
+            return [outcomes[second,]] if group.cycle.prefers(first, second) else []
+        alike = [first] if self.block.get(first) is self.block.get(second) else self.block.get(first, [first])
+        return [outcomes[product,] for product in alike if product in group.candidates]
+
+    def inequality(self, name: list[Any]) -> tuple[Counter[int], int]:
+        """Returns a coefficient for some facts, and the most that those of the true ones add up to on any shelf."""
+        problem, before, size = self.problem, self.before, self.problem.size
+        match name:
+            case ["triangle", a, b, c]:
+                return Counter([before(a, b), before(b, c), before(c, a)]), 2
+            case ["choice", int(buyer), a, b] if {a, b} <= (group := problem.groups[buyer]).candidates:
+                return Counter([before(b, a), *self.needing(group, a, b)]), 1
+            case ["walk", int(buyer), list(order)] if set(order) == (group := problem.groups[buyer]).candidates:
+                taken = group.choice(order)
+                others = [fact for outcome, fact in self.outcomes(group).items() if group.choice(outcome) != taken]
+                return Counter([*(before(a, b) for a, b in pairwise(order)), *others]), len(order) - 1
+            case ["order", int(index), a, b] if (a, b) in pairwise(problem.members(index, "order")):
+                return Counter([before(b, a)]), 0
+            case ["block", int(index), a, b, c] if {a, b, c} - set(problem.members(index, "block")) == {b}:
+                return Counter([before(a, b), before(b, c)]), 1
+            case ["apart", int(index), a, b] if {a, b} <= set(problem.members(index, "apart")):
+                outside = [fact for c in range(size) if c not in (a, b) for fact in (before(c, a), before(b, c))]
+                return Counter(outside + [before(a, b)] * (size - 1)), 2 * (size - 2)
+            case ["left", a]:
+                on_its_right = Counter({fact: size - place for place, fact in self.at(a).items()})
+                return on_its_right + Counter(before(c, a) for c in range(size) if c != a), size - 1
+            case ["right", a]:
+                on_its_left = Counter({fact: place - 1 for place, fact in self.at(a).items()})
+                return on_its_left + Counter(before(a, c) for c in range(size) if c != a), size - 1
+            case ["place", int(place), list(products)]:
+                return Counter({self.at(a)[place] for a in products}), 1
+            case ["sides", a, b, int(middle)]:
+                early = [fact for place, fact in self.at(a).items() if place <= middle]
+                late = [fact for place, fact in self.at(b).items() if place >= middle]
+                return Counter([*early, *late, before(b, a)]), 2
+            case ["changes"] if "changes" in problem.caps:
+                homes = [self.at(a)[home] for a, home in problem.today.items() if home in self.at(a)]
+                return Counter(dict.fromkeys(homes, -1)), problem.caps["changes"] - size
+            case ["moves"] if "moves" in problem.caps:
+                return Counter({self.goes(a)["nowhere"]: -1 for a in range(size)}), problem.caps["moves"] - size
+            case ["passes", a, b] if problem.today[a] < problem.today[b]:
+                return Counter({before(b, a): 1, self.goes(a)["right"]: -1, self.goes(b)["left"]: -1}), 0
+        raise Refused("this is no step, and no inequality of this problem")
+
+
+class Part:
+    """Refutes that a shelf obeys the constraints and that these groups lose less than `loss` on it."""
+
+    def __init__(self, problem: Problem, loss: int, groups: Iterable[Group], blocks: list[int]) -> None:
+        self.facts = Facts(problem, blocks)
+        self.facts.ask("is there such a shelf?", ["yes"])
+        self.losses = [0]
+        for group in groups:
+            best, weight = problem.best(group), problem.weights[group]
+            self.losses += [best - weight * problem.profits[group.choice(each)] for each in self.facts.outcomes(group)]
+        self.loss_step = gcd(*self.losses) or 1
+        self.most_loss = (loss - 1) // self.loss_step * self.loss_step  # Every loss is a multiple of the step.
+        self.inequalities: list[tuple[Counter[int], int]] = []
+        self.terms = 0
+        self.undo: list[tuple[int, list[int]]] = []
+        self.waiting: list[tuple[int, int]] = []
+        """For each case that is still to come, the length of `undo` at its start, and the fact that it denies."""
+
+    def take(self, step: list[Any]) -> bool:
+        """Checks one step, and returns whether any case is still open."""
+        facts = self.facts
+        match step:
+            case ["follows", list(numbers)]:
+                for coefficients, limit in map(self.inequalities.__getitem__, numbers):
+                    self.narrow({facts.question_of[fact] for fact in coefficients}, coefficients, limit)
+            case ["sum", int(unit), list(gaps), list(multipliers)]:
+                require(all(type(m) is int and m >= 0 for m in (unit, *multipliers)), "a multiplier is not 0, 1, 2, …")
+                totals, total_limit = [0] * len(facts.question_of), 0
+                for number, multiplier in zip(accumulate(gaps), multipliers, strict=True):
+                    coefficients, limit = self.inequalities[number]
+                    total_limit += multiplier * limit
+                    for fact, coefficient in coefficients.items():
+                        totals[fact] += multiplier * coefficient
+                self.losses += [0] * (len(totals) - len(self.losses))
+                prices = [loss + unit * total for loss, total in zip(self.losses, totals, strict=True)]
+                self.narrow(range(len(facts.possible)), prices, self.most_loss + unit * total_limit)
+            case ["suppose", "before" | "at" | "goes" as kind, a, b]:
+                fact = facts.before(a, b) if kind == "before" else (facts.at(a) if kind == "at" else facts.goes(a))[b]
+                require(len(self.waiting) < MAX_DEPTH, f"cases are nested past the limit of {MAX_DEPTH:,}")
+                self.waiting.append((len(self.undo), fact))
+                self.keep(question := facts.question_of[fact], [f for f in facts.possible[question] if f == fact])
+            case ["impossible"]:
+                require(not all(facts.possible), "this case has not been shown to be impossible")
+                if not self.waiting:
+                    return False
+                length, fact = self.waiting.pop()
+                while len(self.undo) > length:
+                    question, possible = self.undo.pop()
+                    facts.possible[question] = possible
+                self.keep(question := facts.question_of[fact], [f for f in facts.possible[question] if f != fact])
+            case _:
+                self.inequalities.append(facts.inequality(step))
+                self.terms += 1 + len(self.inequalities[-1][0])
+                require(self.terms <= MAX_TERMS, f"the part is past the limit of {MAX_TERMS:,} terms")
+        return True
+
+    def narrow(self, questions: Iterable[int], prices: list[int] | Counter[int], limit: int) -> None:
+        """The true facts' prices add up to at most `limit`. Rules out those that pass it even beside the cheapest."""
+        possible, price = self.facts.possible, prices.__getitem__
+        cheapest = {question: min(map(price, possible[question]), default=0) for question in questions}
+        slack = limit - sum(cheapest.values())
+        if slack < 0:
+            self.keep(0, [])
+            return
+        for question, least in cheapest.items():
+            self.keep(question, [fact for fact in possible[question] if prices[fact] <= least + slack])
+
+    def keep(self, question: int, facts: list[int]) -> None:
+        if len(facts) < len(self.facts.possible[question]):
+            self.undo.append((question, self.facts.possible[question]))
+            self.facts.possible[question] = facts
+
+
+def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
+    """Returns what the certificate proves, as `verify --json` prints it. Raises Refused at the first bad step."""
+    bound: int | None = problem.ideal
+    part, ended, number, counted, shown = None, False, 0, set[Group](), dict[str, Any]()
+    for number, line in enumerate(lines, start=1):
+        try:
+            require(number > 1 or line.lstrip().startswith(b'["shelflist certificate"'), "this is not a certificate")
+            match json.loads(line):
+                case step if number == 1:
+                    require(step == HEADER, f"this checker reads only version {HEADER[1]} of the format")
+                case step if part:
+                    part = part if part.take(step) else None
+                case ["shelf", list(shelf)] if number == 2:
+                    shown = {"shelf": shelf, "profit": money_text(problem.profit_of(shelf))}
+                case ["part", int(loss), list(buyers), list(blocks)] if not ended:
+                    groups = {problem.groups[buyer] for buyer in buyers}
+                    require(counted.isdisjoint(groups), "a buyer's loss is counted in two parts")
+                    counted |= groups
+                    part = Part(problem, loss, groups, blocks)
+                    # No buyers lose nothing. If they must lose something on every shelf, there is no shelf.
+                    bound = None if bound is None or (loss > 0 and not groups) else bound - loss
+                case ["end", claim] if not ended:
+                    proved, ended = None if bound is None else money_text(bound), True
+                    require(claim == proved, f"the steps give the bound {proved}, which is not the one claimed")
+                case _:
+                    raise Refused("this is no step that can stand here")
+        except (Refused, *_MALFORMED) as error:
+            reason = error if isinstance(error, Refused) else "the step is damaged, or names what does not exist"
+            raise Refused(f"line {number}, {line[:60].decode(errors='replace').strip()!a}: {reason}") from None
+    require(ended, f"the certificate breaks off after line {number}")
+    if bound is None:
+        return {"status": "infeasible"}
+    status = "optimal" if shown.get("profit") == money_text(bound) else "feasible" if shown else "bounded"
+    return {"status": status, "upper_bound": money_text(bound), **shown, "free_row": problem.is_fixture}
+
+
+def lines_of(path: Path) -> Iterator[bytes]:
+    """Streams a certificate, plain or gzipped."""
+    with path.open("rb") as raw:
+        file, total = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw, 0
+        try:
+            while line := file.readline(MAX_LINE_BYTES + 1):
+                total += len(line)
+                require(len(line) <= MAX_LINE_BYTES, f"a line is past the limit of {MAX_LINE_BYTES >> 20} MiB")
+                require(max(total, path.stat().st_size) <= MAX_BYTES, f"it is past the limit of {MAX_BYTES >> 30} GiB")
+                yield line
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise Refused(f"the compressed file is damaged: {error}") from None
+
+
+def read_problem(text: bytes, caps: dict[str, int | None]) -> Problem:
+    """`caps` may limit the "moves" and the "changes", as the options of `solve` do. Raises ValueError."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "a key repeats")
+        return dict(pairs)
+
+    try:
+        document = json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
+        return Problem(document, [{"kind": kind, "max": cap} for kind, cap in caps.items() if cap is not None])
+    except (Refused, *_MALFORMED) as error:
+        raise ValueError(f"the problem cannot be read ({error!a:.200})") from None
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Prints what a certificate proves about a problem, as JSON.")
+    parser.add_argument("problem", type=Path)
+    parser.add_argument("certificate", type=Path)
+    parser.add_argument("--max-moves", type=int)
+    parser.add_argument("--max-changes", type=int)
+    given = parser.parse_args()
+    try:
+        problem = read_problem(given.problem.read_bytes(), {"moves": given.max_moves, "changes": given.max_changes})
+        print(json.dumps(verify(problem, lines_of(given.certificate))))
+    except (Refused, OSError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 5 if isinstance(error, Refused) else 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
