@@ -9,4 +9,5 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     OUT_OF_TIME = 3
     INFEASIBLE = 4
+    NOT_PROVED = 5
     INTERRUPTED = 130
