@@ -27,7 +27,7 @@ def test_units_agree_with_the_till_and_cover_the_households(tables, seed):
     ]
     rows += [("A", "g", 0, 99), ("B", "g", 0, 99)]
     log = "store,customer,sku,qty\n" + "".join(f"{store},{who},k{p + 1},{units}\n" for store, who, p, units in rows)
-    for sales in tables.sales(log, per_store=True):
+    for sales in tables.sales(log, per_store=True, columns={"quantity": "qty"}):
         till, own = Counter(), Counter()
         for store, _, product, units in rows:
             till[product] += units * (store == sales.store)
@@ -36,7 +36,7 @@ def test_units_agree_with_the_till_and_cover_the_households(tables, seed):
             own.update(household)
         assert sales.units == tuple(max(till[product], 0) for product in range(3))
         assert all(own[product] <= sales.units[product] for product in range(3))
-        assert sales == tables.sales(log, store=sales.store)
+        assert sales == tables.sales(log, store=sales.store, columns={"quantity": "qty"})
 
 
 @pytest.mark.parametrize("rows", ["2,Void", "2,Void\ng,k1,-2,Void", "2,Sale\ng,k1,-2,Void", "2,Sale\ng,k1,2,Refund"])

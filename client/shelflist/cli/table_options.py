@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Dialect:
     columns: tuple[str, ...]
+    where: tuple[str, ...]
     sheets: tuple[str, ...]
     decimal: str | None
     encoding: str | None
@@ -35,12 +36,13 @@ class Dialect:
 
     @contextmanager
     def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
-        """Its notes and its progress go to standard error, and its warnings after them, when the block ends."""
+        """Yields the reading. Notes and progress go to standard error, and warnings follow when the block ends."""
         from shelflist.tables import Reading  # The other commands start sooner without the table readers.
 
         with live_line("Reading") as update:
             reading = Reading(
                 columns=_named_columns(self.columns),
+                where=_conditions(self.where),
                 sheets=self.sheets,
                 encoding=_checked_encoding(self.encoding),
                 decimal={"point": ".", "comma": ",", None: None}[self.decimal],
@@ -76,6 +78,9 @@ def dialect_options(command: Command) -> Command:
         metavar="ROLE=NAME",
         help="Name a column: profit='Net unit'. With no name, ignore the role.",
     )
+    @click.option(
+        "--where", multiple=True, metavar="COLUMN=VALUE", help="Keep these rows of the product list: category=Tea."
+    )
     @click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="The sheet to read, or each sheet of a log.")
     @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where it is unclear.")
     @click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250, where it is not Unicode.")
@@ -109,10 +114,20 @@ def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
         role, equals, name = choice.partition("=")
         if not equals:
             raise InvalidInput.at("--column", f"expected ROLE=NAME, such as profit=Margin, got {shown(choice)}")
-        if role not in NAMEABLE_ROLES:
+        if role.removeprefix("products.").removeprefix("purchases.") not in NAMEABLE_ROLES:
             raise InvalidInput.at("--column", unknown_name("role", role, NAMEABLE_ROLES))
         named[role] = name
     return named
+
+
+def _conditions(choices: tuple[str, ...]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for choice in choices:
+        column, equals, value = choice.partition("=")
+        if not equals or not column.strip():
+            raise InvalidInput.at("--where", f"expected COLUMN=VALUE, such as category=Tea, got {shown(choice)}")
+        values.setdefault(column, []).append(value.strip())
+    return values
 
 
 def _checked_encoding(encoding: str | None) -> str | None:

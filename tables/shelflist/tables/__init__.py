@@ -1,18 +1,34 @@
-"""Problems from a planner's tables: a product list with a list of buyers or a purchase log."""
+"""Reads a planner's tables: a product list or planogram, with a purchase log or a list of buyers.
+
+Start at `importing`. It stands on three floors: `formats` turns bytes into cells, `roles` decides which column is
+what, and `meaning` makes products, a planogram and sales of them.
+"""
 
 from shelflist.model.sales import StoreSales
-from shelflist.tables.importing import import_buyers, import_purchases, import_stores
+from shelflist.tables.decisions import Choice, Remark, RunnerUp, TableReport
+from shelflist.tables.importing import import_buyers, import_purchases, import_stores, read_store
+from shelflist.tables.inspection import Inspection, inspect_tables
+from shelflist.tables.meaning.chain import Chain, ChainPart
 from shelflist.tables.meaning.products.listing import ProductList, read_products
 from shelflist.tables.meaning.sales import read_sales
 from shelflist.tables.reading import Reading
 
 __all__ = [
+    "Chain",
+    "ChainPart",
+    "Choice",
+    "Inspection",
     "ProductList",
     "Reading",
+    "Remark",
+    "RunnerUp",
     "StoreSales",
+    "TableReport",
     "import_buyers",
     "import_purchases",
     "import_stores",
+    "inspect_tables",
     "read_products",
     "read_sales",
+    "read_store",
 ]

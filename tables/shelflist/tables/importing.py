@@ -1,18 +1,34 @@
-"""Tables in, problems out. Each function raises InvalidInput naming the file, the row and the column."""
+"""Reading a product list together with its log or its buyers. Errors name the file, the row and the column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from shelflist.model import Problem
 from shelflist.model.money import Number
+from shelflist.model.sales import StoreSales
 from shelflist.tables.meaning.buyers import read_buyers
-from shelflist.tables.meaning.products.listing import ProductList, read_products
+from shelflist.tables.meaning.log import Paths, TotalsAreSold, log_paths
+from shelflist.tables.meaning.products.listing import ProductList, ProductTable, read_products
 from shelflist.tables.meaning.purchases import read_purchases
+from shelflist.tables.meaning.sales import read_sales
 from shelflist.tables.meaning.sides import Sides
-from shelflist.tables.reading import Reading
+from shelflist.tables.reading import WARNING, Reading
 
 _PLAIN = Reading()
+_Read = TypeVar("_Read")
+
+
+def read_store(
+    products: str | Path, purchases: Paths, reading: Reading, block_by: Sequence[str] = (), *, store: str | None = None
+) -> tuple[ProductList, StoreSales]:
+    """Reads the tables for one plan: of one store, or without `store` of the whole log."""
+    source = ProductTable(products, reading, block_by)
+    return _with_its_log(
+        source, store, purchases, reading, lambda listed: next(read_sales(purchases, listed, reading, store=store))
+    )
 
 
 def import_buyers(
@@ -26,6 +42,7 @@ def import_buyers(
 ) -> Problem:
     with reading.warnings_last() as reading:
         sides, listed = Sides(left_share), read_products(products, reading, block_by)
+        _warn_if_unplaced(listed, products, reading)
         return _problem(listed, read_buyers(str(buyers), listed, sides, reading), name)
 
 
@@ -40,8 +57,11 @@ def import_purchases(
     reading: Reading = _PLAIN,
 ) -> Problem:
     with reading.warnings_last() as reading:
-        sides, listed = Sides(left_share), read_products(products, reading, block_by)
-        ((_, buyers),) = read_purchases(purchases, listed, sides, reading, store=store)
+        sides, source = Sides(left_share), ProductTable(products, reading, block_by)
+        listed, ((_, buyers),) = _with_its_log(
+            source, store, purchases, reading, lambda each: read_purchases(purchases, each, sides, reading, store=store)
+        )
+        _warn_if_unplaced(listed, products, reading)
     return _problem(listed, buyers, name)
 
 
@@ -54,12 +74,61 @@ def import_stores(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Iterator[tuple[str, Problem]]:
-    """Each store of the log, with a problem from its own purchases."""
+    """Yields each store of the log, with a problem from its own purchases, and from its own list if it has one."""
     with reading.warnings_last() as reading:
-        sides, listed = Sides(left_share), read_products(products, reading, block_by)
-        stores = read_purchases(purchases, listed, sides, reading, per_store=True)
-    for store, buyers in stores:
-        yield store, _problem(listed, buyers, f"{name}, store {store}" if name else f"Store {store}")
+        sides, source = Sides(left_share), ProductTable(products, reading, block_by)
+        if "store" in source.table.column:
+            stores = _with_own_lists(source, purchases, sides, reading)
+        else:
+            listed, found = _with_its_log(
+                source,
+                None,
+                purchases,
+                reading,
+                lambda each: read_purchases(purchases, each, sides, reading, per_store=True),
+            )
+            _warn_if_unplaced(listed, products, reading)
+            stores = ((store, listed, buyers) for store, buyers in found)
+    for store, own, buyers in stores:
+        yield store, _problem(own, buyers, f"{name}, store {store}" if name else f"Store {store}")
+
+
+def _with_its_log(
+    source: ProductTable, store: str | None, purchases: Paths, reading: Reading, read: Callable[[ProductList], _Read]
+) -> tuple[ProductList, _Read]:
+    """Reads the list and then the log. If the log sells what was taken for a total, both are read again."""
+    rows = source.rows_of(store)
+    listed = source.listed(rows, reading)
+    try:
+        return listed, read(listed)
+    except TotalsAreSold as error:
+        if not all(Path(path).is_file() for path in log_paths(purchases)):
+            raise
+        reading.note(f"{source.table.path}: the log sells what was taken for a total, so the list is read again")
+        listed = source.listed(rows, reading, error.ids)
+    return listed, read(listed)
+
+
+def _with_own_lists(
+    source: ProductTable, purchases: Paths, sides: Sides, reading: Reading
+) -> Iterator[tuple[str, ProductList, list[dict[str, Any]]]]:
+    """Reads the log once for each store, since a household's trips depend on which products count."""
+    quietly = replace(reading, note=lambda text: reading.note(text) if text.startswith(WARNING) else None)
+    stores = []
+    for number, store in enumerate(sorted(source.split("store", source.rows))):
+        own = quietly if number else reading
+        read = partial(read_purchases, purchases, sides=sides, reading=own, store=store)
+        listed, ((_, buyers),) = _with_its_log(source, store, purchases, own, read)
+        stores.append((store, listed, buyers))
+    return iter(stores)
+
+
+def _warn_if_unplaced(listed: ProductList, path: str | Path, reading: Reading) -> None:
+    if listed.planogram and not (listed.current_shelf or listed.current_levels):
+        reading.warn(
+            f"{path}: has pegs, or a product in several places, so the problem is one row with no current shelf; "
+            "`shelflist plan --swap --output FILE` writes one that keeps to the planogram"
+        )
 
 
 def _problem(listed: ProductList, buyers: Sequence[Any], name: str | None) -> Problem:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from shelflist.model.money import Number
+from shelflist.tables.decisions import TableReport
 
 WARNING = "warning: "
 """How a note that needs attention starts."""
@@ -16,7 +17,15 @@ class Reading:
     """How to read tables, where that cannot be seen from them, and whom to tell what was done."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The header of the column for a role, such as {"profit": "Net per unit"}. An empty one switches the role off."""
+    """The header of the column for a role, such as {"profit": "Net per unit"}. An empty one switches the role off.
+
+    "#3" is the third column. A role such as "products.store" or "purchases.store" holds for that table only.
+    """
+    where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    """Keeps the rows of the product list that have this value, or one of these, in each column: {"category": "Tea"}.
+
+    A column is named by its header or by its role.
+    """
     sheets: Sequence[str] = ()
     """Sheets of a workbook, or files of a zip archive. A log may run over several."""
     encoding: str | None = None
@@ -41,13 +50,15 @@ class Reading:
     """Where the numbering of levels starts. None: at the top, unless the header says otherwise."""
     note: Callable[[str], object] = lambda message: None
     progress: Callable[[float], object] = lambda fraction: None
+    opened: Callable[[Callable[[], TableReport]], object] = lambda report: None
+    """Is given a function for each table, which returns what has been decided about it so far."""
 
     def warn(self, message: str) -> None:
         self.note(WARNING + message)
 
     @contextmanager
     def warnings_last(self) -> Iterator["Reading"]:
-        """The same reading, which holds its warnings back until the routine notes are out."""
+        """Yields the same reading, which holds its warnings back until the routine notes are out."""
         held: list[str] = []
         try:
             yield replace(self, note=lambda text: held.append(text) if text.startswith(WARNING) else self.note(text))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from decimal import Decimal
 from itertools import islice
@@ -16,16 +16,13 @@ from shelflist.tables.meaning.products.listing import ProductList
 from shelflist.tables.meaning.products.rows import is_total, mentions_total
 from shelflist.tables.meaning.sides import Sides
 from shelflist.tables.reading import Reading
-from shelflist.tables.roles.finding import Kind, open_tables
+from shelflist.tables.roles.buyers import BUYERS, PREFERENCES, RULES, choose_buyer_columns, side_of
+from shelflist.tables.roles.finding import open_tables
 from shelflist.tables.roles.ids import Catalogue
-from shelflist.tables.roles.numbers import is_number, read_numbers, written
+from shelflist.tables.roles.numbers import read_numbers, written
 from shelflist.tables.roles.table import Row, Table, mostly
-from shelflist.tables.roles.vocabulary import folded, is_word
+from shelflist.tables.roles.vocabulary import folded
 
-_ROLES = ("rule", "side", "weight", "accepts", "ranking", "threshold", "beats", "buyer")
-_PREFERENCES = ("accepts", "ranking", "beats")
-_RULES = {rule: rule for rule in ("rational", "satisficing", "successive")}
-_RULES |= {"satisficer": "satisficing", "successivechoice": "successive", "": "satisficing"}
 _ROLE_OF_FIELD = {"enters": "side", "id": "buyer"}
 
 
@@ -42,23 +39,27 @@ class _Ids(dict[str, str]):
 
 
 def read_buyers(path: str, listed: ProductList, sides: Sides, reading: Reading) -> tuple[Buyer, ...]:
+    if unpriced := [each.violation for each in listed.if_sold.values() if not each.is_total]:
+        raise InvalidInput(unpriced)
     sheets, products = deepcopy(listed.sheets), listed.products
-    with open_tables(path, Kind(_ROLES, [_PREFERENCES]), reading, sheets) as (table,):
+    with open_tables(path, BUYERS, reading, sheets) as (table,):
         sheets.check_all_read(reading)
         rows = _buyer_rows(table)
-    _confirm_roles(table, rows)
-    table.describe(_ROLES)
+    choose_buyer_columns(table, rows)
+    table.describe(BUYERS.roles)
     check = Checker()
     weights = _weights(table, rows, check)
     ids = _Ids(Catalogue([product.id for product in products], exact=reading.exact_ids))
     uses = Counter(row["buyer"] for row in rows)
     buyers, origins, split_rows = [], [], 0
     for row, weight in zip(rows, weights, strict=True):
-        buyer, side = _buyer(table, row, ids, check), _side(row["side"]) or str(row["side"])
+        buyer, side = _buyer(table, row, ids, check), side_of(row["side"]) or str(row["side"])
         split_rows += side == "both"
         for enters, share in sides.split(weight) if side == "both" else [(side, weight)]:
             name = str(row["buyer"])
-            details = [f"row {row.number}"] * (uses[name] > 1) + [enters] * (side == "both")
+            details = [f"row {row.number}"] if uses[name] > 1 else []
+            if side == "both":
+                details.append(enters)
             buyer_id = f"{name} ({', '.join(details)})" if name and details else name or None
             buyers.append(buyer | {"enters": enters, "weight": share, "id": buyer_id})
             origins.append(row.number)
@@ -70,8 +71,6 @@ def read_buyers(path: str, listed: ProductList, sides: Sides, reading: Reading) 
     table.note(f"read {len(rows):,} buyers or segments")
     if "weight" not in table.column:
         table.note("no weight column, so each row is assumed to be one buyer")
-    _point_out_unused(table, rows, "weight", is_number)
-    _point_out_unused(table, rows, "side", lambda cell: cell and _side(cell))
     if mended := [(name, found) for name, found in ids.items() if name != found]:
         example = f"reading {shown(mended[0][0])} as {shown(mended[0][1])}"
         table.warn(f"mended {len(mended):,} product ids, {example}; --exact-ids refuses them")
@@ -95,22 +94,9 @@ def _buyer_rows(table: Table) -> list[Row]:
 
 
 def _is_total(row: Row, is_last: bool = True) -> bool:
-    if not any(row[role] for role in _PREFERENCES):
+    if not any(row[role] for role in PREFERENCES):
         return any(map(mentions_total, row.cells))
     return is_last and is_total(row["buyer"] or row["rule"] or row["accepts"] or row["ranking"])
-
-
-def _confirm_roles(table: Table, rows: Sequence[Row]) -> None:
-    """A "Type", "From" or "Size" may be about anything."""
-    if folded(table.header[table.column.get("rule", 0)]) == "type":
-        table.confirm("rule", lambda cells: any(folded(cell) in _RULES for cell in set(cells)), "rules", rows)
-    if folded(table.header[table.column.get("side", 0)]) in ("from", "entry"):
-        table.confirm("side", lambda cells: any(map(_side, set(cells))), "left or right", rows)
-    table.confirm("weight", lambda cells: mostly(re.search(r"\d", cell) for cell in cells), "numbers", rows)
-
-
-def _side(cell: str) -> str | None:
-    return next((side for side in ("left", "right", "both") if is_word(side, cell)), None) if cell else "both"
 
 
 def _weights(table: Table, rows: Sequence[Row], check: Checker) -> list[Decimal]:
@@ -123,21 +109,12 @@ def _weights(table: Table, rows: Sequence[Row], check: Checker) -> list[Decimal]
                 table.place(row.number, "weight"), f"{shown(row['weight'])} is not in percent, as the others are"
             )
     if in_percent:
-        table.note("the weights are percentages, so profits are those of 100 buyers")
+        table.note("the weights are percentages, so profits are those of 100 buyers", "weight")
     return read_numbers(table, rows, "weight", check, percent=in_percent)
 
 
-def _point_out_unused(table: Table, rows: Sequence[Row], role: str, fits: Callable[[str], object]) -> None:
-    if role in table.column or table.is_named(role):
-        return
-    for index, name in enumerate(table.header):
-        if name and index not in table.column.values() and all(fits(row.cells[index]) for row in rows[:100]):
-            table.warn(f"found no {role} column; if {shown(name)} is one, pass --column {role}={shown(name)}")
-            return
-
-
 def _buyer(table: Table, row: Row, ids: _Ids, check: Checker) -> dict[str, Any]:
-    buyer: dict[str, Any] = {"rule": _RULES.get(folded(row["rule"]), str(row["rule"]))}
+    buyer: dict[str, Any] = {"rule": RULES.get(folded(row["rule"]), str(row["rule"]))}
     buyer["threshold"] = ids[row["threshold"]] or None
     for role in ("accepts", "ranking"):
         if cell := row[role]:
@@ -151,7 +128,7 @@ def _buyer(table: Table, row: Row, ids: _Ids, check: Checker) -> dict[str, Any]:
 
 
 def _listed(cell: str, catalogue: Catalogue) -> list[str]:
-    """Ids may themselves hold commas or spaces, so the separator is the one that leaves fewest unknown."""
+    """Cuts a cell into ids. They may hold commas or spaces, so the separator is the one that leaves fewest unknown."""
     if catalogue.has(cell):
         return [cell]
     cuts = (re.split(separator, cell) for separator in (";", r"\|", ">", ",", "\n", r"\s", r"[;|>,\n]"))

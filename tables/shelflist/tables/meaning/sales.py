@@ -1,5 +1,6 @@
 """What a store sold, and to whom."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -10,6 +11,8 @@ from shelflist.tables.meaning.log import Household, Paths, Store, read_log
 from shelflist.tables.meaning.products.listing import ProductList
 from shelflist.tables.reading import Reading
 
+ALL_RETURNED = "every purchase of a listed product was returned or cancelled"
+
 
 def read_sales(
     purchases: Paths,
@@ -19,32 +22,34 @@ def read_sales(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[StoreSales]:
-    """Each store's sales, in order of name. Without `per_store` there is one."""
+    """Yields each store's sales, in order of name. Without `per_store` there is one."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=True)
     for name, sold in log.stores.items():
         with collection_paused():
-            units, households = _units(sold, len(listed.products))
+            totals, households = net_units(sold)
+        units = tuple(Decimal(totals.get(product, 0)) for product in range(len(listed.products)))
         if not any(units) and not per_store:
-            raise InvalidInput.at(log.name, "every purchase of a listed product was returned or cancelled")
+            raise InvalidInput.at(log.name, ALL_RETURNED)
         first, last = min(sold.days, default=None), max(sold.days, default=None)
-        yield StoreSales(name, tuple(map(Decimal, units)), households, first, last, log.by_basket)
+        yield StoreSales(name, units, households, first, last, log.by_basket)
 
 
-def _units(store: Store, products: int) -> tuple[list[Units], list[dict[int, Units]]]:
+def net_units(store: Store) -> tuple[dict[int, Units], list[dict[int, Units]]]:
+    """Returns the units of each product less returns, for the whole store and for each household that has any."""
     households = [_net_units(household) for household in store.households]
-    totals: list[Units] = [0] * products
+    totals: defaultdict[int, Units] = defaultdict(int)
     for bought in households:
         for product, units in bought.items():
             totals[product] += units
     # What the named households hold beyond the till's total: returns that match no purchase of the same household.
-    excess: list[Units] = [0] * products
+    excess: defaultdict[int, Units] = defaultdict(int)
     for product, units in _net_units(store.nobody).items():
         totals[product] += units
         excess[product] -= units
     for household, bought in zip(store.households, households, strict=True):
         for product in [product for product, units in bought.items() if units <= 0] if household.undone else ():
             excess[product] -= bought.pop(product)
-    owed = {product: units for product, units in enumerate(excess) if units > 0}
+    owed = {product: units for product, units in excess.items() if units > 0}
     for bought in reversed(households):
         for product in owed.keys() & bought.keys() if owed else ():
             taken = min(owed[product], bought[product])
@@ -52,7 +57,7 @@ def _units(store: Store, products: int) -> tuple[list[Units], list[dict[int, Uni
                 counts[product] -= taken
                 if not counts[product]:
                     del counts[product]
-    return [max(total, 0) for total in totals], list(filter(None, households))
+    return {product: max(total, 0) for product, total in totals.items()}, list(filter(None, households))
 
 
 def _net_units(household: Household) -> dict[int, Units]:

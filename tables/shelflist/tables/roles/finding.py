@@ -6,28 +6,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice, pairwise, zip_longest
-from typing import NamedTuple
 
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown, unknown_name
 from shelflist.tables.formats import Grid, grids_of
 from shelflist.tables.reading import Reading
-from shelflist.tables.roles.headings import candidates, is_off, named_columns
-from shelflist.tables.roles.table import Table
+from shelflist.tables.roles.headings import called, candidates, is_off, named_columns
+from shelflist.tables.roles.table import Header, Kind, Table
 
+TOTALS_WILL_NOT_DO = (
+    "Totals by week, day or store cannot give a plan, because they do not show which products the same people buy. "
+    "Export the till's receipt lines, or the shop's order lines: a row for each item sold, with its basket (receipt or "
+    "order number), and with the loyalty card or customer where there is one"
+)
 _ROWS_TO_FIND_HEADER = 50
 _WORD = re.compile(r"[^\W\d]")
 _UNIT = re.compile(r"(?i)\(\D*\)|\[\D*\]|[%€$£]|eur|usd|gbp|chf|mm|cm|kg|pcs|units?")
-
-
-class Kind(NamedTuple):
-    """A kind of table. Each of `needs` and `prefers` is met by a column for any one of its roles."""
-
-    roles: Sequence[str]
-    needs: Sequence[Sequence[str]]
-    prefers: Sequence[Sequence[str]] = ()
-    """Decides between sheets."""
-    may_span_sheets: bool = False
 
 
 @dataclass
@@ -47,17 +41,9 @@ class Sheets:
                 raise next(causes, InvalidInput.at("--sheet", unknown_name("sheet", name, dict.fromkeys(self.seen))))
 
 
-class _Header(NamedTuple):
-    grid: Grid
-    number: int
-    cells: list[str]
-    columns: dict[str, list[int]]
-    missing: list[Sequence[str]]
-
-
 @contextmanager
 def open_tables(path: str, kind: Kind, reading: Reading, sheets: Sheets) -> Iterator[list[Table]]:
-    """One table, unless it may span sheets and the user named several."""
+    """Yields one table, unless it may span sheets and the user named several."""
     try:
         with grids_of(path, reading.encoding) as grids:
             headers = _chosen(path, grids, kind, reading, sheets)
@@ -71,8 +57,8 @@ def _is_called(sheet: str | None, names: Sequence[str]) -> bool:
     return sheet is not None and sheet.strip().casefold() in (name.strip().casefold() for name in names)
 
 
-def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: Sheets) -> list[_Header]:
-    best: dict[str | None, _Header] = {}
+def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: Sheets) -> list[Header]:
+    best: dict[str | None, Header] = {}
     for grid in grids:
         if grid.visible or _is_called(grid.sheet, reading.sheets):
             header = _likeliest_header(grid, kind, reading)
@@ -81,40 +67,51 @@ def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: 
     named = [header for sheet, header in best.items() if _is_called(sheet, reading.sheets)]
     for header in named:
         if header.missing:
-            sheets.unusable[str(header.grid.sheet)] = _no_header(path, header, reading, [])
+            sheets.unusable[str(header.grid.sheet)] = _no_header(path, header, kind, [])
     usable = [header for header in named if not header.missing]
     may_be_several = kind.may_span_sheets and bool(usable)
     usable = usable or [header for header in best.values() if not header.missing]
+    if not usable and len(best) == 1:  # A log's product column can be found by its values.
+        usable = [each for each in best.values() if each.missing == [["product"]] and "product" not in each.named]
     if not usable:
         hidden = [grid for grid in grids if grid.sheet not in best]
         fitting = [str(grid.sheet) for grid in hidden if not _likeliest_header(grid, kind, reading).missing]
         if not best:
             raise InvalidInput.at(path, f"has no visible sheet{_hidden_advice(fitting)}")
-        raise _no_header(path, max(named or best.values(), key=_merit), reading, fitting)
+        nearest = max(named or best.values(), key=_merit)
+        Table(path, kind, nearest, reading)  # Whoever shows the tables can then offer its columns.
+        raise _no_header(path, nearest, kind, fitting)
     for roles in kind.prefers:
         usable = [header for header in usable if header.columns.keys() & roles] or usable
     if len(usable) > 1 and not may_be_several:
         names = " and ".join(shown(header.grid.sheet) for header in usable[:12])
-        several = ", once for each if the log runs over several" * kind.may_span_sheets
+        several = ", once for each if the log runs over several" if kind.may_span_sheets else ""
         raise InvalidInput.at(path, f"the sheets {names} could each be the table; choose with --sheet{several}")
     sheets.read += [header.grid.sheet for header in usable if header.grid.sheet]
     return usable
 
 
-def _merit(header: _Header) -> tuple[int, int, int]:
+def _merit(header: Header) -> tuple[int, int, int]:
     return -len(header.missing), len(header.columns), len(header.cells) > 1 and bool(header.missing)
 
 
-def _header(grid: Grid, number: int, cells: list[str], kind: Kind, reading: Reading) -> _Header:
-    named = named_columns(reading.columns)
+def _header(grid: Grid, number: int, cells: list[str], kind: Kind, reading: Reading) -> Header:
+    named = named_columns(reading.columns, kind.name)
+    store = named.get("store", "")
+    if (
+        kind.name == "products"
+        and "products.store" not in reading.columns
+        and not (is_off(store) or called(cells, store))
+    ):
+        del named["store"]  # It is the log's.
     columns = candidates(cells[:2000], kind.roles, named)
     needs = [*([role] for role in kind.roles if role in named and not is_off(named[role])), *kind.needs]
-    return _Header(grid, number, cells, columns, [need for need in needs if not columns.keys() & need])
+    return Header(grid, number, cells, named, columns, [need for need in needs if not columns.keys() & need])
 
 
-def _likeliest_header(grid: Grid, kind: Kind, reading: Reading) -> _Header:
-    """The row with most known names, of those that have the columns needed."""
-    headers: list[_Header] = []
+def _likeliest_header(grid: Grid, kind: Kind, reading: Reading) -> Header:
+    """Finds the row with most known names, of those that have the columns needed."""
+    headers: list[Header] = []
     try:
         for number, cells in enumerate(islice(grid.rows(), _ROWS_TO_FIND_HEADER), start=1):
             if any(cells) and (not headers or _could_be_header(cells, reading)):
@@ -128,16 +125,15 @@ def _could_be_header(cells: list[str], reading: Reading) -> bool:
     return bool(reading.columns) or any(_WORD.search(cell) for cell in cells)
 
 
-def _table(path: str, header: _Header, kind: Kind, reading: Reading) -> Table:
+def _table(path: str, header: Header, kind: Kind, reading: Reading) -> Table:
     grid, number, cells = header.grid, header.number, header.cells
-    if grid.text and (quoting := grid.text.settle_quoting(number - 1)):
-        reading.note(f"{path}: {quoting}")
+    notes = [grid.text.settle_quoting(number - 1) if grid.text else None]
     try:
         below = list(islice(grid.rows(), number, number + _ROWS_TO_FIND_HEADER))
     except csv.Error:
         below = []  # Reading the rows reports it.
     if _has_row_names(header, below):
-        reading.note(f"{path}: the first column has no header, and is taken for row numbers")
+        notes.append("the first column has no header, and is taken for row numbers")
         header = _header(grid, number, ["", *cells], kind, reading)
     elif below and _is_row_of_units(below[0]):
         pairs = zip_longest(cells, (cell.strip("()[]- ") for cell in below[0][: len(cells)]), fillvalue="")
@@ -145,7 +141,10 @@ def _table(path: str, header: _Header, kind: Kind, reading: Reading) -> Table:
         cells = [f"{name} ({unit})" if unit and name.casefold() not in named else name for name, unit in pairs]
         if not (with_units := _header(grid, number + 1, cells, kind, reading)).missing:
             header = with_units
-    return Table(path, grid, header.number, header.cells, header.columns, reading)
+    table = Table(path, kind, header, reading)
+    for note in filter(None, notes):
+        table.note(note)
+    return table
 
 
 def _is_row_of_units(cells: list[str]) -> bool:
@@ -153,7 +152,7 @@ def _is_row_of_units(cells: list[str]) -> bool:
     return bool(units) and all(map(_UNIT.fullmatch, units))
 
 
-def _has_row_names(header: _Header, below: list[list[str]]) -> bool:
+def _has_row_names(header: Header, below: list[list[str]]) -> bool:
     """R numbers the rows, and leaves that column out of the header."""
     text, rows = header.grid.text, [row for row in below if row]
     if text is None or not rows or not any(row[-1].strip() for row in rows):
@@ -170,8 +169,8 @@ def _hidden_advice(sheets: Sequence[str]) -> str:
     return f". The hidden sheet {shown(sheets[0])} has the columns; --sheet reads it" if sheets else ""
 
 
-def _no_header(path: str, header: _Header, reading: Reading, hidden: Sequence[str]) -> InvalidInput:
-    role, named = header.missing[0][0], named_columns(reading.columns)
+def _no_header(path: str, header: Header, kind: Kind, hidden: Sequence[str]) -> InvalidInput:
+    role, named = header.missing[0][0], header.named
     cells = {index: cell.strip() for index, cell in enumerate(header.cells) if cell.strip()}
     sheet = f" of sheet {shown(header.grid.sheet)}" if header.grid.sheet else ""
     has = f"row {header.number}{sheet} has {', '.join(map(shown, islice(cells.values(), 20)))}"
@@ -181,6 +180,14 @@ def _no_header(path: str, header: _Header, reading: Reading, hidden: Sequence[st
         message = f"the {role} column is needed, so it cannot be switched off"
     elif role in named:
         message = f"no column is called {shown(named[role])}; {has}"
+        if role == "store" and kind.name == "purchases":
+            message += ". If it is the product list's, pass --column products.store=NAME"
+    elif role == "household" and header.columns.keys() & {"product", "quantity"}:
+        message = f"found no column of households or baskets; {has}. {TOTALS_WILL_NOT_DO}"
+        if len(cells) > len(header.columns):
+            message += (
+                ". If one of these columns is such a number, pass --column household=NAME or --column basket=NAME"
+            )
     elif not header.columns:
         message = (
             f"found no header that names a {role} column; {has}. If that is the header, pass --column {role}=NAME. "
@@ -188,6 +195,8 @@ def _no_header(path: str, header: _Header, reading: Reading, hidden: Sequence[st
         )
     elif len(cells) > len(header.columns):
         message = f"found no {role} column; {has}. Name it with --column {role}=NAME"
+        if role == "profit":
+            message += ", or else --column price=NAME and --column cost=NAME"
     else:
         message = f"found no {' or '.join(header.missing[0][:2])} column; {has}. Export the table with one"
     return InvalidInput.at(path, message + _hidden_advice(hidden))

@@ -1,7 +1,9 @@
-"""Which column could be which, by its header."""
+"""Which columns could play a role, by their headers."""
 
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,11 +13,15 @@ QUALIFIED_ROLES = {
     "case_cost": ("cost", "case"),
     "gross_price": ("price", "with_tax"),
     "total_profit": ("profit", "total"),
+    "negative_quantity": ("quantity", "negative"),
 }
 """Roles by which a user says what a header does not."""
 NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
 MONEY = ("profit", "price", "cost")
 _NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
+_OF_A_PRODUCT = (*MONEY, "percent", "markup", "name", "brand", "category", "case_size", "width", "height", "facings")
+"""The roles whose headers may start with a word for the product, as `product_retail_price` does."""
+_FIRST_WORD = re.compile(r"([^\W_]{1,30}?)([_. -]|(?<=[a-z])(?=[A-Z]))(.{1,200})")
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
 _RATE = re.compile(r"[0-9][0-9.,]* ?%")
@@ -32,14 +38,15 @@ class Heading(NamedTuple):
     qualifiers: frozenset[str]
 
     def means(self, other: "Heading") -> bool:
-        """The same, for all that is known, as `Price 2024` and `Price 2025` do."""
+        """Tells whether both mean the same for all that is known, as `Price 2024` and `Price 2025` do."""
         return (self.stem, self.qualifiers) == (other.stem, other.qualifiers)
 
 
 @lru_cache(maxsize=4096)
 def heading(header: str) -> Heading:
-    prefix, slash, rest = header[:200].partition("/")
-    text = rest if slash and is_word("header_prefixes", prefix) else header[:200]
+    header = unicodedata.normalize("NFKC", header[:200])
+    prefix, slash, rest = header.partition("/")
+    text = rest if slash and is_word("header_prefixes", prefix) else header
     text = _PERCENT.sub("%", text).replace("#", " number ").strip()
     if qualifier_patterns()["with_tax"].search(spaced(rateless := _RATE.sub(" ", text))):
         text = rateless  # "Price incl. 19% VAT" is no percentage.
@@ -53,9 +60,14 @@ def heading(header: str) -> Heading:
     return Heading(folded(bare) + suffix, stem.replace(" ", "") + suffix, qualifiers)
 
 
-def named_columns(columns: Mapping[str, str]) -> dict[str, str]:
-    """The user's headers by plain role."""
-    return {QUALIFIED_ROLES.get(role, (role,))[0]: name for role, name in columns.items()}
+def named_columns(columns: Mapping[str, str], kind: str) -> dict[str, str]:
+    """Returns the user's headers for one kind of table, by plain role."""
+    named = {}
+    for key in sorted(columns, key=lambda key: "." in key):
+        table, _, role = key.rpartition(".")
+        if table in ("", kind):
+            named[QUALIFIED_ROLES.get(role, (role,))[0]] = columns[key]
+    return named
 
 
 def is_off(name: str) -> bool:
@@ -63,22 +75,54 @@ def is_off(name: str) -> bool:
 
 
 def called(header: Sequence[str], name: str) -> list[int]:
-    wanted = name.strip().casefold()
-    return [index for index, cell in enumerate(header) if wanted and cell.strip().casefold() == wanted]
+    """Finds the columns with this header, or else the one with this number, as in #3."""
+    wanted = same_text(name)
+    found = [index for index, cell in enumerate(header) if wanted and same_text(cell) == wanted]
+    if not found and re.fullmatch("#[1-9][0-9]{0,4}", wanted) and int(wanted[1:]) <= len(header):
+        return [int(wanted[1:]) - 1]
+    return found
+
+
+def same_text(text: str) -> str:
+    """Returns what all spellings have in common that differ in letter case, spacing or how accents are stored."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    """For each role that has any, the columns that could play it, best first. A column plays one role."""
+    """Returns for each role that has any the columns that could play it, best first. A column plays one role."""
     found = {role: called(header, named[role]) for role in roles if role in named}
     headings = [heading(cell) for cell in header]
     names = frozenset(each.name for each in headings)
-    for role in roles:
-        if role not in named:
-            taken = {indexes[0] for indexes in found.values() if indexes}
-            usual = usual_names(role, names)
-            ranks = {index: rank for index, each in enumerate(headings) if (rank := _rank(role, each, usual))}
-            found[role] = sorted((index for index in ranks if index not in taken), key=ranks.__getitem__)
+
+    def add(role: str, headings: Mapping[int, Heading]) -> None:
+        taken = {indexes[0] for indexes in found.values() if indexes}
+        usual = usual_names(role, names)
+        ranks = {index: rank for index, each in headings.items() if (rank := _rank(role, each, usual))}
+        found[role] = [*found.get(role, ()), *sorted(ranks.keys() - taken, key=lambda index: (ranks[index], index))]
+
+    unnamed = [role for role in roles if role not in named]
+    for role in unnamed:
+        add(role, dict(enumerate(headings)))
+    known = {index for indexes in found.values() for index in indexes}
+    shared, owned = _without_prefixes(header, known)
+    for role in unnamed if shared or owned else ():
+        add(role, shared | owned if role in _OF_A_PRODUCT else shared)
     return {role: indexes for role, indexes in found.items() if indexes}
+
+
+def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[dict[int, Heading], dict[int, Heading]]:
+    """Reads unknown headers without their first word: one that a database gives them all, or a word for a product."""
+    parts = {index: found for index, cell in enumerate(header) if (found := _FIRST_WORD.fullmatch(cell.strip()))}
+    uses = Counter(found[1].casefold() for found in parts.values())
+    shared, owned = {}, {}
+    for index in sorted(parts.keys() - known):
+        first, joint, rest = parts[index].groups()
+        is_everywhere = len(first) <= 4 and joint == "_" and 2 * uses[first.casefold()] > max(len(header), 4)
+        if is_word("product_prefixes", first):
+            owned[index] = heading(rest)
+        elif is_everywhere or (joint == "." and len(first) > 1 and uses[first.casefold()] > 1 and rest[0].isalpha()):
+            shared[index] = heading(rest)
+    return shared, owned
 
 
 def _rank(role: str, heading: Heading, usual: Mapping[str, int]) -> tuple[int, ...] | None:

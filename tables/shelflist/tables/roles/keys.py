@@ -3,16 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
 from shelflist.tables.roles.headings import heading
 from shelflist.tables.roles.ids import Catalogue
-from shelflist.tables.roles.stretches import stretches
 from shelflist.tables.roles.table import Table
 from shelflist.tables.roles.vocabulary import is_word
 
 _FAMILIES = ("own_keys", "stock_keys", "barcodes")
 # Short numbers meet by chance, so a pair that the headers suggest wins over one that merely finds some more products.
 _ALIKE_BONUS, _USUAL_BONUS = 3, 2
+_TELLING_DIGITS = 5
 
 
 class _Pair(NamedTuple):
@@ -24,6 +25,8 @@ class _Pair(NamedTuple):
 def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
     """Gives the product role to the right column of the log, and returns what finds its cells in the list."""
     catalogues = {key: Catalogue(cells, exact=table.reading.exact_ids) for key, cells in keys.items()}
+    if "product" not in table.column:
+        return catalogues[str(_take_by_values(table, catalogues, is_needed=True))]
     pairs = [_Pair(key, column) for column in table.free_options("product") for key in keys]
     usual = pairs[0]
 
@@ -32,7 +35,7 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
         return alike * (_USUAL_BONUS if pair == usual else 1)
 
     def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
-        """How many listed products each pair finds."""
+        """Counts the listed products that each pair finds."""
         return {
             pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
             for pair in pairs
@@ -45,32 +48,69 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
     hits = hits_in(cells)
     if len(pairs) > 1 and not table.is_all_in_sample() and (best_of(hits) != usual or not hits[usual]):
         cells = {column: set() for column in cells}  # The top of a sorted log says little about the rest.
-        for stretch in stretches(table, cells):
+        for stretch in table.body.stretches(cells):
             for column, seen in cells.items():
                 seen.update(stretch.columns[column])
         hits = hits_in(cells)
     best = best_of(hits)
-    table.column["product"] = best.column
-    if best != usual:
-        table.note(f"matched {_described(table, best)}, as their values meet")
+    if (
+        not hits[best]
+        and not table.is_named("product")
+        and (key := _take_by_values(table, catalogues, is_needed=False))
+    ):
+        return catalogues[key]
+    table.take("product", best.column, "" if best == usual else f"its values meet the list's {shown(best.key)}")
+    for column in cells.keys() - {best.column}:
+        found = max(count for pair, count in hits.items() if pair.column == column)
+        table.rule_out("product", column, f"it names {found:,} listed products, against {hits[best]:,}")
     for pair in pairs:
         is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) > hits[best] * bonus(best)
         if (is_close or hits[pair] > 1.2 * hits[best]) and _disagree(table, catalogues, best, pair):
             table.warn(
                 f"matched {_described(table, best)}, but {_described(table, pair)} fits too and reads it otherwise; "
-                "--column id=NAME and --column product=NAME choose"
+                "--column id=NAME and --column product=NAME choose",
+                "product",
             )
             break
     unnamed = [row for row in table.sample if not row["product"]]
-    for pair in pairs:
-        if row := next((row for row in unnamed if catalogues[pair.key].matches(row.cells[pair.column])), None):
+    others = [_Pair(key, column) for column in table.unused_columns() for key in keys] if unnamed else []
+    for pair in dict.fromkeys([*pairs, *others]):
+        telling = (row for row in unnamed if pair in pairs or _is_telling(row.cells[pair.column]))
+        if row := next((row for row in telling if catalogues[pair.key].matches(row.cells[pair.column])), None):
             other = shown(table.header[pair.column])
             table.warn(
                 f"skipped the rows with no {shown(table.name_of('product'))}, though row {row.number} has a listed "
-                f"product in {other}; --column product={other} goes by that column"
+                f"product in {other}; --column product={other} goes by that column",
+                "product",
+                row.number,
             )
             break
     return catalogues[best.key]
+
+
+def _is_telling(cell: str) -> bool:
+    """Tells whether a cell is unlikely to match a listed product by chance, as a quantity of 2 would."""
+    return len(cell) >= _TELLING_DIGITS or any(map(str.isalpha, cell))
+
+
+def _take_by_values(table: Table, catalogues: Mapping[str, Catalogue], *, is_needed: bool) -> str | None:
+    """Looks for the products in the columns with unknown headers, and returns the list's key that finds most."""
+    found = {}
+    for column in table.unused_columns():
+        cells = {row.cells[column] for row in table.sample}
+        for key, catalogue in catalogues.items():
+            found[_Pair(key, column)] = sum(_is_telling(cell) for cell in cells if catalogue.matches(cell))
+    best = max(found, key=found.__getitem__, default=None)
+    if best is None or found[best] < min(2, len(catalogues[best.key].ids)):
+        if is_needed:
+            has = f"row {table.header_row} has {', '.join(map(shown, filter(None, table.header[:20])))}"
+            raise InvalidInput.at(table.path, f"found no product column; {has}. Name it with --column product=NAME")
+        return None
+    for column in table.free_options("product"):
+        table.rule_out("product", column, "it names no listed product")
+    table.take("product", best.column, f"its values meet the list's {shown(best.key)}")
+    table.warn(f"matched {_described(table, best)} by their values alone; --column product=NAME chooses", "product")
+    return best.key
 
 
 def _are_alike(first: str, second: str) -> bool:

@@ -6,14 +6,23 @@ from collections.abc import Sequence
 
 from shelflist.model.errors import shown
 from shelflist.tables.roles.dates import day_of
+from shelflist.tables.roles.evidence import Shape, any_value, choose
 from shelflist.tables.roles.headings import candidates, heading
 from shelflist.tables.roles.households import names_nobody
-from shelflist.tables.roles.table import Table, mostly
+from shelflist.tables.roles.table import Kind, Table, mostly
 from shelflist.tables.roles.vocabulary import is_word, spaced
 
 ROLES = ("household", "product", "basket", "quantity", "store", "till", "date", "status", "void", "returned")
 PLACES = ("store", "till", "date")
 """What tells two baskets of one number apart."""
+_LEDGER_SHARE = 0.75
+"""No shop takes back three items for each that it sells."""
+_QUANTITIES = Shape(
+    what="quantities",
+    fits=lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells) and not _are_zeros(cells),
+    may_be_constant=any_value,
+)
+_DATES = _STORES = Shape(is_needed=True, may_be_constant=any_value)
 _HINTS = {
     "basket": re.compile(r"order|receipt|transact|ticket|invoice|basket|\bbon|beleg|commande|pedido|factur"),
     "quantity": re.compile(r"qty|quant|menge|anzahl|cantidad|pieces"),
@@ -21,33 +30,40 @@ _HINTS = {
 }
 
 
-def confirm_roles(table: Table) -> None:
+def purchase_log(*, by_store: bool) -> Kind:
+    needs = [["household", "basket"], ["product"], *([["store"]] if by_store else [])]
+    return Kind("purchases", ROLES, needs, [["household"]], may_span_sheets=True)
+
+
+def choose_log_columns(table: Table) -> None:
     if table.is_named("household") and "household" in table.column:
         if candidates([table.name_of("household")], ["basket"], {}) and "basket" not in table.column:
-            table.options["basket"] = [table.column["household"]]
-            table.column["basket"] = table.column["household"]
+            table.take("basket", table.column["household"])
     else:
         _choose_household(table)
     if table.column.get("household", -1) == table.column.get("basket"):
-        del table.column["household"]
-    for role, fits, what in (
-        ("basket", lambda cells: _could_be_baskets(table, cells), "numbers of baskets"),
-        ("quantity", lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells), "quantities"),
-    ):
+        table.drop("household", "it numbers the baskets")
+    baskets = Shape(what="numbers of baskets", fits=lambda cells: _could_be_baskets(table, cells))
+    for role, shape in (("basket", baskets), ("quantity", _QUANTITIES), ("date", _DATES), ("store", _STORES)):
         # A column that is empty at the top of a long log may be filled further down.
         is_filled = any(row.cells[index] for index in table.free_options(role) for row in table.sample)
         if is_filled or (table.sample and table.is_all_in_sample()):
-            table.confirm(role, fits, what)
+            choose(table, role, shape, table.sample)
     for role, hint in _HINTS.items():
         if role not in table.options and not table.is_named(role):
-            unused = ((index, name) for index, name in enumerate(table.header) if index not in table.column.values())
-            likely = (name for index, name in unused if hint.search(spaced(name)) or _looks_like(role, table, index))
-            if name := next(likely, None):
-                table.warn(f"found no {role} column; if {shown(name)} is one, pass --column {role}={shown(name)}")
+            for index in table.unused_columns():
+                if hint.search(spaced(table.header[index])) or _looks_like(role, table, index):
+                    name = shown(table.header[index])
+                    table.warn(f"found no {role} column; if {name} is one, pass --column {role}={name}", index)
+                    break
+
+
+def _are_zeros(cells: Sequence[str]) -> bool:
+    return len(cells) > 2 and not any(re.search("[1-9]", cell) for cell in set(cells))
 
 
 def _looks_like(role: str, table: Table, index: int) -> bool:
-    """For a header that says little without its values."""
+    """Judges a column whose header says little without its values."""
     name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
     if role == "quantity" and re.search(r"\b(amount|volume|count|items|nombre|nb)\b", name):
         return "1" in cells and mostly(cell.isdigit() for cell in cells)
@@ -56,14 +72,14 @@ def _looks_like(role: str, table: Table, index: int) -> bool:
 
 
 def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
-    """Not a few words, such as Sale and Refund, that many households share."""
+    """Rules out a few words, such as Sale and Refund, that many households share."""
     words = set(cells)
     are_words = all(len(word) > 2 and not re.search("[0-9]", word) for word in words)
     return not are_words or len(words) >= len({row["household"] for row in table.sample if row["basket"]})
 
 
 def is_doubtful(table: Table) -> bool:
-    """Whether the household's header is as often that of a cashier, a company or a kind of card."""
+    """Tells whether the household's header is as often that of a cashier, a company or a kind of card."""
     return not table.is_named("household") and _is_doubtful_name(table.name_of("household"))
 
 
@@ -83,14 +99,15 @@ def _choose_household(table: Table) -> None:
         # A household's own name or card hardly varies, whereas a cashier serves many.
         serves_many = len({pair for pair in pairs if pair[0] in ours and pair[1] in theirs}) >= 1.3 * len(ours)
         if len(theirs) > len(ours) * has_no_say and (has_no_say or (serves_many and is_doubtful(table))):
-            table.column["household"] = rival
+            table.take("household", rival, f"{shown(table.header[first])} does not vary as households do")
     if table.column["household"] != first:
         name, passed_over = shown(table.name_of("household")), shown(table.header[first])
-        table.warn(f"took {name} for the household, as {passed_over} does not vary as households do")
+        table.rule_out("household", first, "it does not vary as households do")
+        table.warn(f"took {name} for the household, as {passed_over} does not vary as households do", "household")
 
 
 def numbers_restart(table: Table) -> bool:
-    """Whether the first rows show that a basket's number is given out again on another day, or at another till."""
+    """Tells whether the first rows show a basket's number given out again on another day, or at another till."""
     if "basket" not in table.column or not table.column.keys() & PLACES:
         return False
     households, openers = defaultdict(set), dict[tuple[str, str, str], str]()
@@ -101,3 +118,22 @@ def numbers_restart(table: Table) -> bool:
     # An order may have lines on two days, so one number that opens two days says nothing unless it is a first number.
     ones = [number for number in openers.values() if number.lstrip("0") == "1"]
     return len(ones) > 1 or any(len(names) > 1 for names in households.values())
+
+
+def is_ledger(table: Table, negative: int, positive: int) -> bool:
+    """Tells from so many rows of each sign whether a sale has a negative quantity, as in a stock book."""
+    if "negative" in table.qualifiers("quantity"):
+        return True
+    if negative <= max(positive, 1):
+        return False
+    if negative >= _LEDGER_SHARE * (negative + positive):
+        return True
+    if table.is_named("quantity"):
+        return False
+    name = shown(table.name_of("quantity"))
+    raise table.error(
+        table.header_row,
+        "quantity",
+        f"is negative in {negative:,} rows and positive in {positive:,}. If a negative quantity is a sale, pass "
+        f"--column negative_quantity={name}; if it is a return, pass --column quantity={name}",
+    )

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
+from shelflist.model.money import EXACT, PLACES
 from shelflist.tables.formats import CellNumber
 from shelflist.tables.roles.table import Row, Table
 
@@ -18,6 +19,7 @@ _CURRENCY = re.compile(
 _SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
 _MOST_DIGITS = 100
 """On either side of the point. Beyond it, sums and quotients would not fit `EXACT`."""
+_ROUNDING = Context(prec=EXACT.prec)
 _OTHER_MARK = {".": ",", ",": "."}
 _SHAPES = {
     mark: re.compile(
@@ -44,7 +46,7 @@ def written(cell: str) -> Written:
     signed = re.fullmatch(r"\((.*)\)|-(.*)|(.*)-", text)
     digits = ("".join(signed.groups("")) if signed else text.removeprefix("+")).strip()
     values = {
-        mark: Decimal("-" * bool(signed) + re.sub(f"[ '{_OTHER_MARK[mark]}]", "", digits).replace(mark, "."))
+        mark: Decimal(("-" if signed else "") + re.sub(f"[ '{_OTHER_MARK[mark]}]", "", digits).replace(mark, "."))
         for mark, shape in _SHAPES.items()
         if len(cell) < 200 and re.match("[.,]?[0-9]", digits) and shape.fullmatch(digits)
     }
@@ -74,7 +76,7 @@ def is_ambiguous(cell: Written) -> bool:
 
 
 def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
-    """For cells that reveal none: a file cut at commas has decimal points, unless they could well mark thousands."""
+    """Takes a file cut at commas to have decimal points, unless they could well mark thousands."""
     ambiguous = [cell for cell in cells if is_ambiguous(cell)]
     if table.delimiter != "," or any(abs(cell.values["."]) > abs(cell.values[","]) for cell in ambiguous):
         return None
@@ -83,7 +85,7 @@ def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
 
 
 def meaning(text: str, cell: Written, mark: str | None) -> Decimal:
-    """Raises ValueError, with a message for the user."""
+    """Returns the cell's value under this mark. Raises ValueError, with a message for the user, if it has not one."""
     meanings = {cell.values[mark]} if mark in cell.values else set() if mark else set(cell.values.values())
     if not cell.values:
         raise ValueError(f"{shown(text)} is not a number")
@@ -96,10 +98,18 @@ def meaning(text: str, cell: Written, mark: str | None) -> Decimal:
 
 
 def column_mark(table: Table, cells: Sequence[Written], beside: Sequence[Written] = ()) -> str | None:
-    """`beside` are the cells of columns that were surely written in the same way."""
+    """Finds a column's decimal mark. `beside` are the cells of columns that were surely written in the same way."""
     return (
         table.reading.decimal or revealed_mark(cells) or revealed_mark(beside) or implied_mark(table, [*cells, *beside])
     )
+
+
+def no_number(table: Table, cell: str) -> str:
+    """Says what is wrong with a cell that holds no number."""
+    if cell:
+        return f"{shown(cell)} is not a number"
+    formulas = " (a formula has a value only once a spreadsheet program has saved it)"
+    return f"is empty; expected a number{'' if table.delimiter else formulas}"
 
 
 def read_numbers(
@@ -111,16 +121,15 @@ def read_numbers(
     percent: bool = False,
     beside: Sequence[Written] = (),
 ) -> list[Decimal]:
-    """The column's values. A cell that is no number, or could be two, is noted in `check` and counts as zero."""
+    """Reads a column. A cell that is no number, or could be two, is noted in `check` and counts as zero."""
     cells = [written(row[role]) for row in rows]
     mark = column_mark(table, cells, beside)
     currency = next((cell.currency for cell in cells if cell.currency), "")
     numbers = []
     for row, cell in zip(rows, cells, strict=True):
         try:
-            if not row[role]:
-                formulas = " (a formula has a value only once a spreadsheet program has saved it)"
-                raise ValueError(f"is empty; expected a number{'' if table.delimiter else formulas}")
+            if not cell.values:
+                raise ValueError(no_number(table, row[role]))
             if cell.percent and not percent:
                 raise ValueError(f"{shown(row[role])} is a percentage, not an amount")
             if cell.currency not in ("", currency):
@@ -131,9 +140,14 @@ def read_numbers(
             numbers.append(Decimal(0))
     ambiguous = next((row[role] for row, cell in zip(rows, cells, strict=True) if is_ambiguous(cell)), None)
     if mark == ",":
-        table.note(f"read {shown(table.name_of(role))} with decimal commas")
+        table.note(f"read {shown(table.name_of(role))} with decimal commas", role)
     elif mark and ambiguous and not table.reading.decimal and not revealed_mark([*cells, *beside]):
         table.warn(
-            f"took the point of {shown(ambiguous)} for a decimal point; if it marks thousands, pass --decimal comma"
+            f"took the point of {shown(ambiguous)} for a decimal point; if it marks thousands, pass --decimal comma",
+            role,
         )
     return numbers
+
+
+def divided(amount: Decimal, by: Decimal) -> Decimal:
+    return _ROUNDING.divide(amount, by).quantize(Decimal(1).scaleb(-PLACES), context=_ROUNDING)

@@ -1,137 +1,232 @@
-"""A table: a grid with its header found and its columns understood."""
+"""A table: a grid with its header found, the role of each column so far, and all that was said about it."""
 
-import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import islice
+from typing import Literal, NamedTuple
 
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
-from shelflist.tables.formats import Grid
-from shelflist.tables.reading import Reading
-from shelflist.tables.roles.headings import QUALIFIED_ROLES, heading, named_columns
+from shelflist.tables.decisions import Choice, Place, Remark, RunnerUp, TableKind, TableReport
+from shelflist.tables.formats import Body, Grid
+from shelflist.tables.reading import WARNING, Reading
+from shelflist.tables.roles.headings import QUALIFIED_ROLES, heading
 
-_SAMPLE_ROWS = 3000
+_SAMPLE_ROWS, _SHOWN_ROWS, _SHOWN_COLUMNS = 3000, 8, 12
+_BY_HEADER, _BY_USER = "its header is a usual one", "it was named"
+
+
+class Kind(NamedTuple):
+    """A kind of table. Each of `needs` and `prefers` is met by a column for any one of its roles."""
+
+    name: TableKind
+    roles: Sequence[str]
+    needs: Sequence[Sequence[str]]
+    prefers: Sequence[Sequence[str]] = ()
+    """Decides between sheets."""
+    may_span_sheets: bool = False
+
+
+class Header(NamedTuple):
+    """A row that could be a table's header."""
+
+    grid: Grid
+    number: int
+    cells: list[str]
+    named: Mapping[str, str]
+    """The headers that the user gave, by role."""
+    columns: dict[str, list[int]]
+    """For each role, the columns whose headers fit it, best first."""
+    missing: list[Sequence[str]]
 
 
 class Row:
     __slots__ = ("_column", "cells", "number")
 
-    def __init__(self, number: int, cells: list[str], column: dict[str, int]) -> None:
+    def __init__(self, number: int, cells: list[str], column: Mapping[str, int]) -> None:
         self.number, self.cells, self._column = number, cells, column
 
     def __getitem__(self, role: str) -> str:
-        """The trimmed cell, which is empty if no column has that role."""
+        """Returns the trimmed cell, which is empty if no column has that role."""
         return self.cells[self._column[role]] if role in self._column else ""
 
 
 class Table:
-    def __init__(
-        self, path: str, grid: Grid, header_row: int, header: list[str], options: dict[str, list[int]], reading: Reading
-    ) -> None:
-        self.path, self.grid, self.reading = path, grid, reading
-        self.header_row, self.header = header_row, [cell.strip() for cell in header]
-        self.options = options
-        """For each role, the columns whose headers fit it, best first."""
-        self.column = {role: indexes[0] for role, indexes in options.items()}
-        self.delimiter = grid.text.delimiter if grid.text else None
-        self._named = named_columns(reading.columns)
-        layout = grid.layout()
-        unseen = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}[reading.hidden_rows]
-        self._unseen = {number for number in unseen if number > header_row}
+    """Each role starts with the column whose header fits it best. `take` and `drop` change that, and say why."""
+
+    def __init__(self, path: str, kind: Kind, header: Header, reading: Reading) -> None:
+        self.path, self.kind, self.grid, self.reading = path, kind, header.grid, reading
+        self.header_row, self.header = header.number, [cell.strip() for cell in header.cells]
+        self.delimiter = self.grid.text.delimiter if self.grid.text else None
+        self.body = Body(self.grid, self.header_row, self.header, reading.hidden_rows, self._error_in_row)
+        self.named, self.options = header.named, dict(header.columns)
+        self.categories: dict[str, int] = {}
+        self.stores: dict[str, int] = {}
+        self.overruled: dict[str, frozenset[str]] = {}
+        """By role, the qualifiers of its header that do not hold, or no longer do."""
+        self._column = {role: indexes[0] for role, indexes in self.options.items()}
+        self._why: dict[str, str] = {}
+        self._why_not: dict[tuple[str, int], str] = {}
+        self._used: Sequence[str] | None = None
+        self._remarks: list[Remark] = []
+        self._first_rows = self.body.first_rows(_SHOWN_ROWS)
+        reading.opened(self.report)
+
+    def copy(self, reading: Reading, rows: Sequence[Row]) -> tuple["Table", list[Row]]:
+        """Returns a table of some of the rows, about which decisions can be taken without changing this one."""
+        twin = copy(self)
+        twin.reading, twin._remarks = reading, list(self._remarks)
+        twin.options, twin.overruled, twin._column = dict(self.options), dict(self.overruled), dict(self._column)
+        twin._why, twin._why_not = dict(self._why), dict(self._why_not)
+        reading.opened(twin.report)
+        return twin, [twin.row(row.number, list(row.cells)) for row in rows]
+
+    @property
+    def column(self) -> Mapping[str, int]:
+        return self._column
+
+    def name_of(self, role: str) -> str:
+        return self.header[self._column[role]]
 
     def is_named(self, role: str) -> bool:
-        """Whether the user chose the role's column, or switched it off."""
-        return role in self._named
+        """Tells whether the user chose the role's column, or switched it off."""
+        return role in self.named
 
     def qualifiers(self, role: str) -> frozenset[str]:
-        """What the header says that the column's amounts are of, unless the user said so."""
+        """Returns what the column's amounts are of, by the user's word or else by its header."""
         if self.is_named(role):
-            said = (QUALIFIED_ROLES.get(name, ("", "")) for name in self.reading.columns)
-            return frozenset(qualifier for plain, qualifier in said if plain == role)
-        said_by_header = heading(self.name_of(role)).qualifiers if role in self.column else frozenset()
-        # Last year's price is still a unit's, but last year's profit is a total.
-        return said_by_header | {"total"} if role == "profit" and "period" in said_by_header else said_by_header
+            told = (QUALIFIED_ROLES.get(name.rpartition(".")[2], ("", "")) for name in self.reading.columns)
+            said = frozenset(qualifier for plain, qualifier in told if plain == role)
+        else:
+            said = heading(self.name_of(role)).qualifiers if role in self._column else frozenset()
+        if role == "profit" and "period" in said:  # Last year's price is still a unit's, but its profit is a total.
+            said |= {"total"}
+        return said - self.overruled.get(role, frozenset())
 
     def free_options(self, role: str) -> list[int]:
-        taken = {index for other, index in self.column.items() if other != role}
+        taken = {index for other, index in self._column.items() if other != role}
         return [index for index in self.options.get(role, ()) if index not in taken]
 
-    def confirm(self, role: str, fits: Callable[[list[str]], bool], what: str, rows: Sequence[Row] = ()) -> None:
-        """Gives an optional role to the first column whose filled cells fit it, or to none."""
-        if role not in self.column or self.is_named(role):
-            return
-        for index in self.free_options(role):
-            cells = [row.cells[index] for row in rows or self.sample if row.cells[index]]
-            if cells and fits(cells):
-                self.column[role] = index
-                return
-            if cells:
-                self.warn(f"ignored {shown(self.header[index])}: its values, such as {shown(cells[0])}, are not {what}")
-        del self.column[role]
+    def unused_columns(self) -> list[int]:
+        return sorted(set(range(len(self.header))) - set(self._column.values()))
+
+    def take(self, role: str, column: int, why: str = "") -> None:
+        if column not in self.options.get(role, ()):
+            self.options[role] = [*self.options.get(role, ()), column]
+        self._column[role], self._why[role] = column, why
+
+    def rule_out(self, role: str, column: int, why_not: str) -> None:
+        self._why_not[role, column] = why_not
+
+    def drop(self, role: str, why_not: str) -> None:
+        """Leaves the role without a column. Without a reason, it is a role that only served to find another."""
+        column = self._column.pop(role, None)
+        if column is not None and why_not:
+            self._why_not.setdefault((role, column), why_not)
+            self._why[role] = why_not
+
+    def choices(self) -> list[Choice]:
+        """Lists the roles that have a column, had one, or were switched off."""
+        choices = []
+        for role in dict.fromkeys([*(self._used or self.kind.roles), *self._why_not_roles()]):
+            column = self._column.get(role) if self._used is None or role in self._used else None
+            others = [index for index in self.free_options(role) if index != column]
+            if column is None and not self.is_named(role) and not any((role, each) in self._why_not for each in others):
+                continue
+            rivals = [RunnerUp(each, self._why_not.get((role, each), "its header fits less well")) for each in others]
+            if self.is_named(role):
+                why = "it was switched off" if role not in self.options else _BY_USER
+            else:
+                why = self._why.get(role) or _BY_HEADER
+            choices.append(Choice(role, column, why, tuple(rivals), self.is_named(role)))
+        return choices
+
+    def _why_not_roles(self) -> list[str]:
+        return [role for role, _ in self._why_not if role not in self._column]
+
+    def report(self) -> TableReport:
+        return TableReport(
+            kind=self.kind.name,
+            path=self.path,
+            description=self.grid.description,
+            header_row=self.header_row,
+            header=tuple(self.header),
+            first_rows=self._first_rows,
+            roles=tuple(self.kind.roles),
+            choices=tuple(self.choices()),
+            remarks=tuple(dict.fromkeys(self._remarks)),
+            categories=self.categories,
+            stores=self.stores,
+        )
 
     def describe(self, roles: Sequence[str], also_used: Sequence[int] = ()) -> None:
-        """Says which columns are used, and refuses a choice between two of one name."""
-        taken, used = [], {*also_used, *(self.column[role] for role in roles if role in self.column)}
-        for role in roles:
-            if role in self.column:
-                rivals = [self.header[index] for index in self.free_options(role) if index not in used]
-                if self.name_of(role).casefold() in map(str.casefold, rivals):
-                    raise self.error(self.header_row, role, "two columns have this name; rename or remove one")
-                twin = next((name for name in rivals if heading(name).means(heading(self.name_of(role)))), None)
-                if twin and not self.is_named(role):
-                    self.warn(f"took {shown(self.name_of(role))}, not {shown(twin)}; --column {role}=NAME chooses")
-                passed_over = f" (not {', '.join(map(shown, rivals))}; --column {role}=NAME chooses)" if rivals else ""
-                taken.append(f"{shown(self.name_of(role))} as {role}{passed_over}")
-        self.note(f"{self.grid.description}; header in row {self.header_row}")
-        self.note(f"took {', '.join(taken)}")
+        """Settles which roles are used and says so. Warns of a close call, and refuses two columns of one name."""
+        self._used = roles
+        taken = [choice for choice in self.choices() if choice.column is not None]
+        used = {*also_used, *(choice.column for choice in taken)}
+        told = [self._told(choice, [each for each in choice.runners_up if each.column not in used]) for choice in taken]
+        self.reading.note(f"{self.path}: {self.grid.description}; header in row {self.header_row}")
+        self.reading.note(f"{self.path}: took {', '.join(told)}")
         if ignored := [shown(name) for index, name in enumerate(self.header) if name and index not in used]:
-            self.note(f"ignored {', '.join(ignored[:12])}{' and more' * (len(ignored) > 12)}")
+            more = " and more" if len(ignored) > _SHOWN_COLUMNS else ""
+            self.reading.note(f"{self.path}: ignored {', '.join(ignored[:_SHOWN_COLUMNS])}{more}")
         if self.grid.warning:
             self.warn(self.grid.warning)
-        if self._unseen:
-            self.warn(f"skipped {len(self._unseen):,} hidden rows, from row {min(self._unseen)} (--hidden-rows read)")
+        if unseen := self.body.unseen:
+            self.warn(f"skipped {len(unseen):,} hidden rows, from row {min(unseen)} (--hidden-rows read)")
         hidden = [number for number in self.grid.layout().hidden if number > self.header_row]
         if hidden and self.reading.hidden_rows is None:
             self.warn(f"read {len(hidden):,} hidden rows too, from row {min(hidden)} (--hidden-rows skip)")
 
-    def note(self, message: str) -> None:
-        self.reading.note(f"{self.path}: {message}")
+    def _told(self, choice: Choice, rivals: Sequence[RunnerUp]) -> str:
+        role, name = choice.role, self.name_of(choice.role)
+        for rival in (self.header[each.column] for each in rivals if (role, each.column) not in self._why_not):
+            if rival.casefold() == name.casefold() and not self.named.get(role, "").startswith("#"):
+                advice = f"rename or remove one, or name it by its number: --column {role}=#{self._column[role] + 1}"
+                raise self.error(self.header_row, role, f"two columns have this name; {advice}")
+            if heading(rival).means(heading(name)) and not choice.is_named:
+                self.warn(f"took {shown(name)}, not {shown(rival)}; --column {role}=NAME chooses", role)
+                break
+        details = [] if choice.why in (_BY_HEADER, _BY_USER) else [choice.why]
+        if rivals:
+            details.append(f"not {', '.join(shown(self.header[each.column]) for each in rivals)}")
+            details.append(f"--column {role}=NAME chooses")
+        return f"{shown(name)} as {role}" + (f" ({'; '.join(details)})" if details else "")
 
-    def warn(self, message: str) -> None:
-        self.reading.warn(f"{self.path}: {message}")
+    def note(self, message: str, about: str | int | None = None, row: int | None = None, *, name: str = "") -> None:
+        self._remark("note", message, about, row, name)
 
-    def name_of(self, role: str) -> str:
-        return self.header[self.column[role]]
+    def warn(self, message: str, about: str | int | None = None, row: int | None = None, *, name: str = "") -> None:
+        """Warns `about` a role or a column. A `name` stands in for the table's, where a log has several files."""
+        self._remark("warning", message, about, row, name)
 
-    def place(self, row: int, role: str | None = None) -> str:
-        column = f", column {shown(self.name_of(role))}" if role and role in self.column else ""
-        return f"{self.path}, row {row}{column}"
+    def _remark(
+        self, severity: Literal["note", "warning"], message: str, about: str | int | None, row: int | None, name: str
+    ) -> None:
+        self._remarks.append(
+            Remark(severity, message, row, self._column.get(about) if isinstance(about, str) else about)
+        )
+        self.reading.note(f"{WARNING if severity == 'warning' else ''}{name or self.path}: {message}")
 
-    def error(self, row: int, role: str | None, message: str) -> InvalidInput:
-        return InvalidInput.at(self.place(row, role), message)
+    def place(self, row: int, about: str | int | None = None) -> Place:
+        column = self._column.get(about) if isinstance(about, str) else about
+        named = "" if column is None else f", column {shown(self.header[column])}"
+        place = Place(f"{self.path}, row {row}{named}")
+        place.kind, place.path, place.row, place.column = self.kind.name, self.path, row, column
+        return place
 
-    def raw_rows(self) -> Iterator[list[str]]:
-        """One for each row below the header. A skipped hidden row is empty."""
-        rows = self.grid.rows()
-        for _ in range(self.header_row):
-            next(rows)
-        if not self._unseen:
-            return rows
-        return ([] if number in self._unseen else row for number, row in enumerate(rows, start=self.header_row + 1))
+    def error(self, row: int, about: str | int | None, message: str) -> InvalidInput:
+        return InvalidInput.at(self.place(row, about), message)
+
+    def _error_in_row(self, row: int, message: str) -> InvalidInput:
+        return self.error(row, None, message)
+
+    def row(self, number: int, cells: list[str]) -> Row:
+        return Row(number, cells, self._column)
 
     def rows(self) -> Iterator[Row]:
-        """Those that hold something, but for ruled lines and the header where a new page repeats it."""
-        number = self.header_row
-        try:
-            for number, raw in enumerate(self.raw_rows(), start=self.header_row + 1):
-                cells = self.fitted(number, raw)
-                joined = "".join(cells)
-                cells = list(map(trimmed, cells) if " " in joined or not joined.isprintable() else cells)
-                if "".join(cells).strip("-=_+|:`*~\x1a ") and cells != self.header:
-                    yield Row(number, cells, self.column)
-        except csv.Error as error:
-            raise self.broken_quotes(number + 1, error) from None
+        return (Row(number, cells, self._column) for number, cells in self.body.rows())
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -139,24 +234,6 @@ class Table:
 
     def is_all_in_sample(self) -> bool:
         return len(self.sample) < _SAMPLE_ROWS
-
-    def fitted(self, number: int, cells: list[str]) -> list[str]:
-        width = len(self.header)
-        if len(cells) == width:
-            return cells
-        if self.delimiter and any(map(str.strip, cells[width:])):
-            cause = f"a value with {shown(self.delimiter)} in it needs quotes"
-            raise self.error(number, None, f"has {len(cells)} cells, but the header has {width}; {cause}")
-        return cells[:width] + [""] * (width - len(cells))
-
-    def broken_quotes(self, number: int, error: csv.Error) -> InvalidInput:
-        return self.error(number, None, f"cannot be read ({error}); is a quotation mark unmatched?")
-
-
-def trimmed(cell: str) -> str:
-    """Without spaces around it, or the NULs that pad a fixed width. A cell that needs no trimming keeps its type."""
-    bare = cell.strip().strip("\0\ufeff\u200b").strip()
-    return cell if len(bare) == len(cell) else bare
 
 
 def mostly(truths: Sequence[object] | Iterator[object]) -> bool:

@@ -8,10 +8,19 @@ from decimal import Decimal
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
 from shelflist.model.money import PLACES
-from shelflist.tables.meaning.log.orders import Standing
+from shelflist.tables.meaning.log.settings import Settings
 from shelflist.tables.roles.headings import candidates
 from shelflist.tables.roles.ids import Catalogue, lost_digits, plain, unwrapped
-from shelflist.tables.roles.numbers import Written, implied_mark, is_ambiguous, meaning, revealed_mark, written
+from shelflist.tables.roles.numbers import (
+    Written,
+    implied_mark,
+    is_ambiguous,
+    meaning,
+    no_number,
+    revealed_mark,
+    written,
+)
+from shelflist.tables.roles.statuses import Standing
 from shelflist.tables.roles.table import Table
 
 Quantity = str | tuple[str, Standing]
@@ -42,6 +51,15 @@ def _written(cell: str) -> Written:
     return written(cell if cell[-1:].isdigit() else _COUNTED.sub("", cell))
 
 
+def _too_many(cell: str) -> str:
+    return f"{shown(cell)} is past the limit of {_MOST_UNITS:,} units; is it a barcode?"
+
+
+def sign_of(cell: str) -> int:
+    """Returns 1 or -1 for a quantity, and 0 for one that is zero or no number."""
+    return int(min(_written(cell).values.values(), default=Decimal(0)).compare(0))
+
+
 class Spelling(dict[Quantity, Line]):
     """The lines of one way to write a listed product."""
 
@@ -59,8 +77,12 @@ class Spelling(dict[Quantity, Line]):
 class Lines(dict[str, Spelling | None]):
     """By product cell. None for a product that is not listed."""
 
-    def __init__(self, table: Table, catalogue: Catalogue, apart: set[str], error_at: ErrorAt) -> None:
-        self._table, self._catalogue, self._apart, self._error_at = table, catalogue, apart, error_at
+    def __init__(self, table: Table, catalogue: Catalogue, settings: Settings, error_at: ErrorAt) -> None:
+        self._table, self._catalogue, self._error_at = table, catalogue, error_at
+        self._apart, self._keeps_mistakes = settings.other_products, settings.keeps_mistakes
+        self._sign = -1 if settings.is_ledger and "quantity" in table.column else 1
+        self.mistakes: dict[str, str] = {}
+        """What is wrong with each quantity that is no number of units, where mistakes are kept."""
         self._ambiguous: dict[str, list[int]] = {}
         self.sales: set[Quantity] = set()
         """The quantities seen so far that make a row a purchase."""
@@ -77,10 +99,12 @@ class Lines(dict[str, Spelling | None]):
         if standing == "cancelled":
             return False
         values = _written(cell).values.values()  # Only the sign matters, so the decimal mark does not.
-        if not values:
-            problem = f"{shown(cell)} is not a number" if cell else "is empty; expected a number"
-            raise self._error_at({"quantity": cell}, problem)
-        if standing == "sale" and min(values) > 0:
+        if not values or (self._keeps_mistakes and min(map(abs, values)) >= _MOST_UNITS):
+            problem = _too_many(cell) if values else no_number(self._table, cell)
+            if not self._keeps_mistakes:
+                raise self._error_at({"quantity": cell}, problem)
+            self.mistakes[cell] = problem
+        elif standing == "sale" and self._sign * min(values) > 0:
             self.sales.add(quantity)
         return quantity in self.sales
 
@@ -89,7 +113,7 @@ class Lines(dict[str, Spelling | None]):
         return {cell: ids[found.product] for cell, found in self.items() if found and cell != ids[found.product]}
 
     def other_products(self) -> set[str]:
-        """Cells that were taken for a listed product, but now look like products of their own.
+        """Returns the cells that were taken for a listed product, but now look like others.
 
         Damage takes zeros away. So beside a listed 7 that was bought as 7, an 007 is something else, unless it is a
         barcode or most of the list has such twins.
@@ -106,7 +130,7 @@ class Lines(dict[str, Spelling | None]):
         return set(twins) if 2 * len(set(twins.values())) <= len(bought) else set()
 
     def check_ids(self) -> None:
-        """Damaged ids would pass for unlisted products."""
+        """Refuses or points out damaged ids, which would pass for unlisted products."""
         table, ids = self._table, self._catalogue.ids
         unlisted = [cell for cell, found in self.items() if found is None]
         if lost := lost_digits(unlisted):
@@ -127,17 +151,19 @@ class Lines(dict[str, Spelling | None]):
             if any(ids[each] not in self for each in matches):
                 advice = "write the id alike in both files, or pass --exact-ids if it is another product"
                 raise self._error_at({"product": cell}, f"{either}; {advice}")
-            table.warn(f"{either}; its rows are skipped")
+            table.warn(f"{either}; its rows are skipped", "product")
         for cell in sorted(self._apart.intersection(unlisted))[:3]:
             twin = ids[self._catalogue.matches(cell)[0]]
-            table.warn(f"took {shown(cell)} for an unlisted product, since the listed {shown(twin)} occurs as well")
+            table.warn(
+                f"took {shown(cell)} for an unlisted product, since the listed {shown(twin)} occurs as well", "product"
+            )
         if mended := self._mended():
             cell, name = max(mended.items(), key=lambda pair: plain(pair[0]) != plain(pair[1]))
             message = f"mended {len(mended):,} product ids, reading {shown(cell)} as {shown(name)}"
             if unwrapped(cell) == name or plain(cell) == plain(name) or cell.startswith("["):
-                table.note(message)
+                table.note(message, "product")
             else:
-                table.warn(f"{message}; --exact-ids keeps them apart")
+                table.warn(f"{message}; --exact-ids keeps them apart", "product")
 
     def count_units(self) -> None:
         table = self._table
@@ -148,11 +174,10 @@ class Lines(dict[str, Spelling | None]):
         units: dict[str, int | Decimal] = {}
         for cell, number in cells.items():
             try:
-                value = (
-                    meaning(cell, number, mark) if number.values else Decimal(0)
-                )  # Cancelled rows may hold anything.
+                is_counted = number.values and cell not in self.mistakes  # Cancelled rows may hold anything.
+                value = self._sign * meaning(cell, number, mark) if is_counted else Decimal(0)
                 if abs(value) >= _MOST_UNITS:
-                    raise ValueError(f"{shown(cell)} is past the limit of {_MOST_UNITS:,} units; is it a barcode?")
+                    raise ValueError(_too_many(cell))
             except ValueError as error:
                 raise self._error_at({"quantity": cell}, str(error)) from None
             value = round(value, PLACES).normalize() or _FINEST * value.compare(0)  # A purchase never rounds to none.
@@ -161,9 +186,9 @@ class Lines(dict[str, Spelling | None]):
             line.units = min(units[line.cell], -units[line.cell]) if line.standing == "return" else units[line.cell]
         *_, second, most = sorted([1, 1, *units.values()])
         if most >= _TIMES_THE_NEXT * second:
-            table.warn(f"counted a quantity of {most:,}, which is far above all others; is it a slip?")
+            table.warn(f"counted a quantity of {most:,}, which is far above all others; is it a slip?", "quantity")
         if mark == ",":
-            table.note(f"read {shown(table.name_of('quantity'))} with decimal commas")
+            table.note(f"read {shown(table.name_of('quantity'))} with decimal commas", "quantity")
 
 
 def _padding_mark(cells: dict[str, Written]) -> str | None:

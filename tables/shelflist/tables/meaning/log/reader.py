@@ -5,22 +5,25 @@ from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from shelflist.model import InvalidInput
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown, suggestion
-from shelflist.tables.meaning.log.scan import Part, Scan, Settings
+from shelflist.tables.meaning.log.lines import sign_of
+from shelflist.tables.meaning.log.scan import Part, Scan
+from shelflist.tables.meaning.log.settings import Settings
 from shelflist.tables.meaning.log.stores import Store, sort_into_stores
 from shelflist.tables.meaning.log.trips import numbers_are_shared
 from shelflist.tables.meaning.products.listing import ProductList
 from shelflist.tables.reading import Reading
-from shelflist.tables.roles.finding import Kind, open_tables
+from shelflist.tables.roles.finding import open_tables
 from shelflist.tables.roles.households import anonymous_ids
 from shelflist.tables.roles.ids import Catalogue
 from shelflist.tables.roles.keys import join
-from shelflist.tables.roles.log import PLACES, ROLES, confirm_roles, is_doubtful, numbers_restart
-from shelflist.tables.roles.table import Table
+from shelflist.tables.roles.log import PLACES, choose_log_columns, is_doubtful, is_ledger, numbers_restart, purchase_log
+from shelflist.tables.roles.table import Table, mostly
 
 Paths = str | Path | Sequence[str | Path]
 _FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
@@ -36,24 +39,37 @@ class Log:
     has_baskets: bool
 
 
+class TotalsAreSold(InvalidInput):
+    """The log sells products whose rows in the list were taken for totals."""
+
+    ids: frozenset[str] = frozenset()
+
+
 def read_log(
-    purchases: Paths, listed: ProductList, reading: Reading, *, store: str | None, per_store: bool, with_units: bool
+    purchases: Paths,
+    listed: ProductList,
+    reading: Reading,
+    *,
+    store: str | None,
+    per_store: bool,
+    with_units: bool,
+    keeps_mistakes: bool = False,
 ) -> Log:
-    """With the lines' units and the stores' days, or else with the households' trips."""
-    paths = _paths(purchases)
+    """Reads a log with the lines' units and the stores' days, or else with the households' trips."""
+    paths = _distinct(log_paths(purchases))
     if not isinstance(store, str | None):
         raise InvalidInput.at("store", f"expected its id as text, got {shown(store)}")
-    settings = Settings(store, per_store or store is not None, with_trips=not with_units, with_days=with_units)
-    needs = [["household", "basket"], ["product"], *[["store"]] * settings.by_store]
-    kind, sheets = Kind(ROLES, needs, [["household"]], may_span_sheets=True), deepcopy(listed.sheets)
+    settings = Settings(store, per_store or store is not None, not with_units, with_units, keeps_mistakes)
+    kind, sheets = purchase_log(by_store=settings.by_store), deepcopy(listed.sheets)
     with ExitStack() as files, collection_paused():
         tables = [table for path in paths for table in files.enter_context(open_tables(path, kind, reading, sheets))]
         sheets.check_all_read(reading)
         for table in tables:
-            confirm_roles(table)
-        name = paths[0] + f" and {len(paths) - 1} more" * (len(paths) > 1)
+            choose_log_columns(table)
+        name = f"{paths[0]} and {len(paths) - 1} more" if len(paths) > 1 else paths[0]
         keys = listed.keys or {"id": tuple(product.id for product in listed.products)}
         scan = _settled_scan(name, tables, [join(table, keys) for table in tables], settings)
+        _check_conditions(scan, listed)
         for part in scan.parts:
             _report(part, settings)
             if "quantity" not in part.table.column and any("quantity" in table.column for table in tables):
@@ -66,8 +82,11 @@ def read_log(
     return Log(name, stores, settings.by_basket, "basket" in tables[0].column)
 
 
-def _paths(purchases: Paths) -> list[str]:
-    paths = [str(path) for path in ([purchases] if isinstance(purchases, str | Path) else purchases)]
+def log_paths(purchases: Paths) -> list[str]:
+    return [str(path) for path in ([purchases] if isinstance(purchases, str | Path) else purchases)]
+
+
+def _distinct(paths: list[str]) -> list[str]:
     if not paths:
         raise InvalidInput.at("purchases", "expected at least one file")
     seen: dict[Path, int] = {}
@@ -78,27 +97,50 @@ def _paths(purchases: Paths) -> list[str]:
 
 
 def _settled_scan(name: str, tables: Sequence[Table], catalogues: Sequence[Catalogue], settings: Settings) -> Scan:
-    """Nearly always one pass. Another follows when the whole log belies what its first rows showed."""
+    """Nearly always makes one pass. Another follows when the whole log belies what its first rows showed."""
     settings.by_basket = not any("household" in table.column for table in tables)
     settings.numbers_restart = settings.with_trips and any(map(numbers_restart, tables))
+    settings.is_ledger = mostly(sign_of(row["quantity"]) < 0 for table in tables for row in table.sample)
     can_restart = len(tables) > 1 or bool(tables[0].column.keys() & PLACES)
+    counted = next((table for table in tables if "quantity" in table.column), None)
     while True:
         scan = Scan([Part(*pair, settings) for pair in zip(tables, catalogues, strict=True)], settings)
-        if others := set().union(*(part.lines.other_products() for part in scan.parts)):
+        if counted and is_ledger(counted, *scan.negative_and_positive()) != settings.is_ledger:
+            settings.is_ledger, counted = not settings.is_ledger, None
+        elif others := set().union(*(part.lines.other_products() for part in scan.parts)):
             settings.other_products |= others
         elif not settings.by_basket and (reason := _no_households(scan)):
-            tables[0].reading.warn(f"{name}: {reason}")
+            tables[0].warn(reason, "household", name=name)
             settings.by_basket = True
             for table in tables:
-                table.column.pop("household", None)
+                table.drop("household", "it does not name households")
         elif can_restart and settings.with_trips and not settings.numbers_restart and numbers_are_shared(scan):
             settings.numbers_restart = True
         else:
             return scan
+        del scan  # Two scans need not be in memory at once.
+
+
+def _check_conditions(scan: Scan, listed: ProductList) -> None:
+    """Refuses a log that sells a row which the list could do without only if it is never sold."""
+    if not any(found and found.product in listed.if_sold for part in scan.parts for found in part.lines.values()):
+        return
+    sold, to_someone = set[int](), set[int]()
+    for key, lines in scan.bought.items():
+        products = {line.product for line in lines} & listed.if_sold.keys()
+        sold |= products
+        if key[1] if scan.settings.by_store else key:  # A log's own totals name no household.
+            to_someone |= products
+    if totals := sorted(index for index in to_someone if listed.if_sold[index].is_total):
+        error = TotalsAreSold(listed.if_sold[index].violation for index in totals)
+        error.ids = frozenset(next(iter(listed.keys.values()))[index] for index in totals)
+        raise error
+    if unpriced := sorted(index for index in sold if not listed.if_sold[index].is_total):
+        raise InvalidInput(listed.if_sold[index].violation for index in unpriced)
 
 
 def _no_households(scan: Scan) -> str | None:
-    """Why the household column is of no use, if so and if baskets can stand in."""
+    """Says why the household column is of no use, if that is so and baskets can stand in."""
     tables = [part.table for part in scan.parts]
     table, rows = next(table for table in tables if "household" in table.column), scan.rows_by_id()
     if not rows or len(rows) > _FEW_IDS or not all("basket" in table.column for table in tables):
@@ -108,26 +150,33 @@ def _no_households(scan: Scan) -> str | None:
         return f"{name} names no household"
     is_few = len(named) == 1 or is_doubtful(table)
     if is_few and not table.is_named("household"):
-        doubt = f"{name} has only {len(named)} value{'s' * (len(named) > 1)}, like a cashier or a company"
+        values = f"{len(named)} values" if len(named) > 1 else "1 value"
+        doubt = f"{name} has only {values}, like a cashier or a company"
         rows_each = sum(rows[each] for each in named) / len(named)
         if rows_each >= _MANY_ROWS_EACH:
             return f"{doubt}, so it is ignored; --column household={name} takes it all the same"
         if rows_each >= _SUSPICIOUS_ROWS_EACH:
-            table.warn(f"{doubt}; if it is one, --column household= lets each basket stand for a household")
+            table.warn(
+                f"{doubt}; if it is one, --column household= lets each basket stand for a household", "household"
+            )
     return None
 
 
 def _report(part: Part, settings: Settings) -> None:
-    table, tells_baskets_apart = part.table, settings.numbers_restart or settings.by_basket
-    roles = ["household", "product", "basket", "quantity"]
-    roles += ["store"] * (settings.by_store or tells_baskets_apart) + ["till"] * tells_baskets_apart
-    roles += ["date"] * (settings.with_days or tells_baskets_apart)
-    table.describe(roles, also_used=part.statuses.telling())
+    table = part.table
+    table.describe([*settings.roles(), *part.statuses.telling_roles()], also_used=part.statuses.telling())
+    if settings.is_ledger and "quantity" in table.column and not table.qualifiers("quantity") & {"negative"}:
+        name = shown(table.name_of("quantity"))
+        table.warn(
+            f"{name} is mostly negative, so negative quantities are sales, and positive ones returns", "quantity"
+        )
     part.continuations.report()
     part.statuses.report()
     part.lines.check_ids()
     if settings.numbers_restart and not settings.by_basket:
-        table.note("basket numbers are given out more than once, so each counts anew by day, store, till and file")
+        table.note(
+            "basket numbers are given out more than once, so each counts anew by day, store, till and file", "basket"
+        )
     if "household" not in table.column and not settings.by_basket:
         table.warn("has no household column, unlike the other files, so its sales count as anonymous")
 
@@ -135,7 +184,7 @@ def _report(part: Part, settings: Settings) -> None:
 def _summarise(name: str, stores: Collection[Store], scan: Scan, listed: ProductList) -> None:
     table, settings, rows = scan.parts[0].table, scan.settings, sum(part.rows for part in scan.parts)
     cells = [cell for part in scan.parts for cell in part.lines if cell]
-    if not cells:
+    if not cells and not scan.skipped["rows that are no sales"]:
         raise InvalidInput.at(name, f"has no purchases below its header in row {table.header_row}")
     if settings.store is not None and not stores and (names := list(filter(None, scan.stores))):
         nearest = suggestion(settings.store, names)
@@ -148,25 +197,26 @@ def _summarise(name: str, stores: Collection[Store], scan: Scan, listed: Product
         )
     skipped["rows without a household"] = sum(len(store.nobody.bought) for store in stores)
     if not households:
-        if any(found for part in scan.parts for found in part.lines.values()):
+        if not cells or any(found for part in scan.parts for found in part.lines.values()):
             cause = f"there are {_counted(skipped)}"
         else:
             cause = f"its ids look like {shown(cells[0])} and the list's like {shown(listed.products[0].id)}"
             cause += ". If either has another column of ids, name it with --column product=NAME or --column id=NAME"
         raise InvalidInput.at(name, f"none of its {rows:,} rows is a household's purchase of a listed product: {cause}")
-    note, used = table.reading.note, sum(len(household.bought) for household in households)
-    buyers = ("basket" if settings.by_basket else "household") + "s" * (len(households) > 1)
-    note(f"{name}: read {rows:,} rows, and used {used:,} purchases by {len(households):,} {buyers}")
+    note, used = partial(table.note, name=name), sum(len(household.bought) for household in households)
+    buyer = "basket" if settings.by_basket else "household"
+    buyers = f"{len(households):,} {buyer}s" if len(households) > 1 else f"1 {buyer}"
+    note(f"read {rows:,} rows, and used {used:,} purchases by {buyers}")
     if not settings.with_trips:
         counted = Counter(
             {what: skipped.pop(what, 0) for what in ("rows without a household", "returns (or quantity 0)")}
         )
         if counted.total():
-            note(f"{name}: as on a till, the units sold are net of returns, and count in {_counted(counted)}")
+            note(f"as on a till, the units sold are net of returns, and count in {_counted(counted)}")
     if skipped.total():
-        note(f"{name}: skipped {_counted(skipped)}")
+        note(f"skipped {_counted(skipped)}")
     if settings.by_basket:
-        table.reading.warn(f"{name}: has no households, so each basket stands for one, and shows less of what is liked")
+        table.warn("has no households, so each basket stands for one, and shows less of what is liked", name=name)
 
 
 def _counted(rows: Counter[str]) -> str:

@@ -1,21 +1,22 @@
 """One pass over a log's tables, which sorts the rows of listed products by the cell that names their household."""
 
 import re
+import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import compress, repeat
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, compress, repeat
 from operator import itemgetter
 from typing import Any
 
-from shelflist.model import InvalidInput
-from shelflist.tables.meaning.log.lines import Line, Lines, Quantity
-from shelflist.tables.meaning.log.orders import Continuations, Statuses
+from shelflist.model import InvalidInput, Violation
+from shelflist.tables.meaning.log.lines import Line, Lines, Quantity, sign_of
+from shelflist.tables.meaning.log.orders import Continuations
+from shelflist.tables.meaning.log.settings import Settings
 from shelflist.tables.meaning.log.visits import Visits
 from shelflist.tables.roles.dates import day_reader
 from shelflist.tables.roles.households import names_nobody
 from shelflist.tables.roles.ids import Catalogue, loose, plain
-from shelflist.tables.roles.stretches import stretches
+from shelflist.tables.roles.statuses import Statuses
 from shelflist.tables.roles.table import Table
 
 Key = Any
@@ -26,35 +27,22 @@ _NO_NUMBER = re.compile(r"(?m)^(?:[^0-9\n]+|#.*!)$")
 _STRETCHES_BETWEEN_REPORTS = 100
 
 
-@dataclass
-class Settings:
-    """What a pass takes for granted. It may find out better, and is then run again."""
-
-    store: str | None
-    by_store: bool
-    with_trips: bool
-    with_days: bool
-    by_basket: bool = False
-    numbers_restart: bool = False
-    other_products: set[str] = field(default_factory=set)
-
-
 class Part:
     """One table of the log."""
 
     def __init__(self, table: Table, catalogue: Catalogue, settings: Settings) -> None:
         self.table, self.statuses = table, Statuses(table)
         self.continuations = Continuations(table, self.statuses)
-        self.lines = Lines(table, catalogue, settings.other_products, self.error_at)
+        self.lines = Lines(table, catalogue, settings, self.error_at)
         self.days_of = day_reader([row["date"] for row in table.sample])
         self.rows = 0
 
     def first_row(self, cells: Mapping[str, str]) -> int | None:
-        """The first with these cells, by role; and of those, one with a listed product if there is any."""
+        """Finds the first row with these cells, by role. It prefers one with a listed product."""
         table, first = self.table, None
         if cells.keys() <= table.column.keys():
             indexes, wanted = [table.column[role] for role in ("product", *cells)], list(cells.values())
-            for numbers, columns in stretches(table, set(indexes)):
+            for numbers, columns in table.body.stretches(set(indexes)):
                 if "basket" in cells:
                     columns[table.column["basket"]] = list(_basket_numbers(columns[table.column["basket"]]))
                 for number, product, *own in zip(numbers, *map(columns.__getitem__, indexes), strict=True):
@@ -63,8 +51,21 @@ class Part:
                     first = first or (number if own == wanted else None)
         return first
 
+    def bad_quantities(self) -> Iterator[tuple[str, int, Violation]]:
+        """Yields the store's cell, the product and the mistake of each row whose quantity was kept as one."""
+        table, mistakes = self.table, self.lines.mistakes
+        roles = {role: table.column[role] for role in ("store", "product", "quantity") if role in table.column}
+        for numbers, columns in table.body.stretches({*roles.values(), *self.statuses.columns}) if mistakes else ():
+            if not mistakes.keys().isdisjoint(quantities := columns[roles["quantity"]]):
+                standings = self.statuses.standings(columns) or repeat("sale")
+                stores = columns[roles["store"]] if "store" in roles else repeat("")
+                rows = zip(numbers, stores, columns[roles["product"]], quantities, standings, strict=False)
+                for number, store, product, quantity, standing in rows:
+                    if quantity in mistakes and standing in ("sale", "return") and (found := self.lines[product]):
+                        yield store, found.product, Violation(table.place(number, "quantity"), mistakes[quantity])
+
     def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
-        """It names the column of the first of the cells."""
+        """Makes an error for the first row with these cells, which names the column of the first of them."""
         return self.table.error(self.first_row(cells) or self.table.header_row, next(iter(cells)), message)
 
 
@@ -95,7 +96,7 @@ class Scan:
             self._read(part, number)
 
     def rows_by_id(self) -> Counter[str]:
-        """The purchases of each household cell, in all stores."""
+        """Counts the purchases of each household cell, in all stores."""
         if not self.settings.by_store:
             return Counter(dict(zip(self.bought, map(len, self.bought.values()), strict=True)))
         rows: Counter[str] = Counter()
@@ -103,28 +104,34 @@ class Scan:
             rows[cell] += len(lines)
         return rows
 
+    def negative_and_positive(self) -> tuple[int, int]:
+        """Counts the rows of listed products, with no status against them, by the sign of their quantity."""
+        undone = Counter(chain.from_iterable(self.undone.values()))
+        against = sum(count for line, count in undone.items() if line.standing == "sale" and sign_of(line.cell))
+        sales = sum(map(len, self.bought.values()))
+        return (sales, against) if self.settings.is_ledger else (against, sales)
+
     def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
         return next((part for part in self.parts if part.first_row(cells)), self.parts[0]).error_at(cells, message)
 
     def _read(self, part: Part, number: int) -> None:
         table, settings = part.table, self.settings
-        needs_places = settings.by_basket or settings.numbers_restart
-        roles = ["product", "quantity", "household", "basket"]
-        roles += ["store"] * (settings.by_store or needs_places) + ["till"] * needs_places
-        roles += ["date"] * (settings.with_days or needs_places)
-        used = {role: table.column[role] for role in roles if role in table.column}
+        used = {role: table.column[role] for role in settings.roles() if role in table.column}
         wanted = {*used.values(), *part.statuses.columns, *part.continuations.columns}
-        for count, (numbers, columns) in enumerate(stretches(table, wanted)):
+        for count, (numbers, columns) in enumerate(table.body.stretches(wanted)):
             if count % _STRETCHES_BETWEEN_REPORTS == 0:
                 table.reading.progress((number + table.grid.fraction_read()) / len(self.parts))
             part.rows += len(numbers)
             part.continuations.fill(columns)
             cells: dict[str, Any] = {role: columns[index] for role, index in used.items()}
-            products = cells["product"]
-            cells["product"] = list(map(part.lines.__getitem__, products))
             if standings := part.statuses.standings(columns):
                 quantities = zip(cells.get("quantity", repeat("1")), standings, strict=False)
                 cells["quantity"] = [pair[0] if pair[1] == "sale" else pair for pair in quantities]
+                if others := standings.count("other"):
+                    self.skipped["rows that are no sales"] += others
+                    cells = _only(cells, [standing != "other" for standing in standings])
+            products = cells["product"]
+            cells["product"] = list(map(part.lines.__getitem__, products))
             if not all(cells["product"]):
                 cells, blank = _only(cells, cells["product"]), 0 if all(products) else products.count("")
                 self.skipped["rows without a product"] += blank
@@ -138,7 +145,7 @@ class Scan:
             self._sort(part, *self._keys(part, number, cells), cells["product"], cells.get("quantity", repeat("1")))
 
     def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
-        """Each row's household and basket."""
+        """Returns each row's household and basket."""
         settings, nothing = self.settings, repeat("")
         keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
         has_baskets = "basket" in cells and (keeps_baskets or settings.by_basket)
@@ -147,14 +154,17 @@ class Scan:
         if settings.with_days and "date" in cells:
             self.days.update(zip(stores if settings.by_store else nothing, days, strict=False))
         if has_baskets and (settings.by_basket or settings.numbers_restart):
-            places = [cells[role] for role in ("store", "till") if role in cells] + [days] * ("date" in cells)
-            places += [repeat(str(number))] * (len(self.parts) > 1 and "date" not in cells)
+            places = [cells[role] for role in ("store", "till") if role in cells]
+            if "date" in cells:
+                places.append(days)
+            elif len(self.parts) > 1:
+                places.append(repeat(str(number)))
             if places:
                 baskets = [row[0] and BETWEEN.join(row) for row in zip(baskets, *places, strict=False)]
         households = baskets if settings.by_basket else cells.get("household", nothing)
-        return zip(stores, households, strict=False) if settings.by_store else households, (
-            baskets if keeps_baskets else nothing
-        )
+        if settings.by_store:  # A million keys then share each store's name.
+            households = zip(map(sys.intern, map(str, stores)), households, strict=False)
+        return households, baskets if keeps_baskets else nothing
 
     def _sort(
         self,
@@ -181,7 +191,7 @@ class Scan:
 
 
 def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
-    """Mended, and empty where the cell says that there is none."""
+    """Mends the numbers, and empties the cells that say that there is none."""
     joined = "".join(cells)
     if joined.isascii() and joined.encode().isdigit():
         return cells

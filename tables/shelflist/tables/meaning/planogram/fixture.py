@@ -15,13 +15,11 @@ from shelflist.model import InvalidInput
 from shelflist.model.checker import Checker
 from shelflist.model.errors import Violation, shown
 from shelflist.model.limits import MAX_FACINGS
-from shelflist.tables.meaning.planogram.lengths import Lengths, is_length, read_lengths
-from shelflist.tables.meaning.planogram.levels import Level, could_be_levels, read_bays, read_levels
-from shelflist.tables.roles.numbers import is_number, read_numbers
+from shelflist.tables.meaning.planogram.levels import Level, read_bays, read_levels
+from shelflist.tables.roles.lengths import Lengths, read_lengths
+from shelflist.tables.roles.numbers import read_numbers
+from shelflist.tables.roles.places import choose_places, likely_bay
 from shelflist.tables.roles.table import Row, Table, mostly
-from shelflist.tables.roles.vocabulary import is_word
-
-ROLES = ("level", "elevation", "bay", "x", "y", "level_position", "width", "facings", "height", "clearance")
 
 
 @dataclass
@@ -48,6 +46,19 @@ class Fixture:
     def length(self, row: Row) -> Decimal:
         return self.widths.get(row, Decimal(0)) * self.facings.get(row, 1)
 
+    def summary(self, products: int) -> str:
+        """Ends the sentence "read 40 products"."""
+        rows, bays = len(self.pegs) + sum(map(len, self.lines)), len(set(self.bays.values()))
+        supports = [_counted(len(self.lines), "level")] if self.has_levels else []
+        if self.pegs:
+            supports.append(_counted(len(self.pegs), "peg"))
+        parts = [f" in {rows:,} places"] if rows > products else []
+        if supports:
+            parts.append(f" on {' and '.join(supports)}")
+        if bays > 1:
+            parts.append(f" in {bays} bays")
+        return "".join(parts)
+
     @contextmanager
     def keeping_mistakes(self, *, unless: bool = False) -> Iterator[None]:
         try:
@@ -58,92 +69,25 @@ class Fixture:
             self.mistakes += error.violations
 
 
+def _counted(count: int, thing: str) -> str:
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
 def read_fixture(table: Table, rows: Sequence[Row]) -> Fixture:
     """Reads the places of the rows. The fixture has neither lines nor pegs if the table does not give them."""
-    fixture = Fixture()
-    if table.reading.levels is False:
-        _read_one_row(table, rows, fixture)
-        return fixture
-    _confirm_roles(table, rows)
-    fixture.pegs = _pegs(table, rows)
-    on_pegs = set(fixture.pegs)
-    shelved = [row for row in rows if row not in on_pegs]
-    fixture.has_levels = bool(shelved) and ("level" in table.column or "elevation" in table.column)
-    _confirm_positions(table, shelved, fixture)
-    if not (fixture.has_levels or fixture.has_places):
+    pegs, shelved, has_levels, has_places = choose_places(table, rows)
+    fixture = Fixture(has_levels, has_places, pegs=pegs)
+    if not (has_levels or has_places):
         return fixture
     fixture.bays = dict.fromkeys(rows, 1)
-    _read_measurements(table, rows, fixture)
-    if fixture.has_levels:
+    if table.reading.levels is not False:
+        _read_measurements(table, rows, fixture)
+    if has_levels:
         fixture.levels = read_levels(table, shelved, fixture.bays, fixture.ys)
     else:
         fixture.levels = dict.fromkeys(shelved, Level(1, 1))
     _line_up(table, shelved, fixture)
     return fixture
-
-
-def could_be_positions(cells: Sequence[str], *, may_repeat: bool = False) -> bool:
-    """Tells positions from bin codes, and from a shop's menu order, which is 0 for nearly everything."""
-    is_varied = 2 * len(set(cells)) > len(cells) or (len(cells) < 3 and set(cells) != {"0"})
-    return mostly(map(is_number, cells)) and (is_varied or (may_repeat and set(cells) != {"0"}))
-
-
-def _read_one_row(table: Table, rows: Sequence[Row], fixture: Fixture) -> None:
-    if "level" in table.column and len({row["level"] for row in rows}) > 1:
-        table.note(f"planned one row; if {shown(table.name_of('level'))} gives each product's level, pass --levels")
-    _confirm_positions(table, rows, fixture)
-    if fixture.has_places:
-        fixture.bays, fixture.levels = dict.fromkeys(rows, 1), dict.fromkeys(rows, Level(1, 1))
-        _line_up(table, rows, fixture)
-
-
-def _are_lengths(cells: Sequence[str]) -> bool:
-    return mostly(map(is_length, cells))
-
-
-def _confirm_roles(table: Table, rows: Sequence[Row]) -> None:
-    for role in ("x", "y", "height", "clearance"):
-        table.confirm(role, _are_lengths, "lengths", rows)
-    if table.reading.levels is None or "y" in table.column:
-        on_shelves = [row for row in rows if not is_word("pegs", row["level"])]
-        if not on_shelves:
-            del table.column["level"]
-        table.confirm("level", could_be_levels, "numbers or heights of levels", on_shelves)
-        table.confirm("elevation", _are_lengths, "heights", rows)
-    # R writes its row numbers under the header X.
-    is_row_number = [row["x"] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
-    if is_row_number and not table.is_named("x") and "y" not in table.column:
-        table.column.setdefault("level_position", table.column.pop("x"))
-        table.options.setdefault("level_position", table.options["x"])
-
-
-def _pegs(table: Table, rows: Sequence[Row]) -> list[Row]:
-    if "x" not in table.column or "y" not in table.column:
-        return []
-    if "level" in table.column:
-        return [row for row in rows if row["y"] and (not row["level"] or is_word("pegs", row["level"]))]
-    return [row for row in rows if not row["elevation"]]
-
-
-def _confirm_positions(table: Table, rows: Sequence[Row], fixture: Fixture) -> None:
-    sequence = table.column.pop("level_position", None)
-    lacks_positions = "position" not in table.column and not table.is_named("position")
-    if fixture.has_levels and sequence is not None and lacks_positions:
-        table.options["position"], table.column["position"] = table.options["level_position"], sequence
-    if not rows:
-        table.column.pop("position", None)
-    may_repeat = fixture.has_levels or "bay" in table.column
-    what = "places on a level" if fixture.has_levels else "places on one shelf"
-    table.confirm("position", lambda cells: could_be_positions(cells, may_repeat=may_repeat), what, rows)
-    has_x = "x" in table.column and (fixture.has_levels or bool(fixture.pegs) or "width" in table.column)
-    unplaced = [row.number for row in rows if not row["position"]]
-    if "position" in table.column and unplaced and not fixture.has_levels:
-        del table.column["position"]
-        if not has_x:
-            table.warn(f"row {unplaced[0]} has no position, so there is no current shelf to compare with")
-    fixture.has_places = has_x or "position" in table.column
-    if fixture.has_levels and not fixture.has_places:
-        table.warn("has no positions, so each level's products are assumed to stand as listed, from the left")
 
 
 def _read_measurements(table: Table, rows: Sequence[Row], fixture: Fixture) -> None:
@@ -158,14 +102,11 @@ def _read_measurements(table: Table, rows: Sequence[Row], fixture: Fixture) -> N
         widths = _widths(table, rows, fixture)
     with fixture.keeping_mistakes(unless=fixture.has_levels):
         fixture.facings = _facings(table, rows, fixture)
-    table.confirm("bay", bool, "bays", rows)
     with fixture.keeping_mistakes():
         if "bay" in table.column:
             fixture.bays = read_bays(table, rows)
     xs = lengths("x", needed=fixture.has_levels and "position" not in table.column)
     heights, clearances = lengths("height", optional=True), lengths("clearance", optional=True)
-    if "level" in table.column and not all(is_length(row["elevation"]) for row in rows if row["level"]):
-        table.column.pop("elevation", None)
     ys = lengths("y", optional=not fixture.pegs or fixture.has_levels)
     elevations = lengths("elevation", optional="level" in table.column or bool(fixture.pegs), needed=True)
     unit = widths.unit or xs.unit
@@ -178,7 +119,6 @@ def _read_measurements(table: Table, rows: Sequence[Row], fixture: Fixture) -> N
 
 
 def _widths(table: Table, rows: Sequence[Row], fixture: Fixture) -> Lengths:
-    table.confirm("width", lambda cells: mostly(any(map(str.isdigit, cell)) for cell in cells), "lengths", rows)
     if "width" not in table.column:
         if fixture.has_levels or fixture.pegs:
             table.warn("has no widths, so all products are assumed to be equally wide")
@@ -190,17 +130,14 @@ def _widths(table: Table, rows: Sequence[Row], fixture: Fixture) -> Lengths:
         if widths.of[row] <= 0:
             check.fail(place, f"a width is more than 0, got {shown(row['width'])}")
     check.finish()
-    for warning in check.warnings:
-        table.reading.warn(warning)
     return widths
 
 
 def _facings(table: Table, rows: Sequence[Row], fixture: Fixture) -> dict[Row, int]:
-    table.confirm("facings", lambda cells: mostly(map(is_number, cells)), "numbers of facings", rows)
     check, given = Checker(), [row for row in rows if row["facings"]]
     if len(given) < len(rows) and (given or fixture.has_levels):
         tell = table.warn if given else table.note
-        tell(f"assumed one facing for the {len(rows) - len(given):,} products without a number of facings")
+        tell(f"assumed one facing for the {len(rows) - len(given):,} products without a number of facings", "facings")
     counts = _numbers(table, given, "facings") if given else {}
     for row, count in counts.items():
         if not 1 <= count <= MAX_FACINGS or count != int(count):
@@ -235,7 +172,7 @@ def _join_bays(table: Table, fixture: Fixture) -> None:
 
     if len(bays) < 2 or any(mostly(is_left_of(*pair) for pair in pairwise(order)) for order in (bays, bays[::-1])):
         return
-    table.note(f"{shown(table.name_of('x'))} starts again in each bay, so the bays are joined from the left")
+    table.note(f"{shown(table.name_of('x'))} starts again in each bay, so the bays are joined from the left", "x")
     start = Decimal(0)
     for rows in bays:
         edges = sorted({xs[row] for row in rows})
@@ -268,7 +205,7 @@ def _by_position(
 
     if not any(map(start_again, lines)):
         return _sorted(table, lines, {row: (position,) for row, position in positions.items()}, "position", fixture)
-    table.note(f"positions start again in each {shown(table.name_of('bay'))}, so those are joined from the left")
+    table.note(f"positions start again in each {shown(table.name_of('bay'))}, so those are joined from the left", "bay")
     places = {row: (Decimal(fixture.bays[row]), position) for row, position in positions.items()}
     return _sorted(table, lines, places, "position", fixture)
 
@@ -280,7 +217,9 @@ def _sorted(
     if fixture.has_levels:
         advice = f"each product of a level needs its own {role}"
         if "bay" not in table.column:
-            advice += "; if they stand in different bays, name that column with --column bay=NAME"
+            likely = likely_bay(table, [row for line in lines for row in line], role)
+            name = "NAME" if likely is None else shown(table.header[likely])
+            advice += f"; if they stand in different bays, name that column with --column bay={name}"
     elif "level" in table.column:
         advice = "pass --levels if they stand on several levels"
     else:
@@ -304,6 +243,8 @@ def _compare_with_x(table: Table, fixture: Fixture) -> None:
             position, x = shown(table.name_of("position")), shown(table.name_of("x"))
             table.warn(
                 f"{position} and {x} put rows {left.number} and {right.number} in opposite orders; "
-                f"a plan that swaps goes by {x}, and one that slides by {position}"
+                f"a plan that swaps goes by {x}, and one that slides by {position}",
+                "x",
+                right.number,
             )
             return

@@ -1,6 +1,5 @@
 """The bay and the level of each row, however a table names and numbers them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -10,11 +9,11 @@ from typing import NamedTuple
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-from shelflist.tables.roles.headings import heading
-from shelflist.tables.roles.table import Row, Table, mostly
-from shelflist.tables.roles.vocabulary import height_rank
+from shelflist.tables.roles.headings import heading, same_text
+from shelflist.tables.roles.places import Label, are_labels, label_of, prefix_of
+from shelflist.tables.roles.table import Row, Table
+from shelflist.tables.roles.vocabulary import is_word
 
-_NUMBERED = re.compile(r"([^\W\d]*)[ .#-]*([0-9]{1,4})(?:[.,]0+)?")
 _MOST_SHELVES = 19
 """Greater numbers, such as 10, 20 and 30, are codes and do not count shelves."""
 
@@ -26,19 +25,16 @@ class Level(NamedTuple):
     """Counts from 1 at the top of its own bay."""
 
 
-class _Label(NamedTuple):
-    kind: str
-    """A number, a letter or a height."""
-    rank: int
-
-
-def could_be_levels(cells: Sequence[str]) -> bool:
-    return mostly(map(_label, cells)) and len(set(map(_prefix, cells)) - {""}) <= 1
-
-
 def read_bays(table: Table, rows: Sequence[Row]) -> dict[Row, int]:
-    """Returns each row's bay: the table's own number, or else 1 for A, 2 for B and so on."""
-    return {row: label.rank for row, label in _labels(table, rows, "bay").items()}
+    """Returns each row's bay: the table's own number, or else 1 for A, 2 for B and so on. Named ones are counted."""
+    names = list(dict.fromkeys(same_text(row["bay"]) for row in rows))
+    if "" in names or are_labels(names):
+        return {row: label.rank for row, label in _labels(table, rows, "bay").items()}
+    names.sort(key=lambda name: is_word("right", name) - is_word("left", name))
+    order = ", ".join(map(shown, names[:8]))
+    table.warn(f"took the bays to stand in the order {order}, from the left; if they do not, number them", "bay")
+    numbers = {name: number for number, name in enumerate(names, start=1)}
+    return {row: numbers[same_text(row["bay"])] for row in rows}
 
 
 def read_levels(
@@ -46,14 +42,18 @@ def read_levels(
 ) -> dict[Row, Level]:
     """Finds each row's level. `heights` above the floor, if given, show from which end the levels are numbered."""
     if "level" not in table.column:
-        table.note(f"took each {shown(table.name_of('elevation'))} for a level, with the greatest at the top")
+        table.note(
+            f"took each {shown(table.name_of('elevation'))} for a level, with the greatest at the top", "elevation"
+        )
         return _counted_in_bays({row: -heights[row] for row in rows}, bays)
     labels = _labels(table, rows, "level")
     ranks, kind = {row: label.rank for row, label in labels.items()}, labels[rows[0]].kind
     if kind == "height":
         return _counted_in_bays(ranks, bays)
     if _run_on_through_bays(ranks, bays, heights):
-        table.note(f"{shown(table.name_of('level'))} counts on through the bays, so each bay's are counted anew")
+        table.note(
+            f"{shown(table.name_of('level'))} counts on through the bays, so each bay's are counted anew", "level"
+        )
         ranks = {row: level.in_bay for row, level in _counted_in_bays(ranks, bays).items()}
     if not _is_from_top(table, ranks, heights):
         return _counted_in_bays({row: -rank for row, rank in ranks.items()}, bays)
@@ -63,31 +63,16 @@ def read_levels(
     return {row: Level(rank, counted[rank]) for row, rank in ranks.items()}
 
 
-def _prefix(cell: str) -> str:
-    """Returns the "Shelf" of "Shelf 2". Where it varies, as in A2 and B2, the cells are bin codes."""
-    numbered = _NUMBERED.fullmatch(cell)
-    return numbered[1].casefold() if numbered else ""
-
-
-def _label(cell: str) -> _Label | None:
-    if numbered := _NUMBERED.fullmatch(cell):
-        return _Label("number", int(numbered[2]))
-    if lettered := re.fullmatch(r"(?:[^\W\d]+ )?([A-Za-z])", cell):
-        return _Label("letter", ord(lettered[1].upper()) - ord("A") + 1)
-    rank = height_rank(cell)
-    return None if rank is None else _Label("height", rank)
-
-
-def _labels(table: Table, rows: Sequence[Row], role: str) -> dict[Row, _Label]:
-    check, labels = Checker(), dict[Row, _Label]()
+def _labels(table: Table, rows: Sequence[Row], role: str) -> dict[Row, Label]:
+    check, labels = Checker(), dict[Row, Label]()
     is_needed = role == "level" and table.reading.levels
     remedy = "" if is_needed else f", or ignore them all with --column {role}="
-    prefix = next(filter(None, (_prefix(row[role]) for row in rows)), "")
+    prefix = next(filter(None, (prefix_of(row[role]) for row in rows)), "")
     for row in rows:
-        place, label, first = table.place(row.number, role), _label(row[role]), next(iter(labels.values()), None)
+        place, label, first = table.place(row.number, role), label_of(row[role]), next(iter(labels.values()), None)
         if not row[role]:
             check.fail(place, f"is empty; give every product a {role}{remedy}")
-        elif label is None or _prefix(row[role]) not in ("", prefix):
+        elif label is None or prefix_of(row[role]) not in ("", prefix):
             check.fail(place, f"expected a number, a letter or a height such as top or eye, got {shown(row[role])}")
         elif first and label.kind != first.kind:
             check.fail(place, f"{shown(row[role])} is a {label.kind}, but the rows above give a {first.kind}")
@@ -138,13 +123,15 @@ def _is_from_top(table: Table, ranks: Mapping[Row, int], heights: Mapping[Row, D
         if not is_from_top and "elevation" not in table.column:
             table.warn(
                 f"took level {name} for the lowest, as its {shown(table.name_of('y'))} is the least; "
-                "if that is measured from the top, pass --first-level top"
+                "if that is measured from the top, pass --first-level top",
+                "level",
             )
             return False
     else:
         is_from_top = True
         if first != last:
-            table.warn(f"assumed that level {name} is the top one; if it is the lowest, pass --first-level bottom")
+            advice = "if it is the lowest, pass --first-level bottom"
+            table.warn(f"assumed that level {name} is the top one; {advice}", "level")
             return True
-    table.note(f"level {name} is at the {'top' if is_from_top else 'bottom'}")
+    table.note(f"level {name} is at the {'top' if is_from_top else 'bottom'}", "level")
     return is_from_top

@@ -1,84 +1,49 @@
 """The money columns of a product list, each brought to one unit and freed of tax."""
 
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 
 from shelflist.model import InvalidInput
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-from shelflist.model.money import EXACT, PLACES, parse_amount
-from shelflist.tables.roles.headings import MONEY
+from shelflist.model.money import EXACT, parse_amount
+from shelflist.tables.roles.figures import Figures
 from shelflist.tables.roles.numbers import (
-    column_mark,
     currency_in,
-    is_number,
-    meaning,
+    divided,
     read_numbers,
     written,
 )
-from shelflist.tables.roles.table import Row, Table, mostly
-
-_ROUNDING = Context(prec=EXACT.prec)
+from shelflist.tables.roles.table import Row, Table
 
 
-def divided(amount: Decimal, by: Decimal) -> Decimal:
-    return _ROUNDING.divide(amount, by).quantize(Decimal(1).scaleb(-PLACES), context=_ROUNDING)
-
-
-class Amounts:
+class Amounts(Figures):
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
-        self.table, self.rows = table, rows
+        super().__init__(table, rows)
         self.used: list[str] = []
         """The roles of the columns that were read."""
-        for role in (*MONEY, "percent"):
-            self._prefer_filled(role)
-        self._beside = [written(row[role]) for role in MONEY for row in rows if row[role]]
-
-    def _prefer_filled(self, role: str) -> None:
-        """A shop's "Sale price" is empty but for the offers."""
-        table, options = self.table, self.table.free_options(role)
-        filled = [index for index in options if all(row.cells[index] for row in self.rows)]
-        if filled and filled[0] != options[0]:
-            table.column[role] = filled[0]
-            if any(row.cells[options[0]] for row in self.rows):
-                table.warn(f"took {shown(table.name_of(role))}, as {shown(table.header[options[0]])} has empty cells")
-
-    def glance(self, role: str) -> list[Decimal | None]:
-        """The values that can be read, for checking other columns against. A mistake here is nobody's concern."""
-        cells = [written(row[role]) for row in self.rows]
-        mark, values = column_mark(self.table, cells, self._beside), list[Decimal | None]()
-        for row, cell in zip(self.rows, cells, strict=True):
-            try:
-                values.append(meaning(row[role], cell, mark))
-            except ValueError:
-                values.append(None)
-        return values
-
-    def has_numbers(self, role: str) -> bool:
-        return role in self.table.column and mostly(is_number(row[role]) for row in self.rows)
 
     def read(self, role: str) -> list[Decimal]:
         check, is_rate = Checker(), role in ("percent", "markup", "vat")
-        values = read_numbers(self.table, self.rows, role, check, percent=is_rate, beside=self._beside)
+        values = read_numbers(self.table, self.rows, role, check, percent=is_rate, beside=self.beside)
         check.finish()
         self.used.append(role)
         return values
 
-    def refusal(self, role: str, message: str) -> InvalidInput:
-        return self.table.error(self.table.header_row, role, message)
-
-    def for_one_unit(self, *roles: str, overruled: frozenset[str] = frozenset()) -> list[list[Decimal]]:
-        """The columns, which are to be combined, in the same terms. `overruled` qualifiers are ignored."""
+    def for_one_unit(self, *roles: str) -> list[list[Decimal]]:
+        """Reads columns that are to be combined, in the same terms."""
         table = self.table
         self._check_currencies(roles)
         shared = frozenset.intersection(*map(table.qualifiers, roles))
         if self._has_tax_rate():
             shared -= {"with_tax"}
         if "cents" in shared:
-            table.warn(f"{shown(table.name_of(roles[0]))} is in cents or pence, so every profit and gain is too")
+            table.warn(
+                f"{shown(table.name_of(roles[0]))} is in cents or pence, so every profit and gain is too", roles[0]
+            )
         columns = []
         for role in roles:
-            values, qualifiers = self.read(role), table.qualifiers(role) - overruled
+            values, qualifiers = self.read(role), table.qualifiers(role)
             name, own = shown(table.name_of(role)), qualifiers - shared
             if "cents" in own:
                 values = [EXACT.divide(value, 100) for value in values]
@@ -88,22 +53,19 @@ class Amounts:
                 values = self._shared_out(role, values, "case_size", "a case")
             elif qualifiers & {"case", "measure"}:
                 if "measure" in own:
-                    raise self.refusal(
-                        role, f"is by weight or volume; add the {role} of one unit{self._if_it_is(role)}"
-                    )
-                table.warn(f"{name} is not for one unit, so the log's quantities must count in the same way")
+                    raise self.refusal(role, f"is by weight or volume; add the {role} of one unit{self.if_it_is(role)}")
+                table.warn(f"{name} is not for one unit, so the log's quantities must count in the same way", role)
             if "with_tax" in own or (role == "price" and self._is_told_of_tax(qualifiers)):
                 values = self._without_tax(role, values)
             elif "with_tax" in qualifiers:
-                table.warn(f"{name} includes VAT, so the profit does too; --vat PERCENT takes it off")
+                table.warn(f"{name} includes VAT, so the profit does too; --vat PERCENT takes it off", role)
             columns.append(values)
-        if "price" in roles and "vat" not in self.used and not table.qualifiers("price") and self._has_vat_column():
+        if "price" in roles and "vat" not in self.used and not table.qualifiers("price") and self.has_vat_column():
             price, vat = shown(table.name_of("price")), shown(table.name_of("vat"))
-            table.warn(f"took {price} to be without VAT; if it includes {vat}, pass --column gross_price={price}")
+            table.warn(
+                f"took {price} to be without VAT; if it includes {vat}, pass --column gross_price={price}", "price"
+            )
         return columns
-
-    def _if_it_is(self, role: str) -> str:
-        return f", or pass --column {role}={shown(self.table.name_of(role))} if that is what it holds"
 
     def _check_currencies(self, roles: Sequence[str]) -> None:
         found = {}
@@ -122,38 +84,20 @@ class Amounts:
             return values  # Without units sold, a total cost is a unit's, with freight and duty.
         raise self.period_refusal(role)
 
-    def period_refusal(self, role: str) -> InvalidInput:
-        remedy = f"Add the {role} per unit"
-        if role == "profit" and self.has_numbers("units"):
-            name, units = shown(self.table.name_of(role)), shown(self.table.name_of("units"))
-            remedy = f"Pass --column total_profit={name} to divide it by {units}"
-        return self.refusal(role, f"looks like a period's total, not one unit's. {remedy}{self._if_it_is(role)}")
-
     def _shared_out(self, role: str, values: list[Decimal], count_role: str, whole: str) -> list[Decimal]:
         table = self.table
         if count_role not in table.column:
             remedy = f"add the {role} of one unit, or a column with the number of units (--column {count_role}=NAME)"
-            raise self.refusal(role, f"is for {whole}; {remedy}{self._if_it_is(role)}")
+            raise self.refusal(role, f"is for {whole}; {remedy}{self.if_it_is(role)}")
         counts = self.read(count_role)
         for row, count in zip(self.rows, counts, strict=True):
             if count <= 0:
                 raise table.error(row.number, count_role, f"is {count}, so the {role} of one unit is unknown")
-        table.note(f"divided {shown(table.name_of(role))} by {shown(table.name_of(count_role))}")
+        table.note(f"divided {shown(table.name_of(role))} by {shown(table.name_of(count_role))}", role)
         return [divided(value, count) for value, count in zip(values, counts, strict=True)]
 
-    def _has_vat_column(self) -> bool:
-        """Of rates: a column called "Tax" may as well hold amounts."""
-        if not self.has_numbers("vat") or self.table.is_named("vat"):
-            return "vat" in self.table.column and self.table.is_named("vat")
-        rates = [rate for rate in self.glance("vat") if rate]
-        says_so = any(word in self.table.name_of("vat").lower() for word in ("%", "rate", "satz", "taux", "tipo"))
-        says_so = says_so or any(written(row["vat"]).percent for row in self.rows)
-        return bool(rates) and (
-            says_so or (len(set(rates)) <= 4 and all(2 <= r <= 27 and r % 1 * 2 % 1 == 0 for r in rates))
-        )
-
     def _has_tax_rate(self) -> bool:
-        return self.table.reading.vat is not None or self._has_vat_column()
+        return self.table.reading.vat is not None or self.has_vat_column()
 
     def _is_told_of_tax(self, qualifiers: frozenset[str]) -> bool:
         return self.table.reading.vat is not None and "without_tax" not in qualifiers
@@ -162,7 +106,7 @@ class Amounts:
         table = self.table
         if table.reading.vat is not None:
             rates, source = [_vat_rate(table.reading.vat)] * len(values), "--vat"
-        elif self._has_vat_column():
+        elif self.has_vat_column():
             rates, source = self.read("vat"), shown(table.name_of("vat"))
             if max(rates) < 1 and not any(written(row["vat"]).percent for row in self.rows):
                 rates = [100 * rate for rate in rates]
@@ -171,7 +115,7 @@ class Amounts:
                     raise table.error(row.number, "vat", f"{shown(row['vat'])} is not a rate from 0 to 100%")
         else:
             raise self.refusal(role, f"includes VAT; pass --vat PERCENT, or add the VAT rate or the {role} without it")
-        table.note(f"took VAT off {shown(table.name_of(role))}, at the rate of {source}")
+        table.note(f"took VAT off {shown(table.name_of(role))}, at the rate of {source}", role)
         return [divided(value, 1 + rate / 100) for value, rate in zip(values, rates, strict=True)]
 
 

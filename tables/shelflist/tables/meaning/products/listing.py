@@ -1,32 +1,48 @@
-"""The product list: ids and profits, and where given the current shelf or fixture, pins and blocks."""
+"""The product list: ids and profits, and where given today's planogram, pins and blocks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
-from shelflist.model import Constraint, InvalidInput, Product
+from shelflist.model import Constraint, InvalidInput, Product, Violation
 from shelflist.model.checker import Checker
-from shelflist.model.errors import shown
+from shelflist.model.errors import shown, suggestion
 from shelflist.model.planogram import Planogram
-from shelflist.tables.meaning.planogram.fixture import ROLES as FIXTURE_ROLES
 from shelflist.tables.meaning.planogram.fixture import Fixture, read_fixture
 from shelflist.tables.meaning.planogram.spots import planogram_of, runs_of
 from shelflist.tables.meaning.products import placement
-from shelflist.tables.meaning.products.profits import read_profits
-from shelflist.tables.meaning.products.rows import product_rows
+from shelflist.tables.meaning.products.naming import keys_of, mend_ids, refuse_repeats
+from shelflist.tables.meaning.products.profits import read_profits, unpriced_rows
+from shelflist.tables.meaning.products.rows import all_rows, product_rows
+from shelflist.tables.meaning.products.sales_lines import products_of_sales
+from shelflist.tables.meaning.products.selection import Where, grouped, label, listed
 from shelflist.tables.reading import Reading
-from shelflist.tables.roles.finding import Kind, Sheets, open_tables
-from shelflist.tables.roles.ids import as_digits, lost_digits, unwrapped
+from shelflist.tables.roles import places
+from shelflist.tables.roles.finding import Sheets, open_tables
+from shelflist.tables.roles.ids import plain, unwrapped
+from shelflist.tables.roles.money import choose_money
+from shelflist.tables.roles.products import (
+    block_role,
+    choose_identity,
+    choose_labels,
+    confirm_stores,
+    product_list,
+    sales_columns,
+)
 from shelflist.tables.roles.table import Row, Table
 from shelflist.tables.roles.vocabulary import folded
 
-_ROLES = (
-    *("id", "profit", "percent", "markup", "price", "cost", "name", "brand", "position", "pinned"),
-    *("case_size", "vat", "units", "revenue", "handle", "product_type"),
-)
-_NEEDS = (["id", "name"], ["profit", "percent", "price", "markup"])
-_PREFERS = (["id"], ["profit", "percent", "markup", "cost"])
+_ONLY_EVIDENCE = ("units", "revenue", "handle", "product_type")
+
+
+class Objection(NamedTuple):
+    """Why the log must not sell the product of some row."""
+
+    violation: Violation
+    is_total: bool
+    """The row was taken for a total. Otherwise it has no profit."""
 
 
 @dataclass(frozen=True)
@@ -37,140 +53,209 @@ class ProductList:
     current_levels: tuple[tuple[str, ...], ...] | None = None
     """A fixture's levels from the top, in place of `current_shelf`."""
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
-    """By header, the columns by which a log may name the products, in their order. The ids come first."""
+    """By header, the columns by which a log may name the products, and after them the rows that were left out.
+
+    The ids come first.
+    """
     sheets: Sheets = field(default_factory=Sheets, compare=False, repr=False)
     planogram: Planogram | None = field(default=None, compare=False, repr=False)
     """Where every product stands today, if the list says so. It has not been checked for overlaps."""
     planogram_error: InvalidInput | None = field(default=None, compare=False, repr=False)
     """Mistakes in measurements that only a swap plan needs. The planogram then lacks those columns, or is None."""
+    if_sold: Mapping[int, Objection] = field(default_factory=dict, compare=False, repr=False)
+    """By index in `keys`, the rows that were read on the condition that the log does not sell them."""
 
 
-def read_products(path: str | Path, reading: Reading, block_by: Sequence[str] = ()) -> ProductList:
-    roles = (*_ROLES, *(["level"] if reading.levels is False else FIXTURE_ROLES))
-    needs = (*_NEEDS, ["level", "elevation", "y"]) if reading.levels else _NEEDS
-    sheets = Sheets()
-    with open_tables(str(path), Kind(roles, needs, _PREFERS), reading, sheets) as (table,):
-        block_roles = list(dict.fromkeys(placement.block_role(table, name) for name in block_by))
-        rows = product_rows(table)
-    _mend_ids(table, rows)
-    if reading.levels is False or not table.column.keys() & {"position", "level_position", "x"}:
-        _refuse_repeats(table, rows)
-    check = Checker()
-    profits, profit_roles = read_profits(table, rows)
-    fixture = read_fixture(table, rows)
-    if not fixture.has_places:
-        _refuse_repeats(table, rows)
-    products = _products(table, rows, profits, profit_roles[0], check)
-    firsts = sorted({row["id"]: row for row in reversed(rows)}.values(), key=lambda row: row.number)
-    runs = runs_of(fixture)
-    is_one_run_each = not fixture.pegs and sum(map(len, runs)) == len(products)
-    lines = [[run[0] for run in line] for line in runs] if is_one_run_each else []
-    if lines and fixture.has_levels:
-        for run in (run for line in runs for run in line):
-            has_facings = len(run) > 1 or run[0] in fixture.facings
-            facings = sum(fixture.facings.get(row, 1) for row in run) if has_facings else None
-            products[run[0]["id"]] = replace(products[run[0]["id"]], width=fixture.widths.get(run[0]), facings=facings)
-    has_spots = bool(runs or fixture.pegs)
-    placing = ["position", "pinned", *(FIXTURE_ROLES if has_spots and reading.levels is not False else ())]
-    table.describe(list(dict.fromkeys(["id", *profit_roles, "name", "brand", *placing, *block_roles])))
-    constraints = [block for role in block_roles for block in placement.blocks(table, firsts, role, len(block_by) > 1)]
-    pins, pinned = placement.pins(table, rows, lines, check, has_spots=has_spots)
-    check.finish()
-    for warning in check.warnings:
-        reading.warn(warning)
-    table.note(f"read {len(products):,} products{_standing(fixture, sum(map(len, runs)), len(products))}")
-    return ProductList(
-        tuple(products.values()),
-        (*constraints, *pins),
-        _ids(lines[0]) if lines and not fixture.has_levels else None,
-        tuple(map(_ids, lines)) if lines and fixture.has_levels else None,
-        _keys(table, firsts),
-        sheets,
-        planogram_of(table, fixture, placement.groups(rows, block_roles), pinned),
-        InvalidInput(fixture.mistakes) if fixture.mistakes else None,
-    )
+def read_products(
+    path: str | Path, reading: Reading, block_by: Sequence[str] = (), *, store: str | None = None
+) -> ProductList:
+    """Reads a product list. Of one that has a planogram for each store, it reads that of `store`."""
+    source = ProductTable(path, reading, block_by)
+    return source.listed(source.rows_of(store), reading)
+
+
+class ProductTable:
+    """A product list's rows, of which any share can be read as a list of its own."""
+
+    def __init__(self, path: str | Path, reading: Reading, block_by: Sequence[str]) -> None:
+        self.sheets = Sheets()
+        with open_tables(str(path), product_list(reading), reading, self.sheets) as (table,):
+            self.table = table
+            choose_labels(table)
+            where = Where(table)
+            self._blocks = list(dict.fromkeys(block_role(table, name) for name in block_by))
+            if log_columns := sales_columns(table):
+                self.rows = products_of_sales(table, log_columns, self._blocks)
+            else:
+                self.rows = all_rows(table, where)
+                choose_identity(table, self.rows)
+        self._stores_share_products = confirm_stores(table, self.rows, table.column.get("store") in where.wanted)
+        if "store" not in table.column:
+            table.stores = {}
+
+    def rows_of(self, store: str | None) -> list[Row]:
+        """Returns the rows of one store. A list without stores holds for any."""
+        table = self.table
+        if "store" not in table.column or (store is None and not self._stores_share_products):
+            return self.rows
+        stores = self.split("store", self.rows)
+        counts = {name: len(rows) for name, rows in stores.items()}
+        if store is None:
+            advice = (
+                "choose one with --store, or pass --per-store; if those are no stores, pass --column products.store="
+            )
+            raise table.error(table.header_row, "store", f"has rows for the stores {listed(counts)}; {advice}")
+        for name in sorted(stores, key=lambda name: name != store):
+            if label(name) == label(store):
+                return stores[name]
+        remedy = suggestion(store, stores) or f"; it has {listed(counts)}"
+        raise table.error(table.header_row, "store", f"has no row for the store {shown(store)}{remedy}")
+
+    def by_store(self) -> Mapping[str | None, list[Row]]:
+        """Returns each store's rows, or else all rows under None."""
+        if "store" not in self.table.column:
+            return {None: self.rows}
+        return dict(self.split("store", self.rows).items())
+
+    def as_one_list(self, rows: Sequence[Row], also_used: Sequence[str]) -> ProductList:
+        """Returns a list with only the ids of these rows, by which a log can be read for all its shares at once."""
+        table, firsts = self.table.copy(
+            self.table.reading, list({row["id"]: row for row in rows if row["id"]}.values())
+        )
+        if not firsts:
+            raise InvalidInput.at(table.path, f"has no products below its header in row {table.header_row}")
+        spellings: dict[str, Row] = {}
+        for row in firsts:
+            row.cells[table.column["id"]] = unwrapped(row["id"])
+            spellings.setdefault(row["id"] if table.reading.exact_ids else plain(row["id"]), row)
+        firsts = list(spellings.values())
+        table.describe(
+            [role for role in table.column if role not in ("category", *_ONLY_EVIDENCE) or role in also_used]
+        )
+        table.note(f"read {len(rows):,} rows with {len(firsts):,} products")
+        products = tuple(Product(str(row["id"]), Decimal(0)) for row in firsts)
+        return ProductList(products, (), None, keys=keys_of(table, firsts, len(firsts)), sheets=self.sheets)
+
+    def split(self, role: str, rows: Sequence[Row]) -> dict[str, list[Row]]:
+        """Sorts the rows by store or by category, and warns of those that have none."""
+        groups = grouped(rows, role)
+        if lacking := [row.number for row in groups.pop("", ()) if row["id"]]:
+            self.table.warn(f"skipped {len(lacking):,} rows with no {role}, from row {lacking[0]}", role, lacking[0])
+        return groups
+
+    def listed(self, rows: Sequence[Row], reading: Reading, sold: Container[str] = ()) -> ProductList:
+        """Reads these rows. One whose id is among the `sold` is never taken for a total."""
+        table, rows = self.table.copy(reading, rows)
+        rows, totals = product_rows(table, rows, sold)
+        mend_ids(table, rows)
+        if reading.levels is False or not table.column.keys() & {"position", "level_position", "x"}:
+            refuse_repeats(table, rows)
+        way = choose_money(table, rows)
+        unpriced = unpriced_rows(table, rows, way)
+        profits, money_roles = read_profits(table, [row for row in rows if row not in unpriced], way)
+        left_out = _without_a_place(rows, unpriced)
+        rows = [row for row in rows if row not in left_out]
+        fixture = read_fixture(table, rows)
+        if not fixture.has_places:
+            refuse_repeats(table, rows)
+        check = Checker()
+        products = _products(table, rows, profits, money_roles[0], check)
+        firsts = sorted({row["id"]: row for row in reversed(rows)}.values(), key=lambda row: row.number)
+        lines = _lines(fixture, products)
+        has_spots = bool(fixture.lines or fixture.pegs)
+        placing = ["position", "pinned", *(places.ROLES if has_spots and reading.levels is not False else ())]
+        table.describe(["id", *money_roles, "name", "brand", "category", "store", *placing, *self._blocks])
+        is_qualified = len(self._blocks) > 1
+        blocks = [block for role in self._blocks for block in placement.blocks(table, firsts, role, is_qualified)]
+        pins, pinned = placement.pins(table, rows, lines, check, has_spots=has_spots)
+        check.finish()
+        for warning in check.warnings:
+            reading.warn(warning)
+        table.note(f"read {len(products):,} products{fixture.summary(len(products))}")
+        self._warn_of_categories(table, firsts)
+        known = [*firsts, *(row for row in (*left_out, *totals) if row["id"] and row["id"] not in products)]
+        return ProductList(
+            products=tuple(products.values()),
+            constraints=(*blocks, *pins),
+            current_shelf=_ids(lines[0]) if lines and not fixture.has_levels else None,
+            current_levels=tuple(map(_ids, lines)) if lines and fixture.has_levels else None,
+            keys=keys_of(table, known, len(firsts)),
+            sheets=self.sheets,
+            planogram=planogram_of(table, fixture, placement.groups(rows, self._blocks), pinned),
+            planogram_error=InvalidInput(fixture.mistakes) if fixture.mistakes else None,
+            if_sold=_objections(table, known, unpriced, {row["id"] for row in profits}),
+        )
+
+    def _warn_of_categories(self, table: Table, rows: Sequence[Row]) -> None:
+        counts = {name: len(own) for name, own in grouped(rows, "category").items() if name}
+        is_known = any(table.column[role] == table.column.get("category") for role in self._blocks)
+        if len(counts) > 1 and not is_known and table.column["category"] not in Where(table).wanted:
+            name, largest = table.name_of("category"), max(counts, key=counts.__getitem__)
+            table.warn(
+                f"has {len(counts):,} categories, which are taken for one shelf: {listed(counts)}; "
+                f"keep one with --where {shown(f'{name}={largest}')}",
+                "category",
+            )
+
+
+def _without_a_place(rows: Sequence[Row], unpriced: Iterable[Row]) -> dict[Row, None]:
+    """Picks the unpriced rows that can be left out. A product that takes room on the shelf stays, even if unsold."""
+    places = {row: tuple(row[role] for role in ("position", "level", "elevation", "x")) for row in rows}
+    are_given = len(set(places.values())) > 1
+    return {row: None for row in unpriced if not (are_given and any(places[row]))}
 
 
 def _products(
-    table: Table, rows: Sequence[Row], profits: Sequence[Decimal], profit_role: str, check: Checker
+    table: Table, rows: Sequence[Row], profits: Mapping[Row, Decimal], role: str, check: Checker
 ) -> dict[str, Product]:
-    """Makes one product of the rows that share an id, which must agree on what it is."""
-    products: dict[str, Product] = {}
-    first_rows: dict[str, int] = {}
-    for row, profit in zip(rows, profits, strict=True):
-        place = table.place(row.number, profit_role)
-        product = Product(
-            str(row["id"]), check.amount(place, profit), str(row["name"]) or None, str(row["brand"]) or None
-        )
-        first, number = products.setdefault(product.id, product), first_rows.setdefault(product.id, row.number)
-        if product.profit != first.profit:
-            earns = f"{shown(product.id)} earns {product.profit} here, but {first.profit} in row {number}"
-            check.fail(place, f"{earns}; a product has one profit wherever it stands")
-        elif product.name and first.name and folded(product.name) != folded(first.name):
-            table.warn(
-                f"took rows {number} and {row.number} for one product, {shown(product.id)}, though their names differ"
-            )
+    """Makes one product of the rows that share an id, which must agree on its profit."""
+    firsts: dict[str, Row] = {}
+    priced: dict[str, Row] = {}
+    for row in rows:
+        first, name = firsts.setdefault(row["id"], row), shown(row["id"])
+        if row in profits and profits[row] != profits[other := priced.setdefault(row["id"], row)]:
+            earns = f"{name} earns {profits[row]} here, but {profits[other]} in row {other.number}"
+            check.fail(table.place(row.number, role), f"{earns}; a product has one profit wherever it stands")
+        elif row["name"] and first["name"] and folded(row["name"]) != folded(first["name"]):
+            message = f"took rows {first.number} and {row.number} for one product, {name}, though their names differ"
+            table.warn(message, "name", row.number)
+    products = {}
+    for product, row in firsts.items():
+        profit = check.amount(table.place(row.number, role), profits[priced[product]] if product in priced else 0)
+        products[product] = Product(str(product), profit, str(row["name"]) or None, str(row["brand"]) or None)
     return products
 
 
-def _standing(fixture: Fixture, runs: int, products: int) -> str:
-    bays, spots = len(set(fixture.bays.values())), runs + len(fixture.pegs)
-    supports = [f"{len(fixture.lines)} levels"] if fixture.has_levels else []
-    if fixture.pegs:
-        supports.append(f"{len(fixture.pegs):,} pegs")
-    parts = [f" in {spots:,} spots"] if spots > products else []
-    if supports:
-        parts.append(f" on {' and '.join(supports)}")
-    if bays > 1:
-        parts.append(f" in {bays} bays")
-    return "".join(parts)
+def _lines(fixture: Fixture, products: dict[str, Product]) -> list[list[Row]]:
+    """Returns today's levels, if each product is one run of facings on them, and gives the products their sizes."""
+    lines = runs_of(fixture)
+    runs = [run for line in lines for run in line]
+    if fixture.pegs or len(runs) != len(products):
+        return []
+    for first, *others in runs if fixture.has_levels else ():
+        facings = sum(fixture.facings.get(row, 1) for row in (first, *others))
+        products[first["id"]] = replace(
+            products[first["id"]],
+            width=fixture.widths.get(first),
+            facings=facings if others or first in fixture.facings else None,
+        )
+    return [[run[0] for run in line] for line in lines]
+
+
+def _objections(
+    table: Table, known: Sequence[Row], unpriced: Mapping[Row, Violation], priced: Container[str]
+) -> dict[int, Objection]:
+    objections = {}
+    for index, row in enumerate(known):
+        if row["id"] in priced:
+            continue
+        if row in unpriced:
+            objections[index] = Objection(unpriced[row], is_total=False)
+        else:
+            message = f"{shown(row['id'])} looks like a total, but is sold; give it a name or an id that tells it apart"
+            objections[index] = Objection(Violation(table.place(row.number, "id"), message), is_total=True)
+    return objections
 
 
 def _ids(rows: Sequence[Row]) -> tuple[str, ...]:
     return tuple(str(row["id"]) for row in rows)
-
-
-def _mend_ids(table: Table, rows: Sequence[Row]) -> None:
-    """Mends the rows in place, and refuses ids that are missing or damaged for good."""
-    check, ids = Checker(), [unwrapped(row["id"]) for row in rows]
-    if lost := lost_digits(ids):
-        raise table.error(rows[ids.index(lost[0])].number, "id", f"{shown(lost[0])} {lost[1]}")
-    digits = [as_digits(name) for name in ids]
-    # Among ids such as 1.5 or A-2, a 2.0 may be meant as written.
-    if not table.reading.exact_ids and all(map(str.isdigit, digits)) and len(set(digits)) == len(set(ids)):
-        ids = digits
-    if mended := [(row["id"], name) for row, name in zip(rows, ids, strict=True) if row["id"] != name]:
-        table.note(f"mended {len(mended):,} ids, reading {shown(mended[0][0])} as {shown(mended[0][1])}")
-    for row, name in zip(rows, ids, strict=True):
-        row.cells[table.column["id"]], place = name, table.place(row.number, "id")
-        if not name:
-            check.fail(place, f"is empty; give every product an id{_other_id(table, rows)}")
-        elif name.startswith("#") and name.endswith(("!", "?", "N/A")):
-            check.fail(place, f"{shown(name)} is a spreadsheet's error, not an id{_other_id(table, rows)}")
-    check.finish()
-
-
-def _refuse_repeats(table: Table, rows: Sequence[Row]) -> None:
-    check, seen = Checker(), dict[str, int]()
-    for row in rows:
-        if (first := seen.setdefault(row["id"], row.number)) != row.number:
-            message = f"{shown(row['id'])} is already in row {first}; list each product once{_other_id(table, rows)}"
-            check.fail(table.place(row.number, "id"), message)
-    check.finish()
-
-
-def _other_id(table: Table, rows: Sequence[Row]) -> str:
-    options = [*table.free_options("id"), *table.options.get("name", ())]
-    complete = (index for index in options if len({row.cells[index] for row in rows} - {""}) == len(rows))
-    return next((f", or pass --column id={shown(table.header[index])}" for index in complete), "")
-
-
-def _keys(table: Table, rows: Sequence[Row]) -> dict[str, tuple[str, ...]]:
-    others = [] if table.is_named("id") else [*table.options.get("id", ()), *table.options.get("name", ())]
-    keys = {table.name_of("id"): _ids(rows)}
-    for index in others:
-        cells = tuple(str(unwrapped(row.cells[index])) for row in rows)
-        filled = list(filter(None, cells))
-        if filled and len(set(filled)) == len(filled) and not lost_digits(filled):
-            keys.setdefault(table.header[index], cells)
-    return keys

@@ -1,18 +1,15 @@
 """Which products are pinned, and which belong together."""
 
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
-from shelflist.model import Constraint, InvalidInput
+from shelflist.model import Constraint
 from shelflist.model.checker import Checker
-from shelflist.model.errors import shown, suggestion
-from shelflist.tables.roles.headings import called
+from shelflist.model.errors import shown
+from shelflist.tables.roles.places import SPAN, is_tick
 from shelflist.tables.roles.table import Row, Table
 from shelflist.tables.roles.vocabulary import folded, is_word
-
-_SPAN = re.compile(r"([0-9]{1,6})(?:[.,]0+)?(?:\s*(?:-|–|to|\.\.)\s*([0-9]{1,6}))?")
 
 
 def pins(
@@ -23,7 +20,6 @@ def pins(
     `lines` are the current shelf or its levels, and a place counts along the product's own. A list that `has_spots`
     but no lines can only be ticked.
     """
-    table.confirm("pinned", lambda cells: any(map(_could_be_pin, cells)), "places, or yes and no", rows)
     if "pinned" not in table.column:
         return [], set()
     standing = {row["id"]: (place, len(line)) for line in lines for place, row in enumerate(line, start=1)}
@@ -34,11 +30,11 @@ def pins(
     )
     found, staying = [], set()
     for row, mark in zip(rows, marks, strict=True):
-        product, where, span = (str(row["id"]),), table.place(row.number, "pinned"), _SPAN.fullmatch(mark)
+        product, where, span = (str(row["id"]),), table.place(row.number, "pinned"), SPAN.fullmatch(mark)
         place, length = standing.get(row["id"], (None, len(rows)))
         if mark in ("", "-") or is_word("no", mark):
             continue
-        if ones_are_ticks or (not span and _is_tick(mark)):
+        if ones_are_ticks or (not span and is_tick(mark)):
             staying.add(row)
             if place is not None:
                 found.append(Constraint("position", product, place, place))
@@ -56,27 +52,8 @@ def pins(
                 where, f"expected a place from 1 to {length}{along}, a range such as 1-3, or yes; got {shown(mark)}"
             )
     found = list(dict.fromkeys(found))
-    table.note(f"pinned {len(found) or len(staying)} products")
+    table.note(f"pinned {len(found) or len(staying)} products", "pinned")
     return found, staying
-
-
-def _is_tick(mark: str) -> bool:
-    return mark.casefold() in ("pinned", "fixed", "✓", "✔") or (mark.isalpha() and is_word("yes", mark))
-
-
-def _could_be_pin(mark: str) -> bool:
-    return mark == "-" or _is_tick(mark) or is_word("no", mark) or _SPAN.fullmatch(mark.casefold()) is not None
-
-
-def block_role(table: Table, name: str) -> str:
-    if columns := called(table.header, name):
-        role = next((role for role, column in table.column.items() if column == columns[0]), "")
-        role = role if role in ("brand", "name") else f"block ({name})"
-        table.column[role], table.options[role] = columns[0], columns
-        return role
-    if folded(name) in table.column:
-        return folded(name)
-    raise InvalidInput.at(table.path, f"no column {shown(name)} to make blocks by{suggestion(name, table.header)}")
 
 
 def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> list[Constraint]:
@@ -90,14 +67,14 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
         if len(labels) > 1:
             is_split = len(set(map(str.casefold, labels))) > 1
             outcome = "make separate blocks; spell them alike to make one" if is_split else "are taken for one block"
-            table.warn(f"{' and '.join(map(shown, labels))} in {shown(table.name_of(role))} {outcome}")
+            table.warn(f"{' and '.join(map(shown, labels))} in {shown(table.name_of(role))} {outcome}", role)
     prefix = f"{table.name_of(role)} " if qualified else ""
     found = [
         Constraint("block", tuple(str(row["id"]) for row in group), id=prefix + group[0][role])
         for group in groups.values()
         if len(group) > 1
     ]
-    table.note(f"made {len(found)} blocks by {shown(table.name_of(role))}")
+    table.note(f"made {len(found)} blocks by {shown(table.name_of(role))}", role)
     return found
 
 

@@ -1,40 +1,53 @@
 """Which rows of a product list are products, and which are totals, headings, footnotes or pictures."""
 
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Container, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
 
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
 from shelflist.model.limits import MAX_PRODUCTS
+from shelflist.tables.meaning.products.selection import Where, listed
 from shelflist.tables.roles.headings import MONEY
+from shelflist.tables.roles.money import AMOUNTS
 from shelflist.tables.roles.numbers import written
 from shelflist.tables.roles.table import Row, Table, mostly
 from shelflist.tables.roles.vocabulary import is_word, spaced
 
-_AMOUNTS = (*MONEY, "percent", "markup")
 _SLACK = Decimal("0.015")
-_MOST_ROWS = 10 * MAX_PRODUCTS
+_MOST_ROWS = 1_000_000
+"""A chain's list has rows for each of its stores."""
+_MOST_ROWS_OF_ONE_LIST = 10 * MAX_PRODUCTS
 """A shop's export has a row for each picture of a product."""
 
 
-def product_rows(table: Table) -> list[Row]:
-    rows = list(islice(table.rows(), _MOST_ROWS + 1))
-    too_many = InvalidInput.at(table.path, f"has more than the limit of {MAX_PRODUCTS:,} products")
+def all_rows(table: Table, where: Where) -> list[Row]:
+    """Reads the rows that `where` keeps. Equal cells share their memory, since a chain's list repeats most."""
+    rows = list(islice(where.kept(_with_variants_filled(table, where.wanted)), _MOST_ROWS + 1))
     if len(rows) > _MOST_ROWS:
-        raise too_many
-    _choose_id(table, rows)
-    _fill_variants(table, rows)
-    rows = _without_empty(table, rows)
-    if len(rows) > 2 * MAX_PRODUCTS:
-        raise too_many
-    rows = _without_totals(table, rows)
-    if len(rows) > MAX_PRODUCTS:
-        raise too_many
-    if not rows:
-        raise InvalidInput.at(table.path, f"has no products below its header in row {table.header_row}")
+        raise InvalidInput.at(table.path, f"has more than the limit of {_MOST_ROWS:,} rows; keep some with --where")
     return rows
+
+
+def product_rows(table: Table, rows: Sequence[Row], sold: Container[str]) -> tuple[list[Row], list[Row]]:
+    """Returns the rows that are products, and those that were taken for totals."""
+    _check_count(table, rows, _MOST_ROWS_OF_ONE_LIST)
+    rows = _without_empty(table, rows)
+    _check_count(table, rows, 2 * MAX_PRODUCTS)
+    products, totals = _without_totals(table, rows, sold)
+    _check_count(table, products, MAX_PRODUCTS)
+    if not products:
+        raise InvalidInput.at(table.path, f"has no products below its header in row {table.header_row}")
+    return products, totals
+
+
+def _check_count(table: Table, rows: Sequence[Row], most: int) -> None:
+    if len(rows) > most:
+        categories = f": it has {listed(table.categories)}" if len(table.categories) > 1 else ""
+        advice = f"keep one category with --where COLUMN=VALUE{categories}"
+        raise InvalidInput.at(table.path, f"has more than the limit of {MAX_PRODUCTS:,} products; {advice}")
 
 
 def is_total(label: str) -> bool:
@@ -42,30 +55,28 @@ def is_total(label: str) -> bool:
 
 
 def mentions_total(label: str) -> bool:
-    """As in "Total snacks" and "Fizz subtotal", but also in the name of a toothpaste."""
+    """Holds for "Total snacks" and "Fizz subtotal", but also for the name of a toothpaste."""
     words = spaced(label[:200]).split()
     return any(is_word("totals", " ".join(end)) for end in (words[:1], words[:2], words[-1:]))
 
 
-def _choose_id(table: Table, rows: Sequence[Row]) -> None:
-    options = [*table.options.get("id", ()), *(() if table.is_named("id") else table.options.get("name", ()))]
-    table.column["id"] = next((index for index in options if any(row.cells[index] for row in rows)), options[0])
-    if table.column["id"] == table.column.get("name"):
-        del table.column["name"]
-
-
-def _fill_variants(table: Table, rows: Sequence[Row]) -> None:
-    """Shopify gives the name and the brand only on the first of the rows that share a handle."""
+def _with_variants_filled(table: Table, also: Iterable[int]) -> Iterator[Row]:
+    """Shopify gives the name, brand and category only on the first of the rows that share a handle."""
     firsts: dict[str, Row] = {}
-    for row in rows:
+    shared = [index for role in ("name", "brand", "category") for index in table.options.get(role, ())]
+    shared += also
+    for row in table.rows():
+        if table.delimiter:
+            row.cells[:] = map(sys.intern, row.cells)
         if row["handle"]:
             first = firsts.setdefault(row["handle"], row)
-            for role in table.column.keys() & {"name", "brand"}:
-                row.cells[table.column[role]] = row[role] or first[role]
+            for index in shared:
+                row.cells[index] = row.cells[index] or first.cells[index]
+        yield row
 
 
 def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
-    amounts = [index for role in _AMOUNTS for index in table.options.get(role, ())]
+    amounts = [index for role in AMOUNTS for index in table.options.get(role, ())]
     ids = [row["id"] for row in rows if any(row.cells[index] for index in amounts)]
     ids_have_digits = mostly(map(_has_digit, ids))
     most_words = 2 if any(" " in name and not mentions_total(name) for name in ids) else 1
@@ -85,38 +96,51 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
         )
         is_no_product = not row["id"] or is_heading or is_word("parent_products", row["product_type"])
         is_empty = is_no_product and not any(row.cells[index] for index in amounts)
-        is_repeat = row.number in merged and bool(kept) and all(row[role] == kept[-1][role] for role in _AMOUNTS)
+        is_repeat = row.number in merged and bool(kept) and all(row[role] == kept[-1][role] for role in AMOUNTS)
         (skipped if is_empty or is_repeat else kept).append(row)
     if skipped := [row for row in skipped if any(row[role] for role in table.column)]:
         # A name beside other cells, with neither an id nor a price, may be a product that was left unfinished.
         unfinished = any(row["name"] and not row["handle"] and not row["product_type"] for row in skipped)
-        (table.warn if unfinished else table.note)(f"skipped {_listed(skipped)}, with no product in them")
+        (table.warn if unfinished else table.note)(
+            f"skipped {numbered(skipped)}, with no product in them", row=skipped[0].number
+        )
     return kept
 
 
 class _Sums:
-    """Of one column, over the rows so far: under either decimal mark, since the mark is not yet known."""
+    """The sums of the money columns over the rows so far, under either decimal mark, since that is not yet known."""
 
-    def __init__(self, role: str) -> None:
-        self._role, self._rows = role, 0
-        self._sums = dict.fromkeys(".,", Decimal(0))
+    def __init__(self, roles: Sequence[str]) -> None:
+        self._rows = 0
+        self._sums = {role: dict.fromkeys(".,", Decimal(0)) for role in roles}
 
     def add(self, row: Row) -> None:
         self._rows += 1
-        for mark, value in written(row[self._role]).values.items():
-            self._sums[mark] += value
+        for role, sums in self._sums.items():
+            for mark, value in written(row[role]).values.items():
+                sums[mark] += value
 
     def match(self, row: Row, fewest_rows: int) -> bool:
-        stated = written(row[self._role]).values.items()
-        return self._rows >= fewest_rows and any(abs(self._sums[mark] - total) < _SLACK for mark, total in stated)
+        """Tells whether every amount that the row states is the sum of those above."""
+        stated = {role: values for role in self._sums if (values := written(row[role]).values)}
+        return (
+            self._rows >= fewest_rows
+            and bool(stated)
+            and all(
+                any(abs(self._sums[role][mark] - total) < _SLACK for mark, total in values.items())
+                for role, values in stated.items()
+            )
+        )
 
 
-def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
-    role = next((role for role in _AMOUNTS if role in table.column), "id")
+def _without_totals(table: Table, rows: Sequence[Row], sold: Container[str]) -> tuple[list[Row], list[Row]]:
+    roles = [role for role in MONEY if role in table.column] or [role for role in AMOUNTS if role in table.column]
+    if "profit" in roles and len(roles) > 1:  # Beside other amounts, a "margin" may be a share, which does not add up.
+        roles.remove("profit")
     has_names = mostly(row["name"] for row in rows)
     kept: list[Row] = []
     totals: list[Row] = []
-    whole, group = _Sums(role), _Sums(role)
+    whole, group = _Sums(roles), _Sums(roles)
 
     def adds_up(row: Row, fewest_rows: int) -> bool:
         return group.match(row, fewest_rows) or whole.match(row, fewest_rows)
@@ -124,13 +148,16 @@ def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
     for row in rows:
         labels = [row["id"]] if row["id"] else [cell for cell in row.cells if cell and not cell[0].isdigit()]
         has_own_name = bool(row["id"] and row["name"]) and not mentions_total(row["name"])
-        if any(map(is_total, labels)):
+        if row["id"] in sold:
+            found = False
+        elif any(map(is_total, labels)):
             found = not has_own_name or row is rows[-1] or adds_up(row, 2)
         elif any(map(mentions_total, labels)):
             is_nameless = has_names and not row["name"] and (" " in row["id"] or not row["id"])
             found = is_nameless or (not has_own_name and adds_up(row, 1 if totals or not row["id"] else 2))
             if not found and not has_own_name and " " in row["id"]:
-                table.warn(f"took row {row.number}, {shown(row['id'])}, for a product; if it is a total, remove it")
+                message = f"took row {row.number}, {shown(row['id'])}, for a product; if it is a total, remove it"
+                table.warn(message, "id", row.number)
         elif row["id"]:  # A label such as "All lines" or "3 items" may end a list of numbered ids.
             is_odd = row is rows[-1] and _is_label(row["id"]) and not any(_is_label(other["id"]) for other in kept)
             found = is_odd and not row["name"] and whole.match(row, 3)
@@ -138,14 +165,14 @@ def _without_totals(table: Table, rows: Sequence[Row]) -> list[Row]:
             found = not row["name"] and adds_up(row, 2)
         if found:
             totals.append(row)
-            group = _Sums(role)
+            group = _Sums(roles)
         else:
             kept.append(row)
             whole.add(row)
             group.add(row)
     if totals:
-        table.note(f"skipped {_listed(totals)}, taken for totals")
-    return kept
+        table.note(f"skipped {numbered(totals)}, taken for totals", row=totals[0].number)
+    return kept, totals
 
 
 def _is_label(text: str) -> bool:
@@ -156,6 +183,7 @@ def _has_digit(text: str) -> bool:
     return re.search("[0-9]", text) is not None
 
 
-def _listed(rows: Sequence[Row]) -> str:
-    more = f" and {len(rows) - 8:,} more" * (len(rows) > 8)
-    return f"row{'s' * (len(rows) > 1)} {', '.join(str(row.number) for row in rows[:8])}{more}"
+def numbered(rows: Sequence[Row]) -> str:
+    """Names the rows for a message."""
+    more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+    return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(str(row.number) for row in rows[:8])}{more}"

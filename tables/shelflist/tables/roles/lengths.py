@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-from shelflist.tables.meaning.products.amounts import divided
-from shelflist.tables.roles.numbers import column_mark, is_number, meaning, written
+from shelflist.tables.roles.numbers import column_mark, divided, is_number, meaning, written
 from shelflist.tables.roles.table import Row, Table
 
 ROLES = ("width", "x", "y", "elevation", "height", "clearance")
@@ -34,6 +33,11 @@ def is_length(cell: str) -> bool:
     return is_number(_split_unit(cell)[0])
 
 
+def rough_length(cell: str) -> float | None:
+    """Reads a length well enough to compare it with the others of its column."""
+    return min(map(float, written(_split_unit(cell)[0]).values.values()), default=None)
+
+
 def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
     """Reads a length from each row: as written if all are in one unit, and else in millimetres."""
     check, lengths = Checker(), {}
@@ -54,7 +58,7 @@ def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
             check.fail(table.place(row.number, role), str(error))
     check.finish()
     if is_mixed:
-        table.note(f"converted {shown(table.name_of(role))} to millimetres")
+        table.note(f"converted {shown(table.name_of(role))} to millimetres", role)
     return Lengths(lengths, "mm" if is_mixed else next(iter(named_units), ""))
 
 

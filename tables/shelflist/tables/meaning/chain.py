@@ -1,0 +1,183 @@
+"""A chain's tables, read once, from which each store and category gets its own product list and sales."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from shelflist.model import InvalidInput, Violation
+from shelflist.model.bulk import collection_paused
+from shelflist.model.errors import shown
+from shelflist.model.sales import StoreSales, Units
+from shelflist.tables.meaning.log import Paths, Store, read_log
+from shelflist.tables.meaning.products.listing import ProductList, ProductTable
+from shelflist.tables.meaning.products.selection import label
+from shelflist.tables.meaning.sales import net_units
+from shelflist.tables.reading import WARNING, Reading
+from shelflist.tables.roles.ids import Catalogue
+from shelflist.tables.roles.table import Row
+
+
+@dataclass(frozen=True)
+class ChainPart:
+    """The tables for one plan. It has either `listed` and `sales`, or an `error`."""
+
+    store: str
+    """Empty unless the chain is read by store, or for one store."""
+    category: str
+    """Empty unless the chain is read by category."""
+    listed: ProductList | None = None
+    sales: StoreSales | None = None
+    error: InvalidInput | None = None
+    warnings: tuple[str, ...] = ()
+    """What was doubtful about its own rows of the product list."""
+
+
+class _Sold:
+    """One store's sales by product, so that any few products' can be gathered. Each purchase takes 12 bytes."""
+
+    def __init__(self, store: Store) -> None:
+        self.totals, households = net_units(store)
+        self.mistakes = store.mistakes
+        self.first_day: date | None = min(store.days, default=None)
+        self.last_day: date | None = max(store.days, default=None)
+        self._buyers: defaultdict[int, array[int]] = defaultdict(lambda: array("I"))
+        self._units: defaultdict[int, list[Units]] = defaultdict(list)
+        for number, bought in enumerate(households):
+            for product, units in bought.items():
+                self._buyers[product].append(number)
+                self._units[product].append(units)
+
+    def has_households(self, product: int) -> bool:
+        return product in self._buyers
+
+    def households(self, products: Sequence[int]) -> list[dict[int, Units]]:
+        """Returns what each household bought of these products, by their index among them."""
+        bought: defaultdict[int, dict[int, Units]] = defaultdict(dict)
+        for index, product in enumerate(products):
+            for number, units in zip(self._buyers.get(product, ()), self._units.get(product, ()), strict=True):
+                bought[number][index] = units
+        return [bought[number] for number in sorted(bought)]
+
+
+class Chain:
+    """Reads both tables when it is made, and raises InvalidInput if a mistake concerns all plans.
+
+    A part is built only when it is asked for, and is not kept. A mistake in its own rows is its `error`.
+    """
+
+    def __init__(
+        self,
+        products: str | Path,
+        purchases: Paths,
+        reading: Reading,
+        *,
+        per_store: bool = True,
+        per_category: bool = False,
+        store: str | None = None,
+        block_by: Sequence[str] = (),
+    ) -> None:
+        self._reading, self._source = reading, ProductTable(products, reading, block_by)
+        lists = self._source.by_store() if per_store and store is None else {None: self._source.rows_of(store)}
+        groups = {name: self._categories(rows) if per_category else {"": rows} for name, rows in lists.items()}
+        rows = [row for categories in groups.values() for own in categories.values() for row in own]
+        everything = self._source.as_one_list(rows, ["category"] if per_category else [])
+        self._catalogue = Catalogue(next(iter(everything.keys.values())), exact=reading.exact_ids)
+        log = read_log(
+            purchases, everything, reading, store=store, per_store=per_store, with_units=True, keeps_mistakes=True
+        )
+        self._log_name, self._by_basket = log.name, log.by_basket
+        with collection_paused():
+            self._sold = {name: _Sold(log.stores.pop(name)) for name in list(log.stores)}
+        stores = _stores_of_lists(list(groups), list(self._sold), log.name, reading)
+        self._rows = {
+            (name, category): own
+            for name, listed_as in stores.items()
+            for category, own in sorted(groups[listed_as].items())
+        }
+
+    @property
+    def keys(self) -> list[tuple[str, str]]:
+        """The store and category of each plan, in order of their names."""
+        return list(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[ChainPart]:
+        return (self.part(store, category) for store, category in self._rows)
+
+    def part(self, store: str, category: str) -> ChainPart:
+        notes: list[str] = []
+        reading = replace(self._reading, note=notes.append, opened=lambda report: None)
+        try:
+            listed, sales = self._tables(store, self._rows[store, category], reading)
+            part = ChainPart(store, category, listed, sales)
+        except InvalidInput as error:
+            part = ChainPart(store, category, error=InvalidInput(error.violations))  # It holds on to no frames.
+        warnings = (note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
+        return replace(part, warnings=tuple(dict.fromkeys(warnings)))
+
+    def sales_of_all_stores(self, listed: ProductList) -> StoreSales:
+        """Returns the whole chain's sales of a part's products. A household counts once for each store it buys in."""
+        return self._sales("", list(self._sold.values()), self._numbers(listed)[: len(listed.products)])
+
+    def _categories(self, rows: Sequence[Row]) -> dict[str, list[Row]]:
+        table = self._source.table
+        if "category" not in table.column:
+            message = "has no column of categories, which --per-category needs; name it with --column category=NAME"
+            raise InvalidInput.at(table.path, message)
+        spelt = {label(name): name for name in table.categories}
+        return {spelt.get(label(name), name): own for name, own in self._source.split("category", rows).items()}
+
+    def _numbers(self, listed: ProductList) -> list[int]:
+        """Returns the chain's number of each row that a list knows."""
+        return [next(iter(self._catalogue.matches(name)), -1) for name in next(iter(listed.keys.values()))]
+
+    def _tables(self, store: str, rows: Sequence[Row], reading: Reading) -> tuple[ProductList, StoreSales]:
+        listed = self._source.listed(rows, reading)
+        sold, where = self._sold.get(store), f"store {shown(store)}" if store else "the log"
+        if sold is None:
+            raise InvalidInput.at(self._log_name, f"{where} sold no listed product")
+        numbers, ids = self._numbers(listed), next(iter(listed.keys.values()))
+        totals = [index for index, each in listed.if_sold.items() if each.is_total]
+        if no_totals := {ids[index] for index in totals if sold.has_households(numbers[index])}:
+            listed = self._source.listed(rows, reading, no_totals)
+            numbers = self._numbers(listed)
+        mistakes: list[Violation] = [sold.mistakes[number] for number in numbers if number in sold.mistakes]
+        for index, objection in listed.if_sold.items():
+            if not objection.is_total and sold.totals.get(numbers[index]):
+                mistakes.append(objection.violation)
+        if mistakes:
+            raise InvalidInput(mistakes)
+        sales = self._sales(store, [sold], numbers[: len(listed.products)])
+        if not sales.households:
+            raise InvalidInput.at(self._log_name, f"{where} has no household's purchase of these products")
+        return listed, sales
+
+    def _sales(self, name: str, stores: Sequence[_Sold], products: Sequence[int]) -> StoreSales:
+        return StoreSales(
+            store=name,
+            units=tuple(Decimal(sum(store.totals.get(product, 0) for store in stores)) for product in products),
+            households=[household for store in stores for household in store.households(products)],
+            first_day=min(filter(None, (store.first_day for store in stores)), default=None),
+            last_day=max(filter(None, (store.last_day for store in stores)), default=None),
+            by_basket=self._by_basket,
+        )
+
+
+def _stores_of_lists(
+    lists: Sequence[str | None], selling: Sequence[str], log_name: str, reading: Reading
+) -> dict[str, str | None]:
+    """Returns the stores to plan, each with its name in the product list. There, None stands for all stores."""
+    if None in lists:
+        return dict.fromkeys(selling)
+    by_label = {label(name): name for name in selling}
+    stores = {name if name in selling else by_label.get(label(name), name): name for name in map(str, lists)}
+    if unlisted := [name for name in selling if name not in stores]:
+        names = ", ".join(map(shown, unlisted[:8])) + (" and more" if len(unlisted) > 8 else "")
+        reading.warn(f"{log_name}: the product list has no rows for {len(unlisted):,} of its stores: {names}")
+    return dict(sorted(stores.items()))

@@ -1,0 +1,110 @@
+"""A product list from a log whose lines carry their prices and costs: a row for each product, with its mean amounts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from decimal import Context, Decimal, localcontext
+
+from shelflist.model import InvalidInput
+from shelflist.model.checker import Checker
+from shelflist.model.errors import shown
+from shelflist.model.money import EXACT
+from shelflist.tables.formats import CellNumber
+from shelflist.tables.meaning.products.selection import Where
+from shelflist.tables.roles.money import AMOUNTS, choose_line_amounts
+from shelflist.tables.roles.numbers import divided, is_number, read_numbers, written
+from shelflist.tables.roles.products import choose_identity
+from shelflist.tables.roles.table import Row, Table
+
+_MOST_DIFFERENT_LINES = 1_000_000
+_LABELS = ("id", "name", "brand", "category", "case_size", "vat")
+
+
+def products_of_sales(table: Table, log_columns: Mapping[str, Sequence[int]], blocks: Sequence[str]) -> list[Row]:
+    """Returns a row for each product: its first line, with the mean amounts of one unit in place of the line's."""
+    for role in ("position", "level_position", "pinned", "store", "units", "handle", "product_type", "level", "x"):
+        table.drop(role, "the table lists sales, not products")
+    if not table.is_named("id"):
+        table.options["id"] = list(log_columns["product"])
+        table.take("id", log_columns["product"][0])
+    choose_identity(table, table.sample)
+    if "quantity" in log_columns:
+        table.take("quantity", log_columns["quantity"][0])
+    totals = choose_line_amounts(table)
+    amounts = [role for role in AMOUNTS if role in table.column]
+    where = Where(table)
+    lines = _different_lines(table, [*_LABELS, *amounts, "quantity", *blocks], where.columns)
+    kept = list(where.kept(line for line in lines if line["id"]))
+    products: dict[str, Row] = {}
+    for line in kept:
+        products.setdefault(line["id"], table.row(line.number, list(line.cells)))
+    units = _units(table, kept)
+    for role in amounts:
+        means = _means(table, role, {line: lines[line] for line in units}, units, is_total=role in totals)
+        for product, row in products.items():
+            row.cells[table.column[role]] = means.get(product, "")
+        table.overruled[role] = frozenset({"total", "period"})
+    table.drop("quantity", "")
+    table.categories = dict(Counter(str(row["category"]) for row in products.values() if row["category"]))
+    names = " and ".join(shown(table.name_of(role)) for role in amounts)
+    table.note(f"has a row for each sale, so each product gets the mean {names} of its units sold")
+    return list(products.values())
+
+
+def _different_lines(table: Table, roles: Sequence[str], also: Sequence[int]) -> dict[Row, int]:
+    """Counts the lines that are alike in these columns. Each is its first row, with the other cells empty."""
+    columns = sorted({*(table.column[role] for role in roles if role in table.column), *table.options["id"], *also})
+    counts: Counter[tuple[str, ...]] = Counter()
+    first_rows: dict[tuple[str, ...], int] = {}
+    for numbers, cells in table.body.stretches(columns):
+        lines = list(zip(*map(cells.__getitem__, columns), strict=True))
+        counts.update(lines)
+        if len(counts) > len(first_rows):
+            for number, line in zip(numbers, lines, strict=True):
+                first_rows.setdefault(line, number)
+        if len(counts) > _MOST_DIFFERENT_LINES:
+            limit = f"the limit of {_MOST_DIFFERENT_LINES:,} different prices and quantities"
+            raise InvalidInput.at(table.path, f"has more than {limit}; give a product list of its own")
+    header = tuple(table.header[column] for column in columns)
+    rows = {}
+    for line, count in counts.items():
+        row = table.row(first_rows[line], [""] * len(table.header))
+        for column, cell in zip(columns, line, strict=True):
+            row.cells[column] = cell
+        if line != header:
+            rows[row] = count
+    return rows
+
+
+def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
+    """Returns the units of each line that is a sale. Where most quantities are negative, those are the sales."""
+    if "quantity" not in table.column:
+        return dict.fromkeys(lines, Decimal(1))
+    counted = [line for line in lines if is_number(line["quantity"])]
+    quantities = read_numbers(table, counted, "quantity", check := Checker())
+    check.finish()
+    sign = -1 if 2 * sum(quantity < 0 for quantity in quantities) > len(quantities) else 1
+    return {line: abs(quantity) for line, quantity in zip(counted, quantities, strict=True) if sign * quantity > 0}
+
+
+def _means(
+    table: Table, role: str, lines: Mapping[Row, int], units: Mapping[Row, Decimal], *, is_total: bool
+) -> dict[str, str]:
+    """Returns by product the cell for one unit. A price or cost of 0 counts only where a product has no other."""
+    stated = [line for line in lines if is_number(line[role])]
+    values = read_numbers(table, stated, role, check := Checker(), percent=role in ("percent", "markup", "profit"))
+    check.finish()
+    money: defaultdict[str, Decimal] = defaultdict(Decimal)
+    sold: defaultdict[str, Decimal] = defaultdict(Decimal)
+    with localcontext(Context(prec=EXACT.prec)):
+        for line, value in zip(stated, values, strict=True):
+            amount = abs(value) if role in ("price", "cost") else value  # A ledger writes those of a sale as negative.
+            money[line["id"]] += lines[line] * (amount if is_total else amount * units[line])
+            if value or role not in ("price", "cost"):
+                sold[line["id"]] += lines[line] * units[line]
+    suffix = "%" if stated and written(stated[0][role]).percent else ""
+    means = {product: divided(amount, sold[product] or Decimal(1)) for product, amount in money.items()}
+    return {product: CellNumber(f"{_short(mean):f}{suffix}") for product, mean in means.items()}
+
+
+def _short(amount: Decimal) -> Decimal:
+    return round(amount, 2) if amount == round(amount, 2) else amount

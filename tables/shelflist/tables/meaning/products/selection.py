@@ -1,0 +1,92 @@
+"""Keeping some rows of a list that covers a whole shop or chain: by `--where`, by store or by category."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+
+from shelflist.model import InvalidInput
+from shelflist.model.errors import shown, suggestion
+from shelflist.tables.roles.headings import same_text
+from shelflist.tables.roles.ids import loose
+from shelflist.tables.roles.products import column_called
+from shelflist.tables.roles.table import Row, Table
+
+_SHOWN = 8
+
+
+@lru_cache(maxsize=4096)
+def label(cell: str) -> str:
+    """Returns what all spellings of one category or store have in common."""
+    return loose(same_text(cell))
+
+
+class Where:
+    """The conditions of `Reading.where`. It also counts the table's categories and stores, as all rows pass it."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.wanted: dict[int, list[str]] = {}
+        for name, values in table.reading.where.items():
+            column = column_called(table, name, "keep rows by (--where)")
+            self.wanted.setdefault(column, []).extend([values] if isinstance(values, str) else map(str, values))
+        labelled = [table.column[role] for role in ("category", "store") if role in table.column]
+        self._seen = {column: Counter[str]() for column in (*self.wanted, *labelled)}
+        self.columns = list(self._seen)
+
+    def kept(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Yields the rows that meet every condition, and at the end refuses a value that no row has."""
+        labels = {column: set(map(label, values)) for column, values in self.wanted.items()}
+        kept = total = 0
+        for row in rows:
+            total += 1
+            for column, seen in self._seen.items():
+                seen[row.cells[column]] += 1
+            if all(label(row.cells[column]) in wanted for column, wanted in labels.items()):
+                kept += 1
+                yield row
+        table = self._table
+        table.categories, table.stores = (
+            by_label(self._seen[table.column[role]]) if role in table.column else {} for role in ("category", "store")
+        )
+        if self.wanted and total:
+            self._report(kept, total)
+
+    def _report(self, kept: int, total: int) -> None:
+        table, conditions = self._table, []
+        for column, values in self.wanted.items():
+            seen, name = by_label(self._seen[column]), shown(table.header[column])
+            if unknown := [value for value in values if label(value) not in map(label, self._seen[column])]:
+                remedy = suggestion(unknown[0], seen) or f"; it has {listed(seen) or 'no values'}"
+                raise table.error(table.header_row, column, f"no row has {shown(unknown[0])} (--where){remedy}")
+            if (empty := self._seen[column][""]) and "" not in values:
+                table.warn(f"{empty:,} rows are empty in {name}, so --where skips them", column)
+            conditions.append(f"{name} is {' or '.join(map(shown, values))}")
+        if not kept:
+            raise InvalidInput.at(table.path, f"has no row in which {' and '.join(conditions)} (--where)")
+        table.note(f"kept {kept:,} of {total:,} rows, in which {' and '.join(conditions)}")
+
+
+def by_label(counts: Mapping[str, int]) -> dict[str, int]:
+    """Adds up the counts of each label under its first spelling, and leaves out the empty one."""
+    names: dict[str, str] = {}
+    summed: Counter[str] = Counter()
+    for cell, count in counts.items():
+        if cell:
+            summed[names.setdefault(label(cell), str(cell))] += count
+    return dict(summed)
+
+
+def grouped(rows: Sequence[Row], role: str) -> dict[str, list[Row]]:
+    """Sorts rows by their store or category, under its first spelling. Rows that have none are under ""."""
+    names: dict[str, str] = {}
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(names.setdefault(label(row[role]), str(row[role])), []).append(row)
+    return groups
+
+
+def listed(counts: Mapping[str, int]) -> str:
+    """Names the labels with most rows."""
+    largest = Counter(counts).most_common(_SHOWN)
+    more = f" and {len(counts) - _SHOWN:,} more" if len(counts) > _SHOWN else ""
+    return ", ".join(f"{shown(name)} ({count:,})" for name, count in largest) + more

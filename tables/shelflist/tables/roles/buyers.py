@@ -1,0 +1,47 @@
+"""The columns of a list of buyers."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from shelflist.model.errors import shown
+from shelflist.tables.roles.evidence import Shape, any_value, choose
+from shelflist.tables.roles.numbers import is_number
+from shelflist.tables.roles.table import Kind, Row, Table, mostly
+from shelflist.tables.roles.vocabulary import folded, is_word
+
+PREFERENCES = ("accepts", "ranking", "beats")
+BUYERS = Kind("buyers", ("rule", "side", "weight", "accepts", "ranking", "threshold", "beats", "buyer"), [PREFERENCES])
+RULES = {rule: rule for rule in ("rational", "satisficing", "successive")}
+RULES |= {"satisficer": "satisficing", "successivechoice": "successive", "": "satisficing"}
+
+
+def side_of(cell: str) -> str | None:
+    return next((side for side in ("left", "right", "both") if is_word(side, cell)), None) if cell else "both"
+
+
+_RULES = Shape(what="rules", fits=lambda cells: any(folded(cell) in RULES for cell in set(cells)))
+_SIDES = Shape(what="left or right", fits=lambda cells: any(map(side_of, set(cells))))
+_WEIGHTS = Shape(
+    what="numbers", fits=lambda cells: mostly(re.search(r"\d", cell) for cell in cells), may_be_constant=any_value
+)
+
+
+def choose_buyer_columns(table: Table, rows: Sequence[Row]) -> None:
+    """Checks the headers that may be about anything, such as "Type", "From" and "Size", and points out unknown ones."""
+    if "rule" in table.column and folded(table.name_of("rule")) == "type":
+        choose(table, "rule", _RULES, rows)
+    if "side" in table.column and folded(table.name_of("side")) in ("from", "entry"):
+        choose(table, "side", _SIDES, rows)
+    choose(table, "weight", _WEIGHTS, rows)
+    _point_out_unused(table, rows, "weight", is_number)
+    _point_out_unused(table, rows, "side", lambda cell: cell and side_of(cell))
+
+
+def _point_out_unused(table: Table, rows: Sequence[Row], role: str, fits: Callable[[str], object]) -> None:
+    if role in table.column or table.is_named(role):
+        return
+    for index in table.unused_columns():
+        if table.header[index] and all(fits(row.cells[index]) for row in rows[:100]):
+            name = shown(table.header[index])
+            table.warn(f"found no {role} column; if {name} is one, pass --column {role}={name}", index)
+            return

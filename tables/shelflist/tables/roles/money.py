@@ -1,0 +1,322 @@
+"""The columns from which a unit's profit comes. No header is believed where the other columns contradict it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from decimal import Context, Decimal, localcontext
+from statistics import median
+
+from shelflist.model.errors import shown
+from shelflist.model.money import EXACT
+from shelflist.tables.roles.evidence import Shape, choose
+from shelflist.tables.roles.figures import Figures
+from shelflist.tables.roles.headings import MONEY, heading
+from shelflist.tables.roles.numbers import currency_in, is_number, written
+from shelflist.tables.roles.table import Row, Table, mostly
+from shelflist.tables.roles.vocabulary import is_word
+
+AMOUNTS = (*MONEY, "percent", "markup")
+_PLACEHOLDERS = {Decimal(value) for value in ("-1", "0.01", "1", "999", "999.99", "9999", "9999.99", "99999")}
+_WAYS = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"], ["markup", "price"])
+_CENT = Decimal("0.0101")
+_LARGEST_UNIT_SHARE = Decimal("0.05")
+"""One unit's profit is a smaller share than this of a period's revenue, unless next to nothing was sold."""
+_USUAL_MARKUP, _UNHEARD_OF_MARKUP = 3, 20
+_LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
+    "a share of the price": lambda price, cost, units: (price - cost) / price,
+    "a percentage of the price": lambda price, cost, units: 100 * (price - cost) / price,
+    "a share of the cost": lambda price, cost, units: (price - cost) / cost,
+    "a percentage of the cost": lambda price, cost, units: 100 * (price - cost) / cost,
+    "a total over the units sold": lambda price, cost, units: (price - cost) * units,
+}
+
+
+def _is_real_amount(cell: str) -> bool:
+    """A whole range may cost the same, but some amounts are what a system writes where nobody entered one."""
+    return _PLACEHOLDERS.isdisjoint(written(cell).values.values())
+
+
+_AMOUNTS = Shape(
+    what="numbers",
+    fits=lambda cells: any(map(is_number, cells)),
+    is_needed=True,
+    may_be_constant=_is_real_amount,
+    is_amount=True,
+)
+
+
+def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
+    """Chooses the money columns, and returns the roles of those that make the profit."""
+    for role in AMOUNTS:
+        choose(table, role, _AMOUNTS, rows)
+    _recast_percentages(table, rows)
+    figures = Figures(table, rows)
+    with localcontext(Context(prec=EXACT.prec)):
+        if "profit" in table.column and not table.is_named("profit"):
+            _check_profit_column(figures)
+        way = _way(figures)
+        if way == ["price", "cost"]:
+            _check_cost_column(figures)
+            _check_packs(figures)
+        if not table.is_named("profit"):
+            _doubt_price_and_cost(figures, way)
+        for role in way:
+            _doubt_constant(figures, role)
+    return way
+
+
+def _recast_percentages(table: Table, rows: Sequence[Row]) -> None:
+    def has_percent_signs(index: int) -> bool:
+        cells = [row.cells[index] for row in rows if is_number(row.cells[index])]
+        return bool(cells) and all(written(cell).percent for cell in cells)
+
+    if "profit" in table.column and has_percent_signs(column := table.column["profit"]):
+        table.drop("profit", "its values have % signs")
+        table.take("percent", column, "its values have % signs")
+        if others := [index for index in table.free_options("profit") if not has_percent_signs(index)]:
+            table.take("profit", others[0])
+    if "percent" in table.column and "of_cost" in table.qualifiers("percent"):
+        table.take("markup", table.column["percent"], "its header says that it is a share of the cost")
+        table.drop("percent", "")
+
+
+def _way(figures: Figures) -> list[str]:
+    table = figures.table
+
+    def faults(roles: Sequence[str]) -> tuple[int, bool, bool]:
+        are_empty = not all(map(figures.has_numbers, roles))
+        return -sum(map(table.is_named, roles)), are_empty, not all(map(figures.known, roles))
+
+    if ways := [roles for roles in _WAYS if all(role in table.column for role in roles)]:
+        way = min(ways, key=faults)
+        if "profit" not in way and faults(["profit"])[1:] > (False, False):
+            table.drop("profit", "it holds no amounts")
+        return way
+    if role := next((role for role in ("percent", "markup") if role in table.column), None):
+        message = "a margin in percent is not money; add a price column, or the profit per unit"
+        raise table.error(figures.rows[0].number, role, message)
+    given, lacking = ("price", "cost") if "price" in table.column else ("cost", "price")
+    message = f"a {given} is not a profit; add a {lacking} column, or the profit per unit"
+    if any(table.header[index] for index in table.unused_columns()):
+        message += f" (--column {lacking}=NAME or --column profit=NAME, if it is there)"
+    raise figures.refusal(given, message)
+
+
+def _doubt_constant(figures: Figures, role: str) -> None:
+    table, values = figures.table, [row[role] for row in figures.rows if row[role]]
+    if len(values) < 3 or len(set(values)) > 1 or table.is_named(role):
+        return
+    for index in table.free_options(role):
+        if len({row.cells[index] for row in figures.rows} - {""}) > 1:
+            name, other = shown(table.name_of(role)), shown(table.header[index])
+            advice = f"if that is a placeholder, pass --column {role}={other}"
+            table.warn(f"took {name}, which is {values[0]} in every row; {advice}", role)
+            return
+
+
+def _check_cost_column(figures: Figures) -> None:
+    """A cost above nearly every price is that of a case, if another column bears that out."""
+    table = figures.table
+
+    def loses() -> bool:
+        return mostly(cost > price for price, cost in figures.known("price", "cost"))
+
+    if table.is_named("cost") or table.qualifiers("cost") & {"case", "cents", "total"} or not loses():
+        return
+    first, name = table.column["cost"], shown(table.name_of("cost"))
+    others = [index for index in table.free_options("cost") if index != first]
+    for index in others:
+        table.take("cost", index, f"{name} is above most prices")
+        if figures.known("cost") and not loses():
+            table.rule_out("cost", first, "it is above most prices")
+            table.warn(f"took {shown(table.name_of('cost'))}, as {name} is above most prices", "cost")
+            return
+    table.take("cost", first)
+    if mostly(cost / size < price < cost for price, cost, size in figures.known("price", "cost", "case_size")):
+        raise figures.refusal(
+            "cost",
+            f"makes most profits negative, and looks like the cost of a case. Pass --column case_cost={name} to divide "
+            f"it by {shown(table.name_of('case_size'))}, or --column cost={name} if it is that of one unit",
+        )
+
+
+def _doubt_price_and_cost(figures: Figures, way: Sequence[str]) -> None:
+    table = figures.table
+    # Shop systems write 0 for an amount that nobody entered, and work out their margins from it.
+    for role in ("price", "cost"):
+        zeros = [row for row, value in zip(figures.rows, figures.glance(role), strict=True) if value == 0]
+        if zeros and (role in way or len(zeros) < len(figures.rows)):
+            table.warn(
+                f"{shown(table.name_of(role))} is 0 in {len(zeros):,} of {len(figures.rows):,} rows, from row "
+                f"{zeros[0].number}; if it was never entered, those profits are wrong",
+                role,
+                zeros[0].number,
+            )
+    if "price" not in way or table.is_named("price"):
+        return
+    name, qualifiers = shown(table.name_of("price")), table.qualifiers("price")
+    for index in table.free_options("price") if "unit" in qualifiers else ():
+        is_plain = not heading(table.header[index]).qualifiers
+        if is_plain and mostly(row.cells[index] not in ("", row["price"]) for row in figures.rows):
+            other = shown(table.header[index])
+            table.warn(f"took {name}; if that is for a kilogram or a litre, pass --column price={other}", "price")
+            return
+    is_far_above = mostly(price > _UNHEARD_OF_MARKUP * cost for price, cost in figures.known("price", "cost"))
+    if is_far_above and "cost" in way and not qualifiers & {"cents", "case"}:
+        table.warn(
+            f"{name} is mostly over {_UNHEARD_OF_MARKUP} times the cost; is it in cents, or for a case?", "price"
+        )
+
+
+def _check_packs(figures: Figures) -> None:
+    """A price or cost "per pack" that is of the other's size is for the same thing: the pack is what is sold."""
+    table = figures.table
+    price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
+    role, rows = "price" if price_says else "cost", figures.known("price", "cost")
+    if price_says == cost_says or table.is_named(role):
+        return
+    if not mostly(cost < price and (price < _USUAL_MARKUP * cost or not price_says) for price, cost in rows):
+        return
+    table.warn(f"took {shown(table.name_of(role))} to be for one unit, as price and cost are of a size", role)
+    for each in ("price", "cost"):
+        table.overruled[each] = table.overruled.get(each, frozenset()) | price_says | cost_says
+
+
+def _check_profit_column(figures: Figures) -> None:
+    """Takes the role from a column that is no unit's profit, if price and cost can stand in; or else refuses it."""
+    table, name = figures.table, shown(figures.table.name_of("profit"))
+    can_do_without = figures.has_numbers("price") and figures.has_numbers("cost")
+    is_for_many = table.qualifiers("profit") & {"total", "case"}
+    if can_do_without and (what := "for more than one unit" if is_for_many else _lookalike(figures)):
+        table.warn(f"{name} is {what}, so profit is price less cost", "profit")
+        table.drop("profit", f"it is {what}")
+        return
+    if not can_do_without and "unit" not in table.qualifiers("profit") and _is_for_a_period(figures):
+        raise figures.period_refusal("profit")
+    if is_for_many or not figures.known("profit") or "cents" in table.qualifiers("profit"):
+        return
+    for row, profit, price in zip(figures.rows, figures.glance("profit"), figures.glance("price"), strict=True):
+        if profit and price and profit > price > 0:
+            advice = f"if it is in percent, pass --column percent={name}"
+            raise table.error(row.number, "profit", f"{profit} is more than the price; {advice}")
+    if not can_do_without:
+        _doubt_bare_margin(figures)
+
+
+def _lookalike(figures: Figures) -> str | None:
+    """Says what the profit column is, if that fits it better than price less cost does."""
+    table = figures.table
+    columns = zip(*map(figures.glance, ("profit", "price", "cost", "units")), strict=True)
+    rows = [
+        (profit, price, cost, units or Decimal(1))
+        for profit, price, cost, units in columns
+        if profit and price and cost
+    ]
+
+    def fitting(formula: Callable[[Decimal, Decimal, Decimal], Decimal]) -> int:
+        return sum(_is_near(profit, formula(*others)) for profit, *others in rows)
+
+    as_money = sum(abs(profit - (price - cost)) <= _CENT for profit, price, cost, _ in rows)
+    best = max(_LOOKALIKES, key=lambda what: fitting(_LOOKALIKES[what]))
+    if fitting(_LOOKALIKES[best]) > max(as_money, len(rows) / 2):
+        return best
+    if 2 * as_money < len(rows):
+        if _is_for_a_period(figures) and "unit" not in table.qualifiers("profit"):
+            return "a total over the units sold"
+        table.warn(
+            f"took {shown(table.name_of('profit'))} for the profit per unit, though in {len(rows) - as_money:,} of "
+            f"{len(rows):,} rows it is not price less cost; --column profit= uses those instead",
+            "profit",
+        )
+    return None
+
+
+def _is_near(stated: Decimal, exact: Decimal) -> bool:
+    """Tells whether they agree within the rounding of the stated number, or one percent."""
+    rounding = min(Decimal(1).scaleb(int(stated.as_tuple().exponent)) / 2, abs(exact) / 20)
+    return abs(stated - exact) <= max(rounding, abs(exact) / 100)
+
+
+def _is_for_a_period(figures: Figures) -> bool:
+    if rows := figures.known("profit", "revenue", "units"):
+        return mostly(profit > revenue / units for profit, revenue, units in rows if units > 1)
+    if rows := figures.known("profit", "price", "units"):
+        return mostly(price * units > profit > price for profit, price, units in rows)
+    if "price" not in figures.table.column and (rows := figures.known("profit", "revenue")):
+        # Whole "Sales" beside small profits may well be units.
+        is_money = any(revenue % 1 for _, revenue in rows) or median(profit for profit, _ in rows) > 5
+        return is_money and median(profit / revenue for profit, revenue in rows) > _LARGEST_UNIT_SHARE
+    # With nothing else to go by: a total is whole cents times the units, which a unit's profit is only by chance.
+    rows = [row for row in figures.known("profit", "units") if row[1] > 2]
+    return len({units for _, units in rows}) > 2 and all(100 * profit % units == 0 for profit, units in rows)
+
+
+def _doubt_bare_margin(figures: Figures) -> None:
+    table, name = figures.table, shown(figures.table.name_of("profit"))
+    if "unit" in table.qualifiers("profit") or any(written(row["profit"]).currency for row in figures.rows):
+        return
+    margins, prices = ([row[0] for row in figures.known(role)] for role in ("profit", "price"))
+    is_margin = heading(table.name_of("profit")).name.endswith(("margin", "marge", "margen", "spanne"))
+    if is_margin and len(margins) > 2:
+        # Money grows with the price, and a share does not.
+        is_flat = bool(prices) and min(prices) > 0 and max(prices) * min(margins) > 2 * min(prices) * max(margins)
+        are_shares = bool(prices) and max(margins) < 1 and (is_flat or median(prices) > 5)
+        if are_shares or (max(margins) <= 100 and median(margins) >= 10):
+            table.warn(f"took {name} for money per unit, though its values look like shares or percentages", "profit")
+        elif not prices and max(margins) < 1 and not currency_in(table.name_of("profit")):
+            table.warn(
+                f"took {name} for money per unit; if it is a share of the price, add the price and % signs. "
+                f"If it is money, --column profit={name} says so",
+                "profit",
+            )
+    elif not prices and figures.known("units") and not figures.known("revenue"):
+        table.warn(
+            f"took {name} for one unit's; if it is the total over {shown(table.name_of('units'))}, "
+            f"pass --column total_profit={name}",
+            "profit",
+        )
+
+
+def choose_line_amounts(table: Table) -> set[str]:
+    """Chooses the money columns of a table of sales, and returns the roles of those that are for a whole line."""
+    for role in AMOUNTS:
+        choose(table, role, _AMOUNTS, table.sample)
+    amounts = [index for index in table.unused_columns() if is_word("line_amounts", heading(table.header[index]).name)]
+    amounts = [*table.options.get("revenue", ()), *amounts]
+    table.drop("revenue", "")
+    stands_in = "price" not in table.column and not table.is_named("price") and bool(amounts)
+    if stands_in:
+        table.take("price", amounts[0], "the table has no price, but what each line came to")
+    roles = [role for role in MONEY if role in table.column]
+    if "quantity" not in table.column:
+        return set()
+    totals = {role for role in roles if _is_for_a_line(table, role, is_likely=stands_in or role == "profit")}
+    for role in sorted(totals):
+        table.note(f"divided {shown(table.name_of(role))} by {shown(table.name_of('quantity'))}", role)
+    return totals
+
+
+def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
+    """Tells whether an amount grows with the quantity, by comparing each product's lines with each other."""
+    figures, lines = Figures(table, table.sample), defaultdict(list)
+    for row, amount, units in zip(table.sample, figures.glance(role), figures.glance("quantity"), strict=True):
+        if amount and units:
+            lines[row["id"]].append((abs(amount), abs(units)))
+    votes = []
+    for own in lines.values():
+        (few, least), (many, most) = (pick(own, key=lambda line: line[1]) for pick in (min, max))
+        if most > least:  # The border is halfway, as a ratio, between the same amount and one in proportion.
+            votes.append((many / few) ** 2 > most / least)
+    said, name = table.qualifiers(role), shown(table.name_of(role))
+    if said & {"total", "unit"} and (table.is_named(role) or not votes):
+        return "total" in said
+    if votes and not table.is_named(role) and not len(votes) < 4 * sum(votes) < 3 * len(votes):
+        return mostly(votes)
+    if table.is_named(role) and votes:
+        if mostly(votes):
+            table.warn(f"took {name} for one unit's, as it was named, though it grows with the quantity", role)
+        return False
+    is_total = is_likely and "unit" not in heading(table.name_of(role)).name and not table.is_named(role)
+    if any(units != 1 for own in lines.values() for _, units in own) and (is_total or votes):
+        what = "a whole line's" if is_total else "one unit's"
+        table.warn(f'took {name} for {what}; a header with "unit" or "total" in it would settle that', role)
+    return is_total

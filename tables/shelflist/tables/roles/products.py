@@ -1,0 +1,101 @@
+"""The columns of a product list that say what each product is: its id, name, brand, category and store."""
+
+from collections.abc import Sequence
+
+from shelflist.model import InvalidInput
+from shelflist.model.errors import shown, suggestion
+from shelflist.tables.reading import Reading
+from shelflist.tables.roles import places
+from shelflist.tables.roles.evidence import Shape, any_value, choose
+from shelflist.tables.roles.headings import called, candidates, heading, named_columns
+from shelflist.tables.roles.table import Kind, Row, Table
+from shelflist.tables.roles.vocabulary import folded, is_word
+
+_ROLES = (
+    *("id", "profit", "percent", "markup", "price", "cost", "name", "brand", "position", "pinned"),
+    *("case_size", "vat", "units", "revenue", "handle", "product_type"),
+)
+_NEEDS = (["id", "name"], ["profit", "percent", "price", "markup", "cost"])
+_PREFERS = (["profit", "percent", "price", "markup"], ["id"], ["profit", "percent", "markup", "cost"])
+_ID, _NAME = Shape(is_needed=True), Shape(is_needed=True, is_distinct=True)
+_LABEL = Shape(may_be_constant=any_value)
+
+
+def product_list(reading: Reading) -> Kind:
+    roles = (*_ROLES, *(["level"] if reading.levels is False else places.ROLES), "category", "store")
+    return Kind("products", roles, (*_NEEDS, ["level", "elevation", "y"]) if reading.levels else _NEEDS, _PREFERS)
+
+
+def choose_labels(table: Table) -> None:
+    """Chooses the columns by which rows may be kept or skipped, which must be known before all rows are read."""
+    for role in ("category", "store"):
+        if table.is_all_in_sample() or len(table.free_options(role)) > 1:
+            choose(table, role, _LABEL, table.sample)
+
+
+def choose_identity(table: Table, rows: Sequence[Row]) -> None:
+    """Chooses the columns of ids, names and brands. The names stand in where no column has ids."""
+    choose(table, "id", _ID, rows)
+    choose(table, "name", _NAME, list({row["id"] or row: row for row in rows}.values()))
+    if not table.is_named("id") and "name" in table.column and not any(row["id"] for row in rows):
+        if "id" in table.column:
+            table.rule_out("id", table.column["id"], "it is empty")
+        table.take("id", table.column["name"], "no column has ids, so the names stand in")
+        table.drop("name", "it gives the ids")
+    choose(table, "brand", _LABEL, rows)
+
+
+def confirm_stores(table: Table, rows: Sequence[Row], is_filtered: bool) -> bool:
+    """Keeps the store column only if it gives each store its own rows. Returns whether they share products."""
+    stores = {row["store"] for row in rows} - {""}
+    pairs = {(row["id"], row["store"]) for row in rows if row["id"] and row["store"]}
+    share_products = len({product for product, _ in pairs}) < len(pairs)
+    if "store" in table.column and not (share_products or is_filtered or table.is_named("store")):
+        if len(stores) < 2:
+            table.drop("store", "it names one store only, so the list holds for any")
+        elif is_word("doubtful_stores", heading(table.name_of("store")).name):
+            table.drop("store", "no product occurs under two of its values, so it may be a place in the store")
+    return share_products
+
+
+def column_called(table: Table, name: str, purpose: str) -> int:
+    """Finds the column that an option names, by its header or else by its role."""
+    if columns := called(table.header, name):
+        return columns[0]
+    if folded(name) in table.column:
+        return table.column[folded(name)]
+    has = f"; the columns are {', '.join(map(shown, filter(None, table.header[:20])))}"
+    raise InvalidInput.at(table.path, f"no column {shown(name)} to {purpose}{suggestion(name, table.header) or has}")
+
+
+def block_role(table: Table, name: str) -> str:
+    """Returns the role under which the column for `--block-by` can be read."""
+    column = column_called(table, name, "make blocks by")
+    role = next((role for role in ("brand", "name") if table.column.get(role) == column), f"block ({name})")
+    table.take(role, column)
+    return role
+
+
+def sales_columns(table: Table) -> dict[str, list[int]] | None:
+    """Returns the log's columns, if the table has a row for each item sold and not for each product."""
+    named = named_columns(table.reading.columns, "purchases")
+    named = {role: name for role, name in named.items() if called(table.header, name)}
+    found = candidates(table.header, ("household", "product", "basket", "quantity", "date"), named)
+    if table.column.keys() & {"level", "elevation", "x"} and not found.keys() >= {"household", "basket"}:
+        return None
+
+    def values(role: str) -> set[str]:
+        return max(
+            ({row.cells[index] for row in table.sample} for index in found.get(role, ())), key=len, default=set()
+        )
+
+    buyers = [role for role in ("household", "basket") if len(values(role)) > 1]
+    signs = len(buyers) + len(found.keys() & {"quantity", "date"})
+    if not buyers or signs < 2 or "product" not in found:
+        return None
+    products = next(
+        filter(None, ([row.cells[each] for row in table.sample if row.cells[each]] for each in found["product"])), []
+    )
+    repeats = len(products) - len(set(products))
+    # A list that names each product's buyer or order number may also have one product twice by mistake.
+    return found if repeats >= (1 if signs > 2 else max(1, len(products) / 10)) else None
