@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,19 @@ def command(*words):
 def shelflist(*words, stdin=None, env=()):
     environment = ENVIRONMENT | dict(env)
     return subprocess.run(command(*words), input=stdin, capture_output=True, text=True, timeout=120, env=environment)
+
+
+def resolve_names_to(monkeypatch, addresses):
+    """Stands in for a name server. The list may be changed later."""
+    usual = socket.getaddrinfo
+
+    def look_up(host, *arguments, **settings):
+        if not host.endswith(".test"):
+            return usual(host, *arguments, **settings)
+        return [found for address in addresses for found in usual(*address.split(":"), **settings)]
+
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
 
 
 class Server:

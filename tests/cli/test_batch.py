@@ -129,6 +129,23 @@ def test_a_batch_goes_on_after_the_server_restarts(many, tmp_path, ending):
     assert answers_in(output) == expected
 
 
+def test_a_batch_on_two_servers_outlives_one_that_is_killed(many, server, tmp_path):
+    queries, expected = many
+    output = tmp_path / "out.jsonl"
+    with (
+        Server() as doomed,
+        running(
+            command("batch", queries, "--output", output, "--server", f"{doomed.address},{server.address}")
+        ) as batch,
+    ):
+        wait_for_results(output)
+        wait_until(lambda: doomed.metric("shelflist_queries_total"))
+        doomed.process.kill()
+        assert batch.poll() is None
+        assert batch.wait(90) == 0
+    assert answers_in(output) == expected
+
+
 @contextmanager
 def two_dask_workers():
     """The scheduler's address, and one of the workers."""

@@ -8,10 +8,11 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from running_server import ENVIRONMENT, PROGRAMS, ROOT, Server, shelflist
+from running_server import ENVIRONMENT, PROGRAMS, ROOT, Server, resolve_names_to, shelflist
 from shelflist.client import Client, Tls, Unauthenticated, Unavailable
 from shelflist.model import InvalidInput, Query
 from shelflist.server.settings import Settings
+from slow_link import slow_link
 from waiting import wait_until
 
 CALLS = {
@@ -32,7 +33,7 @@ def pem(tmp_path_factory):
         key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string(f"CN={owner}")
         day = datetime.timedelta(days=1)
         builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-        names = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+        names = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1")), x509.DNSName("a.test")])
         certificate = builder.add_extension(names, False).sign(key, hashes.SHA256())
         (folder / f"{owner}.crt").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
         form = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
@@ -67,6 +68,15 @@ def test_every_rpc_needs_the_right_token_and_certificates(guarded, pem, drinks, 
         with pytest.raises(Unavailable):
             call("new-secret", wrong)
     assert "secre" not in guarded.log()
+
+
+def test_each_address_of_a_name_must_show_a_certificate_for_that_name(guarded, pem, drinks, monkeypatch):
+    with slow_link(guarded.address) as second:
+        resolve_names_to(monkeypatch, [guarded.address, second])
+        with Client("a.test:1", token="new-secret", tls=tls(pem), retries=0) as client:
+            assert client.solve(drinks).status == "optimal"
+        with Client("b.test:1", token="new-secret", tls=tls(pem), retries=0) as client, pytest.raises(Unavailable):
+            client.solve(drinks)
 
 
 def test_a_failed_handshake_is_logged_as_json(guarded, pem):

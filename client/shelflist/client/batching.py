@@ -1,59 +1,70 @@
-"""A batch over a stream that may break. Queries are held until answered, and sent again on the next stream."""
+"""A batch over streams that may break, one to each replica.
+
+Each query goes to the lane that holds the fewest, and is kept until it is answered. When a stream breaks, its queries
+are dealt out again. The batch fails only when every replica has failed too often in a row.
+"""
 
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
-import grpc
-
-from shelflist.client.errors import ServiceError, TooLarge, Unavailable
-from shelflist.client.retries import Retries
-from shelflist.model import Problem, Query, Reply
-from shelflist.model.money import money_text
+from shelflist.client.errors import Overloaded, TooLarge, Unavailable
+from shelflist.client.lanes import Entry, Event, Lane, Metadata
+from shelflist.client.replicas import Replica, Replicas
+from shelflist.client.retries import pause_after
+from shelflist.model import Query, Reply
 from shelflist.v1 import shelflist_pb2 as pb
-from shelflist.v1.problems import fill_problem, options_message
 from shelflist.v1.results import RESULT_TYPES, read_result
 
+# Both are for each replica.
 _MOST_QUERIES_HELD = 512
 _MOST_BUYERS_HELD = 500_000
+_SECONDS_BETWEEN_ROUNDS = 0.05
+"""How soon a lane whose rest is over, or a new replica, gets queries."""
 
 
 class RemoteBatch:
     """One thread reads the queries, so a source that waits for replies, such as a pipe, cannot block them."""
 
-    def __init__(
-        self, open_stream: Callable[[Iterator[pb.BatchRequest]], Any], typed: Callable[[Any], Exception], retries: int
-    ) -> None:
-        self._open_stream, self._typed, self._retries = open_stream, typed, Retries(retries)
-        self._held: dict[str, tuple[Query, int]] = {}
-        self._buyers_held = 0
-        self._outbox: queue.SimpleQueue[tuple[str, Query] | None] = queue.SimpleQueue()
-        self._room = threading.Condition()
+    def __init__(self, replicas: Replicas, metadata: Metadata, retries: int) -> None:
+        self._replicas, self._metadata, self._retries = replicas, metadata, retries
+        self._events: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
+        self._lock = threading.Condition()
+        self._lanes: dict[Replica, Lane] = {}
+        self._streaming: set[Lane] = set()
+        self._unsent: deque[Entry] = deque()
+        self._suspects: set[str] = set()
+        """The keys of queries among which one is too large. Each is sent alone until that one is found."""
+        self._queries_held = self._buyers_held = 0
         self._all_read = self._closed = False
         self._source_error: BaseException | None = None
 
     def replies(self, queries: Iterable[Query]) -> Iterator[Reply]:
+        self._follow_replicas()
         threading.Thread(target=self._read, args=[queries], daemon=True).start()
         try:
-            alone = False
-            while self._held or not self._all_read:
-                try:
-                    yield from self._stream(alone=alone)
-                except TooLarge as error:
-                    # The stream does not say which query broke it, so those held go alone until that one is found.
-                    if alone:
-                        yield Reply(self._release(next(iter(self._held))).id, error=str(error), invalid=True)
-                    alone = not alone
-                except ServiceError as error:
-                    self._retries.wait_or_raise(error)
-                alone = alone and bool(self._held)
+            while not self._all_read or self._queries_held or self._streaming:
+                event = None
+                with suppress(queue.Empty):
+                    event = self._events.get(timeout=_SECONDS_BETWEEN_ROUNDS)
+                with self._lock:
+                    reply = self._handle(*event) if event else None
+                    if self._unsent:
+                        self._follow_replicas()
+                        self._deal()
+                if reply is not None:
+                    yield reply
             if self._source_error is not None:
                 raise self._source_error
         finally:
-            with self._room:
+            with self._lock:
                 self._closed = True
-                self._room.notify()
+                self._lock.notify()
+                for lane in list(self._streaming):
+                    self._end_stream(lane)
 
     def _read(self, queries: Iterable[Query]) -> None:
         previous = None
@@ -61,68 +72,93 @@ class RemoteBatch:
             for number, query in enumerate(queries):
                 buyers = 0 if query.problem is previous else len(query.problem.buyers)
                 previous = query.problem
-                with self._room:
-                    self._held[str(number)] = query, buyers
+                with self._lock:
+                    self._unsent.append(Entry(str(number), query, buyers))
+                    self._queries_held += 1
                     self._buyers_held += buyers
-                    self._outbox.put((str(number), query))
+                    self._follow_replicas()
+                    self._deal()
                     if self._is_full(1):
-                        self._room.wait_for(lambda: self._closed or not self._is_full(0.75))
+                        self._lock.wait_for(lambda: self._closed or not self._is_full(0.75))
                     if self._closed:
                         return
         except BaseException as error:
             self._source_error = error
-        with self._room:
+        with self._lock:
             self._all_read = True
-            self._outbox.put(None)
+            self._stop_sending_if_done()
+        self._events.put(None)
 
     def _is_full(self, share: float) -> bool:
-        return len(self._held) >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
+        share *= len(self._lanes)
+        return self._queries_held >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
 
-    def _stream(self, *, alone: bool) -> Iterator[Reply]:
-        outbox: queue.SimpleQueue[tuple[str, Query] | None] = queue.SimpleQueue()
-        with self._room:
-            resent = [(key, query) for key, (query, _) in self._held.items()]
-            for entry in resent[:1] if alone else resent:
-                outbox.put(entry)
-            if alone or self._all_read:
-                outbox.put(None)
-            self._outbox = outbox
-        call = self._open_stream(_requests(iter(outbox.get, None)))
-        try:
-            for response in call:
-                self._retries.failures = 0
-                yield _reply(self._release(response.id), response)
-        except grpc.RpcError as error:
-            raise self._typed(error) from None
-        finally:
-            call.cancel()
-            outbox.put(None)
-        if self._held and not alone:
-            raise Unavailable("the server ended the batch with queries unanswered", "UNAVAILABLE")
+    def _follow_replicas(self) -> None:
+        if (current := self._replicas.current()) != list(self._lanes):
+            for replica in self._lanes.keys() - current:
+                self._lanes[replica].stop_sending()
+            self._lanes = {each: self._lanes.get(each) or Lane(each, self._metadata, self._events) for each in current}
 
-    def _release(self, key: str) -> Query:
-        with self._room:
-            query, buyers = self._held.pop(key)
-            self._buyers_held -= buyers
-            if not self._is_full(0.75):
-                self._room.notify()
-        return query
+    def _deal(self) -> None:
+        while self._unsent and not self._closed and (lane := self._lane_for(self._unsent[0].query)):
+            goes_alone = self._unsent[0].key in self._suspects
+            if not lane.is_streaming:
+                lane.send(self._unsent.popleft())
+                self._streaming.add(lane)
+                self._replicas.begin_call(lane.replica)
+            elif not goes_alone:
+                lane.send(self._unsent.popleft())
+            if goes_alone:
+                lane.stop_sending()
+        self._stop_sending_if_done()
 
+    def _lane_for(self, query: Query) -> Lane | None:
+        ready = [lane for lane in self._lanes.values() if lane.takes_queries]
+        if len(self._lanes) > 1:
+            ready = [lane for lane in ready if lane.keeps_pace(query.options.time_limit)]
+        return min(ready, key=lambda lane: (len(lane.unanswered), lane.failures), default=None)
 
-def _requests(entries: Iterator[tuple[str, Query]]) -> Iterator[pb.BatchRequest]:
-    previous: Problem | None = None
-    for key, query in entries:
-        request = pb.BatchRequest(id=key, options=options_message(query.options))
-        if query.problem is previous or query.problem == previous:
-            request.same_problem = True
+    def _stop_sending_if_done(self) -> None:
+        if self._all_read and not self._unsent:
+            for lane in self._streaming:
+                lane.stop_sending()
+
+    def _handle(self, lane: Lane, content: pb.BatchResponse | Exception) -> Reply | None:
+        if not isinstance(content, Exception):
+            return _reply(self._release(lane.note_reply(content.id)), content)
+        unanswered = self._end_stream(lane)
+        if not unanswered:  # The server may end an idle stream.
+            return None
+        if isinstance(content, TooLarge) and len(unanswered) == 1:
+            self._suspects.clear()
+            return Reply(self._release(unanswered[0]).id, error=str(content), invalid=True)
+        if isinstance(content, TooLarge):
+            self._suspects.update(entry.key for entry in unanswered)
         else:
-            fill_problem(request.problem, query.problem)
-        previous = query.problem
-        if query.min_profit is not None:
-            request.min_profit = money_text(query.min_profit)
-        elif query.shelf is not None:
-            request.shelf.products.extend(query.shelf)
-        yield request
+            self._note_failure(lane, content)
+        self._unsent.extendleft(reversed(unanswered))
+        return None
+
+    def _note_failure(self, lane: Lane, error: Exception) -> None:
+        if not isinstance(error, Unavailable | Overloaded):
+            raise error
+        lane.rests_until = time.monotonic() + pause_after(error, lane.failures)
+        lane.failures += 1
+        if not self._streaming and all(each.failures > self._retries for each in self._lanes.values()):
+            raise error
+
+    def _end_stream(self, lane: Lane) -> list[Entry]:
+        self._streaming.remove(lane)
+        self._replicas.end_call(lane.replica)
+        return lane.end_stream()
+
+    def _release(self, entry: Entry) -> Query:
+        self._queries_held -= 1
+        self._buyers_held -= entry.buyers
+        self._suspects.discard(entry.key)
+        if not self._is_full(0.75):
+            self._lock.notify()
+        return entry.query
 
 
 def _reply(query: Query, response: pb.BatchResponse) -> Reply:

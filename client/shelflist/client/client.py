@@ -1,6 +1,5 @@
 """The Python client."""
 
-import json
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,25 +11,18 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from shelflist.client.batching import RemoteBatch
-from shelflist.client.errors import ServiceError, typed
-from shelflist.client.retries import Retries
+from shelflist.client.errors import ServiceError
+from shelflist.client.replicas import Replica, Replicas
+from shelflist.client.retries import call_with_retries
 from shelflist.model import Classification, Decision, Evaluation, InvalidInput, Options, Problem, Query, Reply, Solution
 from shelflist.model.money import Number, money_text, parse_min_profit
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import fill_problem, options_message
 from shelflist.v1.results import read_result
-from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
-from shelflist.v1.transport import KEEPALIVE_OPTIONS, check_token, is_loopback, read_pem, split_address
+from shelflist.v1.transport import check_token, is_loopback, read_pem, split_address
 
 T = TypeVar("T")
 
-_CHANNEL_OPTIONS = [
-    ("grpc.max_receive_message_length", -1),
-    ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
-    ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-    *KEEPALIVE_OPTIONS,
-]
 _BATCH_RETRIES = 3
 """A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
 _SMALLEST_FIXTURE = pb.Problem(products=[pb.Product(id="a", profit="0")], current_levels=[pb.Level(products=["a"])])
@@ -38,7 +30,7 @@ _SMALLEST_FIXTURE = pb.Problem(products=[pb.Product(id="a", profit="0")], curren
 
 @dataclass(frozen=True)
 class Tls:
-    """Paths of PEM files. Without `ca` the usual public authorities are trusted; the other two are for mutual TLS."""
+    """Names PEM files. Without `ca` the usual public authorities are trusted; the other two are for mutual TLS."""
 
     ca: str | Path | None = None
     certificate: str | Path | None = None
@@ -55,7 +47,11 @@ class Tls:
 
 
 class Client:
-    """Safe to share among threads. A `timeout` is the call's deadline, retries included; it shortens the time limit."""
+    """Calls a server, or several. Threads may share a client.
+
+    `address` is HOST:PORT, or a list of them with commas. Work is spread over all the addresses that these resolve to.
+    A `timeout` is the call's deadline, retries included, and shortens the time limit.
+    """
 
     def __init__(
         self,
@@ -66,17 +62,15 @@ class Client:
         retries: int = 4,
         allow_insecure: bool = False,
     ) -> None:
-        local = is_loopback(split_address(address, "server")[0])
-        if token is not None and tls is None and not local and not allow_insecure:
-            raise InvalidInput.at("token", f"it would travel to {address} unencrypted; use TLS, or allow insecure use")
+        listed = [each.strip() for each in address.split(",")]
+        remote = [each for each in listed if not is_loopback(split_address(each, "server")[0])]
+        if token is not None and tls is None and remote and not allow_insecure:
+            raise InvalidInput.at(
+                "token", f"it would travel to {remote[0]} unencrypted; use TLS, or allow insecure use"
+            )
         self._metadata = () if token is None else (("authorization", f"Bearer {check_token(token, 'token')}"),)
-        self._retries, self._typed = retries, partial(typed, address=address)
-        options = [*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(not local))]
-        if tls is None:
-            self._channel = grpc.insecure_channel(address, options)
-        else:
-            self._channel = grpc.secure_channel(address, tls.credentials(), options)
-        self._stub: Any = ShelfServiceStub(self._channel)
+        self._retries = retries
+        self._replicas = Replicas(listed, None if tls is None else tls.credentials())
         self._knows_levels = False
 
     def __enter__(self) -> Self:
@@ -86,7 +80,11 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        self._channel.close()
+        self._replicas.close()
+
+    def addresses(self) -> list[str]:
+        """Returns the addresses over which work is spread now."""
+        return [replica.address for replica in self._replicas.current()]
 
     def solve(
         self,
@@ -97,7 +95,7 @@ class Client:
         stop: threading.Event | None = None,
         timeout: float | None = None,
     ) -> Solution:
-        """`on_progress` hears of better shelves and bounds. Setting `stop` ends the call with the best so far."""
+        """Finds the best shelf. `on_progress` hears of each better one, and `stop` ends with the best so far."""
         settings = options_message(options or Options())
         if on_progress is None and stop is None:
             response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout)
@@ -126,19 +124,21 @@ class Client:
         )
 
     def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
-        """One reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
-        open_stream = partial(self._stub.Batch, metadata=self._metadata)
-        return RemoteBatch(open_stream, self._typed, _BATCH_RETRIES * self._retries).replies(self._understood(queries))
+        """Yields a reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
+        batch = RemoteBatch(self._replicas, self._metadata, _BATCH_RETRIES * self._retries)
+        return batch.replies(self._understood(queries))
 
     def is_serving(self, *, timeout: float | None = 5) -> bool:
-        check = partial(health_pb2_grpc.HealthStub(self._channel).Check, health_pb2.HealthCheckRequest())
+        def check(replica: Replica, seconds: float | None) -> Any:
+            return health_pb2_grpc.HealthStub(replica.channel).Check(health_pb2.HealthCheckRequest(), timeout=seconds)
+
         return bool(self._retrying(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
     def _check_understood(self, problem: Problem, timeout: float | None) -> None:
-        """A server from before levels would skip that field, and answer for a single row."""
+        """Refuses a server from before levels, which would skip that field and answer for a single row."""
         if problem.current_levels and not self._knows_levels:
             request = pb.EvaluateRequest(problem=_SMALLEST_FIXTURE, shelf=["a"])
-            response = self._retrying(partial(self._stub.Evaluate, request, metadata=self._metadata), timeout)
+            response = self._ask("Evaluate", request, timeout)
             if not response.evaluation.levels:
                 raise ServiceError("the server is too old for a problem with levels; upgrade it", "UNIMPLEMENTED")
             self._knows_levels = True
@@ -151,24 +151,26 @@ class Client:
     def _unary(self, rpc: str, request: Any, problem: Problem, timeout: float | None) -> Any:
         self._check_understood(problem, timeout)
         fill_problem(request.problem, problem)
-        return self._retrying(partial(getattr(self._stub, rpc), request, metadata=self._metadata), timeout)
+        return self._ask(rpc, request, timeout)
 
-    def _retrying(self, call: Callable[..., T], timeout: float | None) -> T:
-        retries = Retries(self._retries, timeout)
-        while True:
-            try:
-                return call(timeout=retries.seconds_left)
-            except grpc.RpcError as error:
-                retries.wait_or_raise(self._typed(error))
+    def _ask(self, rpc: str, request: Any, timeout: float | None) -> Any:
+        def call(replica: Replica, seconds: float | None) -> Any:
+            return getattr(replica.stub, rpc)(request, metadata=self._metadata, timeout=seconds)
+
+        return self._retrying(call, timeout)
+
+    def _retrying(self, call: Callable[[Replica, float | None], T], timeout: float | None) -> T:
+        return call_with_retries(self._replicas, call, self._retries, timeout)
 
     def _follow(
         self,
         request: pb.SolveStreamRequest,
         on_progress: Callable[[Solution], object] | None,
         stop: threading.Event | None,
+        replica: Replica,
         timeout: float | None,
     ) -> Solution:
-        call = self._stub.SolveStream(request, metadata=self._metadata, timeout=timeout)
+        call = replica.stub.SolveStream(request, metadata=self._metadata, timeout=timeout)
         if stop is not None:
             threading.Thread(target=_cancel_on, args=[stop, call], daemon=True).start()
         best = Solution(status="unknown", method="stopped")

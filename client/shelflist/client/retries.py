@@ -2,26 +2,45 @@
 
 import random
 import time
+from collections.abc import Callable
+from typing import TypeVar
 
-from shelflist.client.errors import Overloaded, Unavailable
+import grpc
+
+from shelflist.client.errors import Overloaded, Unavailable, typed
+from shelflist.client.replicas import Replica, Replicas
+
+T = TypeVar("T")
+_LONGEST_PAUSE_SECONDS = 5
 
 
-class Retries:
-    def __init__(self, limit: int, timeout: float | None = None) -> None:
-        self._limit = limit
-        self._deadline = None if timeout is None else time.monotonic() + timeout
-        self.failures = 0
+def call_with_retries(
+    replicas: Replicas, call: Callable[[Replica, float | None], T], retries: int, timeout: float | None
+) -> T:
+    """Gives `call` a replica and the seconds left. A failed call goes to the other replicas before it pauses."""
+    deadline = None if timeout is None else time.monotonic() + timeout
+    pauses = 0
+    failed: set[Replica] = set()
+    while True:
+        with replicas.least_busy(avoiding=failed) as replica:
+            try:
+                return call(replica, None if deadline is None else max(0, deadline - time.monotonic()))
+            except grpc.RpcError as failure:
+                error = typed(failure, replica.address)
+        if not isinstance(error, Unavailable | Overloaded):
+            raise error
+        replica.rest()
+        failed.add(replica)
+        if failed.issuperset(replicas.current()):
+            pause = pause_after(error, pauses)
+            if pauses >= retries or (deadline is not None and time.monotonic() + pause >= deadline):
+                raise error
+            time.sleep(pause)
+            pauses += 1
+            failed.clear()
 
-    @property
-    def seconds_left(self) -> float | None:
-        return None if self._deadline is None else max(0, self._deadline - time.monotonic())
 
-    def wait_or_raise(self, error: Exception) -> None:
-        if not isinstance(error, Unavailable | Overloaded) or self.failures >= self._limit:
-            raise error from None
-        # Jitter keeps clients that were refused together from coming back together.
-        pause = max(error.retry_after, min(5, 0.1 * 2**self.failures)) * random.uniform(1, 1.3)
-        if self.seconds_left is not None and pause >= self.seconds_left:
-            raise error from None
-        self.failures += 1
-        time.sleep(pause)
+def pause_after(error: Unavailable | Overloaded, earlier_pauses: int) -> float:
+    """Returns the seconds to wait. Chance keeps clients that were refused together from coming back together."""
+    doubling = min(_LONGEST_PAUSE_SECONDS, 0.1 * 2.0 ** min(earlier_pauses, 10))
+    return max(error.retry_after, doubling) * random.uniform(1, 1.3)
