@@ -1,10 +1,14 @@
 # From the project's root:  docker build --file deploy/Dockerfile --tag shelflist .
-FROM python:3.12-bookworm AS build
+# Other bases need the same Python, 3.11 or later, at the same path. The one for building also needs a C compiler.
+ARG BUILD_BASE=python:3.12-bookworm
+ARG BASE=python:3.12-slim-bookworm
+
+FROM ${BUILD_BASE} AS build
 WORKDIR /source
 COPY . .
-RUN python -m venv /opt/shelflist && /opt/shelflist/bin/pip install --no-cache-dir .
+RUN python3 -m venv /opt/shelflist && /opt/shelflist/bin/pip install --no-cache-dir .
 
-FROM python:3.12-slim-bookworm
+FROM ${BASE}
 COPY --from=build /opt/shelflist /opt/shelflist
 # The server refuses to start here until it has TLS with authentication, or SHELFLIST_SERVER_ALLOW_INSECURE=1.
 ENV PATH="/opt/shelflist/bin:$PATH" \

@@ -20,7 +20,7 @@ services:
       SHELFLIST_SERVER_MAX_MESSAGE: "64"
       SHELFLIST_SERVER_MAX_REQUEST_MEMORY: "512"
       SHELFLIST_SERVER_MAX_BATCHES: "4"
-    cpus: 3
+    cpus: ${SHELFLIST_CPUS:-2} # Docker refuses more than the machine has.
     mem_limit: 5g
     read_only: true
     cap_drop: [ALL]
