@@ -1,7 +1,8 @@
 """The logs that the planner's benchmarks run on, and resets that never happened.
 
-Each subfolder of a folder of logs has products.csv, with positions, and two periods of purchases, earlier.csv and
-later.csv, with the columns household_id, product_id and quantity, in order of date.
+Each subfolder of a folder of logs has products.csv, with positions, and planogram.csv, with the same products in bays
+and on levels. Its two periods of purchases are earlier.csv and later.csv, with the columns household_id, product_id and
+quantity, in order of date.
 """
 
 import random
@@ -11,16 +12,19 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from shelflist.model import Problem
-from shelflist.planner import Category, read_category
-from shelflist.planner.households import Household
-from shelflist.planner.walking import first_met, walking_places
+from shelflist.planner import Assumptions, Category, Plan, read_category
+from shelflist.planner.gains import Pricing
+from shelflist.planner.households import Household, Panel
+from shelflist.planner.layout import Layout
+from shelflist.planner.planning import manner_for
+from shelflist.planner.walking import first_met, walks_on
 
 LEFT_SHARE = 0.6
 
 
-def halves(folder: Path) -> tuple[Category, Category]:
-    earlier, later = (read_category(folder / "products.csv", folder / f"{half}.csv") for half in ("earlier", "later"))
+def halves(folder: Path, products: str = "products.csv", block_by: Sequence[str] = ()) -> tuple[Category, Category]:
+    logs = folder / "earlier.csv", folder / "later.csv"
+    earlier, later = (read_category(folder / products, log, block_by=block_by) for log in logs)
     return earlier, later
 
 
@@ -38,33 +42,38 @@ def shuffled(category: Category, rng: random.Random) -> Category:
     return replace(category, shelf=replace(category.shelf, current_shelf=tuple(rng.sample(ids, len(ids)))))
 
 
-def on_levels(category: Category, levels: int) -> Category:
-    """Dealt in turn onto a fixture, with made-up widths and facings that are the same every time."""
-    rng, shelf = random.Random(0), category.shelf
-    products = [
-        replace(p, width=Decimal(rng.choice((8, 10, 14))), facings=rng.choice((1, 1, 2, 3))) for p in shelf.products
-    ]
-    dealt = tuple(shelf.checked_shelf(None)[height::levels] for height in range(levels))
-    return replace(category, shelf=replace(shelf, products=tuple(products), current_shelf=None, current_levels=dealt))
+def later_gain(later: Category, plan: Plan, shelf: Sequence[str] | None = None) -> float:
+    """Returns what the plan's shelf, or another of its problem, gains on these households, under its assumptions."""
+    manner = manner_for(later, plan.assumptions, plan.limits)
+    pricing = Pricing(later.shelf.products, manner.today, Panel.of(later.sales).households, later.sales.units)
+    return sum(pricing.gains(manner.layout(shelf or plan.solution.shelf or ()), plan.assumptions))
 
 
-def with_sway_planted(after: Category, before: Problem, sway: float, rng: random.Random) -> Category:
+def with_sway_planted(
+    after: Category, before: Category, sway: float, rng: random.Random, scan: str = "ends"
+) -> Category:
     """That share of purchases goes from the product first met on the old shelf to the one first met on the new.
 
     The unit is taken from the household itself, or else from any that has one left, so that the result is a real log.
     """
-    old, new = (walking_places(shelf, shelf.checked_shelf(None)) for shelf in (before, after.shelf))
+    assumed, ids = Assumptions(left_share=LEFT_SHARE, scan=scan), [product.id for product in after.shelf.products]
+    old, new = (walks_on(each.today and Layout.of(each.today), ids, assumed) for each in (before, after))
     households = [Counter({p: int(units) for p, units in bought.items()}) for bought in after.sales.households]
     holders: defaultdict[int, list[Counter[int]]] = defaultdict(list)
     for bought in households:
         for product in bought:
             holders[product].append(bought)
     for bought, layers in [(bought, Household(dict(bought)).layers) for bought in households]:
-        for layer, was, now in zip(layers, first_met(layers, old), first_met(layers, new), strict=True):
+        for layer in layers:
             for _ in range(sum(rng.random() < sway for _ in range(round(layer.weight)))):
-                side = rng.random() >= LEFT_SHARE
-                giver = bought if bought[was[side]] else next((h for h in holders[was[side]] if h[was[side]]), None)
+                entrance = int(rng.random() >= assumed.entrances[0])
+                was, now = (_one_of(first_met([layer], walks[entrance])[0], rng) for walks in (old, new))
+                giver = bought if bought[was] else next((other for other in holders[was] if other[was]), None)
                 if giver is not None:
-                    giver[was[side]] -= 1
-                    bought[now[side]] += 1
+                    giver[was] -= 1
+                    bought[now] += 1
     return with_households(after, [+bought for bought in households if +bought])
+
+
+def _one_of(tied: Sequence[int], rng: random.Random) -> int:
+    return tied[0] if len(tied) == 1 else rng.choice(tied)

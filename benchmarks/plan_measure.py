@@ -15,7 +15,7 @@ def trial(logs: list[tuple[Category, Category]], sway: float, both: bool, rng: r
     resets = []
     for earlier, later in logs:
         before, after = shuffled(earlier, rng) if both else earlier, shuffled(later, rng)
-        resets.append(Reset(before, with_sway_planted(after, before.shelf, sway, rng) if sway else after))
+        resets.append(Reset(before, with_sway_planted(after, before, sway, rng) if sway else after))
     return measure(resets, left_share=LEFT_SHARE)
 
 

@@ -22,8 +22,8 @@ def main() -> None:
             if not announcement:
                 sys.exit("the server did not start")
             shelflist(
-                "plan --products examples/products.csv --purchases examples/purchases.csv --left-share 0.6 "
-                "--max-moves 4 --name 'Yogurt (made-up example)' --report out/yogurt.html "
+                "plan --products examples/products.csv --purchases examples/purchases.csv --scan centre "
+                "--max-changes 6 --name 'Yogurt (made-up example)' --report out/yogurt.html "
                 f"--output out/yogurt.json --server {announcement.split()[-1]}"
             )
         finally:

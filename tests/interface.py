@@ -13,8 +13,8 @@ import click
 from shelflist.cli.main import main as cli
 from shelflist.server.main import main as server
 
-PACKAGES = ["client", "encodings", "files", "files.tables", "model", "solver"]
-OTHER_NAMES = [("report.page", "shelf_page"), ("report.spreadsheet", "shelf_csv")]
+PACKAGES = ["client", "encodings", "files", "files.tables", "model", "planner", "solver", "tables"]
+OTHER_NAMES = [("report.page", "plan_page"), ("report.page", "shelf_page"), ("report.spreadsheet", "shelf_csv")]
 STORED = Path(__file__).parent / "files/format_1"
 REQUIRES = " requires "
 

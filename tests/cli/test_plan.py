@@ -15,7 +15,6 @@ import pytest
 from running_server import ENVIRONMENT, ROOT, command, shelflist
 from shelflist.files import read_problem
 from shelflist.model import Problem, evaluate
-from waiting import wait_until
 
 PRODUCTS, PURCHASES = ROOT / "tests/cli/one_row.csv", ROOT / "examples/purchases.csv"
 TABLES = "--products", PRODUCTS, "--purchases", PURCHASES
@@ -45,11 +44,9 @@ def test_a_plan_through_a_server_is_the_embedded_one_and_saves_what_import_makes
     saved, page, table = tmp_path / "saved.json", tmp_path / "plan.html", tmp_path / "plan.csv"
     here = json.loads(shelflist("plan", *TABLES, "--left-share", 0.6, "--json").stdout)
     outputs = "--output", saved, "--report", page, "--csv", table
-    answered = server.metric("shelflist_queries_total")
     done = shelflist("plan", *TABLES, "--left-share", 0.6, "--json", "--server", server.address, *outputs)
     there = json.loads(done.stdout)
-    wait_until(lambda: server.metric("shelflist_queries_total") == answered + 10)  # Four folds, five caps, the plan.
-    same = "status", "profit", "current_profit", "rule_of_thumb_gain", "till", "verdict"
+    same = "status", "profit", "current_profit", "held_out_gain", "rule_of_thumb_gain", "till", "verdict"
     assert [there[field] for field in same] == [here[field] for field in same]
     assert (there["current_profit"], there["till"]["first_day"]) == (there["till"]["profit"], "2026-01-05")
     assert 0 < Decimal(there["held_out_gain"]["low"]) < Decimal(there["held_out_gain"]["high"])
@@ -73,7 +70,7 @@ def test_a_person_gets_the_headline_in_round_figures_and_sees_progress():
     os.close(screen)
     assert re.search(b"Testing on held-out|Searching|Best ", seen)
     phrases = ["5 Jan to 5 Apr 2026", "Held-out gain  +", "90% range", "Rule of thumb", "Half the sway", "Measured"]
-    phrases += ["luck in which shelf the search picked"]
+    phrases += ["not a wrong sway or scan", "Looking from the centre outwards", "The evidence is thin"]
     phrases += ["Double the sway", "70% enter from the right", "70% enter from the left", "best in the model"]
     assert [phrase for phrase in phrases if phrase not in printed] == []
     assert re.findall(r"\d\.\d{3,}(?![\d%])", printed) == []
@@ -161,6 +158,9 @@ def test_a_plans_csv_is_the_list_after_the_reset_once_todays_places_are_gone(tmp
         (["import", *TABLES, "--sway", "-1"], "--sway: expected a share from 0 to 1"),
         (["import", "--products", PRODUCTS, "--buyers", PURCHASES, "--sway", 0.1], "--sway needs --purchases"),
         (["plan", *TABLES, "--column", "position=", "--max-moves", 3], "needs a position column"),
+        (["plan", *TABLES, "--column", "position=", "--swap"], "each product needs a position"),
+        (["plan", *TABLES, "--scan", "eye", "--max-moves", 3], "--max-moves: nothing slides in a swap plan"),
+        (["plan", *TABLES, "--scan", "eye", "--eye-level", 2], "--eye-level: expected a level from 1 at the top to 1"),
         (["plan", *TABLES, "--report", "nowhere/r.html"], "cannot write"),
         (["measure", *["--before", PRODUCTS, PURCHASES] * 2, "--after", PRODUCTS, PURCHASES], "for each --before"),
     ],
@@ -182,7 +182,7 @@ def test_measure_finds_a_sway_or_says_that_it_cannot(write, levels):
 
     old, new = list(range(12)), [5, 11, 2, 8, 0, 9, 3, 7, 10, 1, 6, 4]
     swayed = "--before", *tables("a", old, 0.1), "--after", *tables("b", new, 0.1), "--left-share", 1
-    assert re.search(r"Give the next plan --sway 0\.1", shelflist("measure", *swayed).stdout)
+    assert re.search(r"Give the next plan --scan ends --sway 0\.1", shelflist("measure", *swayed).stdout)
     still = "--before", *tables("c", old, 0), "--after", *tables("d", new, 0)
     assert "cannot tell the sway from 0" in shelflist("measure", *still, "--left-share", 1).stdout
     pooled = json.loads(shelflist("measure", *still, *swayed, "--json").stdout)

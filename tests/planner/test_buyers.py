@@ -95,7 +95,8 @@ def test_a_sample_keeps_heavy_items_once_and_stands_for_the_rest():
 
 def test_a_crowd_buys_what_its_layers_would():
     layers = [Layer((0, 1), 10), Layer((1, 2, 3), 20), Layer((0, 3), 30)]
-    assert Crowd(layers, 4).sales([3, 0, 2, 1], 0.7) == pytest.approx([7 + 9, 3 + 6, 0, 14 + 21])
+    orders = [([3, 0, 2, 1], 0.7), ([1, 2, 0, 3], 0.3)]
+    assert Crowd(layers, 4).sales(orders) == pytest.approx([7 + 9, 3 + 6, 0, 14 + 21])
 
 
 @pytest.mark.parametrize("value", ["-0.1", "1.01", "nan", "a tenth", None])

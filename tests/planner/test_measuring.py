@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from invented_logs import category, shoppers
+from invented_logs import category, grid, on_planogram, shoppers
 from plan_logs import LEFT_SHARE, shuffled, with_sway_planted
 from shelflist.model import InvalidInput
 from shelflist.planner import Reset, measure
@@ -13,7 +13,7 @@ from shelflist.report.measure_words import measurement_lines
 def reset(seed, sway, households=150, size=15):
     rng = random.Random(seed)
     before, after = (category([1] * size, shoppers(rng, size, households)) for _ in range(2))
-    return Reset(before, with_sway_planted(shuffled(after, rng), before.shelf, sway, rng))
+    return Reset(before, with_sway_planted(shuffled(after, rng), before, sway, rng))
 
 
 @pytest.mark.parametrize("sway", [0, 0.3])
@@ -61,7 +61,9 @@ def test_products_are_matched_by_id_and_new_ones_left_out():
         ),
         sales=replace(sales, units=(500, *sales.units[::-1]), households=[]),
     )
-    assert measure([Reset(real.before, relisted)]) == replace(measure([real]), products_left_out=1)
+    # The new product shifts the centre, so only the scan from the ends can be compared.
+    with_new, plain = (replace(measure([each]), by_scan={}) for each in (Reset(real.before, relisted), real))
+    assert with_new == replace(plain, products_left_out=1)
 
 
 @pytest.mark.parametrize("households", [[{0: 5, 1: 5}], [{0: 5}, {1: 5}], [{0: 5, 1: 5}] * 50])
@@ -82,3 +84,34 @@ def test_too_few_households_or_products_tell_nothing(households):
 def test_a_reset_that_cannot_be_compared_is_named(after, message):
     with pytest.raises(InvalidInput, match=f"^reset 2: .*{message}"):
         measure([reset(0, 0), Reset(category([1, 1], [{0: 1}]), after)])
+
+
+def reset_on_a_grid(seed, scan, sway, households=1500):
+    rng = random.Random(seed)
+    rows = grid([1] * 30, across=6)
+    moved = [row | {"id": other["id"]} for row, other in zip(rows, rng.sample(rows, 30), strict=True)]
+    moved.sort(key=lambda row: int(row["id"][1:]))
+    before, after = on_planogram(rows, households, 2 * seed), on_planogram(moved, households, 2 * seed + 1)
+    return Reset(before, with_sway_planted(after, before, sway, rng, scan))
+
+
+@pytest.mark.parametrize("scan", ["ends", "centre", "eye"])
+def test_the_scan_that_shoppers_follow_is_named_with_its_sway(scan):
+    measured = measure([reset_on_a_grid(seed, scan, 0.5) for seed in range(2)], left_share=LEFT_SHARE)
+    assert (measured.scan, float(measured.by_scan[scan].next_sway)) == (scan, pytest.approx(0.5, abs=0.15))
+    assert f"--scan {scan} --sway 0." in " ".join(measurement_lines(measured))
+    assert list(measured.to_dict()["by_scan"][scan]["sway"]) == ["estimate", "low", "high"]
+
+
+def test_no_scan_is_named_without_a_sway_and_trying_three_widens_each_interval():
+    measured = measure([reset_on_a_grid(0, "ends", 0, households=200)])
+    alone, one_of_three = measured.sway, measured.by_scan["ends"].sway
+    assert (measured.scan, one_of_three.low < alone.low, one_of_three.high > alone.high) == (None, True, True)
+    assert "nor which scan is right" in " ".join(measurement_lines(measured))
+
+
+def test_two_scans_that_fit_about_as_well_are_not_told_apart():
+    # With eyes at the middle level, both scans begin at the same spots.
+    measured = measure([reset_on_a_grid(5, "centre", 0.3, households=500)], eye_level=3)
+    showing = [scan for scan, found in measured.by_scan.items() if found.finding == "sway"]
+    assert (measured.scan, showing) == (None, ["centre", "eye"])

@@ -1,17 +1,18 @@
 """Plans on fixtures and under a cap on moves."""
 
 import itertools
+import random
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
-from invented_logs import category, dear_in_the_middle
+from invented_logs import category, dear_in_the_middle, on_planogram, planogram_rows, shoppers
 from shelflist.model import Options, Solution, evaluate
 from shelflist.model.fixture import levels_of
 from shelflist.planner import Assumptions, MovesGain, plan_category
-from shelflist.planner.moves import gain_by_moves
+from shelflist.planner.caps import gain_by_moves
 from shelflist.planner.rule_of_thumb import dearest_at_the_ends
 from shelflist.solver import solve
 
@@ -31,7 +32,7 @@ ASSUMED = Assumptions("0.1", "0.6")
 def test_the_rule_of_thumb_keeps_to_the_levels_and_the_cap(cap, left_share, wanted):
     problem = category(range(8), [], levels=2).shelf
     problem = problem if cap is None else problem.with_max_moves(cap)
-    shelf = dearest_at_the_ends(problem, Assumptions("0.1", left_share))
+    shelf = dearest_at_the_ends(problem, Decimal(left_share), problem.current_order)
     assert " / ".join(map(" ".join, levels_of(problem, shelf))) == wanted
 
 
@@ -45,7 +46,7 @@ def test_a_fixture_sells_the_till_and_each_cap_gains_what_the_best_such_shelf_do
     planned = plan_category(made, ASSUMED, max_moves=2, solve=recording)
     sold = {sales.product: sales.buyers for sales in evaluate(planned.problem).sales}
     assert sold == {f"p{number}": units for number, units in enumerate(made.sales.units)}
-    assert caps == [[2]] * 4 + [[1], [3], [2]]
+    assert caps == [[2]] * 5 + [[1], [3], [2]]
     best = Counter()
     for top, bottom in itertools.product(*map(itertools.permutations, made.shelf.current_levels)):
         priced = evaluate(planned.problem, top + bottom)
@@ -66,18 +67,64 @@ def test_more_moves_are_shown_only_where_they_earn_more():
     assert [(each.moves, each.gain) for each in gain_by_moves(found(3, 9), others)] == [(1, 4), (3, 9), (8, 10)]
 
 
-@pytest.mark.parametrize(("constraints", "moves"), [([], 2), ([{"kind": "order", "products": ["p0", "p4"]}], 0)])
-def test_a_search_cut_short_gives_way_to_the_rule_of_thumb_if_that_obeys(constraints, moves):
-    def cut_short(problem, options, **_):
-        today = evaluate(problem)
-        fields = {name: getattr(today, name) for name in ("shelf", "profit", "current_profit", "levels", "moves")}
-        return Solution(status="feasible", upper_bound=2 * today.profit, **fields)
+def test_every_search_starts_from_the_rule_of_thumb_or_better():
+    made = dear_in_the_middle(30, levels=2)
+    planned = plan_category(made, ASSUMED, Options(600, shelves_only=True, max_steps=1))
+    rule_of_thumb = dearest_at_the_ends(made.shelf, ASSUMED.left_share, made.shelf.current_order)
+    assert planned.solution.profit >= evaluate(planned.problem, rule_of_thumb).profit > planned.till.profit
 
-    made = dear_in_the_middle(levels=2, constraints=constraints)
-    planned = plan_category(made, ASSUMED, Options(2), max_moves=2, solve=cut_short)
-    solution, checked = planned.solution, evaluate(planned.problem, planned.solution.shelf)
-    assert (solution.profit, solution.levels, solution.moves) == (checked.profit, checked.levels, moves)
-    assert planned.held_out_gain.estimate == (planned.rule_of_thumb_gain.estimate if moves else 0)
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_rule_of_thumb_obeys_every_constraint_and_still_moves_products(seed):
+    rng = random.Random(seed)
+    constraints = [
+        {"kind": "block", "products": ["p0", "p1", "p2", "p3"]},
+        {"kind": "block", "products": ["p8", "p9", "p10", "p11", "p12", "p13"]},
+        {"kind": "position", "products": ["p6"], "min": 4, "max": 4},
+        {"kind": "order", "products": ["p5", "p15"]},
+        {"kind": "apart", "products": ["p4", "p14"]},
+        {"kind": "moves", "max": 3},
+    ]
+    problem = category(rng.sample(range(16), 16), [], levels=2, constraints=rng.sample(constraints, 3)).shelf
+    ruled = evaluate(problem, dearest_at_the_ends(problem, Decimal("0.6"), problem.current_order))
+    assert (ruled.broken_constraints, ruled.moves > 0) == ((), True)
+
+
+def test_the_rule_of_thumb_puts_the_dearest_block_at_the_busier_end():
+    blocks = [{"kind": "block", "products": pair} for pair in (["p0", "p1"], ["p2", "p3"], ["p4", "p5"])]
+    problem = category([1, 2, 8, 9, 5, 4], [], constraints=blocks).shelf
+    assert " ".join(dearest_at_the_ends(problem, Decimal("0.6"), problem.current_order)) == "p3 p2 p1 p0 p5 p4"
+
+
+@pytest.mark.parametrize("open_bays", [False, True])
+def test_products_stay_in_their_bays_unless_the_bays_are_open(open_bays):
+    rows = planogram_rows(random.Random(1), bays=(3, 2, 3))
+    planned = plan_category(on_planogram(rows), ASSUMED, Options(shelves_only=True), max_moves=6, open_bays=open_bays)
+    bay_of = {row["id"]: row["bay"] for row in rows}
+    bays = [list(map(bay_of.get, level)) for level in planned.solution.levels]
+    assert (bays == list(map(sorted, bays))) != open_bays
+
+
+def test_the_products_that_slide_are_counted_beside_those_that_are_lifted():
+    made = category([1, 1, 1, 5, 1], [{0: 5, 3: 5}] * 40 + [{1: 5, 3: 5}] * 40)
+    planned = plan_category(made, Assumptions("0.1", 1), max_moves=1)
+    assert (planned.solution.shelf, planned.to_dict()["slides"]) == (("p3", "p0", "p1", "p2", "p4"), 3)
+
+
+def test_a_mirror_image_that_earns_the_same_for_fewer_moves_is_preferred():
+    households, profits = shoppers(random.Random(3), 12, 300), random.Random(3).sample(range(1, 13), 12)
+    even, made = Assumptions("0.1", "0.5"), category(profits, households)
+    best = solve(made.problem(even)).shelf
+    for shelf in (best, best[::-1]):
+        nearly = (*shelf[1:6], shelf[0], *shelf[6:])
+
+        def the_far_one(problem, options, shelf=shelf, **_):
+            steps = replace(options, shelves_only=True, max_steps=1, start=options.start)
+            is_free = not problem.constraints and options.max_steps != 1
+            return solve(problem, replace(steps, start=shelf[::-1]) if is_free else steps)
+
+        today = replace(made, shelf=replace(made.shelf, current_shelf=nearly))
+        assert plan_category(today, even, solve=the_far_one).solution.moves == 1
 
 
 def test_a_capped_move_is_not_spent_on_a_product_that_never_sold():

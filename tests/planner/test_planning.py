@@ -11,13 +11,15 @@ from shelflist.model import Options, Solution, evaluate
 from shelflist.planner import Assumptions, Estimate, plan, plan_category
 from shelflist.planner.gains import Pricing, margin
 from shelflist.planner.households import Panel
+from shelflist.planner.layout import Layout, side_by_side
 from shelflist.solver import solve
 
 ASSUMED = Assumptions("0.1", "0.6")
 
 
 def true_gain(made, shelf, assumptions=ASSUMED):
-    return sum(Pricing(made.shelf, Panel.of(made.sales).households, made.sales.units).gains(shelf, assumptions))
+    pricing = Pricing(made.shelf.products, Layout.of(made.today), Panel.of(made.sales).households, made.sales.units)
+    return sum(pricing.gains(Layout.of(side_by_side(made.shelf, shelf)), assumptions))
 
 
 def test_the_gain_is_what_the_walkers_earn_more():
@@ -27,7 +29,7 @@ def test_the_gain_is_what_the_walkers_earn_more():
     assert (planned.solution.shelf, planned.verdict) == (("p1", "p0"), "gain")
     assert (planned.till.profit, planned.solution.current_profit) == (800, 800)
     assert planned.held_out_gain.estimate == planned.rule_of_thumb_gain.estimate == 48
-    assert float(planned.held_out_gain.high) == pytest.approx(48 + 1.664 * 1.2 * 40**0.5, abs=0.01)
+    assert float(planned.held_out_gain.high) == pytest.approx(48 + 1.664 * 1.2 * (2 * 40) ** 0.5, abs=0.01)
     what_ifs = [(float(each.sway), float(each.left_share), each.gain) for each in planned.what_ifs]
     assert what_ifs == [(0.05, 0.8, 24), (0.2, 0.8, 96), (0.1, 0.2, -48)]
 
@@ -63,10 +65,11 @@ def test_a_shelf_worse_than_its_folds_claims_only_its_own_gain():
     poor = ("p1", "p0", *(f"p{number}" for number in range(2, 8)))
 
     def cut_short(problem, options, **_):
-        return solve(problem, options) if options.engine == "auto" else Solution(status="feasible", shelf=poor)
+        is_a_fold = evaluate(problem).profit < evaluate(made.problem(ASSUMED)).profit
+        return solve(problem, options) if is_a_fold else Solution(status="feasible", shelf=poor)
 
     made = dear_in_the_middle()
-    planned = plan_category(made, ASSUMED, Options(engine="pysat"), solve=cut_short)
+    planned = plan_category(made, ASSUMED, solve=cut_short)
     assert float(planned.held_out_gain.estimate) == pytest.approx(true_gain(made, poor))
 
 
@@ -79,7 +82,7 @@ def test_folds_obey_the_rules_and_rules_that_cost_show_a_loss():
 
     made = category([3, 1], [{0: 5, 1: 5}] * 40, constraints=[{"kind": "order", "products": ["p1", "p0"]}])
     planned = plan_category(made, ASSUMED, solve=recording)
-    assert asked[:4] + asked[-1:] == [made.shelf.constraints] * 5
+    assert asked[:6] + asked[-1:] == [made.shelf.constraints] * 7
     assert (planned.verdict, planned.held_out_gain.estimate) == ("loss", -16)
 
 
@@ -108,7 +111,7 @@ def test_searches_share_the_time_limit():
 
     plan_category(dear_in_the_middle(), ASSUMED, Options(1000), solve=recording)
     # These searches end at once, so each inherits the time of those before it.
-    assert limits == pytest.approx([85, 113, 170, 340, 49, 65, 97, 194, 970], rel=0.02)
+    assert limits == pytest.approx([130, 162, 217, 325, 650, 212, 283, 425, 850, 970], rel=0.02)
 
 
 def test_without_a_current_shelf_the_gain_is_over_the_average_order():
@@ -161,15 +164,11 @@ def test_a_sampled_log_claims_the_gain_of_the_whole(monkeypatch):
 
 @pytest.mark.parametrize(("gains", "t"), [([2.0], 2.920), ([1.0] * 5, 1.812), ([1e200] * 10_000, 1.645)])
 def test_few_households_widen_the_range_as_students_t_does(gains, t):
-    assert margin(gains) == pytest.approx(t * gains[0] * len(gains) ** 0.5, rel=0.015)
+    assert margin(gains) == pytest.approx(t * gains[0] * (2 * len(gains)) ** 0.5, rel=0.015)
 
 
 def test_one_call_goes_from_the_tables_to_the_plan():
-    def first_shelf(problem, options, **_):
-        found = threading.Event()
-        return solve(problem, options, on_progress=lambda _: found.set(), stop=found)
-
-    heard, options = [], Options(600)
+    heard, options = [], Options(600, shelves_only=True, max_steps=500)
     tables = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
     planned = plan(
         *tables,
@@ -177,7 +176,6 @@ def test_one_call_goes_from_the_tables_to_the_plan():
         block_by="brand",
         max_moves=6,
         options=options,
-        solve=first_shelf,
         on_progress=heard.append,
     )
     assert isinstance(planned.held_out_gain, Estimate)
@@ -185,3 +183,45 @@ def test_one_call_goes_from_the_tables_to_the_plan():
     assert (len(planned.problem.constraints), planned.assumptions.sway) == (6, Decimal("0.1"))
     assert len(planned.solution.levels) == 3
     assert [progress.folds_done for progress in heard[:5]] == [0, 1, 2, 3, 4]
+
+
+def test_the_claim_does_not_depend_on_what_the_last_search_finds():
+    def lucky(problem, options, **settings):
+        return solve(problem, options if options.shelves_only else Options(20), **settings)
+
+    def unlucky(problem, options, **settings):
+        return solve(problem, replace(options, shelves_only=True, max_steps=min(5, options.max_steps)), **settings)
+
+    def last_only(last):
+        return lambda problem, options, **settings: (solve if options.shelves_only else last)(problem, options)
+
+    made, options = dear_in_the_middle(14), Options(600, max_steps=5)
+    first, second = (plan_category(made, ASSUMED, options, solve=last_only(last)) for last in (lucky, unlucky))
+    assert first.solution.profit > second.solution.profit
+    assert (first.held_out_gain, first.time_limit_needed) == (second.held_out_gain, None)
+
+
+def test_a_search_that_the_clock_cuts_short_is_owned_up_to_with_a_limit_that_would_do():
+    def slow(problem, options, **_):
+        return replace(solve(problem, options), cut_short=True, steps=1)
+
+    planned = plan_category(dear_in_the_middle(), ASSUMED, Options(20, shelves_only=True, max_steps=50), solve=slow)
+    assert planned.time_limit_needed >= 30
+    assert planned.to_dict()["time_limit_needed"] == planned.time_limit_needed
+
+
+def test_a_named_engine_that_finds_nothing_leaves_the_plan_its_shelf():
+    def without_room(problem, options, **_):
+        return solve(problem, options) if options.engine == "auto" else Solution(status="unknown", explanation="full")
+
+    planned = plan_category(dear_in_the_middle(), ASSUMED, Options(engine="z3"), solve=without_room)
+    assert (planned.verdict, planned.solution.explanation) == ("gain", "full")
+
+
+def test_a_gain_that_rests_on_one_mistyped_profit_names_that_product():
+    households, profits = shoppers(random.Random(0), 12, 300), [1 + number % 6 / 10 for number in range(12)]
+    sound, mistyped = (category([*profits[:6], profit, *profits[7:]], households) for profit in (1, 100))
+    options = Options(shelves_only=True)
+    assert plan_category(sound, ASSUMED, options).leading_product is None
+    leading = plan_category(mistyped, ASSUMED, options).leading_product
+    assert (leading.product, leading.share > Decimal("0.95")) == ("p6", True)

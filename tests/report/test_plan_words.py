@@ -10,9 +10,9 @@ from invented_logs import category
 from shelflist.cli.display import Display
 from shelflist.cli.plan_display import PlanDisplay
 from shelflist.model import evaluate
-from shelflist.planner import Assumptions, Estimate, plan_category
+from shelflist.planner import Assumptions, Estimate, LeadingProduct, plan_category
+from shelflist.report.gain_words import RANGE_COVERS
 from shelflist.report.page import plan_page
-from shelflist.report.plan_words import RANGE_COVERS
 from shelflist.solver import decide
 
 
@@ -64,12 +64,37 @@ def test_a_gain_comes_with_the_limits_of_its_test(says):
     assert says(replace(plan, fully_tested=False), "only some of them")
 
 
-def test_a_plan_behind_a_rule_of_thumb_that_obeys_says_so(says):
+def test_a_plan_behind_the_rule_of_thumb_says_so(says):
     ahead, phrase = Estimate.of(60, 50, 70), "did not beat the rule of thumb"
-    ruled = planned(constraints=[{"kind": "order", "products": ["p1", "p0"]}])
     assert says(replace(planned(max_moves=1), rule_of_thumb_gain=ahead), phrase)
     assert not says(planned(), phrase)
-    assert not says(replace(ruled, rule_of_thumb_gain=ahead), phrase)
+
+
+def test_a_loss_in_the_test_is_advice_to_keep_todays_shelf(says):
+    pinned = planned(constraints=[{"kind": "order", "products": ["p1", "p0"]}])
+    lost = replace(planned(max_moves=1), held_out_gain=Estimate.of(-20, -30, -10))
+    assert (lost.advice, says(lost, "Keep today"), says(lost, "Lift 1 of"), says(lost, "obeying")) == (
+        ("keep", True, False, False)
+    )
+    forced = replace(pinned, held_out_gain=lost.held_out_gain)
+    assert (forced.advice, says(forced, "Lift 1 of"), says(forced, "obeying them costs")) == ("reset", True, True)
+
+
+def test_a_held_out_gain_above_the_proven_best_is_explained(says):
+    plan, phrase = planned(), "is below the held-out gain, because"
+    assert not says(plan, phrase)
+    assert says(replace(plan, held_out_gain=Estimate.of(60, 50, 70)), phrase)
+
+
+def test_each_reason_for_doubt_gets_a_plain_warning(says):
+    plan = replace(planned(), by_scan={"ends": Decimal(48), "centre": Decimal(1), "eye": Decimal(0)})
+    doubts = {
+        "loses money if shoppers look from eye level": {"by_scan": plan.by_scan | {"eye": Decimal(-3)}},
+        "rests mostly (80%) on p1": {"leading_product": LeadingProduct("p1", Decimal("0.8"))},
+        "--time-limit 45": {"time_limit_needed": 45},
+    }
+    for phrase, fields in doubts.items():
+        assert (says(plan, phrase), says(replace(plan, **fields), phrase)) == (False, True)
 
 
 def test_an_engines_obstacle_is_shown_for_each_store_too(says, capsys):

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import click
 
 from shelflist.cli.options import Command
-from shelflist.model import InvalidInput, Violation
 
 if TYPE_CHECKING:
     from shelflist.planner import Assumptions
@@ -22,7 +21,12 @@ def category_options(command: Command) -> Command:
     """Passes the command `store`, `left_share`, `block_by` and `name`."""
     for option in (
         click.option("--name", help="The name that heads the report.  [default: the output's name]"),
-        click.option("--block-by", multiple=True, metavar="COLUMN", help="Keep each group together, as each brand."),
+        click.option(
+            "--block-by",
+            multiple=True,
+            metavar="COLUMN",
+            help="Keep each group together, as each brand.",
+        ),
         left_share_option,
         click.option("--store", metavar="ID", help="Use only this store's purchases."),
     ):
@@ -31,9 +35,8 @@ def category_options(command: Command) -> Command:
 
 
 def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
-    from shelflist.planner import Assumptions  # The other commands start sooner without the planner.
+    from shelflist.cli.plan_options import fields_as_flags  # An import without a sway need not load the planner.
+    from shelflist.planner import Assumptions
 
-    try:
+    with fields_as_flags():
         return Assumptions(sway, left_share)
-    except InvalidInput as error:
-        raise InvalidInput(Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations) from None

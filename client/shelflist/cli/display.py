@@ -10,6 +10,7 @@ from rich.text import Text
 from shelflist.cli.plain_text import harmless
 from shelflist.model import Classification, Decision, Evaluation, Problem, Solution
 from shelflist.model.phrases import Phrases, listed
+from shelflist.model.planogram import Planogram
 from shelflist.report import words
 from shelflist.report.moves import HOW_TO_MOVE, Move, level_name
 from shelflist.report.rows import shelf_rows
@@ -82,30 +83,36 @@ class Display:
             gain = words.gain(evaluation.gain, evaluation.current_profit, figures)
             self._line(f"Gain {gain} over the current shelf's {figures.money(evaluation.current_profit)}")
 
-    def _table(self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers") -> None:
+    def _table(
+        self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers", bays: Planogram | None = None
+    ) -> None:
         problem = self._problem
         compared, on_levels = problem.current_order not in (None, evaluation.shelf), bool(problem.current_levels)
         branded = any(product.brand for product in problem.products)
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        standing = *["Level"] * on_levels, "Place", *["Was"] * compared
-        for name in [*standing, "Product", *["Brand"] * branded, sold, "Profit"]:
+        shown = {"Level": on_levels, "Was": compared, "Brand": branded}
+        headers = [
+            name for name in ("Level", "Place", "Was", "Product", "Brand", sold, "Profit") if shown.get(name, True)
+        ]
+        for name in headers:
             table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
-        for row in (rows := shelf_rows(problem, evaluation)):
+        for row in (rows := shelf_rows(problem, evaluation, bays)):
             product = row.product
             if row.place == 1 and row.level > 1:
                 table.add_row()
-            label = Text.assemble(
-                harmless(product.name or product.id), (f" {harmless(product.id)}" * bool(product.name), "dim")
-            )
-            table.add_row(
-                *[str(row.level)] * on_levels,
-                str(row.place),
-                *[str(row.current_place)] * compared,
-                label,
-                *[Text(harmless(product.brand or ""))] * branded,
-                figures.units(row.sales.buyers),
-                figures.money(row.sales.profit),
-            )
+            label = Text(harmless(product.name or product.id))
+            if product.name:
+                label.append(f" {harmless(product.id)}", "dim")
+            cells: dict[str, str | Text] = {
+                "Level": str(row.level),
+                "Place": str(row.place),
+                "Was": str(row.current_place),
+                "Product": label,
+                "Brand": Text(harmless(product.brand or "")),
+                sold: figures.units(row.sales.buyers),
+                "Profit": figures.money(row.sales.profit),
+            }
+            table.add_row(*map(cells.__getitem__, headers))
         if problem.name:
             self._line(problem.name, "bold")
         self._console.print(table)
@@ -118,7 +125,7 @@ class Display:
         elif moves:
             self._line(f"The moves, in order. {HOW_TO_MOVE}", "dim")
             for move in moves:
-                level = f"{level_name(move.level, self._problem)}: " * bool(self._problem.current_levels)
+                level = f"{level_name(move.level, self._problem)}: " if self._problem.current_levels else ""
                 self._line(f"{move.number:2}. {level}{move.sentence()}")
         if moves:
             self._line("")

@@ -4,9 +4,12 @@ import json
 
 import click
 
+from shelflist import planner
 from shelflist.cli.category_options import checked_assumptions, left_share_option
+from shelflist.cli.plan_options import eye_level_option, fields_as_flags
 from shelflist.cli.table_options import Dialect, dialect_options
 from shelflist.model.bulk import collection_paused
+from shelflist.report.measure_words import measurement_lines
 
 Tables = tuple[str, str]
 
@@ -30,6 +33,7 @@ Tables = tuple[str, str]
 )
 @click.option("--store", "stores", multiple=True, metavar="ID", help="Use only this store: once, or once a reset.")
 @left_share_option
+@eye_level_option
 @dialect_options
 @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
 def measure(
@@ -37,13 +41,11 @@ def measure(
     after: tuple[Tables, ...],
     stores: tuple[str, ...],
     left_share: str,
+    eye_level: int | None,
     dialect: Dialect,
     as_json: bool,
 ) -> None:
-    """Estimate the sway from the sales before and after a reset."""
-    from shelflist import planner  # The other commands start sooner without these.
-    from shelflist.report.measure_words import measurement_lines
-
+    """Estimate the sway and the scan from the sales before and after a reset."""
     checked_assumptions("0", left_share)
     if len(before) != len(after):
         raise click.UsageError(f"give an --after for each --before, not {len(after)} for {len(before)}")
@@ -55,5 +57,6 @@ def measure(
             planner.Reset(*(planner.read_category(*tables, store=store, reading=reading) for tables in (old, new)))
             for old, new, store in zip(before, after, store_of_each, strict=True)
         ]
-    measured = planner.measure(resets, left_share=left_share)
+    with fields_as_flags():
+        measured = planner.measure(resets, left_share=left_share, eye_level=eye_level)
     print(json.dumps(measured.to_dict()) if as_json else "\n".join(measurement_lines(measured)))

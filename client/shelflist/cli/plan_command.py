@@ -1,32 +1,32 @@
-"""`shelflist plan`. The planner, the report and rich are imported late, so that the other commands start sooner."""
+"""`shelflist plan`. The report and rich are imported late, so that a plan for a program starts sooner."""
 
 import gc
 import json
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 import click
 
-from shelflist.cli.category_options import category_options, checked_assumptions, products_option
+from shelflist import planner
+from shelflist.cli.category_options import category_options, products_option
 from shelflist.cli.exits import Exit
 from shelflist.cli.import_command import batch_lines
 from shelflist.cli.interrupts import stop_on_interrupt
-from shelflist.cli.options import OUTPUT_FILE, Connection, capped, max_moves_option, query_options
+from shelflist.cli.options import OUTPUT_FILE, Connection, query_options
 from shelflist.cli.plain_text import harmless, say, write_output
+from shelflist.cli.plan_options import plan_options
 from shelflist.cli.progress import Update, live_line, standing
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
 from shelflist.files import problem_json
 from shelflist.files.disk import check_writable
-from shelflist.model import InvalidInput, Options, evaluate
+from shelflist.model import Options
 from shelflist.model.bulk import collection_paused
-from shelflist.report.words import plural
-
-if TYPE_CHECKING:
-    from shelflist.planner import Category, Plan, Progress
+from shelflist.planner import Assumptions, Category, Limits, Plan, Progress
+from shelflist.report.plan_words import PlanWords
 
 _EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
 
@@ -41,7 +41,7 @@ class _Pictures:
         suffix = "".join(letter if letter.isalnum() else quote(letter, safe=" ") for letter in store)
         return _Pictures(*(path and path.with_stem(f"{path.stem}-{suffix}") for path in astuple(self)))
 
-    def write(self, plan: "Plan") -> None:
+    def write(self, plan: Plan) -> None:
         if plan.solution.shelf is None:
             if self.page or self.table:
                 say("There is no shelf, so no report was written.")
@@ -52,19 +52,18 @@ class _Pictures:
             write_output(self.page, [plan_page(plan)])
             say(f"Wrote {self.page}")
         if self.table:
-            from shelflist.report.spreadsheet import shelf_csv
+            from shelflist.report.spreadsheet import plan_csv
 
-            write_output(self.table, [shelf_csv(plan.problem, evaluate(plan.problem, plan.solution.shelf))])
+            write_output(self.table, [plan_csv(plan)])
             say(f"Wrote {self.table}")
 
 
 @click.command()
 @products_option
 @purchases_option(required=True)
-@click.option("--sway", default="0.1", metavar="SHARE", help="The share of purchases that the order can change.")
-@max_moves_option
+@plan_options
 @click.option("--report", "page", type=OUTPUT_FILE, help="Write the plan as a web page.")
-@click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf and the moves for a spreadsheet.")
+@click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf and the steps for a spreadsheet.")
 @click.option("--output", type=OUTPUT_FILE, help="Save the problem, for `solve` and the other commands.")
 @click.option("--per-store", is_flag=True, help="Make a plan for each store, each with the whole time limit.")
 @category_options
@@ -73,14 +72,13 @@ class _Pictures:
 def plan(
     products: str,
     purchases: tuple[str, ...],
-    sway: str,
-    max_moves: int | None,
+    assumptions: Assumptions,
+    limits: Limits,
     page: Path | None,
     table: Path | None,
     output: Path | None,
     per_store: bool,
     store: str | None,
-    left_share: str,
     block_by: tuple[str, ...],
     name: str | None,
     dialect: Dialect,
@@ -89,9 +87,7 @@ def plan(
     connection: Connection,
 ) -> Exit:
     """Plan a shelf from a product list and a purchase log."""
-    from shelflist import planner
-
-    assumptions, pictures = checked_assumptions(sway, left_share), _Pictures(page, table)
+    pictures = _Pictures(page, table)
     if per_store and store is not None:
         raise click.UsageError("--store and --per-store exclude each other")
     if "-" in map(str, (page, table, output)):
@@ -107,14 +103,12 @@ def plan(
         else:
             categories = [planner.read_category(products, purchases, store=store, **common)]
         gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
-    if max_moves is not None and any(category.shelf.current_order is None for category in categories):
-        raise InvalidInput.at("--max-moves", f"moves count from today's shelf, so {products} needs a position column")
     if per_store:
         each_store = [path for each in categories for path in astuple(pictures.of_store(each.sales.store))]
         for path in each_store:
             _check_outputs([path], [products, *purchases, output])
     if output is not None:
-        problems = ((each.sales.store, capped(each.problem(assumptions), max_moves)) for each in categories)
+        problems = ((each.sales.store, planner.plan_problem(each, assumptions, limits)) for each in categories)
         write_output(output, batch_lines(problems) if per_store else problem_json(next(problems)[1]))
         say(f"Wrote {output}")
 
@@ -125,7 +119,7 @@ def plan(
             with live_line(f"{label}Modelling the shoppers") as update:
                 watch = _watcher(update, label) if update else None
                 made = planner.plan_category(
-                    category, assumptions, options, max_moves=max_moves, solve=solve, on_progress=watch, stop=stop
+                    category, assumptions, options, **asdict(limits), solve=solve, on_progress=watch, stop=stop
                 )
             _show(made, category.sales.store if per_store else None, as_json)
             (pictures.of_store(category.sales.store) if per_store else pictures).write(made)
@@ -139,7 +133,7 @@ def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[str | Path |
             check_writable(output, [*inputs, *outputs[:index]])
 
 
-def _until_stopped(categories: Sequence["Category"], stop: threading.Event) -> Iterator["Category"]:
+def _until_stopped(categories: Sequence[Category], stop: threading.Event) -> Iterator[Category]:
     for done, category in enumerate(categories):
         if stop.is_set():
             say(f"Stopped after {done:,} of {len(categories):,} plans.")
@@ -147,22 +141,24 @@ def _until_stopped(categories: Sequence["Category"], stop: threading.Event) -> I
         yield category
 
 
-def _watcher(update: Update, label: str) -> Callable[["Progress"], None]:
-    def watch(progress: "Progress") -> None:
+def _watcher(update: Update, label: str) -> Callable[[Progress], None]:
+    def watch(progress: Progress) -> None:
         if progress.folds_done < progress.folds:
             text = f"Testing on held-out households, {progress.folds_done + 1} of {progress.folds}"
             update(label + text, progress.folds_done / progress.folds)
         elif progress.cap is not None:
-            update(f"{label}Trying at most {plural(progress.cap, 'move')}", None)
+            update(f"{label}Trying a cap of {progress.cap}", None)
         else:
             update(label + (standing(progress.best) if progress.best else "Searching"), None)
 
     return watch
 
 
-def _show(plan: "Plan", store: str | None, as_json: bool) -> None:
+def _show(plan: Plan, store: str | None, as_json: bool) -> None:
     if as_json:
         print(json.dumps(({} if store is None else {"id": store}) | plan.to_dict()), flush=True)
+        for warning in PlanWords(plan).gain.warnings():
+            say(f"warning: {warning.replace('`', '')}")
         return
     from shelflist.cli.plan_display import PlanDisplay
 

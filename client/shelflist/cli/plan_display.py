@@ -1,6 +1,7 @@
 """A plan for a person at a terminal. The headline comes last, where the eye is when the command ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from rich.table import Table
 from rich.text import Text
@@ -10,11 +11,19 @@ from shelflist.cli.plain_text import harmless
 from shelflist.model import evaluate
 from shelflist.planner import Plan
 from shelflist.report import words
-from shelflist.report.plan_words import RANGE_COVERS, PlanWords
+from shelflist.report.plan_words import PlanWords
+from shelflist.report.swaps import HOW_TO_SWAP, swaps_of
 
 _WIDEST = 110
 _LONGEST_BAR = 24
+_MOST_STEPS_LISTED = 24
 _STYLES = {"gain": "bold green", "loss": "bold red", "unclear": "bold yellow"}
+
+
+class _Fact(NamedTuple):
+    label: str
+    lines: Sequence[str]
+    style: str = ""
 
 
 class PlanDisplay(Display):
@@ -23,64 +32,99 @@ class PlanDisplay(Display):
         self._plan, self._words = plan, PlanWords(plan)
 
     def whole(self) -> None:
-        plan, said = self._plan, self._words
+        plan, gain, work, basis = self._plan, self._words.gain, self._words.work, self._words.basis
         if plan.solution.shelf is None:
             self._without_shelf()
             return
-        self._table(evaluate(plan.problem, plan.solution.shelf), words.USUAL, sold="Units")
+        if plan.verdict == "loss" and not work.is_advised:
+            self._line(plan.problem.name or "", "bold")
+        elif plan.limits.swap:
+            self._swaps()
+        else:
+            self._table(evaluate(plan.problem, plan.solution.shelf), words.USUAL, "Units", plan.planogram)
         self._facts(
-            ("Measured", " ".join(said.measured()), "dim"),
-            ("Assumed", " ".join(said.assumed()).replace("`", ""), "dim"),
-            ("Search", said.search(), "dim"),
-            ("", "", ""),
-            ("Till", said.till(), ""),
-            ("Held-out gain", said.headline(), _STYLES.get(plan.verdict, "bold")),
-            ("", said.reason(), ""),
-            *[("", RANGE_COVERS, "")] * said.has_range,
-            *[("Rule of thumb", said.rule_of_thumb(), "")] * said.has_figures,
-            *[("", said.behind_rule_of_thumb(), "yellow")] * bool(said.behind_rule_of_thumb()),
-            *(("What if" * (not row), f"{case}: {gain}", "") for row, (case, gain) in enumerate(said.what_ifs())),
-            ("Moves", " ".join(filter(None, [said.moves(), said.broken_today(), said.other_moves()])), ""),
-            *(("", bar, "") for bar in self._chart()),
-            *[("Next", said.advice().replace("`", ""), "")] * bool(said.advice()),
+            _Fact("Measured", [" ".join(basis.measured())], "dim"),
+            _Fact("Assumed", [" ".join(basis.assumed())], "dim"),
+            _Fact("Search", [basis.search()], "dim"),
+            _Fact("", [" "]),
+            _Fact("Till", [basis.till()]),
+            self._headline(),
+            _Fact("", [gain.reason(), gain.range_covers if gain.has_range else ""]),
+            _Fact("Rule of thumb", [gain.rule_of_thumb() if gain.has_figures else ""]),
+            _Fact("", [gain.behind_rule_of_thumb()], "yellow"),
+            _Fact("Other scans", [f"{case}: {figure}" for case, figure in gain.other_scans()]),
+            _Fact("What if", [f"{case}: {figure}" for case, figure in gain.what_ifs()]),
+            _Fact(f"{work.unit.capitalize()}s", [work.summary(), *self._chart()]),
+            _Fact("Warning", gain.warnings(), "yellow"),
+            _Fact("Next", [work.advice()]),
         )
-
-    def _chart(self) -> Iterator[str]:
-        shares = self._words.moves_shares()
-        for moves, percent, is_the_plan in shares:
-            bar = "#" * round(_LONGEST_BAR * percent / max(each.percent for each in shares))
-            yield f"{moves:4} {bar:{_LONGEST_BAR}} {percent:3}%{'  this plan' * is_the_plan}"
 
     def summary(self) -> None:
         solution = self._plan.solution
         self._line(self._plan.problem.name or "", "bold")
         if solution.shelf is None:
             self._without_shelf()
-        else:
-            style = _STYLES.get(self._plan.verdict, "bold")
-            self._facts(("Till", self._words.till(), ""), ("Held-out gain", self._words.headline(), style))
-            if solution.explanation:
-                self._facts(("Search", f"{solution.explanation}.", "yellow"))
+            return
+        self._facts(
+            _Fact("Till", [self._words.basis.till()]),
+            self._headline(),
+            _Fact("Search", [f"{solution.explanation}." if solution.explanation else ""], "yellow"),
+            _Fact("Warning", self._words.gain.warnings(), "yellow"),
+        )
+
+    def _headline(self) -> _Fact:
+        return _Fact("Held-out gain", [self._words.gain.headline()], _STYLES.get(self._plan.verdict, "bold"))
+
+    def _swaps(self) -> None:
+        swaps = swaps_of(self._plan)
+        if self._plan.problem.name:
+            self._line(self._plan.problem.name, "bold")
+        if len(swaps) > _MOST_STEPS_LISTED:
+            self._line(f"--report and --csv list the {len(swaps):,} steps in order.", "dim")
+        elif swaps:
+            self._line(f"The steps, in order. {HOW_TO_SWAP}", "dim")
+            for swap in swaps:
+                self._line(f"{swap.number:2}. {swap.sentence()}")
+        self._line("")
+
+    def _chart(self) -> Iterator[str]:
+        bars = self._words.work.bars()
+        for handled, percent, is_the_plan in bars:
+            bar = "#" * round(_LONGEST_BAR * percent / max(each.percent for each in bars))
+            yield f"{handled:4} {bar:{_LONGEST_BAR}} {percent:3}%{'  this plan' if is_the_plan else ''}"
 
     def _without_shelf(self) -> None:
         """A planner has no problem file, so a conflict's indexes would tell her nothing."""
-        solution, rules = self._plan.solution, self._plan.problem.constraints
+        plan, solution = self._plan, self._plan.solution
         if solution.status != "infeasible":
             self.solution(solution, None)
             return
-        self._no_shelf_obeys(solution)
-        if any(rules[index].kind == "moves" for index in solution.conflict or ()):
-            self._line("Raise --max-moves, or leave it out.")
+        conflict = solution.conflict or ()
+        kinds = {plan.problem.constraints[index].kind for index in conflict}
+        if plan.limits.swap:
+            # Its places count along the scan, which would mean nothing to her either.
+            self._line("No shelf obeys the rules: no swaps that fit bring the pins to their places.", "bold red")
+        else:
+            self._no_shelf_obeys(solution)
+        for cap in kinds & {"moves", "changes"}:
+            self._line(f"Raise --max-{cap}, or leave it out.")
+        if not plan.limits.swap and not set(conflict) <= set(words.chosen_constraints(plan.problem, plan.planogram)):
+            self._line("Each product stays in its bay. Pass --open-bays if the shelves run on across them, or --swap.")
 
-    def _facts(self, *facts: tuple[str, str, str]) -> None:
-        """Each is a label, a text and the text's style. Only a terminal gets them wrapped."""
+    def _facts(self, *facts: _Fact) -> None:
+        """Prints each label beside its lines, unless they are empty. Only a terminal gets them wrapped."""
+        rows = [
+            (fact.label if number == 0 else "", line.replace("`", ""), fact.style)
+            for fact in facts
+            for number, line in enumerate(filter(None, fact.lines))
+        ]
         if not self._console.is_terminal:
-            for label, text, _ in facts:
+            for label, text, _ in rows:
                 self._line(f"{label:13}  {text}".rstrip())
             return
         table = Table.grid(padding=(0, 2))
         table.add_column(style="bold", no_wrap=True)
         table.add_column(overflow="fold")
-        for label, text, style in facts:
+        for label, text, style in rows:
             table.add_row(label, Text(harmless(text), style))
         self._console.print(table, width=min(self._console.width, _WIDEST))

@@ -1,27 +1,51 @@
-"""From a purchase log to a plan that a store can believe, and from a reset back to the sway."""
+"""The planner: from a category's sales to a plan that a store can believe, and from a reset back to the sway.
 
+Start reading at `planning.plan_category`. It takes values, and only `reading` opens files. `swapping` and `sliding`
+turn a planogram into a problem for the solver, `scans` says in which order shoppers meet its spots, `buyers` makes
+its buyers, and `held_out` tests the gain. `measuring` works back from a reset to the sway and the scan.
+"""
+
+from shelflist.model.planogram import Planogram, Spot
 from shelflist.planner.assumptions import Assumptions
+from shelflist.planner.caps import ChangesGain, MovesGain
+from shelflist.planner.category import Category
+from shelflist.planner.editing import edited_plan
 from shelflist.planner.gains import Estimate
 from shelflist.planner.held_out import WhatIf
-from shelflist.planner.measuring import Measurement, Reset, measure
-from shelflist.planner.moves import MovesGain
-from shelflist.planner.planning import Category, Progress, plan, plan_category, read_category, read_stores
+from shelflist.planner.leading import LeadingProduct
+from shelflist.planner.limits import Limits
+from shelflist.planner.measuring import Measurement, Reset, ScanMeasurement, measure
+from shelflist.planner.planning import Progress, plan_category, plan_problem
+from shelflist.planner.reading import category_of, plan, read_category, read_stores
 from shelflist.planner.results import Plan, Till
+from shelflist.planner.rows import category_from_rows
+from shelflist.planner.spots import PlannedSpot
 
 __all__ = [
     "Assumptions",
     "Category",
+    "ChangesGain",
     "Estimate",
+    "LeadingProduct",
+    "Limits",
     "Measurement",
     "MovesGain",
     "Plan",
+    "PlannedSpot",
+    "Planogram",
     "Progress",
     "Reset",
+    "ScanMeasurement",
+    "Spot",
     "Till",
     "WhatIf",
+    "category_from_rows",
+    "category_of",
+    "edited_plan",
     "measure",
     "plan",
     "plan_category",
+    "plan_problem",
     "read_category",
     "read_stores",
 ]

@@ -1,10 +1,12 @@
-"""The two numbers that one shelf's log cannot tell."""
+"""What a plan assumes of shoppers, because one shelf's log cannot tell it."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 
 from shelflist.model import InvalidInput
+from shelflist.model.errors import shown, unknown_name
 from shelflist.model.money import Number, parse_amount
+from shelflist.planner.scans import DEFAULT_SCAN, SCANS
 
 DEFAULT_SWAY = "0.1"
 """A judgement: with it, plans claim the few percent that field experiments measure."""
@@ -15,10 +17,34 @@ class Assumptions:
     sway: Decimal
     """The share of households' purchases that the order of the shelf can change."""
     left_share: Decimal
-    """The share of shoppers who enter from the left."""
+    """The share of shoppers who enter from the left. Only the scan `ends` has two entrances."""
+    scan: str
+    """The name of the order in which shoppers meet the spots."""
+    eye_level: int | None
+    """The level that the scan `eye` starts on, from 1 at the top. None is a third of the way down."""
 
-    def __init__(self, sway: Number = DEFAULT_SWAY, left_share: Number = "0.5") -> None:
-        vars(self).update(sway=_share("sway", sway, DEFAULT_SWAY), left_share=_share("left_share", left_share, "0.6"))
+    def __init__(
+        self,
+        sway: Number = DEFAULT_SWAY,
+        left_share: Number = "0.5",
+        scan: str = DEFAULT_SCAN,
+        eye_level: int | None = None,
+    ) -> None:
+        if not isinstance(scan, str) or scan not in SCANS:
+            raise InvalidInput.at("scan", unknown_name("scan", scan, SCANS))
+        if eye_level is not None and (type(eye_level) is not int or eye_level < 1):
+            raise InvalidInput.at("eye_level", f"expected a level from 1 at the top, got {shown(eye_level)}")
+        vars(self).update(
+            sway=_share("sway", sway, DEFAULT_SWAY),
+            left_share=_share("left_share", left_share, "0.6"),
+            scan=scan,
+            eye_level=eye_level,
+        )
+
+    @property
+    def entrances(self) -> tuple[Decimal, ...]:
+        """The share of shoppers who follow the scan forwards and, if it has two entrances, backwards."""
+        return (self.left_share, 1 - self.left_share) if SCANS[self.scan].both_ways else (Decimal(1),)
 
 
 def _share(name: str, value: Number, example: str) -> Decimal:

@@ -1,11 +1,11 @@
 """Buyers whose current shelf sells exactly what the till recorded.
 
-The sway's share of each layer walks the shelf, as a satisficer from each side. What those walkers leave of a product's
-units goes to rational buyers of it, who take it wherever it stands. Where the walkers alone would take more of a
-product than it sold, they are scaled down. Without a current shelf, the average of all orders stands in for it.
+The sway's share of each layer walks the shelf, as a satisficer from each entrance. What those walkers leave of a
+product's units goes to rational buyers of it, who take it wherever it stands. Where the walkers alone would take more
+of a product than it sold, they are scaled down. Without a current shelf, the average of all orders stands in for it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -15,31 +15,28 @@ from shelflist.model.parts import Side
 from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.households import Household, Layer
 from shelflist.planner.smoothing import DRAWN_SHARE, smoothed_layers
-from shelflist.planner.walking import current_places, first_met
+from shelflist.planner.walking import Walk, first_met, walks_on, walks_past
 
 _SIDES: tuple[Side, Side] = "left", "right"
-_ONE = 10**PLACES
+ONE: int = 10**PLACES
 """Weights are counted in millionths, the finest that a problem keeps, so nothing is rounded after the till is met."""
+
+Weights = list[list[int]]
+"""For each entrance, how much of each layer walks in there, in millionths of a purchase."""
 
 
 class Walkers:
-    """Layers, and what they take on the current shelf."""
+    """The layers that walk the shelf, and what they take on it today."""
 
-    def __init__(self, problem: Problem, layers: Sequence[Layer], units: Sequence[Decimal]) -> None:
+    def __init__(self, layers: Sequence[Layer], units: Sequence[Decimal], today: Sequence[Walk]) -> None:
         self.layers = layers
         self.sold = [to_integer(parse_amount(sold)[0], PLACES) for sold in units]
-        places = current_places(problem)
-        self.taken: list[tuple[tuple[int, ...], tuple[int, ...]]] = (
-            [(products, products) for products, _ in layers]
-            if places is None
-            else [((left,), (right,)) for left, right in first_met(layers, places)]
-        )
-        """For each layer and side, the products that share its purchases equally today."""
+        self.taken = [first_met(layers, walk) for walk in today]
 
-    def weights(self, assumptions: Assumptions) -> list[tuple[int, int]]:
-        """How much of each layer walks from the left and from the right, in millionths."""
-        walking, left_share = _ONE * float(assumptions.sway), float(assumptions.left_share)
-        wanted = [(round(walking * left_share * w), round(walking * (1 - left_share) * w)) for _, w in self.layers]
+    def weights(self, assumptions: Assumptions) -> Weights:
+        walking = ONE * float(assumptions.sway)
+        shares = [walking * float(share) for share in assumptions.entrances]
+        wanted = [[round(share * layer.weight) for layer in self.layers] for share in shares]
         demand = self.sales(wanted)
         overdrawn = {product for product, sold in enumerate(self.sold) if demand[product] > sold}
 
@@ -48,16 +45,13 @@ class Walkers:
                 weight = min(weight * self.sold[p] // demand[p] for p in overdrawn.intersection(taken))
             return weight - weight % len(taken)
 
-        return [
-            (scaled(left, from_left), scaled(right, from_right))
-            for (left, right), (from_left, from_right) in zip(wanted, self.taken, strict=True)
-        ]
+        return [list(map(scaled, weights, taken)) for weights, taken in zip(wanted, self.taken, strict=True)]
 
-    def sales(self, weights: Sequence[tuple[int, int]]) -> list[int]:
-        """What walkers of these weights take of each product today, rounded up."""
+    def sales(self, weights: Weights) -> list[int]:
+        """Returns what walkers of these weights take of each product today, rounded up."""
         sales = [0] * len(self.sold)
-        for pair, sides in zip(weights, self.taken, strict=True):
-            for weight, taken in zip(pair, sides, strict=True):
+        for entering, takings in zip(weights, self.taken, strict=True):
+            for weight, taken in zip(entering, takings, strict=True):
                 each = -(-weight // len(taken))
                 for product in taken:
                     sales[product] += each
@@ -70,21 +64,41 @@ def with_buyers(
     units: Sequence[Decimal],
     assumptions: Assumptions,
     drawn_share: float = DRAWN_SHARE,
+    copies: Mapping[str, str] | None = None,
 ) -> Problem:
-    """The same products, rules and current shelf, with the buyers of these households."""
-    ids = [product.id for product in problem.products]
-    brands = [product.brand for product in problem.products]
-    walkers = Walkers(problem, smoothed_layers(households, brands, drawn_share), units)
+    """Returns the same products, constraints and current shelf, with the buyers of these households.
+
+    A product that stands in several places is several products of the problem. `copies` leads from the id of each
+    extra one to the listed product's, and whoever accepts the one accepts the others.
+    """
+    copies = copies or {}
+    listed = [product for product in problem.products if product.id not in copies]
+    ids = [product.id for product in listed]
+    layers = smoothed_layers(households, [product.brand for product in listed], drawn_share)
+    walkers = Walkers(layers, units, _todays_walks(problem, ids, copies, assumptions))
     weights = walkers.weights(assumptions)
+
     buyers = []
+    left_share = to_integer(assumptions.entrances[0], PLACES)
     for product, sold, taken in zip(ids, walkers.sold, walkers.sales(weights), strict=True):
-        from_left = (sold - taken) * to_integer(assumptions.left_share, PLACES) // _ONE
+        from_left = (sold - taken) * left_share // ONE
         for side, weight in zip(_SIDES, (from_left, sold - taken - from_left), strict=True):
             if weight:
                 buyers.append(Buyer("rational", side, from_integer(weight, PLACES), ranking=(product,)))
-    for (products, _), pair in zip(walkers.layers, weights, strict=True):
-        accepts = tuple(map(ids.__getitem__, products))
-        for side, weight in zip(_SIDES, pair, strict=True):
+    for layer, *layer_weights in zip(layers, *weights, strict=True):
+        accepts = tuple(map(ids.__getitem__, layer.products))
+        if copies:
+            accepts += tuple(copy for copy, original in copies.items() if original in accepts)
+        for side, weight in zip(_SIDES, layer_weights, strict=False):
             if weight:
                 buyers.append(Buyer("satisficing", side, from_integer(weight, PLACES), accepts))
     return replace(problem, buyers=tuple(buyers))
+
+
+def _todays_walks(
+    problem: Problem, ids: Sequence[str], copies: Mapping[str, str], assumptions: Assumptions
+) -> list[Walk]:
+    if problem.current_order is None:
+        return walks_on(None, ids, assumptions)
+    standing = [copies.get(product, product) for product in problem.current_order]
+    return walks_past(standing, range(len(standing)), ids)[: len(assumptions.entrances)]

@@ -1,18 +1,19 @@
-"""What a shelf gains over today's on the log's own households, unsmoothed, and how far chance could move that."""
+"""What a layout gains over today's on the log's own households, unsmoothed, and how far chance could move that."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from statistics import NormalDist, fmean
+from statistics import NormalDist
 
-from shelflist.model import Problem
+from shelflist.model import Product
 from shelflist.model.money import PLACES, tidy
 from shelflist.model.results import Record
 from shelflist.planner.assumptions import Assumptions
-from shelflist.planner.buyers import Walkers
+from shelflist.planner.buyers import ONE, Walkers, Weights
 from shelflist.planner.households import Household
-from shelflist.planner.walking import first_met, walking_places
+from shelflist.planner.layout import Layout
+from shelflist.planner.walking import Taken, first_met, walks_on
 
 CONFIDENCE = 0.9
 
@@ -34,10 +35,11 @@ def rounded(value: float) -> Decimal:
 
 
 def margin(gains: Sequence[float]) -> float:
-    """Half the width of the interval for the sum of households' gains.
+    """Returns half the width of the interval in which another period's sum of households' gains should lie.
 
-    Another period brings other households, and more or fewer of them, so the variance is the sum of the squares. Where
-    a few households make most of the gain, Student's t with that few degrees of freedom widens the interval.
+    A period brings a random number of random households, so the variance of its sum is the sum of the squares. This
+    period and the other both vary, which doubles that. Where a few households make most of the gain, Student's t with
+    that few degrees of freedom widens the interval.
     """
     if not (deviation := math.hypot(*gains)):
         return 0.0
@@ -45,46 +47,78 @@ def margin(gains: Sequence[float]) -> float:
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     # The Cornish-Fisher series of t's quantile, which is within 1.3% from two degrees of freedom, the fewest here.
     terms = z, (z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96, (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384
-    return deviation * sum(term / freedom**power for power, term in enumerate(terms))
+    return math.sqrt(2) * deviation * sum(term / freedom**power for power, term in enumerate(terms))
 
 
 class Pricing:
-    def __init__(self, problem: Problem, households: Sequence[Household], units: Sequence[Decimal]) -> None:
-        self._problem = problem
-        self._profits = [float(product.profit) for product in problem.products]
-        self._owners = [index for index, household in enumerate(households) for _ in household.layers]
-        self._household_count = len(households)
-        self._walkers = Walkers(problem, [layer for household in households for layer in household.layers], units)
-        self._today = [(self._mean_profit(left), self._mean_profit(right)) for left, right in self._walkers.taken]
-        self._weights: dict[Assumptions, list[tuple[int, int]]] = {}
-        self._changes: dict[tuple[str, ...], list[tuple[float, float]]] = {}
+    """Prices layouts against today's. With no layout for today, the average of all orders stands in for it."""
 
-    def gains(self, shelf: Sequence[str], assumptions: Assumptions) -> list[float]:
-        """Each household's."""
+    def __init__(
+        self,
+        products: Sequence[Product],
+        today: Layout | None,
+        households: Sequence[Household],
+        units: Sequence[Decimal],
+    ) -> None:
+        self._ids = [product.id for product in products]
+        self._profits = [float(product.profit) for product in products]
+        self._today, self._units, self._household_count = today, units, len(households)
+        self._layers = [layer for household in households for layer in household.layers]
+        self._owners = [index for index, household in enumerate(households) for _ in household.layers]
+        self._walkers: dict[tuple[str, int | None], Walkers] = {}
+        self._weights: dict[Assumptions, Weights] = {}
+        self._taken: dict[tuple[Layout, str, int | None], list[list[Taken]]] = {}
+
+    def gains(self, layout: Layout, assumptions: Assumptions) -> list[float]:
+        """Returns each household's gain."""
         gains = [0.0] * self._household_count
-        for owner, (left, right), (left_change, right_change) in zip(
-            self._owners, self._weights_under(assumptions), self._changes_on(tuple(shelf)), strict=True
-        ):
-            gains[owner] += (left * left_change + right * right_change) / 10**PLACES
+        for owner, purchases, before, after in self._switches(layout, assumptions):
+            gains[owner] += purchases * (self._mean_profit(after) - self._mean_profit(before))
         return gains
 
-    def walking_units(self, assumptions: Assumptions) -> float:
-        return float(sum(map(sum, self._weights_under(assumptions))) / 10**PLACES)
+    def extra_units(self, layout: Layout, assumptions: Assumptions) -> list[float]:
+        """Returns how many more units each product sells than today."""
+        units = [0.0] * len(self._ids)
+        for _, purchases, before, after in self._switches(layout, assumptions):
+            for products, change in ((before, -purchases), (after, purchases)):
+                for product in products:
+                    units[product] += change / len(products)
+        return units
 
-    def _weights_under(self, assumptions: Assumptions) -> list[tuple[int, int]]:
+    def walking_units(self, assumptions: Assumptions) -> float:
+        """Returns how many purchases the order can change."""
+        return sum(sum(entering) for entering in self._weights_under(assumptions)) / ONE
+
+    def _switches(self, layout: Layout, assumptions: Assumptions) -> Iterator[tuple[int, float, Taken, Taken]]:
+        """Yields the household, the purchases, the old choice and the new, for each walker whose choice changes."""
+        entrances = zip(
+            self._weights_under(assumptions),
+            self._walkers_under(assumptions).taken,
+            self._taken_on(layout, assumptions),
+            strict=True,
+        )
+        for weights, today, then in entrances:
+            for owner, weight, before, after in zip(self._owners, weights, today, then, strict=True):
+                if before != after:
+                    yield owner, weight / ONE, before, after
+
+    def _walkers_under(self, assumptions: Assumptions) -> Walkers:
+        key = assumptions.scan, assumptions.eye_level
+        if key not in self._walkers:
+            self._walkers[key] = Walkers(self._layers, self._units, walks_on(self._today, self._ids, assumptions))
+        return self._walkers[key]
+
+    def _weights_under(self, assumptions: Assumptions) -> Weights:
         if assumptions not in self._weights:
-            self._weights[assumptions] = self._walkers.weights(assumptions)
+            self._weights[assumptions] = self._walkers_under(assumptions).weights(assumptions)
         return self._weights[assumptions]
 
-    def _changes_on(self, shelf: tuple[str, ...]) -> list[tuple[float, float]]:
-        """For each layer and side, what one purchase earns more than today."""
-        if shelf not in self._changes:
-            met = first_met(self._walkers.layers, walking_places(self._problem, shelf))
-            self._changes[shelf] = [
-                (self._profits[left] - left_today, self._profits[right] - right_today)
-                for (left, right), (left_today, right_today) in zip(met, self._today, strict=True)
-            ]
-        return self._changes[shelf]
+    def _taken_on(self, layout: Layout, assumptions: Assumptions) -> list[list[Taken]]:
+        """Remembers the last answer only, since one layout is priced under several assumptions in a row."""
+        key = layout, assumptions.scan, assumptions.eye_level
+        if key not in self._taken:
+            self._taken = {key: [first_met(self._layers, walk) for walk in walks_on(layout, self._ids, assumptions)]}
+        return self._taken[key]
 
-    def _mean_profit(self, products: Sequence[int]) -> float:
-        return self._profits[products[0]] if len(products) == 1 else fmean([self._profits[p] for p in products])
+    def _mean_profit(self, products: Taken) -> float:
+        return math.fsum(map(self._profits.__getitem__, products)) / len(products)

@@ -1,8 +1,8 @@
 """The gain on households that a plan was not made from.
 
 A plan flatters itself on its own households. So they are dealt into folds; a shelf is planned without each fold, under
-the same rules, and priced on that fold alone. Folds by date would shorten every household's history, and halve the
-estimate.
+the same constraints, and priced on that fold alone. Folds by date would shorten every household's history, and halve
+the estimate.
 """
 
 import random
@@ -10,14 +10,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from shelflist.model import Problem
 from shelflist.model.money import EXACT
 from shelflist.model.results import Record
 from shelflist.planner.assumptions import Assumptions
-from shelflist.planner.buyers import with_buyers
 from shelflist.planner.gains import Estimate, Pricing, margin, rounded
 from shelflist.planner.households import Household
-from shelflist.planner.rule_of_thumb import dearest_at_the_ends
+from shelflist.planner.layout import Layout
+from shelflist.planner.scans import SCANS
 
 FOLDS = 4
 _OTHER_END = Decimal("0.2")
@@ -35,75 +34,87 @@ class WhatIf(Record):
 
 class HeldOut:
     def __init__(
-        self, problem: Problem, households: Sequence[Household], units: Sequence[Decimal], assumptions: Assumptions
+        self, pricing: Pricing, households: Sequence[Household], units: Sequence[Decimal], assumptions: Assumptions
     ) -> None:
-        self._problem, self._households, self._units, self._assumptions = problem, households, units, assumptions
-        self._pricing = Pricing(problem, households, units)
+        self._pricing, self._households, self._units, self._assumptions = pricing, households, units, assumptions
         self._choosers = [index for index, household in enumerate(households) if household.layers]
         random.Random(0).shuffle(self._choosers)
         self.folds = [fold for first in range(FOLDS) if (fold := self._choosers[first::FOLDS])]
         self._gains: list[float] = []
-        self.rule_of_thumb = self._as_estimate(
-            self._pricing.gains(dearest_at_the_ends(problem, assumptions), assumptions)
-        )
-        """That shelf is not made from any household, so all of them are held out."""
 
-    def problem_without(self, fold: Sequence[int]) -> Problem:
+    def sales_without(self, fold: Sequence[int]) -> tuple[list[Household], list[Decimal]]:
+        """Returns the households outside the fold, and the units of each product without the fold's."""
         units = [float(sold) for sold in self._units]
         for household in map(self._households.__getitem__, fold):
             for product, bought in household.units.items():
                 units[product] -= bought * household.stands_for
         held = set(fold)
         others = [household for index, household in enumerate(self._households) if index not in held]
-        return with_buyers(self._problem, others, [rounded(max(0, sold)) for sold in units], self._assumptions)
+        return others, [rounded(max(0, sold)) for sold in units]
 
-    def price(self, fold: Sequence[int], shelf: Sequence[str]) -> None:
-        """Takes the shelf that was planned without this fold."""
-        gains = self._pricing.gains(shelf, self._assumptions)
+    def price(self, fold: Sequence[int], layout: Layout) -> None:
+        """Records what the layout that was planned without this fold gains on it."""
+        gains = self._pricing.gains(layout, self._assumptions)
         self._gains += [gains[index] for index in fold]
 
     def is_complete(self) -> bool:
         return len(self._gains) == len(self._choosers)
 
-    def gain(self, shelf: Sequence[str]) -> Estimate | None:
-        """What to expect of the shelf planned from all households. None when no fold was priced.
+    def gain_on_all(self, layout: Layout) -> Estimate:
+        """Returns the gain of a layout that was made from no household, so that all of them are held out."""
+        return _as_estimate(self._pricing.gains(layout, self._assumptions))
 
-        The folds speak for the method. If this shelf does worse than they did even on its own households, as when its
+    def gain(self, layout: Layout) -> Estimate | None:
+        """Returns what to expect of the layout that was planned from all households, or None if no fold was priced.
+
+        The folds speak for the method. If this layout does worse than they did even on its own households, as when its
         search was cut short, that lower gain is all that it may claim.
         """
-        own = self._pricing.gains(shelf, self._assumptions)
+        own = self._pricing.gains(layout, self._assumptions)
         if not any(own):
-            return self._as_estimate(own)
+            return _as_estimate(own)
         if not self._gains:
             return None
         held_out = [gain * len(self._choosers) / len(self._gains) for gain in self._gains]
-        return self._as_estimate(min(held_out, own, key=sum))
+        return _as_estimate(min(held_out, own, key=sum))
 
-    def what_ifs(self, shelf: Sequence[str], gain: Estimate) -> tuple[WhatIf, ...]:
-        """This very shelf is priced, since a fold's may be its mirror image, and then loses its self-flattery."""
+    def what_ifs(self, layout: Layout, gain: Estimate) -> tuple[WhatIf, ...]:
+        """Prices this very layout, since a fold's may be its mirror image, and then takes off its self-flattery."""
         pricing = self._pricing
         if not (walking := pricing.walking_units(self._assumptions)):
             return ()
-        flattery = (sum(pricing.gains(shelf, self._assumptions)) - float(gain.estimate)) / walking
+        flattery = (sum(pricing.gains(layout, self._assumptions)) - float(gain.estimate)) / walking
         return tuple(
             WhatIf(
                 other.sway,
                 other.left_share,
-                rounded(sum(pricing.gains(shelf, other)) - flattery * pricing.walking_units(other)),
+                rounded(sum(pricing.gains(layout, other)) - flattery * pricing.walking_units(other)),
             )
             for other in _alternatives(self._assumptions)
         )
 
-    @staticmethod
-    def _as_estimate(gains: Sequence[float]) -> Estimate:
-        total, half_width = sum(gains), margin(gains)
-        return Estimate.of(total, total - half_width, total + half_width)
+    def by_scan(self, layout: Layout, gain: Estimate) -> dict[str, Decimal]:
+        """Returns the layout's gain under each scan. As much of the gain as carries over, so much flattery does too."""
+        own = sum(self._pricing.gains(layout, self._assumptions))
+        flattery, gains = own - float(gain.estimate), {}
+        for scan in SCANS:
+            other = sum(self._pricing.gains(layout, replace(self._assumptions, scan=scan)))
+            carried_over = min(1.0, max(0.0, other / own)) if own else 0.0
+            gains[scan] = rounded(other - max(0.0, flattery) * carried_over)
+        return gains | {self._assumptions.scan: gain.estimate}
+
+
+def _as_estimate(gains: Sequence[float]) -> Estimate:
+    total, half_width = sum(gains), margin(gains)
+    return Estimate.of(total, total - half_width, total + half_width)
 
 
 def _alternatives(given: Assumptions) -> Iterator[Assumptions]:
     yield replace(given, sway=EXACT.divide(given.sway, 2))
     if given.sway < 1:
         yield replace(given, sway=min(Decimal(1), 2 * given.sway))
+    if not SCANS[given.scan].both_ways:
+        return
     if 2 * given.left_share >= 1:
         yield replace(given, left_share=min(1 - given.left_share, given.left_share - _OTHER_END))
     if 2 * given.left_share <= 1:

@@ -1,51 +1,34 @@
-"""From a product list and a purchase log to a problem, and on to a plan."""
+"""From a category to a plan. Start reading at `plan_category`."""
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Protocol
 
-from shelflist.files.tables import Reading, StoreSales, read_products, read_sales
-from shelflist.model import Options, Problem, Solution
+from shelflist.model import InvalidInput, Options, Problem, Solution
 from shelflist.model.bulk import collection_paused
-from shelflist.model.money import Number
-from shelflist.planner.assumptions import DEFAULT_SWAY, Assumptions
-from shelflist.planner.buyers import with_buyers
+from shelflist.model.constraints import broken_constraints
+from shelflist.model.fixture import lifted
+from shelflist.planner import caps
+from shelflist.planner.assumptions import Assumptions
+from shelflist.planner.category import Category
+from shelflist.planner.choosing import chosen
+from shelflist.planner.gains import Estimate, Pricing
 from shelflist.planner.held_out import HeldOut
 from shelflist.planner.households import Panel
-from shelflist.planner.moves import caps_to_try, gain_by_moves
+from shelflist.planner.layout import sliding_products
+from shelflist.planner.leading import leading_product
+from shelflist.planner.limits import Limits
+from shelflist.planner.manner import Manner
 from shelflist.planner.results import Plan, Till
-from shelflist.planner.rule_of_thumb import or_rule_of_thumb
-from shelflist.planner.unsold import with_unsold_placed
-from shelflist.planner.walking import empty_problem
+from shelflist.planner.scans import DEFAULT_SCAN, SCANS
+from shelflist.planner.searching import CHART_ENDS, TEST_ENDS, Searches, Solve
+from shelflist.planner.sliding import Sliding
+from shelflist.planner.spots import planned_spots
+from shelflist.planner.swapping import Swapping
 
-Files = str | Path | Sequence[str | Path]
-
-_PLAIN = Reading(levels=None)
-_FOLDS_SHARE = 0.35
-"""Of the time limit, at most. The folds need good shelves but no proof; what they leave goes to the plan itself."""
-_CAPS_SHARE = 0.2
-"""Of the time limit, at most, for the gain against moves."""
-_RESERVE_SHARE = 0.03
-"""Of the time limit, for a search that ends a little late."""
-_SEARCH_PER_BUILD = 2
-"""A search needs this many times as long as its problem took to build, or it may end before it has begun."""
-_SHORTEST_SEARCH = 0.05
-
-
-class Solve(Protocol):
-    """`shelflist.solver.solve`, or a `Client`'s."""
-
-    def __call__(
-        self,
-        problem: Problem,
-        options: Options | None = None,
-        *,
-        on_progress: Callable[[Solution], object] | None = None,
-        stop: threading.Event | None = None,
-    ) -> Solution: ...
+_FEWEST_SWAP_BARS = 4
+"""A swap plan tries this many other caps even when time is short, so that its chart shows a curve."""
 
 
 @dataclass(frozen=True)
@@ -53,76 +36,9 @@ class Progress:
     folds_done: int
     folds: int
     best: Solution | None = None
-    """Once the folds are over, the best shelf so far."""
+    """The best shelf so far."""
     cap: int | None = None
-    """Between the folds and the plan's own search, the cap on moves that is being tried."""
-
-
-@dataclass(frozen=True)
-class Category:
-    """A shelf and its sales, in one store or in all together."""
-
-    shelf: Problem
-    """The products, the rules and the current shelf. Its buyers play no part."""
-    sales: StoreSales
-
-    def problem(self, assumptions: Assumptions) -> Problem:
-        """With buyers whose current shelf sells exactly the log's units. The same log gives the same problem."""
-        with collection_paused():
-            return with_buyers(self.shelf, Panel.of(self.sales).households, self.sales.units, assumptions)
-
-
-def read_category(
-    products: str | Path,
-    purchases: Files,
-    *,
-    store: str | None = None,
-    block_by: Sequence[str] = (),
-    name: str | None = None,
-    reading: Reading = _PLAIN,
-) -> Category:
-    listed = read_products(str(products), reading, _columns(block_by))
-    (sales,) = read_sales(purchases, listed, reading, store=store)
-    return Category(empty_problem(listed, name), sales)
-
-
-def read_stores(
-    products: str | Path,
-    purchases: Files,
-    *,
-    block_by: Sequence[str] = (),
-    name: str | None = None,
-    reading: Reading = _PLAIN,
-) -> Iterator[Category]:
-    """The category in each store of the log."""
-    listed = read_products(str(products), reading, _columns(block_by))
-    for sales in read_sales(purchases, listed, reading, per_store=True):
-        title = f"{name}, store {sales.store}" if name else f"Store {sales.store}"
-        yield Category(empty_problem(listed, title), sales)
-
-
-def plan(
-    products: str | Path,
-    purchases: Files,
-    *,
-    sway: Number = DEFAULT_SWAY,
-    left_share: Number = "0.5",
-    max_moves: int | None = None,
-    store: str | None = None,
-    block_by: Sequence[str] = (),
-    name: str | None = None,
-    reading: Reading = _PLAIN,
-    options: Options | None = None,
-    solve: Solve | None = None,
-    on_progress: Callable[[Progress], object] | None = None,
-    stop: threading.Event | None = None,
-) -> Plan:
-    """Reads the two tables, as a fixture if the list has a level column, and plans as `plan_category` does."""
-    assumptions, reading = Assumptions(sway, left_share), replace(reading, levels=reading.levels or None)
-    category = read_category(products, purchases, store=store, block_by=block_by, name=name, reading=reading)
-    return plan_category(
-        category, assumptions, options, max_moves=max_moves, solve=solve, on_progress=on_progress, stop=stop
-    )
+    """Between the folds and the search for a proof, the cap on moves or changes that is being tried."""
 
 
 def plan_category(
@@ -131,87 +47,193 @@ def plan_category(
     options: Options | None = None,
     *,
     max_moves: int | None = None,
+    swap: bool = False,
+    max_changes: int | None = None,
+    open_bays: bool = False,
     solve: Solve | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """The best shelf found and the gain to expect of it, all within the time limit.
+    """Finds the best shelf that it can within the time limit, and the gain to expect of it.
 
-    With `solve=client.solve`, every search runs on the server. Setting `stop` ends it with the best so far.
+    `Limits` explains the four keywords that it shares. With `solve=client.solve`, every search runs on the server.
+    Setting `stop` ends the plan with the best shelf so far.
     """
-    options, started = options or Options(), time.monotonic()
-    solve, report = solve or _embedded(), on_progress or (lambda _: None)
+    options = options or Options()
+    searches = Searches(options, solve, stop)
+    planning = _Planning(category, assumptions, Limits(swap, max_changes, max_moves, open_bays), searches, on_progress)
+    steady = planning.first_shelf_and_test(options.start)
+    by_cap = planning.other_caps(steady)
+    solution = planning.final_shelf(steady, by_cap, wants_proof=not options.shelves_only)
+    return planning.plan(solution, steady, by_cap)
+
+
+def plan_problem(category: Category, assumptions: Assumptions, limits: Limits) -> Problem:
+    """Returns the problem that `plan_category` solves, without any search."""
+    limits = limits_for(category, assumptions, limits)
+    manner = manner_for(category, assumptions, limits)
     with collection_paused():
-        panel, units = Panel.of(category.sales), category.sales.units
-        held_out = HeldOut(category.shelf.with_max_moves(max_moves), panel.households, units, assumptions)
-        priced = time.monotonic()
-        uncapped = with_buyers(category.shelf, panel.households, units, assumptions)
-        problem = uncapped.with_max_moves(max_moves)
-    shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * (time.monotonic() - priced))
-    # Pricing the final shelf and its what-ifs takes about as long as the first pricing did.
-    deadline = started + options.time_limit * (1 - _RESERVE_SHARE) - (priced - started)
+        return manner.capped(manner.problem(Panel.of(category.sales).households, category.sales.units), limits.cap)
 
-    def until(end: float) -> Options:
-        return replace(options, time_limit=max(shortest, end - time.monotonic()))
 
-    def finished(variant: Problem, found: Solution) -> Solution:
-        return with_unsold_placed(variant, or_rule_of_thumb(variant, assumptions, found))
+def limits_for(category: Category, assumptions: Assumptions, limits: Limits) -> Limits:
+    """Returns the limits with `swap` set where nothing can slide. Raises InvalidInput if a cap cannot be kept."""
+    order, today = category.shelf.current_order, category.today
+    if order is None and today is not None and limits.max_moves is not None:
+        reason = "it has pegs" if today.has_pegs else "it has a product in several places"
+        raise InvalidInput.at("max_moves", f"nothing can slide on this planogram, as {reason}; cap its changes instead")
+    if today is None and limits.max_moves is not None:
+        raise InvalidInput.at("max_moves", "moves count from today's shelf, so the list needs a position column")
+    cannot_slide = order is None and (today is not None or category.planogram_error is not None)
+    return replace(limits, swap=limits.swap or cannot_slide or assumptions.scan != DEFAULT_SCAN)
 
-    def briefly(variant: Problem, end: float) -> Solution:
-        # A named engine may find nothing in so short a search.
-        return finished(variant, solve(variant, replace(until(end), engine="auto", formula="cores"), stop=stop))
 
-    folds, seconds = held_out.folds, deadline - time.monotonic()
-    for done, end in enumerate(_turns(len(folds), _FOLDS_SHARE * seconds, shortest, stop)):
-        report(Progress(done, len(folds)))
+def manner_for(category: Category, assumptions: Assumptions, limits: Limits) -> Manner:
+    return Swapping(category, assumptions) if limits.swap else Sliding(category, assumptions, limits.open_bays)
+
+
+class _Planning:
+    """The stages of one plan, in the order in which they run."""
+
+    def __init__(
+        self,
+        category: Category,
+        assumptions: Assumptions,
+        limits: Limits,
+        searches: Searches,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self._category, self._assumptions, self._searches = category, assumptions, searches
+        self._on_progress = on_progress
+        self._limits = limits_for(category, assumptions, limits)
+        self._manner = manner = manner_for(category, assumptions, self._limits)
+        if manner.today is not None:
+            SCANS["eye"].turns(manner.today.planogram, assumptions.eye_level)  # Refuses an eye level that is not there.
         with collection_paused():
-            without = held_out.problem_without(folds[done])
-        found = briefly(without, end)
-        if found.status == "infeasible":
-            break
-        if found.shelf:
-            held_out.price(folds[done], found.shelf)
+            self._panel, units = Panel.of(category.sales), category.sales.units
+            self._pricing = Pricing(category.shelf.products, manner.today, self._panel.households, units)
+            self._held_out = HeldOut(self._pricing, self._panel.households, units, assumptions)
+            self._uncapped = manner.problem(self._panel.households, units)
+        self._problem = manner.capped(self._uncapped, self._limits.cap)
+        searches.problem_is_built()
+        self._obeying = self._obeying_shelf()
+        self._rule_of_thumb = self._rule_of_thumb_under(self._limits.cap)
 
-    caps, with_other_caps = caps_to_try(uncapped, max_moves, int(_CAPS_SHARE * seconds / shortest)), []
-    for cap, end in zip(caps, _turns(len(caps), _CAPS_SHARE * seconds, shortest, stop), strict=False):
-        report(Progress(len(folds), len(folds), cap=cap))
-        with_other_caps.append(briefly(uncapped.with_max_moves(cap), end))
+    def first_shelf_and_test(self, start: Sequence[str] | None) -> Solution:
+        """Plans from all households, and then without each fold. Returns the first of these solutions."""
+        folds = self._held_out.folds
+        turns = self._searches.turns(1 + len(folds), TEST_ENDS, least=2)
+        steady = self._steadily(self._problem, start or self._rule_of_thumb, next(turns, 0))
+        if steady.status == "infeasible":
+            return steady
+        for done, (fold, end) in enumerate(zip(folds, turns, strict=False)):
+            self._report(Progress(done, len(folds), steady))
+            with collection_paused():
+                without = self._manner.problem(*self._held_out.sales_without(fold))
+            found = self._steadily(self._manner.capped(without, self._limits.cap), self._rule_of_thumb, end)
+            if found.shelf:
+                self._held_out.price(fold, self._manner.layout(found.shelf))
+        return steady
 
-    report(Progress(len(folds), len(folds)))
-    watch = (lambda best: report(Progress(len(folds), len(folds), best))) if on_progress else None
-    solution = finished(problem, solve(problem, until(deadline), on_progress=watch, stop=stop))
+    def other_caps(self, steady: Solution) -> dict[int, Solution]:
+        """Returns the best shelf found under each of a few other caps."""
+        if self._manner.today is None or steady.status == "infeasible":
+            return {}
+        folds, size, swap = len(self._held_out.folds), len(self._problem.products), self._limits.swap
+        to_try = (caps.change_caps if swap else caps.move_caps)(size, self._limits.cap)
+        turns = self._searches.turns(len(to_try), CHART_ENDS, least=_FEWEST_SWAP_BARS if swap else 1)
+        by_cap: dict[int, Solution] = {}
+        for cap, end in zip(to_try, turns, strict=False):
+            self._report(Progress(folds, folds, steady, cap))
+            within = [each for each in (steady, *by_cap.values()) if each.gain and self._handled(each) <= cap]
+            best = max(within, key=lambda each: each.gain or 0, default=None)
+            start = self._rule_of_thumb_under(cap) if best is None else best.shelf
+            by_cap[cap] = self._steadily(self._manner.capped(self._uncapped, cap), start, end)
+        return by_cap
 
-    gain = held_out.gain(solution.shelf) if solution.shelf else None
-    return Plan(
-        problem=problem,
-        solution=solution,
-        assumptions=assumptions,
-        till=Till.of(problem, category.sales, panel),
-        held_out_gain=gain,
-        fully_tested=held_out.is_complete(),
-        rule_of_thumb_gain=held_out.rule_of_thumb,
-        what_ifs=held_out.what_ifs(solution.shelf, gain) if solution.shelf and gain else (),
-        gain_by_moves=gain_by_moves(solution, with_other_caps),
-        seconds=round(time.monotonic() - started, 6),
-    )
+    def final_shelf(self, steady: Solution, by_cap: dict[int, Solution], wants_proof: bool) -> Solution:
+        """Searches on from the best shelf so far, and bounds it. Of shelves that are as good, it takes the easiest."""
+        problem, handled, folds = self._problem, self._manner.handled, len(self._held_out.folds)
+        found = chosen(problem, steady, list(by_cap.values()), handled)
+        self._report(Progress(folds, folds, found))
+        if wants_proof or found.shelf is None:
+            watch = (lambda best: self._report(Progress(folds, folds, best))) if self._on_progress else None
+            proved = self._manner.finished(problem, self._searches.with_proof(problem, found.shelf, watch))
+            # A named engine may end with no shelf, or say why it could not run.
+            found = proved if proved.shelf or not found.shelf else replace(found, explanation=proved.explanation)
+        if found.shelf is None:
+            return found
+        others = [steady, *by_cap.values()]
+        mirror_image = found.shelf[::-1]
+        is_symmetric = len(set(self._assumptions.entrances)) < len(self._assumptions.entrances)
+        if is_symmetric and handled(found) and not broken_constraints(problem, mirror_image):
+            # One step is enough, as the search ends by putting back the products that need not move.
+            others.append(self._manner.finished(problem, self._searches.steadily(problem, mirror_image, 0, steps=1)))
+        return chosen(problem, found, others, handled)
+
+    def plan(self, solution: Solution, steady: Solution, by_cap: dict[int, Solution]) -> Plan:
+        manner, held_out, swap = self._manner, self._held_out, self._limits.swap
+        thumb = self._rule_of_thumb
+        plan = Plan(
+            problem=self._problem,
+            solution=solution,
+            assumptions=self._assumptions,
+            limits=self._limits,
+            planogram=manner.planogram,
+            till=Till.of(self._category.shelf, self._category.sales, self._panel),
+            held_out_gain=None,
+            fully_tested=held_out.is_complete(),
+            rule_of_thumb_gain=held_out.gain_on_all(manner.layout(thumb)) if thumb else Estimate.of(0, 0, 0),
+            what_ifs=(),
+            gain_by_moves=() if swap else caps.gain_by_moves(solution, list(by_cap.values())),
+            gain_by_changes=caps.gain_by_changes(solution, by_cap) if swap else (),
+            time_limit_needed=self._searches.time_limit_needed(1 + len(held_out.folds), max(len(by_cap), 5)),
+            seconds=0,
+        )
+        if solution.shelf is not None:
+            plan = self._with_shelf_judged(plan, solution.shelf, _speaking_for(solution, steady) or solution.shelf)
+        return replace(plan, seconds=round(time.monotonic() - self._searches.started, 6))
+
+    def _with_shelf_judged(self, plan: Plan, shelf: Sequence[str], speaking_for_it: Sequence[str]) -> Plan:
+        manner, held_out = self._manner, self._held_out
+        layout, gain = manner.layout(shelf), held_out.gain(manner.layout(speaking_for_it))
+        if plan.limits.swap:
+            plan = replace(plan, spots=planned_spots(layout))
+        elif manner.today is not None:
+            plan = replace(plan, slides=len(sliding_products(manner.today, layout, set(lifted(plan.problem, shelf)))))
+        if gain is None:
+            return plan
+        extra_units = self._pricing.extra_units(layout, self._assumptions)
+        return replace(
+            plan,
+            held_out_gain=gain,
+            what_ifs=held_out.what_ifs(layout, gain),
+            by_scan=held_out.by_scan(layout, gain),
+            leading_product=leading_product(self._category.shelf.products, extra_units),
+        )
+
+    def _obeying_shelf(self) -> Sequence[str] | None:
+        """Returns today's shelf if it obeys the constraints, or else one that does, made from no household."""
+        empty = self._manner.capped(self._manner.empty, self._limits.cap)
+        shelf = empty.current_order or [product.id for product in empty.products]
+        if not broken_constraints(empty, shelf):
+            return shelf
+        return self._searches.steadily(empty, None, next(self._searches.turns(3, TEST_ENDS), 0)).shelf
+
+    def _rule_of_thumb_under(self, cap: int | None) -> tuple[str, ...] | None:
+        return None if self._obeying is None else self._manner.rule_of_thumb(cap, self._obeying)
+
+    def _steadily(self, problem: Problem, start: Sequence[str] | None, end: float) -> Solution:
+        return self._manner.finished(problem, self._searches.steadily(problem, start, end))
+
+    def _handled(self, solution: Solution) -> int:
+        return self._manner.handled(solution) or 0
+
+    def _report(self, progress: Progress) -> None:
+        if self._on_progress:
+            self._on_progress(progress)
 
 
-def _columns(names: Sequence[str]) -> Sequence[str]:
-    """A lone name is a sequence too, but of letters."""
-    return [names] if isinstance(names, str) else names
-
-
-def _turns(count: int, seconds: float, shortest: float, stop: threading.Event | None) -> Iterator[float]:
-    """When each turn is to end. Until stopped, the first is always taken, and the others while there is time."""
-    end = time.monotonic() + seconds
-    for taken in range(count):
-        now = time.monotonic()
-        if (stop and stop.is_set()) or (taken and now + shortest > end):
-            return
-        yield now + (end - now) / (count - taken)
-
-
-def _embedded() -> Solve:
-    from shelflist.solver import solve  # Importing a log, or planning through a server, need not load the solver.
-
-    return solve
+def _speaking_for(solution: Solution, steady: Solution) -> Sequence[str] | None:
+    """Returns the steady search's shelf, if the claim can rest on it. The plan's own shelf may depend on the clock."""
+    return steady.shelf if solution.gain != 0 and steady.gain != 0 else None

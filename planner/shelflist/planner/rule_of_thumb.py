@@ -1,54 +1,109 @@
-"""The shelf that a planner would make without any search."""
+"""The shelf that a planner would make with no search: the most profitable products where they are met first.
+
+It obeys the same constraints and the same cap as the plan, so that the two can be compared.
+"""
 
 from bisect import bisect
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from decimal import Decimal
+from statistics import mean
 
-from shelflist.model import Problem, Solution
-from shelflist.model.choice import profit_of
+from shelflist.model import Problem
 from shelflist.model.constraints import broken_constraints
-from shelflist.model.fixture import levels_of, lifted, walking_order
-from shelflist.planner.assumptions import Assumptions
-from shelflist.planner.moves import cap_of
+from shelflist.model.fixture import levels_of, walking_order
 
 
-def dearest_at_the_ends(problem: Problem, assumptions: Assumptions) -> tuple[str, ...]:
-    """The most profitable products alternately at the two ends of their levels, the busier end first.
+def from_the_nearer_end(place: int, count: int, left_share: Decimal) -> int:
+    """Ranks a place, from 0, by how soon shoppers meet it: the two ends take turns, and the busier end goes first."""
+    from_left, from_right = 2 * place, 2 * (count - 1 - place)
+    if left_share in (0, 1):
+        return from_left if left_share else from_right
+    if 2 * left_share >= 1:
+        return min(from_left, from_right + 1)
+    return min(from_left + 1, from_right)
 
-    Under a cap on moves, only as many of the dearest go there as the cap allows. Other rules are ignored.
+
+def dearest_swapped_forward(
+    homes: Sequence[int],
+    turns: Sequence[int],
+    profits: Sequence[Decimal],
+    allowed: Sequence[frozenset[int]],
+    cap: int | None,
+) -> list[int]:
+    """From the first spot met onwards, swaps in the most profitable product that can come from a later spot.
+
+    Products are named by the spots that they have today, and `homes` has the product in each spot to begin with.
     """
-    falling = [product.id for product in sorted(problem.products, key=lambda product: product.profit, reverse=True)]
-    rank = {product: index for index, product in enumerate(falling)}
-    levels = levels_of(problem, problem.current_order or falling)
+    homes = list(homes)
+    untouched = {spot for spot, home in enumerate(homes) if spot == home}
+    for early in sorted(untouched, key=lambda spot: (turns[spot], spot)):
+        if cap is not None and len(homes) - len(untouched) + 2 > cap:
+            break
+        if early not in untouched:
+            continue
+        partners = [
+            late
+            for late in allowed[early] & untouched
+            if turns[late] > turns[early] and profits[late] > profits[early] and early in allowed[late]
+        ]
+        if partners:
+            late = max(partners, key=lambda spot: (profits[spot], turns[spot], spot))
+            homes[early], homes[late] = late, early
+            untouched -= {early, late}
+    return homes
 
-    def arranged(level: Sequence[str], count: int) -> list[str]:
-        dear = sorted((product for product in level if rank[product] < count), key=rank.__getitem__)
-        left, right = (dear[::2], dear[1::2]) if 2 * assumptions.left_share >= 1 else (dear[1::2], dear[::2])
-        return left + [product for product in level if rank[product] >= count] + right[::-1]
+
+def dearest_at_the_ends(problem: Problem, left_share: Decimal, obeying: Sequence[str]) -> tuple[str, ...]:
+    """Slides the most profitable products to the two ends of their levels, as far as the constraints allow.
+
+    Whole blocks are sorted first, if the constraints allow that. Under a cap on moves, only the dearest products go.
+    """
+    profits = {product.id: product.profit for product in problem.products}
+    rank = {product: index for index, product in enumerate(sorted(profits, key=profits.__getitem__, reverse=True))}
+    with_blocks_sorted = _blocks_sorted(problem, left_share, obeying)
+    start = obeying if broken_constraints(problem, with_blocks_sorted) else with_blocks_sorted
+    levels = levels_of(problem, start)
+    cells = _cells(problem, levels)
 
     def with_dearest(count: int) -> list[str]:
-        return [product for level in levels for product in arranged(level, count)]
+        arranged = [list(level) for level in levels]
+        for height, places in cells:
+            level = levels[height]
+            dear = sorted((level[place] for place in places if rank[level[place]] < count), key=rank.__getitem__)
+            others = [level[place] for place in places if rank[level[place]] >= count]
+            soonest = sorted(places, key=lambda place: from_the_nearer_end(place, len(level), left_share))
+            for place, product in zip(soonest[: len(dear)] + sorted(soonest[len(dear) :]), dear + others, strict=True):
+                arranged[height][place] = product
+        return [product for level in arranged for product in level]
 
-    count, cap = len(falling), cap_of(problem)
-    if cap is not None:
-        count = bisect(range(1, count + 1), cap, key=lambda count: len(lifted(problem, with_dearest(count))))
+    count = bisect(range(1, len(rank) + 1), False, key=lambda n: bool(broken_constraints(problem, with_dearest(n))))
     return walking_order(problem, with_dearest(count))
 
 
-def or_rule_of_thumb(problem: Problem, assumptions: Assumptions, found: Solution) -> Solution:
-    """A short search on a large fixture can end below the rule of thumb. Then that shelf is taken, if it obeys."""
-    if found.status != "feasible" or found.profit is None:
-        return found
-    shelf = dearest_at_the_ends(problem, assumptions)
-    if broken_constraints(problem, shelf) or (profit := profit_of(problem, shelf)) <= found.profit:
-        return found
-    return replace(
-        found,
-        status="optimal" if profit == found.upper_bound else "feasible",
-        shelf=shelf,
-        profit=profit,
-        levels=found.levels and levels_of(problem, shelf),
-        moves=None if found.moves is None else len(lifted(problem, shelf)),
-        method="rule of thumb",
-        constraint_cost=None,
-    )
+def _cells(problem: Problem, levels: Sequence[Sequence[str]]) -> list[tuple[int, list[int]]]:
+    """Groups each level's places, so that the products of a group can trade places and obey as they did before."""
+    bonds: defaultdict[str, list[int | str]] = defaultdict(list)
+    for index, constraint in enumerate(problem.constraints):
+        for product in constraint.products:
+            bonds[product].append(product if constraint.kind == "order" else index)
+    cells = defaultdict(list)
+    for height, level in enumerate(levels):
+        for place, product in enumerate(level):
+            cells[height, tuple(bonds[product])].append(place)
+    return [(height, places) for (height, _), places in cells.items()]
+
+
+def _blocks_sorted(problem: Problem, left_share: Decimal, shelf: Sequence[str]) -> Sequence[str]:
+    """Puts the blocks, and the products outside any, towards the ends by their mean profit. It may not obey."""
+    blocks = [constraint.products for constraint in problem.constraints if constraint.kind == "block"]
+    if not blocks:
+        return shelf
+    block_of = {product: index for index, block in enumerate(blocks) for product in block}
+    runs = defaultdict(list)
+    for product in shelf:
+        runs[block_of.get(product, product)].append(product)
+    profits = {product.id: product.profit for product in problem.products}
+    falling = sorted(runs.values(), key=lambda run: mean(map(profits.__getitem__, run)), reverse=True)
+    soonest = sorted(range(len(falling)), key=lambda place: from_the_nearer_end(place, len(falling), left_share))
+    return [product for _, run in sorted(zip(soonest, falling, strict=True)) for product in run]

@@ -7,25 +7,24 @@ follow the rule of thumb instead: alternately towards the two ends, as far out a
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 
 from shelflist.model import Problem, Solution
 from shelflist.model.constraints import broken_constraints
-from shelflist.model.fixture import lifted
-from shelflist.planner.moves import cap_of
+from shelflist.planner.caps import cap_of
+from shelflist.planner.choosing import with_shelf
 
 _MOST_LOOKS = 200_000
-"""At products, while checking moves against the rules: about a tenth of a second."""
+"""The most looks at products, while checking moves against the constraints: about a tenth of a second."""
 
 
 def places_unsold(problem: Problem) -> bool:
-    """Not where moves are scarce, nor on a fixture, where a product pushes its neighbours past other levels'."""
+    """Says whether they are placed. They are not under a cap, nor on a fixture, where one would push others along."""
     return problem.current_levels is None and cap_of(problem) is None
 
 
 def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
-    """With a shelf that obeys the same rules and earns the same. The current shelf is not disturbed for a guess."""
+    """Returns a shelf that obeys and earns the same. The current shelf is not disturbed for a guess."""
     named = {product for buyer in problem.buyers for product in buyer.accepts or buyer.ranking}
     profits = {product.id: product.profit for product in problem.products}
     unsold = sorted((product for product in profits if product not in named), key=profits.__getitem__, reverse=True)
@@ -35,8 +34,7 @@ def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
     placed = _by_profit([product for product in shelf if product in named], unsold, profits)
     if broken_constraints(problem, placed):
         placed = _as_far_as_allowed(problem, shelf, placed, unsold[: _MOST_LOOKS // len(shelf)])
-    moves = None if solution.moves is None else len(lifted(problem, placed))
-    return replace(solution, shelf=tuple(placed), moves=moves)
+    return with_shelf(problem, solution, placed, solution.method)
 
 
 def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:
@@ -53,7 +51,7 @@ def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decima
 def _as_far_as_allowed(
     problem: Problem, shelf: Sequence[str], wanted: Sequence[str], movers: Sequence[str]
 ) -> list[str]:
-    """Moves each towards its wanted place, up to the edge of its blocks, unless that breaks a rule."""
+    """Moves each towards its wanted place, up to the edge of its blocks, unless that breaks a constraint."""
     placed = list(shelf)
     blocks = [set(constraint.products) for constraint in problem.constraints if constraint.kind == "block"]
     for product in movers:

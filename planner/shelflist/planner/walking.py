@@ -1,35 +1,45 @@
-"""Which product of a layer a shopper meets first. All that the planner knows of a shelf's geometry is here."""
+"""Which product of a layer a shopper meets first, on a given layout and under a given scan."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
-from shelflist.files.tables import ProductList
-from shelflist.model import Problem
-from shelflist.model.choice import places_on
-from shelflist.model.fixture import walking_order
+from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.households import Layer
+from shelflist.planner.layout import Layout
+from shelflist.planner.scans import SCANS
 
-Places = Sequence[int]
-"""Each product's place in the walking order, by its index in the product list."""
-
-
-def empty_problem(listed: ProductList, name: str | None = None) -> Problem:
-    """The products, the rules and the current shelf, with no buyers yet."""
-    return Problem(listed.products, (), listed.constraints, listed.current_shelf, name, listed.current_levels)
-
-
-def walking_places(problem: Problem, shelf: Sequence[str]) -> Places:
-    places = places_on(walking_order(problem, shelf))
-    return [places[product.id] for product in problem.products]
+Walk = Sequence[int]
+"""The turn at which a shopper first meets each product, by the product's index in the list. Products may tie."""
+Taken = tuple[int, ...]
+"""The products that tie for first in a layer, and so share its purchases equally. Most often there is one."""
 
 
-def current_places(problem: Problem) -> Places | None:
-    return None if problem.current_order is None else walking_places(problem, problem.current_order)
+def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions) -> list[Walk]:
+    """Returns one walk for each entrance. With no layout all products tie, which is the average of all orders."""
+    if layout is None:
+        return [[0] * len(ids) for _ in assumptions.entrances]
+    turns = SCANS[assumptions.scan].turns(layout.planogram, assumptions.eye_level)
+    return walks_past(layout.standing, turns, ids)[: len(assumptions.entrances)]
 
 
-def first_met(layers: Sequence[Layer], places: Places) -> list[tuple[int, int]]:
-    """For each layer, the product taken from the left and the one taken from the right."""
-    place = places.__getitem__
-    return [(min(products, key=place), max(products, key=place)) for products, _ in layers]
+def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]) -> list[Walk]:
+    """Returns the walk forwards and the walk backwards, given the product in each spot and each spot's turn."""
+    rising = sorted(zip(turns, standing, strict=True))
+    last = {product: turn for turn, product in rising}
+    first = {product: turn for turn, product in reversed(rising)}
+    return [[first[product] for product in ids], [-last[product] for product in ids]]
+
+
+def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
+    """Returns what each layer takes on this walk."""
+    turn_of = walk.__getitem__
+    if len(set(walk)) == len(walk):
+        return [(min(products, key=turn_of),) for products, _ in layers]
+    taken = []
+    for products, _ in layers:
+        first = min(map(turn_of, products))
+        taken.append(tuple([product for product in products if walk[product] == first]))
+    return taken
 
 
 class Crowd:
@@ -51,13 +61,22 @@ class Crowd:
                 for product in products:
                     self._accepting[product] |= bits
 
-    def sales(self, order: Sequence[int], from_left: float) -> list[float]:
-        """Of each product, when all walk past the products in this order or its reverse."""
-        sales = [0.0] * len(order)
-        for walk, share in ((order, from_left), (order[::-1], 1 - from_left)):
+    def sales(self, orders: Sequence[tuple[Sequence[int], float]]) -> list[float]:
+        """Returns each product's sales, given orders of the products and the share of the crowd that follows each."""
+        sales = [0.0] * len(self._accepting)
+        for order, share in orders:
             walking = self._everyone
-            for product in walk:
+            for product in order:
                 taking = walking & self._accepting[product]
                 walking ^= taking
                 sales[product] += share * self._slice_weight * taking.bit_count()
         return sales
+
+
+def orders_of(walk: Walk, share: float) -> list[tuple[list[int], float]]:
+    """Returns the walk as orders for a crowd. Half of it meets the products that tie in reverse."""
+    rising = sorted(range(len(walk)), key=walk.__getitem__)
+    ties = [list(tied) for _, tied in groupby(rising, key=walk.__getitem__)]
+    if len(ties) == len(walk):
+        return [(rising, share)]
+    return [(rising, share / 2), ([product for tied in ties for product in reversed(tied)], share / 2)]

@@ -1,9 +1,11 @@
-"""The way from the current shelf to another, as steps that staff follow in order."""
+"""The way from the current shelf to another by lifting and sliding, as steps that staff follow in order."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 from shelflist.model import Problem, Product
 from shelflist.model.fixture import levels_of, lifted
+from shelflist.model.planogram import Planogram
 
 HOW_TO_MOVE = "Lift all of a product's facings, and slide the others along. Places count from the left, at that moment."
 
@@ -16,43 +18,51 @@ class Move:
     product: Product
     level: int
     """From 1 at the top."""
+    bay: int | None
+    """The bay that the product stays in. None where the level runs on from end to end."""
     place: int
-    """Where it is lifted from."""
+    """Where it is lifted from, counted within its bay."""
     left: Product | None
     right: Product | None
-    """Its new neighbours. None is the level's end."""
+    """Its new neighbours. None is the end of the level, or of the bay."""
 
-    def destination(self) -> str:
+    def phrases(self) -> list[str | Product]:
+        """Returns the sentence in pieces, so that a page can mark up the products."""
+        of_bay = "" if self.bay is None else f" of bay {self.bay}"
+        lift: list[str | Product] = ["Lift ", self.product, f" from place {self.place}{of_bay}, and put it "]
         if self.left and self.right:
-            return f"between {named(self.left)} and {named(self.right)}"
-        return f"at the {'right' if self.left else 'left'} end"
+            return [*lift, "between ", self.left, " and ", self.right, "."]
+        return [*lift, f"at the {'right' if self.left else 'left'} end{of_bay}."]
 
     def sentence(self) -> str:
-        return f"Lift {named(self.product)} from place {self.place}, and put it {self.destination()}."
+        return "".join(phrase if isinstance(phrase, str) else named(phrase) for phrase in self.phrases())
 
 
-def moves_to(problem: Problem, shelf: tuple[str, ...]) -> list[Move]:
-    """As few as can be, level by level from the top. None without a current shelf."""
+def moves_to(problem: Problem, shelf: tuple[str, ...], bays: Planogram | None = None) -> list[Move]:
+    """Returns the fewest moves, level by level from the top. With `bays`, each product stays in its bay."""
     if problem.current_order is None:
         return []
     products, to_lift = {product.id: product for product in problem.products}, set(lifted(problem, shelf))
+    bay_of = {spot.product: spot.bay for spot in bays.spots} if bays else {}
     pairs = zip(levels_of(problem, problem.current_order), levels_of(problem, shelf), strict=True)
     moves: list[Move] = []
     for level, (current, wanted) in enumerate(pairs, start=1):
-        row = list(current)
-        # Going from the left, a product's final left neighbour has either stayed or been placed already.
-        for left, product in zip((None, *wanted), wanted, strict=False):
-            if product in to_lift:
-                del row[old := row.index(product)]
-                new = 0 if left is None else row.index(left) + 1
-                neighbours = None if left is None else products[left], products[row[new]] if row[new:] else None
-                row.insert(new, product)
-                moves.append(Move(len(moves) + 1, products[product], level, old + 1, *neighbours))
+        for bay, in_bay in groupby(wanted, key=bay_of.get):
+            standing, left = [product for product in current if bay_of.get(product) == bay], None
+            # Going from the left, a product's final left neighbour has either stayed or been placed already.
+            for product in map(products.__getitem__, in_bay):
+                if product.id in to_lift:
+                    del standing[old := standing.index(product.id)]
+                    new = 0 if left is None else standing.index(left.id) + 1
+                    right = products[standing[new]] if new < len(standing) else None
+                    standing.insert(new, product.id)
+                    moves.append(Move(len(moves) + 1, product, level, bay, old + 1, left, right))
+                left = product
     return moves
 
 
 def named(product: Product) -> str:
-    """With the id, since names repeat and the shelf's label shows it."""
+    """Returns the name with the id, since names repeat and the shelf's label shows the id."""
     return f"{product.name} ({product.id})" if product.name else product.id
 
 

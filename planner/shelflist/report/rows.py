@@ -7,6 +7,7 @@ from decimal import Decimal
 from shelflist.model import Evaluation, Problem, Product, Sales, evaluate
 from shelflist.model.fixture import levels_of
 from shelflist.model.money import EXACT, tidy
+from shelflist.model.planogram import Planogram
 from shelflist.report.moves import Move, moves_to
 
 
@@ -28,14 +29,14 @@ class ShelfRow:
         return tidy(EXACT.subtract(self.sales.profit, (self.current_sales or self.sales).profit))
 
 
-def shelf_rows(problem: Problem, evaluation: Evaluation) -> list[ShelfRow]:
-    """Their moves come in the order in which to do them."""
+def shelf_rows(problem: Problem, evaluation: Evaluation, bays: Planogram | None = None) -> list[ShelfRow]:
+    """Returns a row for each product. Their moves come in the order in which to do them."""
     products, today = {product.id: product for product in problem.products}, problem.current_order
     sales = {each.product: each for each in evaluation.sales}
     current = evaluation if today == evaluation.shelf else evaluate(problem) if today else None
     current_sales = {each.product: each for each in current.sales} if current else {}
     current_places = {product: place for product, _, place in _standing(problem, today)} if today else {}
-    moves = {move.product.id: move for move in moves_to(problem, evaluation.shelf)}
+    moves = {move.product.id: move for move in moves_to(problem, evaluation.shelf, bays)}
     return [
         ShelfRow(products[p], level, place, sales[p], current_places.get(p), current_sales.get(p), moves.get(p))
         for p, level, place in _standing(problem, evaluation.shelf)

@@ -6,17 +6,18 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_HALF_UP, 
 
 from shelflist.model import ConstraintCost, Evaluation, Problem, Solution
 from shelflist.model.money import EXACT
+from shelflist.model.planogram import Planogram
 
 MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer buys exactly one product."
 
 
 def places_of(values: Iterable[Decimal]) -> int:
-    """How many decimal places a column needs to be exact and aligned."""
+    """Returns how many decimal places a column needs to be exact and aligned."""
     return max(0, *(-int(value.as_tuple().exponent) for value in values))
 
 
 def amount(value: Decimal, places: int = 2, *, signed: bool = False) -> str:
-    """Exact, with at least two decimal places."""
+    """Writes the amount exactly, with at least two decimal places."""
     places = max(2, places, places_of([value]))
     return format(value, f"{'+' if signed and value else ''},.{places}f").replace("-", "−")
 
@@ -43,7 +44,7 @@ class Figures:
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Figures":
-        """With more places where rounding would leave nothing to read, as when the weights are shares of 1."""
+        """Takes more places where rounding would leave nothing to read, as when the weights are shares of 1."""
         profits = [sales.profit for sales in evaluation.sales]
         weights = [side for sales in evaluation.sales for side in (sales.from_left, sales.from_right)]
         return cls(
@@ -55,7 +56,7 @@ class Figures:
         return money(value, self.money_places, signed=signed)
 
     def at_most(self, value: Decimal) -> str:
-        """Rounded up, so that a bound stays true."""
+        """Rounds up, so that a bound stays true."""
         return money(value, self.money_places, rounding=ROUND_CEILING)
 
     def at_least(self, value: Decimal) -> str:
@@ -69,25 +70,46 @@ USUAL = Figures()
 
 
 def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def sentences(*texts: str) -> str:
+    """Joins those that are not empty."""
+    return " ".join(filter(None, texts))
 
 
 def share(value: Decimal) -> str:
-    """A given share, exactly: `12.5%`."""
+    """Writes a given share exactly: `12.5%`."""
     return f"{(100 * value).normalize():f}%"
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:
-    """To two or three digits; rounded up for a bound. None when the whole gives no scale."""
+    """Writes two or three digits, rounded up for a bound. Returns None when the whole gives no scale."""
     if whole <= 0:
         return None
     digits = Context(prec=3 if abs(part) * 10 >= whole else 2, rounding=ROUND_CEILING if at_most else ROUND_HALF_EVEN)
     return f"{digits.divide(part, whole).scaleb(2):f}%".replace("-", "−")
 
 
+def signed_percent(part: Decimal, whole: Decimal) -> str | None:
+    text = percent(part, whole) if part else None
+    return f"+{text}" if text and part > 0 else text
+
+
 def gain(difference: Decimal, current: Decimal, figures: Figures = USUAL) -> str:
-    part = percent(difference, current) if difference else None
-    return figures.money(difference, signed=True) + (f" ({'+' * (difference > 0)}{part})" if part else "")
+    amount, part = figures.money(difference, signed=True), signed_percent(difference, current)
+    return f"{amount} ({part})" if part else amount
+
+
+def baseline(problem: Problem) -> str:
+    return "today's shelf" if problem.current_order else "an average order"
+
+
+def chosen_constraints(problem: Problem, bays: Planogram | None) -> list[int]:
+    """Returns the indexes of the constraints, but for those that only keep the products in their bays."""
+    in_one_bay = {tuple(bays.spots[index].product for index in shelf) for shelf in bays.shelves} if bays else set()
+    constraints = enumerate(problem.constraints)
+    return [index for index, each in constraints if each.kind != "position" or each.products not in in_one_bay]
 
 
 def lifts(moves: int, size: int) -> str:
@@ -104,8 +126,9 @@ def left_out(problem: Problem) -> str:
 
 
 def rules_name(problem: Problem) -> str:
-    """Someone who gave only `--max-moves` knows of no rules."""
-    return "the cap on moves" if all(rule.kind == "moves" for rule in problem.constraints) else "the rules"
+    """Names the constraints. Someone who gave only a cap knows of no rules."""
+    kinds = {constraint.kind for constraint in problem.constraints}
+    return f"the cap on {kinds.pop()}" if kinds in ({"moves"}, {"changes"}) else "the rules"
 
 
 def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str:
@@ -125,7 +148,7 @@ def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str
 
 def rules_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
     without, rules = figures.money(cost.unconstrained_profit), rules_name(problem)
-    costs, them = ("The rules cost", "them") if rules == "the rules" else ("The cap on moves costs", "it")
+    costs, them = ("The rules cost", "them") if rules == "the rules" else (f"{rules.capitalize()} costs", "it")
     if not cost.exact:
         return (
             f"{costs} between {figures.at_least(cost.at_least)} and {figures.at_most(cost.at_most)}. "

@@ -1,0 +1,97 @@
+"""Planning straight from files. Nothing else in the planner opens one."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from shelflist.model import Options, Problem
+from shelflist.model.money import Number
+from shelflist.model.sales import StoreSales
+from shelflist.planner.assumptions import DEFAULT_SWAY, Assumptions
+from shelflist.planner.category import Category
+from shelflist.planner.planning import Progress, plan_category
+from shelflist.planner.results import Plan
+from shelflist.planner.scans import DEFAULT_SCAN
+from shelflist.planner.searching import Solve
+from shelflist.tables import ProductList, Reading, read_products, read_sales, read_store
+
+Files = str | Path | Sequence[str | Path]
+
+_PLAIN = Reading(levels=None)
+
+
+def category_of(listed: ProductList, sales: StoreSales, name: str | None = None) -> Category:
+    """Joins a product list and its sales, as the table reader gives them."""
+    shelf = Problem(listed.products, (), listed.constraints, listed.current_shelf, name, listed.current_levels)
+    return Category(shelf, sales, listed.planogram, listed.planogram_error)
+
+
+def read_category(
+    products: str | Path,
+    purchases: Files,
+    *,
+    store: str | None = None,
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+) -> Category:
+    listed, sales = read_store(products, purchases, reading, _columns(block_by), store=store)
+    return category_of(listed, sales, name)
+
+
+def read_stores(
+    products: str | Path,
+    purchases: Files,
+    *,
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+) -> Iterator[Category]:
+    """Yields the category in each store of the log."""
+    listed = read_products(str(products), reading, _columns(block_by))
+    for sales in read_sales(purchases, listed, reading, per_store=True):
+        yield category_of(listed, sales, f"{name}, store {sales.store}" if name else f"Store {sales.store}")
+
+
+def plan(
+    products: str | Path,
+    purchases: Files,
+    *,
+    sway: Number = DEFAULT_SWAY,
+    left_share: Number = "0.5",
+    scan: str | None = None,
+    eye_level: int | None = None,
+    swap: bool = False,
+    max_changes: int | None = None,
+    max_moves: int | None = None,
+    open_bays: bool = False,
+    store: str | None = None,
+    block_by: Sequence[str] = (),
+    name: str | None = None,
+    reading: Reading = _PLAIN,
+    options: Options | None = None,
+    solve: Solve | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """Reads the two tables, and plans as `plan_category` does. To name a scan is to ask for a swap plan."""
+    assumptions = Assumptions(sway, left_share, DEFAULT_SCAN if scan is None else scan, eye_level)
+    reading = replace(reading, levels=reading.levels or None)
+    return plan_category(
+        read_category(products, purchases, store=store, block_by=block_by, name=name, reading=reading),
+        assumptions,
+        options,
+        max_moves=max_moves,
+        swap=swap or scan is not None,
+        max_changes=max_changes,
+        open_bays=open_bays,
+        solve=solve,
+        on_progress=on_progress,
+        stop=stop,
+    )
+
+
+def _columns(names: Sequence[str]) -> Sequence[str]:
+    """A lone name is a sequence too, but of letters."""
+    return [names] if isinstance(names, str) else names

@@ -1,0 +1,13 @@
+"""The scans: the orders in which shoppers may meet the spots of a planogram.
+
+To add one, write a file like `centre.py`, and add its `SCAN` to the list below. The command line, the plan, `measure`
+and the report all take their scans from that list.
+"""
+
+from shelflist.planner.scans import centre, ends, eye
+from shelflist.planner.scans.scan import Scan
+
+SCANS: dict[str, Scan] = {scan.name: scan for scan in (ends.SCAN, centre.SCAN, eye.SCAN)}
+DEFAULT_SCAN = ends.SCAN.name
+
+__all__ = ["DEFAULT_SCAN", "SCANS", "Scan"]

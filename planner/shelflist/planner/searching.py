@@ -1,0 +1,117 @@
+"""The searches behind a plan, and how they share its time limit.
+
+The claimed gain comes from *steady* searches. They look for shelves alone, and stop after a count of steps, so they
+find the same shelves on any machine and under any load. The clock only cuts them short, and the plan then says so.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from shelflist.model import Options, Problem, Solution
+
+TEST_ENDS = 0.65
+"""By this share of the time limit the held-out test is over. What it leaves goes to the later searches."""
+CHART_ENDS = 0.85
+"""By this share of the time limit the searches under other caps are over."""
+_LAST_ENDS = 0.97
+"""The rest is for a search that ends a little late."""
+_SEARCH_PER_BUILD = 2
+"""A search needs this many times as long as its problem took to build, or it may end before it has begun."""
+_SHORTEST_SEARCH = 0.05
+
+
+class Solve(Protocol):
+    """`shelflist.solver.solve`, or a `Client`'s."""
+
+    def __call__(
+        self,
+        problem: Problem,
+        options: Options | None = None,
+        *,
+        on_progress: Callable[[Solution], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Solution: ...
+
+
+def steps_for(problem: Problem) -> int:
+    """Returns a count of steps that brings a search within a few percent of the gain that a long one finds."""
+    return 2000 * len(problem.products)
+
+
+class Searches:
+    def __init__(self, options: Options, solve: Solve | None, stop: threading.Event | None) -> None:
+        self.started = time.monotonic()
+        self._options, self._solve, self._stop = options, solve or _embedded(), stop
+        self._shortest = _SHORTEST_SEARCH
+        self._reserve = 0.0
+        self._slowest_turn = 0.0
+        """How long the slowest steady search would have taken, had nothing cut it short."""
+        self._was_cut_short = False
+
+    def problem_is_built(self) -> None:
+        """Takes the time so far as the measure of what setting up a search, and pricing its shelf, will cost."""
+        self._reserve = time.monotonic() - self.started
+        self._shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * self._reserve)
+
+    def turns(self, count: int, share: float, least: int = 1) -> Iterator[float]:
+        """Yields when each of `count` searches must end, so that all are over by this share of the time limit.
+
+        Until the plan is stopped, the `least` number of turns are always taken, and the others while there is time.
+        """
+        end = self.started + share * self._options.time_limit
+        for taken in range(count):
+            now = time.monotonic()
+            if self._stop and self._stop.is_set():
+                return
+            if taken >= least and now + self._shortest > end:
+                self._was_cut_short = True
+                return
+            yield now + (end - now) / (count - taken)
+
+    def steadily(self, problem: Problem, start: Sequence[str] | None, end: float, steps: int | None = None) -> Solution:
+        steps, began = steps or self._options.max_steps or steps_for(problem), time.monotonic()
+        options = replace(
+            self._options,
+            time_limit=max(self._shortest, end - began),
+            engine="auto",
+            formula="cores",
+            max_steps=steps,
+            shelves_only=True,
+            start=None if start is None else tuple(start),
+        )
+        found = self._solve(problem, options, stop=self._stop)
+        seconds = time.monotonic() - began
+        if found.cut_short and not (self._stop and self._stop.is_set()):
+            self._was_cut_short = True
+            seconds *= min(steps / max(1, found.steps or 0), 100)
+        self._slowest_turn = max(self._slowest_turn, seconds + self._reserve)
+        return found
+
+    def with_proof(
+        self, problem: Problem, start: Sequence[str] | None, on_progress: Callable[[Solution], object] | None
+    ) -> Solution:
+        """Searches with the caller's own options, and for all the time that is left."""
+        end = self.started + _LAST_ENDS * self._options.time_limit - self._reserve
+        options = replace(self._options, time_limit=max(self._shortest, end - time.monotonic()))
+        if start is not None and options.engine == "auto":
+            options = replace(options, start=tuple(start))
+        return self._solve(problem, options, on_progress=on_progress, stop=self._stop)
+
+    def time_limit_needed(self, test_turns: int, chart_turns: int) -> int | None:
+        """Returns a round time limit under which no steady search would be cut short, if one was."""
+        if not self._was_cut_short:
+            return None
+        turns = max(test_turns / TEST_ENDS, (test_turns + chart_turns) / CHART_ENDS)
+        seconds = max(1.5 * self._options.time_limit, 1.25 * self._slowest_turn * turns)
+        step = 5 * 10 ** max(0, math.floor(math.log10(seconds)) - 1)
+        return int(step * math.ceil(seconds / step))
+
+
+def _embedded() -> Solve:
+    from shelflist.solver import solve  # Importing a log, or planning through a server, need not load the solver.
+
+    return solve

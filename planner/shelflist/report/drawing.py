@@ -1,0 +1,155 @@
+"""Where to draw each spot of a planogram. Widths are to one scale, and heights to another."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from shelflist.model.planogram import Planogram, Spot
+from shelflist.planner.geometry import level_counts
+
+_NAMES_ACROSS = 16
+"""So many narrow products fit across a phone with their names upright."""
+_FEWEST_ACROSS = 6
+"""A part has about this many products on its longest level, or more."""
+_MOST_ROWS = 20
+
+_Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Box:
+    """One spot. `left` and `width` are shares of its shelf's width."""
+
+    spot: int
+    place: int
+    left: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """One level of one bay, or one peg. Its edges are shares of the drawing's width and height."""
+
+    bay: int
+    level: int | None
+    left: float
+    width: float
+    top: float
+    height: float
+    boxes: list[Box]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    shelves: list[Shelf]
+    rows: float
+    """The drawing is as high as this many ordinary levels."""
+
+    @property
+    def bays(self) -> list[int]:
+        return sorted({shelf.bay for shelf in self.shelves})
+
+    @property
+    def spots(self) -> list[int]:
+        return [box.spot for shelf in self.shelves for box in shelf.boxes]
+
+
+def whole(planogram: Planogram) -> Drawing:
+    bays = _bay_spans(planogram)
+    left, right = min(left for left, _ in bays.values()), max(right for _, right in bays.values())
+    return _drawing(planogram, _heights(planogram), bays, range(len(planogram.spots)), (left, right))
+
+
+def parts(planogram: Planogram) -> list[Drawing]:
+    """Cuts the planogram, from the left, into parts whose names can be read on a phone. All are to one scale.
+
+    A spot is drawn whole, in the part that holds its middle. A planogram that needs no cutting is one part.
+    """
+    spots, bays = planogram.spots, _bay_spans(planogram)
+    narrow = sorted(float(spot.length) for spot in spots)[len(spots) // 10]
+    if sum(right - left for left, right in bays.values()) <= narrow * _NAMES_ACROSS:
+        return [whole(planogram)]
+    most_across = math.ceil(max(map(len, planogram.shelves)) / _FEWEST_ACROSS)
+    members = defaultdict(list)
+    for index, spot in enumerate(spots):
+        left, right = bays[spot.bay]
+        cuts = math.ceil((right - left) / narrow / _NAMES_ACROSS)
+        cuts = cuts if planogram.has_pegs else min(cuts, most_across)
+        members[left, spot.bay, int((float(spot.x + spot.end) / 2 - left) * cuts / (right - left))].append(index)
+    inside = [members[part] for part in sorted(members)]
+    lefts = [min(float(spots[index].x) for index in indexes) for indexes in inside]
+    width = max(float(spots[i].end) - left for indexes, left in zip(inside, lefts, strict=True) for i in indexes)
+    heights = _heights(planogram)
+    return [
+        _drawing(planogram, heights, bays, indexes, (left, left + width))
+        for indexes, left in zip(inside, lefts, strict=True)
+    ]
+
+
+def _drawing(
+    planogram: Planogram, heights: Sequence[_Span], bays: dict[int, _Span], indexes: Sequence[int], window: _Span
+) -> Drawing:
+    spots, shown, shelves = planogram.spots, set(indexes), []
+    origin, scale = window[0], window[1] - window[0]
+    for on_shelf in planogram.shelves:
+        is_pegs = spots[on_shelf[0]].level is None
+        drawn = [index for index in on_shelf if index in shown]
+        for together in [[peg] for peg in drawn] if is_pegs else filter(None, [drawn]):
+            first = spots[together[0]]
+            left, right = (float(first.x), float(first.end)) if is_pegs else bays[first.bay]
+            left, right = max(left, window[0]), min(right, window[1])
+            boxes = [_box(index, spots[index], planogram.places[index], left, right - left) for index in together]
+            top, bottom = heights[together[0]]
+            edges = (left - origin) / scale, (right - left) / scale, top, bottom - top
+            shelves.append(Shelf(first.bay, first.level, *edges, boxes))
+    return Drawing(shelves, min(_MOST_ROWS, 1 / median(bottom - top for top, bottom in heights)))
+
+
+def _box(index: int, spot: Spot, place: int, origin: float, scale: float) -> Box:
+    return Box(index, place, (float(spot.x) - origin) / scale, float(spot.length) / scale)
+
+
+def _bay_spans(planogram: Planogram) -> dict[int, _Span]:
+    spans: dict[int, _Span] = {}
+    for spot in planogram.spots:
+        left, right = spans.get(spot.bay, (math.inf, -math.inf))
+        spans[spot.bay] = min(left, float(spot.x)), max(right, float(spot.end))
+    return spans
+
+
+def _heights(planogram: Planogram) -> list[_Span]:
+    """Returns the top and the bottom of each spot, as shares of the drawing's height from its top."""
+    if planogram.has_pegs and all(spot.y is not None for spot in planogram.spots):
+        return _heights_above_the_floor(planogram.spots)
+    clearances = {(spot.bay, spot.level): float(spot.clearance) for spot in planogram.spots if spot.clearance}
+    usual, spans = median(clearances.values()) if clearances else 1.0, {}
+    for bay, count in level_counts(planogram).items():
+        sizes, top = [clearances.get((bay, level), usual) for level in range(1, count + 1)], 0.0
+        for level, size in enumerate(sizes, start=1):
+            spans[bay, level] = top, top + size / sum(sizes)
+            top += size / sum(sizes)
+    pegs = iter(_heights_above_the_floor([spot for spot in planogram.spots if spot.level is None]))
+    return [next(pegs) if spot.level is None else spans[spot.bay, spot.level] for spot in planogram.spots]
+
+
+def _heights_above_the_floor(spots: Sequence[Spot]) -> list[_Span]:
+    """Each spot reaches up from its y by its clearance or its product's height, or until it meets the next above."""
+    if not spots:
+        return []
+    feet = [float(spot.y or 0) for spot in spots]
+    rooms = [_room_above(spot, spots) for spot in spots]
+    usual = median([room for room in rooms if room < math.inf] or [1.0])
+    tops = []
+    for spot, foot, room in zip(spots, feet, rooms, strict=True):
+        size = float(spot.clearance or spot.height or 0) if spot.level is None or room == math.inf else room
+        tops.append(foot + min(room, size or usual))
+    highest, height = max(tops), max(tops) - min(feet)
+    return [((highest - top) / height, (highest - foot) / height) for top, foot in zip(tops, feet, strict=True)]
+
+
+def _room_above(spot: Spot, spots: Sequence[Spot]) -> float:
+    foot, left, right = spot.y or 0, spot.x, spot.end
+    above = (other.y - foot for other in spots if other.y and other.y > foot and other.x < right and other.end > left)
+    return float(min(above, default=math.inf))
