@@ -2,9 +2,12 @@ import bz2
 import gzip
 import io
 import lzma
+import random
 import sys
+import uuid
 import zipfile
 from datetime import date, datetime
+from itertools import islice
 
 import openpyxl
 import pyarrow
@@ -13,7 +16,7 @@ import pytest
 import xlwt
 
 from shelflist.model import InvalidInput
-from shelflist.tables.formats import grids
+from shelflist.tables.formats import archives, grids
 
 LOG = b"customer,order,sku\ng,1,k1\ng,1,k2\ng,2,k1\nh,3,k3\n"
 RIGHT = [("k1 k2", 2), ("k3", 1)]
@@ -198,6 +201,7 @@ def test_a_log_runs_over_sheets_only_when_they_are_named(tables):
         (b'<?xml version="1.0"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet">', "Excel 2003 XML"),
         (b'[{"sku": "k1"}]', "JSON"),
         (b"%PDF-1.7", "PDF"),
+        (b"PROSPACE SCHEMATIC FILE\r\n; Version 2017.1.0\r\n", "Space Planning planogram.*table of positions"),
         (zipped({"xl/workbook.bin": "x"}), "xlsb"),
         (gzip.compress(bytes(257) + b"ustar"), "unpack it first"),
         (gzip.compress(gzip.compress(LOG)), "inside an archive"),
@@ -217,3 +221,83 @@ def test_an_archive_past_the_limit_is_refused(tables, monkeypatch, form):
     monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", len(LOG) - 1)
     with pytest.raises(InvalidInput, match="unpacks to more than the limit"):
         tables.households(FORMS[form])
+
+
+def test_an_xz_file_past_the_limit_is_refused_by_its_index(tables, monkeypatch):
+    monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 3 * len(LOG) - 1)
+    monkeypatch.setattr(archives, "unpacked", None)
+    with pytest.raises(InvalidInput, match="unpacks to more than the limit"):
+        tables.households(3 * FORMS["xz"])
+
+
+def test_an_archive_that_states_no_size_is_refused_by_its_start(tables, monkeypatch):
+    rows = random.Random(0).randbytes(2**19).hex("\n", 32).encode()
+    torn = (gzip.compress(rows, 1) * 12)[:-99] + bytes(4)
+    monkeypatch.setattr(archives, "_ENOUGH_TO_FORESEE", 2**20)
+    monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 13 * len(rows))
+    with pytest.raises(InvalidInput, match="not a readable archive"):
+        tables.households(torn)
+    monkeypatch.setattr(grids, "MOST_UNPACKED_BYTES", 6 * len(rows))
+    monkeypatch.setattr(archives, "_chunks", lambda *given, whole=archives._chunks: islice(whole(*given), 2))
+    with pytest.raises(InvalidInput, match="unpacks to more than the limit"):
+        tables.households(torn)
+
+
+def test_a_full_disk_is_not_blamed_on_the_archive(tables, monkeypatch):
+    monkeypatch.setattr(archives.tempfile, "TemporaryFile", lambda buffering: open("/dev/full", "r+b", buffering))  # noqa: SIM115
+    with pytest.raises(OSError, match=r"cannot write to the temporary folder.*No space"):
+        tables.households(FORMS["gzip"])
+
+
+def test_parquet_may_have_binary_columns(tables):
+    ids = [uuid.UUID(int=number * 2**120 + 255).bytes for number in (200, 200, 200, 201)]
+    columns = {"order": [1, 1, 2, 3], "sku": [b"k1", b"k2", b"k1", b"k3"], "picture": [b"\xff\xd8", None, b"", b"\0"]}
+    for kind in (pyarrow.uuid(), pyarrow.binary(16), pyarrow.binary()):
+        assert tables.households(parquet(customer=pyarrow.array(ids, kind), **columns)) == RIGHT
+
+
+def with_sheet_edited(book, old, new):
+    with zipfile.ZipFile(io.BytesIO(saved(book))) as archive:
+        return zipped({name: archive.read(name).replace(old, new) for name in archive.namelist()})
+
+
+def test_a_row_past_excels_limit_is_refused(tables):
+    with pytest.raises(InvalidInput, match="row 5,000,000, past Excel's limit"):
+        tables.profits(with_sheet_edited(workbook(Range="sku,profit\na,1\nb,2"), b'<row r="3"', b'<row r="5000000"'))
+
+
+def test_a_workbooks_line_breaks_are_decoded(tables):
+    book = workbook(Range="sku,name,Unit_x000D_ profit\na_x000D_,Tea_x000D_bags,1")
+    assert [(each.id, each.name) for each in tables.listed(saved(book)).products] == [("a", "Tea\rbags")]
+
+
+def test_an_accent_is_the_same_however_it_is_stored(tables):
+    log = "store,receipt,sku\nZ\u00fcrich,1,k1\nZu\u0308rich,1,k2\n"
+    assert tables.households(log) == [("k1 k2", 1)]
+    assert tables.profits("sku,Gewinn je St\u00fcck!\nk1,1", columns={"profit": "Gewinn je Stu\u0308ck!"}) == {"k1": 1}
+
+
+def test_full_width_brackets_hide_no_unit(tables):
+    listed = tables.listed("sku,profit,level,Width（cm）,Height（mm）\na,1,1,5,200\n", levels=True)
+    assert (listed.planogram.spots[0].width, listed.planogram.spots[0].height) == (5, 20)
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp1251", ["Молоко", "Кофе"]),
+        ("cp1251", ["СОК", "МУКА", "САХАР"]),
+        ("cp936", ["牛奶", "咖啡", "绿茶"]),
+        ("cp950", ["牛奶", "綠茶"]),
+        ("cp949", ["우유", "라면"]),
+        ("cp932", ["緑茶", "チョコ"]),
+        ("cp1253", ["Γάλα", "Τυρί"]),
+        ("cp1250", ["Masło", "Mąka"]),
+        ("cp1254", ["Yoğurt", "Kaşar", "Fındık"]),
+        ("cp1252", ["Größe", "Öl"]),
+        ("cp1252", ["Kellogg’s ½ l", "Crème"]),
+    ],
+)
+def test_a_code_page_is_told_from_a_few_names(tables, code_page, names):
+    table = "sku,name,profit\n" + "".join(f"k{number},{name},1\n" for number, name in enumerate(names))
+    assert [product.name for product in tables.listed(table.encode(code_page)).products] == names

@@ -46,7 +46,7 @@ def test_whole_long_ids_are_kept(tables):
     assert len(tables.households("card,sku\n" + "".join(f"{98261358027143900 + n},k1\n" for n in range(12)))) == 12
 
 
-@pytest.mark.parametrize("pair", [("0077", "77"), ("77", "77.0"), ("Ann@x.org", "ann@x.org"), ("Zoë", "Zoe\u0308")])
+@pytest.mark.parametrize("pair", [("0077", "77"), ("77", "77.0"), ("Ann@x.org", "ann@x.org"), ("A7", "Ａ７")])
 def test_two_spellings_of_a_household_are_one(tables, pair):
     log = "customer,order,sku\n{0},1,k1\n{1},1,k2\n{1},2,k3\n".format(*pair)
     assert tables.households(log) == [("k1 k2 k3", 2)]

@@ -145,3 +145,39 @@ def test_the_table_of_a_swap_plan_reads_back(tables):
         Spot("a", 90, 9, bay=2, height=24, clearance=28),
     )
     assert not tables.warnings
+
+
+@pytest.mark.parametrize("header", ["bay", "POG Segment", "Rack"])
+def test_bays_may_have_names(tables, header):
+    listed = read(tables, f"{header};level;position", "a;Right;1;1", "b;Left;1;1", "c;Left;1;2", "d;Right;1;2")
+    assert listed.current_levels == (("b", "c", "a", "d"),)
+    assert 'in the order "left", "right"' in tables.warnings
+
+
+def test_a_column_that_would_tell_the_bays_apart_is_named(tables):
+    with pytest.raises(InvalidInput, match='--column bay="Kast"'):
+        read(tables, "Kast;level;position", "a;1;1;1", "b;1;1;2", "c;2;1;1")
+
+
+def test_a_segment_of_the_range_is_no_bay(tables):
+    listed = read(tables, "segment;level;position", "a;1;1;1", "b;2;1;2", "c;1;1;3")
+    assert places(listed) == [("a", 1, 1, 0), ("b", 1, 1, 1), ("c", 1, 1, 2)]
+
+
+def test_a_shelf_height_is_an_elevation_or_a_clearance(tables):
+    hanging = read(tables, "level;shelf height", "a;1;10", "b;2;50", "c;3;90")
+    assert hanging.current_levels == (("c",), ("b",), ("a",))
+    room = read(tables, "level;shelf height", "a;1;25", "b;2;30", "c;3;40")
+    assert [(spot.level, spot.clearance) for spot in room.planogram.spots] == [(1, 25), (2, 30), (3, 40)]
+
+
+def test_a_fixtures_type_may_mark_its_pegs(tables):
+    listed = read(
+        tables, "fixture;fixture type;x;y;width", "a;1;Pegboard;0;150;8", "b;1;Pegboard;0;120;8", "c;2;Shelf;0;20;8"
+    )
+    assert [spot.level for spot in listed.planogram.spots] == [None, None, 2]
+
+
+def test_facings_under_an_unknown_header_are_pointed_out(tables):
+    read(tables, "level;position;Facings high;Facings across", "a;1;1;1;2", "b;1;2;2;3")
+    assert '--column facings="Facings across"' in tables.warnings

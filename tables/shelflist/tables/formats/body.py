@@ -11,6 +11,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from operator import itemgetter
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
@@ -58,7 +59,8 @@ class Body:
             for number, raw in enumerate(self._raw_rows(), start=self._header_row + 1):
                 cells = self._fitted(number, raw)
                 joined = "".join(cells)
-                cells = list(map(_trimmed, cells) if " " in joined or not joined.isprintable() else cells)
+                is_bare = " " not in joined and joined.isascii() and joined.isprintable()
+                cells = list(cells if is_bare else map(_trimmed, cells))
                 if "".join(cells).strip(_RULED_LINE) and cells != self._header:
                     yield number, cells
         except csv.Error as error:
@@ -138,9 +140,9 @@ def _split(piece: str, delimiter: str, width: int) -> list[str] | None:
 
 
 def _trimmed(cell: str) -> str:
-    """Takes off spaces, and the NULs that pad a fixed width. A cell that needs no trimming keeps its type."""
-    bare = cell.strip().strip("\0\ufeff\u200b").strip()
-    return cell if len(bare) == len(cell) else bare
+    """Takes off spaces and padding, and joins letters with their accents. An unchanged cell keeps its type."""
+    bare = normalize("NFC", cell.strip().strip("\0\ufeff\u200b").strip())
+    return cell if bare == cell else bare
 
 
 def _trimmed_text(column: list[str]) -> list[str]:

@@ -1,38 +1,35 @@
 """What a file is, by its first bytes rather than its name, and what it holds."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
 import re
-import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from shelflist.files.disk import opened, read_limited, wide_encoding
 from shelflist.model import InvalidInput
+from shelflist.tables.formats.archives import decompressed, is_compressed, unpacked
 from shelflist.tables.formats.excel import xls_grids, xlsx_grids
 from shelflist.tables.formats.grids import Grid, check_unpacked_size, unreadable_as
 from shelflist.tables.formats.opendocument import ods_grids
 from shelflist.tables.formats.parquet import parquet_grid
 from shelflist.tables.formats.text import text_grids
 
-_UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9]1AY": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
 _UNPACK, _SAVE = "unpack it first", "open it in a spreadsheet program and save it as .xlsx or CSV"
 _NOT_READ = {
     r"(?is)\s*<.*urn:schemas-microsoft-com:office:spreadsheet": f"an Excel 2003 XML file, whatever its name; {_SAVE}",
     r"(?is)\s*(<.*)?<(!doctype html|html|table|body)|mime-version:": f"a web page, whatever its name; {_SAVE}",
     r"\s*<\?xml": "an XML file; export the table as CSV",
     r'\s*(\[\s*)?\{\s*"': "a JSON file; export the table as CSV",
+    r"(?i)\s*PROSPACE SCHEMATIC FILE": (
+        "a Space Planning planogram (.psa), which is not read. Open it in Space Planning, and export the table of "
+        "positions as CSV or .xlsx, with UPC, name, segment, fixture, X, width, height, facings, price and cost"
+    ),
     r"%PDF-": "a PDF document; export the table as CSV or .xlsx",
     r"SQLite format 3": "an SQLite database; export the table as CSV",
     r"ARROW1": "an Arrow file; save the table as Parquet or CSV",
@@ -46,7 +43,6 @@ _PACKAGES_NOT_READ = {
 }
 _TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
 _MOST_MEMBERS = 500
-_BEST_GZIP_RATIO = 1032
 
 
 @contextmanager
@@ -80,14 +76,9 @@ def _grids(path: str, file: IO[bytes], encoding: str | None, files: ExitStack, *
             return ods_grids(path, archive) if "content.xml" in names else xlsx_grids(path, file, fraction_read)
         _check_not_nested(path, in_archive)
         return _members(path, archive, encoding, files)
-    for signature, unpacker in _UNPACKERS.items():
-        if re.match(signature, start):
-            _check_not_nested(path, in_archive)
-            if unpacker is gzip.open:
-                check_unpacked_size(path, _stated_gzip_size(file, size), f"{_UNPACK}, and see that it is whole")
-            with unreadable_as(path, "archive", "fetch or pack it again"), unpacker(file) as packed:
-                plain = _unpacked(path, packed, files)
-            return _grids(path, plain, encoding, files, in_archive=True)
+    if is_compressed(start):
+        _check_not_nested(path, in_archive)
+        return _grids(path, decompressed(path, file, files), encoding, files, in_archive=True)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         return xls_grids(path, file)
     if start.startswith(b"PAR1") and b"\0" in start:
@@ -104,23 +95,6 @@ def _check_not_nested(path: str, in_archive: bool) -> None:
         raise InvalidInput.at(path, f"this is an archive inside an archive; {_UNPACK}")
 
 
-def _stated_gzip_size(file: IO[bytes], size: int) -> int:
-    """It may be too low, so unpacking counts as well. In a torn file it is noise, which mostly gzip could not reach."""
-    file.seek(max(size - 4, 0))
-    stated = int.from_bytes(file.read(4), "little")
-    file.seek(0)
-    return stated if stated <= _BEST_GZIP_RATIO * size else 0
-
-
-def _unpacked(path: str, packed: IO[bytes], files: ExitStack) -> IO[bytes]:
-    """On disk, because a table is read from the top more than once."""
-    plain = files.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    while chunk := packed.read(2**20):
-        check_unpacked_size(path, plain.tell() + len(chunk), _UNPACK)
-        plain.write(chunk)
-    return plain
-
-
 def _members(path: str, archive: zipfile.ZipFile, encoding: str | None, files: ExitStack) -> list[Grid]:
     """The files of an archive count as its sheets."""
     entries = [
@@ -134,8 +108,7 @@ def _members(path: str, archive: zipfile.ZipFile, encoding: str | None, files: E
         raise InvalidInput.at(path, f"expected from 1 to {_MOST_MEMBERS} tables in the archive; {_UNPACK}")
     grids = []
     for entry in entries:
-        with unreadable_as(path, "archive", _UNPACK), archive.open(entry) as packed:
-            plain = _unpacked(path, packed, files)
+        plain = unpacked(path, partial(archive.open, entry), files)
         for grid in _grids(f"{path}, {entry.filename}", plain, encoding, files, in_archive=True):
             sheet = (
                 grid.sheet if grid.sheet and len(entries) == 1 else "/".join(filter(None, [entry.filename, grid.sheet]))

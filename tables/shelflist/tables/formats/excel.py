@@ -7,13 +7,16 @@ import zipfile
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from shelflist.tables.formats.grids import Grid, Layout, Merge, cell_text, sheet_grid, unreadable_as
+from shelflist.tables.formats.grids import MOST_SHEET_ROWS, Grid, Layout, Merge, cell_text, sheet_grid, unreadable_as
 
 _STRICT = b"http://purl.oclc.org/ooxml/"
 _USUAL_NAMESPACES = {
     _STRICT + b"spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     _STRICT + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
+"""How a workbook stores a control character, such as the carriage return of a line break."""
+_LONG_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^>]*\s)?r=["']([0-9.eE+]{7,}|[0-9.]+[eE][0-9+]+)""")
 _LAYOUT_TAG = re.compile(rb"""<(?:\w+:)?(row(?=[^>]*\shidden=["'][1t])|mergeCell|autoFilter|tablePart)\s([^>]*)>""")
 
 
@@ -41,7 +44,9 @@ def xlsx_grids(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -
 
 
 def _xlsx_text(cell: Any) -> str:
-    return cell.value if isinstance(cell.value, str) else cell_text(cell.value, cell.number_format or "")
+    if not isinstance(cell.value, str):
+        return cell_text(cell.value, cell.number_format or "")
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell.value) if "_x00" in cell.value else cell.value
 
 
 def _without_strict_namespaces(file: IO[bytes]) -> IO[bytes]:
@@ -65,6 +70,9 @@ def _xlsx_layout(xml: IO[bytes]) -> Layout:
     layout, grouped, has_filter, rest = Layout(), set(), False, b""
     while chunk := xml.read(2**20):
         whole_tags, _, rest = (rest[-(2**16) :] + chunk).rpartition(b">")
+        for number in _LONG_ROW_NUMBER.findall(whole_tags):
+            if float(number) > MOST_SHEET_ROWS:  # openpyxl would make up every empty row before it.
+                raise ValueError(f"it has a row {float(number):,.0f}, past Excel's limit of {MOST_SHEET_ROWS:,} rows")
         for tag, text in _LAYOUT_TAG.findall(whole_tags + b">"):
             attributes = dict(re.findall(r"""(\w+)=["']([^"']*)""", text.decode()))
             if tag == b"mergeCell":

@@ -12,6 +12,7 @@ from typing import IO, NamedTuple
 from shelflist.model import InvalidInput
 
 MOST_UNPACKED_BYTES = 2**30
+MOST_SHEET_ROWS = 2**20
 
 
 class CellNumber(str):

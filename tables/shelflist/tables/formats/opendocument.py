@@ -11,12 +11,21 @@ from itertools import repeat
 from xml.etree.ElementTree import Element, iterparse
 
 from shelflist.model import InvalidInput
-from shelflist.tables.formats.grids import CellNumber, Grid, Layout, Merge, cell_text, sheet_grid, unreadable_as
+from shelflist.tables.formats.grids import (
+    MOST_SHEET_ROWS,
+    CellNumber,
+    Grid,
+    Layout,
+    Merge,
+    cell_text,
+    sheet_grid,
+    unreadable_as,
+)
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
-_MOST_COLUMNS, _MOST_ROWS, _MOST_CELLS = 16_384, 2**20, 50_000_000
+_MOST_COLUMNS, _MOST_CELLS = 16_384, 50_000_000
 
 
 @dataclass
@@ -40,8 +49,8 @@ class _Sheet:
         above, self.height, self.cells = self.height, self.height + times, self.cells + times * len(cells)
         if not cells:
             return
-        if self.height > _MOST_ROWS or self.cells > _MOST_CELLS:
-            raise ValueError(f"a sheet is past the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells")
+        if self.height > MOST_SHEET_ROWS or self.cells > _MOST_CELLS:
+            raise ValueError(f"a sheet is past the limit of {MOST_SHEET_ROWS:,} rows or {_MOST_CELLS:,} cells")
         self.rows += [*repeat([], above - len(self.rows)), *repeat(cells, times)]
         if (visibility := row.get(_TABLE + "visibility")) in ("filter", "collapse"):
             unseen = self.layout.filtered if visibility == "filter" else self.layout.hidden

@@ -35,14 +35,31 @@ def parquet_grid(path: str, file: IO[bytes], fraction_read: Callable[[], float])
 
 
 def _texts(column: Any) -> list[str]:
-    from pyarrow import types  # An extra.
+    from pyarrow import ArrowException, ExtensionArray, types  # An extra.
 
-    if types.is_nested(column.type):
+    if types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if isinstance(column, ExtensionArray) and not types.is_nested(column.type.storage_type):
+        return list(map(_text_of, column.to_pylist()))
+    if isinstance(column, ExtensionArray) or types.is_nested(column.type):
         return ["a list or a record"] * len(column)
-    texts: list[str] = column.cast("string").fill_null("").to_pylist()
+    if "binary" in str(column.type):
+        return list(map(_text_of, column.to_pylist()))
+    try:
+        texts: list[str] = column.cast("string").fill_null("").to_pylist()
+    except ArrowException:
+        return list(map(_text_of, column.to_pylist()))
     if types.is_floating(column.type) or types.is_decimal(column.type):
         # By way of Arrow's shortest text, so that a 32-bit 0.4 stays 0.4.
         kind = float if types.is_floating(column.type) else Decimal
         numbers = {text: cell_text(kind(text)) if text else "" for text in set(texts)}
         return [numbers[text] for text in texts]
     return texts
+
+
+def _text_of(value: object) -> str:
+    """Spells bytes that are no text in hexadecimal digits, since they may still be ids."""
+    if not isinstance(value, bytes):
+        return "" if value is None else str(value)
+    text = value.decode(errors="replace")
+    return text if text.isprintable() and "\ufffd" not in text else f"0x{value.hex()}"

@@ -11,10 +11,10 @@ from typing import IO, Any
 from shelflist.files.disk import wide_encoding
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
+from shelflist.tables.formats.code_pages import likeliest_code_page
 from shelflist.tables.formats.grids import Grid, Text
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
 _QUOTED_WORDS = re.compile(rb'"[^"]*"( "[^"]*")+\r?\n')
 _CHUNK = 2**20
 
@@ -36,7 +36,7 @@ def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: 
 
 
 def _marks(path: str, file: IO[bytes]) -> set[str]:
-    """Which of quotation mark and backslash occur at all. Most large files have neither, and need no closer look."""
+    """Finds out whether quotation marks or backslashes occur. Most large files have neither, and need no more."""
     file.seek(0)
     marks = set()
     while chunk := file.read(_CHUNK):
@@ -47,7 +47,7 @@ def _marks(path: str, file: IO[bytes]) -> set[str]:
 
 
 def _narrow_encoding(path: str, file: IO[bytes]) -> tuple[str, str | None]:
-    """The codec, and a warning if it is a guess."""
+    """Returns the codec, and a warning if it is a guess."""
     file.seek(0)
     accented = False
     while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
@@ -72,12 +72,7 @@ def _line_at(file: IO[bytes], offset: int) -> int:
 
 
 def _code_page(lines: list[bytes]) -> tuple[str, str]:
-    from charset_normalizer import from_bytes  # Slow to load, and most files are Unicode.
-
-    matches = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES, threshold=0.5)
-    # A few accented letters fit many code pages equally well, and the Western one is by far the most common.
-    best = min(matches, key=lambda m: m.chaos - 0.1 * ("cp1252" in m.could_be_from_charset), default=None)
-    codec = "cp1252" if best is None or "cp1252" in best.could_be_from_charset else best.encoding
+    codec = likeliest_code_page(b"\n".join(lines))
     example = shown(lines[-1].decode(codec, "replace"))
     return codec, f"not Unicode, so {codec} is assumed (if {example} looks wrong, pass --encoding)"
 
@@ -118,7 +113,7 @@ class _Dialect:
         return islice(self._stream, title_rows, None)
 
     def _is_unquoted(self, title_rows: int) -> bool:
-        """Every line is a whole row, and some cell starts with a quotation mark but is not a quoted cell."""
+        """Tells whether every line is a whole row, and some cell starts with a quotation mark but is not quoted."""
         lines, delimiter, has_stray_quote = self._lines(title_rows), self._delimiter, False
         header = next(lines, "")
         if header.startswith('"'):

@@ -1,10 +1,9 @@
 """The columns of a list of buyers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from shelflist.model.errors import shown
-from shelflist.tables.roles.evidence import Shape, any_value, choose
+from shelflist.tables.roles.evidence import Shape, any_value, choose, point_out
 from shelflist.tables.roles.numbers import is_number
 from shelflist.tables.roles.table import Kind, Row, Table, mostly
 from shelflist.tables.roles.vocabulary import folded, is_word
@@ -33,15 +32,5 @@ def choose_buyer_columns(table: Table, rows: Sequence[Row]) -> None:
     if "side" in table.column and folded(table.name_of("side")) in ("from", "entry"):
         choose(table, "side", _SIDES, rows)
     choose(table, "weight", _WEIGHTS, rows)
-    _point_out_unused(table, rows, "weight", is_number)
-    _point_out_unused(table, rows, "side", lambda cell: cell and side_of(cell))
-
-
-def _point_out_unused(table: Table, rows: Sequence[Row], role: str, fits: Callable[[str], object]) -> None:
-    if role in table.column or table.is_named(role):
-        return
-    for index in table.unused_columns():
-        if table.header[index] and all(fits(row.cells[index]) for row in rows[:100]):
-            name = shown(table.header[index])
-            table.warn(f"found no {role} column; if {name} is one, pass --column {role}={name}", index)
-            return
+    point_out(table, "weight", lambda index: all(is_number(row.cells[index]) for row in rows[:100]))
+    point_out(table, "side", lambda index: all(row.cells[index] and side_of(row.cells[index]) for row in rows[:100]))

@@ -100,7 +100,16 @@ def _warn_of(table: Table, role: str, loser: int, fault: _Fault) -> None:
     """Warns where the column with the better header lost, though it holds something."""
     name = shown(table.header[loser])
     if fault.grade == _Grade.MISFIT:
-        table.warn(f"ignored {name} as {role}: it {fault.text}", loser)
+        table.warn(f"ignored {name}: it {fault.text}", loser)
     elif fault.grade != _Grade.EMPTY and role != "name":
         taken = shown(table.name_of(role))
         table.warn(f"took {taken}, as {name} {fault.text}; --column {role}={name} takes that all the same", role)
+
+
+def point_out(table: Table, role: str, is_likely: Callable[[int], object]) -> None:
+    """Warns of an unused column that could play a role for which no header is known."""
+    if role not in table.options and not table.is_named(role):
+        index = next((index for index in table.unused_columns() if table.header[index] and is_likely(index)), None)
+        if index is not None:
+            name = shown(table.header[index])
+            table.warn(f"found no {role} column; if {name} is one, pass --column {role}={name}", index)

@@ -7,7 +7,15 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from shelflist.tables.roles.vocabulary import ROLES, folded, is_word, qualifier_patterns, spaced, usual_names
+from shelflist.tables.roles.vocabulary import (
+    ROLES,
+    folded,
+    is_word,
+    qualifier_patterns,
+    spaced,
+    unabbreviated,
+    usual_names,
+)
 
 QUALIFIED_ROLES = {
     "case_cost": ("cost", "case"),
@@ -98,14 +106,18 @@ def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, 
         taken = {indexes[0] for indexes in found.values() if indexes}
         usual = usual_names(role, names)
         ranks = {index: rank for index, each in headings.items() if (rank := _rank(role, each, usual))}
-        found[role] = [*found.get(role, ()), *sorted(ranks.keys() - taken, key=lambda index: (ranks[index], index))]
+        best_first = sorted(ranks.keys() - taken, key=lambda index: (ranks[index], index))
+        found[role] = list(dict.fromkeys([*found.get(role, ()), *best_first]))
 
     unnamed = [role for role in roles if role not in named]
     for role in unnamed:
         add(role, dict(enumerate(headings)))
     known = {index for indexes in found.values() for index in indexes}
     shared, owned = _without_prefixes(header, known)
-    for role in unnamed if shared or owned else ():
+    in_full = {index: heading(unabbreviated(cell[:200])) for index, cell in enumerate(header) if index not in known}
+    in_full = {index: each for index, each in in_full.items() if each.name != headings[index].name}
+    for role in unnamed if in_full or shared or owned else ():
+        add(role, in_full)
         add(role, shared | owned if role in _OF_A_PRODUCT else shared)
     return {role: indexes for role, indexes in found.items() if indexes}
 
@@ -119,9 +131,9 @@ def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[di
         first, joint, rest = parts[index].groups()
         is_everywhere = len(first) <= 4 and joint == "_" and 2 * uses[first.casefold()] > max(len(header), 4)
         if is_word("product_prefixes", first):
-            owned[index] = heading(rest)
+            owned[index] = heading(unabbreviated(rest))
         elif is_everywhere or (joint == "." and len(first) > 1 and uses[first.casefold()] > 1 and rest[0].isalpha()):
-            shared[index] = heading(rest)
+            shared[index] = heading(unabbreviated(rest))
     return shared, owned
 
 

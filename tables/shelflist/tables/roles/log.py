@@ -3,10 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from shelflist.model.errors import shown
 from shelflist.tables.roles.dates import day_of
-from shelflist.tables.roles.evidence import Shape, any_value, choose
+from shelflist.tables.roles.evidence import Shape, any_value, choose, point_out
 from shelflist.tables.roles.headings import candidates, heading
 from shelflist.tables.roles.households import names_nobody
 from shelflist.tables.roles.table import Kind, Table, mostly
@@ -49,13 +50,8 @@ def choose_log_columns(table: Table) -> None:
         is_filled = any(row.cells[index] for index in table.free_options(role) for row in table.sample)
         if is_filled or (table.sample and table.is_all_in_sample()):
             choose(table, role, shape, table.sample)
-    for role, hint in _HINTS.items():
-        if role not in table.options and not table.is_named(role):
-            for index in table.unused_columns():
-                if hint.search(spaced(table.header[index])) or _looks_like(role, table, index):
-                    name = shown(table.header[index])
-                    table.warn(f"found no {role} column; if {name} is one, pass --column {role}={name}", index)
-                    break
+    for role in _HINTS:
+        point_out(table, role, partial(_looks_like, role, table))
 
 
 def _are_zeros(cells: Sequence[str]) -> bool:
@@ -63,8 +59,10 @@ def _are_zeros(cells: Sequence[str]) -> bool:
 
 
 def _looks_like(role: str, table: Table, index: int) -> bool:
-    """Judges a column whose header says little without its values."""
+    """Judges a column by a word in its header, or by its values where the header says little."""
     name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
+    if _HINTS[role].search(name):
+        return True
     if role == "quantity" and re.search(r"\b(amount|volume|count|items|nombre|nb)\b", name):
         return "1" in cells and mostly(cell.isdigit() for cell in cells)
     is_number = role == "basket" and re.fullmatch("id|ref|reference|number|no|nr", name) is not None

@@ -309,12 +309,8 @@ def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
     said, name = table.qualifiers(role), shown(table.name_of(role))
     if said & {"total", "unit"} and (table.is_named(role) or not votes):
         return "total" in said
-    if votes and not table.is_named(role) and not len(votes) < 4 * sum(votes) < 3 * len(votes):
+    if votes and not len(votes) < 4 * sum(votes) < 3 * len(votes):
         return mostly(votes)
-    if table.is_named(role) and votes:
-        if mostly(votes):
-            table.warn(f"took {name} for one unit's, as it was named, though it grows with the quantity", role)
-        return False
     is_total = is_likely and "unit" not in heading(table.name_of(role)).name and not table.is_named(role)
     if any(units != 1 for own in lines.values() for _, units in own) and (is_total or votes):
         what = "a whole line's" if is_total else "one unit's"

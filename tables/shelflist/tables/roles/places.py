@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from shelflist.model.errors import shown
-from shelflist.tables.roles.evidence import Shape, any_value, choose
+from shelflist.tables.roles.evidence import Shape, any_value, choose, point_out
 from shelflist.tables.roles.headings import heading
 from shelflist.tables.roles.lengths import is_length, rough_length
 from shelflist.tables.roles.numbers import is_number
 from shelflist.tables.roles.table import Row, Table, mostly
-from shelflist.tables.roles.vocabulary import height_rank, is_word
+from shelflist.tables.roles.vocabulary import height_rank, is_word, spaced
 
 ROLES = (
     *("level", "elevation", "bay", "x", "y", "level_position"),
@@ -92,6 +93,14 @@ _PINS = Shape(
 )
 
 
+_HINTS = {
+    "level": re.compile("shelf|shelv|fixel|boden"),
+    "bay": re.compile(r"\bbay|modul|gondol"),
+    "facings": re.compile("facing|frente|front"),
+}
+_OTHER_MEASURES = re.compile("life|high|deep|depth|vert|total|max|min|capacity|stock|price|qty|days|width|height")
+
+
 def choose_places(table: Table, rows: Sequence[Row]) -> Standing:
     choose(table, "pinned", _PINS, rows)
     if table.reading.levels is False:
@@ -107,7 +116,18 @@ def choose_places(table: Table, rows: Sequence[Row]) -> Standing:
     if has_levels or table.column.keys() & {"position", "x"}:
         for role, shape in _SHAPES.items():
             choose(table, role, shape, rows)
+        for role in _HINTS:
+            point_out(table, role, partial(_looks_like, role, table, rows))
     return _choose_positions(table, pegs, shelved, has_levels=has_levels)
+
+
+def _looks_like(role: str, table: Table, rows: Sequence[Row], index: int) -> bool:
+    """Tells whether a column has a word for the role in its header, and small counts in its cells."""
+    name, cells = spaced(table.header[index]), {row.cells[index] for row in rows} - {""}
+    is_stand_in = role == "level" and table.column.keys() & {"elevation", "y"}
+    if not _HINTS[role].search(name) or _OTHER_MEASURES.search(name) or is_stand_in or len(cells) < 2:
+        return False
+    return all((label := label_of(cell)) and label.rank < 100 for cell in cells)
 
 
 def _choose_heights(table: Table, rows: Sequence[Row]) -> None:
@@ -203,7 +223,7 @@ def likely_bay(table: Table, rows: Sequence[Row], role: str) -> int | None:
     """Finds the unused column with the fewest values that tells apart all rows with one level and one position."""
     counts = {index: len({row.cells[index] for row in rows}) for index in table.unused_columns()}
     for index in sorted(counts, key=lambda index: (index not in table.options.get("bay", ()), counts[index])):
-        places = {(row.cells[index], row["level"], row["elevation"], row[role]) for row in rows}
+        places = {(row.cells[index], row["bay"], row["level"], row["elevation"], row[role]) for row in rows}
         if len(places) == len(rows) > counts[index]:
             return index
     return None

@@ -5,6 +5,7 @@ from copy import copy
 from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
@@ -57,7 +58,7 @@ class Table:
 
     def __init__(self, path: str, kind: Kind, header: Header, reading: Reading) -> None:
         self.path, self.kind, self.grid, self.reading = path, kind, header.grid, reading
-        self.header_row, self.header = header.number, [cell.strip() for cell in header.cells]
+        self.header_row, self.header = header.number, [normalize("NFC", cell.strip()) for cell in header.cells]
         self.delimiter = self.grid.text.delimiter if self.grid.text else None
         self.body = Body(self.grid, self.header_row, self.header, reading.hidden_rows, self._error_in_row)
         self.named, self.options = header.named, dict(header.columns)

@@ -13,7 +13,7 @@ _ACCENTS, _NOT_A_LETTER = re.compile("[\u0300-\u036f]"), re.compile(r"[\W_]+")
 
 
 def spaced(text: str) -> str:
-    """In lower case and without accents, with a space for any punctuation."""
+    """Returns the text in lower case and without accents, with a space for any punctuation."""
     return _NOT_A_LETTER.sub(" ", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()).strip()
 
 
@@ -47,7 +47,7 @@ def _ranks(patterns: str) -> dict[str, int]:
 
 
 def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
-    """The folded headers for a role, in a table with these folded headers, each with its rank."""
+    """Returns the folded headers for a role, in a table with these folded headers, each with its rank."""
     patterns = [_DATA["columns"][role]]
     for layout in _DATA["layouts"]:
         if role in layout["columns"] and folded(layout["when"]) in header:
@@ -60,14 +60,14 @@ def is_word(kind: str, text: str) -> bool:
 
 
 def height_rank(text: str) -> int | None:
-    """For a level that is named, not numbered, how far down it is."""
+    """Says how far down a level is that has a name, not a number."""
     name = re.sub("shelf|level", "", folded(text))
     return next((rank for rank, names in enumerate(_DATA["heights"].values()) if name in _ranks(names)), None)
 
 
 @cache
 def qualifier_patterns() -> dict[str, re.Pattern[str]]:
-    """What finds each qualifier in a `spaced` header."""
+    """Returns the pattern that finds each qualifier in a `spaced` header."""
     phrases = {
         name: sorted((" ".join(phrase.split()) for phrase in _spelt_out(patterns)), key=len, reverse=True)
         for name, patterns in _DATA["qualifiers"].items()
@@ -77,3 +77,14 @@ def qualifier_patterns() -> dict[str, re.Pattern[str]]:
 
 def month_number(word: str) -> int | None:
     return next((number for number, names in enumerate(_DATA["calendar"]["months"], 1) if word in _ranks(names)), None)
+
+
+@cache
+def _abbreviations() -> dict[str, str]:
+    return {short: word for word, shorts in _DATA["abbreviations"].items() for short in _spelt_out(shorts)}
+
+
+def unabbreviated(text: str) -> str:
+    return re.sub(
+        r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", lambda word: f" {_abbreviations().get(word[0].lower(), word[0])} ", text
+    )

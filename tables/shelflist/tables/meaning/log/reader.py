@@ -14,7 +14,7 @@ from shelflist.model.errors import shown, suggestion
 from shelflist.tables.meaning.log.lines import sign_of
 from shelflist.tables.meaning.log.scan import Part, Scan
 from shelflist.tables.meaning.log.settings import Settings
-from shelflist.tables.meaning.log.stores import Store, sort_into_stores
+from shelflist.tables.meaning.log.stores import Household, Store, sort_into_stores
 from shelflist.tables.meaning.log.trips import numbers_are_shared
 from shelflist.tables.meaning.products.listing import ProductList
 from shelflist.tables.reading import Reading
@@ -28,6 +28,7 @@ from shelflist.tables.roles.table import Table, mostly
 Paths = str | Path | Sequence[str | Path]
 _FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
 """So few ids, with so many purchases each, are more like a shop's cashiers than its customers."""
+_ENOUGH_TO_SEE_PAIRS = 50
 
 
 @dataclass
@@ -215,8 +216,19 @@ def _summarise(name: str, stores: Collection[Store], scan: Scan, listed: Product
             note(f"as on a till, the units sold are net of returns, and count in {_counted(counted)}")
     if skipped.total():
         note(f"skipped {_counted(skipped)}")
+    if len(households) >= _ENOUGH_TO_SEE_PAIRS and not any(map(_has_two_products, households)):
+        cause = "if every row has a number of its own there, export the log with receipt or customer numbers"
+        table.warn(
+            f"no {buyer} has two different products, so the log cannot show what replaces what; {cause}",
+            buyer,
+            name=name,
+        )
     if settings.by_basket:
         table.warn("has no households, so each basket stands for one, and shows less of what is liked", name=name)
+
+
+def _has_two_products(household: Household) -> bool:
+    return any(line.product != household.bought[0].product for line in household.bought)
 
 
 def _counted(rows: Counter[str]) -> str:

@@ -216,10 +216,6 @@ def _sorted(
     """Sorts each line by its rows' places, and refuses two rows in one place."""
     if fixture.has_levels:
         advice = f"each product of a level needs its own {role}"
-        if "bay" not in table.column:
-            likely = likely_bay(table, [row for line in lines for row in line], role)
-            name = "NAME" if likely is None else shown(table.header[likely])
-            advice += f"; if they stand in different bays, name that column with --column bay={name}"
     elif "level" in table.column:
         advice = "pass --levels if they stand on several levels"
     else:
@@ -231,9 +227,20 @@ def _sorted(
             if (other := first_at.setdefault(places[row], row)) is not row:
                 if "bay" in table.column:
                     read_bays(table, line)  # A mistake in the bays would be the cause.
+                if fixture.has_levels and not check.violations:
+                    advice += _what_tells_apart(table, list(places), role)
                 check.fail(table.place(row.number, role), f"row {other.number} has {role} {row[role]} too; {advice}")
     check.finish()
     return [sorted(line, key=places.__getitem__) for line in lines]
+
+
+def _what_tells_apart(table: Table, rows: Sequence[Row], role: str) -> str:
+    likely = likely_bay(table, rows, role)
+    if likely is None:
+        return "" if "bay" in table.column else "; if they stand in different bays, pass --column bay=NAME"
+    name, first = table.header[likely], rows[0].cells[likely]
+    as_bays = "" if "bay" in table.column else f"; if {shown(name)} names bays, pass --column bay={shown(name)}"
+    return f"{as_bays}; if {shown(name)} names several planograms, keep one with --where {shown(f'{name}={first}')}"
 
 
 def _compare_with_x(table: Table, fixture: Fixture) -> None:

@@ -1,6 +1,5 @@
 """The ids of a product list, and the other columns by which a log may name its products."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -21,10 +20,9 @@ def mend_ids(table: Table, rows: Sequence[Row]) -> None:
         ids = digits
     if mended := [(row["id"], name) for row, name in zip(rows, ids, strict=True) if row["id"] != name]:
         table.note(f"mended {len(mended):,} ids, reading {shown(mended[0][0])} as {shown(mended[0][1])}", "id")
-    spellings: dict[str, str] = {}
     for row, name in zip(rows, ids, strict=True):
         place = table.place(row.number, "id")
-        row.cells[table.column["id"]] = spellings.setdefault(unicodedata.normalize("NFC", name), name)
+        row.cells[table.column["id"]] = name
         if not name:
             check.fail(place, f"is empty; give every product an id{_other_id(table, rows)}")
         elif name.startswith("#") and name.endswith(("!", "?", "N/A")):

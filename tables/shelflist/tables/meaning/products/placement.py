@@ -1,6 +1,5 @@
 """Which products are pinned, and which belong together."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -60,7 +59,7 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
     groups: defaultdict[str, list[Row]] = defaultdict(list)
     spellings: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
-        if label := unicodedata.normalize("NFC", row[role]):
+        if label := row[role]:
             groups[label.casefold()].append(row)
             spellings[folded(label) or label][label] = None
     for labels in spellings.values():
@@ -83,6 +82,6 @@ def groups(rows: Sequence[Row], roles: Sequence[str]) -> dict[Row, str]:
     spellings: dict[tuple[str, ...], str] = {}
     found = {}
     for row in rows:
-        labels = [unicodedata.normalize("NFC", row[role]) for role in roles]
+        labels = [row[role] for role in roles]
         found[row] = spellings.setdefault(tuple(map(str.casefold, labels)), " / ".join(labels))
     return found

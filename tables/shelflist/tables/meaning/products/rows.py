@@ -94,7 +94,7 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
             and sum(map(bool, row.cells)) == 1
             and (len(row["id"].split()) > most_words or (ids_have_digits and not _has_digit(row["id"])))
         )
-        is_no_product = not row["id"] or is_heading or is_word("parent_products", row["product_type"])
+        is_no_product = not row["id"] or is_heading or is_word("no_products", row["product_type"])
         is_empty = is_no_product and not any(row.cells[index] for index in amounts)
         is_repeat = row.number in merged and bool(kept) and all(row[role] == kept[-1][role] for role in AMOUNTS)
         (skipped if is_empty or is_repeat else kept).append(row)

@@ -1,0 +1,87 @@
+"""Guessing the Windows code page of text that is not Unicode.
+
+Each language prices the text in bits, as if it were to be compressed: its common letters are cheap, and anything that
+it would not write is dear. The cheapest reading wins. A table may have only a few short words to go by. On those,
+charset-normalizer takes Chinese for Korean, chardetng takes it for Japanese, and chardet mistakes Western text.
+"""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+
+class _Language(NamedTuple):
+    code_page: str
+    common: str
+    """The most frequent letters beyond ASCII."""
+    others: str = ""
+    prior: int = 6
+    """How many bits less likely it is than a Western one, before any text is seen."""
+    everyday: range = range(0)
+    """The two-byte codes of the characters in daily use."""
+
+
+_COMMON_HANGUL = (
+    "이다는의에을를하가고지한기로사서은도리자대어아시수인나있일정해적그들부제구라상보전과주만스장으소우국"
+    "마여게요원성미유동신면비무문오화조개생치경공관물세위용연계내실중식트모분진바드크프코차초간고기김파피"
+)
+_LANGUAGES = [
+    _Language("cp1252", "äöüß", "é", prior=0),
+    _Language("cp1252", "éèàêç", "âîôûùëïœ", prior=0),
+    _Language("cp1252", "áéíóúñãçõ", "üâêôàèìòù", prior=0),
+    _Language("cp1252", "åäöæø", "éðþáíóúý", prior=0),
+    _Language("cp1250", "áéíýčřšžě", "ůúďťňľôäó"),
+    _Language("cp1250", "łóęążś", "ćńź"),
+    _Language("cp1250", "áéöóő", "íúüű"),
+    _Language("cp1250", "čćšžăşţ", "đâî"),
+    _Language("cp1254", "ıüşçğö", "İâ"),
+    _Language("cp1251", "оеаинтсрвлкмдп", "уяыьгзбчйхжшюцщэфъё"),
+    _Language("cp1251", "оанівиртескмлдп", "уязьбгчйхжшюцщфїєґ", prior=8),
+    _Language("cp1253", "αοιετσνηυρπκμλάέίό", "ςωδγχθφβξζψήύώϊϋ"),
+    _Language("cp1255", "יוהלארמבתשנם", "עכדחקפסןגטצזךףץ"),
+    _Language("cp1256", "اليمونربتةهع", "دسفكقحجأشصطخإىزثضذغئظءؤآپچگک"),
+    _Language("cp932", "".join(map(chr, range(0x3041, 0x30FD))), everyday=range(0x889F, 0x9873)),
+    _Language("cp936", "", everyday=range(0xB0A1, 0xD7FA)),
+    _Language("cp949", _COMMON_HANGUL, everyday=range(0xB0A1, 0xC8FF), prior=8),
+    _Language("cp950", "", everyday=range(0xA440, 0xC67F)),
+]
+_SIGNS = "€£¥¢®©™°ºª±×µ²³¼½¾§·–—‘’‚“”„«»…´¡¿№\xa0（），、。・／％　"
+_LAST_LETTERS = "ςםןךףץة"
+_COMMON, _RARE, _SIGN, _EVERYDAY, _FOREIGN, _OUT_OF_PLACE = 4, 7, 8, 11, 22, 8
+_WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][\x40-\x7e]?[A-Za-z]*)+")
+
+
+def likeliest_code_page(text: bytes) -> str:
+    words = b" ".join(list(dict.fromkeys(_WORD.findall(text)))[:500])
+    return min(_LANGUAGES, key=lambda language: _bits(words, language)).code_page
+
+
+def _bits(words: bytes, language: _Language) -> int:
+    text = words.decode(language.code_page, "replace")
+    is_latin = language.code_page in ("cp1252", "cp1250", "cp1254")
+    misplaced = sum(_is_misplaced(first, second, is_latin) for first, second in pairwise(text))
+    return language.prior + sum(_price(character, language) for character in text) + _OUT_OF_PLACE * misplaced
+
+
+def _price(character: str, language: _Language) -> int:
+    if character.isascii() or character.lower() in language.common:
+        return _COMMON + 3 if language.everyday and not character.isascii() else _COMMON
+    if character in language.others or character.lower() in language.others:
+        return _RARE
+    if character in _SIGNS:
+        return _SIGN
+    code = character.encode(language.code_page, "replace")
+    is_extension = language.code_page in ("cp936", "cp949") and code[-1] < 0xA1
+    return _EVERYDAY if int.from_bytes(code) in language.everyday and not is_extension else _FOREIGN
+
+
+def _is_misplaced(first: str, second: str, is_latin: bool) -> bool:
+    """Tells whether two neighbours would hardly stand in one word."""
+    if (first + second).isascii():
+        return False
+    if not (first.isalpha() and second.isalpha()):
+        return (first in "£¥³¹¼¾±" and second.isalpha()) or (first.isalpha() and second in "¿¡¹¼¾±")
+    if (first.islower() and second.isupper()) or first in _LAST_LETTERS:
+        return True
+    has_ascii = first.isascii() or second.isascii()
+    return not has_ascii if is_latin else has_ascii
