@@ -72,6 +72,8 @@ class Solution(Record):
     """With `max_steps` or `shelves_only`: how many steps the search made."""
     cut_short: bool | None = None
     """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
+    certified_bound: Decimal | None = None
+    """With a certificate: the bound that it proves. None if it proves that no shelf obeys the constraints."""
 
     @property
     def gain(self) -> Decimal | None:
@@ -138,6 +140,8 @@ class Decision(Record):
     """With `max_steps` or `shelves_only`: how many steps the search made."""
     cut_short: bool | None = None
     """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
+    certified_bound: Decimal | None = None
+    """With a certificate: the bound that it proves. None if it proves that no shelf obeys the constraints."""
 
 
 @dataclass(frozen=True, kw_only=True)
