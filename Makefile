@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard solver/shelflist/solver/kernels/*.py solver/shelflist/solver/kernels/*.pxd)
 
-.PHONY: install demo test lint stubs bench mutants check-deploy
+.PHONY: install demo test lint stubs bench mutants check-deploy check-image test-lowest
 
 install: .venv/installed
 
@@ -56,3 +56,17 @@ mutants: .venv/installed-mutants
 
 check-deploy: .venv-deploy/installed
 	PATH="$(CURDIR)/.venv-deploy/bin:$$PATH" deploy/validate
+
+check-image: .venv/installed
+	deploy/check-image
+
+# It installs from a copy of the sources, so that the kernels are compiled anew by the oldest tools too.
+test-lowest:
+	rm -rf build/lowest && mkdir -p build/lowest
+	git ls-files -z --cached --others --exclude-standard | tar --null --files-from=- --create | tar -x -C build/lowest
+	$(PYTHON) tests/lowest_versions.py > build/lowest/versions.txt
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet --requirement build/lowest/versions.txt
+	.venv-lowest/bin/python -m pip install --quiet --no-build-isolation --requirement build/lowest/versions.txt \
+		'./build/lowest[test]'
+	cd build/lowest && "$(CURDIR)/.venv-lowest/bin/python" -m pytest $(ONLY)
