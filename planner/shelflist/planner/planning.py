@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from shelflist.model import InvalidInput, Options, Problem, Solution
 from shelflist.model.bulk import collection_paused
@@ -39,6 +40,8 @@ class Progress:
     """The best shelf so far."""
     cap: int | None = None
     """Between the folds and the search for a proof, the cap on moves or changes that is being tried."""
+    plan_so_far: Callable[[], Plan] | None = None
+    """Once the gain is tested, makes the plan for the best shelf so far, for a caller who may not see the end."""
 
 
 def plan_category(
@@ -155,9 +158,14 @@ class _Planning:
         """Searches on from the best shelf so far, and bounds it. Of shelves that are as good, it takes the easiest."""
         problem, handled, folds = self._problem, self._manner.handled, len(self._held_out.folds)
         found = chosen(problem, steady, list(by_cap.values()), handled)
-        self._report(Progress(folds, folds, found))
+
+        def report(best: Solution) -> None:
+            plan_so_far = partial(self.plan, best, steady, by_cap) if best.shelf else None
+            self._report(Progress(folds, folds, best, plan_so_far=plan_so_far))
+
+        report(found)
         if wants_proof or found.shelf is None:
-            watch = (lambda best: self._report(Progress(folds, folds, best))) if self._on_progress else None
+            watch = report if self._on_progress else None
             proved = self._manner.finished(problem, self._searches.with_proof(problem, found.shelf, watch))
             # A named engine may end with no shelf, or say why it could not run.
             found = proved if proved.shelf or not found.shelf else replace(found, explanation=proved.explanation)

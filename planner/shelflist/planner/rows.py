@@ -4,7 +4,7 @@ Nothing is guessed here, so the columns have fixed names. Other columns are igno
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -16,7 +16,7 @@ from shelflist.model import Constraint, InvalidInput, Problem, Product
 from shelflist.model.checker import Checker
 from shelflist.model.limits import MAX_FACINGS, MAX_PRODUCTS
 from shelflist.model.planogram import Planogram, Spot
-from shelflist.model.sales import StoreSales, Units
+from shelflist.model.sales import StoreSales, Units, net_sales
 from shelflist.planner.category import Category
 
 Row = Mapping[str, Any]
@@ -157,7 +157,7 @@ def _shelf(
 
 
 def _sales(purchases: Iterator[Row], ids: Sequence[str]) -> StoreSales:
-    """A return is a negative number of units. The till never falls below what the households are left with."""
+    """Adds up the purchases. A return is a negative number of units."""
     check, number = Checker(), {product: index for index, product in enumerate(ids)}
     bought: defaultdict[str | None, defaultdict[int, Units]] = defaultdict(lambda: defaultdict(int))
     days = set()
@@ -170,18 +170,8 @@ def _sales(purchases: Iterator[Row], ids: Sequence[str]) -> StoreSales:
         if isinstance(day := row.get("date"), date):
             days.add(day.date() if isinstance(day, datetime) else day)
     check.finish()
-    till = _totals(bought.values(), len(ids))
-    bought.pop(None, None)
-    households = [kept for units in bought.values() if (kept := {p: n for p, n in units.items() if n > 0})]
-    sold = tuple(map(max, till, _totals(households, len(ids))))
+    anonymous: Mapping[int, Units] = bought.pop(None, {})
+    sold, households = net_sales(list(bought.values()), anonymous, len(ids))
     if not any(sold):
         raise InvalidInput.at("purchases", "no row names a listed product in its column 'product'")
     return StoreSales("", sold, households, min(days, default=None), max(days, default=None), by_basket=False)
-
-
-def _totals(households: Iterable[Mapping[int, Units]], product_count: int) -> list[Decimal]:
-    totals = [Decimal(0)] * product_count
-    for bought in households:
-        for product, units in bought.items():
-            totals[product] += units
-    return totals
