@@ -1,0 +1,114 @@
+"""Made-up shoppers with a known scan and sway: how often `plan`'s range holds, and `measure` names a wrong scan.
+
+Each trial draws a planogram, its products' popularity, and two periods of other households. `plan` sees the first.
+Its shelf is priced on the second, and `measure` gets the second as bought from that shelf, or from a shuffled one.
+"""
+
+import argparse
+import itertools
+import random
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+from measure import table
+from plan_logs import LEFT_SHARE, later_gain, with_households
+from shelflist.model import Options
+from shelflist.planner import Assumptions, Category, Reset, category_from_rows, measure, plan_category
+from shelflist.planner.layout import Layout
+from shelflist.planner.scans import SCANS
+from shelflist.planner.walking import walks_on
+
+SIZES = (24, 150), (40, 400), (40, 1500)
+"""Products, and households in a period."""
+_LEVELS, _BAY = 4, 100
+
+
+def planogram_rows(rng: random.Random, size: int) -> list[dict[str, Any]]:
+    rows = []
+    for level in range(1, _LEVELS + 1):
+        x = 0
+        for _ in range(size // _LEVELS):
+            width, facings = rng.choice([6, 8, 9, 12]), rng.choice([1, 2, 2])
+            x = x if x % _BAY + width * facings <= _BAY else x - x % _BAY + _BAY
+            product = {"id": f"p{len(rows)}", "profit": rng.randint(20, 120) / 100}
+            rows.append(product | {"bay": 1 + x // _BAY, "level": level, "x": x, "width": width, "facings": facings})
+            x += width * facings
+    return rows
+
+
+def period(
+    rng: random.Random, rows: Sequence[dict[str, Any]], popularity: Sequence[float], count: int, truth: Assumptions
+) -> Category:
+    """A household has a few usual products. In the sway's share of its purchases it takes the first that it meets."""
+    shelf = category_from_rows(rows, [{"product": rows[0]["id"]}])
+    walks = walks_on(shelf.today and Layout.of(shelf.today), [row["id"] for row in rows], truth)
+    households = []
+    for _ in range(round(rng.gauss(count, count**0.5))):
+        usual = list(dict.fromkeys(rng.choices(range(len(rows)), popularity, k=rng.randint(1, 6))))
+        bought: Counter[int] = Counter()
+        for _ in range(1 + int(rng.expovariate(1 / 8))):
+            walk = rng.choices(walks, list(map(float, truth.entrances)))[0]
+            rng.shuffle(usual)
+            bought[min(usual, key=walk.__getitem__) if rng.random() < truth.sway else usual[0]] += 1
+        households.append(bought)
+    return with_households(shelf, households)
+
+
+def range_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
+    rng = random.Random(seed)
+    rows, popularity = planogram_rows(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
+    earlier, later = (period(rng, rows, popularity, count, truth) for _ in range(2))
+    plan = plan_category(earlier, truth, Options(600, shelves_only=True), max_changes=8)
+    gain, came = plan.held_out_gain, later_gain(later, plan)
+    assert gain
+    return [gain.low <= came <= gain.high, came > gain.high, float(gain.estimate), came]
+
+
+def scan_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
+    """Half of the resets shuffle every product, and the others only eight."""
+    rng = random.Random(seed)
+    rows, popularity = planogram_rows(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
+    movers, moved = rng.sample(range(size), size if seed % 2 else 8), list(rows)
+    for mover, spot in zip(movers, movers[1:] + movers[:1], strict=True):
+        moved[mover] = rows[spot] | {"id": rows[mover]["id"], "profit": rows[mover]["profit"]}
+    reset = Reset(*(period(rng, each, popularity, count, truth) for each in (rows, moved)))
+    measured = measure([reset], left_share=LEFT_SHARE)
+    is_right = measured.scan == truth.scan and truth.sway > 0
+    return [is_right, measured.scan is not None and not is_right]
+
+
+def truths(sway: str, trials: int) -> list[tuple[int, Assumptions]]:
+    assumed = Assumptions(sway, LEFT_SHARE)
+    return [(seed, replace(assumed, scan=scan)) for seed, scan in zip(range(trials), itertools.cycle(SCANS))]
+
+
+def ranges(trials: int) -> str:
+    rows = []
+    for size, count in SIZES:
+        found = [range_trial(count + seed, size, count, truth) for seed, truth in truths("0.1", trials)]
+        inside, above, claimed, came = map(fmean, zip(*found, strict=True))
+        rows.append([size, count, trials, f"{inside:.0%}", f"{above:.0%}", f"{came / claimed:.0%}"])
+    return table(["Products", "Households", "Trials", "In the 90% range", "Above it", "Came true"], rows)
+
+
+def scans(trials: int) -> str:
+    rows = []
+    for sway, (size, count) in itertools.product(["0", "0.1", "0.3"], SIZES[1:]):
+        found = [scan_trial(count + seed, size, count, truth) for seed, truth in truths(sway, trials)]
+        rows.append([sway, count, trials, *(f"{fmean(column):.0%}" for column in zip(*found, strict=True))])
+    return table(["Sway", "Households", "Trials", "Right scan", "Wrong scan"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["ranges", "scans"])
+    parser.add_argument("--trials", type=int, default=60, help="for each row of the table")
+    given = parser.parse_args()
+    print((ranges if given.what == "ranges" else scans)(given.trials))
+
+
+if __name__ == "__main__":
+    main()
