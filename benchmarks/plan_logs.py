@@ -57,7 +57,7 @@ def with_sway_planted(
     The unit is taken from the household itself, or else from any that has one left, so that the result is a real log.
     """
     assumed, ids = Assumptions(left_share=LEFT_SHARE, scan=scan), [product.id for product in after.shelf.products]
-    old, new = (walks_on(each.today and Layout.of(each.today), ids, assumed) for each in (before, after))
+    old, new = (walks_on(Layout.of(each.today) if each.today else None, ids, assumed) for each in (before, after))
     households = [Counter({p: int(units) for p, units in bought.items()}) for bought in after.sales.households]
     holders: defaultdict[int, list[Counter[int]]] = defaultdict(list)
     for bought in households:

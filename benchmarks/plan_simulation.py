@@ -44,7 +44,7 @@ def period(
 ) -> Category:
     """A household has a few usual products. In the sway's share of its purchases it takes the first that it meets."""
     shelf = category_from_rows(rows, [{"product": rows[0]["id"]}])
-    walks = walks_on(shelf.today and Layout.of(shelf.today), [row["id"] for row in rows], truth)
+    walks = walks_on(Layout.of(shelf.today) if shelf.today else None, [row["id"] for row in rows], truth)
     households = []
     for _ in range(round(rng.gauss(count, count**0.5))):
         usual = list(dict.fromkeys(rng.choices(range(len(rows)), popularity, k=rng.randint(1, 6))))
