@@ -82,7 +82,7 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
         return connection.client().batch(queries)
     if scheduler:
         try:
-            from shelflist.workers.cluster import batch_on_dask
+            from shelflist.cluster.batches import batch_on_dask
         except ImportError:
             raise click.UsageError("--dask needs the dask extra: pip install '.[dask]' in Shelflist's folder") from None
         return batch_on_dask(queries, scheduler)
@@ -92,5 +92,6 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
 
 
 def _tally(outcomes: Counter[str]) -> str:
-    kinds = ", ".join(f"{count:,} {outcome}" for outcome, count in sorted(dict(outcomes).items()))
-    return f"{sum(dict(outcomes).values()):,} results" + (f" ({kinds})" if kinds else "")
+    counts = dict(outcomes)  # Another thread may be adding to them.
+    kinds = ", ".join(f"{count:,} {outcome}" for outcome, count in sorted(counts.items()))
+    return f"{sum(counts.values()):,} results" + (f" ({kinds})" if kinds else "")

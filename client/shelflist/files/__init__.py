@@ -1,4 +1,4 @@
-"""Problem files. Batch files are in `queries` and `results`, and spreadsheets in `tables`."""
+"""Problem files. Start reading at `problems`. Batch files are in `queries` and `results`."""
 
 from shelflist.files.problems import problem_json, read_problem, write_problem
 

@@ -116,7 +116,8 @@ class QueryReader:
 
 
 def _lines(file: io.BufferedReader) -> Iterator[bytes | None]:
-    """Each line as UTF-8, or None for one past the limit. Latin-1 passes bytes through, so bad ones cost one line."""
+    """Yields each line as UTF-8, or None for one past the limit."""
+    # Latin-1 passes any byte through, so a bad one costs only its own line.
     encoding = wide_encoding(file.peek(200))
     text = io.TextIOWrapper(file, encoding or "latin-1", errors="replace")
     try:

@@ -30,11 +30,11 @@ class WorkerFailed(RuntimeError):
 
 
 class JobRaised(WorkerFailed):
-    """Its text is the end of the traceback."""
+    """The job raised an exception. The message is the end of its traceback."""
 
 
 class OutOfMemory(WorkerFailed):
-    pass
+    """The job needed more memory than it could have."""
 
 
 class Finished(NamedTuple):
@@ -65,7 +65,7 @@ class _Pickled:
 
 
 def _kill_when_closed(lifeline: int, pid: int) -> None:
-    """The kernel then kills the child when the parent's end of the pipe closes, even if it is paused or in a solver.
+    """Has the kernel kill the child when the parent's end of the pipe closes, even if it is paused or in a solver.
 
     The parent arranges it, because the child may be paused before it has run a line. Elsewhere than on Linux a child
     ends when it reads the end of its input.
@@ -91,10 +91,10 @@ class Channel:
 
 
 class Worker:
-    """The parent's side. No method blocks on the child, except `receive` up to its timeout."""
+    """A worker process, as its parent sees it. No method blocks on the child, except `receive` up to its timeout."""
 
     def __init__(self, deliver: Callable[[Any], object] | None = None) -> None:
-        """With `deliver`, messages go to it, on another thread, instead of `receive`. A failure is a WorkerFailed."""
+        """Starts the process. `deliver` gets each message or WorkerFailed on another thread, in place of `receive`."""
         lifeline, self._lifeline = os.pipe()
         on_linux = sys.platform == "linux"
         paths = json.dumps([os.fspath(path) for path in sys.path])
@@ -134,7 +134,7 @@ class Worker:
         self._outbox.put(_Pickled(message))
 
     def receive(self, timeout: float | None) -> Any:
-        """The job's next message, `Finished` after its last, or None when none came in time."""
+        """Returns the job's next message, `Finished` after its last, or None when none came in time."""
         try:
             message = self._inbox.get(timeout=timeout)
         except queue.Empty:
@@ -173,7 +173,7 @@ class Worker:
 
 
 def serve() -> None:
-    """The child's main loop."""
+    """Runs the jobs that the parent sends. This is the child's main loop."""
     to_parent = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A solver that prints must not corrupt the messages.
     jobs: queue.SimpleQueue[tuple[_Job, Channel]] = queue.SimpleQueue()
@@ -217,7 +217,7 @@ def _run(job: _Job, channel: Channel) -> None:
 
 
 def _is_lack_of_memory(error: BaseException | None) -> bool:
-    """A library may wrap the MemoryError, or raise its own kind."""
+    """Recognises a MemoryError, also where a library has wrapped it or raised its own kind."""
     while error is not None:
         if isinstance(error, MemoryError) or any(words in str(error) for words in _WORDS_FOR_NO_MEMORY):
             return True

@@ -12,7 +12,7 @@ _MOST_BUYERS = 50_000
 
 
 class _Chunk:
-    """Neighbours on one problem count it once, since it travels once."""
+    """Queries that travel together. Neighbours on one problem count it once, since it travels once."""
 
     def __init__(self) -> None:
         self.queries: list[Query] = []
@@ -47,7 +47,7 @@ class Backlog:
             return self._all_read and not self._ready
 
     def take(self, most: int, *, even_short: bool) -> list[Query]:
-        """The next queries. Only with `even_short` does it take those that are still being gathered."""
+        """Takes the next queries. Only with `even_short` does it take those that are still being gathered."""
         with self._room:
             if not self._ready and even_short:
                 self._seal()

@@ -1,0 +1,133 @@
+"""Batches on a Dask cluster. Dask itself reruns what a lost worker held.
+
+Queries travel in chunks, because a task costs far more than a small query. A task's replies arrive only when it ends,
+so it hands back what it has not reached within a second, and breaks off a query that proves slow. That query then
+gets a task of its own. Chunks are as long as the latest task's pace allows, so slow queries spread over the cluster.
+"""
+
+import queue
+import threading
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from distributed import Client, KilledWorker
+
+from shelflist.cluster.backlog import MOST_QUERIES, Backlog
+from shelflist.cluster.connection import connect
+from shelflist.model import Query, Reply
+from shelflist.solver.answerer import Answerer
+
+_TASK_SECONDS = 1
+_SLOW_SECONDS = 0.25
+_SECONDS_FOR_A_CHUNK_TO_FILL = 0.05
+_this_thread = threading.local()
+
+
+class _Parcel:
+    """Keeps Dask from searching every query for task keys."""
+
+    def __init__(self, batch: str, queries: Sequence[Query]) -> None:
+        self.batch, self.queries = batch, queries
+
+
+class _Answers(NamedTuple):
+    replies: list[Reply]
+    """The replies to the first queries of the chunk."""
+    seconds: float
+    suspects: int = 0
+    """How many of the next queries need a task of their own."""
+
+
+def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
+    """Yields a reply for each query, as they finish."""
+    with connect(scheduler) as client, closing(Backlog(queries)) as backlog:
+        yield from _Dealer(client, backlog).replies()
+        backlog.raise_source_error()
+
+
+class _Dealer:
+    def __init__(self, client: Client, backlog: Backlog) -> None:
+        self._client, self._backlog, self._batch = client, backlog, uuid.uuid4().hex
+        self._alone: deque[Query] = deque()
+        self._chunk_of: dict[Any, list[Query]] = {}
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._chunk_length = MOST_QUERIES
+        self._threads, self._counted_at = 0, -1.0
+
+    def replies(self) -> Iterator[Reply]:
+        while self._chunk_of or self._alone or not self._backlog.exhausted:
+            future = None
+            with suppress(queue.Empty):
+                future = self._finished.get(timeout=_SECONDS_FOR_A_CHUNK_TO_FILL)
+            replies = self._collect(future) if future else []
+            self._deal(even_short_chunks=future is None)
+            yield from replies
+
+    def _deal(self, *, even_short_chunks: bool) -> None:
+        if time.monotonic() > self._counted_at + 2:
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+        # Quick tasks are sent ahead. A slow one is not, as it might wait behind another while a worker is free.
+        while len(self._chunk_of) < (max(1, self._threads) if self._chunk_length == 1 else 2 * self._threads + 1):
+            if self._alone:
+                chunk = [self._alone.popleft()]
+            elif not (chunk := self._backlog.take(self._chunk_length, even_short=even_short_chunks)):
+                return
+            future = self._client.submit(_answer_some, _Parcel(self._batch, chunk), pure=False)
+            self._chunk_of[future.key] = chunk
+            future.add_done_callback(self._finished.put)
+
+    def _collect(self, future: Any) -> list[Reply]:
+        chunk = self._chunk_of.pop(future.key)
+        try:
+            replies, seconds, suspects = future.result()
+        except KilledWorker:
+            if len(chunk) == 1:
+                return [Reply(chunk[0].id, error="every Dask worker that tried this query died")]
+            replies, seconds, suspects = _Answers([], _TASK_SECONDS, len(chunk))
+        finally:
+            future.release()
+        rest = chunk[len(replies) :]
+        self._alone += rest[:suspects]
+        self._backlog.put_back(rest[suspects:])
+        in_half_a_task = int(len(replies) * _TASK_SECONDS / 2 / max(seconds, 1e-6))
+        self._chunk_length = max(1, min(MOST_QUERIES, in_half_a_task))
+        return list(replies)
+
+
+class _Patience:
+    """Stops a search that has proved slow."""
+
+    def __init__(self) -> None:
+        self._until = time.monotonic() + _SLOW_SECONDS
+        self.ran_out = False
+
+    def is_set(self) -> bool:
+        self.ran_out = time.monotonic() > self._until
+        return self.ran_out
+
+
+def _answer_some(parcel: _Parcel) -> _Answers:
+    began, first = time.monotonic(), parcel.queries[0].problem
+    # The last task's problem may be this one's, whose queries then start from its shelves and bounds.
+    batch, known, answerer = getattr(_this_thread, "latest", ("", first, Answerer()))
+    if batch != parcel.batch or known != first:
+        known, answerer = first, Answerer()
+    replies: list[Reply] = []
+    for query in parcel.queries:
+        if replies and time.monotonic() > began + _TASK_SECONDS:
+            break
+        problem = known if query.problem is first else query.problem
+        _this_thread.latest = parcel.batch, problem, answerer
+        # Dask runs a task on each core, so a query keeps to one unless it asks for more.
+        options = replace(query.options, workers=query.options.workers or 1)
+        patience = _Patience() if len(parcel.queries) > 1 else None
+        reply = answerer.answer(replace(query, problem=problem, options=options), patience)
+        if patience and patience.ran_out:
+            return _Answers(replies, time.monotonic() - began, suspects=1)
+        replies.append(reply)
+    return _Answers(replies, time.monotonic() - began)
