@@ -1,4 +1,4 @@
-"""A batch's result file: one flushed line a query, so that a run killed at any moment can be resumed."""
+"""The results of a batch or a chain: a flushed line for each, so that a run killed at any moment can be resumed."""
 
 import json
 import os
@@ -87,7 +87,7 @@ class ResultFile:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 file.close()
-                raise InvalidInput.at("", f"another batch is writing {path}") from None
+                raise InvalidInput.at("", f"another run is writing {path}") from None
         return file
 
     def _deal_with_contents(self, path: Path, *, resume: bool, overwrite: bool) -> None:
@@ -121,6 +121,4 @@ def _results_in(path: Path) -> Iterator[tuple[bytes, dict[str, Any]]]:
             if isinstance(result, dict) and isinstance(result.get("id"), str) and "method" in result:
                 yield line, result
             elif line.strip() and not (isinstance(result, dict) and "error" in result):
-                raise InvalidInput.at(
-                    "", f"line {number} of {path} is not a batch result, so the file is left as it is"
-                )
+                raise InvalidInput.at("", f"line {number} of {path} is not a result, so the file is left as it is")

@@ -10,7 +10,7 @@ _cap = sys.maxsize
 
 
 def usable_memory() -> int:
-    """Returns the least of these, in bytes: half the machine's memory, a container's limit, `ulimit` and a server's cap."""
+    """Returns in bytes the least of half the machine's memory, a container's limit, `ulimit` and a server's cap."""
     return min(_cap, *_limits_of_the_machine(), *_limits_of_the_process())
 
 
