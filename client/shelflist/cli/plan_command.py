@@ -4,7 +4,7 @@ import gc
 import json
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -23,9 +23,10 @@ from shelflist.cli.progress import Update, live_line, standing
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
 from shelflist.files import problem_json
 from shelflist.files.disk import check_writable
-from shelflist.model import Options
+from shelflist.model import InvalidInput, Options
 from shelflist.model.bulk import collection_paused
 from shelflist.planner import Assumptions, Category, Limits, Plan, Progress
+from shelflist.planner.pinning import read_pins, with_pins
 from shelflist.report.plan_words import PlanWords
 
 _EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
@@ -62,6 +63,13 @@ class _Pictures:
 @products_option
 @purchases_option(required=True)
 @plan_options
+@click.option(
+    "--pin",
+    "pins",
+    multiple=True,
+    metavar="ID[=ID]",
+    help="In a swap plan, keep a product in its spot, or give it the spot that another has today.",
+)
 @click.option("--report", "page", type=OUTPUT_FILE, help="Write the plan as a web page.")
 @click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf and the steps for a spreadsheet.")
 @click.option("--output", type=OUTPUT_FILE, help="Save the problem, for `solve` and the other commands.")
@@ -74,6 +82,7 @@ def plan(
     purchases: tuple[str, ...],
     assumptions: Assumptions,
     limits: Limits,
+    pins: tuple[str, ...],
     page: Path | None,
     table: Path | None,
     output: Path | None,
@@ -103,6 +112,8 @@ def plan(
         else:
             categories = [planner.read_category(products, purchases, store=store, **common)]
         gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
+    if pins:
+        limits, categories = replace(limits, swap=True), [_pinned(category, pins) for category in categories]
     if per_store:
         each_store = [path for each in categories for path in astuple(pictures.of_store(each.sales.store))]
         for path in each_store:
@@ -125,6 +136,14 @@ def plan(
             (pictures.of_store(category.sales.store) if per_store else pictures).write(made)
             codes.append(_EXITS.get(made.solution.status, Exit.ANSWERED))
     return max(codes) if len(codes) == len(categories) else Exit.INTERRUPTED
+
+
+def _pinned(category: Category, texts: Sequence[str]) -> Category:
+    try:
+        return with_pins(category, read_pins(texts, {product.id for product in category.shelf.products}))
+    except InvalidInput as error:
+        flagged = (replace(each, path="--pin") if each.path == "pins" else each for each in error.violations)
+        raise InvalidInput(flagged) from None
 
 
 def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[str | Path | None]) -> None:

@@ -37,6 +37,8 @@ class Spot:
     """A product may only take a spot that has the same group as its own, such as its brand."""
     pinned: bool = False
     """Today's product must stay here."""
+    pinned_to: str | None = None
+    """Today's product must move to the spot that this other product has today."""
     source: str = field(default="", compare=False)
     """Where the spot was read, such as a file and a row. Messages about the spot begin with it."""
 

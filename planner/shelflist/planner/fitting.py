@@ -138,7 +138,7 @@ def _pinned_spots(planogram: Planogram, shelf: Problem) -> dict[int, frozenset[i
     """Returns the spots that each pinned product may have. A pin counts places along the product's own level."""
     home = {spot.product: index for index, spot in enumerate(planogram.spots)}
     level_of = {product: level for level in shelf.current_levels or [shelf.current_shelf or ()] for product in level}
-    pins: dict[int, frozenset[int]] = {}
+    pins = {home[spot.product]: frozenset({home[spot.pinned_to]}) for spot in planogram.spots if spot.pinned_to}
     for constraint in shelf.constraints:
         for product in constraint.products if constraint.kind == "position" else ():
             # Where there are no levels to count along, a pin can only mean the product's own spot.

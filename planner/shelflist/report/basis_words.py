@@ -127,6 +127,8 @@ class BasisWords:
             facts.append("It goes only to a spot that its own group has today.")
         if pinned := sum(spot.pinned for spot in spots):
             facts.append(f"Pinned products stay where they are: {pinned:,} of them.")
+        if placed := sum(spot.pinned_to is not None for spot in spots):
+            facts.append(f"Products that are pinned in another spot go there: {placed:,} of them.")
         if several := sum(count > 1 for count in Counter(spot.product for spot in spots).values()):
             facts.append(f"Products that stand in several places stay in them: {several:,} of them.")
         if plan.limits.max_changes is not None:

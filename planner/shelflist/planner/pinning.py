@@ -1,0 +1,54 @@
+"""Pins that a person adds to a swap plan, beside those of the product list."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+
+from shelflist.model import InvalidInput
+from shelflist.model.errors import shown, suggestion
+from shelflist.model.planogram import Planogram, Spot
+from shelflist.planner.category import Category
+
+
+def with_pins(category: Category, pins: Mapping[str, str]) -> Category:
+    """Pins each product in the spot that another one has today, or in its own: `{"cola": "lime", "soda": "soda"}`."""
+    if not pins:
+        return category
+    if category.today is None:
+        raise category.planogram_error or InvalidInput.at("pins", "the list has no positions, so it has no spots")
+    standing = [spot.product for spot in category.today.spots]
+    takers: dict[str, str] = {}
+    for product, owner in pins.items():
+        for name in (product, owner):
+            if name not in standing:
+                raise InvalidInput.at("pins", f"unknown product {shown(name)}{suggestion(name, standing)}")
+            if product != owner and standing.count(name) > 1:
+                raise InvalidInput.at("pins", f"{shown(name)} stands in several places, and stays in them")
+        if takers.setdefault(owner, product) != product:
+            raise InvalidInput.at("pins", f"{shown(takers[owner])} and {shown(product)} are pinned in the same spot")
+    return replace(category, planogram=Planogram(tuple(_pinned(spot, pins) for spot in category.today.spots)))
+
+
+def _pinned(spot: Spot, pins: Mapping[str, str]) -> Spot:
+    owner = pins.get(spot.product)
+    if owner is None:
+        return spot
+    return replace(spot, pinned=True) if owner == spot.product else replace(spot, pinned_to=owner)
+
+
+def pin_text(product: str, owner: str) -> str:
+    """Writes a pin as `--pin` takes it."""
+    return product if product == owner else f"{product}={owner}"
+
+
+def read_pins(texts: Iterable[str], ids: Container[str]) -> dict[str, str]:
+    """Reads `cola` and `cola=lime`. An id may hold an equals sign, so the ids decide where the text is cut."""
+    pins: dict[str, str] = {}
+    for text in texts:
+        cuts = [(text[:index], text[index + 1 :]) for index, letter in enumerate(text) if letter == "="]
+        known = [(product, owner) for product, owner in [(text, text), *cuts] if product in ids and owner in ids]
+        if len(known) > 1:
+            raise InvalidInput.at("pins", f"{shown(text)} can be read in two ways, as the ids have equals signs")
+        product, owner = (known or cuts or [(text, text)])[0]
+        if pins.setdefault(product, owner) != owner:
+            raise InvalidInput.at("pins", f"{shown(product)} is pinned in two spots")
+    return pins
