@@ -1,7 +1,9 @@
 import random
+import shutil
 from collections import defaultdict
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from families import grocery
 from running_server import ROOT, Server
@@ -42,6 +44,16 @@ def hard():
 @pytest.fixture(scope="session")
 def hard_problem(hard):
     return Problem.from_dict(hard)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if chromium is None:
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
 
 
 def pytest_terminal_summary(terminalreporter):

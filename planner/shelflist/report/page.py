@@ -36,6 +36,11 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
 
 def plan_page(plan: Plan) -> str:
     """The page opens with the gain to expect, how sure that is, and what moves. The plan must have a shelf."""
+    return render("swap_plan.html" if plan.planogram and plan.limits.swap else "plan.html", plan_facts(plan))
+
+
+def plan_facts(plan: Plan) -> dict[str, Any]:
+    """Returns all that the templates show of a plan."""
     if plan.solution.shelf is None:
         raise InvalidInput.at("plan", f"there is no shelf to show: the search ended as {plan.solution.status}")
     evaluation = evaluate(plan.problem, plan.solution.shelf)
@@ -45,8 +50,8 @@ def plan_page(plan: Plan) -> str:
         "scale": Scale.spanning([gain for gain in (plan.held_out_gain, plan.rule_of_thumb_gain) if gain]),
     }
     if plan.planogram and plan.limits.swap:
-        return render("swap_plan.html", _swap_facts(plan, plan.planogram, evaluation) | facts)
-    return render("plan.html", _sliding_facts(plan.problem, evaluation, plan.solution, plan.planogram) | facts)
+        return _swap_facts(plan, plan.planogram, evaluation) | facts
+    return _sliding_facts(plan.problem, evaluation, plan.solution, plan.planogram) | facts
 
 
 def _common_facts(problem: Problem, evaluation: Evaluation, solution: Solution | None) -> dict[str, Any]:
