@@ -54,14 +54,12 @@ class Panel:
 
     @classmethod
     def of(cls, sales: StoreSales) -> "Panel":
-        """Sorts the households by what they bought, so that no fold or sample depends on the order of the log."""
-        in_order = sorted(sales.households, key=lambda bought: sorted(bought.items()))
         totals, sizes = [], []
-        for bought in in_order:
+        for bought in sales.households:
             totals.append(float(sum(bought.values())))
             sizes.append(len(bought))
         households = tuple(
-            Household({product: float(units) for product, units in sorted(in_order[index].items())}, stands_for)
+            Household({product: float(units) for product, units in sales.households[index].items()}, stands_for)
             for index, stands_for in thinned(totals, sizes, _MOST_PAIRS)
         )
         return cls(households, sum(totals), len(sizes) - sizes.count(1))
