@@ -91,6 +91,15 @@ def _obeying(constraint, document, at, everything):
             return everything ^ _any(
                 member_at[: constraint.get("min", 1) - 1] + member_at[constraint.get("max", size) :]
             )
+        case "places":
+            return everything ^ _any(here for t, here in enumerate(member_at, 1) if t not in constraint["places"])
+        case "changes":
+            within = [everything] * (constraint["max"] + 1)  # Entry k has the orders with at most k changes so far.
+            for home, product in enumerate(document["current_shelf"]):
+                within = [
+                    orders & at[product][home] | fewer for orders, fewer in zip(within, [0, *within], strict=False)
+                ]
+            return within[-1]
         case "order":
             return everything ^ _any(before(right, left) for left, right in itertools.pairwise(products))
         case "block":

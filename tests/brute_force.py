@@ -37,7 +37,22 @@ def random_constraint(rng, ids):
     return {"kind": kind, "products": rng.sample(ids, rng.choice((1, 1, 2))), "min": first, "max": last}
 
 
-def random_document(rng, kind="mixed", *, products=None, buyers=None, constraints=0, levels=0, moves=None):
+def with_swaps(rng, document):
+    """Adds a current shelf, places for some or all of its products, and usually a cap on changes."""
+    ids = [product["id"] for product in document["products"]]
+    current = document.setdefault("current_shelf", rng.sample(ids, len(ids)))
+    today_fits = rng.random() < 0.7
+    for product in rng.sample(ids, rng.choice((0, 1, 3, len(ids), len(ids)))):
+        places = set(rng.sample(range(1, len(ids) + 1), rng.randint(1 if today_fits else 2, len(ids))))
+        products = [product] if rng.random() < 0.8 else sorted({product, rng.choice(ids)})
+        places |= {current.index(each) + 1 for each in products if today_fits}
+        document["constraints"].append({"kind": "places", "products": products, "places": sorted(places)})
+    if rng.random() < 0.75:
+        document["constraints"].append({"kind": "changes", "max": rng.randint(0, len(ids))})
+    return document
+
+
+def random_document(rng, kind="mixed", *, products=None, buyers=None, constraints=0, levels=0, moves=None, swaps=False):
     """The content of a problem file, with 4 to 6 products and up to 12 buyers unless told."""
     ids = [f"p{number}" for number in range(products or rng.randint(4, 6))]
     ties = rng.random() < 0.5
@@ -62,7 +77,7 @@ def random_document(rng, kind="mixed", *, products=None, buyers=None, constraint
         document["current_shelf"] = rng.sample(ids, len(ids))
     if moves is not None:
         document["constraints"].append({"kind": "moves", "max": moves})
-    return document
+    return with_swaps(rng, document) if swaps else document
 
 
 def random_variant(rng, kind="mixed", **sizes):
@@ -143,6 +158,10 @@ def moves_to(document, shelf):
     return len(shelf) - staying
 
 
+def changes_to(document, shelf):
+    return sum(product != was for product, was in zip(shelf, document["current_shelf"], strict=True))
+
+
 def obeys(shelf, constraints):
     """On one row."""
     return allows({"constraints": constraints}, shelf)
@@ -160,6 +179,8 @@ def allows(document, shelf):
             "block": all(step == 1 for step in steps),
             "apart": 1 not in steps,
             "moves": constraint["kind"] == "moves" and moves_to(document, shelf) <= constraint["max"],
+            "places": set(places) <= set(constraint.get("places", ())),
+            "changes": constraint["kind"] == "changes" and changes_to(document, shelf) <= constraint["max"],
         }
         if not holds[constraint["kind"]]:
             return False

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from brute_force import random_document
+from brute_force import random_document, with_swaps
 from shelflist.encodings import encode, estimated_size
-from shelflist.encodings.places import Places
+from shelflist.encodings.places import PlaceFormula
 from shelflist.encodings.sizes import size_of, size_of_places
 from shelflist.model import Problem
 from shelflist.model.reduction import reduce_problem
@@ -18,6 +18,8 @@ def reduced_problems():
         shape = {"levels": rng.choice((0, 0, 2, 3)), "moves": rng.choice((None, None, None, 0, 2))}
         sizes = {"products": rng.randint(5, 14), "buyers": rng.randint(1, 6), "constraints": rng.randint(0, 4)}
         document = random_document(rng, **sizes, **shape)
+        if seed % 3 == 0 and not shape["levels"]:
+            with_swaps(rng, document)
         if seed % 2:  # Sparse comparisons, where the order of elimination matters.
             ids = [product["id"] for product in document["products"]]
             document["buyers"] = [{"rule": "satisficing", "accepts": rng.sample(ids, rng.randint(2, 3))} for _ in ids]
@@ -52,5 +54,5 @@ def test_the_estimate_for_places_is_a_little_high(levels):
         shape = {"products": 40, "buyers": 1, "constraints": 1 + seed % 6, "moves": (None, 3)[seed % 2]}
         document = random_document(random.Random(seed), levels=levels, **shape)
         reduced = reduce_problem(Problem.from_dict(document)).reduced
-        clauses = len(Places(reduced).formula.clauses)
+        clauses = len(PlaceFormula(reduced).formula.clauses)
         assert clauses - 50 <= size_of_places(reduced).clauses <= 3 * clauses + 200

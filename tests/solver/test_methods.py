@@ -31,6 +31,7 @@ SHAPES = {
     "constraints": {"constraints": (1, 2, 4)},
     "moves": {"constraints": (0, 0, 1, 2), "moves": (0, 1, 2, 3)},
     "levels": {"constraints": (0, 1, 2, 4), "levels": (2, 3), "moves": (None, None, 1, 2)},
+    "swaps": {"constraints": (0, 0, 1), "moves": (None, None, None, 2), "swaps": (True,)},
 }
 
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from typing import assert_never
 
 from shelflist.model.reduced import Reduced
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, SameSequence
+from shelflist.model.restrictions import Apart, Block, Changes, Moves, Order, Places, Position, SameSequence
 
 
 def mask_of(products: Iterable[int]) -> int:
@@ -43,7 +43,7 @@ def add_comparisons_of_rules(compared: list[int], reduced: Reduced) -> None:
                 _join(compared, rule.products, set(reduced.level_of(rule.products[0])[1]) - set(rule.products))
             case Position(first=first, last=last) if first > last:
                 pass
-            case Position() | Apart() | Moves():
+            case Position() | Places() | Apart() | Moves() | Changes():
                 with_whole_level.update(rule.products)
             case _:
                 assert_never(rule)

@@ -23,6 +23,23 @@ def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
         reached = counts
 
 
+def unary_count(formula: Formula, literals: Sequence[int]) -> list[int]:
+    """Returns literals of which number j is true exactly when more than j of `literals` are. It takes 2k² clauses."""
+    reached: list[int] = []
+    for literal in literals:
+        counts = [formula.new_variable() for _ in range(len(reached) + 1)]
+        for j, count in enumerate(counts):
+            already, one_fewer = reached[j : j + 1], reached[j - 1 : j] if j else []
+            formula.add(-literal, count, *(-other for other in one_fewer))
+            formula.add(-count, literal, *already)
+            for other in already:
+                formula.add(-other, count)
+            for other in one_fewer:
+                formula.add(-count, other)
+        reached = counts
+    return reached
+
+
 def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> None:
     """The true literals weigh at most `limit`."""
     if limit < 0:

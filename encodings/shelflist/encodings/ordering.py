@@ -7,6 +7,7 @@ transitivity is stated on the triangles of a chordal completion (by min-degree e
 import heapq
 from collections.abc import Iterator
 
+from shelflist.encodings.counting import unary_count
 from shelflist.encodings.formula import Clause, Formula, Model
 
 
@@ -16,6 +17,7 @@ class Ordering:
         self._formula = formula
         self._before: list[dict[int, int]] = [{} for _ in range(size)]
         self._eliminated: list[tuple[int, list[int]]] = []
+        self._ladders: dict[int, list[int]] = {}
 
     def before(self, a: int, b: int) -> int:
         """The literal for "a stands left of b"."""
@@ -26,6 +28,14 @@ class Ordering:
 
     def met_before(self, a: int, b: int, from_left: bool) -> int:
         return self.before(a, b) if from_left else self.before(b, a)
+
+    def ladder(self, product: int) -> list[int]:
+        """On one row, entry t says that the product stands at place t or further right. It ends past the last place."""
+        if product not in self._ladders:
+            on_its_left = [self.before(other, product) for other in range(self.size) if other != product]
+            true = self._formula.true
+            self._ladders[product] = [true, *unary_count(self._formula, on_its_left), -true]
+        return self._ladders[product]
 
     def pairs(self) -> Iterator[tuple[int, int, int]]:
         """Each variable, with the products that are left and right when it is true."""

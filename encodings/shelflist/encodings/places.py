@@ -15,8 +15,10 @@ from shelflist.model.reduced import Reduced
 from shelflist.model.restrictions import (
     Apart,
     Block,
+    Changes,
     Moves,
     Order,
+    Places,
     Position,
     Restriction,
     SameSequence,
@@ -24,7 +26,7 @@ from shelflist.model.restrictions import (
 )
 
 
-class Places:
+class PlaceFormula:
     def __init__(self, reduced: Reduced) -> None:
         self.formula = Formula()
         self._reduced, self._size, self._true = reduced, reduced.size, self.formula.true
@@ -91,6 +93,12 @@ class Places:
                 for product in products:
                     add(self._from[product][first])
                     add(-self._from[product][last + 1])
+            case Places(places=places):
+                for place in sorted(set(range(self._size)).difference(places)):
+                    for product in products:
+                        add(-self._at[product][place])
+            case Changes(most=most):
+                at_most(self.formula, [-self._at[product][home] for home, product in enumerate(products)], most)
             case Order():
                 for left, right in pairwise(products):
                     self._exceed(self._from[left], self._from[right], 1, self._true)

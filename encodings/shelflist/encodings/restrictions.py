@@ -7,7 +7,17 @@ from shelflist.encodings.counting import at_most
 from shelflist.encodings.formula import Formula
 from shelflist.encodings.ordering import Ordering
 from shelflist.model.reduced import Reduced
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Changes,
+    Moves,
+    Order,
+    Places,
+    Position,
+    Restriction,
+    SameSequence,
+)
 
 
 def encode_restriction(formula: Formula, ordering: Ordering, restriction: Restriction, reduced: Reduced) -> None:
@@ -24,6 +34,17 @@ def encode_restriction(formula: Formula, ordering: Ordering, restriction: Restri
                 on_its_left = [before(other, product) for other in level if other != product]
                 at_most(formula, on_its_left, last - start)
                 at_most(formula, [-literal for literal in on_its_left], start + len(level) - 1 - first)
+        case Places(places=places):
+            barred = sorted(set(level).difference(places))
+            for ladder in map(ordering.ladder, products):
+                for place in barred:
+                    formula.add(-ladder[place], ladder[place + 1])
+        case Changes(most=most):
+            changed = [formula.new_variable() for _ in products]
+            for home, ladder in enumerate(map(ordering.ladder, products)):
+                formula.add(changed[home], ladder[home])
+                formula.add(changed[home], -ladder[home + 1])
+            at_most(formula, changed, most)
         case Block():
             for outsider in sorted(set(level) - set(products)):
                 for a, b in pairwise(products):

@@ -8,7 +8,17 @@ from typing import NamedTuple, assert_never
 
 from shelflist.encodings import comparisons
 from shelflist.model.reduced import Cycle, FirstOf, Reduced
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Changes,
+    Moves,
+    Order,
+    Places,
+    Position,
+    Restriction,
+    SameSequence,
+)
 
 LITERALS_A_CLAUSE = 6
 """A limit on clauses allows this many literals for each, so that few but long clauses cannot get round it."""
@@ -40,6 +50,8 @@ def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf)
     """
     clauses, pairs = _of_buyers(reduced)
     clauses += sum(_of_restriction(rule, reduced) for rule in reduced.restrictions)
+    with_ladders = {p for rule in reduced.restrictions if isinstance(rule, Places | Changes) for p in rule.products}
+    clauses += len(with_ladders) * 2 * (reduced.size - 1) ** 2
     if with_sum and clauses <= most:
         steps = Counter(step for group in reduced.groups for step in _steps(group, reduced.profits))
         clauses += _adder(_ones_by_bit(steps), reduced.worst_loss)[0]
@@ -52,7 +64,7 @@ def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf)
 
 
 def size_of_places(reduced: Reduced) -> Size:
-    """Of the formula of `Places`. It is an estimate, on the high side."""
+    """Of the formula of `PlaceFormula`. It is an estimate, on the high side."""
     rules = reduced.restrictions
     placed = {product for rule in rules if not isinstance(rule, Block) for product in rule.products}
     in_blocks = Counter(product for rule in rules if isinstance(rule, Block) for product in rule.products)
@@ -69,6 +81,10 @@ def size_of_places(reduced: Reduced) -> Size:
         match rule:
             case Position():
                 clauses += 2 * count
+            case Places():
+                clauses += count * (length - len(rule.places))
+            case Changes():
+                clauses += _at_most(count, rule.most)
             case Order() | SameSequence():
                 clauses += sum(map(places, rule.products))
             case Block():
@@ -124,6 +140,10 @@ def _of_restriction(rule: Restriction, reduced: Reduced) -> int:
         case Moves(most=most):
             lengths = map(len, reduced.fixture.levels) if reduced.fixture else [count]
             return sum(math.comb(length, 2) for length in lengths) + _at_most(count, most)
+        case Places(places=places):
+            return count * (len(level) - len(places))
+        case Changes(most=most):
+            return 2 * count + _at_most(count, most)
         case SameSequence():
             return count - 2
         case _:

@@ -5,13 +5,15 @@ candidate. An *order* is a shelf of product numbers, left to right; on a fixture
 the products as buyers meet them, which on a single row is the order itself.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
-from shelflist.model.restrictions import Position, Restriction
+from shelflist.model.restrictions import Changes, Places, Position, Restriction
+
+_MOST_KNOWN_LOSSES = 32
 
 
 class FirstOf(NamedTuple):
@@ -104,14 +106,56 @@ class Reduced:
 
     @cached_property
     def windows(self) -> tuple[list[int], list[int]]:
-        """For each product, the first and the last place that its level and the position rules allow it."""
+        """For each product, the first and the last place that its level and the restrictions on places allow."""
         spans = [self.level_of(product) for product in range(self.size)]
         first, last = [start for start, _ in spans], [start + len(level) - 1 for start, level in spans]
         for rule in self.restrictions:
-            if isinstance(rule, Position):
+            if isinstance(rule, Position | Places):
+                low, high = (rule.first, rule.last) if isinstance(rule, Position) else (rule.places[0], rule.places[-1])
                 for product in rule.products:
-                    first[product], last[product] = max(first[product], rule.first), min(last[product], rule.last)
+                    first[product], last[product] = max(first[product], low), min(last[product], high)
         return first, last
+
+    @cached_property
+    def allowed_places(self) -> list[int]:
+        """For each product, a mask with a bit for each place that it may take."""
+        masks = [(1 << last + 1) - 1 >> first << first for first, last in zip(*self.windows, strict=True)]
+        bits = [1 << place for place in range(self.size)]
+        for rule in self.restrictions:
+            if isinstance(rule, Places):
+                mask = sum(map(bits.__getitem__, rule.places))
+                for product in rule.products:
+                    masks[product] &= mask
+        return masks
+
+    @cached_property
+    def stretches(self) -> list[range]:
+        """For each product, the places of its *stretch*: a level, or a bay, that no product can enter or leave."""
+        first, last = self.windows
+        stretches: list[range] = [range(0)] * self.size
+        members: list[int] = []
+        start = end = 0
+        for product in sorted(range(self.size), key=first.__getitem__):
+            members.append(product)
+            end = max(end, last[product] + 1)
+            if start + len(members) >= end:
+                for member in members:
+                    stretches[member] = range(start, start + len(members))
+                start, members = start + len(members), []
+        return stretches
+
+    @cached_property
+    def confined(self) -> frozenset[int]:
+        """The products that may not take every place of their stretch."""
+        masks = self.allowed_places
+        return frozenset(p for p, stretch in enumerate(self.stretches) if masks[p].bit_count() < len(stretch))
+
+    @cached_property
+    def is_swap_problem(self) -> bool:
+        """Whether places and changes shape it, so that products exchange places and hardly any can slide along."""
+        kinds = {type(rule) for rule in self.restrictions}
+        is_bound_to_places = Changes in kinds or (Places in kinds and 4 * len(self.confined) > self.size)
+        return is_bound_to_places and kinds <= {Places, Position, Changes}
 
     def level_of(self, product: int) -> tuple[int, Sequence[int]]:
         """The place at which the product's level starts, and the products on it."""
@@ -127,10 +171,31 @@ class Reduced:
         """The order that has each level's products as `walk` has them. Its own walk may differ."""
         return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
 
+    def by_stretch(self, products: Iterable[int]) -> list[int]:
+        """Sorts the products into their stretches, and keeps their order within each."""
+        return sorted(products, key=lambda product: self.stretches[product].start)
+
+    def mirrored(self, order: Sequence[int]) -> Sequence[int]:
+        """Turns every level round."""
+        return self.order_from(order[::-1])
+
     def without_buyers(self) -> "Reduced":
         return Reduced((0,) * self.size, restrictions=self.restrictions, fixture=self.fixture)
 
     def loss(self, order: Sequence[int]) -> int:
+        known, key = self._known_losses, tuple(order)
+        if (loss := known.get(key)) is None:
+            if len(known) >= _MOST_KNOWN_LOSSES:
+                known.clear()
+            loss = known[key] = self._priced(order)
+        return loss
+
+    @cached_property
+    def _known_losses(self) -> dict[tuple[int, ...], int]:
+        """A good order is offered, tidied and rechecked, and pricing it takes milliseconds each time."""
+        return {}
+
+    def _priced(self, order: Sequence[int]) -> int:
         place, profits = places_in(self.walk(order)), self.profits
         place_of = place.__getitem__
         loss = 0

@@ -6,11 +6,12 @@ level that it touches, which reads just as it does on a single row.
 To add a kind, add its class to `Restriction`. Every `assert_never` then names a place that must learn of it.
 """
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, combinations, pairwise
-from typing import TypeAlias, assert_never
+from typing import TypeAlias, TypeVar, assert_never
 
 from shelflist.model.fixture import longest_rise
 from shelflist.model.parts import Constraint
@@ -32,6 +33,17 @@ class Position(_OnProducts):
 
     def holds(self, place: Sequence[int]) -> bool:
         return all(self.first <= place[product] <= self.last for product in self.products)
+
+
+@dataclass(frozen=True, slots=True)
+class Places(_OnProducts):
+    """Each product stands at one of `places`, which rise."""
+
+    places: tuple[int, ...]
+
+    def holds(self, place: Sequence[int]) -> bool:
+        places = self.places
+        return all(places[bisect(places, place[product]) - 1] == place[product] for product in self.products)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +82,16 @@ class Moves(_OnProducts):
 
 
 @dataclass(frozen=True, slots=True)
+class Changes(_OnProducts):
+    """All but `most` of the products, which are the whole current shelf, keep their places."""
+
+    most: int
+
+    def holds(self, place: Sequence[int]) -> bool:
+        return sum(place[product] != home for home, product in enumerate(self.products)) <= self.most
+
+
+@dataclass(frozen=True, slots=True)
 class SameSequence(_OnProducts):
     """Two blocks stand the same way round on every level. `products` has one member of each, level after level."""
 
@@ -81,7 +103,8 @@ class SameSequence(_OnProducts):
         return len({place[a] < place[b] for a, b in self.pairs}) == 1
 
 
-Restriction: TypeAlias = Position | Order | Block | Apart | Moves | SameSequence
+Restriction: TypeAlias = Position | Places | Order | Block | Apart | Moves | Changes | SameSequence
+Cap = TypeVar("Cap", Moves, Changes)
 
 
 def restrictions_of(
@@ -113,8 +136,13 @@ def restrictions_of(
             case "moves":
                 if (most := constraint.max or 0) < len(number) - len(levels):  # That many reach every shelf.
                     yield Moves(tuple(height_of), most, sources=sources)
-            case "places" | "changes":
-                raise NotImplementedError(f"the solver cannot take a {constraint.kind} constraint")
+            case "places":
+                if len(constraint.places) < len(number):
+                    places = tuple(sorted(place - 1 for place in constraint.places))
+                    yield Places(tuple(parts[0]), places, sources=sources)
+            case "changes":
+                if (most := constraint.max or 0) < len(number):
+                    yield Changes(tuple(height_of), most, sources=sources)
             case _:
                 assert_never(constraint.kind)
     for (a, (of_a, in_a)), (b, (of_b, in_b)) in combinations(spanning_blocks.items(), 2):
@@ -132,6 +160,12 @@ def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[Block]:
     return blocks
 
 
-def tightest_cap(restrictions: Sequence[Restriction]) -> Moves | None:
-    """It implies every other cap on moves."""
-    return min((rule for rule in restrictions if isinstance(rule, Moves)), key=lambda cap: cap.most, default=None)
+def tightest(kind: type[Cap], restrictions: Sequence[Restriction]) -> Cap | None:
+    """Returns the cap of this kind that implies all the others."""
+    return min((rule for rule in restrictions if isinstance(rule, kind)), key=lambda cap: cap.most, default=None)
+
+
+def tightest_cap(restrictions: Sequence[Restriction]) -> Moves | Changes | None:
+    """Returns the least cap of either kind. It limits the moves, since products that stay put keep their order."""
+    caps = [rule for rule in restrictions if isinstance(rule, Moves | Changes)]
+    return min(caps, key=lambda cap: cap.most, default=None)

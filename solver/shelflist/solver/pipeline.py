@@ -1,6 +1,6 @@
 """The search for an answer, step by step. `Session` reduces the problem before it, and rechecks the shelf after."""
 
-import time
+import math
 
 from shelflist.solver.feasibility.arranging import arrange, imitate
 from shelflist.solver.feasibility.conflicts import Conflict
@@ -13,26 +13,31 @@ from shelflist.solver.search.portfolio import is_instant, search
 
 def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
     """Adds to the findings until they answer the query, or the clock runs out."""
-    started, answer, tuning = time.monotonic(), findings.answer, effort.tuning
-    prices_rules = prices_rules and findings.unconstrained is not answer
+    started, answer, tuning = effort.clock.now(), findings.answer, effort.tuning
+    prices_rules = prices_rules and findings.unconstrained is not answer and not effort.options.shelves_only
+    swaps = answer.reduced.is_swap_problem
 
     if not _finds_obeying_order(findings, effort):
         return
     effort.report()
 
-    if effort.options.engine == "auto" and not is_instant(answer, tuning):
+    # The best free row is far from any shelf that swaps can reach, so it is no guide to a swap problem.
+    if effort.options.engine == "auto" and not swaps and not is_instant(answer, tuning):
         for looser in findings.versions[:-1]:
             if not answer.answers(effort.allowed):
                 _search(findings, looser, effort.within(_head_start(looser, effort)))
         if answer.reduced.restrictions and not answer.answers(effort.allowed):
             _offer_imitation(findings)
+        if answer.has_order and not answer.answers(effort.allowed):
+            _offer_mirror_image(findings)
 
-    kept_back = effort.clock.left * tuning.pricing_share if prices_rules else 0
+    most_pricing = tuning.swap_pricing_seconds if swaps else math.inf
+    kept_back = min(most_pricing, effort.clock.left * tuning.pricing_share) if prices_rules else 0
     _search(findings, answer, effort.within(effort.clock.left - kept_back))
 
     if prices_rules:
-        as_long_again = max(tuning.least_pricing_seconds, time.monotonic() - started)
-        _search(findings, findings.unconstrained, effort.within(as_long_again))
+        as_long_again = max(tuning.least_pricing_seconds, effort.clock.now() - started)
+        _search(findings, findings.unconstrained, effort.within(min(most_pricing, as_long_again)))
         if not answer.answers(None):
             _search(findings, answer, effort)  # With what pricing left over.
 
@@ -47,7 +52,7 @@ def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
 
 
 def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
-    """If not, the findings have a conflict, or time ran out."""
+    """Looks for an order that obeys the constraints. Returns False if they conflict or time runs out."""
     reduced = findings.answer.reduced
     if findings.answer.has_order or not reduced.restrictions:
         return True
@@ -69,6 +74,12 @@ def _head_start(looser: ShelfBounds, effort: Effort) -> float:
         return most
     entries = sum(len(group.products) for component in looser.components for group in component.reduced.groups)
     return min(most, tuning.head_start_seconds + tuning.head_start_seconds_an_entry * entries)
+
+
+def _offer_mirror_image(findings: Findings) -> None:
+    reduced = findings.reduced
+    if reduced.allows(mirrored := reduced.mirrored(findings.order())):
+        findings.answer.offer(mirrored, "local search")
 
 
 def _offer_imitation(findings: Findings) -> None:

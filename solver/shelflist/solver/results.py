@@ -14,7 +14,7 @@ from shelflist.model.problem import Problem
 from shelflist.model.reduction import Reduction
 from shelflist.model.results import ConstraintCost, Solution, Status
 from shelflist.solver.search.findings import Findings
-from shelflist.solver.tidying import nearer_to
+from shelflist.solver.tidying import nearer_to, with_fewer_changes
 
 
 class Rechecker:
@@ -22,7 +22,7 @@ class Rechecker:
         self._problem, self._reduction = problem, reduction
         self._latest: tuple[Sequence[int], dict[str, Any]] | None = None
 
-    def solution(self, findings: Findings, *, tidy: bool = False) -> Solution:
+    def solution(self, findings: Findings, *, tidy: bool = False, prices_rules: bool = True) -> Solution:
         """With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
         answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
         if conflict := findings.conflict:
@@ -41,13 +41,15 @@ class Rechecker:
             return Solution(status="unknown", explanation=findings.obstacle, **fields)
         promised, order = answer.loss, findings.order()
         if tidy and findings.current is not None:
-            order = nearer_to(findings.current, order, findings.reduced)
+            counts_changes = any(rule.kind in ("places", "changes") for rule in self._problem.constraints)
+            order = (with_fewer_changes if counts_changes else nearer_to)(findings.current, order, findings.reduced)
         fields |= self._recheck(order)
         if not self._reduction.profit(promised) <= fields["profit"] <= bound:
             raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")
         status: Status = "optimal" if fields["profit"] == bound else "feasible"
         fields["explanation"] = None if status == "optimal" else findings.obstacle
-        return Solution(status=status, constraint_cost=self._constraint_cost(findings), **fields)
+        cost = self._constraint_cost(findings) if prices_rules else None
+        return Solution(status=status, constraint_cost=cost, **fields)
 
     @cached_property
     def _current_profit(self) -> Decimal | None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import InvalidInput
@@ -15,7 +17,7 @@ from shelflist.model.problem import Problem
 from shelflist.model.reduction import Reduction, reduce_problem
 from shelflist.model.results import Decision, Solution
 from shelflist.solver.results import Rechecker
-from shelflist.solver.search.clock import Clock, Stop
+from shelflist.solver.search.clock import WORK_A_STEP, Clock, StepClock, Stop
 from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.findings import Findings
 from shelflist.solver.search.tuning import Tuning
@@ -31,9 +33,9 @@ class Session:
 
     def __init__(self, problem: Problem, tuning: Tuning = DEFAULT_TUNING) -> None:
         self.problem, self._tuning = problem, tuning
-        self._findings: dict[tuple[str, str], Findings] = {}
+        self._findings: dict[tuple[str, str, bool], Findings] = {}
         """An engine and a formula that are asked for by name owe nothing to any other."""
-        self._checked: dict[Findings, Solution] = {}
+        self._checked: WeakKeyDictionary[Findings, Solution] = WeakKeyDictionary()
         """For the decisions that need no more search."""
 
     def solve(
@@ -41,9 +43,11 @@ class Session:
     ) -> Solution:
         options, started = options or DEFAULT_OPTIONS, time.monotonic()
         findings = self._findings_for(options)
+        effort = self._effort(findings, options, started, on_progress, stop)
         if not _is_solved(findings):
-            self._advance(findings, self._effort(findings, options, started, on_progress, stop))
-        return replace(self._rechecker.solution(findings, tidy=True), seconds=_since(started))
+            self._advance(findings, effort)
+        solution = self._rechecker.solution(findings, tidy=True, prices_rules=not options.shelves_only)
+        return replace(solution, seconds=_since(started), **_steps_made(effort))
 
     def decide(
         self,
@@ -60,8 +64,8 @@ class Session:
         if proof is not None:
             return self._decide_with_proof(min_profit, options, started, stop, Path(proof))
         findings, allowed = self._findings_for(options), self._reduction.allowed_loss(min_profit)
+        effort = self._effort(findings, options, started, on_progress, stop)
         if not findings.answers(allowed):
-            effort = self._effort(findings, options, started, on_progress, stop)
             if findings.seconds_deciding and options.engine == "auto":
                 seconds = min(
                     effort.clock.left * tuning.optimum_share, findings.seconds_deciding * tuning.optimum_effort
@@ -71,13 +75,15 @@ class Session:
             findings.seconds_deciding += time.monotonic() - started
         if findings not in self._checked:
             self._checked[findings] = self._rechecker.solution(findings)
-        known = self._checked[findings]
+        known = replace(self._checked[findings], **steps) if (steps := _steps_made(effort)) else self._checked[findings]
         if allowed < 0 and not (known.fast_path or known.conflict):
             known = replace(known, method="ideal profit")  # Whatever found the shelf had no part in this "no".
         return known.decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
         """False when the query takes only the fast path, known results, or a few milliseconds of exact work."""
+        if options.max_steps is not None:
+            return True
         findings = self._findings_for(options)
         if _is_solved(findings) if min_profit is None else findings.answers(self._reduction.allowed_loss(min_profit)):
             return False
@@ -96,18 +102,30 @@ class Session:
         return Rechecker(self.problem, self._reduction)
 
     def _findings_for(self, options: Options) -> Findings:
-        if (key := (options.engine, options.formula)) not in self._findings:
-            self._findings[key] = self._new_findings(options)
-        return self._findings[key]
+        """A search by steps starts afresh, since what earlier queries found would keep it from repeating exactly."""
+        start = None if options.start is None else self.problem.checked_shelf(options.start, "start")
+        key = options.engine, options.formula, options.shelves_only
+        kept = self._findings if options.max_steps is None else {}
+        if key not in kept:
+            kept[key] = self._new_findings(options)
+        findings = kept[key]
+        if start is not None:
+            findings.offer_start(self._reduction.order(start))
+            self._checked.pop(findings, None)
+        return findings
 
     def _new_findings(self, options: Options) -> Findings:
         current = self.problem.current_order and self._reduction.order(self.problem.current_order)
-        return Findings(self._reduction.reduced, current or None, uses_fast_path=options.engine == "auto")
+        reduced = self._reduction.reduced
+        if options.shelves_only and reduced.is_swap_problem:
+            return Findings.of_itself(reduced, current or None)
+        return Findings(reduced, current or None, uses_fast_path=options.engine == "auto")
 
     def _advance(self, findings: Findings, effort: Effort, *, prices_rules: bool = True) -> None:
         from shelflist.solver.pipeline import advance  # The fast path loads no method.
 
         self._checked.pop(findings, None)
+        findings.obstacle = None
         advance(findings, effort, prices_rules=prices_rules)
 
     def _decide_with_proof(
@@ -134,21 +152,30 @@ class Session:
                 return
             if reported != (state := (findings.answer.loss, findings.answer.bound)):
                 reported = state
-                solution = replace(self._rechecker.solution(findings), seconds=_since(started))
+                solution = self._rechecker.solution(findings, prices_rules=not options.shelves_only)
                 # Rechecking a shelf takes time from the search, so it gets a twentieth at most.
                 not_before = now + max(20 * (time.monotonic() - now), min(0.1, (now - started) / 10))
-                on_progress(solution)
+                on_progress(replace(solution, seconds=_since(started)))
 
         afterwards = _RECHECK_SECONDS + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers)
         afterwards += _TIDYING_SECONDS if findings.current else 0
         clock = Clock(started + options.time_limit - min(options.time_limit / 4, afterwards), stop)
-        findings.obstacle = None
+        if options.max_steps is not None:
+            clock = StepClock.of(options.max_steps, clock)
         return Effort(options, self._tuning, clock, report=report, explain=findings.note_obstacle)
 
 
 def _is_solved(findings: Findings) -> bool:
     """The optimum and the cost of the rules are known, or a minimal conflict."""
     return findings.answers(None) and (findings.conflict is not None or findings.unconstrained.answers(None))
+
+
+def _steps_made(effort: Effort) -> dict[str, Any]:
+    """Returns a result's fields about steps. The last slice of work may pass the count, which is not reported."""
+    steps, most = effort.clock.meter.work // WORK_A_STEP, effort.options.max_steps
+    if most is not None:
+        return {"steps": min(steps, most), "cut_short": effort.clock.meter.cut_short}
+    return {"steps": steps} if effort.options.shelves_only else {}
 
 
 def _since(started: float) -> float:

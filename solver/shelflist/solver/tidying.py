@@ -1,6 +1,6 @@
-"""Of the many orders that earn the same, one with fewer moves: restocking a shelf is work."""
+"""Of the many orders that earn the same, one with fewer moves or changes: restocking a shelf is work."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import Cycle, Reduced, places_in
@@ -8,6 +8,7 @@ from shelflist.model.restrictions import Moves
 
 _MOST_LOOKS = 200_000
 """For each of the two passes: about a twentieth of a second."""
+_MOST_PRODUCTS_TRIED_IN_FULL, _MOST_ENUMERATION_WORK = 9, 50_000_000
 
 
 def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
@@ -16,11 +17,45 @@ def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) ->
         return current
     if len(reduced.groups) > _MOST_LOOKS:
         return order
-    tidier = _Tidier(current, order, reduced)
-    if reduced.fixture is None:
-        tidier.swap_back()
-    tidier.send_home()
-    return tidier.order
+    tidied = []
+    for start in _with_mirror_image(order, reduced):
+        tidier = _Tidier(current, start, reduced)
+        if reduced.fixture is None:
+            tidier.swap_back()
+        tidier.send_home()
+        tidied.append(tidier.order)
+    current_place = places_in(current)
+    return max(tidied, key=lambda order: len(longest_rise([current_place[product] for product in order])))
+
+
+def with_fewer_changes(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
+    """It changes no profit, breaks no restriction and adds no change. On a short row, no order has fewer changes."""
+    if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
+        return current
+    home = places_in(current)
+    if reduced.size <= _MOST_PRODUCTS_TRIED_IN_FULL:
+        tidied = [_with_fewest_changes(home, order, reduced)]
+    elif len(reduced.groups) > _MOST_LOOKS:
+        return order
+    else:
+        tidied = [_Tidier(current, start, reduced).undo_changes() for start in _with_mirror_image(order, reduced)]
+    return max(tidied, key=lambda order: sum(home[product] == place for place, product in enumerate(order)))
+
+
+def _with_fewest_changes(home: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
+    from shelflist.solver.kernels.entries import Entries  # The fast path loads no kernel.
+    from shelflist.solver.kernels.enumeration import Enumeration
+
+    kernel = Enumeration(Entries(reduced), home)
+    if kernel.advance(_MOST_ENUMERATION_WORK) and reduced.loss(kernel.best()) == reduced.loss(order):
+        return kernel.best()
+    return _Tidier(places_in(home), order, reduced).undo_changes()
+
+
+def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[int]]:
+    """With as many buyers from each end, the mirror image earns the same, and may be far nearer to today's shelf."""
+    mirrored = reduced.mirrored(order)
+    return [order, mirrored] if reduced.allows(mirrored) and reduced.loss(mirrored) == reduced.loss(order) else [order]
 
 
 class _Tidier:
@@ -74,6 +109,43 @@ class _Tidier:
                         self.order, saved = trial, True
                         staying.add(current_place[product])
                         break
+
+    def undo_changes(self) -> list[int]:
+        """Sends changed products home: one by a swap, two or more along their cycle, or one with a third's help."""
+        order, home, place, looks, saved = self.order, self._current_place, places_in(self.order), 0, True
+        rules, allowed = self._reduced.restrictions, self._reduced.allowed_places
+        while saved:
+            saved = False
+            for product in range(len(order)):
+                for targets in self._ways_home(product, place) if place[product] != home[product] else ():
+                    looks += len(targets)
+                    if looks > _MOST_LOOKS:
+                        return order
+                    if not all(allowed[mover] >> target & 1 for mover, target in targets.items()):
+                        continue
+                    trial = [targets.get(other, here) for other, here in enumerate(place)]
+                    touched = set().union(*(self._groups_with[mover] for mover in targets))
+                    looks += len(trial) + self._looks(touched)
+                    earns_the_same = self._earned(touched, trial) == self._earned(touched, place)
+                    if earns_the_same and all(rule.holds(trial) for rule in rules):
+                        place, saved = trial, True
+                        for mover, target in targets.items():
+                            order[target] = mover
+                        break
+        return order
+
+    def _ways_home(self, product: int, place: Sequence[int]) -> Iterator[dict[int, int]]:
+        """Yields new places for a few changed products, with this one at home."""
+        home, hole = self._current_place, place[product]
+        targets, mover = {}, product
+        while home[mover] != hole:
+            targets[mover], mover = home[mover], self.order[home[mover]]
+            if len(targets) <= 2 or home[mover] == hole:
+                yield targets | {mover: hole}
+        evicted = self.order[home[product]]
+        for third, here in enumerate(place):
+            if here != home[third] and third not in (product, evicted):
+                yield {product: home[product], evicted: here, third: hole}
 
     def _home(self, product: int, staying: set[int]) -> range:
         """The places at which the product would count as staying."""

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any, assert_never
 
-from shelflist.encodings.places import Places
+from shelflist.encodings.places import PlaceFormula
 from shelflist.model.options import FormulaName
 from shelflist.model.reduced import Reduced
 from shelflist.solver.engines import core_guided, load_engine, threshold
@@ -84,7 +84,7 @@ def minimise(channel: Channel, engine: str, formula: FormulaName, reduced: Reduc
 
 
 def arrange_by_sat(channel: Channel, engine: str, reduced: Reduced) -> list[int] | None:
-    places = Places(reduced)
+    places = PlaceFormula(reduced)
     with contextlib.closing(load_engine(engine)(places.formula.variables, 0)) as solver:
         solver.add(places.formula.clauses)
         return places.order(solver.model()) if solver.solve([]) else None

@@ -5,14 +5,15 @@ from contextlib import closing, suppress
 
 from shelflist.encodings.sizes import size_of_places
 from shelflist.model.reduced import Reduced, places_in
-from shelflist.model.restrictions import Block, Position, tightest_cap
+from shelflist.model.restrictions import Block, Changes, Places, tightest, tightest_cap
 from shelflist.solver.engines import room
 from shelflist.solver.engines.jobs import Job, arrange_by_sat
 from shelflist.solver.feasibility.counting import candidate_order
 from shelflist.solver.kernels.annealing import RestrictedSearch
 from shelflist.solver.kernels.entries import Entries
+from shelflist.solver.kernels.matching import Matching
 from shelflist.solver.search.bounds import ComponentBounds
-from shelflist.solver.search.clock import OutOfTime
+from shelflist.solver.search.clock import Clock, OutOfTime
 from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.portfolio import instant_method
 from shelflist.workers.processes import WorkerFailed
@@ -31,6 +32,10 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
     for order in (guide, start):
         if reduced.allows(order):
             return order
+    if any(isinstance(rule, Places | Changes) for rule in reduced.restrictions):
+        start = _matched(reduced, start, clock)
+        if start is None or reduced.allows(start):
+            return start
     if clock.over:
         raise OutOfTime
     if effort.options.engine != "auto":
@@ -45,6 +50,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
     head_start = clock.within(tuning.repair_seconds) if named * reduced.size <= tuning.most_place_variables else clock
     while not search.found and not head_start.over:
         search.anneal(_REPAIR_WORK // 4, 1, 1)
+        clock.spend(_REPAIR_WORK // 4)
     return search.best() if search.found else _by_sat(reduced, "pysat", effort, search)
 
 
@@ -57,15 +63,29 @@ def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> S
     return search.best() if search.found else obeying
 
 
-def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSearch | None) -> Sequence[int] | None:
-    """`search` works beside the engine, and goes on alone if that has no room."""
+def _matched(reduced: Reduced, order: Sequence[int], clock: Clock) -> list[int] | None:
+    """Returns an order that obeys the places and the cap on changes, or None if there is none. Raises OutOfTime."""
+    matching = Matching(reduced)
+    at_home = set(matching.order())
+    for product in order:
+        if clock.over:
+            raise OutOfTime
+        if product not in at_home and not matching.add(product):
+            return None
+    cap, matched = tightest(Changes, reduced.restrictions), matching.order()
+    return matched if cap is None or cap.holds(places_in(matched)) else None
 
-    def repaired() -> Sequence[int] | None:
+
+def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSearch | None) -> Sequence[int] | None:
+    """`search` works beside the engine, unless the run must repeat, and goes on alone if the engine has no room."""
+
+    def repaired(search: RestrictedSearch | None) -> Sequence[int] | None:
         if effort.clock.over:
             raise OutOfTime
         if search is None:
             return None
         search.anneal(_REPAIR_WORK, 1, 1)
+        effort.clock.spend(_REPAIR_WORK)
         return search.best() if search.found else None
 
     if effort.clock.over:
@@ -74,7 +94,7 @@ def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSea
         try:
             with closing(Job(arrange_by_sat, engine, reduced)) as job:
                 while job.finished is None:
-                    if order := repaired():
+                    if order := repaired(None if effort.is_counted else search):
                         return order
                     job.receive(0.002)
                 return job.finished.value  # type: ignore[no-any-return]
@@ -82,15 +102,15 @@ def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSea
             obstacle = room.why_stopped(engine, failure)
     with suppress(OutOfTime):
         while search is not None:
-            if order := repaired():
+            if order := repaired(search):
                 return order
     effort.explain(obstacle)
     raise OutOfTime
 
 
 def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int]) -> list[int]:
-    """Products that a position rule names keep their places in `order`. The others follow `guide`, block by block."""
-    confined = {product for rule in reduced.restrictions if isinstance(rule, Position) for product in rule.products}
+    """Confined products keep their places in `order`. The others follow `guide`, block by block."""
+    confined = reduced.confined
     place, guided = places_in(reduced.walk(order)), places_in(reduced.walk(guide))
     families: dict[tuple[int, ...], list[int]] = {}
     for rule in reduced.restrictions:
@@ -100,5 +120,5 @@ def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int])
     for number, family in enumerate(families.values()):
         middle = sorted(guided[product] for product in family)[len(family) // 2]
         anchor.update(dict.fromkeys(family, (next((place[p] for p in family if p in confined), middle), number)))
-    movable = iter(reduced.order_from(sorted((p for p in guide if p not in confined), key=anchor.__getitem__)))
+    movable = iter(reduced.by_stretch(sorted((p for p in guide if p not in confined), key=anchor.__getitem__)))
     return [product if product in confined else next(movable) for product in order]

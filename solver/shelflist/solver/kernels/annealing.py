@@ -23,12 +23,6 @@ class RestrictedSearch(Shelf):
     pinned: cython.p_int
     earlier_order: cython.p_int
     earlier_spot: cython.p_longlong
-    moved: cython.p_int
-    moved_count: cython.int
-    has_moved: cython.p_int
-    touched: cython.p_int
-    touched_count: cython.int
-    earlier_choice: cython.p_int
     breach: cython.longlong
     penalty: cython.double
 
@@ -42,13 +36,10 @@ class RestrictedSearch(Shelf):
         for place in range(self.size):
             self.free_before[place + 1] = self.free_before[place] + 1 - self.pinned[place]
         self.earlier_order, self.earlier_spot = ints(self.filled("i", self.size)), longs(self.filled("q", self.size))
-        self.moved, self.has_moved = ints(self.filled("i", self.size)), ints(self.filled("i", self.size))
-        self.touched = ints(self.filled("i", entries.groups))
-        self.earlier_choice = ints(self.filled("i", entries.groups, -1))
         self.penalty = 1
 
     def start_from(self, order: Sequence[int]) -> None:
-        """The order must have every product on its level, and the pinned ones at their places."""
+        """The order must have every product in its stretch, and the pinned ones at their places."""
         super().start_from(order)
         self.breach = self.rules.breach(self.place)
         if not self.breach:
@@ -66,8 +57,8 @@ class RestrictedSearch(Shelf):
     @cython.nogil
     def try_move(self, allowance: cython.double) -> cython.void:
         a = self.random(self.free_count)
-        low = self.free_before[self.level_first[self.order[self.free_place[a]]]]
-        high = self.free_before[self.level_last[self.order[self.free_place[a]]] + 1]
+        low = self.free_before[self.stretch_first[self.order[self.free_place[a]]]]
+        high = self.free_before[self.stretch_last[self.order[self.free_place[a]]] + 1]
         b = low + self.random(high - low) if self.random(2) else min(high - 1, a + 1 + self.random(6))
         if self.has_levels and not self.random(4):  # As far from the other entrance: it changes sides, not rank.
             b = max(low, min(high - 1, low + high - 2 - a + self.random(3)))
@@ -105,10 +96,8 @@ class RestrictedSearch(Shelf):
         self.work += self.rules.work
         loss, breach = self.loss, self.rules.breach(self.place)
         allowance -= self.penalty * (breach - self.breach)
-        self.touched_count = 0
         worth_pricing: cython.bint = breach <= self.breach or allowance > -0.02 * self.loss
         if worth_pricing:
-            self.moved_count = 0
             for slot in range(a, a if self.has_levels else b_end):
                 if (slot < a_end and kind not in (2, 3)) or (slot >= b and kind >= 2):
                     self.note_moved(self.earlier_order[self.free_place[slot]])
@@ -118,18 +107,13 @@ class RestrictedSearch(Shelf):
                 if self.spot[product] != self.earlier_spot[product] if self.has_levels else self.pinned[place] != 0:
                     self.note_moved(product)
             self.choose_again()
-        accepted: cython.bint = worth_pricing and self.loss - loss <= allowance
-        for index in range(self.touched_count):
-            group = self.touched[index]
-            if not accepted:
-                self.chosen[group] = self.earlier_choice[group]
-            self.earlier_choice[group] = -1
-        if accepted:
+        if worth_pricing and self.loss - loss <= allowance:
+            self.keep_choices()
             self.breach = breach
             if not breach:
                 self.note_best()
         else:
-            self.loss = loss
+            self.restore_choices(loss)
             for place in range(first, last + 1):
                 self.order[place] = self.earlier_order[place]
             self.locate(first, last)
@@ -160,37 +144,3 @@ class RestrictedSearch(Shelf):
             taken = start + step if direction > 0 else end - 1 - step
             self.order[self.free_place[slot + step]] = self.earlier_order[self.free_place[taken]]
         return slot + end - start
-
-    @cython.cfunc
-    @cython.nogil
-    def note_moved(self, product: cython.int) -> cython.void:
-        self.moved[self.moved_count], self.has_moved[product] = product, 1
-        self.moved_count += 1
-
-    @cython.cfunc
-    @cython.nogil
-    def choose_again(self) -> cython.void:
-        """The rest keep their order, so a first-of group whose choice stayed put need only look at what moved."""
-        cost, member, first_cycle = self.entries.cost, self.entries.member, self.entries.first_cycle
-        product_start, from_left = self.entries.product_start, self.entries.from_left
-        for turn in range(self.moved_count):
-            product = self.moved[turn]
-            for index in range(product_start[product], product_start[product + 1]):
-                entry = self.entries.product_entry[index]
-                group = self.entries.group_of[entry]
-                taken = self.chosen[group]
-                untouched: cython.bint = self.earlier_choice[group] < 0
-                if untouched and (group >= first_cycle or self.has_moved[member[taken]]):
-                    taken = self.choice(group, -1)
-                elif group < first_cycle and (self.spot[product] < self.spot[member[taken]]) == from_left[group]:
-                    taken = entry
-                elif untouched:
-                    continue
-                if untouched:
-                    self.touched[self.touched_count], self.earlier_choice[group] = group, self.chosen[group]
-                    self.touched_count += 1
-                self.loss += cost[taken] - cost[self.chosen[group]]
-                self.chosen[group] = taken
-            self.work += 2 * (product_start[product + 1] - product_start[product])
-        for turn in range(self.moved_count):
-            self.has_moved[self.moved[turn]] = 0

@@ -38,14 +38,15 @@ class PricedShelf(Shelf):
         return self.accepted_loss
 
     def price(self, product: cython.int) -> None:
-        """Sets `first` and `last` to what its level and block allow, and `loss_at` there, less a constant."""
+        """Sets `first` and `last` to what its stretch and block allow, and `loss_at` there, less a constant."""
         start, block, loss_at = self.place[product], self.block_of[product], self.loss_at
-        self.first, self.last = self.level_first[product], self.level_last[product]
+        low, high = self.stretch_first[product], self.stretch_last[product]
+        self.first, self.last = low, high
         if block >= 0:
             self.first = self.last = start
-            while self.first and self.block_of[self.order[self.first - 1]] == block:
+            while self.first > low and self.block_of[self.order[self.first - 1]] == block:
                 self.first -= 1
-            while self.last + 1 < self.size and self.block_of[self.order[self.last + 1]] == block:
+            while self.last < high and self.block_of[self.order[self.last + 1]] == block:
                 self.last += 1
         if self.has_levels:
             self.move(product, self.first)
@@ -54,6 +55,7 @@ class PricedShelf(Shelf):
                 self.swap(place)
             loss_at[self.last] = self.loss
             self.move(product, start)
+            self.work += 10  # A product alone in its stretch must count too, or a slice of work might never end.
             return
 
         # Until the last lines, `loss_at` holds each place's step up from the place before.

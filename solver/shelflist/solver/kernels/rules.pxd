@@ -8,8 +8,10 @@ cdef class Rules(Arrays):
     cdef int *product
     cdef int *low
     cdef int *high
+    cdef int *listed
     cdef int *scratch
     cdef readonly long long work
 
     cdef long long breach(self, int *place) noexcept nogil
+    cdef int distance(self, int place, int low, int high) noexcept nogil
     cdef int lifts(self, int *place, int *current) noexcept nogil

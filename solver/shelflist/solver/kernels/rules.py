@@ -8,15 +8,31 @@ import cython
 from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.machine import ints
 
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Changes,
+    Moves,
+    Order,
+    Places,
+    Position,
+    Restriction,
+    SameSequence,
+)
 
 _POSITION, _ORDER = cython.declare(cython.int, 0), cython.declare(cython.int, 1)
 _BLOCK, _APART = cython.declare(cython.int, 2), cython.declare(cython.int, 3)
 _MOVES, _SAME_SEQUENCE = cython.declare(cython.int, 4), cython.declare(cython.int, 5)
+_PLACES, _CHANGES = cython.declare(cython.int, 6), cython.declare(cython.int, 7)
 
 
-def _code(rule: Restriction) -> tuple[int, int, int]:
-    """Its kind, and its lower and upper limit."""
+def _code(rule: Restriction, listed: list[int]) -> tuple[int, int, int]:
+    """Returns its kind, and its lower and upper limit. Places are added to `listed`, and their limits index that."""
+    if isinstance(rule, Places):
+        listed += rule.places
+        return _PLACES, len(listed) - len(rule.places), len(listed) - 1
+    if isinstance(rule, Changes):
+        return _CHANGES, 0, rule.most
     if isinstance(rule, Position):
         return _POSITION, rule.first, rule.last
     if isinstance(rule, Order):
@@ -35,7 +51,9 @@ def _code(rule: Restriction) -> tuple[int, int, int]:
 class Rules(Arrays):
     def __init__(self, size: int, restrictions: Sequence[Restriction]) -> None:
         super().__init__()
-        codes = [_code(rule) for rule in restrictions]
+        listed: list[int] = []
+        codes = [_code(rule, listed) for rule in restrictions]
+        self.listed = ints(self.kept("i", listed))
         self.size, self.count = size, len(restrictions)
         self.kind = ints(self.kept("i", [code[0] for code in codes]))
         self.low = ints(self.kept("i", [code[1] for code in codes]))
@@ -76,7 +94,25 @@ class Rules(Arrays):
                 for index in range(0, count, 2):
                     as_listed += place[products[index]] < place[products[index + 1]]
                 breach += min(as_listed, count // 2 - as_listed)
+            elif self.kind[rule] == _PLACES:
+                for index in range(count):
+                    breach += self.distance(place[products[index]], self.low[rule], self.high[rule])
+            elif self.kind[rule] == _CHANGES:
+                changes: cython.int = 0
+                for index in range(count):
+                    changes += place[products[index]] != index
+                breach += max(0, changes - self.high[rule])
         return breach
+
+    def distance(self, place: cython.int, low: cython.int, high: cython.int) -> cython.int:
+        """Returns how far the place is from the nearest of `listed[low]` to `listed[high]`."""
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.listed[middle] < place:
+                low = middle
+            else:
+                high = middle
+        return min(abs(self.listed[low] - place), abs(self.listed[high] - place))
 
     def lifts(self, place: cython.p_int, current: cython.p_int) -> cython.int:
         """By patience sorting, which is linear while most products keep their order."""

@@ -9,6 +9,8 @@ cdef class Shelf(Arrays):
     cdef bint has_levels
     cdef int *level_first
     cdef int *level_last
+    cdef int *stretch_first
+    cdef int *stretch_last
     cdef int *block_of
     cdef long long *half_run
     cdef long long *spot
@@ -19,6 +21,11 @@ cdef class Shelf(Arrays):
     cdef int *entry_at
     cdef int *walkers
     cdef int *best_order
+    cdef int *moved
+    cdef int *has_moved
+    cdef int *touched
+    cdef int *earlier_choice
+    cdef int moved_count, touched_count
     cdef readonly long long loss, best_loss
     cdef readonly long long work
     cdef unsigned long long random_state
@@ -32,3 +39,7 @@ cdef class Shelf(Arrays):
     cdef void reconsider(self, int product, bint went_left) noexcept nogil
     cdef void take_order(self, int *order) noexcept nogil
     cdef void note_best(self) noexcept nogil
+    cdef void note_moved(self, int product) noexcept nogil
+    cdef void choose_again(self) noexcept nogil
+    cdef void keep_choices(self) noexcept nogil
+    cdef void restore_choices(self, long long earlier_loss) noexcept nogil

@@ -27,6 +27,8 @@ class Shelf(Arrays):
         levels = [reduced.level_of(product) for product in range(size)]
         self.level_first = ints(self.kept("i", [start for start, _ in levels]))
         self.level_last = ints(self.kept("i", [start + len(level) - 1 for start, level in levels]))
+        self.stretch_first = ints(self.kept("i", [stretch.start for stretch in reduced.stretches]))
+        self.stretch_last = ints(self.kept("i", [stretch.stop - 1 for stretch in reduced.stretches]))
         shift = run_shift(reduced)
         half_runs = [] if fixture is None else [max(1, run >> shift) * reduced.size for run in fixture.runs]
         self.half_run, self.spot = longs(self.kept("q", half_runs)), longs(self.filled("q", size))
@@ -38,6 +40,10 @@ class Shelf(Arrays):
         self.best_order, self.walk = ints(self.filled("i", size)), ints(self.filled("i", size))
         self.entry_at, self.walkers = ints(self.filled("i", size, -1)), ints(self.kept("i", range(size)))
         self.chosen = ints(self.filled("i", entries.groups))
+        self.moved, self.has_moved = ints(self.filled("i", size)), ints(self.filled("i", size))
+        self.touched = ints(self.filled("i", entries.groups))
+        self.earlier_choice = ints(self.filled("i", entries.groups, -1))
+        self.moved_count = self.touched_count = 0
         self.loss, self.best_loss, self.work = 0, INFINITE, 0
         self.random_state = seed % 2**64
 
@@ -172,3 +178,48 @@ class Shelf(Arrays):
             self.best_loss = self.loss
             for place in range(self.size):
                 self.best_order[place] = self.order[place]
+
+    def note_moved(self, product: cython.int) -> None:
+        self.moved[self.moved_count], self.has_moved[product] = product, 1
+        self.moved_count += 1
+
+    def choose_again(self) -> None:
+        """Brings the choices up to date with the products noted as moved, until they are kept or restored.
+
+        The other products keep their order, so a first-of group whose choice stayed put need only look at what moved.
+        """
+        cost, member, first_cycle = self.entries.cost, self.entries.member, self.entries.first_cycle
+        product_start, from_left = self.entries.product_start, self.entries.from_left
+        for turn in range(self.moved_count):
+            product = self.moved[turn]
+            for index in range(product_start[product], product_start[product + 1]):
+                entry = self.entries.product_entry[index]
+                group = self.entries.group_of[entry]
+                taken = self.chosen[group]
+                untouched: cython.bint = self.earlier_choice[group] < 0
+                if untouched and (group >= first_cycle or self.has_moved[member[taken]]):
+                    taken = self.choice(group, -1)
+                elif group < first_cycle and (self.spot[product] < self.spot[member[taken]]) == from_left[group]:
+                    taken = entry
+                elif untouched:
+                    continue
+                if untouched:
+                    self.touched[self.touched_count], self.earlier_choice[group] = group, self.chosen[group]
+                    self.touched_count += 1
+                self.loss += cost[taken] - cost[self.chosen[group]]
+                self.chosen[group] = taken
+            self.work += 2 * (product_start[product + 1] - product_start[product])
+        for turn in range(self.moved_count):
+            self.has_moved[self.moved[turn]] = 0
+        self.moved_count = 0
+
+    def keep_choices(self) -> None:
+        for index in range(self.touched_count):
+            self.earlier_choice[self.touched[index]] = -1
+        self.touched_count = 0
+
+    def restore_choices(self, earlier_loss: cython.longlong) -> None:
+        for index in range(self.touched_count):
+            self.chosen[self.touched[index]] = self.earlier_choice[self.touched[index]]
+        self.loss = earlier_loss
+        self.keep_choices()

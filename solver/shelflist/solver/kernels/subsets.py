@@ -13,11 +13,21 @@ import cython
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, bit_count, ints, longs, lowest_bit
 
 from shelflist.model.reduced import Reduced
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Changes,
+    Moves,
+    Order,
+    Places,
+    Position,
+    Restriction,
+    SameSequence,
+)
 
 
 def state_count(reduced: Reduced) -> int | None:
-    """At 16 bytes each. None when the programme does not apply: cycles, levels, moves, or sums past 64 bits."""
+    """At 16 bytes each. None when the programme does not apply: cycles, levels, a cap, or sums past 64 bits."""
     if reduced.cycles or reduced.fixture or reduced.size > 24 or not all(map(_is_known, reduced.restrictions)):
         return None
     spread = reduced.profits[0] - reduced.profits[reduced.size - 1]
@@ -26,7 +36,7 @@ def state_count(reduced: Reduced) -> int | None:
 
 
 def _is_known(rule: Restriction) -> bool:
-    return isinstance(rule, Position | Order | Block | Apart)
+    return isinstance(rule, Position | Places | Order | Block | Apart)
 
 
 def _kept_apart(reduced: Reduced) -> list[int]:
@@ -59,7 +69,9 @@ class SubsetProgramme:
 
     def __init__(self, reduced: Reduced) -> None:
         size, apart = reduced.size, _kept_apart(reduced)
-        may_stand_at, must_follow, clashing, blocks = [2**size - 1] * size, [0] * size, [0] * size, set()
+        masks = reduced.allowed_places
+        may_stand_at = [sum([(masks[p] >> place & 1) << p for p in range(size)]) for place in range(size)]
+        must_follow, clashing, blocks = [0] * size, [0] * size, set()
         ending = [apart.index(product) + 1 if product in apart else 0 for product in range(size)]
         for rule in reduced.restrictions:
             if isinstance(rule, Block):
@@ -70,10 +82,9 @@ class SubsetProgramme:
             elif isinstance(rule, Apart):
                 for product in rule.products:
                     clashing[product] |= _mask(tuple([ending[other] for other in rule.products]))
-            elif isinstance(rule, Position):
-                for place in [*range(rule.first), *range(rule.last + 1, size)]:
-                    may_stand_at[place] &= ~_mask(rule.products)
-            elif isinstance(rule, Moves | SameSequence):
+            elif isinstance(rule, Position | Places):
+                pass  # `may_stand_at` has them.
+            elif isinstance(rule, Moves | Changes | SameSequence):
                 raise ValueError(f"the subset programme does not support {type(rule).__name__}")
             else:
                 assert_never(rule)

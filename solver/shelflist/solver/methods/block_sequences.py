@@ -54,7 +54,7 @@ class BlockSequences:
         def key(product: int) -> tuple[int, int]:
             return rank[family_of[product]], -place[product] if family_of[product] in turned else place[product]
 
-        movable = iter(self._reduced.order_from(sorted((p for p in order if p not in self._pinned), key=key)))
+        movable = iter(self._reduced.by_stretch(sorted((p for p in order if p not in self._pinned), key=key)))
         return [product if product in self._pinned else next(movable) for product in order]
 
     def _left_half(self, sequence: Sequence[int]) -> set[int]:

@@ -23,6 +23,8 @@ from shelflist.solver.search.tuning import Tuning
 
 _WORK_A_ROUND = 20_000_000
 _MOST_ROUNDING_WORK = 5_000_000
+_STEPS_A_PROOF = 4
+"""Summing a bound and renewing the triangles take about as much work as this many steps."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
@@ -54,7 +56,7 @@ class Tree:
         """There are nodes to spare, or a helper was paused with one in hand, which no other thread can finish."""
         return len(self._open) > 4 or bool(self._with_helpers)
 
-    def grow(self) -> Iterator[None]:
+    def grow(self) -> Iterator[int]:
         """Bounds the root, then explores."""
         tuning = self._tuning
         complete = max(map(len, scopes_of(self._component.reduced))) <= tuning.largest_scope
@@ -67,7 +69,7 @@ class Tree:
             self._open.append(_Node(self._component.bound, next(self._numbers), relaxation.snapshot(), ()))
             yield from self._explore(relaxation, helping=False)
 
-    def help(self) -> Iterator[None]:
+    def help(self) -> Iterator[int]:
         """Explores beside `grow`, while the tree `needs_helpers` and there is memory for another relaxation."""
         with self._lock:
             if not self._helpers_left:
@@ -75,21 +77,21 @@ class Tree:
             self._helpers_left -= 1
         yield from self._explore((yield from self._new_relaxation()), helping=True)
 
-    def _new_relaxation(self) -> Generator[None, None, Relaxation]:
+    def _new_relaxation(self) -> Generator[int, None, Relaxation]:
         return relax(self._component.entries, self._most_rows, self._tuning)
 
     @property
     def _shift(self) -> int:
         return self._component.entries.shift
 
-    def _bound_root(self, relaxation: Relaxation) -> Iterator[None]:
+    def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
         """Goes on until doubling the effort closes little of the gap."""
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
         best, best_then, checkpoint = 0, 0, 4 * self._tuning.steps_a_round // steps
         for rounds in itertools.count(1):
             best = max(best, relaxation.improve(steps) << self._shift)
             self._component.prove(min(best, self._component.ceiling), "Lagrangian bound")
-            yield
+            yield (steps + _STEPS_A_PROOF) * relaxation.work
             relaxation.renew_triangles()
             if rounds == checkpoint:
                 self._round(relaxation)
@@ -110,7 +112,7 @@ class Tree:
             if self._polisher.best_loss << self._shift < self._component.loss:
                 self._component.offer(self._polisher.best(), "local search")
 
-    def _explore(self, relaxation: Relaxation, *, helping: bool) -> Iterator[None]:
+    def _explore(self, relaxation: Relaxation, *, helping: bool) -> Iterator[int]:
         for visit in itertools.count():
             with self._lock:
                 node = heapq.heappop(self._open) if self._open else None
@@ -126,7 +128,7 @@ class Tree:
                 self._replace(node, (yield from self._children(relaxation, node)))
                 if not helping and visit % (2 if visit < 64 else 16) == 0:
                     self._round(relaxation)
-            yield
+            yield 2 * relaxation.work
 
     def _replace(self, node: _Node, children: list[_Node]) -> None:
         with self._lock:
@@ -137,7 +139,7 @@ class Tree:
             bound = min([self._component.ceiling, *self._taken.values(), *(n.bound for n in self._open[:1])])
         self._component.prove(bound, "branch and bound")
 
-    def _children(self, relaxation: Relaxation, node: _Node) -> Generator[None, None, list[_Node]]:
+    def _children(self, relaxation: Relaxation, node: _Node) -> Generator[int, None, list[_Node]]:
         relaxation.restore(node.snapshot)
         if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
@@ -156,7 +158,7 @@ class Tree:
         bound = max(node.bound, bound << self._shift)
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
-    def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[None, None, int | None]:
+    def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
         """A node's bound, in the kernel's units; None when it holds no order below the ceiling."""
         history = [node_bound]
         while True:
@@ -164,7 +166,7 @@ class Tree:
             history.append(max(history[-1], relaxation.improve(self._tuning.steps_a_round)))
             if history[-1] >= cutoff or not relaxation.settle_by_reduced_cost(cutoff):
                 return None
-            yield
+            yield (self._tuning.steps_a_round + _STEPS_A_PROOF) * relaxation.work
             relaxation.renew_triangles()
             if (
                 len(history) > 3

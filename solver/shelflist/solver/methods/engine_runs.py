@@ -40,7 +40,7 @@ class EngineRun:
     def active(self) -> bool:
         return self._job is not None
 
-    def steps(self) -> Iterator[None]:
+    def steps(self) -> Iterator[int]:
         if not self._fits():
             return
         component, options = self._component, self._effort.options
@@ -54,7 +54,7 @@ class EngineRun:
                 if told != (known := (component.ceiling, component.order)):
                     job.worker.send(told := known)
                 self._take(job.receive(0.005))
-                yield
+                yield 0  # The child process counts no work, so a search by steps leaves this method out.
         except WorkerFailed as failure:
             if self._alone and (component.order is None or not isinstance(failure, JobRaised)):
                 self._effort.explain(room.why_stopped(self._engine, failure))

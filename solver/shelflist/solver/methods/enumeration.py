@@ -28,8 +28,8 @@ def work(reduced: Reduced) -> int:
     return orders * (20 + 6 * looks // reduced.size + sum(len(rule.products) for rule in reduced.restrictions))
 
 
-def steps(component: ComponentBounds) -> Iterator[None]:
+def steps(component: ComponentBounds) -> Iterator[int]:
     kernel = Enumeration(component.entries)
     while not kernel.advance(_WORK_A_SLICE):
-        yield
+        yield _WORK_A_SLICE
     component.settle(kernel.best() if kernel.found else None, "enumeration")

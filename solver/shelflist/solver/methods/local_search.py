@@ -1,123 +1,188 @@
 """Local search, which finds the good shelves. It proves nothing.
 
 Rounds polish the best order, and when that stalls they first shake it: by annealing from a random heat, or by trying
-other sequences of the blocks. Rounds grow.
+other sequences of the blocks. A swap problem is annealed again and again. Rounds grow.
+
+Nothing here looks at the time, so the same seed and the same work give the same shelf.
 """
 
 import random
-import time
 from collections.abc import Generator, Iterator, Sequence
+from typing import TypeAlias
 
 from shelflist.model.reduced import Reduced
-from shelflist.model.restrictions import Moves, disjoint_blocks, tightest_cap
+from shelflist.model.restrictions import Changes, Moves, Places, Position, disjoint_blocks, tightest
 from shelflist.solver.kernels.annealing import RestrictedSearch
 from shelflist.solver.kernels.insertion import InsertionSearch
 from shelflist.solver.kernels.lifting import LiftingSearch
+from shelflist.solver.kernels.swapping import SwapSearch
 from shelflist.solver.methods.block_sequences import BlockSequences
 from shelflist.solver.search.bounds import ComponentBounds
 from shelflist.solver.search.tuning import Tuning
 
+_Kernel: TypeAlias = InsertionSearch | LiftingSearch | RestrictedSearch | SwapSearch
+
 _SLICE_WORK = 1_000_000
-"""Kernel work between yields: a millisecond or two."""
+"""A kernel works this much between yields, which takes a millisecond or two."""
+_LEAST_SLICE_WORK = 10_000
+"""Python's own part of a slice."""
+_OFFER_WORK_AN_ENTRY = 80
+"""An order that is offered is priced again in Python."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Every problem, given an obeying order to start from."""
+    """It takes every problem, given an obeying order to start from."""
     return "local search" in tuning.methods
 
 
 class LocalSearch:
-    def __init__(self, component: ComponentBounds, seed: int) -> None:
+    def __init__(self, component: ComponentBounds, seed: int, *, offers_late: bool = False) -> None:
+        """With `offers_late`, no other method waits for its orders, so it spends less on offering them."""
         self._component, self._reduced = component, component.reduced
         self._random = random.Random(seed)
-        self._offered: int | None = None
-        self._slice_started = 0.0
-        self.seconds = self.seconds_at_last_gain = 0.0
+        self._patience = 50 if offers_late else 4
+        self._unoffered: Sequence[int] | None = None
+        self._least = component.loss
+        """The loss of the best order that it knows, in the kernels' units."""
+        self._work_at_last_offer = 0
+        self.work = self.work_at_last_gain = 0
 
-    def steps(self) -> Iterator[None]:
-        self._slice_started = time.monotonic()
-        for _ in self._rounds():
-            self.seconds += time.monotonic() - self._slice_started
-            yield
-            self._slice_started = time.monotonic()
+    def steps(self) -> Iterator[int]:
+        try:
+            for kernel in self._rounds():
+                work = max(_LEAST_SLICE_WORK, kernel.work)
+                self.work += work
+                self._note_best(kernel)
+                yield work
+        finally:
+            self._offer()
 
-    def _rounds(self) -> Iterator[None]:
+    def _rounds(self) -> Iterator[_Kernel]:
+        """Yields the kernel that has just done a slice of work."""
+        restrictions = self._reduced.restrictions
+        if self._reduced.is_swap_problem:
+            kinds = [self._swapping_rounds()]
+        elif any(isinstance(rule, Places | Changes) for rule in restrictions):
+            kinds = [self._swapping_rounds(), self._sliding_rounds()]
+        else:
+            kinds = [self._sliding_rounds()]
+        while True:
+            for rounds in kinds:
+                yield from next(rounds)
+
+    def _swapping_rounds(self) -> Iterator[Iterator[_Kernel]]:
+        entries = self._component.entries
+        kernel = SwapSearch(entries, self._random.getrandbits(64))
+        kernel.start_from(self._best())
+        stake = kernel.typical_stake() or max(1, kernel.loss) / self._reduced.size
+        sweep = self._reduced.size**2 + 3 * entries.count
+        work = 20 * sweep
+        while True:
+            kernel.start_from(self._best())
+            yield self._anneal(kernel, work, stake * 2 ** self._random.uniform(-5, -2))
+            work = min(work * 3 // 2, 3000 * sweep)
+
+    def _sliding_rounds(self) -> Iterator[Iterator[_Kernel]]:
         reduced, entries, seed = self._reduced, self._component.entries, self._random.getrandbits(64)
-        cap, blocks = tightest_cap(reduced.restrictions), disjoint_blocks(reduced.restrictions)
+        cap = tightest(Moves, reduced.restrictions)
         polisher = InsertionSearch(entries, seed) if cap is None else LiftingSearch(entries, cap, seed)
         # Moving one product at a time cannot pass a pin, nor keep the other levels in step as a swap does.
-        hemmed_in = len(blocks) < sum(not isinstance(rule, Moves) for rule in reduced.restrictions)
-        annealer = RestrictedSearch(entries, seed) if hemmed_in or (reduced.fixture and cap is None) else None
+        needs_annealer = _is_hemmed_in(reduced) or (reduced.fixture and cap is None)
+        annealer = RestrictedSearch(entries, seed) if needs_annealer else None
         sequences = BlockSequences(reduced, self._random)
         sweep = reduced.size**2 + 3 * entries.count
         work, stalled = 12 * sweep, False
         while True:
-            start, loss_before = self._best(), self._component.loss
-            typical_loss = max(1, loss_before >> entries.shift) / reduced.size
-            heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
-            resequence = stalled and sequences.count > 1 and self._random.random() < 0.5
-            if resequence and annealer is None and isinstance(polisher, InsertionSearch):
-                start = yield from self._resequence(polisher, sequences, start, work)
-            if annealer is not None and (stalled or self._random.random() < 0.5):
-                annealer.start_from(sequences.kicked(start) if resequence else start)
-                yield from self._anneal(annealer, 4 * work, heat / (1 if stalled and not resequence else 8))
-                start = annealer.present() if reduced.allows(annealer.present()) else self._best()
-            polisher.start_from(start)
-            if stalled and annealer is None and isinstance(polisher, InsertionSearch):
-                yield from self._anneal(polisher, work, heat / (8 if resequence else 1))
-            tolerance = typical_loss * self._random.choice((0, 0, 0.5)) * stalled
-            yield from self._polish(polisher, work, tolerance)
-            stalled = self._component.loss == loss_before or (bool(reduced.restrictions) and not stalled)
+            loss_before = self._best_loss()
+            yield self._slide(polisher, annealer, sequences, work, stalled=stalled)
+            stalled = self._best_loss() == loss_before or (bool(reduced.restrictions) and not stalled)
             work = min(work * 3 // 2, (3000 if annealer else 600) * sweep)
 
-    def _best(self) -> Sequence[int]:
-        assert self._component.order is not None
-        return self._component.order
+    def _slide(
+        self,
+        polisher: InsertionSearch | LiftingSearch,
+        annealer: RestrictedSearch | None,
+        sequences: BlockSequences,
+        work: int,
+        *,
+        stalled: bool,
+    ) -> Iterator[_Kernel]:
+        reduced, start = self._reduced, self._best()
+        typical_loss = max(1, self._best_loss()) / reduced.size
+        heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
+        resequence = stalled and sequences.count > 1 and self._random.random() < 0.5
+        if resequence and annealer is None and isinstance(polisher, InsertionSearch):
+            start = yield from self._resequence(polisher, sequences, start, work)
+        if annealer is not None and (stalled or self._random.random() < 0.5):
+            annealer.start_from(sequences.kicked(start) if resequence else start)
+            yield from self._anneal(annealer, 4 * work, heat / (1 if stalled and not resequence else 8))
+            start = annealer.present() if reduced.allows(annealer.present()) else self._best()
+        polisher.start_from(start)
+        if stalled and annealer is None and isinstance(polisher, InsertionSearch):
+            yield from self._anneal(polisher, work, heat / (8 if resequence else 1))
+        tolerance = typical_loss * self._random.choice((0, 0, 0.5)) * stalled
+        yield from self._polish(polisher, work, tolerance)
 
     def _resequence(
         self, kernel: InsertionSearch, sequences: BlockSequences, start: Sequence[int], work: int
-    ) -> Generator[None, None, Sequence[int]]:
+    ) -> Generator[_Kernel, None, Sequence[int]]:
         """Kicks the blocks' sequence and lets their insides adapt, again and again. Returns the best other sequence."""
         home, best, least = sequences.of(start), start, None
         while work > 0:
-            kernel.start_from(sequences.kicked(start))
+            if not self._reduced.allows(kicked := sequences.kicked(start)):
+                kicked = list(start)
+            kernel.start_from(kicked)
             kernel.descend(4 * _SLICE_WORK)
             work -= kernel.work
-            self._publish(kernel)
-            yield
+            yield kernel
             if (least is None or kernel.loss < least) and sequences.of(kernel.present()) != home:
                 best, least = kernel.present(), kernel.loss
                 start = best if kernel.loss == kernel.best_loss else start
         return best
 
-    def _polish(self, kernel: InsertionSearch | LiftingSearch, work: int, tolerance: float) -> Iterator[None]:
+    def _polish(self, kernel: InsertionSearch | LiftingSearch, work: int, tolerance: float) -> Iterator[_Kernel]:
         """Kicks and descends until `work` has brought no better local optimum: a young valley needs time to compete."""
         least, idle = kernel.local_optimum, 0
         while idle < work:
             kernel.iterate(min(work, _SLICE_WORK), tolerance)
             least, idle = (kernel.local_optimum, 0) if kernel.local_optimum < least else (least, idle + _SLICE_WORK)
-            self._publish(kernel)
-            yield
-        self._publish(kernel, now=True)
+            yield kernel
 
-    def _anneal(self, kernel: InsertionSearch | RestrictedSearch, work: int, heat: float) -> Iterator[None]:
+    def _anneal(
+        self, kernel: InsertionSearch | RestrictedSearch | SwapSearch, work: int, heat: float
+    ) -> Iterator[_Kernel]:
         slices = 1 + work // _SLICE_WORK
         for left in range(slices, 0, -1):
             kernel.anneal(work // slices, heat * (left / slices) ** 2, heat * ((left - 1) / slices) ** 2)
-            self._publish(kernel, now=left == 1)
-            yield
+            yield kernel
 
-    def _publish(self, kernel: InsertionSearch | LiftingSearch | RestrictedSearch, *, now: bool = False) -> None:
-        # Pricing an order exactly is slow on a large problem, so a run of gains is published only now and then.
-        due = now or self._offered is None or self.seconds > self.seconds_at_last_gain + min(self.seconds / 10, 0.05)
-        shift = self._component.entries.shift
-        if (
-            due
-            and kernel.found
-            and kernel.best_loss != self._offered
-            and kernel.best_loss << shift < self._component.loss
-        ):
-            self._offered, loss_before = kernel.best_loss, self._component.loss
-            self._component.offer(kernel.best(), "local search")
-            if self._component.loss < loss_before:
-                self.seconds_at_last_gain = self.seconds
+    def _best(self) -> Sequence[int]:
+        """Returns its own best order, unless another method has found a better one."""
+        if self._unoffered is not None and self._least == self._best_loss():
+            return self._unoffered
+        assert self._component.order is not None
+        return self._component.order
+
+    def _best_loss(self) -> int:
+        return min(self._least, self._component.loss >> self._component.entries.shift)
+
+    def _note_best(self, kernel: _Kernel) -> None:
+        if kernel.found and kernel.best_loss < self._best_loss():
+            self._unoffered, self._least, self.work_at_last_gain = kernel.best(), kernel.best_loss, self.work
+        # Pricing an order exactly is slow on a large problem, so a run of gains is offered only now and then.
+        entries = self._component.entries
+        is_due = self.work > self._work_at_last_offer + self._patience * _OFFER_WORK_AN_ENTRY * entries.count
+        if is_due or self._least << entries.shift <= self._component.bound:
+            self._offer()
+
+    def _offer(self) -> None:
+        if self._unoffered is not None:
+            self._component.offer(self._unoffered, "local search")
+            self._unoffered, self._work_at_last_offer = None, self.work
+
+
+def _is_hemmed_in(reduced: Reduced) -> bool:
+    """Says whether some restriction can undo a move of the polisher, which knows stretches, blocks and the cap."""
+    known = set(disjoint_blocks(reduced.restrictions))
+    others = (rule for rule in reduced.restrictions if rule not in known and not isinstance(rule, Moves | Position))
+    return any(others) or bool(reduced.confined)

@@ -10,7 +10,18 @@ from statistics import fmean
 from typing import assert_never
 
 from shelflist.model.reduced import Fixture, Reduced, places_in
-from shelflist.model.restrictions import Apart, Block, Moves, Order, Position, Restriction, SameSequence, tightest_cap
+from shelflist.model.restrictions import (
+    Apart,
+    Block,
+    Changes,
+    Moves,
+    Order,
+    Places,
+    Position,
+    Restriction,
+    SameSequence,
+    tightest_cap,
+)
 from shelflist.solver.kernels.entries import Entries
 from shelflist.solver.kernels.pairs import scopes_of
 from shelflist.solver.kernels.relaxation import Relaxation
@@ -21,6 +32,7 @@ _LONGEST_LEVEL = 2**40
 """In the units of the runs. Rows over longer levels could overflow."""
 _FRACTIONS = 16
 _TERMS_A_SLICE = 5000
+_WORK_A_TERM, _WORK_AN_ENTRY = 1000, 100
 _LOAD, _LEVEL_LOAD = 0.3, 0.05
 """As shares of the stake on a row's literals. Each literal is in many of the rows that keep levels abreast."""
 
@@ -28,7 +40,7 @@ _Row = tuple[Sequence[tuple[int, int]], int, float]
 """Literals with their coefficients, what they must add up to, and the load."""
 
 
-def relax(entries: Entries, most_rows: int, tuning: Tuning) -> Generator[None, None, Relaxation]:
+def relax(entries: Entries, most_rows: int, tuning: Tuning) -> Generator[int, None, Relaxation]:
     """Builds the relaxation, a slice at a time."""
     reduced = entries.reduced
     cap = tightest_cap(reduced.restrictions)
@@ -37,21 +49,21 @@ def relax(entries: Entries, most_rows: int, tuning: Tuning) -> Generator[None, N
     # The row that spends the budget may overrun it, by at most two terms for each product.
     asked = terms_left and terms_left + named + 4 * reduced.size
     relaxation = Relaxation(entries, most_rows, tuning.largest_scope, 2 * reduced.size if cap else 0, asked)
-    yield
+    yield _WORK_AN_ENTRY * entries.count
     rules = _Rules(reduced, relaxation, cap)
     for terms, need, load in rules.rows():
         relaxation.require(terms, need, load)
         if terms_left // _TERMS_A_SLICE != (terms_left := terms_left - len(terms)) // _TERMS_A_SLICE:
-            yield
+            yield _WORK_A_TERM * _TERMS_A_SLICE
         if terms_left <= 0:
             break
     relaxation.start(list(rules.settled()))
-    yield
+    yield relaxation.work
     return relaxation
 
 
 class _Rules:
-    def __init__(self, reduced: Reduced, relaxation: Relaxation, cap: Moves | None) -> None:
+    def __init__(self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None) -> None:
         self._reduced, self._relaxation, self._before, self._cap = reduced, relaxation, relaxation.before, cap
         self._units = set(map(tuple, scopes_of(reduced)[1:]))
         """The blocks that the relaxation's own variables keep together."""
@@ -84,7 +96,7 @@ class _Rules:
     def _of(self, rule: Restriction) -> Iterator[_Row]:
         before = self._before
         match rule:
-            case Position() | Order() | Moves():
+            case Position() | Places() | Order() | Moves() | Changes():
                 pass  # Taken together, above.
             case Apart():
                 pass  # Fractions satisfy any linear form of it.
@@ -106,7 +118,7 @@ class _Rules:
         yield [(literal, 1) for literal in on_its_left], self._first[product] - start, load
         yield [(literal ^ 1, 1) for literal in on_its_left], start + len(level) - 1 - self._last[product], load
 
-    def _moves(self, cap: Moves) -> Iterator[_Row]:
+    def _moves(self, cap: Moves | Changes) -> Iterator[_Row]:
         """Variable 2p says that p is lifted and goes left of its home, and 2p + 1 right of it.
 
         With the fewest products lifted, each does one or the other, or it could stay. Two products then swap sides

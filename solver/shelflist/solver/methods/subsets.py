@@ -8,6 +8,7 @@ from shelflist.solver.search.bounds import ComponentBounds
 from shelflist.solver.search.tuning import Tuning
 
 _SETS_A_SLICE = 1 << 16
+_WORK_A_STATE = 20
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
@@ -19,8 +20,9 @@ def states(reduced: Reduced) -> int:
     return state_count(reduced) or 0
 
 
-def steps(component: ComponentBounds) -> Iterator[None]:
+def steps(component: ComponentBounds) -> Iterator[int]:
     programme = SubsetProgramme(component.reduced)
+    work = _WORK_A_STATE * min(_SETS_A_SLICE, states(component.reduced))
     while not programme.advance(_SETS_A_SLICE):
-        yield
+        yield work
     component.settle(programme.order(), "subset programme")

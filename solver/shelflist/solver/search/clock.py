@@ -1,8 +1,15 @@
-"""How long a query may still run."""
+"""How long a query may still run, in seconds or in steps.
+
+The methods report their *work*, in units of about a nanosecond. A *step* is 1,000 units. A `StepClock` tells the time
+by that work alone, so whatever is decided by it comes out the same on every run.
+"""
 
 import time
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+WORK_A_STEP = 1000
+WORK_A_SECOND = 10**9
 
 
 class Stop(Protocol):
@@ -15,18 +22,53 @@ class OutOfTime(Exception):
     pass
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
+class Meter:
+    """What a query has done so far. All the clocks of one query share it."""
+
+    work: int = 0
+    cut_short: bool = False
+    """Real time, or a request to stop, ended a search that still had steps left."""
+
+
+@dataclass(frozen=True)
 class Clock:
     deadline: float
     stop: Stop | None = None
+    meter: Meter = field(default_factory=Meter)
+
+    def now(self) -> float:
+        return time.monotonic()
 
     @property
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - self.now()
 
     @property
     def over(self) -> bool:
         return self.left <= 0 or (self.stop is not None and self.stop.is_set())
 
-    def within(self, seconds: float) -> "Clock":
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+    def spend(self, work: int) -> None:
+        self.meter.work += work
+
+    def within(self, seconds: float) -> Self:
+        return replace(self, deadline=min(self.deadline, self.now() + seconds))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepClock(Clock):
+    real: Clock
+    """The time limit, which still holds."""
+
+    @classmethod
+    def of(cls, steps: int, real: Clock) -> Self:
+        return cls(steps * WORK_A_STEP / WORK_A_SECOND, real=real)
+
+    def now(self) -> float:
+        return self.meter.work / WORK_A_SECOND
+
+    @property
+    def over(self) -> bool:
+        if self.left > 0 and self.real.over:
+            self.meter.cut_short = True
+        return self.left <= 0 or self.meter.cut_short

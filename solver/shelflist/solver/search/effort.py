@@ -20,5 +20,15 @@ class Effort:
     explain: Callable[[str], None] = lambda obstacle: None
     """Hears why an engine could not do its work."""
 
+    @property
+    def is_counted(self) -> bool:
+        """A search by steps must repeat exactly, so it runs on one thread and races no child process."""
+        return self.options.max_steps is not None
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether all the work is done on the caller's thread."""
+        return self.is_counted or self.options.shelves_only
+
     def within(self, seconds: float) -> "Effort":
         return replace(self, clock=self.clock.within(seconds))

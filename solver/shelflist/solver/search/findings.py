@@ -39,6 +39,14 @@ class Findings:
         if uses_fast_path:
             self.offer_current()
 
+    @classmethod
+    def of_itself(cls, reduced: Reduced, current: Sequence[int] | None) -> "Findings":
+        """Leaves out the looser versions, for a search that has no use for their bounds or their shelves."""
+        findings = cls(reduced, current, uses_fast_path=False)
+        findings.versions, findings.unconstrained = [findings.answer], findings.answer
+        findings.offer_current()
+        return findings
+
     def answers(self, allowed: int | None) -> bool:
         return self.conflict.minimal if self.conflict else self.answer.answers(allowed)
 
@@ -51,6 +59,10 @@ class Findings:
     def offer_current(self) -> None:
         if self.current is not None:
             self.offer(self.reduced.walk(self.current), "current shelf")
+
+    def offer_start(self, order: Sequence[int]) -> None:
+        if self.reduced.allows(order):
+            self.offer(self.reduced.walk(order), "starting shelf")
 
     def offer(self, walk: Sequence[int], method: str, but: ShelfBounds | None = None) -> None:
         """To every version that allows it."""

@@ -11,6 +11,9 @@ from shelflist.solver.search.scheduler import Scheduler, Task
 from shelflist.solver.search.tuning import Tuning
 from shelflist.workers.cores import usable_cores
 
+_FIRST_SEARCH_WORK = 5_000_000
+"""Local search keeps its full share for this much work, even if it gains nothing."""
+
 
 def search(shelf: ShelfBounds, effort: Effort) -> None:
     """Works until `shelf.answers(effort.allowed)`, or the clock runs out."""
@@ -21,7 +24,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
     if effort.options.engine == "auto":
         for component in shelf.components:
             if not component.settled and not clock.over:
-                list(instant_method(component, effort.tuning) or ())
+                clock.spend(sum(instant_method(component, effort.tuning) or ()))
             if component.order is None:
                 component.offer(component.reduced.order_from(range(component.reduced.size)), "order by profit")
 
@@ -33,7 +36,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
             return all(component.settled for component in components)
 
         if not (effort.clock.over or answered()):
-            cores = effort.options.workers or usable_cores()
+            cores = 1 if effort.is_alone else effort.options.workers or usable_cores()
             Scheduler(_Portfolio(effort, cores).tasks(components), effort, answered).run(cores)
 
     while not (clock.over or shelf.answers(allowed)):
@@ -46,7 +49,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
     shelf.aim_at(None)
 
 
-def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[None] | None:
+def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] | None:
     """The steps of an exact method that takes a few milliseconds at most, if there is one."""
     reduced = component.reduced
     if subsets.supports(reduced, tuning) and subsets.states(reduced) <= tuning.instant_states:
@@ -75,6 +78,8 @@ class _Portfolio:
         reduced, tuning = component.reduced, self._tuning
         if local_search.supports(reduced, tuning):
             yield from (self._local_search(component, core) for core in range(self._cores))
+        if self._effort.options.shelves_only:
+            return
         if branching.supports(reduced, tuning):
             tree = branching.Tree(component, self._effort)
             yield Task(component, tree.grow())
@@ -85,12 +90,12 @@ class _Portfolio:
         elif enumeration.supports(reduced, tuning):
             seconds = enumeration.work(reduced) * tuning.seconds_a_unit_of_work
             yield self._exhaustive(component, enumeration.steps(component), seconds)
-        if engine_runs.supports(reduced, tuning):
+        if engine_runs.supports(reduced, tuning) and not self._effort.is_counted:
             yield self._maxsat(component)
 
     def _local_search(self, component: ComponentBounds, core: int) -> Task:
-        search, tuning = local_search.LocalSearch(component, self._effort.options.seed * 1024 + core), self._tuning
-
+        options, tuning = self._effort.options, self._tuning
+        search = local_search.LocalSearch(component, options.seed * 1024 + core, offers_late=options.shelves_only)
         size, has_levels = component.reduced.size, component.reduced.fixture is not None
 
         def share(elapsed: float) -> float:
@@ -100,12 +105,12 @@ class _Portfolio:
                 return tuning.long_row_search_share
             if core:
                 return tuning.spare_search_share if elapsed > tuning.spare_search_delay else 0
-            promise = (tuning.search_patience * search.seconds_at_last_gain + 0.005) / (search.seconds + 1e-9)
+            promise = (tuning.search_patience * search.work_at_last_gain + _FIRST_SEARCH_WORK) / (search.work + 1)
             return max(tuning.least_search_share, min(1, promise))
 
         return Task(component, search.steps(), share)
 
-    def _exhaustive(self, component: ComponentBounds, steps: Iterator[None], seconds: float) -> Task:
+    def _exhaustive(self, component: ComponentBounds, steps: Iterator[int], seconds: float) -> Task:
         self._exhausted.append(component)
 
         def share(elapsed: float) -> float:

@@ -4,21 +4,24 @@ A method is a generator that works for a moment between yields. Each core runs, 
 furthest behind its share. The caller's thread does the first slices itself, so small problems start no thread.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 
 from shelflist.solver.search.bounds import ComponentBounds
+from shelflist.solver.search.clock import WORK_A_SECOND
 from shelflist.solver.search.effort import Effort
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.0003, 0.02
+_IDLE_SECONDS = 0.002
 
 
 @dataclass(eq=False)
 class Task:
     component: ComponentBounds
-    steps: Iterator[None]
+    steps: Iterator[int]
     share: Callable[[float], float] = lambda elapsed: 1
     """Its claim on the cores, given the seconds since the start. At 0 it waits."""
     rest: Callable[[], None] = lambda: None
@@ -30,7 +33,8 @@ class Task:
 class Scheduler:
     def __init__(self, tasks: Sequence[Task], effort: Effort, answered: Callable[[], bool]) -> None:
         self._tasks, self._effort, self._answered = list(tasks), effort, answered
-        self._started = time.monotonic()
+        self._now = effort.clock.now
+        self._started = self._now()
         self._charged_now = 0.0
         self._lock = threading.Lock()
         self._ended = threading.Event()
@@ -40,8 +44,8 @@ class Scheduler:
         """Returns once the query is answered or out of time."""
         threads: list[threading.Thread] = []
         try:
-            task = None
-            while not self._is_over() and time.monotonic() - self._started < self._effort.tuning.alone_seconds:
+            task, alone_seconds = None, math.inf if self._effort.is_alone else self._effort.tuning.alone_seconds
+            while not self._is_over() and self._now() - self._started < alone_seconds:
                 task = self._run_slice(task)
                 self._effort.report()
             if not self._is_over():
@@ -76,20 +80,23 @@ class Scheduler:
         self._ended.set()
 
     def _run_slice(self, previous: Task | None) -> Task | None:
-        started = time.monotonic()
+        started = self._now()
         task, share = self._take(started - self._started, previous)
         if task is None:
-            time.sleep(0.002)
+            time.sleep(_IDLE_SECONDS)
+            self._effort.clock.spend(int(_IDLE_SECONDS * WORK_A_SECOND))
             return None
-        until = started + min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8)
+        clock = self._effort.clock
+        until = min(clock.deadline, started + min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8))
         finished = False
-        for _ in task.steps:
-            if task.component.settled or time.monotonic() > until:
+        for work in task.steps:
+            clock.spend(work)
+            if task.component.settled or self._now() >= until:
                 break
         else:
             finished = True
         with self._lock:
-            task.charged += (time.monotonic() - started) / share
+            task.charged += (self._now() - started) / share
             task.running = False
             if finished:
                 self._tasks.remove(task)

@@ -92,6 +92,8 @@ class Tuning:
     """Kept back from a constrained search, to say what the rules cost."""
     least_pricing_seconds: float = 0.5
     """After a proof, pricing the rules gets as long as the proof took, or this."""
+    swap_pricing_seconds: float = 0.1
+    """The most that pricing gets on a swap problem, whose constraints only say what physically fits."""
 
     # Series of decisions on one problem, which the optimum answers all at once.
     optimum_effort: float = 4

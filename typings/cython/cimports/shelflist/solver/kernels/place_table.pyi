@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.place_table import PlaceTable as PlaceTable
