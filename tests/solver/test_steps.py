@@ -20,7 +20,11 @@ SHAPES = {
 
 
 def hard_problem(**shape):
-    return Problem.from_dict(random_document(random.Random(3), "satisficing", products=60, buyers=600, **shape))
+    document = random_document(random.Random(3), "satisficing", products=60, buyers=600, **shape)
+    for constraint in document["constraints"]:
+        if constraint["kind"] == "changes":
+            constraint["max"] = 20
+    return Problem.from_dict(document)
 
 
 @pytest.mark.parametrize("shelves_only", [True, False])
