@@ -13,12 +13,13 @@ import sys
 import zlib
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import cached_property, reduce
 from itertools import accumulate, chain, count, pairwise, permutations
 from math import gcd
+from os import fstat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ class Group(NamedTuple):
     candidates: frozenset[int]
     cycle: Preference | None = None
 
-    def choice(self, left_to_right: Sequence[int]) -> int:
+    def taken(self, left_to_right: Sequence[int]) -> int:
         walk = left_to_right if self.from_left else left_to_right[::-1]
         return self.cycle.held_after(walk) if self.cycle else walk[0]
 
@@ -147,7 +148,7 @@ class Problem:
         return self.weights[group] * max(self.profits[product] for product in group.candidates)
 
     def earned(self, group: Group, place: dict[int, int]) -> int:
-        return self.weights[group] * self.profits[group.choice(sorted(group.candidates, key=place.__getitem__))]
+        return self.weights[group] * self.profits[group.taken(sorted(group.candidates, key=place.__getitem__))]
 
     def may_stand(self, product: int, place: int) -> bool:
         return all(place in places for places in self.allowed[product])
@@ -186,7 +187,7 @@ class Facts:
 
     def __init__(self, problem: Problem, blocks: list[int]) -> None:
         self.problem = problem
-        self.answers: dict[Hashable, dict[Any, int]] = {}
+        self.answers: dict[Any, dict[Any, int]] = {}
         self.question_of: list[int] = []
         self.possible: list[list[int]] = []
         """For each question, the facts that are not ruled out in the present case."""
@@ -237,7 +238,7 @@ class Facts:
         alike = [first] if self.block.get(first) is self.block.get(second) else self.block.get(first, [first])
         return [outcomes[product,] for product in alike if product in group.candidates]
 
-    def inequality(self, name: list[Any]) -> tuple[Counter[int], int]:
+    def inequality(self, name: Sequence[Any]) -> tuple[Counter[int], int]:
         """Returns a coefficient for some facts, and the most that those of the true ones add up to on any shelf."""
         problem, before, size = self.problem, self.before, self.problem.size
         match name:
@@ -245,9 +246,9 @@ class Facts:
                 return Counter([before(a, b), before(b, c), before(c, a)]), 2
             case ["choice", int(buyer), a, b] if {a, b} <= (group := problem.groups[buyer]).candidates:
                 return Counter([before(b, a), *self.needing(group, a, b)]), 1
-            case ["walk", int(buyer), list(order)] if set(order) == (group := problem.groups[buyer]).candidates:
-                taken = group.choice(order)
-                others = [fact for outcome, fact in self.outcomes(group).items() if group.choice(outcome) != taken]
+            case ["walk", int(buyer), [*order]] if set(order) == (group := problem.groups[buyer]).candidates:
+                taken = group.taken(order)
+                others = [fact for outcome, fact in self.outcomes(group).items() if group.taken(outcome) != taken]
                 return Counter([*(before(a, b) for a, b in pairwise(order)), *others]), len(order) - 1
             case ["order", int(index), a, b] if (a, b) in pairwise(problem.members(index, "order")):
                 return Counter([before(b, a)]), 0
@@ -287,7 +288,7 @@ class Part:
         self.losses = [0]
         for group in groups:
             best, weight = problem.best(group), problem.weights[group]
-            self.losses += [best - weight * problem.profits[group.choice(each)] for each in self.facts.outcomes(group)]
+            self.losses += [best - weight * problem.profits[group.taken(each)] for each in self.facts.outcomes(group)]
         self.loss_step = gcd(*self.losses) or 1
         self.most_loss = (loss - 1) // self.loss_step * self.loss_step  # Every loss is a multiple of the step.
         self.inequalities: list[tuple[Counter[int], int]] = []
@@ -334,19 +335,19 @@ class Part:
                 require(self.terms <= MAX_TERMS, f"the part is past the limit of {MAX_TERMS:,} terms")
         return True
 
-    def narrow(self, questions: Iterable[int], prices: list[int] | Counter[int], limit: int) -> None:
+    def narrow(self, questions: Collection[int], prices: list[int] | Counter[int], limit: int) -> None:
         """The true facts' prices add up to at most `limit`. Rules out those that pass it even beside the cheapest."""
         possible, price = self.facts.possible, prices.__getitem__
-        cheapest = {question: min(map(price, possible[question]), default=0) for question in questions}
-        slack = limit - sum(cheapest.values())
-        if slack < 0:
+        priced = [sorted(map(price, possible[question])) for question in questions]
+        if not all(priced) or (slack := limit - sum(each[0] for each in priced)) < 0:
             self.keep(0, [])
             return
-        for question, least in cheapest.items():
-            self.keep(question, [fact for fact in possible[question] if prices[fact] <= least + slack])
+        for question, each in zip(questions, priced, strict=True):
+            if each[-1] - each[0] > slack:
+                self.keep(question, [fact for fact in possible[question] if prices[fact] - each[0] <= slack])
 
     def keep(self, question: int, facts: list[int]) -> None:
-        if len(facts) < len(self.facts.possible[question]):
+        if facts != self.facts.possible[question]:
             self.undo.append((question, self.facts.possible[question]))
             self.facts.possible[question] = facts
 
@@ -388,14 +389,15 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
 
 
 def lines_of(path: Path) -> Iterator[bytes]:
-    """Streams a certificate, plain or gzipped."""
-    with path.open("rb") as raw:
-        file, total = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw, 0
+    """Streams a certificate, plain or gzipped. The path "-" is standard input."""
+    with open(0 if str(path) == "-" else path, "rb") as raw:
+        file = gzip.GzipFile(fileobj=raw) if raw.peek(1).startswith(b"\x1f") else raw
+        size, total = fstat(raw.fileno()).st_size, 0
         try:
             while line := file.readline(MAX_LINE_BYTES + 1):
                 total += len(line)
                 require(len(line) <= MAX_LINE_BYTES, f"a line is past the limit of {MAX_LINE_BYTES >> 20} MiB")
-                require(max(total, path.stat().st_size) <= MAX_BYTES, f"it is past the limit of {MAX_BYTES >> 30} GiB")
+                require(max(total, size) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES >> 30} GiB")
                 yield line
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise Refused(f"the compressed file is damaged: {error}") from None

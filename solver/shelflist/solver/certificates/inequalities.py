@@ -1,0 +1,169 @@
+"""Chooses the inequalities of one part: those that always stand, and those that are added when they are violated.
+
+Each gets a *pace*, the size of its multiplier's steps, as a share of the loss that is at stake on its facts. The
+paces change only how soon a bound is reached. They were tuned on grocery problems of 40 and 100 products.
+"""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count, pairwise, permutations
+from statistics import fmean
+from typing import Any, TypeAlias
+
+from shelflist.checker.verify import Facts
+from shelflist.solver.certificates.parts import Choice, Task
+from shelflist.solver.kernels.certificate_cuts import violated_sides, violated_triangles
+
+Name: TypeAlias = tuple[Any, ...]
+"""An inequality or a fact, as the certificate names it."""
+
+_LARGEST_SCOPE = 512
+"""Triangles and moves are left out among more products than this."""
+_MOST_PLACE_FACTS = 300_000
+_PACE, _GENTLE_PACE, _CHOICE_PACE = 0.3, 0.1, 0.6
+"""The gentle pace is for inequalities with many terms."""
+
+
+class Stakes:
+    """Says roughly how much loss depends on a group, a pair or a product, in ticks of the kernel."""
+
+    def __init__(self, facts: Facts, task: Task, tick: int) -> None:
+        self._facts, self._size, self._tick = facts, len(task.products), tick
+        self._on_question, self._on_product = defaultdict[int, float](float), defaultdict[int, float](float)
+        profits = facts.problem.profits
+        for choice in task.choices:
+            stake = self.on_rival(choice)
+            for a, b in combinations(choice.candidates, 2):
+                if choice.group.cycle or profits[a] != profits[b]:
+                    self._on_question[facts.question_of[facts.before(a, b)]] += stake
+                    self._on_product[a] += stake
+                    self._on_product[b] += stake
+        self.usual = fmean(self._on_question.values()) if self._on_question else 1e6
+
+    def on_rival(self, choice: Choice) -> float:
+        return max(1e-3, choice.dearest / self._tick) / len(choice.candidates)
+
+    def on_pair(self, a: int, b: int) -> float:
+        return self._on_question.get(self._facts.question_of[self._facts.before(a, b)], 0)
+
+    def on_product(self, product: int) -> float:
+        """Returns the mean stake on the product's pairs, which is never zero."""
+        return self._on_product[product] / self._size + self.usual / 10
+
+
+class Inequalities:
+    def __init__(self, facts: Facts, task: Task, stakes: Stakes) -> None:
+        self._facts, self._problem, self._task, self._stakes = facts, facts.problem, task, stakes
+        self._turns = count()
+        self.named = dict.fromkeys(p for index in task.constraints for p in self._problem.constraints[index][1])
+        """The products that the task's constraints name."""
+        self._scopes = [(scope, self._table(scope)) for scope in self._triangle_scopes()]
+        self._long_cycles = [(each, self._table(each.candidates)) for each in task.choices if each.is_long_cycle]
+
+        placed = task.products if "changes" in task.caps else [p for p in self.named if self._problem.allowed[p]]
+        self.placed = placed[: _MOST_PLACE_FACTS // self._problem.size]
+        """The products whose places are asked for."""
+        self._placed_table = self._table(self.placed)
+        places = range(1, self._problem.size + 1)
+        self._place_table = array("i", [at.get(place, -1) for at in map(facts.at, self.placed) for place in places])
+
+    @property
+    def order_all_products(self) -> bool:
+        """Says whether there are triangles for all the task's products. Only then is a settled case an order."""
+        in_scopes = {product for scope, _ in self._scopes for product in scope}
+        return len(in_scopes) == len(self._task.products)
+
+    def standing(self) -> Iterator[tuple[Name, float]]:
+        """Yields the inequalities that are always looked at, with their paces. The most needed come first."""
+        yield from self._of_places()
+        for index in self._task.constraints:
+            yield from self._of_constraint(index)
+        if "moves" in self._task.caps and self._problem.size <= _LARGEST_SCOPE:
+            yield ("moves",), _GENTLE_PACE * self._stakes.usual * self._problem.size
+            yield from ((("passes", a, b), self._pace_of_pair(a, b)) for a, b in combinations(self._problem.today, 2))
+        for choice in self._task.choices:
+            yield from self._of_choice(choice)
+
+    def violated(self, shares: "array[float]") -> Iterator[Name]:
+        turn, placed = next(self._turns), self.placed
+        for scope, table in self._scopes:
+            found = violated_triangles(shares, table, len(scope), turn)
+            yield from (("triangle", scope[a], scope[b], scope[c]) for a, b, c in found)
+        if placed:
+            found = violated_sides(shares, self._placed_table, len(placed), self._place_table, self._problem.size)
+            yield from (("sides", placed[a], placed[b], place + 1) for a, b, place in found)
+        for choice, table in self._long_cycles:
+            size = len(choice.candidates)
+            ranks = sorted(range(size), key=lambda b: sum(shares[table[a * size + b]] for a in range(size) if a != b))
+            order = tuple(choice.candidates[rank] for rank in ranks)
+            doubt = sum(1 - shares[table[a * size + b]] for a, b in pairwise(ranks))
+            if doubt + shares[self._facts.outcomes(choice.group)[choice.group.taken(order),]] < 0.95:
+                yield "walk", choice.buyer, order
+
+    def pace_of(self, violated: Name) -> float:
+        match violated:
+            case ("triangle", a, b, c):
+                # A triangle seldom carries more than the least stake on its sides.
+                sides = self._stakes.on_pair(a, b), self._stakes.on_pair(b, c), self._stakes.on_pair(c, a)
+                return _PACE * (min(sides) + (sum(sides) + self._stakes.usual) / 10)
+            case ("sides", a, b, _):
+                return self._pace_of_pair(a, b)
+        return _PACE * self._stakes.usual
+
+    def least_load(self, question: Any) -> float:
+        """Returns a floor for the paces on a question that is not a group's, which keeps its shares from leaping."""
+        return self._stakes.usual * (1e-3 if question[0] == "order" else self._problem.size / 20)
+
+    def pace_of_choice(self, choice: Choice) -> float:
+        return _CHOICE_PACE * self._stakes.on_rival(choice)
+
+    def _pace_of_pair(self, a: int, b: int) -> float:
+        return _PACE * (self._stakes.on_pair(a, b) + self._stakes.usual / 10)
+
+    def _table(self, products: Sequence[int]) -> "array[int]":
+        return array("i", [0 if a == b else self._facts.before(a, b) for a in products for b in products])
+
+    def _triangle_scopes(self) -> list[list[int]]:
+        """One scope has the products outside blocks, and one for each block. Each block is a scope too."""
+        block = self._facts.block
+        is_small = len(self._task.products) - len(block) <= _LARGEST_SCOPE
+        units = dict.fromkeys(block.get(p, [p])[0] for p in (self._task.products if is_small else self.named))
+        return [scope[:_LARGEST_SCOPE] for scope in (list(units), *(block[unit] for unit in units if unit in block))]
+
+    def _of_places(self) -> Iterator[tuple[Name, float]]:
+        pace, rivals = _PACE * self._stakes.usual * self._problem.size, defaultdict[int, list[int]](list)
+        for product in self.placed:
+            for side in ("left", "right"):
+                yield (side, product), _GENTLE_PACE * self._stakes.on_product(product)
+            for place in self._facts.at(product):
+                rivals[place].append(product)
+        yield from ((("place", place, products), pace) for place, products in rivals.items() if len(products) > 1)
+        if "changes" in self._task.caps and len(self.placed) == self._problem.size:
+            yield ("changes",), pace
+
+    def _of_constraint(self, index: int) -> Iterator[tuple[Name, float]]:
+        (kind, members), usual = self._problem.constraints[index], self._stakes.usual
+        if kind == "order":
+            yield from ((("order", index, a, b), _PACE * usual) for a, b in pairwise(members))
+        elif kind == "apart":
+            yield from ((("apart", index, a, b), _GENTLE_PACE * usual) for a, b in permutations(members, 2))
+        elif kind == "block" and index not in self._task.blocks:
+            for outsider in sorted(set(self._task.products).difference(members)):
+                for a, c in pairwise(members):
+                    yield ("block", index, a, outsider, c), _PACE * usual
+                    yield ("block", index, c, outsider, a), _PACE * usual
+
+    def _of_choice(self, choice: Choice) -> Iterator[tuple[Name, float]]:
+        group, profits = choice.group, self._problem.profits
+        pairs: Any = permutations(choice.candidates, 2)
+        if choice.is_long_cycle and group.cycle:
+            pairs = [pair for pair in pairs if group.cycle.prefers(*pair)]
+        elif not group.cycle:
+            # She may as well take any product that she meets before all worse ones. The best of those is her choice.
+            pairs = [(a, b) for a, b in pairs if profits[a] > profits[b]]
+            if self._task.blocks:  # Pairs that share one fact share one inequality too.
+                pairs = {self._facts.before(*pair): pair for pair in pairs}.values()
+        pace = self.pace_of_choice(choice)
+        for first, second in pairs:
+            yield ("choice", choice.buyer, *((first, second) if group.from_left else (second, first))), pace

@@ -1,0 +1,107 @@
+"""Divides a problem into the parts of its certificate, each of which gets a proof of its own."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from math import factorial
+from typing import NamedTuple
+
+from shelflist.checker.verify import LARGEST_LISTED_CYCLE, Group, Problem
+
+_MOST_TERMS = 2_000_000
+"""Past this, a part's largest groups are left out, and count as losing nothing."""
+
+
+class Choice(NamedTuple):
+    """A group, as far as it chooses among one part's products."""
+
+    buyer: int
+    """The index of one of its buyers, by which the certificate names it."""
+    group: Group
+    candidates: list[int]
+    dearest: int
+    """What the group loses with the least profitable of these candidates."""
+
+    @property
+    def is_long_cycle(self) -> bool:
+        return self.group.cycle is not None and len(self.candidates) > LARGEST_LISTED_CYCLE
+
+    @property
+    def terms(self) -> int:
+        """Roughly how many terms its inequalities have."""
+        size = len(self.candidates)
+        return size * (size - 1) // 2 * (factorial(size) if self.group.cycle and not self.is_long_cycle else 3)
+
+
+@dataclass(frozen=True)
+class Task:
+    """What one part of the certificate is about."""
+
+    products: list[int]
+    choices: list[Choice]
+    constraints: Sequence[int] = ()
+    """The indexes of the constraints that the proof uses."""
+    blocks: list[int] = field(default_factory=list)
+    """Those among them that are blocks and stand as one product."""
+    caps: frozenset[str] = frozenset()
+    """Which of "moves" and "changes" they limit."""
+
+    def loss_on(self, problem: Problem, place: dict[int, int]) -> int:
+        return sum(problem.best(choice.group) - problem.earned(choice.group, place) for choice in self.choices)
+
+
+def free_tasks(problem: Problem, components: Sequence[list[int]]) -> list[Task]:
+    """Returns a task for each component in which something can be lost. They come from `split`, left to right.
+
+    A group belongs to the first component that it meets, since its candidates in later ones earn no more.
+    """
+    component_of = {product: index for index, products in enumerate(components) for product in products}
+    choices = defaultdict[int, list[Choice]](list)
+    for group, buyer in _first_buyers(problem).items():
+        first = (min if group.from_left else max)(map(component_of.__getitem__, group.candidates))
+        choices[first] += _choice(problem, buyer, [p for p in group.candidates if component_of[p] == first])
+    return [Task(components[index], _affordable(found)) for index, found in sorted(choices.items()) if found]
+
+
+def constrained_task(problem: Problem) -> Task:
+    buyers = _first_buyers(problem).items()
+    choices = [choice for group, buyer in buyers for choice in _choice(problem, buyer, group.candidates)]
+    return _whole_row(problem, _affordable(choices), range(len(problem.constraints)))
+
+
+def conflict_task(problem: Problem, conflict: Sequence[int]) -> Task:
+    return _whole_row(problem, [], conflict)
+
+
+def _whole_row(problem: Problem, choices: list[Choice], constraints: Sequence[int]) -> Task:
+    blocks, in_blocks = [], set[int]()
+    for index in sorted(constraints, key=lambda index: -len(problem.constraints[index][1])):
+        kind, members = problem.constraints[index]
+        if kind == "block" and in_blocks.isdisjoint(members):
+            blocks.append(index)
+            in_blocks.update(members)
+    kinds = {problem.constraints[index][0] for index in constraints}
+    caps = frozenset(kind for kind, cap in problem.caps.items() if kind in kinds and cap < problem.size)
+    return Task(list(range(problem.size)), choices, constraints, blocks, caps)
+
+
+def _first_buyers(problem: Problem) -> dict[Group, int]:
+    buyers: dict[Group, int] = {}
+    for buyer, group in enumerate(problem.groups):
+        buyers.setdefault(group, buyer)
+    return buyers
+
+
+def _choice(problem: Problem, buyer: int, candidates: Iterable[int]) -> Iterator[Choice]:
+    """Yields the choice of the buyer's group, unless it earns the same on every shelf."""
+    group, by_profit = problem.groups[buyer], sorted(candidates, key=lambda p: (-problem.profits[p], p))
+    if dearest := problem.weights[group] * (problem.profits[by_profit[0]] - problem.profits[by_profit[-1]]):
+        yield Choice(buyer, group, by_profit, dearest)
+
+
+def _affordable(choices: list[Choice]) -> list[Choice]:
+    kept, terms = [], 0
+    for choice in sorted(choices, key=lambda choice: choice.terms):
+        if (terms := terms + choice.terms) <= _MOST_TERMS:
+            kept.append(choice)
+    return kept

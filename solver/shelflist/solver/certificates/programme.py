@@ -1,0 +1,128 @@
+"""One part of a certificate as a linear programme: its facts and inequalities, loaded into the kernel."""
+
+from array import array
+from typing import Any, NamedTuple
+
+from shelflist.checker.verify import MAX_TERMS, Part, Problem
+from shelflist.solver.certificates.inequalities import Inequalities, Name, Stakes
+from shelflist.solver.certificates.parts import Task
+from shelflist.solver.kernels.certificate_weights import Weights
+from shelflist.solver.search.clock import Clock
+
+_MOST_STANDING_TERMS, _MOST_TERMS = MAX_TERMS // 3, MAX_TERMS // 2
+_TICKS_IN_ALL = 2**44
+"""The kernel counts the worst loss in at most this many ticks, so that sums with multipliers stay within 64 bits."""
+_LEAST_DOUBT = 0.05
+"""Cases divide first on whether a product stays where it is today, if its share is this far from 0 and 1."""
+
+
+class _Candidates(NamedTuple):
+    """Facts of one sort that a case can be divided on."""
+
+    names: dict[int, Name]
+    facts: "array[int]"
+    stakes: "array[float]"
+
+
+class Programme:
+    def __init__(self, problem: Problem, task: Task, clock: Clock) -> None:
+        """Inequalities that do not fit the limits or the clock are left out, which only weakens the bound."""
+        self.task = task
+        part = Part(problem, 0, [choice.group for choice in task.choices], task.blocks)
+        self._facts, self._losses, self.loss_step = part.facts, part.losses, part.loss_step
+        self.tick = _tick(self.loss_step, sum(choice.dearest for choice in task.choices))
+        """The kernel's unit of money. Where it does not divide `loss_step`, the kernel's losses are rounded down."""
+        self._stakes = Stakes(self._facts, task, self.tick)
+        self._inequalities = Inequalities(self._facts, task, self._stakes)
+        self.placeless = [product for product in self._inequalities.placed if not self._facts.at(product)]
+        """The products that may stand nowhere."""
+
+        self.names: list[Name] = []
+        """The inequalities, by their numbers in the kernel."""
+        self._numbers: dict[Name, int] = {}
+        standing, terms = [], 0
+        for name, pace in self._inequalities.standing():
+            coefficients, limit = self._facts.inequality(name)
+            self.names.append(name)
+            standing.append((coefficients, limit, pace))
+            terms += 1 + len(coefficients)
+            if terms > _MOST_STANDING_TERMS or (len(standing) % 256 == 0 and clock.over):
+                break
+        self.weights = self._new_weights()  # Only now have all the questions been asked.
+        for inequality in standing:
+            self.weights.add(*inequality, standing=True)
+        self._stays, self._orders, self._others = self._candidates()
+
+    def renew(self) -> bool:
+        """Adds inequalities that the shares violate, and returns whether there were any."""
+        weights, is_renewed = self.weights, False
+        for name in self._inequalities.violated(weights.shares):
+            if name not in self._numbers and weights.terms + len(self.names) < _MOST_TERMS:
+                pace = self._inequalities.pace_of(name)
+                self._numbers[name] = weights.add(*self._facts.inequality(name), pace, standing=False)
+                self.names.append(name)
+            if name in self._numbers:
+                weights.watch(self._numbers[name])
+                is_renewed = True
+        return is_renewed
+
+    def contested(self) -> tuple[int, Name] | None:
+        """Returns the fact to divide the present case on, and its name. None means that every fact is settled."""
+        sorts = (self._stays, _LEAST_DOUBT), (self._orders, 0), (self._stays, 0), (self._others, 0)
+        for candidates, least_doubt in sorts:
+            fact = self.weights.most_contested(candidates.facts, candidates.stakes, by_pull=candidates is self._orders)
+            if fact >= 0 and not (least_doubt and abs(self.weights.shares[fact] - 0.5) > 0.5 - least_doubt):
+                return fact, candidates.names[fact]
+        return None
+
+    def certain_loss(self) -> int:
+        """Returns exactly what the groups lose if each has its best outcome that is still possible."""
+        outcomes = (self._facts.outcomes(choice.group).values() for choice in self.task.choices)
+        return sum(min(self._losses[fact] for fact in facts if self.weights.is_possible(fact)) for facts in outcomes)
+
+    def order(self) -> list[int]:
+        """Returns the products of a settled case from left to right, or nothing if they were too many to order."""
+        products, shares, before = self.task.products, self.weights.shares, self._facts.before
+        if not self._inequalities.order_all_products:
+            return []
+        return sorted(products, key=lambda a: sum(shares[before(b, a)] for b in products if b != a))
+
+    def _new_weights(self) -> Weights:
+        facts, inequalities = self._facts, self._inequalities
+        losses = [loss // self.tick for loss in self._losses] + [0] * (len(facts.question_of) - len(self._losses))
+        paces: dict[Any, float] = {choice.group: inequalities.pace_of_choice(choice) for choice in self.task.choices}
+        least_loads = [paces.get(question) or inequalities.least_load(question) for question in facts.answers]
+        return Weights(list(map(len, facts.possible)), losses, least_loads)
+
+    def _candidates(self) -> list[_Candidates]:
+        """Returns the facts that a product stays where it is, those about pairs, and the other places and moves."""
+        stays, orders, others = sorts = [_Candidates({}, array("i"), array("f")) for _ in range(3)]
+        stakes, named = self._stakes, self._inequalities.named
+        homes = self._facts.problem.today if "changes" in self.task.caps else {}
+
+        def offer(sort: _Candidates, fact: int, name: Name, stake: float) -> None:
+            sort.names[fact] = name
+            sort.facts.append(fact)
+            sort.stakes.append(stake)
+
+        for question, answers in self._facts.answers.items():
+            match question:
+                case ("order", a, b):
+                    favour = (
+                        0.1 if a in named and b in named else 0.001
+                    )  # Constraints may turn on a pair with no stake.
+                    offer(orders, answers[a], ("before", a, b), stakes.on_pair(a, b) + favour * stakes.usual)
+                case ("place", a):
+                    for place, fact in answers.items():
+                        offer(stays if place == homes.get(a) else others, fact, ("at", a, place), stakes.on_product(a))
+                case ("move", a):
+                    for way, fact in answers.items():
+                        offer(stays if way == "nowhere" else others, fact, ("goes", a, way), stakes.on_product(a))
+        return sorts
+
+
+def _tick(loss_step: int, worst_loss: int) -> int:
+    tick = max(1, loss_step // 10**6)
+    while worst_loss // tick > _TICKS_IN_ALL:
+        tick *= 10
+    return tick

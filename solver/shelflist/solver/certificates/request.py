@@ -1,0 +1,45 @@
+"""Asking for a certificate. The maker itself is loaded only when one is made."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from shelflist.model import Decision, InvalidInput, Options, Problem, Solution, Violation
+from shelflist.solver.search.clock import Stop
+
+DEFAULT_TIME_LIMIT = 60.0
+
+_Result = TypeVar("_Result", Solution, Decision)
+
+
+def check_request(path: str | Path | None, time_limit: float) -> None:
+    """Raises InvalidInput for a request that cannot be met, so that no search is spent on it."""
+    if path is None:
+        return
+    if Path(path).is_dir() or not Path(path).parent.is_dir():
+        raise InvalidInput.at("certificate", f"cannot write {path}: it must be a file in a folder that exists")
+    try:
+        Options(time_limit=time_limit)
+    except InvalidInput as error:
+        raise InvalidInput(Violation("certificate_time_limit", each.message) for each in error.violations) from None
+
+
+def certify(
+    problem: Problem,
+    result: _Result,
+    path: str | Path | None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    stop: Stop | None = None,
+) -> _Result:
+    """Writes a certificate for any result on this problem, and returns the result with its `certified_bound`.
+
+    If `time_limit` or `stop` comes first, the certificate proves a weaker bound. Raises RuntimeError, and writes
+    nothing, if the result turns out to be wrong. Without a path, the result comes back as it is.
+    """
+    if path is None:
+        return result
+    from shelflist.solver.certificates.making import make_certificate
+
+    check_request(path, time_limit)
+    return replace(result, certified_bound=make_certificate(problem, result, Path(path), float(time_limit), stop))
