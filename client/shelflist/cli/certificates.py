@@ -37,7 +37,7 @@ class Certificate:
         """Writes the certificate, says what it proves, and returns the result with its `certified_bound`."""
         if self.path is None:
             return result
-        from shelflist.solver import certify  # A client starts sooner without the solver.
+        from shelflist.solver.certificates.request import certify  # A client starts sooner without the solver.
 
         with stop_on_interrupt() as stop, live_line("Making the certificate"):
             result = certify(problem, result, self.path, self.time_limit, stop=stop)
