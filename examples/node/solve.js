@@ -1,13 +1,5 @@
-// Calls Shelflist from the .proto alone:  npm install && node solve.js 127.0.0.1:50051
-import { fileURLToPath } from "node:url";
-import grpc from "@grpc/grpc-js";
-import loader from "@grpc/proto-loader";
-
-const proto = fileURLToPath(new URL("../../proto/shelflist/v1/shelflist.proto", import.meta.url));
-const { ShelfService } = grpc.loadPackageDefinition(loader.loadSync(proto, { enums: String })).shelflist.v1;
-const client = new ShelfService(process.argv[2] ?? "127.0.0.1:50051", grpc.credentials.createInsecure(), {
-  "grpc.max_receive_message_length": -1, // A reply can pass the default of 4 MiB.
-});
+// Finds the best order for given buyers:  npm install && node solve.js 127.0.0.1:50051
+import { client } from "./connect.js";
 
 const problem = {
   products: [

@@ -114,7 +114,7 @@ def test_health_reflection_and_metrics(server, client, drinks):
     assert client.is_serving()
     with server.channel() as channel:
         assert "shelflist.v1.ShelfService" in (database := ProtoReflectionDescriptorDatabase(channel)).get_services()
-        assert len(database.FindFileContainingSymbol("shelflist.v1.ShelfService").service[0].method) == 6
+        assert len(database.FindFileContainingSymbol("shelflist.v1.ShelfService").service[0].method) == 8
     series = ['shelflist_call_seconds_count{rpc="Solve"}', "shelflist_queries_total", "shelflist_gap_ratio_count"]
     before = list(map(server.metric, series))
     client.solve(drinks)
@@ -151,3 +151,7 @@ def test_the_node_example_calls_the_server(server, tmp_path):
     subprocess.run(["npm", "install", "--no-audit", "--no-fund"], cwd=example, check=True, timeout=180)
     done = subprocess.run(["node", "solve.js", server.address], cwd=example, capture_output=True, text=True, timeout=60)
     assert done.stdout == "STATUS_OPTIMAL: lime, soda, cola earns 49.8\n"
+    done = subprocess.run(["node", "plan.js", server.address], cwd=example, capture_output=True, text=True, timeout=90)
+    advice, _, *places = done.stdout.splitlines()
+    assert (advice, {places[0].split()[2], places[3].split()[2]}) == ("ADVICE_RESET", {"lime", "tonic"})
+    assert "Lime soda" in (example / "plan.html").read_text()

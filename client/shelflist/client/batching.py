@@ -11,10 +11,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from shelflist.client.calls import pause_after
 from shelflist.client.errors import Overloaded, TooLarge, Unavailable
 from shelflist.client.lanes import Entry, Event, Lane, Metadata
 from shelflist.client.replicas import Replica, Replicas
-from shelflist.client.retries import pause_after
 from shelflist.model import Query, Reply
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.results import RESULT_TYPES, read_result

@@ -3,17 +3,16 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from shelflist.client.batching import RemoteBatch
+from shelflist.client.calls import Calls
 from shelflist.client.errors import ServiceError
 from shelflist.client.replicas import Replica, Replicas
-from shelflist.client.retries import call_with_retries
 from shelflist.model import Classification, Decision, Evaluation, InvalidInput, Options, Problem, Query, Reply, Solution
 from shelflist.model.money import Number, money_text, parse_min_profit
 from shelflist.v1 import shelflist_pb2 as pb
@@ -21,7 +20,8 @@ from shelflist.v1.problems import fill_problem, options_message
 from shelflist.v1.results import read_result
 from shelflist.v1.transport import check_token, is_loopback, read_pem, split_address
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from shelflist.planner import Assumptions, Category, Measurement, Plan, Progress, Reset
 
 _BATCH_RETRIES = 3
 """A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
@@ -68,9 +68,9 @@ class Client:
             raise InvalidInput.at(
                 "token", f"it would travel to {remote[0]} unencrypted; use TLS, or allow insecure use"
             )
-        self._metadata = () if token is None else (("authorization", f"Bearer {check_token(token, 'token')}"),)
-        self._retries = retries
+        metadata = () if token is None else (("authorization", f"Bearer {check_token(token, 'token')}"),)
         self._replicas = Replicas(listed, None if tls is None else tls.credentials())
+        self._calls = Calls(self._replicas, metadata, retries)
         self._knows_levels = False
 
     def __enter__(self) -> Self:
@@ -103,7 +103,16 @@ class Client:
         self._check_understood(problem, timeout)
         request = pb.SolveStreamRequest(options=settings)
         fill_problem(request.problem, problem)
-        return self._retrying(partial(self._follow, request, on_progress, stop), timeout)
+        best = Solution(status="unknown", method="stopped")
+
+        def receive(response: pb.SolveStreamResponse) -> None:
+            nonlocal best
+            best = read_result(Solution, response.solution)
+            if on_progress is not None and not response.final:
+                on_progress(best)
+
+        self._calls.follow("SolveStream", request, receive, stop, timeout)
+        return best
 
     def decide(
         self, problem: Problem, min_profit: Number, options: Options | None = None, *, timeout: float | None = None
@@ -123,22 +132,59 @@ class Client:
             Classification, self._unary("Classify", pb.ClassifyRequest(), problem, timeout).classification
         )
 
+    def plan(
+        self,
+        category: "Category",
+        assumptions: "Assumptions",
+        options: Options | None = None,
+        *,
+        max_moves: int | None = None,
+        swap: bool = False,
+        max_changes: int | None = None,
+        open_bays: bool = False,
+        on_progress: Callable[["Progress"], object] | None = None,
+        stop: threading.Event | None = None,
+        timeout: float | None = None,
+    ) -> "Plan":
+        """Does what `planner.plan_category` does, in one call. A server without that call runs only the searches."""
+        from shelflist.client import planning
+        from shelflist.planner import Limits
+        from shelflist.v1.plans import PlanQuestion
+
+        limits = Limits(swap, max_changes, max_moves, open_bays)
+        question = PlanQuestion(category, assumptions, limits, options or Options())
+        return planning.plan(self._calls, self.solve, question, on_progress, stop, timeout)
+
+    def measure(
+        self,
+        resets: Sequence["Reset"],
+        *,
+        left_share: Number = "0.5",
+        eye_level: int | None = None,
+        timeout: float | None = None,
+    ) -> "Measurement":
+        """Does what `planner.measure` does, in one call. If the server lacks that call, the work is done here."""
+        from shelflist.client import planning
+        from shelflist.planner import Assumptions
+
+        return planning.measure(self._calls, resets, Assumptions(left_share=left_share, eye_level=eye_level), timeout)
+
     def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
         """Yields a reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
-        batch = RemoteBatch(self._replicas, self._metadata, _BATCH_RETRIES * self._retries)
+        batch = RemoteBatch(self._replicas, self._calls.metadata, _BATCH_RETRIES * self._calls.retries)
         return batch.replies(self._understood(queries))
 
     def is_serving(self, *, timeout: float | None = 5) -> bool:
         def check(replica: Replica, seconds: float | None) -> Any:
             return health_pb2_grpc.HealthStub(replica.channel).Check(health_pb2.HealthCheckRequest(), timeout=seconds)
 
-        return bool(self._retrying(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
+        return bool(self._calls.with_retries(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
     def _check_understood(self, problem: Problem, timeout: float | None) -> None:
         """Refuses a server from before levels, which would skip that field and answer for a single row."""
         if problem.current_levels and not self._knows_levels:
             request = pb.EvaluateRequest(problem=_SMALLEST_FIXTURE, shelf=["a"])
-            response = self._ask("Evaluate", request, timeout)
+            response = self._calls.ask("Evaluate", request, timeout)
             if not response.evaluation.levels:
                 raise ServiceError("the server is too old for a problem with levels; upgrade it", "UNIMPLEMENTED")
             self._knows_levels = True
@@ -151,43 +197,4 @@ class Client:
     def _unary(self, rpc: str, request: Any, problem: Problem, timeout: float | None) -> Any:
         self._check_understood(problem, timeout)
         fill_problem(request.problem, problem)
-        return self._ask(rpc, request, timeout)
-
-    def _ask(self, rpc: str, request: Any, timeout: float | None) -> Any:
-        def call(replica: Replica, seconds: float | None) -> Any:
-            return getattr(replica.stub, rpc)(request, metadata=self._metadata, timeout=seconds)
-
-        return self._retrying(call, timeout)
-
-    def _retrying(self, call: Callable[[Replica, float | None], T], timeout: float | None) -> T:
-        return call_with_retries(self._replicas, call, self._retries, timeout)
-
-    def _follow(
-        self,
-        request: pb.SolveStreamRequest,
-        on_progress: Callable[[Solution], object] | None,
-        stop: threading.Event | None,
-        replica: Replica,
-        timeout: float | None,
-    ) -> Solution:
-        call = replica.stub.SolveStream(request, metadata=self._metadata, timeout=timeout)
-        if stop is not None:
-            threading.Thread(target=_cancel_on, args=[stop, call], daemon=True).start()
-        best = Solution(status="unknown", method="stopped")
-        try:
-            for response in call:
-                best = read_result(Solution, response.solution)
-                if on_progress is not None and not response.final:
-                    on_progress(best)
-        except grpc.RpcError:
-            if stop is None or not stop.is_set():
-                raise
-        finally:
-            call.cancel()
-        return best
-
-
-def _cancel_on(stop: threading.Event, call: Any) -> None:
-    while call.is_active():
-        if stop.wait(0.1):
-            call.cancel()
+        return self._calls.ask(rpc, request, timeout)

@@ -53,6 +53,7 @@ _HINTS = {
 
 
 def typed(error: Any, address: str) -> ServiceError | InvalidInput:
+    """Turns gRPC's error into one of ours."""
     code = error.code()
     said = error.details() or ""
     hint = next((hint for words, hint in _HINTS.items() if words in said), None)

@@ -258,6 +258,94 @@ COMPLEXITY_NP_HARD: Complexity.ValueType  # 2
 """It needs a search."""
 Global___Complexity: _TypeAlias = Complexity  # noqa: Y015
 
+class _Verdict:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _VerdictEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Verdict.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    VERDICT_UNSPECIFIED: _Verdict.ValueType  # 0
+    """Never sent."""
+    VERDICT_GAIN: _Verdict.ValueType  # 1
+    """The whole range of the gain lies above zero."""
+    VERDICT_LOSS: _Verdict.ValueType  # 2
+    """The whole range lies below zero."""
+    VERDICT_UNCLEAR: _Verdict.ValueType  # 3
+    """The range includes zero."""
+    VERDICT_NONE: _Verdict.ValueType  # 4
+    """No change was found that could matter."""
+    VERDICT_UNTESTED: _Verdict.ValueType  # 5
+    """There is no shelf, or there was no time to test it."""
+
+class Verdict(_Verdict, metaclass=_VerdictEnumTypeWrapper):
+    """What the test on held-out households showed."""
+
+VERDICT_UNSPECIFIED: Verdict.ValueType  # 0
+"""Never sent."""
+VERDICT_GAIN: Verdict.ValueType  # 1
+"""The whole range of the gain lies above zero."""
+VERDICT_LOSS: Verdict.ValueType  # 2
+"""The whole range lies below zero."""
+VERDICT_UNCLEAR: Verdict.ValueType  # 3
+"""The range includes zero."""
+VERDICT_NONE: Verdict.ValueType  # 4
+"""No change was found that could matter."""
+VERDICT_UNTESTED: Verdict.ValueType  # 5
+"""There is no shelf, or there was no time to test it."""
+Global___Verdict: _TypeAlias = Verdict  # noqa: Y015
+
+class _Advice:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _AdviceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Advice.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ADVICE_UNSPECIFIED: _Advice.ValueType  # 0
+    """Never sent."""
+    ADVICE_RESET: _Advice.ValueType  # 1
+    """Carry out the plan: the test shows a gain, or today's shelf is unknown or breaks a constraint."""
+    ADVICE_KEEP: _Advice.ValueType  # 2
+    """Leave the shelf as it is."""
+
+class Advice(_Advice, metaclass=_AdviceEnumTypeWrapper):
+    """What the store should do."""
+
+ADVICE_UNSPECIFIED: Advice.ValueType  # 0
+"""Never sent."""
+ADVICE_RESET: Advice.ValueType  # 1
+"""Carry out the plan: the test shows a gain, or today's shelf is unknown or breaks a constraint."""
+ADVICE_KEEP: Advice.ValueType  # 2
+"""Leave the shelf as it is."""
+Global___Advice: _TypeAlias = Advice  # noqa: Y015
+
+class _Finding:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FindingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Finding.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FINDING_UNSPECIFIED: _Finding.ValueType  # 0
+    """Never sent."""
+    FINDING_SWAY: _Finding.ValueType  # 1
+    """Above zero."""
+    FINDING_UNCLEAR: _Finding.ValueType  # 2
+    """Around zero: the sales cannot tell."""
+    FINDING_CONTRARY: _Finding.ValueType  # 3
+    """Below zero, which contradicts the model."""
+
+class Finding(_Finding, metaclass=_FindingEnumTypeWrapper):
+    """Where the interval of a measured sway lies."""
+
+FINDING_UNSPECIFIED: Finding.ValueType  # 0
+"""Never sent."""
+FINDING_SWAY: Finding.ValueType  # 1
+"""Above zero."""
+FINDING_UNCLEAR: Finding.ValueType  # 2
+"""Around zero: the sales cannot tell."""
+FINDING_CONTRARY: Finding.ValueType  # 3
+"""Below zero, which contradicts the model."""
+Global___Finding: _TypeAlias = Finding  # noqa: Y015
+
 @_typing.final
 class Problem(_message.Message):
     """Products in one row or on several levels, and the buyers who walk past them."""
@@ -1549,3 +1637,1099 @@ class Violation(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Violation: _TypeAlias = Violation  # noqa: Y015
+
+@_typing.final
+class Category(_message.Message):
+    """One category in one store, or in several together: its products, where they stand today, and what they sold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHELF_FIELD_NUMBER: _builtins.int
+    SALES_FIELD_NUMBER: _builtins.int
+    PLANOGRAM_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def shelf(self) -> Global___Problem:
+        """Required: the products and any constraints, with no buyers. For a sliding plan, also today's shelf or levels."""
+
+    @_builtins.property
+    def sales(self) -> Global___StoreSales:
+        """Required."""
+
+    @_builtins.property
+    def planogram(self) -> Global___Planogram:
+        """Today's spots. With these and no current shelf or levels, the plan is a swap plan. Without them, the products of
+        the current shelf or levels stand side by side.
+        """
+
+    def __init__(
+        self,
+        *,
+        shelf: Global___Problem | None = ...,
+        sales: Global___StoreSales | None = ...,
+        planogram: Global___Planogram | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["planogram", b"planogram", "sales", b"sales", "shelf", b"shelf"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["planogram", b"planogram", "sales", b"sales", "shelf", b"shelf"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Category: _TypeAlias = Category  # noqa: Y015
+
+@_typing.final
+class Planogram(_message.Message):
+    """Where the products stand today."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPOTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def spots(self) -> _containers.RepeatedCompositeFieldContainer[Global___Spot]:
+        """At least one for each product, and at most 10,000. A product in several places has a spot for each."""
+
+    def __init__(
+        self,
+        *,
+        spots: _abc.Iterable[Global___Spot] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["spots", b"spots"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Planogram: _TypeAlias = Planogram  # noqa: Y015
+
+@_typing.final
+class Spot(_message.Message):
+    """The room that one product's run of facings takes. Lengths are decimal strings in any one unit."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRODUCT_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    WIDTH_FIELD_NUMBER: _builtins.int
+    FACINGS_FIELD_NUMBER: _builtins.int
+    BAY_FIELD_NUMBER: _builtins.int
+    LEVEL_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    HEIGHT_FIELD_NUMBER: _builtins.int
+    CLEARANCE_FIELD_NUMBER: _builtins.int
+    GROUP_FIELD_NUMBER: _builtins.int
+    PINNED_FIELD_NUMBER: _builtins.int
+    PINNED_TO_FIELD_NUMBER: _builtins.int
+    product: _builtins.str
+    """Required: the id of the product that stands here today."""
+    x: _builtins.str
+    """Required: the left end, measured along the whole aisle and not from the edge of the bay."""
+    width: _builtins.str
+    """The width of one facing; "1" when absent."""
+    facings: _builtins.int
+    """1 when absent."""
+    bay: _builtins.int
+    """From 1 at the left; 1 when absent."""
+    level: _builtins.int
+    """From 1 at the top of the bay. A peg has y and no level. With neither, the level is 1."""
+    y: _builtins.str
+    """How far the spot is above the floor."""
+    height: _builtins.str
+    """The height of today's product."""
+    clearance: _builtins.str
+    """The height of the tallest product that the spot can hold. When absent, that of the tallest on its shelf today."""
+    group: _builtins.str
+    """A product may only take a spot with the same group as its own spot, such as its brand."""
+    pinned: _builtins.bool
+    """Today's product must stay here."""
+    pinned_to: _builtins.str
+    """In a swap plan, today's product must move to the spot that the product with this id has today."""
+    def __init__(
+        self,
+        *,
+        product: _builtins.str = ...,
+        x: _builtins.str = ...,
+        width: _builtins.str | None = ...,
+        facings: _builtins.int | None = ...,
+        bay: _builtins.int | None = ...,
+        level: _builtins.int | None = ...,
+        y: _builtins.str | None = ...,
+        height: _builtins.str | None = ...,
+        clearance: _builtins.str | None = ...,
+        group: _builtins.str = ...,
+        pinned: _builtins.bool = ...,
+        pinned_to: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bay", b"_bay", "_clearance", b"_clearance", "_facings", b"_facings", "_height", b"_height", "_level", b"_level", "_pinned_to", b"_pinned_to", "_width", b"_width", "_y", b"_y", "bay", b"bay", "clearance", b"clearance", "facings", b"facings", "height", b"height", "level", b"level", "pinned_to", b"pinned_to", "width", b"width", "y", b"y"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bay", b"_bay", "_clearance", b"_clearance", "_facings", b"_facings", "_height", b"_height", "_level", b"_level", "_pinned_to", b"_pinned_to", "_width", b"_width", "_y", b"_y", "bay", b"bay", "clearance", b"clearance", "facings", b"facings", "group", b"group", "height", b"height", "level", b"level", "pinned", b"pinned", "pinned_to", b"pinned_to", "product", b"product", "width", b"width", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bay: _TypeAlias = _typing.Literal["bay"]  # noqa: Y015
+    _WhichOneofArgType__bay: _TypeAlias = _typing.Literal["_bay", b"_bay"]  # noqa: Y015
+    _WhichOneofReturnType__clearance: _TypeAlias = _typing.Literal["clearance"]  # noqa: Y015
+    _WhichOneofArgType__clearance: _TypeAlias = _typing.Literal["_clearance", b"_clearance"]  # noqa: Y015
+    _WhichOneofReturnType__facings: _TypeAlias = _typing.Literal["facings"]  # noqa: Y015
+    _WhichOneofArgType__facings: _TypeAlias = _typing.Literal["_facings", b"_facings"]  # noqa: Y015
+    _WhichOneofReturnType__height: _TypeAlias = _typing.Literal["height"]  # noqa: Y015
+    _WhichOneofArgType__height: _TypeAlias = _typing.Literal["_height", b"_height"]  # noqa: Y015
+    _WhichOneofReturnType__level: _TypeAlias = _typing.Literal["level"]  # noqa: Y015
+    _WhichOneofArgType__level: _TypeAlias = _typing.Literal["_level", b"_level"]  # noqa: Y015
+    _WhichOneofReturnType__pinned_to: _TypeAlias = _typing.Literal["pinned_to"]  # noqa: Y015
+    _WhichOneofArgType__pinned_to: _TypeAlias = _typing.Literal["_pinned_to", b"_pinned_to"]  # noqa: Y015
+    _WhichOneofReturnType__width: _TypeAlias = _typing.Literal["width"]  # noqa: Y015
+    _WhichOneofArgType__width: _TypeAlias = _typing.Literal["_width", b"_width"]  # noqa: Y015
+    _WhichOneofReturnType__y: _TypeAlias = _typing.Literal["y"]  # noqa: Y015
+    _WhichOneofArgType__y: _TypeAlias = _typing.Literal["_y", b"_y"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bay) -> _WhichOneofReturnType__bay | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__clearance) -> _WhichOneofReturnType__clearance | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__facings) -> _WhichOneofReturnType__facings | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__height) -> _WhichOneofReturnType__height | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__level) -> _WhichOneofReturnType__level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pinned_to) -> _WhichOneofReturnType__pinned_to | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__width) -> _WhichOneofReturnType__width | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__y) -> _WhichOneofReturnType__y | None: ...
+
+Global___Spot: _TypeAlias = Spot  # noqa: Y015
+
+@_typing.final
+class StoreSales(_message.Message):
+    """What was sold in one period, and to whom."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PURCHASES_FIELD_NUMBER: _builtins.int
+    FIRST_DAY_FIELD_NUMBER: _builtins.int
+    LAST_DAY_FIELD_NUMBER: _builtins.int
+    BY_BASKET_FIELD_NUMBER: _builtins.int
+    first_day: _builtins.str
+    """The period's first day, as YYYY-MM-DD. The report shows it."""
+    last_day: _builtins.str
+    """The period's last day, as YYYY-MM-DD."""
+    by_basket: _builtins.bool
+    """The log names no households, so each "household" is a basket."""
+    @_builtins.property
+    def purchases(self) -> _containers.RepeatedCompositeFieldContainer[Global___Purchase]:
+        """Rows for the same household and product add up, so they may be till lines or totals. Their order decides which
+        households are held out together: keep it, and the seed, to repeat a plan.
+        """
+
+    def __init__(
+        self,
+        *,
+        purchases: _abc.Iterable[Global___Purchase] | None = ...,
+        first_day: _builtins.str | None = ...,
+        last_day: _builtins.str | None = ...,
+        by_basket: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "first_day", b"first_day", "last_day", b"last_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "by_basket", b"by_basket", "first_day", b"first_day", "last_day", b"last_day", "purchases", b"purchases"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__first_day: _TypeAlias = _typing.Literal["first_day"]  # noqa: Y015
+    _WhichOneofArgType__first_day: _TypeAlias = _typing.Literal["_first_day", b"_first_day"]  # noqa: Y015
+    _WhichOneofReturnType__last_day: _TypeAlias = _typing.Literal["last_day"]  # noqa: Y015
+    _WhichOneofArgType__last_day: _TypeAlias = _typing.Literal["_last_day", b"_last_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_day) -> _WhichOneofReturnType__first_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_day) -> _WhichOneofReturnType__last_day | None: ...
+
+Global___StoreSales: _TypeAlias = StoreSales  # noqa: Y015
+
+@_typing.final
+class Purchase(_message.Message):
+    """Units of one product that one household bought."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HOUSEHOLD_FIELD_NUMBER: _builtins.int
+    PRODUCT_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    household: _builtins.str
+    """Any text that tells households apart, or empty for a sale to nobody known. It is never logged or returned, and
+    running numbers do as well as real ids.
+    """
+    product: _builtins.str
+    """Required: the id of one of the shelf's products."""
+    units: _builtins.str
+    """A decimal; "1" when absent. A return is negative."""
+    def __init__(
+        self,
+        *,
+        household: _builtins.str = ...,
+        product: _builtins.str = ...,
+        units: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_units", b"_units", "units", b"units"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_units", b"_units", "household", b"household", "product", b"product", "units", b"units"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__units: _TypeAlias = _typing.Literal["units"]  # noqa: Y015
+    _WhichOneofArgType__units: _TypeAlias = _typing.Literal["_units", b"_units"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__units) -> _WhichOneofReturnType__units | None: ...
+
+Global___Purchase: _TypeAlias = Purchase  # noqa: Y015
+
+@_typing.final
+class Assumptions(_message.Message):
+    """What a plan assumes of shoppers, because one shelf's sales cannot tell it. Measure estimates it after a reset."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SWAY_FIELD_NUMBER: _builtins.int
+    LEFT_SHARE_FIELD_NUMBER: _builtins.int
+    SCAN_FIELD_NUMBER: _builtins.int
+    EYE_LEVEL_FIELD_NUMBER: _builtins.int
+    sway: _builtins.str
+    """The share of purchases that the order of the shelf can change, from 0 to 1; "0.1" when absent."""
+    left_share: _builtins.str
+    """For the scan "ends": the share of shoppers who enter from the left; "0.5" when absent."""
+    scan: _builtins.str
+    """The order in which shoppers meet the spots: "ends" (when absent), "centre" or "eye". The last two make a swap plan."""
+    eye_level: _builtins.int
+    """For the scan "eye": the level at eye height, from 1 at the top. When absent, a third of the way down."""
+    def __init__(
+        self,
+        *,
+        sway: _builtins.str | None = ...,
+        left_share: _builtins.str | None = ...,
+        scan: _builtins.str | None = ...,
+        eye_level: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level", "_left_share", b"_left_share", "_scan", b"_scan", "_sway", b"_sway", "eye_level", b"eye_level", "left_share", b"left_share", "scan", b"scan", "sway", b"sway"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level", "_left_share", b"_left_share", "_scan", b"_scan", "_sway", b"_sway", "eye_level", b"eye_level", "left_share", b"left_share", "scan", b"scan", "sway", b"sway"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__eye_level: _TypeAlias = _typing.Literal["eye_level"]  # noqa: Y015
+    _WhichOneofArgType__eye_level: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level"]  # noqa: Y015
+    _WhichOneofReturnType__left_share: _TypeAlias = _typing.Literal["left_share"]  # noqa: Y015
+    _WhichOneofArgType__left_share: _TypeAlias = _typing.Literal["_left_share", b"_left_share"]  # noqa: Y015
+    _WhichOneofReturnType__scan: _TypeAlias = _typing.Literal["scan"]  # noqa: Y015
+    _WhichOneofArgType__scan: _TypeAlias = _typing.Literal["_scan", b"_scan"]  # noqa: Y015
+    _WhichOneofReturnType__sway: _TypeAlias = _typing.Literal["sway"]  # noqa: Y015
+    _WhichOneofArgType__sway: _TypeAlias = _typing.Literal["_sway", b"_sway"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__eye_level) -> _WhichOneofReturnType__eye_level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__left_share) -> _WhichOneofReturnType__left_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__scan) -> _WhichOneofReturnType__scan | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__sway) -> _WhichOneofReturnType__sway | None: ...
+
+Global___Assumptions: _TypeAlias = Assumptions  # noqa: Y015
+
+@_typing.final
+class Limits(_message.Message):
+    """What a plan may do to today's shelf."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SWAP_FIELD_NUMBER: _builtins.int
+    MAX_CHANGES_FIELD_NUMBER: _builtins.int
+    MAX_MOVES_FIELD_NUMBER: _builtins.int
+    OPEN_BAYS_FIELD_NUMBER: _builtins.int
+    swap: _builtins.bool
+    """Products change spots and nothing slides. Otherwise some are lifted, and the others on their level slide along."""
+    max_changes: _builtins.int
+    """At most this many products get another spot. It makes the plan a swap plan."""
+    max_moves: _builtins.int
+    """In a sliding plan, at most this many products are lifted."""
+    open_bays: _builtins.bool
+    """In a sliding plan, a product may slide into the next bay."""
+    def __init__(
+        self,
+        *,
+        swap: _builtins.bool = ...,
+        max_changes: _builtins.int | None = ...,
+        max_moves: _builtins.int | None = ...,
+        open_bays: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_changes", b"_max_changes", "_max_moves", b"_max_moves", "max_changes", b"max_changes", "max_moves", b"max_moves"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_changes", b"_max_changes", "_max_moves", b"_max_moves", "max_changes", b"max_changes", "max_moves", b"max_moves", "open_bays", b"open_bays", "swap", b"swap"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_changes: _TypeAlias = _typing.Literal["max_changes"]  # noqa: Y015
+    _WhichOneofArgType__max_changes: _TypeAlias = _typing.Literal["_max_changes", b"_max_changes"]  # noqa: Y015
+    _WhichOneofReturnType__max_moves: _TypeAlias = _typing.Literal["max_moves"]  # noqa: Y015
+    _WhichOneofArgType__max_moves: _TypeAlias = _typing.Literal["_max_moves", b"_max_moves"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_changes) -> _WhichOneofReturnType__max_changes | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_moves) -> _WhichOneofReturnType__max_moves | None: ...
+
+Global___Limits: _TypeAlias = Limits  # noqa: Y015
+
+@_typing.final
+class PlanRequest(_message.Message):
+    """Asks for a plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CATEGORY_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    INCLUDE_REPORT_FIELD_NUMBER: _builtins.int
+    INCLUDE_PROBLEM_FIELD_NUMBER: _builtins.int
+    include_report: _builtins.bool
+    """Also send the report."""
+    include_problem: _builtins.bool
+    """Also send the problem that was solved, with the buyers that were made of the sales."""
+    @_builtins.property
+    def category(self) -> Global___Category:
+        """Required."""
+
+    @_builtins.property
+    def assumptions(self) -> Global___Assumptions:
+        """Optional."""
+
+    @_builtins.property
+    def limits(self) -> Global___Limits:
+        """Optional."""
+
+    @_builtins.property
+    def options(self) -> Global___Options:
+        """Optional. The time limit is for the whole plan."""
+
+    def __init__(
+        self,
+        *,
+        category: Global___Category | None = ...,
+        assumptions: Global___Assumptions | None = ...,
+        limits: Global___Limits | None = ...,
+        options: Global___Options | None = ...,
+        include_report: _builtins.bool = ...,
+        include_problem: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "category", b"category", "limits", b"limits", "options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["assumptions", b"assumptions", "category", b"category", "include_problem", b"include_problem", "include_report", b"include_report", "limits", b"limits", "options", b"options"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PlanRequest: _TypeAlias = PlanRequest  # noqa: Y015
+
+@_typing.final
+class PlanResponse(_message.Message):
+    """Progress, or the plan. A caller who wants only the result reads until final is set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    FINAL_FIELD_NUMBER: _builtins.int
+    REPORT_HTML_FIELD_NUMBER: _builtins.int
+    PROBLEM_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    final: _builtins.bool
+    """This is the last message."""
+    report_html: _builtins.str
+    """With include_report, in the last message, if there is a shelf: a web page that needs no other file."""
+    @_builtins.property
+    def progress(self) -> Global___PlanProgress:
+        """How far the work has come. Absent from the last message."""
+
+    @_builtins.property
+    def plan(self) -> Global___Plan:
+        """The result. Once the gain has been tested, earlier messages may have a plan too, for a caller who cannot wait."""
+
+    @_builtins.property
+    def problem(self) -> Global___Problem:
+        """With include_problem, beside each plan. Solve and Evaluate take it."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Amounts that were rounded to 6 decimal places."""
+
+    def __init__(
+        self,
+        *,
+        progress: Global___PlanProgress | None = ...,
+        plan: Global___Plan | None = ...,
+        final: _builtins.bool = ...,
+        report_html: _builtins.str | None = ...,
+        problem: Global___Problem | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_report_html", b"_report_html", "plan", b"plan", "problem", b"problem", "progress", b"progress", "report_html", b"report_html"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_report_html", b"_report_html", "final", b"final", "plan", b"plan", "problem", b"problem", "progress", b"progress", "report_html", b"report_html", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__report_html: _TypeAlias = _typing.Literal["report_html"]  # noqa: Y015
+    _WhichOneofArgType__report_html: _TypeAlias = _typing.Literal["_report_html", b"_report_html"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__report_html) -> _WhichOneofReturnType__report_html | None: ...
+
+Global___PlanResponse: _TypeAlias = PlanResponse  # noqa: Y015
+
+@_typing.final
+class PlanProgress(_message.Message):
+    """How far a plan has come. It first tests the gain, then tries other caps, and then searches for a proof."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FOLDS_DONE_FIELD_NUMBER: _builtins.int
+    FOLDS_FIELD_NUMBER: _builtins.int
+    BEST_FIELD_NUMBER: _builtins.int
+    CAP_FIELD_NUMBER: _builtins.int
+    folds_done: _builtins.int
+    """How many of the groups of households have been held out."""
+    folds: _builtins.int
+    """How many such groups there are."""
+    cap: _builtins.int
+    """The cap on moves or changes that is being tried."""
+    @_builtins.property
+    def best(self) -> Global___Solution:
+        """The best shelf so far."""
+
+    def __init__(
+        self,
+        *,
+        folds_done: _builtins.int = ...,
+        folds: _builtins.int = ...,
+        best: Global___Solution | None = ...,
+        cap: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cap", b"_cap", "best", b"best", "cap", b"cap"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cap", b"_cap", "best", b"best", "cap", b"cap", "folds", b"folds", "folds_done", b"folds_done"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cap: _TypeAlias = _typing.Literal["cap"]  # noqa: Y015
+    _WhichOneofArgType__cap: _TypeAlias = _typing.Literal["_cap", b"_cap"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cap) -> _WhichOneofReturnType__cap | None: ...
+
+Global___PlanProgress: _TypeAlias = PlanProgress  # noqa: Y015
+
+@_typing.final
+class Plan(_message.Message):
+    """A shelf, and what may be said of it. Gains are over the period of the sales, against today's shelf, or without one
+    against the average order.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ByScanEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    ADVICE_FIELD_NUMBER: _builtins.int
+    VERDICT_FIELD_NUMBER: _builtins.int
+    HELD_OUT_GAIN_FIELD_NUMBER: _builtins.int
+    SPOTS_FIELD_NUMBER: _builtins.int
+    SOLUTION_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    FULLY_TESTED_FIELD_NUMBER: _builtins.int
+    RULE_OF_THUMB_GAIN_FIELD_NUMBER: _builtins.int
+    WHAT_IFS_FIELD_NUMBER: _builtins.int
+    BY_SCAN_FIELD_NUMBER: _builtins.int
+    GAIN_BY_MOVES_FIELD_NUMBER: _builtins.int
+    GAIN_BY_CHANGES_FIELD_NUMBER: _builtins.int
+    SLIDES_FIELD_NUMBER: _builtins.int
+    LEADING_PRODUCT_FIELD_NUMBER: _builtins.int
+    TIME_LIMIT_NEEDED_FIELD_NUMBER: _builtins.int
+    TILL_FIELD_NUMBER: _builtins.int
+    ASSUMPTIONS_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
+    PLANOGRAM_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    advice: Global___Advice.ValueType
+    """What the store should do."""
+    verdict: Global___Verdict.ValueType
+    """What the test showed."""
+    gain: _builtins.str
+    """The solution's profit less today's. It holds in the model, and is usually above the gain to expect."""
+    fully_tested: _builtins.bool
+    """False when there was time to hold out only some of the households, which widens the range."""
+    slides: _builtins.int
+    """In a sliding plan with a current shelf: how many products are not lifted, but slide along."""
+    time_limit_needed: _builtins.int
+    """Set when the clock cut short a search behind the gain: a time limit, in seconds, that would not."""
+    seconds: _builtins.float
+    """How long it took, without any wait in the queue."""
+    @_builtins.property
+    def held_out_gain(self) -> Global___Estimate:
+        """The gain to expect, on households that the plan was not made from. Absent when untested."""
+
+    @_builtins.property
+    def spots(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlannedSpot]:
+        """In a swap plan: what is to stand in each of the planogram's spots, in their order."""
+
+    @_builtins.property
+    def solution(self) -> Global___Solution:
+        """The shelf, with its profit and bound in the model. In a swap plan its order is that of the scan, so read spots."""
+
+    @_builtins.property
+    def rule_of_thumb_gain(self) -> Global___Estimate:
+        """The gain of the most profitable products placed where they are met first, under the same constraints."""
+
+    @_builtins.property
+    def what_ifs(self) -> _containers.RepeatedCompositeFieldContainer[Global___WhatIf]:
+        """The gain of this shelf under other assumptions."""
+
+    @_builtins.property
+    def by_scan(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """For each scan, the gain of this shelf if shoppers look that way."""
+
+    @_builtins.property
+    def gain_by_moves(self) -> _containers.RepeatedCompositeFieldContainer[Global___MovesGain]:
+        """In a sliding plan with a current shelf: the gain in the model by rising moves, this plan included."""
+
+    @_builtins.property
+    def gain_by_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChangesGain]:
+        """In a swap plan: the gain in the model by rising changes, this plan included."""
+
+    @_builtins.property
+    def leading_product(self) -> Global___LeadingProduct:
+        """The product that most of the gain rests on, if there is one. Check its profit."""
+
+    @_builtins.property
+    def till(self) -> Global___Till:
+        """What the sales add up to."""
+
+    @_builtins.property
+    def assumptions(self) -> Global___Assumptions:
+        """What was assumed, with the defaults filled in."""
+
+    @_builtins.property
+    def limits(self) -> Global___Limits:
+        """The limits that held. swap says which kind of plan this is."""
+
+    @_builtins.property
+    def planogram(self) -> Global___Planogram:
+        """Today's spots, in a swap plan and in a sliding plan that keeps to bays."""
+
+    def __init__(
+        self,
+        *,
+        advice: Global___Advice.ValueType = ...,
+        verdict: Global___Verdict.ValueType = ...,
+        held_out_gain: Global___Estimate | None = ...,
+        spots: _abc.Iterable[Global___PlannedSpot] | None = ...,
+        solution: Global___Solution | None = ...,
+        gain: _builtins.str | None = ...,
+        fully_tested: _builtins.bool = ...,
+        rule_of_thumb_gain: Global___Estimate | None = ...,
+        what_ifs: _abc.Iterable[Global___WhatIf] | None = ...,
+        by_scan: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        gain_by_moves: _abc.Iterable[Global___MovesGain] | None = ...,
+        gain_by_changes: _abc.Iterable[Global___ChangesGain] | None = ...,
+        slides: _builtins.int | None = ...,
+        leading_product: Global___LeadingProduct | None = ...,
+        time_limit_needed: _builtins.int | None = ...,
+        till: Global___Till | None = ...,
+        assumptions: Global___Assumptions | None = ...,
+        limits: Global___Limits | None = ...,
+        planogram: Global___Planogram | None = ...,
+        seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_slides", b"_slides", "_time_limit_needed", b"_time_limit_needed", "assumptions", b"assumptions", "gain", b"gain", "held_out_gain", b"held_out_gain", "leading_product", b"leading_product", "limits", b"limits", "planogram", b"planogram", "rule_of_thumb_gain", b"rule_of_thumb_gain", "slides", b"slides", "solution", b"solution", "till", b"till", "time_limit_needed", b"time_limit_needed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_slides", b"_slides", "_time_limit_needed", b"_time_limit_needed", "advice", b"advice", "assumptions", b"assumptions", "by_scan", b"by_scan", "fully_tested", b"fully_tested", "gain", b"gain", "gain_by_changes", b"gain_by_changes", "gain_by_moves", b"gain_by_moves", "held_out_gain", b"held_out_gain", "leading_product", b"leading_product", "limits", b"limits", "planogram", b"planogram", "rule_of_thumb_gain", b"rule_of_thumb_gain", "seconds", b"seconds", "slides", b"slides", "solution", b"solution", "spots", b"spots", "till", b"till", "time_limit_needed", b"time_limit_needed", "verdict", b"verdict", "what_ifs", b"what_ifs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gain: _TypeAlias = _typing.Literal["gain"]  # noqa: Y015
+    _WhichOneofArgType__gain: _TypeAlias = _typing.Literal["_gain", b"_gain"]  # noqa: Y015
+    _WhichOneofReturnType__slides: _TypeAlias = _typing.Literal["slides"]  # noqa: Y015
+    _WhichOneofArgType__slides: _TypeAlias = _typing.Literal["_slides", b"_slides"]  # noqa: Y015
+    _WhichOneofReturnType__time_limit_needed: _TypeAlias = _typing.Literal["time_limit_needed"]  # noqa: Y015
+    _WhichOneofArgType__time_limit_needed: _TypeAlias = _typing.Literal["_time_limit_needed", b"_time_limit_needed"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain) -> _WhichOneofReturnType__gain | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__slides) -> _WhichOneofReturnType__slides | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit_needed) -> _WhichOneofReturnType__time_limit_needed | None: ...
+
+Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class Estimate(_message.Message):
+    """An estimate with its 90% interval."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ESTIMATE_FIELD_NUMBER: _builtins.int
+    LOW_FIELD_NUMBER: _builtins.int
+    HIGH_FIELD_NUMBER: _builtins.int
+    estimate: _builtins.str
+    """The best guess."""
+    low: _builtins.str
+    """The interval's low end."""
+    high: _builtins.str
+    """The interval's high end."""
+    def __init__(
+        self,
+        *,
+        estimate: _builtins.str = ...,
+        low: _builtins.str = ...,
+        high: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["estimate", b"estimate", "high", b"high", "low", b"low"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Estimate: _TypeAlias = Estimate  # noqa: Y015
+
+@_typing.final
+class PlannedSpot(_message.Message):
+    """What is to stand in one spot."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WAS_FIELD_NUMBER: _builtins.int
+    PRODUCT_FIELD_NUMBER: _builtins.int
+    FACINGS_FIELD_NUMBER: _builtins.int
+    BAY_FIELD_NUMBER: _builtins.int
+    LEVEL_FIELD_NUMBER: _builtins.int
+    PLACE_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    was: _builtins.str
+    """The id of today's product."""
+    product: _builtins.str
+    """The id of the product to put here."""
+    facings: _builtins.int
+    """How many facings it gets."""
+    bay: _builtins.int
+    """From 1 at the left."""
+    level: _builtins.int
+    """From 1 at the top of the bay. A peg has none."""
+    place: _builtins.int
+    """From 1 at the left of the bay."""
+    x: _builtins.str
+    """The spot's left end."""
+    y: _builtins.str
+    """How far the spot is above the floor."""
+    def __init__(
+        self,
+        *,
+        was: _builtins.str = ...,
+        product: _builtins.str = ...,
+        facings: _builtins.int = ...,
+        bay: _builtins.int = ...,
+        level: _builtins.int | None = ...,
+        place: _builtins.int = ...,
+        x: _builtins.str = ...,
+        y: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_level", b"_level", "_y", b"_y", "level", b"level", "y", b"y"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_level", b"_level", "_y", b"_y", "bay", b"bay", "facings", b"facings", "level", b"level", "place", b"place", "product", b"product", "was", b"was", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__level: _TypeAlias = _typing.Literal["level"]  # noqa: Y015
+    _WhichOneofArgType__level: _TypeAlias = _typing.Literal["_level", b"_level"]  # noqa: Y015
+    _WhichOneofReturnType__y: _TypeAlias = _typing.Literal["y"]  # noqa: Y015
+    _WhichOneofArgType__y: _TypeAlias = _typing.Literal["_y", b"_y"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__level) -> _WhichOneofReturnType__level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__y) -> _WhichOneofReturnType__y | None: ...
+
+Global___PlannedSpot: _TypeAlias = PlannedSpot  # noqa: Y015
+
+@_typing.final
+class WhatIf(_message.Message):
+    """The held-out gain of the same shelf, had an assumption been different."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SWAY_FIELD_NUMBER: _builtins.int
+    LEFT_SHARE_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    sway: _builtins.str
+    """The sway assumed here."""
+    left_share: _builtins.str
+    """The share from the left assumed here."""
+    gain: _builtins.str
+    """The gain."""
+    def __init__(
+        self,
+        *,
+        sway: _builtins.str = ...,
+        left_share: _builtins.str = ...,
+        gain: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gain", b"gain", "left_share", b"left_share", "sway", b"sway"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WhatIf: _TypeAlias = WhatIf  # noqa: Y015
+
+@_typing.final
+class MovesGain(_message.Message):
+    """What a shelf with this many moves gains in the model."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MOVES_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    moves: _builtins.int
+    """How many products are lifted."""
+    gain: _builtins.str
+    """The gain."""
+    def __init__(
+        self,
+        *,
+        moves: _builtins.int = ...,
+        gain: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gain", b"gain", "moves", b"moves"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MovesGain: _TypeAlias = MovesGain  # noqa: Y015
+
+@_typing.final
+class ChangesGain(_message.Message):
+    """The greatest gain in the model that was found with at most this many changes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANGES_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    changes: _builtins.int
+    """How many products may change spots."""
+    gain: _builtins.str
+    """The gain."""
+    def __init__(
+        self,
+        *,
+        changes: _builtins.int = ...,
+        gain: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "gain", b"gain"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ChangesGain: _TypeAlias = ChangesGain  # noqa: Y015
+
+@_typing.final
+class LeadingProduct(_message.Message):
+    """A product that most of a gain rests on."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRODUCT_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    product: _builtins.str
+    """Its id."""
+    share: _builtins.str
+    """Its share of the gain, above one half."""
+    def __init__(
+        self,
+        *,
+        product: _builtins.str = ...,
+        share: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["product", b"product", "share", b"share"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LeadingProduct: _TypeAlias = LeadingProduct  # noqa: Y015
+
+@_typing.final
+class Till(_message.Message):
+    """What the sales add up to."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROFIT_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    UNITS_WITHOUT_HOUSEHOLD_FIELD_NUMBER: _builtins.int
+    HOUSEHOLDS_FIELD_NUMBER: _builtins.int
+    CHOOSERS_FIELD_NUMBER: _builtins.int
+    UNSOLD_FIELD_NUMBER: _builtins.int
+    BY_BASKET_FIELD_NUMBER: _builtins.int
+    FIRST_DAY_FIELD_NUMBER: _builtins.int
+    LAST_DAY_FIELD_NUMBER: _builtins.int
+    profit: _builtins.str
+    """The profit of all that was sold."""
+    units: _builtins.str
+    """The units sold, less returns."""
+    units_without_household: _builtins.str
+    """Those of them that no household bought."""
+    households: _builtins.int
+    """How many households bought anything."""
+    choosers: _builtins.int
+    """How many bought two products or more. Only they can respond to the order."""
+    unsold: _builtins.int
+    """How many of the products sold nothing."""
+    by_basket: _builtins.bool
+    """As in the request."""
+    first_day: _builtins.str
+    """As in the request."""
+    last_day: _builtins.str
+    """As in the request."""
+    def __init__(
+        self,
+        *,
+        profit: _builtins.str = ...,
+        units: _builtins.str = ...,
+        units_without_household: _builtins.str = ...,
+        households: _builtins.int = ...,
+        choosers: _builtins.int = ...,
+        unsold: _builtins.int = ...,
+        by_basket: _builtins.bool = ...,
+        first_day: _builtins.str | None = ...,
+        last_day: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "first_day", b"first_day", "last_day", b"last_day"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_first_day", b"_first_day", "_last_day", b"_last_day", "by_basket", b"by_basket", "choosers", b"choosers", "first_day", b"first_day", "households", b"households", "last_day", b"last_day", "profit", b"profit", "units", b"units", "units_without_household", b"units_without_household", "unsold", b"unsold"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__first_day: _TypeAlias = _typing.Literal["first_day"]  # noqa: Y015
+    _WhichOneofArgType__first_day: _TypeAlias = _typing.Literal["_first_day", b"_first_day"]  # noqa: Y015
+    _WhichOneofReturnType__last_day: _TypeAlias = _typing.Literal["last_day"]  # noqa: Y015
+    _WhichOneofArgType__last_day: _TypeAlias = _typing.Literal["_last_day", b"_last_day"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_day) -> _WhichOneofReturnType__first_day | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_day) -> _WhichOneofReturnType__last_day | None: ...
+
+Global___Till: _TypeAlias = Till  # noqa: Y015
+
+@_typing.final
+class Reset(_message.Message):
+    """One category before and after its shelf changed. Only the products that both have are compared."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BEFORE_FIELD_NUMBER: _builtins.int
+    AFTER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def before(self) -> Global___Category:
+        """Required: the old positions, and the sales from then."""
+
+    @_builtins.property
+    def after(self) -> Global___Category:
+        """Required: the new positions, and the sales since."""
+
+    def __init__(
+        self,
+        *,
+        before: Global___Category | None = ...,
+        after: Global___Category | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["after", b"after", "before", b"before"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Reset: _TypeAlias = Reset  # noqa: Y015
+
+@_typing.final
+class MeasureRequest(_message.Message):
+    """Asks what some resets say of the sway and the scan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESETS_FIELD_NUMBER: _builtins.int
+    LEFT_SHARE_FIELD_NUMBER: _builtins.int
+    EYE_LEVEL_FIELD_NUMBER: _builtins.int
+    left_share: _builtins.str
+    """As in Assumptions."""
+    eye_level: _builtins.int
+    """As in Assumptions."""
+    @_builtins.property
+    def resets(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reset]:
+        """At least one. Several are pooled."""
+
+    def __init__(
+        self,
+        *,
+        resets: _abc.Iterable[Global___Reset] | None = ...,
+        left_share: _builtins.str | None = ...,
+        eye_level: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level", "_left_share", b"_left_share", "eye_level", b"eye_level", "left_share", b"left_share"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level", "_left_share", b"_left_share", "eye_level", b"eye_level", "left_share", b"left_share", "resets", b"resets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__eye_level: _TypeAlias = _typing.Literal["eye_level"]  # noqa: Y015
+    _WhichOneofArgType__eye_level: _TypeAlias = _typing.Literal["_eye_level", b"_eye_level"]  # noqa: Y015
+    _WhichOneofReturnType__left_share: _TypeAlias = _typing.Literal["left_share"]  # noqa: Y015
+    _WhichOneofArgType__left_share: _TypeAlias = _typing.Literal["_left_share", b"_left_share"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__eye_level) -> _WhichOneofReturnType__eye_level | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__left_share) -> _WhichOneofReturnType__left_share | None: ...
+
+Global___MeasureRequest: _TypeAlias = MeasureRequest  # noqa: Y015
+
+@_typing.final
+class MeasureResponse(_message.Message):
+    """What they say."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MEASUREMENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def measurement(self) -> Global___Measurement:
+        """The result."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Amounts that were rounded to 6 decimal places."""
+
+    def __init__(
+        self,
+        *,
+        measurement: Global___Measurement | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["measurement", b"measurement"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["measurement", b"measurement", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasureResponse: _TypeAlias = MeasureResponse  # noqa: Y015
+
+@_typing.final
+class Measurement(_message.Message):
+    """The sway and the scan that best explain some resets."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class ByScanEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___ScanMeasurement: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___ScanMeasurement | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    FINDING_FIELD_NUMBER: _builtins.int
+    SWAY_FIELD_NUMBER: _builtins.int
+    NEXT_SWAY_FIELD_NUMBER: _builtins.int
+    RESETS_FIELD_NUMBER: _builtins.int
+    PRODUCTS_FIELD_NUMBER: _builtins.int
+    PRODUCTS_LEFT_OUT_FIELD_NUMBER: _builtins.int
+    SCAN_FIELD_NUMBER: _builtins.int
+    BY_SCAN_FIELD_NUMBER: _builtins.int
+    finding: Global___Finding.ValueType
+    """For someone who takes the scan "ends" as given."""
+    next_sway: _builtins.str
+    """With FINDING_SWAY: the value to give to the next plan under "ends"."""
+    resets: _builtins.int
+    """How many resets were pooled."""
+    products: _builtins.int
+    """How many products were compared, over all resets."""
+    products_left_out: _builtins.int
+    """How many were there only before or only after."""
+    scan: _builtins.str
+    """The scan to plan with. Absent when the sales cannot tell."""
+    @_builtins.property
+    def sway(self) -> Global___Estimate:
+        """The sway under "ends". It is not cut off at 0 and 1. Absent when the sales predict no change to look for."""
+
+    @_builtins.property
+    def by_scan(self) -> _containers.MessageMap[_builtins.str, Global___ScanMeasurement]:
+        """The result for each scan. These intervals are wider, so that all together are right nine times in ten."""
+
+    def __init__(
+        self,
+        *,
+        finding: Global___Finding.ValueType = ...,
+        sway: Global___Estimate | None = ...,
+        next_sway: _builtins.str | None = ...,
+        resets: _builtins.int = ...,
+        products: _builtins.int = ...,
+        products_left_out: _builtins.int = ...,
+        scan: _builtins.str | None = ...,
+        by_scan: _abc.Mapping[_builtins.str, Global___ScanMeasurement] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway", "_scan", b"_scan", "next_sway", b"next_sway", "scan", b"scan", "sway", b"sway"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway", "_scan", b"_scan", "by_scan", b"by_scan", "finding", b"finding", "next_sway", b"next_sway", "products", b"products", "products_left_out", b"products_left_out", "resets", b"resets", "scan", b"scan", "sway", b"sway"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__next_sway: _TypeAlias = _typing.Literal["next_sway"]  # noqa: Y015
+    _WhichOneofArgType__next_sway: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway"]  # noqa: Y015
+    _WhichOneofReturnType__scan: _TypeAlias = _typing.Literal["scan"]  # noqa: Y015
+    _WhichOneofArgType__scan: _TypeAlias = _typing.Literal["_scan", b"_scan"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__next_sway) -> _WhichOneofReturnType__next_sway | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__scan) -> _WhichOneofReturnType__scan | None: ...
+
+Global___Measurement: _TypeAlias = Measurement  # noqa: Y015
+
+@_typing.final
+class ScanMeasurement(_message.Message):
+    """What the resets say if shoppers follow one scan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FINDING_FIELD_NUMBER: _builtins.int
+    SWAY_FIELD_NUMBER: _builtins.int
+    NEXT_SWAY_FIELD_NUMBER: _builtins.int
+    finding: Global___Finding.ValueType
+    """Where the interval lies."""
+    next_sway: _builtins.str
+    """With FINDING_SWAY: the value to give to the next plan under this scan."""
+    @_builtins.property
+    def sway(self) -> Global___Estimate:
+        """Absent when the sales predict no change to look for."""
+
+    def __init__(
+        self,
+        *,
+        finding: Global___Finding.ValueType = ...,
+        sway: Global___Estimate | None = ...,
+        next_sway: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway", "next_sway", b"next_sway", "sway", b"sway"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway", "finding", b"finding", "next_sway", b"next_sway", "sway", b"sway"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__next_sway: _TypeAlias = _typing.Literal["next_sway"]  # noqa: Y015
+    _WhichOneofArgType__next_sway: _TypeAlias = _typing.Literal["_next_sway", b"_next_sway"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__next_sway) -> _WhichOneofReturnType__next_sway | None: ...
+
+Global___ScanMeasurement: _TypeAlias = ScanMeasurement  # noqa: Y015

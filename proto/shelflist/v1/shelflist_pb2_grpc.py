@@ -68,6 +68,16 @@ class ShelfServiceStub:
                 request_serializer=shelflist_dot_v1_dot_shelflist__pb2.BatchRequest.SerializeToString,
                 response_deserializer=shelflist_dot_v1_dot_shelflist__pb2.BatchResponse.FromString,
                 _registered_method=True)
+        self.Plan = channel.unary_stream(
+                '/shelflist.v1.ShelfService/Plan',
+                request_serializer=shelflist_dot_v1_dot_shelflist__pb2.PlanRequest.SerializeToString,
+                response_deserializer=shelflist_dot_v1_dot_shelflist__pb2.PlanResponse.FromString,
+                _registered_method=True)
+        self.Measure = channel.unary_unary(
+                '/shelflist.v1.ShelfService/Measure',
+                request_serializer=shelflist_dot_v1_dot_shelflist__pb2.MeasureRequest.SerializeToString,
+                response_deserializer=shelflist_dot_v1_dot_shelflist__pb2.MeasureResponse.FromString,
+                _registered_method=True)
 
 
 class ShelfServiceServicer:
@@ -119,6 +129,20 @@ class ShelfServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Plan(self, request, context):
+        """From products and sales to a new shelf and the gain to expect of it, with progress.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Measure(self, request, context):
+        """From the sales before and after a reset to the sway and the scan that later plans should assume.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ShelfServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -151,6 +175,16 @@ def add_ShelfServiceServicer_to_server(servicer, server):
                     servicer.Batch,
                     request_deserializer=shelflist_dot_v1_dot_shelflist__pb2.BatchRequest.FromString,
                     response_serializer=shelflist_dot_v1_dot_shelflist__pb2.BatchResponse.SerializeToString,
+            ),
+            'Plan': grpc.unary_stream_rpc_method_handler(
+                    servicer.Plan,
+                    request_deserializer=shelflist_dot_v1_dot_shelflist__pb2.PlanRequest.FromString,
+                    response_serializer=shelflist_dot_v1_dot_shelflist__pb2.PlanResponse.SerializeToString,
+            ),
+            'Measure': grpc.unary_unary_rpc_method_handler(
+                    servicer.Measure,
+                    request_deserializer=shelflist_dot_v1_dot_shelflist__pb2.MeasureRequest.FromString,
+                    response_serializer=shelflist_dot_v1_dot_shelflist__pb2.MeasureResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -319,6 +353,60 @@ class ShelfService:
             '/shelflist.v1.ShelfService/Batch',
             shelflist_dot_v1_dot_shelflist__pb2.BatchRequest.SerializeToString,
             shelflist_dot_v1_dot_shelflist__pb2.BatchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Plan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/shelflist.v1.ShelfService/Plan',
+            shelflist_dot_v1_dot_shelflist__pb2.PlanRequest.SerializeToString,
+            shelflist_dot_v1_dot_shelflist__pb2.PlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Measure(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/shelflist.v1.ShelfService/Measure',
+            shelflist_dot_v1_dot_shelflist__pb2.MeasureRequest.SerializeToString,
+            shelflist_dot_v1_dot_shelflist__pb2.MeasureResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -52,6 +52,10 @@ class ShelfServiceStub:
     """As Solve, with better shelves and bounds as they are found."""
     Batch: _grpc.StreamStreamMultiCallable[_shelflist_pb2.BatchRequest, _shelflist_pb2.BatchResponse]
     """A result or an error for each query, in the order in which they finish."""
+    Plan: _grpc.UnaryStreamMultiCallable[_shelflist_pb2.PlanRequest, _shelflist_pb2.PlanResponse]
+    """From products and sales to a new shelf and the gain to expect of it, with progress."""
+    Measure: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.MeasureRequest, _shelflist_pb2.MeasureResponse]
+    """From the sales before and after a reset to the sway and the scan that later plans should assume."""
 
 @_typing.type_check_only
 class ShelfServiceAsyncStub(ShelfServiceStub):
@@ -74,6 +78,10 @@ class ShelfServiceAsyncStub(ShelfServiceStub):
     """As Solve, with better shelves and bounds as they are found."""
     Batch: _aio.StreamStreamMultiCallable[_shelflist_pb2.BatchRequest, _shelflist_pb2.BatchResponse]  # type: ignore[assignment]
     """A result or an error for each query, in the order in which they finish."""
+    Plan: _aio.UnaryStreamMultiCallable[_shelflist_pb2.PlanRequest, _shelflist_pb2.PlanResponse]  # type: ignore[assignment]
+    """From products and sales to a new shelf and the gain to expect of it, with progress."""
+    Measure: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.MeasureRequest, _shelflist_pb2.MeasureResponse]  # type: ignore[assignment]
+    """From the sales before and after a reset to the sway and the scan that later plans should assume."""
 
 class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
     """Answers questions about product arrangement problems. No call changes any state, so each is safe to repeat.
@@ -129,5 +137,21 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_shelflist_pb2.BatchResponse], _abc.AsyncIterator[_shelflist_pb2.BatchResponse]]:
         """A result or an error for each query, in the order in which they finish."""
+
+    @_abc_1.abstractmethod
+    def Plan(
+        self,
+        request: _shelflist_pb2.PlanRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_shelflist_pb2.PlanResponse], _abc.AsyncIterator[_shelflist_pb2.PlanResponse]]:
+        """From products and sales to a new shelf and the gain to expect of it, with progress."""
+
+    @_abc_1.abstractmethod
+    def Measure(
+        self,
+        request: _shelflist_pb2.MeasureRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_shelflist_pb2.MeasureResponse, _abc.Awaitable[_shelflist_pb2.MeasureResponse]]:
+        """From the sales before and after a reset to the sway and the scan that later plans should assume."""
 
 def add_ShelfServiceServicer_to_server(servicer: ShelfServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -39,7 +39,7 @@ def check_token(token: str, setting: str) -> str:
 
 
 def read_pem(path: str | Path | None, holds: Literal["certificate", "private key"], setting: str) -> bytes | None:
-    """gRPC takes any bytes, and then fails every handshake or trusts the public authorities instead."""
+    """Reads and checks a PEM file. gRPC takes any bytes, and then fails every handshake or trusts others instead."""
     if path is None:
         return None
     content = Path(path).read_bytes()

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.envelopes import read_envelope
 from shelflist.server.intake import ignore_failure
-from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, Outcome, Request, batch_error
+from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, batch_error
+from shelflist.server.messages import Outcome, Request
 from shelflist.server.refusals import Oversized
 from shelflist.workers.processes import OutOfMemory, WorkerFailed
 

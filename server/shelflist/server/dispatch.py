@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shelflist.server import jobs
-from shelflist.server.jobs import Limits, Outcome, Progress, Request
+from shelflist.server.messages import STOP, WANTS_SEARCH, Allowance, Outcome, Progress, Request
 from shelflist.server.pool import Member, Pool
 from shelflist.server.refusals import Overloaded
 from shelflist.server.settings import Settings
@@ -35,7 +35,7 @@ class Run:
     on_update: Callable[[bytes], object] = lambda update: None
     on_outcomes: Callable[[list[Outcome]], object] = lambda outcomes: None
     on_search: Callable[[], object] = lambda: None
-    """Called before the first search; it may shorten `requests`."""
+    """This is called before the first search, and may shorten `requests`."""
     outcomes: list[Outcome] = field(default_factory=list)
     fallback: Outcome | None = None
     """The best answer so far to the first request that has no outcome."""
@@ -75,10 +75,10 @@ class Dispatcher:
         self.slots = Slots(settings.searches)
         self.queued = 0
         self.hurry = False
-        """Set late in a drain: whatever still searches does so only for a moment."""
+        """This is set late in a drain, and whatever still searches does so only for a moment."""
 
     async def run(self, run: Run) -> None:
-        """Raises Overloaded, WorkerFailed, or TimeoutError just before the deadline."""
+        """Runs the requests to their end. Raises Overloaded, WorkerFailed, or TimeoutError just before the deadline."""
         try:
             if run.may_be_refused and self._pool.waiting >= _MOST_WAITING_FOR_A_WORKER:
                 raise Overloaded("too many requests are waiting for a worker", 0.25)
@@ -106,21 +106,21 @@ class Dispatcher:
             self.queued -= run.may_be_refused
 
     async def _attempt(self, run: Run, *, must_search: bool) -> bool:
-        """False when the worker met a search for which no slot was free."""
+        """Gives the requests to a worker. Returns False if it met a search for which no slot was free."""
         member, declined = await self._pool.take(), False
         try:
             member.start(jobs.answer, run.requests[len(run.outcomes) :])
             while True:
                 message = await self._next_message(member)
                 if isinstance(message, Progress):
-                    run.fallback = message.fallback
+                    run.fallback = message.fallback or run.fallback
                     run.on_update(message.update)
-                elif message == jobs.WANTS_SEARCH:
+                elif message == WANTS_SEARCH:
                     run.on_search()
                     if not must_search and self.slots.any_free:
                         await self.slots.acquire(run)
                     declined = not must_search and run.slot_since is None
-                    member.worker.send(jobs.STOP if declined else self._limits(run))
+                    member.worker.send(STOP if declined else self._allowance(run))
                 else:
                     outcomes = message.value if isinstance(message, Finished) else message
                     run.outcomes += outcomes
@@ -138,15 +138,15 @@ class Dispatcher:
         except TimeoutError:
             raise WorkerFailed("the worker process stopped answering") from None
 
-    def _limits(self, run: Run) -> Limits:
+    def _allowance(self, run: Run) -> Allowance:
         requests = len(run.requests) - len(run.outcomes)
         if self.hurry or run.slot_since is None:
-            return Limits(_LAST_MINUTE_SECONDS, 1, requests)
+            return Allowance(_LAST_MINUTE_SECONDS, 1, requests)
         seconds = min(self._settings.max_time_limit, _usable(run.deadline, 0.1) - 0.05)
-        return Limits(max(0.001, seconds), self._settings.cores_per_search, requests)
+        return Allowance(max(0.001, seconds), self._settings.cores_per_search, requests)
 
 
 def _usable(deadline: float, margin: float) -> float:
-    """The seconds left, less a share of them (from 30 ms up to 1 s) for the answer to travel."""
+    """Returns the seconds left, less a share of them (from 30 ms up to 1 s) for the answer to travel."""
     left = deadline - time.monotonic()
     return left - min(1, max(min(0.03, left / 4), margin * left))

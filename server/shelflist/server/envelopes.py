@@ -1,4 +1,4 @@
-"""A batch request's id and `same_problem`, without its problem, which parsed takes many times its size."""
+"""Reads a batch request's id and `same_problem` alone, since its problem takes many times its size once parsed."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from shelflist.v1 import shelflist_pb2 as pb
 
 
 def _envelope_type() -> Any:
-    """BatchRequest, with plain bytes for each message inside it."""
+    """Makes a message type like BatchRequest, with plain bytes for each message inside it."""
     file = descriptor_pb2.FileDescriptorProto(name="envelope.proto", syntax="proto3")
     pb.BatchRequest.DESCRIPTOR.CopyToProto(message := file.message_type.add())
     for field in message.field:
@@ -25,7 +25,7 @@ _Envelope = _envelope_type()
 
 
 def read_envelope(payload: bytes) -> Any:
-    """An empty one for bytes that are no request."""
+    """Returns the request with its parts unparsed. It is empty if the bytes are no request."""
     try:
         return _Envelope.FromString(payload)
     except DecodeError:

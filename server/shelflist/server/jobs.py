@@ -4,15 +4,16 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from google.protobuf.message import DecodeError
 
-from shelflist.model import Decision, InvalidInput, Options, Problem, Solution, Violation, evaluate
+from shelflist.model import InvalidInput, Options, Problem, Solution, Violation, evaluate
 from shelflist.model.bulk import collection_paused
 from shelflist.model.money import parse_min_profit
 from shelflist.model.results import Record
 from shelflist.server.envelopes import read_envelope
+from shelflist.server.messages import STOP, WANTS_SEARCH, Allowance, Outcome, Progress, Request
 from shelflist.solver import Session, classify
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import read_options, read_problem
@@ -26,40 +27,6 @@ _FLUSH_SECONDS = 0.05
 LARGEST_PROBLEM_KEPT = 8 * 2**20
 
 
-class Request(NamedTuple):
-    rpc: str
-    payload: bytes
-    carrier: bytes
-    """The request that holds the problem: this one, or in a batch an earlier one."""
-
-
-class Outcome(NamedTuple):
-    payload: bytes = b""
-    violations: tuple[Violation, ...] = ()
-    status: str = "invalid"
-    method: str = ""
-    gap: float | None = None
-
-
-class Progress(NamedTuple):
-    update: bytes
-    """For SolveStream to send now."""
-    fallback: Outcome
-    """The answer, should this worker die."""
-
-
-class Limits(NamedTuple):
-    seconds: float
-    cores: int
-    requests: int
-    """How many more to answer, the one that asked included."""
-
-
-WANTS_SEARCH = "wants search"
-"""The worker then waits for Limits, or for STOP to give the job back."""
-STOP = "stop"
-
-
 def warm_up(channel: Channel, most_bytes: int) -> None:
     import shelflist.solver.pipeline  # noqa: F401
 
@@ -67,7 +34,7 @@ def warm_up(channel: Channel, most_bytes: int) -> None:
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
-    """Sends lists of outcomes in order, and returns the last."""
+    """Answers the requests in order. It sends their outcomes in lists as it goes, and returns the last list."""
     job, reply_bytes = _Job(channel, len(requests)), 0
     for request in requests:
         if not job.requests_left or job.is_set() or reply_bytes >= MOST_REPLY_BYTES:
@@ -90,16 +57,19 @@ class _Job:
     def __init__(self, channel: Channel, requests: int) -> None:
         self._channel = channel
         self._stopped = False
-        self._limits: Limits | None = None
+        self._allowance: Allowance | None = None
         self._latest: tuple[bytes, Session] | None = None
         self.requests_left = requests
         self.outcomes: list[Outcome] = []
         self.flushed = time.monotonic()
 
     def is_set(self) -> bool:
-        """Whether the server has asked for an answer now."""
+        """Says whether the server has asked for an answer now."""
         self._stopped = self._stopped or not self._channel.inbox.empty()
         return self._stopped
+
+    def send(self, progress: Progress) -> None:
+        self._channel.send(progress)
 
     def flush(self) -> None:
         if self.outcomes:
@@ -108,6 +78,10 @@ class _Job:
 
     def answer(self, request: Request) -> Outcome | None:
         message = _parse(request.rpc, request.payload)
+        if request.rpc in ("Plan", "Measure"):
+            from shelflist.server import plan_jobs  # A worker that never plans need not hold the planner.
+
+            return (plan_jobs.plan if request.rpc == "Plan" else plan_jobs.measure)(self, message)
         session = self._session(request, message)
         problem = session.problem
         if request.rpc == "Classify":
@@ -124,11 +98,11 @@ class _Job:
         def report(best: Solution) -> None:
             update = pb.SolveStreamResponse(**result_field(best)) if request.rpc == "SolveStream" else None
             fallback = _outcome(request, message, problem, best if min_profit is None else best.decision(min_profit))
-            self._channel.send(Progress(update.SerializeToString() if update else b"", fallback))
+            self.send(Progress(update.SerializeToString() if update else b"", fallback))
 
         on_progress: Callable[[Solution], None] | None = None
         if session.needs_search(options, min_profit):
-            if (granted := self._permission(options)) is None:
+            if (granted := self.permission(options)) is None:
                 return None
             options, on_progress = granted, report
         if min_profit is None:
@@ -136,14 +110,15 @@ class _Job:
         decision = session.decide(min_profit, options, on_progress=on_progress, stop=self)
         return _outcome(request, message, problem, decision)
 
-    def _permission(self, options: Options) -> Options | None:
+    def permission(self, options: Options) -> Options | None:
+        """Asks the server for a search slot. Returns the options that it allows, or None if it has no slot now."""
         self.flush()
-        if self._limits is None:
+        if self._allowance is None:
             self._channel.send(WANTS_SEARCH)
             if (reply := self._channel.inbox.get()) == STOP:
                 return None
-            self._limits, self.requests_left = reply, reply.requests
-        seconds, cores, _ = self._limits
+            self._allowance, self.requests_left = reply, reply.requests
+        seconds, cores, _ = self._allowance
         return replace(
             options, time_limit=min(options.time_limit, seconds), workers=min(options.workers or cores, cores)
         )
@@ -179,13 +154,7 @@ def _parse(rpc: str, payload: bytes) -> Any:
 def _outcome(request: Request, message: Any, problem: Problem, result: Record) -> Outcome:
     extra = {"id": message.id} if request.rpc == "Batch" else {"final": True} if request.rpc == "SolveStream" else {}
     response = getattr(pb, f"{request.rpc}Response")(**result_field(result), **extra, warnings=problem.warnings)
-    outcome = Outcome(response.SerializeToString(), status="answered")
-    if isinstance(result, Decision):
-        return outcome._replace(status=result.answer, method=result.method)
-    if isinstance(result, Solution):
-        gap = float(result.gap / abs(result.profit)) if result.gap is not None and result.profit else None
-        return outcome._replace(status=result.status, method=result.method, gap=gap)
-    return outcome
+    return Outcome.of(response.SerializeToString(), result)
 
 
 def _refusal(request: Request, error: InvalidInput) -> Outcome:

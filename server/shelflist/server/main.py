@@ -89,7 +89,7 @@ def main(
 
 
 def _empty_variables() -> Iterator[str]:
-    """They count as unset, which deployments rely on. But one may be a secret that failed to expand."""
+    """Yields the empty variables for files. They count as unset, but one may be a secret that failed to expand."""
     for name in ("TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE"):
         variable, source = f"SHELFLIST_SERVER_{name}", click.get_current_context().get_parameter_source(name.lower())
         if os.environ.get(variable) == "" and source is not ParameterSource.COMMANDLINE:
@@ -97,7 +97,7 @@ def _empty_variables() -> Iterator[str]:
 
 
 def _tokens(token_file: Path | None) -> tuple[str, ...]:
-    """An empty file or variable is an error: it must never mean that no token is needed."""
+    """Reads the tokens. An empty file or variable is an error, as it must never mean that no token is needed."""
     tokens = []
     if token_file is not None:
         lines = token_file.read_text("utf-8-sig", "replace").strip().splitlines() or [""]

@@ -8,6 +8,7 @@ from typing import Any
 import psutil
 
 from shelflist.server import jobs
+from shelflist.server.messages import STOP
 from shelflist.server.telemetry import Telemetry
 from shelflist.workers.processes import Finished, JobRaised, OutOfMemory, Worker, WorkerFailed
 
@@ -57,7 +58,7 @@ class Member:
         self.worker.kill()
 
     def memory(self) -> int:
-        """Resident bytes, with its SAT engine's."""
+        """Returns its resident bytes, with its SAT engine's."""
         try:
             process = psutil.Process(self.worker.pid)
             return sum(each.memory_info().rss for each in (process, *process.children()))
@@ -99,7 +100,7 @@ class Pool:
     def ask_all_to_stop(self) -> None:
         for member in self._members:
             if member.busy_since is not None:
-                member.worker.send(jobs.STOP)
+                member.worker.send(STOP)
 
     async def close(self) -> None:
         for chore in self._chores:
@@ -136,7 +137,7 @@ class Pool:
         self._in_background(self._add())
 
     async def _recall(self, member: Member) -> None:
-        member.worker.send(jobs.STOP)
+        member.worker.send(STOP)
         try:
             await asyncio.wait_for(member.finish(), _SECONDS_TO_STOP)
             self.give_back(member)

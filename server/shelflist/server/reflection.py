@@ -11,7 +11,7 @@ _V1 = "grpc.reflection.v1.ServerReflection"
 
 
 class _PoolWithMethods:
-    """Reflection counts a method as a symbol, but protobuf's pool does not find one."""
+    """Finds a method by its name too. Reflection counts one as a symbol, but protobuf's pool does not."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(descriptor_pool.Default(), name)
@@ -37,7 +37,7 @@ def offer_reflection(server: grpc.aio.Server, services: Sequence[str]) -> None:
 
 
 def _describe_v1() -> None:
-    """Tools ask for a description of every service that is listed."""
+    """Describes the `v1` service, because tools ask for a description of every service that is listed."""
     file = descriptor_pb2.FileDescriptorProto.FromString(reflection_pb2.DESCRIPTOR.serialized_pb)
     file.name, file.package = "grpc/reflection/v1/reflection.proto", "grpc.reflection.v1"
     file.ClearField("options")

@@ -1,4 +1,4 @@
-"""The six RPCs. They pass bytes between gRPC and the workers, and turn failures into statuses."""
+"""The RPCs. They pass bytes between gRPC and the workers, and turn failures into statuses."""
 
 import asyncio
 import math
@@ -15,7 +15,7 @@ from shelflist.server.batch_places import BatchPlaces
 from shelflist.server.batches import BatchStream, public_reason
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.intake import Intake, next_message
-from shelflist.server.jobs import Request
+from shelflist.server.messages import Request
 from shelflist.server.refusals import Overloaded, Oversized, Refusal, TooSlow
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry
@@ -41,9 +41,10 @@ class ShelfService:
         """Returns the RPCs. Each takes a stream, since gRPC would read a single request before asking us."""
         handlers: dict[str, Any] = {
             rpc: grpc.stream_unary_rpc_method_handler(partial(self._call, rpc, partial(self._answer, rpc)))
-            for rpc in ("Solve", "Decide", "Evaluate", "Classify")
+            for rpc in ("Solve", "Decide", "Evaluate", "Classify", "Measure")
         }
-        for rpc, respond in (("SolveStream", self._solve_stream), ("Batch", self._batch)):
+        streams = {rpc: partial(self._answer_with_progress, rpc) for rpc in ("SolveStream", "Plan")}
+        for rpc, respond in (streams | {"Batch": self._batch}).items():
             handlers[rpc] = grpc.stream_stream_rpc_method_handler(partial(self._call, rpc, respond))
         return grpc.method_handlers_generic_handler(SERVICE, handlers)
 
@@ -74,7 +75,7 @@ class ShelfService:
             self._telemetry.call_ended(rpc, code.name, time.monotonic() - started, peer)
         return ending
 
-    async def _solve_stream(self, context: Any) -> Ending:
+    async def _answer_with_progress(self, rpc: str, context: Any) -> Ending:
         latest: asyncio.Queue[bytes | None] = asyncio.Queue()
 
         def offer(update: bytes | None) -> None:
@@ -88,7 +89,7 @@ class ShelfService:
 
         forwarding = asyncio.create_task(forward())
         try:
-            final = await self._answer("SolveStream", context, offer)
+            final = await self._answer(rpc, context, offer)
             if isinstance(final, Refusal):
                 return final
             offer(None)

@@ -14,6 +14,8 @@ _MIB_A_BATCH = 64
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """Each field is the flag of the same name. Times are in seconds, and sizes in MiB, but `send_ahead` in KiB."""
+
     listen: str
     health_listen: str | None
     metrics_listen: str | None
@@ -24,13 +26,9 @@ class Settings:
     max_batches: int
     max_time_limit: float
     max_memory: int
-    """In MiB."""
     max_message: int
-    """In MiB."""
     max_request_memory: int
-    """In MiB."""
     send_ahead: int
-    """In KiB."""
     read_timeout: float
     idle_timeout: float
     drain_timeout: float

@@ -1,4 +1,4 @@
-"""Prometheus metrics, and logs of one JSON object a line. Neither holds a token or anything of a problem."""
+"""Prometheus metrics, and logs of one JSON object a line. Neither holds a token or anything of a request."""
 
 import json
 import logging
@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from shelflist.server.jobs import Outcome
+from shelflist.server.messages import Outcome
 
 _log = logging.getLogger("shelflist.server")
 _GRPC_LINE = re.compile(r"([IWEF])\d{4} [\d:.]+ +\d+ (\S+)\] (.*)")
@@ -32,7 +32,7 @@ class _JsonLines(logging.Formatter):
 
 @contextmanager
 def json_logging(level: str) -> Iterator[None]:
-    """gRPC's C code and the workers write to standard error directly, so that is led through the log too."""
+    """Logs in JSON. What gRPC's C code and the workers write to standard error is led through the log too."""
     standard_error = os.fdopen(os.dup(2), "w")
     handler = logging.StreamHandler(standard_error)
     handler.setFormatter(_JsonLines())

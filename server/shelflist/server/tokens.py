@@ -31,5 +31,5 @@ class TokenCheck(grpc.aio.ServerInterceptor):
 
 
 def _digest(token: str) -> bytes:
-    """Comparing digests hides the tokens' lengths too."""
+    """Hashes a token. Comparing hashes hides the tokens' lengths too."""
     return hashlib.sha256(token.encode(errors="replace")).digest()

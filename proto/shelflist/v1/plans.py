@@ -1,0 +1,117 @@
+"""The requests and responses of Plan and Measure, to and from the planner's values.
+
+A server reports a mistake at its field in the request. The client moves it back to where the planner itself would.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+from shelflist.model import InvalidInput, Options, Violation
+from shelflist.planner import Assumptions, Category, Limits, Measurement, Plan, Progress, Reset
+from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.categories import fill_category, read_category
+from shelflist.v1.problems import options_message, read_options, read_problem
+from shelflist.v1.records import at_fields, given_in, message_fields, read_record
+
+PLAN_FIELDS = {
+    **{field.name: f"assumptions.{field.name}" for field in fields(Assumptions)},
+    **{field.name: f"limits.{field.name}" for field in fields(Limits)},
+    "products": "category.shelf.products",
+    "constraints": "category.shelf.constraints",
+    "start": "options.start",
+}
+"""For each name under which the planner reports a mistake, the field of a PlanRequest that holds it."""
+
+
+class PlanQuestion(NamedTuple):
+    category: Category
+    assumptions: Assumptions
+    limits: Limits
+    options: Options
+
+
+def plan_request(question: PlanQuestion) -> pb.PlanRequest:
+    request = pb.PlanRequest(
+        assumptions=message_fields(pb.Assumptions.DESCRIPTOR, question.assumptions),  # type: ignore[arg-type]
+        limits=message_fields(pb.Limits.DESCRIPTOR, question.limits),  # type: ignore[arg-type]
+        options=options_message(question.options),
+        include_problem=True,
+    )
+    fill_category(request.category, question.category)
+    return request
+
+
+def read_plan_request(request: pb.PlanRequest) -> tuple[PlanQuestion, list[str]]:
+    """Returns what is asked, and warnings of the amounts that were rounded."""
+    try:
+        assumptions, limits = Assumptions(**given_in(request.assumptions)), Limits(**given_in(request.limits))
+    except InvalidInput as error:
+        raise at_fields(error, PLAN_FIELDS) from None
+    options = read_options(request.options)
+    category, warnings = read_category(request.category, "category")
+    return PlanQuestion(category, assumptions, limits, options), warnings
+
+
+def plan_fields(plan: Plan) -> Any:
+    return message_fields(pb.Plan.DESCRIPTOR, plan, gain=plan.solution.gain)
+
+
+def progress_fields(progress: Progress) -> Any:
+    return message_fields(pb.PlanProgress.DESCRIPTOR, progress)
+
+
+def read_plan(response: pb.PlanResponse) -> Plan:
+    return read_record(Plan, response.plan, problem=read_problem(response.problem))
+
+
+def read_progress(response: pb.PlanResponse) -> Progress:
+    return read_record(Progress, response.progress)
+
+
+def as_the_planner_says_it(error: InvalidInput, category: Category) -> InvalidInput:
+    """Takes a server's complaint about a PlanRequest back to the planner's names, and to the rows of the spots."""
+    spots = category.planogram.spots if category.planogram else ()
+
+    def source(match: re.Match[str]) -> str:
+        return spots[int(match[1])].source or f"spots[{match[1]}]"
+
+    def with_sources(text: str) -> str:
+        return re.sub(r"category\.planogram\.spots\[(\d+)\]", source, text) if spots else text
+
+    named = at_fields(error, {field: name for name, field in PLAN_FIELDS.items()})
+    return InvalidInput(Violation(with_sources(each.path), with_sources(each.message)) for each in named.violations)
+
+
+def measure_request(resets: Sequence[Reset], assumptions: Assumptions) -> pb.MeasureRequest:
+    request = pb.MeasureRequest(left_share=format(assumptions.left_share, "f"), eye_level=assumptions.eye_level)
+    for reset in resets:
+        added = request.resets.add()
+        fill_category(added.before, reset.before)
+        fill_category(added.after, reset.after)
+    return request
+
+
+def read_resets(request: pb.MeasureRequest) -> tuple[list[Reset], list[str]]:
+    """Returns the resets, and warnings of the amounts that were rounded."""
+    resets, warnings = [], []
+    for index, reset in enumerate(request.resets):
+        before, warned_before = read_category(reset.before, f"resets[{index}].before")
+        after, warned_after = read_category(reset.after, f"resets[{index}].after")
+        resets.append(Reset(before, after))
+        warnings += warned_before + warned_after
+    return resets, warnings
+
+
+def reset_fields(count: int) -> Mapping[str, str]:
+    """Maps the planner's name for each reset to its field of a MeasureRequest."""
+    return {f"reset {index + 1}": f"resets[{index}]" for index in range(count)}
+
+
+def measurement_fields(measurement: Measurement) -> Any:
+    return message_fields(pb.Measurement.DESCRIPTOR, measurement)
+
+
+def read_measurement(response: pb.MeasureResponse) -> Measurement:
+    return read_record(Measurement, response.measurement)
