@@ -98,8 +98,8 @@ def test_the_rule_of_thumb_puts_the_dearest_block_at_the_busier_end():
 
 @pytest.mark.parametrize("open_bays", [False, True])
 def test_products_stay_in_their_bays_unless_the_bays_are_open(open_bays):
-    rows = planogram_rows(random.Random(1), bays=(3, 2, 3))
-    planned = plan_category(on_planogram(rows), ASSUMED, Options(shelves_only=True), max_moves=6, open_bays=open_bays)
+    rows, quick = planogram_rows(random.Random(1), bays=(3, 2, 3)), Options(shelves_only=True, max_steps=1000)
+    planned = plan_category(on_planogram(rows), ASSUMED, quick, max_moves=6, open_bays=open_bays)
     bay_of = {row["id"]: row["bay"] for row in rows}
     bays = [list(map(bay_of.get, level)) for level in planned.solution.levels]
     assert (bays == list(map(sorted, bays))) != open_bays

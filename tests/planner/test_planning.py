@@ -195,7 +195,7 @@ def test_the_claim_does_not_depend_on_what_the_last_search_finds():
     def last_only(last):
         return lambda problem, options, **settings: (solve if options.shelves_only else last)(problem, options)
 
-    made, options = dear_in_the_middle(14), Options(600, max_steps=5)
+    made, options = dear_in_the_middle(18), Options(600, max_steps=5)
     first, second = (plan_category(made, ASSUMED, options, solve=last_only(last)) for last in (lucky, unlucky))
     assert first.solution.profit > second.solution.profit
     assert (first.held_out_gain, first.time_limit_needed) == (second.held_out_gain, None)

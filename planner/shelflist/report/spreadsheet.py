@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
@@ -81,7 +82,7 @@ def _swap_rows(plan: Plan, planogram: Planogram) -> Iterator[dict[str, Cell]]:
     homes = {spot.product: spot for spot in planogram.spots}
     swap_of = {swap.spot: swap for swap in swaps_of(plan)}
     spots = [(planogram.spots[index], plan.spots[index]) for shelf in planogram.shelves for index in shelf]
-    spots.sort(key=lambda pair: swap_of[pair[1]].number if pair[1] in swap_of else len(spots) + 1)
+    spots.sort(key=lambda pair: swap_of[pair[1]].number if pair[1] in swap_of else math.inf)
     unknown = {name for name in ("y", "height", "clearance") if all(getattr(s, name) is None for s, _ in spots)}
     for today, spot in spots:
         product, swap = products[spot.product], swap_of.get(spot)
