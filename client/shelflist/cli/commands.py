@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from shelflist import model
+from shelflist.cli.certificates import Certificate, certificate_options
 from shelflist.cli.exits import Exit
 from shelflist.cli.interrupts import stop_on_interrupt
 from shelflist.cli.options import (
@@ -39,6 +40,7 @@ def _picture_options(command: Command) -> Command:
 @problem_argument
 @max_changes_option
 @_picture_options
+@certificate_options
 @query_options
 def solve(
     path: str,
@@ -46,15 +48,17 @@ def solve(
     max_changes: int | None,
     page: Path | None,
     table: Path | None,
+    certificate: Certificate,
     options: Options,
     as_json: bool,
     connection: Connection,
 ) -> Exit:
     """Find the most profitable shelf, with a proven upper bound."""
-    check_outputs(path, page, table)
+    check_outputs(path, page, table, certificate.path)
     problem = load_problem(path, max_moves, max_changes)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
+    solution = certificate.made_for(problem, solution)
     needs_sales = solution.shelf is not None and (page or table or not as_json)
     evaluation = model.evaluate(problem, solution.shelf) if needs_sales else None
     if as_json:
@@ -73,6 +77,7 @@ def solve(
 @max_changes_option
 @click.option("--min-profit", required=True, metavar="R", help="The profit to reach.")
 @click.option("--proof", type=_FOLDER, help='With --engine pysat --formula cnf: write a "no" here, as CNF and DRAT.')
+@certificate_options
 @query_options
 def decide(
     path: str,
@@ -80,6 +85,7 @@ def decide(
     max_changes: int | None,
     min_profit: str,
     proof: Path | None,
+    certificate: Certificate,
     options: Options,
     as_json: bool,
     connection: Connection,
@@ -87,6 +93,7 @@ def decide(
     """Decide whether some shelf earns at least R."""
     if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
+    check_outputs(path, certificate.path)
     wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves, max_changes)
     decision: Decision
     with search_progress() as on_progress:
@@ -97,6 +104,7 @@ def decide(
                 decision = _backend(connection).decide(
                     problem, wanted, options, on_progress=on_progress, stop=stop, proof=proof
                 )
+    decision = certificate.made_for(problem, decision)
     if as_json:
         _print_json(decision)
     else:

@@ -20,6 +20,7 @@ _COMMANDS = {
     "decide": "commands:decide",
     "evaluate": "commands:evaluate",
     "classify": "commands:classify",
+    "verify": "certificates:verify",
     "batch": "batch_command:batch",
     "export": "export_command:export",
     "import": "import_command:import_tables",
