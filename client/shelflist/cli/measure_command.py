@@ -6,6 +6,7 @@ import click
 
 from shelflist import planner
 from shelflist.cli.category_options import checked_assumptions, left_share_option
+from shelflist.cli.options import Connection, connection_options
 from shelflist.cli.plan_options import eye_level_option, fields_as_flags
 from shelflist.cli.table_options import Dialect, dialect_options
 from shelflist.model.bulk import collection_paused
@@ -36,6 +37,7 @@ Tables = tuple[str, str]
 @eye_level_option
 @dialect_options
 @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
+@connection_options
 def measure(
     before: tuple[Tables, ...],
     after: tuple[Tables, ...],
@@ -44,6 +46,7 @@ def measure(
     eye_level: int | None,
     dialect: Dialect,
     as_json: bool,
+    connection: Connection,
 ) -> None:
     """Estimate the sway and the scan from the sales before and after a reset."""
     checked_assumptions("0", left_share)
@@ -58,5 +61,7 @@ def measure(
             for old, new, store in zip(before, after, store_of_each, strict=True)
         ]
     with fields_as_flags():
-        measured = planner.measure(resets, left_share=left_share, eye_level=eye_level)
+        measured = (connection.client() if connection.server else planner).measure(
+            resets, left_share=left_share, eye_level=eye_level
+        )
     print(json.dumps(measured.to_dict()) if as_json else "\n".join(measurement_lines(measured)))
