@@ -38,8 +38,16 @@ class Solve(Protocol):
 
 
 def steps_for(problem: Problem) -> int:
-    """Returns a count of steps that brings a search within a few percent of the gain that a long one finds."""
-    return 2000 * len(problem.products)
+    """Returns a count of steps that brings a search within a few percent of the gain that a long one finds.
+
+    The counts were measured on grocery logs. Levels are hardest, and a cap on changes leaves the least to decide.
+    """
+    size = len(problem.products)
+    if problem.current_levels is not None:
+        return max(20_000, 10 * size**2)
+    if any(constraint.kind == "changes" for constraint in problem.constraints):
+        return max(15_000, 100 * size)
+    return max(15_000, size**2)
 
 
 class Searches:
