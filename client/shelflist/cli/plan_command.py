@@ -102,7 +102,7 @@ def plan(
     if "-" in map(str, (page, table, output)):
         raise click.UsageError("the plan goes to standard output, so --report, --csv and --output need file names")
     _check_outputs([output, page, table], [products, *purchases])
-    solve = connection.client().solve if connection.server else None
+    make_plan = connection.client().plan if connection.server else planner.plan_category
 
     name = name or next((path.stem for path in (output, page, table) if path), None)
     with dialect.reading(levels=None) as reading, collection_paused():
@@ -129,9 +129,7 @@ def plan(
             label = f"Store {harmless(category.sales.store)}: " if per_store else ""
             with live_line(f"{label}Modelling the shoppers") as update:
                 watch = _watcher(update, label) if update else None
-                made = planner.plan_category(
-                    category, assumptions, options, **asdict(limits), solve=solve, on_progress=watch, stop=stop
-                )
+                made = make_plan(category, assumptions, options, **asdict(limits), on_progress=watch, stop=stop)
             _show(made, category.sales.store if per_store else None, as_json)
             (pictures.of_store(category.sales.store) if per_store else pictures).write(made)
             codes.append(_EXITS.get(made.solution.status, Exit.ANSWERED))
