@@ -8,6 +8,7 @@ import pytest
 
 from brute_force import random_document
 from running_server import ENVIRONMENT, PROGRAMS, ROOT, Server, command, shelflist
+from shelflist.encodings import export
 from shelflist.model import Problem
 from shelflist.solver import decide
 from waiting import wait_until
@@ -198,3 +199,13 @@ def test_on_dask_no_result_waits_for_a_slow_neighbour_or_for_more_input(hard, tm
 def test_an_unusable_dask_address_is_a_plain_error(address, code):
     done = shelflist("batch", "-", "--dask", address, stdin="")
     assert (done.returncode, "error: " in done.stderr, "Traceback" in done.stderr) == (code, True, False)
+
+
+def test_a_cap_on_changes_holds_for_a_batch_and_an_export():
+    drinks = ROOT / "examples/drinks.json"
+    sources = str(drinks), json.loads(drinks.read_text())
+    lines = "".join(json.dumps({"id": str(n), "problem": source}) + "\n" for n, source in enumerate(sources))
+    results = shelflist("batch", "-", "--max-changes", 0, stdin=lines).stdout.splitlines()
+    assert [json.loads(result)["changes"] for result in results] == [0, 0]
+    capped = Problem.from_dict(sources[1]).with_max_changes(2)
+    assert shelflist("export", drinks, "--format", "wcnf", "--max-changes", 2).stdout == "".join(export(capped, "wcnf"))

@@ -19,7 +19,7 @@ from shelflist.model import Constraint, InvalidInput, Options
 from shelflist.planner import Assumptions, Limits, Reset
 from shelflist.v1 import plans
 from shelflist.v1 import shelflist_pb2 as pb
-from shelflist.v1.shelflist_pb2_grpc import ShelfServiceServicer, ShelfServiceStub, add_ShelfServiceServicer_to_server
+from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
 from waiting import wait_until
 
 EXAMPLE = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
@@ -216,26 +216,6 @@ def test_sales_too_large_to_send_are_planned_here_with_the_searches_on_the_serve
     with Client(one_slot.address) as client:
         assert client.plan(large, USUAL, STEADY).till.households == 90_020
     assert one_slot.metric('shelflist_oversized_total{rpc="Plan"}') == 1
-
-
-def test_a_server_from_before_these_calls_runs_the_searches(server, reset):
-    searches = []
-
-    class Older(ShelfServiceServicer):
-        def Solve(self, request, context):
-            searches.append(request)
-            return ShelfServiceStub(channel).Solve(request)
-
-    with server.channel() as channel:
-        older = grpc.server(ThreadPoolExecutor(2))
-        add_ShelfServiceServicer_to_server(Older(), older)
-        port = older.add_insecure_port("127.0.0.1:0")
-        older.start()
-        with Client(f"127.0.0.1:{port}") as client:
-            plan, measured = client.plan(dear_in_the_middle(), USUAL, STEADY), client.measure([reset])
-        older.stop(0).wait()
-    assert timeless(plan) == timeless(planner.plan_category(dear_in_the_middle(), USUAL, STEADY))
-    assert len(searches) > 4 and measured == planner.measure([reset])
 
 
 def test_the_commands_make_one_call_each(tmp_path):

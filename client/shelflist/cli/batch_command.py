@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from shelflist.cli.exits import Exit
-from shelflist.cli.options import OUTPUT_FILE, Connection, max_moves_option, query_options
+from shelflist.cli.options import OUTPUT_FILE, Connection, max_changes_option, max_moves_option, query_options
 from shelflist.cli.plain_text import say
 from shelflist.cli.progress import live_line
 from shelflist.files.disk import check_writable, opened
@@ -26,6 +26,7 @@ from shelflist.model import Options, Query, Reply
 @click.option("--overwrite", is_flag=True, help="Discard the results already in the output.")
 @click.option("--dask", "scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @max_moves_option
+@max_changes_option
 @query_options
 def batch(
     path: str,
@@ -34,6 +35,7 @@ def batch(
     overwrite: bool,
     scheduler: str | None,
     max_moves: int | None,
+    max_changes: int | None,
     options: Options,
     as_json: bool,
     connection: Connection,
@@ -48,7 +50,7 @@ def batch(
         check_writable(output, [path])
     started = time.monotonic()
     with opened(path) as file, closing(ResultFile(output, resume=resume, overwrite=overwrite)) as results:
-        reader = QueryReader(Path(path).parent, options, results.answered, max_moves)
+        reader = QueryReader(Path(path).parent, options, results.answered, max_moves, max_changes)
         size = os.fstat(file.fileno()).st_size if file.seekable() else 0
         try:
             with live_line("Answering", wanted=output is not None or not os.isatty(1)) as update:
@@ -94,4 +96,6 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
 def _tally(outcomes: Counter[str]) -> str:
     counts = dict(outcomes)  # Another thread may be adding to them.
     kinds = ", ".join(f"{count:,} {outcome}" for outcome, count in sorted(counts.items()))
-    return f"{sum(counts.values()):,} results" + (f" ({kinds})" if kinds else "")
+    total = sum(counts.values())
+    results = "1 result" if total == 1 else f"{total:,} results"
+    return f"{results} ({kinds})" if kinds else results

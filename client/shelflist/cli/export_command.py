@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from shelflist.cli.options import OUTPUT_FILE
+from shelflist.cli.options import OUTPUT_FILE, max_changes_option
 from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
 
@@ -17,10 +17,18 @@ _WITHOUT_MIN_PROFIT = {
 
 @click.command()
 @problem_argument
+@max_changes_option
 @click.option("--format", "file_format", required=True, type=click.Choice(_FORMATS))
 @click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
 @click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
-def export(path: str, max_moves: int | None, file_format: str, min_profit: str | None, output: Path | None) -> None:
+def export(
+    path: str,
+    max_moves: int | None,
+    max_changes: int | None,
+    file_format: str,
+    min_profit: str | None,
+    output: Path | None,
+) -> None:
     """Write the problem as a formula for other solvers.
 
     wcnf has a "p" line; wcnf2022 is the MaxSAT Evaluation's current format, which has none. opb has the
@@ -29,7 +37,8 @@ def export(path: str, max_moves: int | None, file_format: str, min_profit: str |
     from shelflist import encodings  # The other commands start sooner without it.
 
     check_outputs(path, output)
-    write_output(output, encodings.export(load_problem(path, max_moves), file_format, min_profit, on_warning=_warn))
+    problem = load_problem(path, max_moves, max_changes)
+    write_output(output, encodings.export(problem, file_format, min_profit, on_warning=_warn))
     if min_profit is None and file_format in _WITHOUT_MIN_PROFIT:
         _warn(_WITHOUT_MIN_PROFIT[file_format])
 

@@ -2,13 +2,14 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from shelflist.client.abilities import Abilities
 from shelflist.client.batching import RemoteBatch
 from shelflist.client.calls import Calls
 from shelflist.client.errors import ServiceError
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 
 _BATCH_RETRIES = 3
 """A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
-_SMALLEST_FIXTURE = pb.Problem(products=[pb.Product(id="a", profit="0")], current_levels=[pb.Level(products=["a"])])
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Client:
         metadata = () if token is None else (("authorization", f"Bearer {check_token(token, 'token')}"),)
         self._replicas = Replicas(listed, None if tls is None else tls.credentials())
         self._calls = Calls(self._replicas, metadata, retries)
-        self._knows_levels = False
+        self._abilities = Abilities(self._calls)
 
     def __enter__(self) -> Self:
         return self
@@ -98,9 +98,9 @@ class Client:
         """Finds the best shelf. `on_progress` hears of each better one, and `stop` ends with the best so far."""
         settings = options_message(options or Options())
         if on_progress is None and stop is None:
-            response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout)
+            response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout, options)
             return read_result(Solution, response.solution)
-        self._check_understood(problem, timeout)
+        self._check_understood(problem, options, timeout)
         request = pb.SolveStreamRequest(options=settings)
         fill_problem(request.problem, problem)
         best = Solution(status="unknown", method="stopped")
@@ -119,7 +119,7 @@ class Client:
     ) -> Decision:
         profit = money_text(parse_min_profit(min_profit))
         request = pb.DecideRequest(min_profit=profit, options=options_message(options or Options()))
-        return read_result(Decision, self._unary("Decide", request, problem, timeout).decision)
+        return read_result(Decision, self._unary("Decide", request, problem, timeout, options).decision)
 
     def evaluate(
         self, problem: Problem, shelf: Sequence[str] | None = None, *, timeout: float | None = None
@@ -146,14 +146,14 @@ class Client:
         stop: threading.Event | None = None,
         timeout: float | None = None,
     ) -> "Plan":
-        """Does what `planner.plan_category` does, in one call. A server without that call runs only the searches."""
+        """Does what `planner.plan_category` does, in one call. Against an older server, the plan is made here."""
         from shelflist.client import planning
         from shelflist.planner import Limits
         from shelflist.v1.plans import PlanQuestion
 
         limits = Limits(swap, max_changes, max_moves, open_bays)
         question = PlanQuestion(category, assumptions, limits, options or Options())
-        return planning.plan(self._calls, self.solve, question, on_progress, stop, timeout)
+        return planning.plan(self._calls, self._solve_where_possible, question, on_progress, stop, timeout)
 
     def measure(
         self,
@@ -180,21 +180,27 @@ class Client:
 
         return bool(self._calls.with_retries(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
-    def _check_understood(self, problem: Problem, timeout: float | None) -> None:
-        """Refuses a server from before levels, which would skip that field and answer for a single row."""
-        if problem.current_levels and not self._knows_levels:
-            request = pb.EvaluateRequest(problem=_SMALLEST_FIXTURE, shelf=["a"])
-            response = self._calls.ask("Evaluate", request, timeout)
-            if not response.evaluation.levels:
-                raise ServiceError("the server is too old for a problem with levels; upgrade it", "UNIMPLEMENTED")
-            self._knows_levels = True
+    def _solve_where_possible(self, problem: Problem, options: Options | None = None, **settings: Any) -> Solution:
+        """Runs one search of a plan on the server if it can, and else here. A plan can do without a starting shelf."""
+        for wish in (options, replace(options or Options(), start=None)):
+            if not self._abilities.lacks(problem, wish, None):
+                return self.solve(problem, wish, **settings)
+        from shelflist.solver import solve  # A client starts sooner without it.
+
+        return solve(problem, options, **settings)
+
+    def _check_understood(self, problem: Problem, options: Options | None, timeout: float | None) -> None:
+        if part := self._abilities.lacks(problem, options, timeout):
+            raise ServiceError(f"the server is too old for {part}; upgrade it", "UNIMPLEMENTED")
 
     def _understood(self, queries: Iterable[Query]) -> Iterator[Query]:
         for query in queries:
-            self._check_understood(query.problem, None)
+            self._check_understood(query.problem, query.options, None)
             yield query
 
-    def _unary(self, rpc: str, request: Any, problem: Problem, timeout: float | None) -> Any:
-        self._check_understood(problem, timeout)
+    def _unary(
+        self, rpc: str, request: Any, problem: Problem, timeout: float | None, options: Options | None = None
+    ) -> Any:
+        self._check_understood(problem, options, timeout)
         fill_problem(request.problem, problem)
         return self._calls.ask(rpc, request, timeout)

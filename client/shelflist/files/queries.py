@@ -29,10 +29,15 @@ class BadLine(NamedTuple):
 
 class QueryReader:
     def __init__(
-        self, folder: Path, options: Options, answered: Container[str] = (), max_moves: int | None = None
+        self,
+        folder: Path,
+        options: Options,
+        answered: Container[str] = (),
+        max_moves: int | None = None,
+        max_changes: int | None = None,
     ) -> None:
         """Paths are relative to `folder`. Queries whose ids are `answered` are passed over."""
-        self._max_moves = max_moves
+        self._max_moves, self._max_changes = max_moves, max_changes
         self._folder, self._options, self._answered = folder, options, answered
         self._seen: set[str] = set()
         self._files: OrderedDict[str, Problem | InvalidInput] = OrderedDict()
@@ -94,13 +99,13 @@ class QueryReader:
         if isinstance(source, str):
             return self._from_file(source)
         if self._latest is None or self._latest[0] != source:
-            self._latest = source, Problem.from_dict(source).with_max_moves(self._max_moves)
+            self._latest = source, self._capped(Problem.from_dict(source))
         return self._latest[1]
 
     def _from_file(self, name: str) -> Problem:
         if name not in self._files:
             try:
-                self._files[name] = read_problem((self._folder / name).absolute()).with_max_moves(self._max_moves)
+                self._files[name] = self._capped(read_problem((self._folder / name).absolute()))
             except InvalidInput as error:
                 self._files[name] = error
             while len(self._files) > 1 and self._keeps_too_much():
@@ -109,6 +114,9 @@ class QueryReader:
         if isinstance(found := self._files[name], InvalidInput):
             raise InvalidInput(found.violations)
         return found
+
+    def _capped(self, problem: Problem) -> Problem:
+        return problem.with_max_moves(self._max_moves).with_max_changes(self._max_changes)
 
     def _keeps_too_much(self) -> bool:
         buyers = sum(len(kept.buyers) for kept in self._files.values() if isinstance(kept, Problem))
