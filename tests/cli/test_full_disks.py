@@ -22,13 +22,13 @@ TABLES = "--products", ROOT / "examples/products.csv", "--purchases", ROOT / "ex
 WITH_PROOF = "--engine", "pysat", "--formula", "cnf", "--time-limit", 60, "--proof"
 
 
-def with_room_for(size, *words, stdout=subprocess.PIPE):
+def with_room_for(size, *words, stdout=subprocess.PIPE, stderr=subprocess.PIPE):
     limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
     environment = ENVIRONMENT | {"PYTHONDONTWRITEBYTECODE": "1"}
     return subprocess.run(
         command(*words),
         stdout=stdout,
-        stderr=subprocess.PIPE,
+        stderr=stderr,
         text=True,
         preexec_fn=limit,
         env=environment,
@@ -59,11 +59,19 @@ def test_a_failed_write_names_the_file_and_leaves_the_earlier_one(tmp_path, word
     assert (earlier.read_text(), list(tmp_path.iterdir())) == ("whole", [earlier])
 
 
-@pytest.mark.parametrize("words", [["solve"], ["solve", "--json"], ["export", "--format", "wcnf"]], ids=" ".join)
+@pytest.mark.parametrize(
+    "words", [["solve"], ["solve", "--json"], ["--help"], ["export", "--format", "wcnf"]], ids=" ".join
+)
 def test_a_full_standard_output_is_named_once(tmp_path, words):
     with (tmp_path / "output").open("w") as output:
         done = with_room_for(10, *words, DRINKS, stdout=output)
     assert (done.returncode, done.stderr) == (1, "error: cannot write standard output: File too large\n")
+
+
+def test_a_full_standard_error_costs_only_the_remarks(tmp_path):
+    with (tmp_path / "remarks").open("w") as remarks:
+        done = with_room_for(10, "import", *TABLES, stderr=remarks)
+    assert (done.returncode, len(json.loads(done.stdout)["products"])) == (0, 14)
 
 
 def test_a_batch_keeps_only_whole_lines_and_can_be_resumed(tmp_path):

@@ -144,8 +144,17 @@ def test_the_two_wcnf_formats_differ_only_in_how_they_mark_hard_clauses(drinks):
     assert any(line.startswith("h ") for line in expected)
 
 
-@pytest.mark.parametrize(("loss", "warned"), [(2**63 - 2, set()), (2**63 - 1, {"wcnf"}), (2**63, {"wcnf", "wcnf2022"})])
-def test_weights_past_63_bits_get_a_warning(loss, warned):
+@pytest.mark.parametrize(
+    ("loss", "warned"),
+    [
+        (2**31 - 1, set()),
+        (2**31, {"opb2016"}),
+        (2**63 - 2, {"opb2016"}),
+        (2**63 - 1, {"opb2016", "wcnf"}),
+        (2**63, {"opb2016", "wcnf", "wcnf2022"}),
+    ],
+)
+def test_weights_that_solvers_refuse_get_a_warning(loss, warned):
     products = [{"id": "a", "profit": 1}, {"id": "b", "profit": 0}]
     buyer = {"rule": "satisficing", "accepts": ["a", "b"]}
     problem = Problem(products, [buyer | {"weight": loss - 1}, buyer | {"enters": "right"}])

@@ -98,6 +98,18 @@ def test_no_call_stays_idle_for_ever(rpc, code):
         asyncio.run(scene(server))
 
 
+def test_an_idle_call_does_not_hold_up_a_shutdown():
+    async def scene(server):
+        async with idle_calls(server.address, "Solve", 1, 1) as (call,):
+            await asyncio.to_thread(wait_until, lambda: server.metric("shelflist_requests_arriving"))
+            server.process.terminate()
+            assert await asyncio.wait_for(call.code(), 30) == grpc.StatusCode.UNAVAILABLE
+
+    with Server(*SMALL, "--drain-timeout", 3600) as server:
+        asyncio.run(scene(server))
+        assert server.process.wait(30) == 0
+
+
 def test_when_memory_is_tight_a_flood_from_one_connection_is_turned_away_first():
     async def scene():
         memory = [0]

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TextIO
 
 from shelflist.files.disk import write_whole
 from shelflist.model.text import harmless
@@ -14,7 +15,11 @@ __all__ = ["abandon_unwritable_output", "explained", "harmless", "prepare_stream
 
 
 def say(message: str) -> None:
-    print(harmless(message), file=sys.stderr, flush=True)
+    """Writes a line to standard error. If that is full or closed the line is lost, and the work goes on."""
+    try:
+        print(harmless(message), file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def explained(error: Exception) -> str:
@@ -47,4 +52,8 @@ def abandon_unwritable_output() -> None:
     try:
         sys.stdout.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
+
+
+def _discard(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

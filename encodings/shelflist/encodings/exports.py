@@ -54,6 +54,11 @@ def refuse_if_too_large(size: Size) -> None:
 
 
 def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:
+    if format == "opb2016" and reduced.worst_loss >= 2**31:
+        return (
+            f"the weights add up to {reduced.worst_loss.bit_length()} bits, and clasp refuses a coefficient past 31; "
+            "give profits and weights fewer digits, or export dimacs"
+        )
     largest = reduced.worst_loss + (format == "wcnf")  # Its hard clauses outweigh all soft ones.
     if format not in _MAXSAT_FORMATS or largest < 2**63:
         return None

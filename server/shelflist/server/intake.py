@@ -14,7 +14,7 @@ from typing import Any
 
 import psutil
 
-from shelflist.server.reading_room import MEMORY_IS_FULL, Read, ReadingRoom
+from shelflist.server.reading_room import Read, ReadingRoom
 from shelflist.server.refusals import Overloaded, Oversized, TooSlow
 
 _SMALL_REQUEST = 2**20
@@ -77,7 +77,7 @@ class Intake:
     def _hold(self, size: int, context: Any) -> None:
         is_small = size < _SMALL_REQUEST and self._held["small"] + size <= _ROOM_FOR_SMALL_REQUESTS
         if not is_small and self._held["large"] + size > self._capacity - self._largest:
-            raise Overloaded(MEMORY_IS_FULL, _RETRY_SECONDS)
+            raise Overloaded("other requests fill the server's memory for requests", _RETRY_SECONDS)
         kind = "small" if is_small else "large"
 
         def release(context: Any) -> None:

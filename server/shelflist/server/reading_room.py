@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 MOST_WAITING = 512
-MEMORY_IS_FULL = "other requests fill the server's memory for requests"
+_NO_PLACE = "large requests are arriving, and the memory for requests has a place for only a few uploads at a time"
 _MOST_OPEN = 2048
 _SECONDS_BETWEEN_CHECKS = 0.01
 # A read's age is counted in checks and not in seconds, because copying another call's message holds up everything.
@@ -64,6 +64,10 @@ class ReadingRoom:
         self._forget(read)
         self._admit()
 
+    def refuse_all(self, reason: str) -> None:
+        for read in [*self.waiting, *self.open]:
+            self._refuse(read, reason)
+
     def _admit(self, *, everyone: bool = False) -> None:
         while self.waiting and (everyone or len(self.open if self._tight else self._young) < self._places()):
             # When memory is tight the newest goes first, or it would wait for each idle caller to prove slow.
@@ -99,7 +103,7 @@ class ReadingRoom:
         for rank, read in enumerate(_by_claim(read for read in self.open if read.checks > _CHECKS_OF_GRACE)):
             read.keeps_its_place = rank < last_place
             if rank > last_place or (rank == last_place and read.is_slow and self.waiting):
-                self._refuse(read, MEMORY_IS_FULL)
+                self._refuse(read, _NO_PLACE)
 
     def _refuse(self, read: Read, reason: str) -> None:
         self._forget(read)

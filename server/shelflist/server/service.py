@@ -37,6 +37,11 @@ class ShelfService:
         self.calls = 0
         self.draining = False
 
+    def drain(self) -> None:
+        """Turns away new calls, and those whose requests have not arrived."""
+        self.draining = True
+        self._intake.room.refuse_all(_DRAINING.message)
+
     def handler(self) -> grpc.GenericRpcHandler:
         """Returns the RPCs. Each takes a stream, since gRPC would read a single request before asking us."""
         handlers: dict[str, Any] = {
@@ -64,7 +69,9 @@ class ShelfService:
             ending = _DRAINING if self.draining else await respond(context)
             code = ending.code if isinstance(ending, Refusal) else StatusCode.OK
         except Overloaded as refusal:
-            ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, str(refusal), refusal.retry_after)
+            full = Refusal(StatusCode.RESOURCE_EXHAUSTED, str(refusal), refusal.retry_after)
+            ending = _DRAINING if self.draining else full
+            code = ending.code
         except TooSlow as refusal:
             ending = Refusal(code := StatusCode.DEADLINE_EXCEEDED, str(refusal))
         except Oversized:

@@ -72,7 +72,7 @@ async def serve(settings: Settings) -> None:
 
         log("draining", calls=service.calls)
         await status.enter_graceful_shutdown()
-        service.draining = True
+        service.drain()
         await _calls_ended(service, settings.drain_timeout, stop)
         dispatcher.hurry = True
         pool.ask_all_to_stop()
