@@ -1,0 +1,65 @@
+"""What the step "Plan" shows: the choices before a search, and its progress."""
+
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from shelflist.model import Product
+from shelflist.model.planogram import Planogram, Spot
+from shelflist.planner import Assumptions
+from shelflist.planner.layout import Layout
+from shelflist.planner.scans import SCANS
+from shelflist.report.basis_words import SCAN_EVIDENCE
+from shelflist.report.pictures import Picture, picture
+from shelflist.tables import TableReport
+from shelflist.web.choices import LABELS
+from shelflist.web.sources import column_name
+from shelflist.web.what_if_view import narrow_share
+from shelflist.web.workspace import Workspace
+
+_ROLES_OF_GROUPS = "brand", "category", "product_type", "level", "bay", "support"
+_QUICK_CAPS = 2, 4, 6, 8, 12, 24, 48
+
+
+def facts(workspace: Workspace) -> dict[str, Any]:
+    assert workspace.loaded and workspace.category
+    today = workspace.category.today
+    return {
+        "choices": workspace.choices,
+        "labels": LABELS,
+        "mistakes": workspace.choices.mistakes(),
+        "today": today,
+        "scans": [(scan, _scan_picture(name)) for name, scan in SCANS.items()],
+        "scan_evidence": SCAN_EVIDENCE,
+        "quick_caps": [str(cap) for cap in _QUICK_CAPS if today and cap < len(today.spots)],
+        "groups": _group_columns(workspace.loaded.tables[0]),
+    }
+
+
+def progress_facts(workspace: Workspace) -> dict[str, Any]:
+    job = workspace.planning
+    assert job is not None
+    status = job.status
+    if status.best is None:
+        return {"job": job, "status": status, "best": None}
+    solution, layout, products = status.best
+    drawn = picture(layout, products, {})
+    return {"job": job, "status": status, "best": solution, "drawn": drawn, "narrow": narrow_share(drawn.whole)}
+
+
+@cache
+def _scan_picture(scan: str) -> Picture:
+    """Shades a small made-up fixture by the scan itself, so that the picture cannot say otherwise."""
+    spots = tuple(Spot(f"{level}.{x}", Decimal(x), level=level) for level in range(1, 6) for x in range(11))
+    products = [Product(spot.product, Decimal(0)) for spot in spots]
+    return picture(Layout.of(Planogram(spots)), products, {}, Assumptions(scan=scan))
+
+
+def _group_columns(table: TableReport) -> dict[str, str]:
+    """Returns the columns that could name groups, as `--block-by` calls them, each with its header."""
+    taken = {choice.column for choice in table.choices if choice.role not in _ROLES_OF_GROUPS}
+    return {
+        column_name(table.header, column): header or f"Column {column + 1}"
+        for column, header in enumerate(table.header)
+        if column not in taken
+    }

@@ -1,0 +1,119 @@
+"""Making a plan from the user's tables, choices and pins, exactly as the command line that the page prints would."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from shelflist.model import InvalidInput, Violation
+from shelflist.planner import Category, Plan, Progress, plan_category
+from shelflist.planner.pinning import pin_text, with_pins
+from shelflist.planner.planning import manner_for
+from shelflist.planner.searching import Solve
+from shelflist.planner.swapping import Swapping
+from shelflist.report.page import plan_facts
+from shelflist.web.choices import Choices
+from shelflist.web.jobs import BestShelf, Job, Status
+from shelflist.web.loading import Loaded, load
+from shelflist.web.pricing import SwapPricing
+from shelflist.web.sources import Sources
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Where searches run. The default is this process."""
+
+    solve: Solve | None = None
+    arguments: tuple[tuple[str, ...], ...] = ()
+    """The options that send the command line to the same server."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a plan is made from."""
+
+    sources: Sources
+    choices: Choices
+    pins: Mapping[str, str]
+    """For each pinned product, the one whose spot of today it is pinned in."""
+    solver: Solver
+
+    def command(self) -> str:
+        pins = [("--pin", pin_text(*pin)) for pin in self.pins.items()]
+        options = *self.sources.arguments(), *self.choices.arguments(), *pins, *self.solver.arguments
+        return command_line([("shelflist", "plan"), *options, ("--report", "plan.html")])
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    recipe: Recipe
+    category: Category
+    """Without the recipe's pins, so that they can be taken out again."""
+    plan: Plan
+    was_stopped: bool
+    warnings: tuple[str, ...]
+    """What the reader said of the groups, which it reads only for a plan."""
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        return plan_facts(self.plan)
+
+    @cached_property
+    def swapping(self) -> Swapping:
+        return Swapping(self.category, self.plan.assumptions)
+
+    @cached_property
+    def pricing(self) -> SwapPricing:
+        return SwapPricing(self.plan.problem)
+
+
+class NoShelfObeys(InvalidInput):
+    pass
+
+
+def make_plan(recipe: Recipe, loaded: Loaded, job: Job) -> Planned:
+    choices = recipe.choices
+    with_groups = load(recipe.sources, job, [choices.block_by]) if choices.block_by else loaded
+    if with_groups.category is None:
+        raise InvalidInput(Violation("", message) for message in with_groups.messages("error"))
+    category = replace(with_groups.category, shelf=replace(with_groups.category.shelf, name=choices.name))
+    plan = _searched(with_pins(category, recipe.pins), recipe, job)
+    if plan.solution.status == "infeasible":
+        cap = "" if plan.limits.max_changes is None else f", with at most {plan.limits.max_changes} changes"
+        raise NoShelfObeys.at("", f"No shelf that fits brings the pinned products to their places{cap}.")
+    if plan.solution.shelf is None:
+        job.end_if_stopped()
+        raise InvalidInput.at("time_limit", "time ran out before a shelf was found")
+    known = loaded.messages("warning")
+    warnings = tuple(message for message in with_groups.messages("warning") if message not in known)
+    return Planned(recipe, category, plan, job.stop.is_set(), warnings)
+
+
+def _searched(category: Category, recipe: Recipe, job: Job) -> Plan:
+    assumptions, limits, options = recipe.choices.assumptions(), recipe.choices.limits(), recipe.choices.options()
+    manner, time_limit = manner_for(category, assumptions, limits), job.seconds + options.time_limit
+    job.status = Status("Modelling the shoppers", time_limit=time_limit)
+
+    def report(progress: Progress) -> None:
+        found, products = progress.best, category.shelf.products
+        best = BestShelf(found, manner.layout(found.shelf), products) if found and found.shelf else None
+        job.status = Status(_doing(progress), best=best or job.status.best, time_limit=time_limit)
+
+    solve = recipe.solver.solve
+    return plan_category(
+        category, assumptions, options, **asdict(limits), solve=solve, on_progress=report, stop=job.stop
+    )
+
+
+def _doing(progress: Progress) -> str:
+    if progress.folds_done < progress.folds:
+        return f"Testing on held-out households, {progress.folds_done + 1} of {progress.folds}"
+    if progress.cap is not None:
+        return f"Trying {progress.cap} changes, for the chart"
+    return "Looking for a better shelf, and for a proof"
+
+
+def command_line(options: Iterable[Iterable[str]]) -> str:
+    """Quotes the words for a POSIX shell, with one option on each line."""
+    return " \\\n  ".join(map(shlex.join, options))

@@ -1,0 +1,137 @@
+/** Finding elements, and bringing the page up to date with as few changes as possible. */
+
+/** @param {string} id */
+export function byId(id) {
+  const element = document.getElementById(id);
+  if (!element) throw new Error(`The page has no #${id}.`);
+  return element;
+}
+
+/**
+ * Returns the nearest element around an event's target that matches.
+ * @param {Event} event
+ * @param {string} selector
+ */
+export function around(event, selector) {
+  const found = event.target instanceof Element ? event.target.closest(selector) : null;
+  return found instanceof HTMLElement ? found : null;
+}
+
+/** @param {string} html One element, drawn by the server, which has escaped every name in it. */
+export function parsed(html) {
+  const template = document.createElement("template");
+  template.innerHTML = html;
+  const element = template.content.firstElementChild;
+  if (!element) throw new Error("The server sent an empty answer.");
+  return element;
+}
+
+/**
+ * Makes `shown` equal to `wanted` in place. What is the same in both keeps its focus, its scrolling and its layout.
+ * @param {Element} shown
+ * @param {Element} wanted
+ */
+export function update(shown, wanted) {
+  updateAttributes(shown, wanted);
+  updateChildren(shown, wanted);
+  if (shown !== document.activeElement || shown instanceof HTMLSelectElement) resetValue(shown);
+}
+
+/**
+ * @param {Element} shown
+ * @param {Element} wanted
+ */
+function updateAttributes(shown, wanted) {
+  for (const name of shown.getAttributeNames()) {
+    // The script sets styles, and the user opens folded sections.
+    if (!wanted.hasAttribute(name) && name !== "style" && name !== "open") shown.removeAttribute(name);
+  }
+  for (const name of wanted.getAttributeNames()) {
+    const value = wanted.getAttribute(name) ?? "";
+    if (shown.getAttribute(name) === value) continue;
+    shown.setAttribute(name, value);
+    if (name === "data-style") applyStyle(shown);
+  }
+}
+
+/**
+ * @param {Element} shown
+ * @param {Element} wanted
+ */
+function updateChildren(shown, wanted) {
+  const children = [...wanted.childNodes];
+  const wantedIds = new Set(children.map(idOf));
+  for (const child of [...shown.children]) {
+    if (child.id && !wantedIds.has(child.id)) child.remove();
+  }
+  let next = shown.firstChild;
+  for (const child of children) {
+    const id = idOf(child);
+    const match = id ? [...shown.children].find((each) => each.id === id) : next;
+    if (!match || !isAlike(match, child)) {
+      shown.insertBefore(withStyles(child), next);
+      continue;
+    }
+    next = removedUpTo(next, match);
+    if (match instanceof Element && child instanceof Element) update(match, child);
+    else if (match.nodeValue !== child.nodeValue) match.nodeValue = child.nodeValue;
+  }
+  removedUpTo(next, null);
+}
+
+/**
+ * Removes the siblings from `first` to just before `kept`, and returns the one after that.
+ * @param {ChildNode | null} first
+ * @param {ChildNode | null} kept
+ */
+function removedUpTo(first, kept) {
+  let node = first;
+  while (node && node !== kept) {
+    const following = node.nextSibling;
+    node.remove();
+    node = following;
+  }
+  return kept?.nextSibling ?? null;
+}
+
+/** @param {Node} node */
+function idOf(node) {
+  return node instanceof Element ? node.id : "";
+}
+
+/**
+ * @param {Node} one
+ * @param {Node} other
+ */
+function isAlike(one, other) {
+  if (one.nodeName !== other.nodeName || idOf(one) !== idOf(other)) return false;
+  if (!(one instanceof Element && other instanceof Element)) return true;
+  return one.hasAttribute("data-style") === other.hasAttribute("data-style");
+}
+
+/** @param {Element} element */
+function resetValue(element) {
+  if (element instanceof HTMLInputElement && element.type === "radio") element.checked = element.defaultChecked;
+  else if (element instanceof HTMLSelectElement) {
+    element.selectedIndex = Math.max(
+      0,
+      [...element.options].findIndex((option) => option.defaultSelected),
+    );
+  } else if (element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement) {
+    if (element.name) element.value = element.defaultValue;
+  }
+}
+
+/** @param {ChildNode} node */
+function withStyles(node) {
+  if (node instanceof Element) [node, ...node.querySelectorAll("[data-style]")].forEach(applyStyle);
+  return node;
+}
+
+/**
+ * The content security policy forbids style attributes, so the server sends them as `data-style`.
+ * @param {Element} element
+ */
+function applyStyle(element) {
+  if (element instanceof HTMLElement && element.dataset.style) element.style.cssText = element.dataset.style;
+}

@@ -1,0 +1,100 @@
+/** Talking to the server. It holds the work and draws each step, and requests for a step go to it one at a time. */
+
+import { byId, parsed, update } from "./dom.js";
+import { announce, complain, stopComplaining } from "./messages.js";
+
+export const UNREACHABLE = "Shelflist does not answer. If it has ended, start `shelflist ui` again.";
+const MILLISECONDS_BETWEEN_LOOKS = 300;
+
+let queue = Promise.resolve();
+let waiting = 0;
+let nextLook = 0;
+
+/** @returns {string} The last part of the address. */
+export function currentStep() {
+  return location.pathname.split("/").at(-1) ?? "";
+}
+
+/**
+ * Returns the body of the answer, or throws the server's reason for refusing.
+ * @param {string} path
+ * @param {Record<string, string | number>} query
+ */
+export async function ask(path, query, method = "GET") {
+  const response = await fetch(address(path, query), { method }).catch(() => {
+    throw new Error(UNREACHABLE);
+  });
+  const text = await response.text();
+  if (!response.ok) throw new Error(text);
+  return text;
+}
+
+/**
+ * @param {string} path
+ * @param {Record<string, string | number>} query
+ */
+export function address(path, query) {
+  return `${path}?${new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]))}`;
+}
+
+/**
+ * Sends an action, and shows what follows from it.
+ * @param {string} action
+ * @param {Record<string, string | number>} [query]
+ * @param {string} [step] The step to go to, if the action succeeds.
+ */
+export function act(action, query = {}, step = undefined) {
+  stopComplaining();
+  return inTurn(() => ask(`actions/${action}`, { ...query, step: step ?? currentStep() }, "POST"), Boolean(step));
+}
+
+/** @param {string} step */
+export function go(step) {
+  stopComplaining();
+  return inTurn(() => ask("view", { step }), true);
+}
+
+export function refresh() {
+  return inTurn(() => ask("view", { step: currentStep() }));
+}
+
+/**
+ * Makes a request after all earlier ones, and shows its answer. The body is marked busy until none is left.
+ * @param {() => Promise<string>} request
+ * @param {boolean} isNavigation It gets an entry in the browser's history.
+ */
+export function inTurn(request, isNavigation = false) {
+  waiting += 1;
+  document.body.ariaBusy = "true";
+  clearTimeout(nextLook);
+  queue = queue
+    .then(request)
+    .then((html) => show(parsed(html), isNavigation))
+    .catch(complain)
+    .finally(() => {
+      waiting -= 1;
+      if (waiting) return;
+      document.body.ariaBusy = "false";
+      if ("busy" in byId("view").dataset) nextLook = setTimeout(refresh, MILLISECONDS_BETWEEN_LOOKS);
+    });
+  return queue;
+}
+
+/**
+ * @param {Element} view
+ * @param {boolean} isNavigation
+ */
+function show(view, isNavigation) {
+  const shown = byId("view");
+  const before = shown.querySelector("main")?.id;
+  update(shown, view);
+  const { step = "", title = "", said } = shown.dataset;
+  if (step !== currentStep()) history[isNavigation ? "pushState" : "replaceState"](null, "", step);
+  document.title = title;
+  if (before && before !== shown.querySelector("main")?.id) {
+    scrollTo(0, 0);
+    shown.querySelector("h1")?.focus({ preventScroll: true });
+  }
+  if (said) announce(said);
+  document.dispatchEvent(new Event("shown"));
+}

@@ -1,0 +1,108 @@
+"""What the step "Tables" shows: each table's first rows, with the role and the remarks of each column."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from shelflist.tables import Remark, TableReport
+from shelflist.web.sources import SETTINGS, Sources, roles_for
+from shelflist.web.workspace import Workspace
+
+_ROWS_SHOWN = 5
+_SEVERITIES = "error", "warning", "note"
+_ROLE_LABELS = {
+    "id": "Product id",
+    "product": "Product id",
+    "profit": "Profit per unit",
+    "percent": "Margin in percent",
+    "markup": "Markup in percent",
+    "vat": "Tax rate",
+    "units": "Units sold",
+    "elevation": "Level's height from the floor",
+    "x": "Left end (x)",
+    "y": "Height from the floor (y)",
+    "level_position": "Position on its level",
+    "support": "Shelf or peg",
+    "void": "Cancelled",
+    "case_cost": "Cost of a case",
+    "gross_price": "Price with tax",
+    "total_profit": "Profit of a period",
+    "negative_quantity": "Quantity, sales negative",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    role: str
+    """Empty for a column that is not used."""
+    why: str
+    remarks: list[Remark]
+    """The gravest first."""
+
+
+@dataclass(frozen=True)
+class Table:
+    report: TableReport
+    name: str
+    roles: dict[str, str]
+    """The label of each role in the menus."""
+    columns: list[Column]
+    rows: dict[int, tuple[str, ...]]
+    remarks: list[Remark]
+    """All of them, the gravest first."""
+
+    def gravest_at(self, row: int, column: int) -> str:
+        here = (each for each in self.remarks if each.row == row and each.column in (None, column))
+        return next((remark.severity for remark in here), "")
+
+    def warned_columns(self) -> list[int]:
+        warnings = (remark for remark in self.remarks if remark.severity == "warning")
+        return sorted({remark.column for remark in warnings if remark.column is not None})
+
+
+def facts(workspace: Workspace) -> dict[str, Any]:
+    loaded, category = workspace.loaded, workspace.category
+    tables = [_table(report, loaded.sources, workspace.sources) for report in loaded.tables] if loaded else []
+    return {
+        "sources": workspace.sources,
+        "tables": tables,
+        "category": category,
+        "errors": sum(remark.severity == "error" for table in tables for remark in table.remarks),
+        "warnings": sum(remark.severity == "warning" for table in tables for remark in table.remarks),
+        "has_stores": any("store" in (column.role, column.header.lower()) for t in tables for column in t.columns),
+        "settings": SETTINGS,
+        "role_label": role_label,
+        "size_text": _size_text,
+    }
+
+
+def role_label(role: str) -> str:
+    return _ROLE_LABELS.get(role, role.replace("_", " ").capitalize())
+
+
+def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
+    remarks = [replace(remark, message=as_read.in_own_names(remark.message)) for remark in report.remarks]
+    remarks.sort(key=lambda remark: _SEVERITIES.index(remark.severity))
+    columns = [_column(report, index, remarks, now) for index in range(len(report.header))]
+    marked = {remark.row for remark in remarks}
+    rows = {
+        number: cells
+        for count, (number, cells) in enumerate(report.first_rows.items())
+        if count < _ROWS_SHOWN or number in marked
+    }
+    roles = dict(sorted(((role, role_label(role)) for role in roles_for(report)), key=lambda pair: pair[1]))
+    return Table(report, as_read.in_own_names(report.path), roles, columns, rows, remarks)
+
+
+def _column(report: TableReport, index: int, remarks: list[Remark], sources: Sources) -> Column:
+    """What the user chose shows at once, though the reading that follows may take a while, or make no use of it."""
+    own = [remark for remark in remarks if remark.column == index]
+    if named := sources.roles_named(report, index):
+        return Column(report.header[index], named[0], "you chose it", own)
+    choices = (each for each in report.choices if each.column == index and each.role in report.roles)
+    choice = next((each for each in choices if f"{report.kind}.{each.role}" not in sources.columns), None)
+    return Column(report.header[index], choice.role if choice else "", choice.why if choice else "", own)
+
+
+def _size_text(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
