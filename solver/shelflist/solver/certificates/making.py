@@ -28,8 +28,8 @@ _GROWING_SHARE = 0.55
 _FREE_ROW_SHARE = 0.15
 """This much may go to a search of the free row, where the answer brings no shelf for it."""
 _TURN_SECONDS = 0.05
-_MOST_STORED_NUMBERS = 40_000_000
-"""These take about 500 MB of memory, and half as much in the file."""
+_MOST_STORED_NUMBERS = 30_000_000
+"""These take about 400 MB of memory, and half as much in the file."""
 
 
 def make_certificate(

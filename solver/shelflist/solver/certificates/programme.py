@@ -31,7 +31,9 @@ class Programme:
         part = Part(problem, 0, [choice.group for choice in task.choices], task.blocks)
         self._facts, self._losses, self.loss_step = part.facts, part.losses, part.loss_step
         self.tick = _tick(self.loss_step, sum(choice.dearest for choice in task.choices))
-        """The kernel's unit of money. Where it does not divide `loss_step`, the kernel's losses are rounded down."""
+        """The kernel's unit of money."""
+        self.is_rounded = self.loss_step % self.tick > 0
+        """Whether the kernel's losses are rounded down to it."""
         self._stakes = Stakes(self._facts, task, self.tick)
         self._inequalities = Inequalities(self._facts, task, self._stakes)
         self.placeless = [product for product in self._inequalities.placed if not self._facts.at(product)]
@@ -75,10 +77,14 @@ class Programme:
                 return fact, candidates.names[fact]
         return None
 
-    def certain_loss(self) -> int:
-        """Returns exactly what the groups lose if each has its best outcome that is still possible."""
-        outcomes = (self._facts.outcomes(choice.group).values() for choice in self.task.choices)
-        return sum(min(self._losses[fact] for fact in facts if self.weights.is_possible(fact)) for facts in outcomes)
+    def proved_by(self, ticks: int) -> int:
+        """Returns exactly the loss that the checker will find in the sum just weighed, which came to `ticks`."""
+        loss, weights = ticks * self.tick, self.weights
+        for choice in self.task.choices if self.is_rounded else ():
+            outcomes = filter(weights.is_possible, self._facts.outcomes(choice.group).values())
+            prices = [(weights.price_of(fact), self._losses[fact] % self.tick) for fact in outcomes]
+            loss += min(prices)[1]  # What rounding took from the cheapest outcome.
+        return -(-loss // self.loss_step) * self.loss_step
 
     def order(self) -> list[int]:
         """Returns the products of a settled case from left to right, or nothing if they were too many to order."""

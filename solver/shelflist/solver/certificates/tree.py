@@ -95,16 +95,10 @@ class Tree:
         while (contested := self._programme.contested()) is None and self._programme.renew():
             if not self._propagate(case):
                 return
-        # The kernel's sums are not exact if its losses are rounded, but a sum without multipliers always is.
-        if contested is None or self._programme.loss_step % self._programme.tick:
-            certain = self._programme.certain_loss()
-            if contested is None and certain < self.goal:
-                self.goal, self.better_order = certain, self._programme.order()
-            if certain >= self.goal:
-                case.steps.append(_Step(array("i"), array("q"), 1, certain))
-                return
         if contested is not None:
             self._divide(case, bound, *contested)
+        elif (loss := self._add_sum(case, (array("i"), array("f")))) < self.goal:
+            self.goal, self.better_order = loss, self._programme.order()
 
     def _divide(self, case: _Case, bound: int, fact: int, name: Name) -> None:
         case.supposed, case.children, snapshot = name, (_Case(), _Case()), self._weights.snapshot()
@@ -153,15 +147,18 @@ class Tree:
 
     def _add_sum(self, case: _Case, tuned: tuple[Any, Any]) -> int:
         """Adds a sum with as few digits as will do, and returns the loss that it proves."""
-        exact, most = self._weights.weigh(tuned, 1)[0], self._most_ticks()
-        wanted = most + 1 if exact > most else exact - int(_ROUNDING_SHARE * min(most - exact, abs(exact)))
-        grain = max(1, (exact - wanted) // 4)
-        while (weighed := self._weights.weigh(tuned, grain))[0] < wanted:
+        weights, proved_by = self._weights, self._programme.proved_by
+        finest, most = weights.weigh(tuned, 1)[0], self._most_ticks()
+        if proved_by(finest) >= self.goal:
+            spare, wanted = finest - most, self.goal
+        else:
+            spare = int(_ROUNDING_SHARE * min(most - finest, abs(finest)))
+            wanted = (finest - spare) * self._programme.tick
+        grain = max(1, spare // 4)
+        while (proves := proved_by((weighed := weights.weigh(tuned, grain))[0])) < wanted:
             grain = max(1, grain // 3)
-        ticks, numbers, multipliers = weighed
-        tick, step = self._programme.tick, self._programme.loss_step
-        proves = -(-ticks * tick // step) * step
-        case.steps.append(_Step(numbers, multipliers, grain * tick, proves))
+        _, numbers, multipliers = weighed
+        case.steps.append(_Step(numbers, multipliers, grain * self._programme.tick, proves))
         self.stored_numbers += len(numbers)
         return proves
 

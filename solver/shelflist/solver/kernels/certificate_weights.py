@@ -329,6 +329,10 @@ class Weights:
         self.exact_bound = bound
         return bound, numbers[:kept], grains[:kept]
 
+    def price_of(self, fact: cython.int) -> int:
+        """Returns the fact's price in the sum just weighed."""
+        return self.exact_price[fact]
+
     def rule_out_past(self, most_loss: cython.longlong) -> None:
         """Rules out the facts that would take the sum just weighed past `most_loss`."""
         for question in range(self.questions):
@@ -351,7 +355,8 @@ class Weights:
             if self.possible[fact] and self.answers_left[self.question_of[fact]] > 1:
                 share: cython.double = min(1, max(0, self.share[fact]))
                 tension: cython.double = pull[self.question_of[fact]]
-                score = (share * (1 - share) + 1e-6) * (tension + 0.01 * stake_at[index]) * (tension + stake_at[index])
+                # Any fact that is pulled at comes first: once all those are settled, the sum needs no multipliers.
+                score = (share * (1 - share) + 1e-3) * (tension + 1e-6 * stake_at[index]) * (tension + stake_at[index])
                 if score > highest:
                     found, highest = fact, score
         return found
