@@ -1,9 +1,9 @@
 """Checks a certificate against a problem file: python verify.py PROBLEM CERTIFICATE
 
-A group of buyers *loses* what it pays less than for its most profitable candidate. A certificate proves, part by part,
-that some groups together lose at least so much. It supposes a shelf that loses less, divides into cases, and rules out
-facts about that shelf until each case is impossible. Every inequality is built here, from the problem, and the
-certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
+Buyers *lose* the profit by which their choice falls short of their most profitable candidate. A certificate proves,
+part by part, that some buyers together lose at least so much. It supposes a shelf on which they lose less, divides
+into cases, and rules out facts about that shelf until each case is impossible. Every inequality is built here, from
+the problem: the certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
 """
 
 import argparse
@@ -12,14 +12,13 @@ import json
 import sys
 import zlib
 from bisect import bisect_left
-from collections import Counter, defaultdict
-from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import cached_property, reduce
 from itertools import accumulate, chain, count, pairwise, permutations
 from math import gcd
-from os import fstat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -358,10 +357,10 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
     part, ended, number, counted, shown = None, False, 0, set[Group](), dict[str, Any]()
     for number, line in enumerate(lines, start=1):
         try:
-            require(number > 1 or line.lstrip().startswith(b'["shelflist certificate"'), "this is not a certificate")
+            require(len(line) <= MAX_LINE_BYTES, f"the line is past the limit of {MAX_LINE_BYTES:,} bytes")
             match json.loads(line):
                 case step if number == 1:
-                    require(step == HEADER, f"this checker reads only version {HEADER[1]} of the format")
+                    require(step == HEADER, f"a certificate for this checker starts with {json.dumps(HEADER)}")
                 case step if part:
                     part = part if part.take(step) else None
                 case ["shelf", list(shelf)] if number == 2:
@@ -390,21 +389,27 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
 
 def lines_of(path: Path) -> Iterator[bytes]:
     """Streams a certificate, plain or gzipped. The path "-" is standard input."""
+
+    def pieces(read: Callable[[int], bytes]) -> Iterator[bytes]:
+        total = 0
+        while piece := read(MAX_LINE_BYTES + 1):
+            require((total := total + len(piece)) <= MAX_BYTES, f"its text is past the limit of {MAX_BYTES:,} bytes")
+            yield piece
+
     with open(0 if str(path) == "-" else path, "rb") as raw:
         file = gzip.GzipFile(fileobj=raw) if raw.peek(1).startswith(b"\x1f") else raw
-        size, total = fstat(raw.fileno()).st_size, 0
         try:
-            while line := file.readline(MAX_LINE_BYTES + 1):
-                total += len(line)
-                require(len(line) <= MAX_LINE_BYTES, f"a line is past the limit of {MAX_LINE_BYTES >> 20} MiB")
-                require(max(total, size) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES >> 30} GiB")
-                yield line
+            if raw.seekable():  # A quick first pass saves checking a long file that must fail at its end.
+                ending = b"".join(deque(pieces(file.read), maxlen=2))[-1000:]
+                require(b'"end"' in ending, 'it has no "end" line, so it is cut short or is not a certificate')
+                file.seek(0)
+            yield from pieces(file.readline)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise Refused(f"the compressed file is damaged: {error}") from None
 
 
-def read_problem(text: bytes, caps: dict[str, int | None]) -> Problem:
-    """`caps` may limit the "moves" and the "changes", as the options of `solve` do. Raises ValueError."""
+def read_problem(text: bytes, **caps: int | None) -> Problem:
+    """Reads a problem file, or raises ValueError. `moves=` and `changes=` add caps, as the options of `solve` do."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "a key repeats")
@@ -425,7 +430,7 @@ def main() -> int:
     parser.add_argument("--max-changes", type=int)
     given = parser.parse_args()
     try:
-        problem = read_problem(given.problem.read_bytes(), {"moves": given.max_moves, "changes": given.max_changes})
+        problem = read_problem(given.problem.read_bytes(), moves=given.max_moves, changes=given.max_changes)
         print(json.dumps(verify(problem, lines_of(given.certificate))))
     except (Refused, OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)

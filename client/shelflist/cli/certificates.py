@@ -87,7 +87,7 @@ def verify(path: str, certificate: Path, max_moves: int | None, max_changes: int
         # The usual reader only words the mistakes in a problem file. The checker reads it again by itself.
         warnings = capped(Problem.from_dict(parse_json(text)), max_moves, max_changes).warnings
         try:
-            problem = checker.read_problem(text, {"moves": max_moves, "changes": max_changes})
+            problem = checker.read_problem(text, moves=max_moves, changes=max_changes)
             verdict = checker.verify(problem, checker.lines_of(certificate))
         except (OSError, ValueError) as error:
             raise InvalidInput.at("", str(error)) from None
