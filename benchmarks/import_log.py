@@ -51,6 +51,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, help="Another version's shelflist command, to time on the plain log.")
     parser.add_argument("--listed", type=int, nargs="+", default=[100, 10], help="Percentages of the rows.")
+    parser.add_argument("--plain", action="store_true", help="Leave out the quoted and gzipped forms.")
     arguments = parser.parse_args()
     other, rows = arguments.beside, []
     with tempfile.TemporaryDirectory() as folder:
@@ -62,7 +63,7 @@ def main() -> None:
             runs = {"`csv.reader`": measure.run(sys.executable, "-c", ONE_PASS, log, repeats=3)}
             if other:
                 runs["`import`, the other version"] = measure.run(other, *words, log, repeats=3)
-            for form, path in ({"plain": log} | write_other_forms(log)).items():
+            for form, path in ({"plain": log} | ({} if arguments.plain else write_other_forms(log))).items():
                 runs[f"`import`, {form}"] = measure.shelflist(*words, path, repeats=3)
             runs["`read_sales`, plain"] = measure.run(sys.executable, "-c", READ_SALES, products, log, repeats=3)
             for name, run in runs.items():

@@ -45,16 +45,16 @@ def test_each_store_and_category_gets_its_own_planogram_and_sales(tables):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_part_is_what_reading_it_alone_gives(tables, seed):
     rng = random.Random(seed)
-    log = "store,customer,sku,qty\n"
+    log = "store,customer,sku,qty,status\n"
     for _ in range(200):
-        sale = ",".join(map(rng.choice, (["North", "South"], ["", *"ghijk"], ["t1", "t2", "j1", "j2", "tv"])))
-        log += f"{sale},{rng.randint(1, 3)}\n" + (f"{sale},-1\n" if rng.random() < 0.2 else "")
+        sale = ",".join(map(rng.choice, (["North", "South"], ["", *"ghijklmnopq"], ["t1", "t2", "j1", "j2", "tv"])))
+        log += f"{sale},{rng.choice([2, 3, 4, 5, 6, -1, -4])},{rng.choice(['Paid'] * 5 + ['Void', 'Refund'])}\n"
     for part in chain(tables, log=log):
         reading = tables.reading(levels=None, where={"category": part.category})
         listed, sales = read_store(tables.path(LIST), tables.path(log), reading, store=part.store)
         assert (part.listed, part.listed.planogram, part.sales.units) == (listed, listed.planogram, sales.units)
-        ours, alone = ([sorted(each.items()) for each in own.households] for own in (part.sales, sales))
-        assert sorted(ours) == sorted(alone)
+        ours, alone = ([list(each.items()) for each in own.households] for own in (part.sales, sales))
+        assert ours == alone
 
 
 def test_a_list_without_stores_holds_for_every_store_of_the_log(tables):

@@ -141,3 +141,9 @@ def test_profits_are_compared_within_their_category(tables):
     rows = [f"g{n},Gum,0.1\n" for n in range(9)] + [f"t{n},Television,80\n" for n in range(3)]
     tables.profits("sku,category,profit\n" + "".join(rows))
     assert "earns" not in tables.warnings
+
+
+def test_a_line_without_its_price_is_left_out_of_the_mean(tables):
+    sales = "order,customer,sku,qty,price,cost\n1,g,k1,1,2,1\n2,h,k1,1,n/a,1\n"
+    assert profits(tables.problem(sales, sales)) == {"k1": 1}
+    assert '"price" has no number in 1 rows, from row 3' in tables.warnings

@@ -25,6 +25,10 @@ _COMMON_HANGUL = (
     "이다는의에을를하가고지한기로사서은도리자대어아시수인나있일정해적그들부제구라상보전과주만스장으소우국"
     "마여게요원성미유동신면비무문오화조개생치경공관물세위용연계내실중식트모분진바드크프코차초간고기김파피"
 )
+_COMMON_HANZI = (
+    "的一是不了人在有中大小上下新原家生果子水牛奶茶米面油肉鸡鱼蛋豆菜酒糖盐酱醋饼干包片汁乳粉花香味甜酸辣"
+    "红绿白黑黄金袋瓶盒罐装克升品食饮料纸洗咖啡可乐冰鲜纯"
+)
 _LANGUAGES = [
     _Language("cp1252", "äöüß", "é", prior=0),
     _Language("cp1252", "éèàêç", "âîôûùëïœ", prior=0),
@@ -41,9 +45,9 @@ _LANGUAGES = [
     _Language("cp1255", "יוהלארמבתשנם", "עכדחקפסןגטצזךףץ"),
     _Language("cp1256", "اليمونربتةهع", "دسفكقحجأشصطخإىزثضذغئظءؤآپچگک"),
     _Language("cp932", "".join(map(chr, range(0x3041, 0x30FD))), everyday=range(0x889F, 0x9873)),
-    _Language("cp936", "", everyday=range(0xB0A1, 0xD7FA)),
+    _Language("cp936", _COMMON_HANZI, everyday=range(0xB0A1, 0xD7FA)),
     _Language("cp949", _COMMON_HANGUL, everyday=range(0xB0A1, 0xC8FF), prior=8),
-    _Language("cp950", "", everyday=range(0xA440, 0xC67F)),
+    _Language("cp950", _COMMON_HANZI, everyday=range(0xA440, 0xC67F)),
 ]
 _SIGNS = "€£¥¢®©™°ºª±×µ²³¼½¾§·–—‘’‚“”„«»…´¡¿№\xa0（），、。・／％　"
 _LAST_LETTERS = "ςםןךףץة"
@@ -72,7 +76,9 @@ def _price(character: str, language: _Language) -> int:
         return _SIGN
     code = character.encode(language.code_page, "replace")
     is_extension = language.code_page in ("cp936", "cp949") and code[-1] < 0xA1
-    return _EVERYDAY if int.from_bytes(code) in language.everyday and not is_extension else _FOREIGN
+    if int.from_bytes(code) not in language.everyday or is_extension:
+        return _FOREIGN
+    return _EVERYDAY if language.code_page == "cp949" else _EVERYDAY + 1  # Korean has the fewest to choose from.
 
 
 def _is_misplaced(first: str, second: str, is_latin: bool) -> bool:

@@ -22,9 +22,9 @@ _CHUNK = 2**20
 def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: Callable[[], float]) -> list[Grid]:
     start = file.read(2000)
     codec, warning = encoding or wide_encoding(start), None
-    marks = _marks(path, file)
+    marks, is_ascii = _survey(path, file)
     if codec is None:
-        codec, warning = _narrow_encoding(path, file)
+        codec, warning = ("utf-8", None) if is_ascii else _narrow_encoding(path, file)
     name = encoding or (codec[:6].upper() if codec.startswith("utf") else codec)
     stream = io.TextIOWrapper(file, "utf-8-sig" if codecs.lookup(codec).name == "utf-8" else codec, newline="")
     grids = []
@@ -35,15 +35,16 @@ def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: 
     return grids
 
 
-def _marks(path: str, file: IO[bytes]) -> set[str]:
-    """Finds out whether quotation marks or backslashes occur. Most large files have neither, and need no more."""
+def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
+    """Finds out whether quotation marks or backslashes occur, and whether all is ASCII, which spare a closer look."""
     file.seek(0)
-    marks = set()
+    marks, is_ascii = set(), True
     while chunk := file.read(_CHUNK):
         if len(chunk) == _CHUNK and b"\n" not in chunk and b"\r" not in chunk:
             raise InvalidInput.at(path, "has a line past the limit of 1 MiB, so it is not a table")
         marks |= {mark for mark in '"\\' if mark.encode() in chunk}
-    return marks
+        is_ascii = is_ascii and chunk.isascii()
+    return marks, is_ascii
 
 
 def _narrow_encoding(path: str, file: IO[bytes]) -> tuple[str, str | None]:

@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from shelflist.model import InvalidInput, Violation
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown
 from shelflist.model.sales import StoreSales, Units
-from shelflist.tables.meaning.log import Paths, Store, read_log
+from shelflist.tables.meaning.log import Household, Line, Paths, Store, read_log
 from shelflist.tables.meaning.products.listing import ProductList, ProductTable
 from shelflist.tables.meaning.products.selection import label
 from shelflist.tables.meaning.sales import net_units
@@ -36,31 +39,51 @@ class ChainPart:
     """What was doubtful about its own rows of the product list."""
 
 
+class _Purchases(NamedTuple):
+    """The rows in which one store's households bought one product. Each takes 16 bytes."""
+
+    turns: "array[int]"
+    households: "array[int]"
+    lines: list[Line]
+
+
 class _Sold:
-    """One store's sales by product, so that any few products' can be gathered. Each purchase takes 12 bytes."""
+    """One store's rows by product, from which the log of any few products can be put together again."""
 
     def __init__(self, store: Store) -> None:
-        self.totals, households = net_units(store)
         self.mistakes = store.mistakes
         self.first_day: date | None = min(store.days, default=None)
         self.last_day: date | None = max(store.days, default=None)
-        self._buyers: defaultdict[int, array[int]] = defaultdict(lambda: array("I"))
-        self._units: defaultdict[int, list[Units]] = defaultdict(list)
-        for number, bought in enumerate(households):
-            for product, units in bought.items():
-                self._buyers[product].append(number)
-                self._units[product].append(units)
+        self._bought: defaultdict[int, _Purchases] = defaultdict(lambda: _Purchases(array("I"), array("I"), []))
+        self._undone: defaultdict[int, list[tuple[int, Line]]] = defaultdict(list)
+        self._anonymous: defaultdict[int, list[Line]] = defaultdict(list)
+        for number, household in enumerate(store.households):
+            for turn, line in zip(household.turns, household.bought, strict=True):
+                turns, households, lines = self._bought[line.product]
+                turns.append(turn)
+                households.append(number)
+                lines.append(line)
+        for number, household in enumerate([*store.households, store.nobody]):
+            for line in household.undone or ():
+                self._undone[line.product].append((number, line))
+        for line in store.nobody.bought:
+            self._anonymous[line.product].append(line)
 
-    def has_households(self, product: int) -> bool:
-        return product in self._buyers
+    def is_sold(self, product: int, *, to_a_household: bool) -> bool:
+        return product in self._bought or (not to_a_household and product in self._anonymous)
 
-    def households(self, products: Sequence[int]) -> list[dict[int, Units]]:
-        """Returns what each household bought of these products, by their index among them."""
-        bought: defaultdict[int, dict[int, Units]] = defaultdict(dict)
-        for index, product in enumerate(products):
-            for number, units in zip(self._buyers.get(product, ()), self._units.get(product, ()), strict=True):
-                bought[number][index] = units
-        return [bought[number] for number in sorted(bought)]
+    def of_products(self, products: Sequence[int]) -> Store:
+        """Returns the store as a log of these products alone would give it."""
+        households: defaultdict[int, Household] = defaultdict(Household)
+        rows = (zip(*self._bought[product], strict=True) for product in products if product in self._bought)
+        for _, number, line in sorted(chain.from_iterable(rows), key=itemgetter(0)):
+            households[number].bought.append(line)
+        nobody = Household([line for product in products for line in self._anonymous.get(product, ())])
+        for number, line in (each for product in products for each in self._undone.get(product, ())):
+            household = households.get(number, nobody)
+            household.undone = household.undone or []
+            household.undone.append(line)
+        return Store(list(households.values()), nobody)
 
 
 class Chain:
@@ -86,12 +109,12 @@ class Chain:
         rows = [row for categories in groups.values() for own in categories.values() for row in own]
         everything = self._source.as_one_list(rows, ["category"] if per_category else [])
         self._catalogue = Catalogue(next(iter(everything.keys.values())), exact=reading.exact_ids)
-        log = read_log(
-            purchases, everything, reading, store=store, per_store=per_store, with_units=True, keeps_mistakes=True
-        )
-        self._log_name, self._by_basket = log.name, log.by_basket
         with collection_paused():
+            log = read_log(
+                purchases, everything, reading, store=store, per_store=per_store, with_units=True, for_parts=True
+            )
             self._sold = {name: _Sold(log.stores.pop(name)) for name in list(log.stores)}
+        self._log_name, self._by_basket = log.name, log.by_basket
         stores = _stores_of_lists(list(groups), list(self._sold), log.name, reading)
         self._rows = {
             (name, category): own
@@ -144,12 +167,12 @@ class Chain:
             raise InvalidInput.at(self._log_name, f"{where} sold no listed product")
         numbers, ids = self._numbers(listed), next(iter(listed.keys.values()))
         totals = [index for index, each in listed.if_sold.items() if each.is_total]
-        if no_totals := {ids[index] for index in totals if sold.has_households(numbers[index])}:
+        if no_totals := {ids[index] for index in totals if sold.is_sold(numbers[index], to_a_household=True)}:
             listed = self._source.listed(rows, reading, no_totals)
             numbers = self._numbers(listed)
         mistakes: list[Violation] = [sold.mistakes[number] for number in numbers if number in sold.mistakes]
         for index, objection in listed.if_sold.items():
-            if not objection.is_total and sold.totals.get(numbers[index]):
+            if not objection.is_total and sold.is_sold(numbers[index], to_a_household=False):
                 mistakes.append(objection.violation)
         if mistakes:
             raise InvalidInput(mistakes)
@@ -159,10 +182,16 @@ class Chain:
         return listed, sales
 
     def _sales(self, name: str, stores: Sequence[_Sold], products: Sequence[int]) -> StoreSales:
+        index_of = {product: index for index, product in enumerate(products)}
+        units, households = [Decimal(0)] * len(products), list[dict[int, Units]]()
+        with collection_paused():
+            for totals, bought in (net_units(store.of_products(list(index_of))) for store in stores):
+                units = [so_far + totals.get(product, 0) for so_far, product in zip(units, products, strict=True)]
+                households += ({index_of[product]: count for product, count in each.items()} for each in bought)
         return StoreSales(
             store=name,
-            units=tuple(Decimal(sum(store.totals.get(product, 0) for store in stores)) for product in products),
-            households=[household for store in stores for household in store.households(products)],
+            units=tuple(units),
+            households=households,
             first_day=min(filter(None, (store.first_day for store in stores)), default=None),
             last_day=max(filter(None, (store.last_day for store in stores)), default=None),
             by_basket=self._by_basket,

@@ -22,19 +22,28 @@ def read_purchases(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Each store with its buyers. Without `per_store` there is one."""
+    """Returns each store with its buyers. Without `per_store` there is one."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=False)
     if not log.by_basket:
         weight = "its distinct baskets" if log.has_baskets else "its rows, as there is no basket column"
         reading.note(f"{log.name}: assumed that a household accepts whatever it ever bought, and weighs {weight}")
     reading.note(f"{log.name}: assumed that {sides}")
     ids = [product.id for product in listed.products]
-    return ((name, _buyers(sold.households, ids, sides)) for name, sold in log.stores.items() if sold.households)
+    stores = [name for name, sold in log.stores.items() if sold.households]
+    return ((name, _buyers(_sets(log.stores.pop(name).households), ids, sides)) for name in stores)
 
 
-def _buyers(households: Sequence[Household], ids: Sequence[str], sides: Sides) -> list[dict[str, Any]]:
-    product, split = attrgetter("product"), cache(sides.split)
-    sets = [(tuple(sorted(set(map(product, household.bought)))), household.trips) for household in households]
+def _sets(households: list[Household]) -> list[tuple[tuple[int, ...], int]]:
+    """Returns each household's products and trips, and lets go of its rows."""
+    product, sets = attrgetter("product"), []
+    while households:
+        household = households.pop()
+        sets.append((tuple(sorted(set(map(product, household.bought)))), household.trips))
+    return sets[::-1]
+
+
+def _buyers(sets: Sequence[tuple[tuple[int, ...], int]], ids: Sequence[str], sides: Sides) -> list[dict[str, Any]]:
+    split = cache(sides.split)
     if 2 * len(sets) > MAX_BUYERS:
         alike: Counter[tuple[int, ...]] = Counter()
         for bought, trips in sets:

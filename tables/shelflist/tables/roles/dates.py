@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from operator import itemgetter
 
 from shelflist.model.errors import shown
@@ -14,10 +14,12 @@ _TIME = re.compile(r"[ T,]+(?:at )?[0-9]{1,2}:[0-9]{2}.*")
 _DATE_AND_HOUR = 13
 _ORDERS = ("ymd", "dmy", "mdy")
 _YEARS = range(1950, 2100)
+_SERIAL_DAYS = range(32_874, 73_051)
+"""The years 1990 to 2099, as a spreadsheet counts their days."""
 
 
 def day_of(cell: str) -> str:
-    """The same text for all times of one day. Empty for a count of seconds."""
+    """Returns the same text for all times of one day, and an empty one for a count of seconds."""
     if found := _NUMERIC.match(cell):
         return found[0]
     if found := _COMPACT.match(cell):
@@ -42,7 +44,7 @@ def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]
 
 
 def read_days(texts: Collection[str], order: str | None) -> dict[str, date]:
-    """The date of each `day_of` text. Raises ValueError, with a message for the user."""
+    """Returns the date of each `day_of` text. Raises ValueError, with a message for the user."""
     texts = sorted(text for text in texts if text and not is_word("missing", text))
     if not texts:
         raise ValueError("no row has a date that can be read")
@@ -64,6 +66,8 @@ def read_days(texts: Collection[str], order: str | None) -> dict[str, date]:
 
 
 def _date(text: str, order: str) -> date | None:
+    if text.isascii() and text.isdigit() and int(text) in _SERIAL_DAYS:
+        return date(1899, 12, 30) + timedelta(int(text))
     if found := _NUMERIC.fullmatch(text):
         parts = dict(zip("ymd" if len(found[1]) == 4 else order, found.group(1, 3, 4), strict=True))
     else:

@@ -103,6 +103,8 @@ def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, 
     names = frozenset(each.name for each in headings)
 
     def add(role: str, headings: Mapping[int, Heading]) -> None:
+        if not headings:
+            return
         taken = {indexes[0] for indexes in found.values() if indexes}
         usual = usual_names(role, names)
         ranks = {index: rank for index, each in headings.items() if (rank := _rank(role, each, usual))}

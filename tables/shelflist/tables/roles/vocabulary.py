@@ -50,7 +50,7 @@ def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
     """Returns the folded headers for a role, in a table with these folded headers, each with its rank."""
     patterns = [_DATA["columns"][role]]
     for layout in _DATA["layouts"]:
-        if role in layout["columns"] and folded(layout["when"]) in header:
+        if role in layout["columns"] and layout["when"].replace(" ", "") in header:
             patterns.insert(0, layout["columns"][role])
     return _ranks(",".join(patterns))
 

@@ -79,7 +79,7 @@ class Lines(dict[str, Spelling | None]):
 
     def __init__(self, table: Table, catalogue: Catalogue, settings: Settings, error_at: ErrorAt) -> None:
         self._table, self._catalogue, self._error_at = table, catalogue, error_at
-        self._apart, self._keeps_mistakes = settings.other_products, settings.keeps_mistakes
+        self._apart, self._keeps_mistakes = settings.other_products, settings.for_parts
         self._sign = -1 if settings.is_ledger and "quantity" in table.column else 1
         self.mistakes: dict[str, str] = {}
         """What is wrong with each quantity that is no number of units, where mistakes are kept."""

@@ -54,13 +54,13 @@ def read_log(
     store: str | None,
     per_store: bool,
     with_units: bool,
-    keeps_mistakes: bool = False,
+    for_parts: bool = False,
 ) -> Log:
     """Reads a log with the lines' units and the stores' days, or else with the households' trips."""
     paths = _distinct(log_paths(purchases))
     if not isinstance(store, str | None):
         raise InvalidInput.at("store", f"expected its id as text, got {shown(store)}")
-    settings = Settings(store, per_store or store is not None, not with_units, with_units, keeps_mistakes)
+    settings = Settings(store, per_store or store is not None, not with_units, with_units, for_parts)
     kind, sheets = purchase_log(by_store=settings.by_store), deepcopy(listed.sheets)
     with ExitStack() as files, collection_paused():
         tables = [table for path in paths for table in files.enter_context(open_tables(path, kind, reading, sheets))]
@@ -143,9 +143,9 @@ def _check_conditions(scan: Scan, listed: ProductList) -> None:
 def _no_households(scan: Scan) -> str | None:
     """Says why the household column is of no use, if that is so and baskets can stand in."""
     tables = [part.table for part in scan.parts]
-    table, rows = next(table for table in tables if "household" in table.column), scan.rows_by_id()
-    if not rows or len(rows) > _FEW_IDS or not all("basket" in table.column for table in tables):
+    if not scan.bought or scan.has_more_ids(_FEW_IDS) or not all("basket" in table.column for table in tables):
         return None
+    table, rows = next(table for table in tables if "household" in table.column), scan.rows_by_id()
     name, named = shown(table.name_of("household")), rows.keys() - anonymous_ids(rows, table.reading)[0]
     if not named:
         return f"{name} names no household"

@@ -2,9 +2,11 @@
 
 import re
 import sys
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, compress, repeat
+from functools import partial
+from itertools import chain, compress, count, islice, repeat
 from operator import itemgetter
 from typing import Any
 
@@ -86,6 +88,9 @@ class Scan:
         self.bought: defaultdict[Key, list[Line]] = defaultdict(list)
         self.undone: defaultdict[Key, list[Line]] = defaultdict(list)
         """Returns and cancelled rows."""
+        self.turns: defaultdict[Key, array[int]] = defaultdict(partial(array, "I"))
+        """For each line in `bought`, how many purchases came before it in the log. Kept only `for_parts`."""
+        self._turn = count()
         self.visits = Visits()
         self.days: set[tuple[str, str]] = set()
         """Each day, with the store's cell."""
@@ -94,6 +99,14 @@ class Scan:
         for number, part in enumerate(parts):
             self.visits.start_part()
             self._read(part, number)
+
+    def has_more_ids(self, most: int) -> bool:
+        cells = set()
+        for key in self.bought:
+            cells.add(key[1] if self.settings.by_store else key)
+            if len(cells) > most:
+                return True
+        return False
 
     def rows_by_id(self) -> Counter[str]:
         """Counts the purchases of each household cell, in all stores."""
@@ -107,7 +120,7 @@ class Scan:
     def negative_and_positive(self) -> tuple[int, int]:
         """Counts the rows of listed products, with no status against them, by the sign of their quantity."""
         undone = Counter(chain.from_iterable(self.undone.values()))
-        against = sum(count for line, count in undone.items() if line.standing == "sale" and sign_of(line.cell))
+        against = sum(rows for line, rows in undone.items() if line.standing == "sale" and sign_of(line.cell))
         sales = sum(map(len, self.bought.values()))
         return (sales, against) if self.settings.is_ledger else (against, sales)
 
@@ -118,15 +131,15 @@ class Scan:
         table, settings = part.table, self.settings
         used = {role: table.column[role] for role in settings.roles() if role in table.column}
         wanted = {*used.values(), *part.statuses.columns, *part.continuations.columns}
-        for count, (numbers, columns) in enumerate(table.body.stretches(wanted)):
-            if count % _STRETCHES_BETWEEN_REPORTS == 0:
+        for done, (numbers, columns) in enumerate(table.body.stretches(wanted)):
+            if done % _STRETCHES_BETWEEN_REPORTS == 0:
                 table.reading.progress((number + table.grid.fraction_read()) / len(self.parts))
             part.rows += len(numbers)
             part.continuations.fill(columns)
             cells: dict[str, Any] = {role: columns[index] for role, index in used.items()}
             if standings := part.statuses.standings(columns):
-                quantities = zip(cells.get("quantity", repeat("1")), standings, strict=False)
-                cells["quantity"] = [pair[0] if pair[1] == "sale" else pair for pair in quantities]
+                pairs = zip(cells.get("quantity", repeat("1")), standings, strict=False)
+                cells["quantity"] = [pair[0] if pair[1] == "sale" else pair for pair in pairs]
                 if others := standings.count("other"):
                     self.skipped["rows that are no sales"] += others
                     cells = _only(cells, [standing != "other" for standing in standings])
@@ -142,7 +155,14 @@ class Scan:
                     {"rows without a store": blank, "rows of other stores": chosen.count(False) - blank}
                 )
                 cells = _only(cells, chosen)
-            self._sort(part, *self._keys(part, number, cells), cells["product"], cells.get("quantity", repeat("1")))
+            households, baskets = self._keys(part, number, cells)
+            quantities = cells.get("quantity", repeat("1"))
+            if settings.for_parts:
+                households = list(islice(households, len(cells["product"])))
+            self._sort(part, households, baskets, cells["product"], quantities)
+            if settings.for_parts:
+                for household in compress(households, map(part.lines.sales.__contains__, quantities)):
+                    self.turns[household].append(next(self._turn))
 
     def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
         """Returns each row's household and basket."""

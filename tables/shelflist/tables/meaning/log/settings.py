@@ -11,8 +11,9 @@ class Settings:
     by_store: bool
     with_trips: bool
     with_days: bool
-    keeps_mistakes: bool
-    """A bad quantity is noted for its store and product, and does not stop the reading."""
+    for_parts: bool
+    """The products will be split among several plans. So the order of the purchases is kept, and a bad quantity is
+    noted for its store and product instead of stopping the reading."""
     by_basket: bool = False
     is_ledger: bool = False
     """A sale has a negative quantity."""

@@ -1,7 +1,7 @@
 """From a scan's cells to stores and their households."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -24,6 +24,8 @@ class Household:
     undone: list[Line] | None = None
     """Returns and cancelled rows."""
     trips: int = 0
+    turns: Sequence[int] = ()
+    """Where each line of `bought` came in the log, if that was kept."""
 
 
 @dataclass
@@ -55,8 +57,9 @@ def sort_into_stores(name: str, scan: Scan, reading: Reading) -> dict[str, Store
         else:
             if household := households[store].get(cell):
                 household.bought += lines
+                household.turns = [*household.turns, *scan.turns.pop(key, ())]
             else:
-                household = households[store][cell] = Household(lines)
+                household = households[store][cell] = Household(lines, turns=scan.turns.pop(key, ()))
                 stores[store].households.append(household)
             if settings.with_trips and not settings.by_basket:
                 owners[id(lines)] = id(household)

@@ -93,6 +93,11 @@ def _means(
     stated = [line for line in lines if is_number(line[role])]
     values = read_numbers(table, stated, role, check := Checker(), percent=role in ("percent", "markup", "profit"))
     check.finish()
+    priced = {line["id"] for line in stated}
+    if lacking := [line for line in lines if line["id"] in priced and not is_number(line[role])]:
+        count, first = sum(map(lines.__getitem__, lacking)), lacking[0].number
+        message = f"has no number in {count:,} rows, from row {first}, so their products' other rows give the mean"
+        table.warn(f"{shown(table.name_of(role))} {message}", role, first)
     money: defaultdict[str, Decimal] = defaultdict(Decimal)
     sold: defaultdict[str, Decimal] = defaultdict(Decimal)
     with localcontext(Context(prec=EXACT.prec)):
