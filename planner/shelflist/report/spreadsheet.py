@@ -33,15 +33,20 @@ def plan_csv(plan: Plan) -> str:
 
 
 def csv_text(rows: Iterable[dict[str, Cell]]) -> str:
+    return "".join(csv_lines(rows))
+
+
+def csv_lines(rows: Iterable[dict[str, Cell]]) -> Iterator[str]:
     """The first row's keys are the header. The text starts with a byte-order mark, which Excel needs to read UTF-8."""
-    text = io.StringIO()
-    # Every cell is quoted, or a spreadsheet that splits at semicolons could find a formula inside a name.
-    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
+    yield "\ufeff"
     for number, row in enumerate(rows):
+        text = io.StringIO()
+        # Every cell is quoted, or a spreadsheet that splits at semicolons could find a formula inside a name.
+        writer = csv.writer(text, quoting=csv.QUOTE_ALL)
         if not number:
             writer.writerow(row)
         writer.writerow(map(_written, row.values()))
-    return "\ufeff" + text.getvalue()
+        yield text.getvalue()
 
 
 def _written(cell: Cell) -> str | int | None:
