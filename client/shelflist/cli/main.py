@@ -37,6 +37,15 @@ class _LoadedOnUse(UserDict[str, Any]):
 
 
 class _Shelflist(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        prepare_streams()
+        try:
+            return super().main(*arguments, **settings)
+        except OSError as error:  # --help and --version write before any command is invoked.
+            say(f"error: {explained(error)}")
+            abandon_unwritable_output()
+            sys.exit(Exit.FAILURE)
+
     def invoke(self, context: click.Context) -> Any:
         try:
             code = super().invoke(context)
@@ -71,5 +80,4 @@ class _Shelflist(click.Group):
 @click.version_option(package_name="shelflist")
 def main() -> None:
     """Find the most profitable order of products on a shelf, and prove it."""
-    prepare_streams()
     remove_drafts_when_terminated()
