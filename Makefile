@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard solver/shelflist/solver/kernels/*.py solver/shelflist/solver/kernels/*.pxd)
 
-.PHONY: install demo test lint stubs bench mutants check-deploy check-image test-lowest
+.PHONY: install demo ui test lint stubs bench mutants check-deploy check-image test-lowest
 
 install: .venv/installed
 
@@ -11,10 +11,19 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.venv/installed-ui: pyproject.toml hatch_build.py $(KERNELS)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[ui]'
+	touch .venv/installed $@
+
 .venv/installed-dev: pyproject.toml hatch_build.py $(KERNELS)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch .venv/installed $@
+	touch .venv/installed .venv/installed-ui $@
+
+web/node_modules/installed: web/package.json
+	npm --prefix web install --no-package-lock --no-audit --no-fund
+	touch $@
 
 .venv/installed-mutants: tests/mutation/requirements.txt | .venv/installed-dev
 	$(BIN)/python -m pip install --quiet --requirement $<
@@ -31,14 +40,18 @@ install: .venv/installed
 demo: .venv/installed
 	$(BIN)/python examples/demo.py
 
+ui: .venv/installed-ui
+	$(BIN)/shelflist ui
+
 test: .venv/installed-dev
 	$(BIN)/python -m pytest
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev web/node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm --prefix web run check
 	$(BIN)/buf lint proto
 	$(BIN)/buf breaking proto --against tests/released
 	$(BIN)/python proto/generate.py --check

@@ -15,6 +15,7 @@ from shelflist.model.writing import remove_drafts_when_terminated
 
 _COMMANDS = {
     "plan": "plan_command:plan",
+    "ui": "ui_command:ui",
     "measure": "measure_command:measure",
     "solve": "commands:solve",
     "decide": "commands:decide",
