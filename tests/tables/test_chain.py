@@ -46,6 +46,7 @@ def test_each_store_and_category_gets_its_own_planogram_and_sales(tables):
 def test_a_part_is_what_reading_it_alone_gives(tables, seed):
     rng = random.Random(seed)
     log = "store,customer,sku,qty,status\n"
+    log += "".join(f"{store},z,{product},99,Paid\n" for store in ("North", "South") for product in ("t1", "j1"))
     for _ in range(200):
         sale = ",".join(map(rng.choice, (["North", "South"], ["", *"ghijklmnopq"], ["t1", "t2", "j1", "j2", "tv"])))
         log += f"{sale},{rng.choice([2, 3, 4, 5, 6, -1, -4])},{rng.choice(['Paid'] * 5 + ['Void', 'Refund'])}\n"
