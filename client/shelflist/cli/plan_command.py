@@ -1,4 +1,4 @@
-"""`shelflist plan`. The report and rich are imported late, so that a plan for a program starts sooner."""
+"""`shelflist plan`. The report, the chain and rich are imported late, so that a plan for a program starts sooner."""
 
 import gc
 import json
@@ -13,6 +13,7 @@ import click
 
 from shelflist import planner
 from shelflist.cli.category_options import category_options, products_option
+from shelflist.cli.chain_options import ChainOptions, chain_options
 from shelflist.cli.exits import Exit
 from shelflist.cli.import_command import batch_lines
 from shelflist.cli.interrupts import stop_on_interrupt
@@ -74,6 +75,7 @@ class _Pictures:
 @click.option("--csv", "table", type=OUTPUT_FILE, help="Write the shelf and the steps for a spreadsheet.")
 @click.option("--output", type=OUTPUT_FILE, help="Save the problem, for `solve` and the other commands.")
 @click.option("--per-store", is_flag=True, help="Make a plan for each store, each with the whole time limit.")
+@chain_options
 @category_options
 @dialect_options
 @query_options
@@ -87,6 +89,7 @@ def plan(
     table: Path | None,
     output: Path | None,
     per_store: bool,
+    chain: ChainOptions,
     store: str | None,
     block_by: tuple[str, ...],
     name: str | None,
@@ -95,10 +98,16 @@ def plan(
     as_json: bool,
     connection: Connection,
 ) -> Exit:
-    """Plan a shelf from a product list and a purchase log."""
+    """Plan a shelf, or a whole chain's, from a product list and a purchase log."""
     pictures = _Pictures(page, table)
     if per_store and store is not None:
         raise click.UsageError("--store and --per-store exclude each other")
+    if chain.folder is not None:
+        from shelflist.cli.chain_run import ChainTables, run_chain
+
+        chain.refuse({"--report": page, "--csv": table, "--output": output, "--pin": pins, "--start": options.start})
+        tables = ChainTables(products, purchases, dialect, per_store, chain.per_category, store, block_by)
+        return run_chain(tables, assumptions, limits, options, name, chain, connection, as_json)
     if "-" in map(str, (page, table, output)):
         raise click.UsageError("the plan goes to standard output, so --report, --csv and --output need file names")
     _check_outputs([output, page, table], [products, *purchases])

@@ -1,0 +1,68 @@
+"""The options with which `plan` plans a whole chain, gathered into `ChainOptions`."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from shelflist.cli.options import Command
+
+_IN_THE_FOLDER = "each plan's report and CSV file go into the folder"
+_INSTEAD = {
+    "--report": _IN_THE_FOLDER,
+    "--csv": _IN_THE_FOLDER,
+    "--output": "save one plan's problem with --store and --where",
+    "--pin": "pin products in the product list's column `pinned`",
+    "--start": "each plan has products of its own",
+}
+
+
+@dataclass(frozen=True)
+class ChainOptions:
+    per_category: bool
+    folder: Path | None
+    resume: bool
+    overwrite: bool
+    scheduler: str | None
+    prove: bool
+
+    def __post_init__(self) -> None:
+        if self.resume and self.overwrite:
+            raise click.UsageError("--resume and --overwrite exclude each other")
+        if str(self.folder) == "-":
+            raise click.UsageError("--folder needs the name of a folder")
+        flags = {"--per-category": self.per_category, "--dask": self.scheduler, "--prove": self.prove}
+        for flag, value in (flags | {"--resume": self.resume, "--overwrite": self.overwrite}).items():
+            if value and self.folder is None:
+                raise click.UsageError(f"{flag} needs --folder")
+
+    def refuse(self, options_of_one_plan: Mapping[str, object]) -> None:
+        """Raises a usage error if any of these flags has a value."""
+        for flag, value in options_of_one_plan.items():
+            if value:
+                raise click.UsageError(f"{flag} does not go with --folder: {_INSTEAD[flag]}")
+
+
+def chain_options(command: Command) -> Command:
+    """Passes the command `chain`."""
+
+    @click.option("--per-category", is_flag=True, help="Make a plan for each category. Needs --folder.")
+    @click.option(
+        "--folder",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="DIR",
+        help="Make the plans side by side, --workers at a time, and write them and their ranking here.",
+    )
+    @click.option("--resume", is_flag=True, help="Keep the plans already in the folder, and make the rest.")
+    @click.option("--overwrite", is_flag=True, help="Discard the plans and reports already in the folder.")
+    @click.option("--dask", "scheduler", metavar="ADDRESS", help="Make the folder's plans on this Dask cluster.")
+    @click.option("--prove", is_flag=True, help="Give each of the folder's plans the rest of its time for a bound.")
+    @functools.wraps(command)
+    def gathered(**given: Any) -> Any:
+        chain = ChainOptions(**{field.name: given.pop(field.name) for field in fields(ChainOptions)})
+        return command(chain=chain, **given)
+
+    return gathered

@@ -1,0 +1,14 @@
+"""Planning a whole chain: a plan for each store and category, side by side, into one folder.
+
+Start reading at `running.plan_chain`. A `Job` is one plan to make, and a venue is where jobs run: on this machine's
+cores, on servers, or on Dask. `folder` keeps what is finished. `shrinking` takes the luck out of the plans' gains,
+`ranking` orders and totals them, and `summary` writes that down.
+"""
+
+from shelflist.chain.folder import Folder
+from shelflist.chain.jobs import Outcome, Settings
+from shelflist.chain.ranking import Ranking, Total
+from shelflist.chain.running import plan_chain
+from shelflist.chain.summary import write_summary
+
+__all__ = ["Folder", "Outcome", "Ranking", "Settings", "Total", "plan_chain", "write_summary"]

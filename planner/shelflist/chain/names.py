@@ -1,0 +1,38 @@
+"""File names for stores and categories, whose own names may hold anything."""
+
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+_LONGEST = 48
+"""In characters, of up to four bytes each. File systems take 255 bytes."""
+_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+"""Windows takes these for devices, whatever follows the dot."""
+
+
+def file_names(names: Iterable[str]) -> dict[str, str]:
+    """Returns a file name for each, of letters, digits and hyphens. No two are the same, even if case is ignored.
+
+    "Tea & coffee" becomes "Tea-coffee". Where that is not enough, an underscore and a digest of the name follow.
+    """
+    plain = {name: _plain(name) for name in names}
+    uses = Counter(map(_caseless, plain.values()))
+
+    def file_name(name: str) -> str:
+        caseless = _caseless(plain[name])
+        if caseless and uses[caseless] == 1 and not _DEVICES.fullmatch(caseless):
+            return plain[name]
+        return f"{plain[name]}_{hashlib.sha256(name.encode(errors='surrogatepass')).hexdigest()[:12]}"
+
+    return {name: file_name(name) for name in plain}
+
+
+def _plain(name: str) -> str:
+    kept = (each if unicodedata.category(each)[0] in "LMN" else " " for each in unicodedata.normalize("NFC", name))
+    return "-".join("".join(kept)[:_LONGEST].split())
+
+
+def _caseless(name: str) -> str:
+    return unicodedata.normalize("NFKD", name.upper().casefold())

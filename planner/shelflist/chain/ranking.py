@@ -1,0 +1,174 @@
+"""A chain's plans in the order in which to carry them out, and what they gain together."""
+
+import math
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import jiter
+
+from shelflist.chain.jobs import Key
+from shelflist.chain.shrinking import DEVIATIONS, Claim, Forecast, Peers
+from shelflist.model.money import EXACT, money_text
+from shelflist.planner import Estimate
+
+Kind: TypeAlias = Literal["reset", "keep", "no plan"]
+"""A plan's own advice, or that its line has no shelf."""
+
+_FEWEST_PEERS = 8
+"""A category with fewer noisy gains than this borrows from all the chain's plans, and not only from its own."""
+
+
+class _Entry(NamedTuple):
+    """The little that is held of each line, so that a long file need not be."""
+
+    key: Key
+    offset: int
+    kind: Kind
+    moved: int
+    claim: Claim | None
+
+
+@dataclass(frozen=True)
+class Row:
+    key: Key
+    kind: Kind
+    line: dict[str, Any]
+    """From plans.jsonl."""
+    moved: int
+    """How many products staff must handle. Without a current shelf, all of them."""
+    rank: int | None
+    """From 1, among the resets."""
+    expected: Estimate | None
+    """The held-out gain, shrunk towards that of the plan's peers."""
+
+    @property
+    def gain_per_product(self) -> Decimal | None:
+        return round(self.expected.estimate / self.moved, 6) if self.expected and self.moved else None
+
+
+@dataclass(frozen=True)
+class Total:
+    plans: int
+    moved: int
+    gain: Estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"plans": self.plans, "products_moved": self.moved, "gain": self.gain.to_dict()}
+
+
+class Ranking:
+    """Reads plans.jsonl once when it is made, and its lines again as `rows` are asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.losing_under: Counter[str] = Counter()
+        """For each scan, how many of the resets lose money if shoppers look that way."""
+        self.time_limits_needed: Counter[int] = Counter()
+        """How many of the plans that the clock cut short would need each time limit."""
+        self.table_warnings: Counter[str] = Counter()
+        """How many plans each of the table reader's doubts concerns."""
+        self.till = Decimal(0)
+        """The profit in the log of all the stores and categories that have a plan."""
+        self._entries = sorted(self._read())  # By key, so that no sum depends on the order in which plans ended.
+        self.counts: Counter[Kind] = Counter(entry.kind for entry in self._entries)
+        self._peers = _peers_by_category(self._entries)
+
+    def rows(self) -> Iterator[Row]:
+        """Yields the resets, most gain for each product moved first. The other plans follow, and then the errors."""
+        with self._path.open("rb") as file:
+            for place, entry in enumerate(sorted(self._entries, key=self._precedence), start=1):
+                file.seek(entry.offset)
+                rank = place if entry.kind == "reset" else None
+                expected = _estimate(self._forecast([entry])) if entry.claim else None
+                yield Row(entry.key, entry.kind, jiter.from_json(file.readline()), entry.moved, rank, expected)
+
+    def resets(self) -> Total:
+        """Totals the advised resets. They were chosen for their estimates, so it takes the shrunk gains."""
+        return self._total([entry for entry in self._entries if entry.kind == "reset"])
+
+    def resets_by_category(self) -> dict[str, Total]:
+        resets: defaultdict[str, list[_Entry]] = defaultdict(list)
+        for entry in self._entries:
+            if entry.kind == "reset":
+                resets[entry.key.category].append(entry)
+        totals = {category: self._total(entries) for category, entries in resets.items()}
+        return dict(sorted(totals.items(), key=lambda pair: -pair[1].gain.estimate))
+
+    def all_plans(self) -> Total:
+        """Totals every tested plan that moves a product. None was chosen for its luck, so none is shrunk."""
+        moving = [(entry.moved, entry.claim) for entry in self._entries if entry.moved and entry.claim]
+        mean, variance = sum(claim.estimate for _, claim in moving), sum(2 * claim.error**2 for _, claim in moving)
+        return Total(len(moving), sum(moved for moved, _ in moving), _estimate(Forecast(mean, variance)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "plans": len(self._entries),
+            "without_plan": self.counts["no plan"],
+            "till_profit": money_text(self.till),
+            "resets": self.resets().to_dict(),
+            "all_plans": self.all_plans().to_dict(),
+        }
+
+    def _read(self) -> Iterator[_Entry]:
+        offset = 0
+        with self._path.open("rb") as file:
+            for text in file:
+                line = jiter.from_json(text)
+                entry = _entry(line, offset)
+                offset += len(text)
+                if entry.kind != "no plan":
+                    self.till = EXACT.add(self.till, Decimal(line["till"]["profit"]))
+                if entry.kind == "reset":
+                    losing = (scan for scan, gain in line["by_scan"].items() if round(Decimal(gain), 2) < 0)
+                    self.losing_under.update(scan for scan in losing if scan != line["scan"])
+                self.table_warnings.update(line.get("table_warnings", ()))
+                if "time_limit_needed" in line:
+                    self.time_limits_needed[line["time_limit_needed"]] += 1
+                yield entry
+
+    def _precedence(self, entry: _Entry) -> tuple[int, float]:
+        if entry.kind == "reset" and entry.claim:
+            return 0, -self._forecast([entry]).mean / max(1, entry.moved)
+        return {"reset": 1, "keep": 2, "no plan": 3}[entry.kind], 0
+
+    def _total(self, entries: Sequence[_Entry]) -> Total:
+        return Total(len(entries), sum(entry.moved for entry in entries), _estimate(self._forecast(entries)))
+
+    def _forecast(self, entries: Iterable[_Entry]) -> Forecast:
+        claims: defaultdict[Peers, list[Claim]] = defaultdict(list)
+        for entry in entries:
+            if entry.claim:
+                claims[self._peers[entry.key.category]].append(entry.claim)
+        forecasts = [peers.forecast(own) for peers, own in claims.items()]
+        return Forecast(sum(each.mean for each in forecasts), sum(each.variance for each in forecasts))
+
+
+def _entry(line: dict[str, Any], offset: int) -> _Entry:
+    key = Key(sys.intern(line["store"] or ""), sys.intern(line["category"] or ""))
+    if not line.get("shelf"):
+        return _Entry(key, offset, "no plan", 0, None)
+    moved = line.get("changes" if "spots" in line else "moves", len(line["shelf"]))
+    till, gain = float(line["till"]["profit"]), line.get("held_out_gain")
+    claim = Claim.of(float(gain["estimate"]), float(gain["low"]), float(gain["high"]), till) if gain else None
+    return _Entry(key, offset, "reset" if line["advice"] == "reset" else "keep", moved, claim)
+
+
+def _peers_by_category(entries: Sequence[_Entry]) -> dict[str, Peers]:
+    claims: defaultdict[str, list[Claim]] = defaultdict(list)
+    for entry in entries:
+        if entry.claim:
+            claims[entry.key.category].append(entry.claim)
+    large = {name: Peers(own) for name, own in claims.items() if sum(each.error > 0 for each in own) >= _FEWEST_PEERS}
+    if len(large) == len(claims):
+        return large
+    return dict.fromkeys(claims, Peers(claim for own in claims.values() for claim in own)) | large
+
+
+def _estimate(forecast: Forecast) -> Estimate:
+    margin = DEVIATIONS * math.sqrt(forecast.variance)
+    return Estimate.of(forecast.mean, forecast.mean - margin, forecast.mean + margin)

@@ -1,0 +1,74 @@
+"""Keeping a venue busy with a chain's plans, and a folder up to date with them."""
+
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+
+from shelflist.chain.folder import Folder
+from shelflist.chain.jobs import Job, Key, Outcome, Settings
+from shelflist.chain.venues import Venue
+from shelflist.model import InvalidInput
+from shelflist.planner import category_of
+from shelflist.tables import Chain, ChainPart
+
+_SECONDS_BETWEEN_LOOKS = 0.2
+"""While no plan ends, this is how soon a stop or a new worker is noticed."""
+
+
+def plan_chain(
+    chain: Chain,
+    settings: Settings,
+    folder: Folder,
+    venue: Venue,
+    *,
+    on_progress: Callable[[Outcome | None], object] = lambda outcome: None,
+    stop: threading.Event | None = None,
+) -> None:
+    """Makes the plans that the open folder lacks, and saves each as it ends.
+
+    `on_progress` is given each saved outcome, and None a few times a second while there is none. Setting `stop` gives
+    up the plans that are under way, since half a search would pass for a finished plan.
+    """
+    stop = stop or threading.Event()
+    keys = map(Key._make, chain.keys)
+    jobs = (_job(chain.part(*key), settings) for key in keys if not folder.has(key))
+    for outcome in _side_by_side(jobs, venue):
+        if outcome is not None:
+            folder.save(outcome)
+        on_progress(outcome)
+        if stop.is_set():
+            return
+
+
+def _job(part: ChainPart, settings: Settings) -> Job | Outcome:
+    """Returns the part's job, or at once its outcome if it cannot be planned."""
+    key = Key(part.store, part.category)
+    if part.listed is None or part.sales is None:
+        return Outcome.of_error(key, part.error or "its tables could not be read")
+    try:
+        category = category_of(part.listed, part.sales, f"{settings.name}: {key}" if settings.name else str(key))
+    except InvalidInput as error:
+        return Outcome.of_error(key, error)
+    return Job(key, category, settings, part.warnings)
+
+
+def _side_by_side(jobs: Iterator[Job | Outcome], venue: Venue) -> Iterator[Outcome | None]:
+    """Yields the outcomes as they come, and None while it waits. It holds only the jobs under way, and the next."""
+    ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+    upcoming, under_way = next(jobs, None), 0
+    while upcoming is not None or under_way:
+        if isinstance(upcoming, Outcome):
+            yield upcoming
+            upcoming = next(jobs, None)
+        elif upcoming is not None and ended.empty() and under_way < venue.capacity():
+            venue.start(upcoming).add_done_callback(ended.put)
+            upcoming, under_way = next(jobs, None), under_way + 1
+        else:
+            try:
+                future = ended.get(timeout=_SECONDS_BETWEEN_LOOKS)
+            except queue.Empty:
+                yield None
+                continue
+            under_way -= 1
+            yield future.result()

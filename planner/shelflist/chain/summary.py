@@ -1,0 +1,91 @@
+"""Writing a chain's ranking as summary.csv and as index.html, a few thousand rows at a time."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path
+from urllib.parse import quote
+
+from jinja2 import ChoiceLoader, PackageLoader
+
+from shelflist.chain.chain_words import ChainWords, remark, span
+from shelflist.chain.folder import PLANS, SUMMARY, index_page
+from shelflist.chain.jobs import Settings
+from shelflist.chain.ranking import Ranking, Row
+from shelflist.files.disk import write_whole
+from shelflist.model.text import harmless
+from shelflist.planner import Estimate
+from shelflist.planner.scans import SCANS
+from shelflist.report.spreadsheet import Cell, csv_lines
+from shelflist.report.templates import environment
+
+ROWS_ON_A_PAGE = 2000
+"""A browser opens this many at once. The plans of a larger chain run on over index-2.html and so on."""
+
+
+def write_summary(folder: Path, settings: Settings, wanted: int) -> Ranking:
+    """Ranks the folder's plans, and writes both files. `wanted` is how many plans the whole chain has."""
+    ranking = Ranking(folder / PLANS)
+    write_whole(folder / SUMMARY, csv_lines(map(_cells, ranking.rows())))
+    for number, page in enumerate(_pages(ranking, settings, wanted), start=1):
+        write_whole(folder / index_page(number), [page])
+    return ranking
+
+
+def _cells(row: Row) -> dict[str, Cell]:
+    line = row.line
+    till, rule_of_thumb = line.get("till"), line.get("rule_of_thumb_gain")
+    return {
+        "rank": row.rank,
+        "store": row.key.store,
+        "category": row.key.category,
+        "advice": row.kind,
+        "products_moved": None if row.kind == "no plan" else row.moved,
+        "gain_per_product_moved": row.gain_per_product,
+        **_gain_cells("expected", row.expected),
+        **_gain_cells("held_out", _own_gain(row)),
+        "rule_of_thumb_gain": rule_of_thumb and Decimal(rule_of_thumb["estimate"]),
+        "till_profit": till and Decimal(till["profit"]),
+        "households": till and till["households"],
+        "report": line.get("report"),
+        "remark": remark(row),
+        "warnings": " ".join(line.get("warnings", ())),
+    }
+
+
+def _gain_cells(name: str, gain: Estimate | None) -> dict[str, Cell]:
+    figures = (gain.estimate, gain.low, gain.high) if gain else (None, None, None)
+    return dict(zip((f"{name}_gain", f"{name}_low", f"{name}_high"), figures, strict=True))
+
+
+def _own_gain(row: Row) -> Estimate | None:
+    gain = row.line.get("held_out_gain")
+    return Estimate(Decimal(gain["estimate"]), Decimal(gain["low"]), Decimal(gain["high"])) if gain else None
+
+
+def _pages(ranking: Ranking, settings: Settings, wanted: int) -> Iterator[str]:
+    reports = environment()
+    loader = ChoiceLoader([PackageLoader("shelflist.chain", "."), *filter(None, [reports.loader])])
+    template = reports.overlay(loader=loader).get_template("index.html")
+    numbers = range(1, max(1, math.ceil(ranking.counts.total() / ROWS_ON_A_PAGE)) + 1)
+    facts = {
+        "settings": settings,
+        "scan": SCANS[settings.assumptions.scan],
+        "ranking": ranking,
+        "said": ChainWords(ranking, wanted),
+        "by_category": ranking.resets_by_category(),
+        "pages": list(map(index_page, numbers)),
+        "remark": remark,
+        "span": span,
+        "own_gain": _own_gain,
+        "link": quote,
+    }
+    rows, gain_so_far = ranking.rows(), Decimal(0)
+    for number in numbers:
+        on_page, running_totals = list(islice(rows, ROWS_ON_A_PAGE)), {}
+        for row in on_page:
+            if row.rank and row.expected:
+                running_totals[row.rank] = gain_so_far = gain_so_far + row.expected.estimate
+        page = template.render(facts, number=number, rows=on_page, running_totals=running_totals)
+        yield harmless(page, keep_lines=True)

@@ -1,0 +1,66 @@
+"""Plans on a Dask cluster, one task for each. Dask itself reruns what a lost worker held."""
+
+import pickle
+import time
+from concurrent.futures import CancelledError, Future
+from typing import Any
+
+from distributed import KilledWorker
+
+from shelflist.chain.jobs import Job, Outcome
+from shelflist.chain.venues.cores import Cores
+from shelflist.cluster.connection import connect
+
+_SECONDS_BETWEEN_COUNTS = 2
+_TASKS_FOR_A_THREAD = 2
+"""The second is ready when the first ends. Its time limit starts only then."""
+_this_machine = Cores()
+"""Each thread of a Dask worker hands its plan to a process, as plans in one process would take turns on one core."""
+
+
+class Cluster:
+    def __init__(self, scheduler: str) -> None:
+        self._scheduler, self._client = scheduler, connect(scheduler)
+        self._tasks: set[Any] = set()
+        """Dask cancels a task that nothing refers to."""
+        self._threads, self._count_again_at = 0, 0.0
+
+    def capacity(self) -> int:
+        if time.monotonic() >= self._count_again_at:
+            try:
+                self._threads = sum(self._client.nthreads().values())
+            except (OSError, RuntimeError):
+                raise self._lost() from None
+            self._count_again_at = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+        return _TASKS_FOR_A_THREAD * self._threads
+
+    def start(self, job: Job) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+
+        def collect(task: Any) -> None:
+            try:
+                future.set_result(task.result())
+            except KilledWorker:
+                future.set_result(Outcome.of_error(job.key, "every Dask worker that tried this plan died"))
+            except CancelledError:
+                future.set_exception(self._lost())
+            except Exception as error:
+                future.set_exception(RuntimeError(f"a Dask worker cannot plan; has it this Shelflist? ({error!r})"))
+            self._tasks.discard(task)
+            task.release()
+
+        # As bytes, the job is not searched for the keys of other tasks.
+        task = self._client.submit(_plan, pickle.dumps(job), pure=False)
+        self._tasks.add(task)
+        task.add_done_callback(collect)
+        return future
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _lost(self) -> ConnectionError:
+        return ConnectionError(f"lost the Dask scheduler at {self._scheduler}")
+
+
+def _plan(job: bytes) -> Outcome:
+    return _this_machine.run(pickle.loads(job))
