@@ -4,7 +4,7 @@ import random
 import pytest
 
 from shelflist.model import InvalidInput
-from shelflist.tables import Chain, import_stores, read_store
+from shelflist.tables import Chain, import_stores, read_each_store, read_store
 
 LIST = """store,category,sku,profit,level,position
 North,Tea,t1,1,1,1
@@ -114,6 +114,17 @@ def test_each_store_is_imported_with_its_own_list(tables):
         "North": (("t1", "t2"),),
         "South": (("t2", "t1"),),
     }
+
+
+def test_stores_can_be_read_in_turn_with_or_without_their_own_lists(tables):
+    def units(products):
+        stores = read_each_store(tables.path(products), tables.path(LOG), tables.reading(where={"category": "Tea"}))
+        return {sales.store: (listed.current_shelf, sales.units) for listed, sales in stores}
+
+    assert units(LIST) == {"North": (("t1", "t2"), (2, 5)), "South": (("t2", "t1"), (0, 1))}
+    assert units("sku,category,profit\nt1,Tea,1\n") == {"North": (None, (2,)), "South": (None, (1,))}
+    with pytest.raises(InvalidInput, match='row 7, column "profit"'):
+        units(LIST.replace("South,Tea,t1,1", "South,Tea,t1,"))
 
 
 def test_the_tables_may_call_their_stores_differently(tables):

@@ -6,7 +6,7 @@ what, and `meaning` makes products, a planogram and sales of them.
 
 from shelflist.model.sales import StoreSales
 from shelflist.tables.decisions import Choice, Remark, RunnerUp, TableReport
-from shelflist.tables.importing import import_buyers, import_purchases, import_stores, read_store
+from shelflist.tables.importing import import_buyers, import_purchases, import_stores, read_each_store, read_store
 from shelflist.tables.inspection import Inspection, inspect_tables
 from shelflist.tables.meaning.chain import Chain, ChainPart
 from shelflist.tables.meaning.products.listing import ProductList, read_products
@@ -28,6 +28,7 @@ __all__ = [
     "import_purchases",
     "import_stores",
     "inspect_tables",
+    "read_each_store",
     "read_products",
     "read_sales",
     "read_store",

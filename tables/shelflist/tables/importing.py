@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from shelflist.model import Problem
+from shelflist.model import InvalidInput, Problem
 from shelflist.model.money import Number
 from shelflist.model.sales import StoreSales
 from shelflist.tables.meaning.buyers import read_buyers
+from shelflist.tables.meaning.chain import Chain
 from shelflist.tables.meaning.log import Paths, TotalsAreSold, log_paths
 from shelflist.tables.meaning.products.listing import ProductList, ProductTable, read_products
 from shelflist.tables.meaning.purchases import read_purchases
@@ -29,6 +30,24 @@ def read_store(
     return _with_its_log(
         source, store, purchases, reading, lambda listed: next(read_sales(purchases, listed, reading, store=store))
     )
+
+
+def read_each_store(
+    products: str | Path, purchases: Paths, reading: Reading, block_by: Sequence[str] = ()
+) -> Iterator[tuple[ProductList, StoreSales]]:
+    """Yields the tables of each store. Unlike a `Chain`, it raises the first mistake."""
+    source = ProductTable(products, reading, block_by)
+    if "store" not in source.table.column:
+        read = partial(read_sales, purchases, reading=reading, per_store=True)
+        listed, stores = _with_its_log(source, None, purchases, reading, read)
+        yield from ((listed, sales) for sales in stores)
+        return
+    for part in Chain(source, purchases, reading):
+        for warning in part.warnings:
+            reading.warn(warning)
+        if part.listed is None or part.sales is None:
+            raise InvalidInput(part.error.violations if part.error else ())
+        yield part.listed, part.sales
 
 
 def import_buyers(

@@ -94,7 +94,7 @@ class Chain:
 
     def __init__(
         self,
-        products: str | Path,
+        products: str | Path | ProductTable,
         purchases: Paths,
         reading: Reading,
         *,
@@ -103,7 +103,8 @@ class Chain:
         store: str | None = None,
         block_by: Sequence[str] = (),
     ) -> None:
-        self._reading, self._source = reading, ProductTable(products, reading, block_by)
+        self._reading = reading
+        self._source = products if isinstance(products, ProductTable) else ProductTable(products, reading, block_by)
         lists = self._source.by_store() if per_store and store is None else {None: self._source.rows_of(store)}
         groups = {name: self._categories(rows) if per_category else {"": rows} for name, rows in lists.items()}
         rows = [row for categories in groups.values() for own in categories.values() for row in own]

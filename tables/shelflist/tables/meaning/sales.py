@@ -7,11 +7,9 @@ from decimal import Decimal
 from shelflist.model import InvalidInput
 from shelflist.model.bulk import collection_paused
 from shelflist.model.sales import StoreSales, Units
-from shelflist.tables.meaning.log import Household, Paths, Store, read_log
+from shelflist.tables.meaning.log import Household, Log, Paths, Store, read_log
 from shelflist.tables.meaning.products.listing import ProductList
 from shelflist.tables.reading import Reading
-
-ALL_RETURNED = "every purchase of a listed product was returned or cancelled"
 
 
 def read_sales(
@@ -22,14 +20,18 @@ def read_sales(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[StoreSales]:
-    """Yields each store's sales, in order of name. Without `per_store` there is one."""
+    """Reads the log, and returns each store's sales, in order of name. Without `per_store` there is one."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=True)
+    return _sales_of_stores(log, len(listed.products), may_be_empty=per_store)
+
+
+def _sales_of_stores(log: Log, products: int, *, may_be_empty: bool) -> Iterator[StoreSales]:
     for name, sold in log.stores.items():
         with collection_paused():
             totals, households = net_units(sold)
-        units = tuple(Decimal(totals.get(product, 0)) for product in range(len(listed.products)))
-        if not any(units) and not per_store:
-            raise InvalidInput.at(log.name, ALL_RETURNED)
+        units = tuple(Decimal(totals.get(product, 0)) for product in range(products))
+        if not any(units) and not may_be_empty:
+            raise InvalidInput.at(log.name, "every purchase of a listed product was returned or cancelled")
         first, last = min(sold.days, default=None), max(sold.days, default=None)
         yield StoreSales(name, units, households, first, last, log.by_basket)
 

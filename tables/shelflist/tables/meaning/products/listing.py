@@ -83,13 +83,14 @@ class ProductTable:
             self.table = table
             choose_labels(table)
             where = Where(table)
+            self._filtered = set(where.wanted)
             self._blocks = list(dict.fromkeys(block_role(table, name) for name in block_by))
             if log_columns := sales_columns(table):
-                self.rows = products_of_sales(table, log_columns, self._blocks)
+                self.rows = products_of_sales(table, log_columns, where, self._blocks)
             else:
                 self.rows = all_rows(table, where)
                 choose_identity(table, self.rows)
-        self._stores_share_products = confirm_stores(table, self.rows, table.column.get("store") in where.wanted)
+        self._stores_share_products = confirm_stores(table, self.rows, table.column.get("store") in self._filtered)
         if "store" not in table.column:
             table.stores = {}
 
@@ -164,7 +165,7 @@ class ProductTable:
         lines = _lines(fixture, products)
         has_spots = bool(fixture.lines or fixture.pegs)
         placing = ["position", "pinned", *(places.ROLES if has_spots and reading.levels is not False else ())]
-        table.describe(["id", *money_roles, "name", "brand", "category", "store", *placing, *self._blocks])
+        table.describe(["id", *money_roles, "quantity", "name", "brand", "category", "store", *placing, *self._blocks])
         is_qualified = len(self._blocks) > 1
         blocks = [block for role in self._blocks for block in placement.blocks(table, firsts, role, is_qualified)]
         pins, pinned = placement.pins(table, rows, lines, check, has_spots=has_spots)
@@ -189,7 +190,7 @@ class ProductTable:
     def _warn_of_categories(self, table: Table, rows: Sequence[Row]) -> None:
         counts = {name: len(own) for name, own in grouped(rows, "category").items() if name}
         is_known = any(table.column[role] == table.column.get("category") for role in self._blocks)
-        if len(counts) > 1 and not is_known and table.column["category"] not in Where(table).wanted:
+        if len(counts) > 1 and not is_known and table.column["category"] not in self._filtered:
             name, largest = table.name_of("category"), max(counts, key=counts.__getitem__)
             table.warn(
                 f"has {len(counts):,} categories, which are taken for one shelf: {listed(counts)}; "

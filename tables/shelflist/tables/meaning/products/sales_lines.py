@@ -19,7 +19,9 @@ _MOST_DIFFERENT_LINES = 1_000_000
 _LABELS = ("id", "name", "brand", "category", "case_size", "vat")
 
 
-def products_of_sales(table: Table, log_columns: Mapping[str, Sequence[int]], blocks: Sequence[str]) -> list[Row]:
+def products_of_sales(
+    table: Table, log_columns: Mapping[str, Sequence[int]], where: Where, blocks: Sequence[str]
+) -> list[Row]:
     """Returns a row for each product: its first line, with the mean amounts of one unit in place of the line's."""
     for role in ("position", "level_position", "pinned", "store", "units", "handle", "product_type", "level", "x"):
         table.drop(role, "the table lists sales, not products")
@@ -31,9 +33,8 @@ def products_of_sales(table: Table, log_columns: Mapping[str, Sequence[int]], bl
         table.take("quantity", log_columns["quantity"][0])
     totals = choose_line_amounts(table)
     amounts = [role for role in AMOUNTS if role in table.column]
-    where = Where(table)
-    lines = _different_lines(table, [*_LABELS, *amounts, "quantity", *blocks], where.columns)
-    kept = list(where.kept(line for line in lines if line["id"]))
+    lines = _different_lines(table, [*_LABELS, *amounts, "quantity", *blocks], list(where.wanted))
+    kept = list(where.kept((line for line in lines if line["id"]), lines.__getitem__))
     products: dict[str, Row] = {}
     for line in kept:
         products.setdefault(line["id"], table.row(line.number, list(line.cells)))
@@ -43,7 +44,6 @@ def products_of_sales(table: Table, log_columns: Mapping[str, Sequence[int]], bl
         for product, row in products.items():
             row.cells[table.column[role]] = means.get(product, "")
         table.overruled[role] = frozenset({"total", "period"})
-    table.drop("quantity", "")
     table.categories = dict(Counter(str(row["category"]) for row in products.values() if row["category"]))
     names = " and ".join(shown(table.name_of(role)) for role in amounts)
     table.note(f"has a row for each sale, so each product gets the mean {names} of its units sold")

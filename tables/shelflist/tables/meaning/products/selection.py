@@ -1,7 +1,7 @@
 """Keeping some rows of a list that covers a whole shop or chain: by `--where`, by store or by category."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from shelflist.model import InvalidInput
@@ -31,18 +31,20 @@ class Where:
             self.wanted.setdefault(column, []).extend([values] if isinstance(values, str) else map(str, values))
         labelled = [table.column[role] for role in ("category", "store") if role in table.column]
         self._seen = {column: Counter[str]() for column in (*self.wanted, *labelled)}
-        self.columns = list(self._seen)
 
-    def kept(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Yields the rows that meet every condition, and at the end refuses a value that no row has."""
+    def kept(self, rows: Iterable[Row], times: Callable[[Row], int] = lambda row: 1) -> Iterator[Row]:
+        """Yields the rows that meet every condition, and at the end refuses a value that no row has.
+
+        `times` says how many rows of the table each one stands for.
+        """
         labels = {column: set(map(label, values)) for column, values in self.wanted.items()}
         kept = total = 0
         for row in rows:
-            total += 1
+            total += times(row)
             for column, seen in self._seen.items():
-                seen[row.cells[column]] += 1
+                seen[row.cells[column]] += times(row)
             if all(label(row.cells[column]) in wanted for column, wanted in labels.items()):
-                kept += 1
+                kept += times(row)
                 yield row
         table = self._table
         table.categories, table.stores = (
