@@ -14,7 +14,7 @@ from shelflist.planner.planning import Progress, plan_category
 from shelflist.planner.results import Plan
 from shelflist.planner.scans import DEFAULT_SCAN
 from shelflist.planner.searching import Solve
-from shelflist.tables import ProductList, Reading, read_products, read_sales, read_store
+from shelflist.tables import ProductList, Reading, read_each_store, read_store
 
 Files = str | Path | Sequence[str | Path]
 
@@ -49,8 +49,7 @@ def read_stores(
     reading: Reading = _PLAIN,
 ) -> Iterator[Category]:
     """Yields the category in each store of the log."""
-    listed = read_products(str(products), reading, _columns(block_by))
-    for sales in read_sales(purchases, listed, reading, per_store=True):
+    for listed, sales in read_each_store(products, purchases, reading, _columns(block_by)):
         yield category_of(listed, sales, f"{name}, store {sales.store}" if name else f"Store {sales.store}")
 
 
