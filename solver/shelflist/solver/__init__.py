@@ -15,11 +15,12 @@ from pathlib import Path
 from shelflist.model import Decision, Options, Problem, Query, Reply, Solution, evaluate
 from shelflist.model.money import Number
 from shelflist.solver.answerer import Answerer
+from shelflist.solver.certificates.request import DEFAULT_TIME_LIMIT, certify, check_request
 from shelflist.solver.classification import classify
 from shelflist.solver.search.clock import Stop
 from shelflist.solver.session import OnProgress, Session
 
-__all__ = ["Session", "batch", "classify", "decide", "evaluate", "solve"]
+__all__ = ["Session", "batch", "certify", "classify", "decide", "evaluate", "solve"]
 
 
 def solve(
@@ -28,12 +29,17 @@ def solve(
     *,
     on_progress: OnProgress | None = None,
     stop: Stop | None = None,
+    certificate: str | Path | None = None,
+    certificate_time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Solution:
     """The most profitable shelf found in the time limit, with a proven upper bound.
 
     `on_progress` hears of better shelves and bounds. Setting `stop` ends the search with the best so far.
+    With `certificate`, the bound's proof is then written to that file, as by `certify`.
     """
-    return Session(problem).solve(options, on_progress=on_progress, stop=stop)
+    check_request(certificate, certificate_time_limit)
+    solution = Session(problem).solve(options, on_progress=on_progress, stop=stop)
+    return certify(problem, solution, certificate, certificate_time_limit, stop=stop)
 
 
 def decide(
@@ -44,12 +50,17 @@ def decide(
     on_progress: OnProgress | None = None,
     stop: Stop | None = None,
     proof: str | Path | None = None,
+    certificate: str | Path | None = None,
+    certificate_time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Decision:
     """Whether some shelf earns at least `min_profit`.
 
     With the engine pysat and the formula cnf, a "no" can leave `formula.cnf` and `proof.drat` in the folder `proof`.
+    `certificate` is as in `solve`.
     """
-    return Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop, proof=proof)
+    check_request(certificate, certificate_time_limit)
+    decision = Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop, proof=proof)
+    return certify(problem, decision, certificate, certificate_time_limit, stop=stop)
 
 
 def batch(queries: Iterable[Query]) -> Iterator[Reply]:
