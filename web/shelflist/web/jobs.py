@@ -2,18 +2,17 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from shelflist.model import Product, Solution
-from shelflist.planner.layout import Layout
+from shelflist.model import Solution
+from shelflist.report.pictures import Picture
 
 
 class BestShelf(NamedTuple):
     solution: Solution
-    layout: Layout
-    products: Sequence[Product]
+    picture: Picture
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from shelflist.report.pictures import Picture, picture
 from shelflist.tables import TableReport
 from shelflist.web.choices import LABELS
 from shelflist.web.sources import column_name
-from shelflist.web.what_if_view import narrow_share
 from shelflist.web.workspace import Workspace
 
 _ROLES_OF_GROUPS = "brand", "category", "product_type", "level", "bay", "support"
@@ -39,12 +38,7 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 def progress_facts(workspace: Workspace) -> dict[str, Any]:
     job = workspace.planning
     assert job is not None
-    status = job.status
-    if status.best is None:
-        return {"job": job, "status": status, "best": None}
-    solution, layout, products = status.best
-    drawn = picture(layout, products, {})
-    return {"job": job, "status": status, "best": solution, "drawn": drawn, "narrow": narrow_share(drawn.whole)}
+    return {"job": job, "status": job.status}
 
 
 @cache

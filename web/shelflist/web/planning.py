@@ -6,13 +6,14 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from shelflist.model import InvalidInput, Violation
+from shelflist.model import InvalidInput, Solution, Violation
 from shelflist.planner import Category, Plan, Progress, plan_category
 from shelflist.planner.pinning import pin_text, with_pins
 from shelflist.planner.planning import manner_for
 from shelflist.planner.searching import Solve
 from shelflist.planner.swapping import Swapping
 from shelflist.report.page import plan_facts
+from shelflist.report.pictures import picture
 from shelflist.web.choices import Choices
 from shelflist.web.jobs import BestShelf, Job, Status
 from shelflist.web.loading import Loaded, load
@@ -95,10 +96,17 @@ def _searched(category: Category, recipe: Recipe, job: Job) -> Plan:
     manner, time_limit = manner_for(category, assumptions, limits), job.seconds + options.time_limit
     job.status = Status("Modelling the shoppers", time_limit=time_limit)
 
+    def drawn(found: Solution) -> BestShelf:
+        layout = manner.layout(found.shelf or ())
+        pairs = zip(layout.planogram.spots, layout.standing, strict=True)
+        moved = {product: 1 for spot, product in pairs if product != spot.product}
+        return BestShelf(found, picture(layout, category.shelf.products, moved, assumptions))
+
     def report(progress: Progress) -> None:
-        found, products = progress.best, category.shelf.products
-        best = BestShelf(found, manner.layout(found.shelf), products) if found and found.shelf else None
-        job.status = Status(_doing(progress), best=best or job.status.best, time_limit=time_limit)
+        best, found = job.status.best, progress.best
+        if found and found.shelf and not (best and best.solution.shelf == found.shelf):
+            best = drawn(found)
+        job.status = Status(_doing(progress), best=best, time_limit=time_limit)
 
     solve = recipe.solver.solve
     return plan_category(

@@ -28,7 +28,7 @@ def facts(workspace: Workspace) -> dict[str, Any]:
         "steps": steps,
         "drawn": picture(draft.layout, plan.problem.products, numbers, plan.assumptions),
         "drawing": drawing,
-        "narrow": narrow_share(drawing),
+        "narrow": _narrow_share(drawing),
         "spots": spots,
         "whereabouts": whereabouts,
         "pinned_by_list": _pinned_by_list(draft.planned.category),
@@ -54,7 +54,7 @@ def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
     return offer | {"sentence": sentence, "score": score}
 
 
-def narrow_share(drawing: Drawing) -> float:
+def _narrow_share(drawing: Drawing) -> float:
     """Returns the share of the drawing's width that a narrow spot takes. The page gives that room for a finger."""
     widths = sorted(shelf.width * box.width for shelf in drawing.shelves for box in shelf.boxes)
     return widths[len(widths) // 10]

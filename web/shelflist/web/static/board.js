@@ -27,8 +27,15 @@ export function listenToBoard() {
     const spot = spotOf(around(event, "button.spot"));
     if (spot !== null) choose(spot);
     else if (around(event, "#pin")) togglePin();
+    else scrollToBay(around(event, "#bay-buttons button")?.dataset.left);
   });
   document.addEventListener("scroll", placeBubble, true);
+}
+
+/** @param {string | undefined} left Where the bay begins, as a share of the shelf's width. */
+function scrollToBay(left) {
+  const shelf = document.querySelector("#board .scroller");
+  if (left) shelf?.scrollTo({ left: Number(left) * shelf.scrollWidth });
 }
 
 export function spotButtons() {
