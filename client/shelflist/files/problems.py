@@ -10,6 +10,9 @@ from shelflist.model import Problem
 from shelflist.model.bulk import collection_paused
 from shelflist.model.text import harmless_json
 
+_LINES_AT_ONCE = 1000
+"""The text of all buyers at once would take more memory than the buyers do."""
+
 
 def read_problem(path: str | Path) -> Problem:
     """Reads a problem file, or standard input for `-`. Raises InvalidInput, also for a file that cannot be read."""
@@ -27,7 +30,10 @@ def problem_json(problem: Problem) -> Iterator[str]:
     for index, (field, value) in enumerate(problem.to_dict().items()):
         yield f'{"," if index else "{"}\n  "{field}": '
         if field in ("products", "buyers", "constraints", "current_levels") and value:
-            yield harmless_json("[\n    " + ",\n    ".join(map(encode, value)) + "\n  ]")
+            for start in range(0, len(value), _LINES_AT_ONCE):
+                lines = ",\n    ".join(harmless_json(encode(item)) for item in value[start : start + _LINES_AT_ONCE])
+                yield f"{',' if start else '['}\n    {lines}"
+            yield "\n  ]"
         else:
             yield harmless_json(encode(value))
     yield "\n}\n"
