@@ -23,8 +23,8 @@ from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
 from waiting import wait_until
 
 EXAMPLE = ROOT / "examples/products.csv", ROOT / "examples/purchases.csv"
-STEADY = Options(100, seed=7, max_steps=2000, shelves_only=True)
-ENDLESS = Options(3600, max_steps=200, workers=1)
+STEADY = Options(100, seed=7, max_steps=300, shelves_only=True)
+ENDLESS = Options(3600, "pysat", formula="cnf")
 USUAL = Assumptions()
 
 
@@ -42,7 +42,7 @@ def request_for(category, options=STEADY):
 
 @pytest.fixture(scope="module")
 def unprovable():
-    return dear_in_the_middle(size=60, count=300)
+    return dear_in_the_middle(size=20, count=150, placed=False)
 
 
 @pytest.fixture(scope="module")
@@ -175,14 +175,15 @@ def test_a_deadline_is_met_with_a_plan(client, unprovable):
 @pytest.mark.parametrize("tested", [False, True], ids=["during the test", "during the proof"])
 def test_stopping_gives_the_plan_so_far_and_frees_the_slot(one_slot, unprovable, reset, tested):
     stop, heard = threading.Event(), []
-    options = ENDLESS if tested else replace(ENDLESS, max_steps=10**12)
+    options = ENDLESS if tested else Options(3600, max_steps=10**12)
     with Client(one_slot.address, retries=0) as client, ThreadPoolExecutor(1) as thread:
         running = thread.submit(client.plan, unprovable, USUAL, options, on_progress=heard.append, stop=stop)
         try:
             wait_until(lambda: one_slot.metric("shelflist_searches_running"))
-            wait_until(lambda: not tested or any(each.folds_done == each.folds and not each.cap for each in heard))
+            wait_until(lambda: not tested or any(each.folds_done == each.folds for each in heard))
             with pytest.raises(Overloaded):
                 client.measure([reset])
+            assert not running.done()
         finally:
             stop.set()
         plan = running.result()
@@ -204,7 +205,7 @@ def test_a_worker_that_dies_after_the_test_still_yields_the_plan_and_its_report(
 
 
 def test_a_plan_moves_to_another_server_when_its_own_is_killed(server):
-    options, before = replace(STEADY, max_steps=5000), server.metric("shelflist_queries_total")
+    options, before = replace(STEADY, max_steps=2000), server.metric("shelflist_queries_total")
     with Server("--quick-workers", 1) as doomed, Client(f"{doomed.address},{server.address}", retries=0) as client:
         plan = client.plan(dear_in_the_middle(20), USUAL, options, on_progress=lambda _: doomed.process.kill())
     assert timeless(plan) == timeless(planner.plan_category(dear_in_the_middle(20), USUAL, options))

@@ -3,10 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from decimal import Decimal
 from typing import Any, Protocol
 
 from shelflist import planner
-from shelflist.model import InvalidInput, Options
+from shelflist.model import InvalidInput, Options, Solution
 from shelflist.server.messages import Outcome, Progress
 from shelflist.v1 import plans
 from shelflist.v1 import shelflist_pb2 as pb
@@ -56,17 +57,25 @@ class _Responder:
     def __init__(self, request: pb.PlanRequest, warnings: list[str], send: Callable[[Progress], None]) -> None:
         self._request, self._warnings, self._send = request, warnings, send
         self._problem: pb.Problem | None = None
+        self._profit_sent: Decimal | None = None
         # Without a search for a proof, the plan itself follows the test at once.
         self._next_early_plan = float("inf") if request.options.shelves_only else 0.0
 
     def report(self, progress: planner.Progress) -> None:
         update, fallback = pb.PlanResponse(progress=plans.progress_fields(progress)), None
-        if progress.plan_so_far is not None and time.monotonic() >= self._next_early_plan:
+        if progress.plan_so_far is not None and self._is_worth_sending(progress.best):
             early = progress.plan_so_far()
             update.MergeFrom(self._response(early))
             fallback = self.outcome(early)
+            self._profit_sent = early.solution.profit
             self._next_early_plan = time.monotonic() + _SECONDS_BETWEEN_EARLY_PLANS
         self._send(Progress(update.SerializeToString(), fallback))
+
+    def _is_worth_sending(self, best: Solution | None) -> bool:
+        """Says whether it is time for another early plan. A named engine starts afresh, with worse shelves."""
+        if best is None or best.profit is None or time.monotonic() < self._next_early_plan:
+            return False
+        return self._profit_sent is None or best.profit >= self._profit_sent
 
     def outcome(self, made: planner.Plan) -> Outcome:
         response = self._response(made)
