@@ -87,6 +87,8 @@ def group_of(buyer: dict[str, Any], number: dict[str, int]) -> Group:
     beats = frozenset((number[winner], number[loser]) for winner, loser in buyer.get("beats", ()))
     preference = Preference(tuple(number[product] for product in buyer.get("ranking", ())), beats)
     named = set(chain(preference.ranking, *beats))
+    repeats = len(preference.rank) < len(preference.ranking) or any((b, a) in beats for a, b in beats)
+    require(not repeats, "a preference contradicts itself")
     if buyer["rule"] == "satisficing":
         threshold = number[buyer["threshold"]]
         better = [p for p in named - {threshold} if threshold not in named or preference.prefers(p, threshold)]
@@ -256,6 +258,9 @@ class Facts:
             case ["apart", int(index), a, b] if {a, b} <= set(problem.members(index, "apart")):
                 outside = [fact for c in range(size) if c not in (a, b) for fact in (before(c, a), before(b, c))]
                 return Counter(outside + [before(a, b)] * (size - 1)), 2 * (size - 2)
+            case ["beside", int(index), int(place)]:
+                members = map(self.at, problem.members(index, "apart"))
+                return Counter(at[each] for at in members for each in (place, place + 1) if each in at), 1
             case ["left", a]:
                 on_its_right = Counter({fact: size - place for place, fact in self.at(a).items()})
                 return on_its_right + Counter(before(c, a) for c in range(size) if c != a), size - 1

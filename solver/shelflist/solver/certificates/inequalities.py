@@ -61,8 +61,7 @@ class Inequalities:
         self._scopes = [(scope, self._table(scope)) for scope in self._triangle_scopes()]
         self._long_cycles = [(each, self._table(each.candidates)) for each in task.choices if each.is_long_cycle]
 
-        placed = task.products if "changes" in task.caps else [p for p in self.named if self._problem.allowed[p]]
-        self.placed = placed[: _MOST_PLACE_FACTS // self._problem.size]
+        self.placed = self._to_be_placed()[: _MOST_PLACE_FACTS // self._problem.size]
         """The products whose places are asked for."""
         self._placed_table = self._table(self.placed)
         places = range(1, self._problem.size + 1)
@@ -131,6 +130,14 @@ class Inequalities:
         units = dict.fromkeys(block.get(p, [p])[0] for p in (self._task.products if is_small else self.named))
         return [scope[:_LARGEST_SCOPE] for scope in (list(units), *(block[unit] for unit in units if unit in block))]
 
+    def _to_be_placed(self) -> list[int]:
+        if "changes" in self._task.caps:
+            return self._task.products
+        # Places show best that there is no room to keep products apart, which matters only for a conflict.
+        conflict = [] if self._task.choices else [self._problem.constraints[index] for index in self._task.constraints]
+        apart = {product for kind, members in conflict if kind == "apart" for product in members}
+        return [product for product in self.named if self._problem.allowed[product] or product in apart]
+
     def _of_places(self) -> Iterator[tuple[Name, float]]:
         pace, rivals = _PACE * self._stakes.usual * self._problem.size, defaultdict[int, list[int]](list)
         for product in self.placed:
@@ -147,6 +154,9 @@ class Inequalities:
         if kind == "order":
             yield from ((("order", index, a, b), _PACE * usual) for a, b in pairwise(members))
         elif kind == "apart":
+            if set(members) <= set(self.placed):
+                size = self._problem.size
+                yield from ((("beside", index, place), _PACE * usual * size) for place in range(1, size))
             yield from ((("apart", index, a, b), _GENTLE_PACE * usual) for a, b in permutations(members, 2))
         elif kind == "block" and index not in self._task.blocks:
             for outsider in sorted(set(self._task.products).difference(members)):

@@ -105,9 +105,9 @@ def _grown(
         for tree, rounds in list(growing.items()):
             proved, stored, turn = proved - tree.bound, stored - tree.stored_numbers, clock.within(_TURN_SECONDS)
             tree.goal = min(tree.goal, max(tree.bound, loss - proved))
-            tree.must_stop = clock.over or stored + tree.stored_numbers > _MOST_STORED_NUMBERS
             for _ in rounds:
-                if turn.over:
+                tree.must_stop = clock.over or stored + tree.stored_numbers > _MOST_STORED_NUMBERS
+                if turn.left <= 0:
                     break
             else:
                 del growing[tree]

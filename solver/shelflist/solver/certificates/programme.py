@@ -1,7 +1,9 @@
 """One part of a certificate as a linear programme: its facts and inequalities, loaded into the kernel."""
 
 from array import array
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any
 
 from shelflist.checker.verify import MAX_TERMS, Part, Problem
 from shelflist.solver.certificates.inequalities import Inequalities, Name, Stakes
@@ -16,12 +18,22 @@ _LEAST_DOUBT = 0.05
 """Cases divide first on whether a product stays where it is today, if its share is this far from 0 and 1."""
 
 
-class _Candidates(NamedTuple):
+@dataclass(frozen=True)
+class _Sort:
     """Facts of one sort that a case can be divided on."""
 
-    names: dict[int, Name]
-    facts: "array[int]"
-    stakes: "array[float]"
+    by_pull: bool = False
+    """Whether the multipliers on a fact count in its favour."""
+    least_doubt: float = -inf
+    """How far from 0 and 1 the chosen fact's share must be."""
+    names: dict[int, Name] = field(default_factory=dict)
+    facts: "array[int]" = field(default_factory=lambda: array("i"))
+    stakes: "array[float]" = field(default_factory=lambda: array("f"))
+
+    def add(self, fact: int, name: Name, stake: float) -> None:
+        self.names[fact] = name
+        self.facts.append(fact)
+        self.stakes.append(stake)
 
 
 class Programme:
@@ -53,7 +65,7 @@ class Programme:
         self.weights = self._new_weights()  # Only now have all the questions been asked.
         for inequality in standing:
             self.weights.add(*inequality, standing=True)
-        self._stays, self._orders, self._others = self._candidates()
+        self._sorts = self._sorts_to_divide_on()
 
     def renew(self) -> bool:
         """Adds inequalities that the shares violate, and returns whether there were any."""
@@ -70,11 +82,10 @@ class Programme:
 
     def contested(self) -> tuple[int, Name] | None:
         """Returns the fact to divide the present case on, and its name. None means that every fact is settled."""
-        sorts = (self._stays, _LEAST_DOUBT), (self._orders, 0), (self._stays, 0), (self._others, 0)
-        for candidates, least_doubt in sorts:
-            fact = self.weights.most_contested(candidates.facts, candidates.stakes, by_pull=candidates is self._orders)
-            if fact >= 0 and not (least_doubt and abs(self.weights.shares[fact] - 0.5) > 0.5 - least_doubt):
-                return fact, candidates.names[fact]
+        for sort in self._sorts:
+            fact = self.weights.most_contested(sort.facts, sort.stakes, by_pull=sort.by_pull)
+            if fact >= 0 and abs(self.weights.shares[fact] - 0.5) <= 0.5 - sort.least_doubt:
+                return fact, sort.names[fact]
         return None
 
     def proved_by(self, ticks: int) -> int:
@@ -100,31 +111,26 @@ class Programme:
         least_loads = [paces.get(question) or inequalities.least_load(question) for question in facts.answers]
         return Weights(list(map(len, facts.possible)), losses, least_loads)
 
-    def _candidates(self) -> list[_Candidates]:
-        """Returns the facts that a product stays where it is, those about pairs, and the other places and moves."""
-        stays, orders, others = sorts = [_Candidates({}, array("i"), array("f")) for _ in range(3)]
-        stakes, named = self._stakes, self._inequalities.named
-        homes = self._facts.problem.today if "changes" in self.task.caps else {}
-
-        def offer(sort: _Candidates, fact: int, name: Name, stake: float) -> None:
-            sort.names[fact] = name
-            sort.facts.append(fact)
-            sort.stakes.append(stake)
-
+    def _sorts_to_divide_on(self) -> list[_Sort]:
+        """Returns the facts that a case can be divided on, in the order in which they are tried."""
+        problem, stakes, named = self._facts.problem, self._stakes, self._inequalities.named
+        homes = problem.today if "changes" in self.task.caps else {}
+        aparts, stays, orders, others = _Sort(by_pull=True), _Sort(), _Sort(by_pull=True), _Sort()
         for question, answers in self._facts.answers.items():
             match question:
                 case ("order", a, b):
-                    favour = (
-                        0.1 if a in named and b in named else 0.001
-                    )  # Constraints may turn on a pair with no stake.
-                    offer(orders, answers[a], ("before", a, b), stakes.on_pair(a, b) + favour * stakes.usual)
+                    favour = 0.1 if a in named and b in named else 0.001  # A constraint may turn on a pair alone.
+                    orders.add(answers[a], ("before", a, b), stakes.on_pair(a, b) + favour * stakes.usual)
                 case ("place", a):
                     for place, fact in answers.items():
-                        offer(stays if place == homes.get(a) else others, fact, ("at", a, place), stakes.on_product(a))
+                        (stays if place == homes.get(a) else others).add(fact, ("at", a, place), stakes.on_product(a))
                 case ("move", a):
                     for way, fact in answers.items():
-                        offer(stays if way == "nowhere" else others, fact, ("goes", a, way), stakes.on_product(a))
-        return sorts
+                        (stays if way == "nowhere" else others).add(fact, ("goes", a, way), stakes.on_product(a))
+        if not self.task.choices:  # Fractions satisfy "apart", so it shows no conflict until its pairs are settled.
+            for _, _, a, b in (name for name in self.names if name[0] == "apart"):
+                aparts.add(self._facts.before(a, b), ("before", a, b), stakes.usual)
+        return [aparts, replace(stays, least_doubt=_LEAST_DOUBT), orders, stays, others]
 
 
 def _tick(loss_step: int, worst_loss: int) -> int:

@@ -346,7 +346,7 @@ class Weights:
         for index in range(self.watching if by_pull else 0):
             number = self.watched[index]
             for term in range(self.first_term[number], self.first_term[number + 1]):
-                pull[self.question_of[self.term_fact[term]]] += self.multiplier[number]
+                pull[self.question_of[self.term_fact[term]]] += self.multiplier[number] * abs(self.coefficient[term])
         count: cython.int = len(candidates)
         found: cython.int = -1
         highest: cython.double = -1

@@ -1,0 +1,43 @@
+"""Making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
+
+Without files it takes made-up problems. Checking is a whole `shelflist verify` process.
+"""
+
+import gzip
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import measure
+from families import write_family
+from shelflist.files import read_problem
+from shelflist.solver import certify, solve
+
+MADE_UP = "chain-20", "chain-40", "chain-100", "store-100", "brands-40", "moves-40", "cycles-15"
+
+
+def row(path: Path, certificate: Path) -> list[str]:
+    problem = read_problem(path)
+    solution = solve(problem)
+    started = time.monotonic()
+    bound = certify(problem, solution, certificate).certified_bound
+    making = time.monotonic() - started
+    checking = measure.shelflist("verify", path, certificate, "--json")
+    assert bound is not None and solution.profit is not None
+    proved = "optimal" if bound == solution.profit else f"within {bound / solution.profit - 1:.2%}"
+    times = [f"{seconds:.2f} s" for seconds in (solution.seconds, making, checking.seconds)]
+    sizes = [f"{len(data) / 1e6:.3f} MB" for data in (gzip.decompress(zipped := certificate.read_bytes()), zipped)]
+    return [path.stem, proved, *times, f"{checking.mebibytes:.0f} MiB", *sizes]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = list(map(Path, sys.argv[1:])) or [write_family(Path(folder), name, 0) for name in MADE_UP]
+        rows = [row(path, Path(folder, "certificate.gz")) for path in paths]
+    header = ["Problem", "Certified", "Solving", "Making", "Checking", "Checker's memory", "Text", "Gzipped"]
+    print(measure.table(header, rows))
+
+
+if __name__ == "__main__":
+    main()
