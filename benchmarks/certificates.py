@@ -27,7 +27,8 @@ def row(path: Path, certificate: Path) -> list[str]:
     assert bound is not None and solution.profit is not None
     proved = "optimal" if bound == solution.profit else f"within {bound / solution.profit - 1:.2%}"
     times = [f"{seconds:.2f} s" for seconds in (solution.seconds, making, checking.seconds)]
-    sizes = [f"{len(data) / 1e6:.3f} MB" for data in (gzip.decompress(zipped := certificate.read_bytes()), zipped)]
+    zipped = certificate.read_bytes()
+    sizes = [f"{len(data) / 1e6:.3f} MB" for data in (gzip.decompress(zipped), zipped)]
     return [path.stem, proved, *times, f"{checking.mebibytes:.0f} MiB", *sizes]
 
 

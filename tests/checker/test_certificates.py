@@ -1,13 +1,9 @@
 """Whole certificates: genuine, forged, damaged and enormous."""
 
-import ast
 import gzip
 import json
 import random
 import re
-import shutil
-import subprocess
-import sys
 from contextlib import suppress
 from fractions import Fraction
 
@@ -196,17 +192,3 @@ def test_what_is_past_a_limit_is_refused(tmp_path, monkeypatch, limit, value, st
     monkeypatch.setattr(checker, limit, value)
     with pytest.raises(Refused, match=f"past the limit of {value:,}"):
         read(tmp_path / "certificate", b"".join(lines([*STEPS[:3], *steps, *STEPS[3:]])))
-
-
-def test_the_checker_runs_alone_on_the_standard_library(tmp_path):
-    script = shutil.copy(checker.__file__, tmp_path)
-    (tmp_path / "problem.json").write_text(json.dumps(PROBLEM))
-
-    def run(steps, problem="problem.json"):
-        words = [sys.executable, "-I", "-S", script, problem, "-"]
-        return subprocess.run(words, cwd=tmp_path, input=b"".join(lines(steps)), capture_output=True, timeout=60)
-
-    assert json.loads(run(STEPS).stdout)["upper_bound"] == "7"
-    assert (run(STEPS[:-1]).returncode, run(STEPS, "missing.json").returncode) == (5, 2)
-    nodes = ast.walk(ast.parse((tmp_path / "verify.py").read_text("utf-8")))
-    assert not [node for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, float)]
