@@ -64,7 +64,7 @@ bench: .venv/installed .venv-peers/installed
 		$(if $(ONLY),--only '$(ONLY)') $(if $(KEEP),--keep $(KEEP)) $(if $(LIMIT),--time-limit $(LIMIT))
 
 mutants: .venv/installed-mutants
-	$(BIN)/python -m pytest tests/solver -p mutation.plugin --tb=no --capture=no \
+	$(BIN)/python -m pytest tests/solver tests/checker -p mutation.plugin --tb=no --capture=no \
 		$(if $(ONLY),--modules '$(ONLY)') $(if $(LIMIT),--seconds $(LIMIT))
 
 check-deploy: .venv-deploy/installed
