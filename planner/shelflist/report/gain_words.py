@@ -12,6 +12,7 @@ RANGE_COVERS = "The range covers chance in who shops, now and in the next period
 
 _TITLES = {"unclear": "The log is too thin to show a gain", "none": "Nothing to gain", "untested": "Not tested"}
 _FEW_CHOOSERS = 100
+_HALF_A_CENT = Decimal("0.005")
 _PRECISE = Decimal("0.007")
 """A range narrower than this share of the till's profit comes from a log that is long enough."""
 
@@ -146,7 +147,7 @@ class GainWords:
         return others if plan.handled != 0 else []
 
     def _loses_under(self) -> str:
-        losing = [f"{SCANS[scan].looks} (`--scan {scan}`)" for scan, gain in self._others() if round(gain, 2) < 0]
+        losing = [f"{SCANS[scan].looks} (`--scan {scan}`)" for scan, gain in self._others() if gain <= -_HALF_A_CENT]
         return f"This plan loses money if shoppers look {' or '.join(losing)}." if losing else ""
 
     def _rests_on_one_product(self) -> str:
