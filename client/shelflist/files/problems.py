@@ -31,8 +31,8 @@ def problem_json(problem: Problem) -> Iterator[str]:
         yield f'{"," if index else "{"}\n  "{field}": '
         if field in ("products", "buyers", "constraints", "current_levels") and value:
             for start in range(0, len(value), _LINES_AT_ONCE):
-                lines = ",\n    ".join(harmless_json(encode(item)) for item in value[start : start + _LINES_AT_ONCE])
-                yield f"{',' if start else '['}\n    {lines}"
+                lines = ",\n    ".join(map(encode, value[start : start + _LINES_AT_ONCE]))
+                yield f"{',' if start else '['}\n    {harmless_json(lines)}"
             yield "\n  ]"
         else:
             yield harmless_json(encode(value))

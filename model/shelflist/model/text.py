@@ -27,4 +27,6 @@ def harmless(text: str, *, keep_lines: bool = False) -> str:
 
 def harmless_json(json_text: str) -> str:
     """Gives the same characters JSON's own escapes, so that the text still means what it did."""
+    if json_text.isascii() and "\x7f" not in json_text:  # JSON itself escapes the other control characters of ASCII.
+        return json_text
     return _OBEYED.sub(lambda match: match[0] if match[0] in _LAYOUT else f"\\u{ord(match[0]):04x}", json_text)
