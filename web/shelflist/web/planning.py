@@ -1,5 +1,6 @@
 """Making a plan from the user's tables, choices and pins, exactly as the command line that the page prints would."""
 
+import gc
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
@@ -7,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from shelflist.model import InvalidInput, Solution, Violation
+from shelflist.model.bulk import collection_paused
 from shelflist.planner import Category, Plan, Progress, plan_category
 from shelflist.planner.pinning import pin_text, with_pins
 from shelflist.planner.planning import manner_for
@@ -55,18 +57,13 @@ class Planned:
     was_stopped: bool
     warnings: tuple[str, ...]
     """What the reader said of the groups, which it reads only for a plan."""
-
-    @cached_property
-    def facts(self) -> dict[str, Any]:
-        return plan_facts(self.plan)
+    facts: dict[str, Any]
+    """What the report's templates show of the plan."""
+    pricing: SwapPricing
 
     @cached_property
     def swapping(self) -> Swapping:
         return Swapping(self.category, self.plan.assumptions)
-
-    @cached_property
-    def pricing(self) -> SwapPricing:
-        return SwapPricing(self.plan.problem)
 
 
 class NoShelfObeys(InvalidInput):
@@ -88,7 +85,11 @@ def make_plan(recipe: Recipe, loaded: Loaded, job: Job) -> Planned:
         raise InvalidInput.at("time_limit", "time ran out before a shelf was found")
     known = loaded.messages("warning")
     warnings = tuple(message for message in with_groups.messages("warning") if message not in known)
-    return Planned(recipe, category, plan, job.stop.is_set(), warnings)
+    was_stopped = job.stop.is_set()
+    with collection_paused():
+        planned = Planned(recipe, category, plan, was_stopped, warnings, plan_facts(plan), SwapPricing(plan.problem))
+        gc.freeze()  # Otherwise the collector would scan all the buyers now and then, in the middle of a drag.
+    return planned
 
 
 def _searched(category: Category, recipe: Recipe, job: Job) -> Plan:

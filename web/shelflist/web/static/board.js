@@ -50,8 +50,7 @@ export function spotOf(element) {
 
 /** Takes up the board that the server has drawn, which knows nothing of what the user holds. */
 function attach() {
-  hand = null;
-  byId("bubble").hidden = true;
+  emptyHand();
   buttons = new Map();
   for (const button of document.querySelectorAll("#board button.spot")) {
     if (button instanceof HTMLElement) buttons.set(spotOf(button) ?? 0, button);
@@ -127,12 +126,18 @@ function showOffers(source, offers) {
 /** @param {string} [reason] What to tell the user. */
 export function letGo(reason = "Nothing was swapped.") {
   if (!hand) return;
-  aimAt(null);
+  restoreScore(hand);
+  emptyHand();
+  tell(reason);
+}
+
+function emptyHand() {
   hand = null;
+  byId("bubble").hidden = true;
   for (const button of buttons.values()) {
     for (const name of ["aria-pressed", "aria-disabled", "data-reason", "data-change"]) button.removeAttribute(name);
+    if (button.classList.contains("aimed")) button.classList.remove("aimed");
   }
-  tell(reason);
 }
 
 /**

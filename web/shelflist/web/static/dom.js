@@ -1,5 +1,8 @@
 /** Finding elements, and bringing the page up to date with as few changes as possible. */
 
+/** @type {WeakMap<Element, string>} Each spot of a planogram as it was sent. Most are sent again as they were. */
+const spotsAsSent = new WeakMap();
+
 /** @param {string} id */
 export function byId(id) {
   const element = document.getElementById(id);
@@ -32,6 +35,11 @@ export function parsed(html) {
  * @param {Element} wanted
  */
 export function update(shown, wanted) {
+  if (wanted.hasAttribute("data-spot")) {
+    const html = wanted.outerHTML;
+    if (spotsAsSent.get(shown) === html) return;
+    spotsAsSent.set(shown, html);
+  } else spotsAsSent.delete(shown);
   updateAttributes(shown, wanted);
   updateChildren(shown, wanted);
   if (shown !== document.activeElement || shown instanceof HTMLSelectElement) resetValue(shown);
@@ -69,7 +77,7 @@ function updateChildren(shown, wanted) {
     const id = idOf(child);
     const match = id ? [...shown.children].find((each) => each.id === id) : next;
     if (!match || !isAlike(match, child)) {
-      shown.insertBefore(withStyles(child), next);
+      shown.insertBefore(prepared(child), next);
       continue;
     }
     next = removedUpTo(next, match);
@@ -123,8 +131,10 @@ function resetValue(element) {
 }
 
 /** @param {ChildNode} node */
-function withStyles(node) {
-  if (node instanceof Element) [node, ...node.querySelectorAll("[data-style]")].forEach(applyStyle);
+function prepared(node) {
+  if (!(node instanceof Element)) return node;
+  for (const spot of node.querySelectorAll("[data-spot]")) spotsAsSent.set(spot, spot.outerHTML);
+  for (const styled of [node, ...node.querySelectorAll("[data-style]")]) applyStyle(styled);
   return node;
 }
 

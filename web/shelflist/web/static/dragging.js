@@ -16,6 +16,7 @@ const PIXELS_PER_FRAME = 12;
 /** @type {Press | null} */
 let press = null;
 let isDragging = false;
+let nextFrame = 0;
 
 export function listenForDrags() {
   document.addEventListener("pointerdown", start);
@@ -25,6 +26,7 @@ export function listenForDrags() {
   document.addEventListener("keydown", ({ key }) => key === "Escape" && end(null));
   document.addEventListener("touchmove", (event) => isDragging && event.preventDefault(), { passive: false });
   document.addEventListener("contextmenu", (event) => press && event.preventDefault());
+  document.addEventListener("wheel", () => requestAnimationFrame(follow), { passive: true });
   document.addEventListener("shown", allowDragsAtOnce);
   addEventListener("resize", allowDragsAtOnce);
 }
@@ -60,7 +62,8 @@ function move(event) {
   if (event.pointerId !== press.pointer) return;
   if (!isDragging && Math.hypot(event.clientX - press.x, event.clientY - press.y) < PIXELS_BEFORE_A_DRAG) return;
   Object.assign(press, { x: event.clientX, y: event.clientY });
-  if (event.pointerType === "mouse" || scroller()?.classList.contains("all-in-view")) lift();
+  if (isDragging) follow();
+  else if (event.pointerType === "mouse" || scroller()?.classList.contains("all-in-view")) lift();
 }
 
 function lift() {
@@ -74,19 +77,20 @@ function lift() {
   follow();
 }
 
-/** Runs once a frame, because the shelf scrolls under a pointer that rests near its edge. */
+/** Follows the pointer. While that rests near an edge, the shelf scrolls under it from frame to frame. */
 function follow() {
   const shelf = scroller();
+  cancelAnimationFrame(nextFrame);
   if (!press || !isDragging || !shelf) return;
   const { x, y } = press;
-  byId("ghost").style.translate = `${x}px ${y}px`;
   const box = shelf.getBoundingClientRect();
   const top = byId("dashboard").getBoundingClientRect().bottom;
-  shelf.scrollLeft += scrollStep(x, box.left, box.right);
-  const down = scrollStep(y, top, innerHeight);
+  const [right, down] = [scrollStep(x, box.left, box.right), scrollStep(y, top, innerHeight)];
+  shelf.scrollLeft += right;
   if ((down > 0 && box.bottom > innerHeight) || (down < 0 && box.top < top)) scrollBy(0, down);
   aimAt(spotUnder({ clientX: x, clientY: y }));
-  requestAnimationFrame(follow);
+  byId("ghost").style.translate = `${x}px ${y}px`;
+  if (right || down) nextFrame = requestAnimationFrame(follow);
 }
 
 /**
