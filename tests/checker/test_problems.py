@@ -125,3 +125,11 @@ def test_a_problem_that_is_not_understood_is_not_read(change):
 def test_a_repeated_key_is_not_read():
     with pytest.raises(ValueError, match="key repeats"):
         checker.read_problem(json.dumps(PLAIN).replace('"profit": 3', '"profit": 3, "profit": 0').encode())
+
+
+def test_a_cycle_of_three_is_in_one_group_with_a_satisficer_from_the_other_end():
+    buyers = [
+        {"rule": "successive", "beats": CYCLE},
+        {"rule": "satisficing", "enters": "right", "accepts": list("cab")},
+    ]
+    assert list(stated(PLAIN | {"buyers": buyers}).weights.values()) == [2_000_000]
