@@ -31,14 +31,16 @@ class Stakes:
     def __init__(self, facts: Facts, task: Task, tick: int) -> None:
         self._facts, self._size, self._tick = facts, len(task.products), tick
         self._on_question, self._on_product = defaultdict[int, float](float), defaultdict[int, float](float)
-        profits = facts.problem.profits
+        profits, on_pair = facts.problem.profits, defaultdict[tuple[int, int], float](float)
         for choice in task.choices:
-            stake = self.on_rival(choice)
-            for a, b in combinations(choice.candidates, 2):
-                if choice.group.cycle or profits[a] != profits[b]:
-                    self._on_question[facts.question_of[facts.before(a, b)]] += stake
-                    self._on_product[a] += stake
-                    self._on_product[b] += stake
+            stake, is_cycle = self.on_rival(choice), choice.group.cycle is not None
+            for pair in combinations(choice.candidates, 2):
+                if is_cycle or profits[pair[0]] != profits[pair[1]]:
+                    on_pair[pair] += stake
+        for (a, b), stake in on_pair.items():
+            self._on_question[facts.question_of[facts.before(a, b)]] += stake
+            self._on_product[a] += stake
+            self._on_product[b] += stake
         self.usual = fmean(self._on_question.values()) if self._on_question else 1e6
 
     def on_rival(self, choice: Choice) -> float:
@@ -75,14 +77,14 @@ class Inequalities:
 
     def standing(self) -> Iterator[tuple[Name, float]]:
         """Yields the inequalities that are always looked at, with their paces. The most needed come first."""
+        for choice in self._task.choices:
+            yield from self._of_choice(choice)
         yield from self._of_places()
         for index in self._task.constraints:
             yield from self._of_constraint(index)
         if "moves" in self._task.caps and self._problem.size <= _LARGEST_SCOPE:
             yield ("moves",), _GENTLE_PACE * self._stakes.usual * self._problem.size
             yield from ((("passes", a, b), self._pace_of_pair(a, b)) for a, b in combinations(self._problem.today, 2))
-        for choice in self._task.choices:
-            yield from self._of_choice(choice)
 
     def violated(self, shares: "array[float]") -> Iterator[Name]:
         turn, placed = next(self._turns), self.placed
