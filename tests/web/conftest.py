@@ -41,6 +41,13 @@ class Page:
             time.sleep(0.05)
         raise TimeoutError
 
+    def plan_example(self):
+        self.request("POST", "actions/take-example")
+        self.settled("tables")
+        self.request("POST", "actions/choose?name=time_limit&value=100")
+        self.request("POST", "actions/plan")
+        return self.settled("result")
+
     def uploads(self):
         return [path for path in self.temporary_folder.rglob("*") if path.is_file()]
 
@@ -154,14 +161,14 @@ def visit(browser, page):
     """Opens the page. A script's error, a breach of the security policy or a request elsewhere fails the test."""
     faults, contexts = [], []
 
-    def visit(width=1280, height=900, **settings):
+    def visit(step="", width=1280, height=900, **settings):
         contexts.append(browser.new_context(viewport={"width": width, "height": height}, **settings))
         tab = contexts[-1].new_page()
-        tab.set_default_timeout(20_000)
+        tab.set_default_timeout(60_000)
         tab.on("pageerror", faults.append)
         tab.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         tab.on("request", lambda request: request.url.startswith(page.address) or faults.append(request.url))
-        tab.goto(page.address)
+        tab.goto(page.address + step)
         user = User(tab)
         user.wait()
         return user

@@ -8,13 +8,14 @@ import shutil
 import subprocess
 from decimal import Decimal
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from running_server import ENVIRONMENT, PROGRAMS, ROOT
 from shelflist.report.words import money
 
 PEACH, STRAWBERRY, BIG_TUB = "00104", "00102", "00112"
+WIDTHS = {"result": [1280, 360], "what-if": [1280, 360]}
+"""The steps that show other things on a phone than on a laptop."""
 TODAY = [["00102", "00104", "00103", "00106", "00109", "00111"], ["00101", "00107", "00105", "00110"]]
 TODAY.append(["00112", "00114", "00108", "00113"])
 
@@ -46,13 +47,6 @@ def after_the_steps(path):
             assert shelf[int(level) - 1][int(at) - 1] is None
             shelf[int(level) - 1][int(at) - 1] = product
     return shelf
-
-
-def on_the_example(user):
-    user.click("text=Try the example")
-    user.plan()
-    user.go("what-if")
-    return user
 
 
 def test_from_two_files_to_the_downloads(visit, tmp_path):
@@ -125,8 +119,9 @@ def test_from_two_files_to_the_downloads(visit, tmp_path):
     assert user.shelf() == around_the_pin
 
 
-def test_the_keyboard_swaps_pins_and_undoes(visit):
-    user = on_the_example(visit())
+def test_the_keyboard_swaps_pins_and_undoes(visit, page):
+    page.plan_example()
+    user = visit("what-if")
     planned, press = user.shelf(), user.tab.keyboard.press
     user.tab.focus("#plan-again")
     for key in "Tab", "Enter", "ArrowDown", "ArrowDown":
@@ -151,8 +146,9 @@ def test_the_keyboard_swaps_pins_and_undoes(visit):
     assert user.shelf()[0][:2] == [PEACH, STRAWBERRY]
 
 
-def test_a_finger_swaps_by_two_taps_or_by_a_drag(visit):
-    user = on_the_example(visit(390, 844, has_touch=True, is_mobile=True))
+def test_a_finger_swaps_by_two_taps_or_by_a_drag(visit, page):
+    page.plan_example()
+    user = visit("what-if", 390, 844, has_touch=True, is_mobile=True)
     planned = user.shelf()
     user.spot(PEACH).tap()
     user.spot(STRAWBERRY).tap()
@@ -188,21 +184,24 @@ def test_pins_that_need_more_changes_than_the_cap_lose_nothing(visit):
     assert (user.shelf()[0][:2], user.text("#difference")) == ([PEACH, STRAWBERRY], "0.00")
 
 
-@pytest.mark.parametrize("width", [1280, 360])
-def test_every_step_fits_the_screen_and_axe_finds_nothing_serious(visit, width):
-    user = visit(width)
+def test_every_step_fits_a_phone_and_axe_finds_nothing_serious(visit, page):
+    user, axe = visit(), Axe()
 
-    def check():
-        violations = Axe().run(user.tab).response["violations"]
-        serious = [each for each in violations if each["impact"] in ("serious", "critical")]
-        assert [(each["id"], node["html"]) for each in serious for node in each["nodes"]] == []
-        assert user.tab.evaluate("document.documentElement.scrollWidth") <= width
+    def check(*widths):
+        for width in widths:
+            user.tab.set_viewport_size({"width": width, "height": 900})
+            violations = axe.run(user.tab).response["violations"]
+            serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+            assert [(each["id"], node["html"]) for each in serious for node in each["nodes"]] == []
+        user.tab.set_viewport_size({"width": 360, "height": 900})
+        assert user.tab.evaluate("document.documentElement.scrollWidth") <= 360
 
-    check()
-    on_the_example(user)
-    for step in "tables", "plan", "result", "take-away", "what-if":
+    check(1280)
+    page.plan_example()
+    user.go("tables")
+    for step in "tables", "plan", "take-away", "result", "what-if":
         user.go(step)
-        check()
+        check(*WIDTHS.get(step, [1280]))
     user.spot(PEACH).click()
     user.tab.wait_for_selector(".spot[aria-disabled]")
-    check()
+    check(1280)

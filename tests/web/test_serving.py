@@ -99,10 +99,7 @@ def test_with_a_server_the_searches_run_there(start_page, server):
 
     before = answered()
     with start_page("--no-browser", "--server", server.address) as page:
-        page.request("POST", "actions/take-example")
-        page.settled("tables")
-        page.request("POST", "actions/plan")
-        assert "Change 6 of 14 spots" in page.settled("result")
+        assert "Change 6 of 14 spots" in page.plan_example()
         assert f"--server {server.address}" in page.settled("take-away")
     assert answered() > before
 

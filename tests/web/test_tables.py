@@ -62,6 +62,17 @@ def test_two_files_dropped_together_find_their_places_and_a_warning_stands_under
     assert "--scan" not in user.text("#plan-command")
 
 
+def test_a_warning_offers_what_its_option_would_do(visit, tmp_path):
+    listed = (ROOT / "examples/products.csv").read_text().replace("Unit margin", "Margin").replace(" (from top)", "")
+    user = visit()
+    user.upload("products", written(tmp_path / "list.csv", listed))
+    assert user.tab.locator("tfoot .warning").count() == 2
+    user.click("text=“Margin” is: Profit per unit")
+    user.click("text=Level 1: The bottom one")
+    assert user.tab.locator("tfoot .warning").count() == 0
+    assert user.tab.input_value("#setting-first-level") == "bottom"
+
+
 def test_a_product_named_as_a_script_stays_a_name(visit, tmp_path):
     quoted = '"' + SCRIPT.replace('"', '""') + '"'
     rows = [f"{id},{quoted},{quoted},0.{place},{place},{quoted}" for place, id in enumerate("abcd", start=1)]

@@ -22,6 +22,11 @@ class Setting(NamedTuple):
     is_list: bool = False
     """It takes a value on each line."""
 
+    @property
+    def is_switch(self) -> bool:
+        """Its option takes no value, as `--fill-down` and `--no-fill-down` do not."""
+        return "yes" in self.menu
+
 
 def _menu(labels: Mapping[str, str]) -> dict[str, tuple[str, object]]:
     return {value: (label, value) for value, label in labels.items()}
@@ -44,7 +49,7 @@ _ENCODINGS = {
     "cp949": "Korean",
 }
 SETTINGS = {
-    "first-level": Setting("Level 1 is", "first_level", _menu({"top": "The top one", "bottom": "The bottom one"})),
+    "first-level": Setting("Level 1", "first_level", _menu({"top": "The top one", "bottom": "The bottom one"})),
     "decimal": Setting("Decimal mark", "decimal", {"point": ("Point: 1.50", "."), "comma": ("Comma: 1,50", ",")}),
     "date-order": Setting(
         "Dates", "date_order", _menu({"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"})
@@ -62,6 +67,25 @@ SETTINGS = {
 }
 """By their flags."""
 _SELECTIONS = "category", "store"
+_ROLE_LABELS = {
+    "id": "Product id",
+    "product": "Product id",
+    "profit": "Profit per unit",
+    "percent": "Margin in percent",
+    "markup": "Markup in percent",
+    "vat": "Tax rate",
+    "units": "Units sold",
+    "elevation": "Level's height from the floor",
+    "x": "Left end (x)",
+    "y": "Height from the floor (y)",
+    "level_position": "Position on its level",
+    "support": "Shelf or peg",
+    "void": "Cancelled",
+    "case_cost": "Cost of a case",
+    "gross_price": "Price with tax",
+    "total_profit": "Profit of a period",
+    "negative_quantity": "Quantity, sales negative",
+}
 
 
 @dataclass(frozen=True)
@@ -109,15 +133,18 @@ class Sources:
     def without_role(self, key: str) -> "Sources":
         return replace(self, columns={other: name for other, name in self.columns.items() if other != key})
 
-    def inspect(self, progress: Callable[[float], object], block_by: Sequence[str] = ()) -> Inspection:
-        assert self.products is not None
+    def reading(self) -> Reading:
         fields: dict[str, Any] = {
             setting.field: _value_in_reading(setting, self.settings[flag])
             for flag, setting in SETTINGS.items()
             if flag in self.settings
         }
-        where = {"category": self.settings["category"]} if "category" in self.settings else {}
-        reading = Reading(columns=self.columns, where=where, levels=None, progress=progress, **fields)
+        where = {"category": [self.settings["category"]]} if "category" in self.settings else {}
+        return Reading(columns=self.columns, where=where, levels=None, **fields)
+
+    def inspect(self, progress: Callable[[float], object], block_by: Sequence[str] = ()) -> Inspection:
+        assert self.products is not None
+        reading = replace(self.reading(), progress=progress)
         logs = [file.path for file in self.purchases]
         return inspect_tables(self.products.path, logs, reading, block_by, store=self.settings.get("store"))
 
@@ -130,7 +157,7 @@ class Sources:
         for flag, value in self.settings.items():
             if flag == "category":
                 yield "--where", f"category={value}"
-            elif flag in ("exact-ids", "fill-down"):
+            elif flag in SETTINGS and SETTINGS[flag].is_switch:
                 yield (f"--{flag}" if value == "yes" else f"--no-{flag}",)
             elif flag in SETTINGS and SETTINGS[flag].is_list:
                 yield from ((f"--{flag}", line) for line in _lines(value))
@@ -147,6 +174,10 @@ class Sources:
 def roles_for(table: TableReport) -> list[str]:
     """Returns the table's roles, and those that say more of one of them, as `case_cost` does of `cost`."""
     return [*table.roles, *(role for role in QUALIFIED_ROLES if _plain(role) in table.roles)]
+
+
+def role_label(role: str) -> str:
+    return _ROLE_LABELS.get(role, role.replace("_", " ").capitalize())
 
 
 def column_name(header: Sequence[str], column: int) -> str:

@@ -4,30 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from shelflist.tables import Remark, TableReport
-from shelflist.web.sources import SETTINGS, Sources, roles_for
+from shelflist.web.remedies import remedies
+from shelflist.web.sources import SETTINGS, Sources, role_label, roles_for
 from shelflist.web.workspace import Workspace
 
 _ROWS_SHOWN = 5
 _SEVERITIES = "error", "warning", "note"
-_ROLE_LABELS = {
-    "id": "Product id",
-    "product": "Product id",
-    "profit": "Profit per unit",
-    "percent": "Margin in percent",
-    "markup": "Markup in percent",
-    "vat": "Tax rate",
-    "units": "Units sold",
-    "elevation": "Level's height from the floor",
-    "x": "Left end (x)",
-    "y": "Height from the floor (y)",
-    "level_position": "Position on its level",
-    "support": "Shelf or peg",
-    "void": "Cancelled",
-    "case_cost": "Cost of a case",
-    "gross_price": "Price with tax",
-    "total_profit": "Profit of a period",
-    "negative_quantity": "Quantity, sales negative",
-}
 
 
 @dataclass(frozen=True)
@@ -55,6 +37,10 @@ class Table:
         here = (each for each in self.remarks if each.row == row and each.column in (None, column))
         return next((remark.severity for remark in here), "")
 
+    def lacks_a_column(self) -> bool:
+        errors = (remark for remark in self.remarks if remark.severity == "error")
+        return bool(self.columns) and any(error.row in (None, self.report.header_row) for error in errors)
+
     def warned_columns(self) -> list[int]:
         warnings = (remark for remark in self.remarks if remark.severity == "warning")
         return sorted({remark.column for remark in warnings if remark.column is not None})
@@ -68,16 +54,14 @@ def facts(workspace: Workspace) -> dict[str, Any]:
         "tables": tables,
         "category": category,
         "errors": sum(remark.severity == "error" for table in tables for remark in table.remarks),
+        "may_be_mixed_up": bool(tables) and tables[0].lacks_a_column(),
         "warnings": sum(remark.severity == "warning" for table in tables for remark in table.remarks),
         "has_stores": any("store" in (column.role, column.header.lower()) for t in tables for column in t.columns),
         "settings": SETTINGS,
         "role_label": role_label,
+        "remedies": remedies,
         "size_text": _size_text,
     }
-
-
-def role_label(role: str) -> str:
-    return _ROLE_LABELS.get(role, role.replace("_", " ").capitalize())
 
 
 def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:

@@ -25,6 +25,12 @@ async function copy(button) {
   announce("Copied the command.");
 }
 
+/** @param {HTMLElement} field */
+function reveal(field) {
+  field.closest("details")?.setAttribute("open", "");
+  field.focus();
+}
+
 document.addEventListener("click", (event) => {
   const link = around(event, "a[data-go]");
   if (link && !event.ctrlKey && !event.metaKey && !event.shiftKey) {
@@ -34,6 +40,7 @@ document.addEventListener("click", (event) => {
   const button = around(event, "button");
   if (button?.dataset.action) send(button);
   else if (button?.dataset.copy) copy(button).catch(complain);
+  else if (button?.dataset.reveal) reveal(byId(button.dataset.reveal));
   else if (button?.id === "trouble-close") stopComplaining();
 });
 

@@ -4,11 +4,13 @@ import { byId, parsed, update } from "./dom.js";
 import { announce, complain, stopComplaining } from "./messages.js";
 
 export const UNREACHABLE = "Shelflist does not answer. If it has ended, start `shelflist ui` again.";
-const MILLISECONDS_BETWEEN_LOOKS = 300;
+/** Small tables are read at once, so the first looks at work under way come sooner. */
+const MILLISECONDS_BETWEEN_LOOKS = { first: 40, longest: 300 };
 
 let queue = Promise.resolve();
 let waiting = 0;
 let nextLook = 0;
+let pause = MILLISECONDS_BETWEEN_LOOKS.first;
 
 /** @returns {string} The last part of the address. */
 export function currentStep() {
@@ -75,9 +77,16 @@ export function inTurn(request, isNavigation = false) {
       waiting -= 1;
       if (waiting) return;
       document.body.ariaBusy = "false";
-      if ("busy" in byId("view").dataset) nextLook = setTimeout(refresh, MILLISECONDS_BETWEEN_LOOKS);
+      lookAgainIfBusy();
     });
   return queue;
+}
+
+function lookAgainIfBusy() {
+  const { first, longest } = MILLISECONDS_BETWEEN_LOOKS;
+  const isBusy = "busy" in byId("view").dataset;
+  if (isBusy) nextLook = setTimeout(refresh, pause);
+  pause = isBusy ? Math.min(2 * pause, longest) : first;
 }
 
 /**

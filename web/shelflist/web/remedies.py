@@ -1,0 +1,45 @@
+"""The reader's messages name options of the command line. On the page, each becomes a button that does the same."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from shelflist.tables import TableReport
+from shelflist.tables.roles.headings import called
+from shelflist.web.sources import SETTINGS, role_label, roles_for
+
+_COLUMN = re.compile(r'--column (\w+)=(?:"([^"]*)"|(#\d+))')
+_OPTION = re.compile(r"--(no-)?([a-z-]+)(?: ([a-z0-9-]+)(?: or ([a-z0-9-]+))?)?")
+
+
+class Remedy(NamedTuple):
+    label: str
+    action: str
+    arguments: str
+    """As a query string. Without an action, the id of the field in which the user must enter a value."""
+
+
+def remedies(message: str, table: TableReport, table_index: int) -> list[Remedy]:
+    return list(dict.fromkeys([*_roles(message, table, table_index), *_settings(message)]))
+
+
+def _roles(message: str, table: TableReport, table_index: int) -> Iterator[Remedy]:
+    for role, header, number in _COLUMN.findall(message):
+        columns = called(table.header, header or number)
+        if role in roles_for(table) and len(columns) == 1:
+            arguments = urlencode({"table": table_index, "column": columns[0], "value": role})
+            yield Remedy(f"“{header or number}” is: {role_label(role)}", "set-role", arguments)
+
+
+def _settings(message: str) -> Iterator[Remedy]:
+    for no, flag, *words in _OPTION.findall(message):
+        if flag not in SETTINGS:
+            continue
+        setting = SETTINGS[flag]
+        values = ["no" if no else "yes"] if setting.is_switch else [word for word in words if word in setting.menu]
+        for value in values:
+            label = f"{setting.label}: {setting.menu[value][0]}"
+            yield Remedy(label, "set-setting", urlencode({"name": flag, "value": value}))
+        if not values:
+            yield Remedy(f"{setting.label}…", "", f"setting-{flag}")
