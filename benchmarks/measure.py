@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,6 +23,13 @@ def run(*words: object, repeats: int = 1) -> Usage:
     """The fastest of some runs. A small launcher starts each, because a child inherits its parent's peak memory."""
     launch = [sys.executable, __file__, *map(str, words)]
     return min(Usage(*json.loads(subprocess.check_output(launch))) for _ in range(repeats))
+
+
+def printed_json(*words: object) -> tuple[Any, Usage]:
+    """Runs `shelflist` once, and returns what it printed beside what it used."""
+    with tempfile.NamedTemporaryFile() as output:
+        usage = run("sh", "-c", 'exec "$@" > "$0"', output.name, PROGRAMS / "shelflist", *words, "--json")
+        return json.load(output), usage
 
 
 def shelflist(*words: object, repeats: int = 1) -> Usage:

@@ -72,9 +72,17 @@ def test_smoothing_moves_half_the_weight_to_popular_sets_of_the_same_sizes():
 
 def test_drawn_sets_keep_somewhat_to_a_brand():
     households = [Household({product: 1, product + 10: 1}) for product in range(10)]
-    drawn = smoothed_layers(households, ["A"] * 10 + ["B"] * 10, drawn_share=1)
+    drawn = smoothed_layers(households, ["A"] * 10 + ["B"] * 10)
     one_brand = sum(weight for (first, second), weight in drawn if first // 10 == second // 10)
-    assert one_brand / 20 == pytest.approx(4 * 9 / (4 * 9 + 10), abs=0.03)
+    # Half of the weight is drawn, and none of the households' own sets keeps to one brand.
+    assert one_brand / 10 == pytest.approx(4 * 9 / (4 * 9 + 10), abs=0.03)
+
+
+def test_a_product_that_nobody_bought_is_drawn_only_when_asked_for_and_then_rarely():
+    households = [Household({0: 1, 1: 1})] * 50 + [Household({2: 1})] * 50
+    plain, widened = (smoothed_layers(households, [None] * 4, unsold_too=asked) for asked in (False, True))
+    with_it = [sum(weight for products, weight in layers if 3 in products) for layers in (plain, widened)]
+    assert with_it[0] == 0 < with_it[1] < 6
 
 
 def test_a_long_log_gives_a_small_problem_that_still_meets_the_till():

@@ -111,7 +111,7 @@ def test_searches_share_the_time_limit():
 
     plan_category(dear_in_the_middle(), ASSUMED, Options(1000), solve=recording)
     # These searches end at once, so each inherits the time of those before it.
-    assert limits == pytest.approx([130, 162, 217, 325, 650, 212, 283, 425, 850, 970], rel=0.02)
+    assert limits == pytest.approx([130, 162, 217, 325, 650, 212, 283, 425, 850, 950], rel=0.02)
 
 
 def test_without_a_current_shelf_the_gain_is_over_the_average_order():

@@ -14,7 +14,7 @@ from shelflist.model.money import PLACES, from_integer, parse_amount, to_integer
 from shelflist.model.parts import Side
 from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.households import Household, Layer
-from shelflist.planner.smoothing import DRAWN_SHARE, smoothed_layers
+from shelflist.planner.smoothing import smoothed_layers
 from shelflist.planner.walking import Walk, first_met, walks_on, walks_past
 
 _SIDES: tuple[Side, Side] = "left", "right"
@@ -63,18 +63,20 @@ def with_buyers(
     households: Sequence[Household],
     units: Sequence[Decimal],
     assumptions: Assumptions,
-    drawn_share: float = DRAWN_SHARE,
+    *,
     copies: Mapping[str, str] | None = None,
+    unsold_too: bool = False,
 ) -> Problem:
     """Returns the same products, constraints and current shelf, with the buyers of these households.
 
     A product that stands in several places is several products of the problem. `copies` leads from the id of each
-    extra one to the listed product's, and whoever accepts the one accepts the others.
+    extra one to the listed product's, and whoever accepts the one accepts the others. With `unsold_too`, some
+    buyers accept a product that no household bought, and pass it by today.
     """
     copies = copies or {}
     listed = [product for product in problem.products if product.id not in copies]
     ids = [product.id for product in listed]
-    layers = smoothed_layers(households, [product.brand for product in listed], drawn_share)
+    layers = smoothed_layers(households, [product.brand for product in listed], unsold_too=unsold_too)
     walkers = Walkers(layers, units, _todays_walks(problem, ids, copies, assumptions))
     weights = walkers.weights(assumptions)
 

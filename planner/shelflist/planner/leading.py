@@ -8,6 +8,8 @@ from statistics import median
 from shelflist.model import Product
 from shelflist.model.results import Record
 
+_MOSTLY = 2 / 3
+"""A sound plan of a few changes often owes a little over half of its gain to one product."""
 _FEWEST_PRODUCTS = 4
 """Among fewer, every gain rests mostly on one."""
 
@@ -16,7 +18,7 @@ _FEWEST_PRODUCTS = 4
 class LeadingProduct(Record):
     product: str
     share: Decimal
-    """Its share of the gain, above one half."""
+    """Its share of the gain, two thirds or more."""
 
 
 def leading_product(products: Sequence[Product], extra_units: Sequence[float]) -> LeadingProduct | None:
@@ -29,6 +31,6 @@ def leading_product(products: Sequence[Product], extra_units: Sequence[float]) -
     usual = median(float(product.profit) for product in products)
     credits = [units * (float(product.profit) - usual) for product, units in zip(products, extra_units, strict=True)]
     greatest, earned = max(credits), sum(credit for credit in credits if credit > 0)
-    if sum(credits) <= 0 or round(greatest / earned, 2) <= 0.5:
+    if sum(credits) <= 0 or greatest < _MOSTLY * earned:
         return None
     return LeadingProduct(products[credits.index(greatest)].id, Decimal(f"{greatest / earned:.2f}"))

@@ -17,7 +17,7 @@ TEST_ENDS = 0.65
 """By this share of the time limit the held-out test is over. What it leaves goes to the later searches."""
 CHART_ENDS = 0.85
 """By this share of the time limit the searches under other caps are over."""
-_LAST_ENDS = 0.97
+_LAST_ENDS = 0.95
 """The rest is for a search that ends a little late."""
 _SEARCH_PER_BUILD = 2
 """A search needs this many times as long as its problem took to build, or it may end before it has begun."""

@@ -2,7 +2,7 @@
 
 That two products met in a few households is mostly chance, and the optimum of the log's own layers fits that chance.
 So part of their weight moves to drawn layers of the same sizes, which favour popular products and keep somewhat to
-a brand. The odds were chosen inside the earlier halves of logs; docs/planner.md has the method.
+a brand. The odds were chosen inside the earlier halves of logs; docs/gains.md has the method.
 """
 
 import heapq
@@ -17,28 +17,34 @@ from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
+_UNSEEN_BUYERS = 0.5
+"""A short log misses products that do sell, so each counts as bought by this many households more."""
 _SAME_BRAND = 4
 """How many times as likely a product is to join a drawn layer that began with its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
 """Between these, as many layers are drawn as the log has."""
 _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
-"""In products named. They bound the size of the problem, however long the log."""
+"""These count products named. They bound the size of the problem, however long the log."""
 _LAYER_COST = 8
 """A buyer costs as much to build, store and solve as this many of the products that she names."""
 
 
 def smoothed_layers(
-    households: Sequence[Household], brands: Sequence[str | None], drawn_share: float = DRAWN_SHARE
+    households: Sequence[Household], brands: Sequence[str | None], *, unsold_too: bool = False
 ) -> list[Layer]:
-    """Distinct layers that weigh as much as the households' own. `brands` has each listed product's."""
+    """Returns distinct layers that weigh as much as the households' own. `brands` has each listed product's.
+
+    With `unsold_too`, a product that no household bought may be drawn as well, though rarely.
+    """
     own = _merged([layer for household in households for layer in household.layers])
     if not own:
         return own
     sample = thinned([layer.weight for layer in own], [len(layer.products) + _LAYER_COST for layer in own], _OWN_BUDGET)
-    kept = [Layer(own[index].products, own[index].weight * times * (1 - drawn_share)) for index, times in sample]
+    kept = [Layer(own[index].products, own[index].weight * times * (1 - DRAWN_SHARE)) for index, times in sample]
     sizes = _sizes_to_draw(own)
-    weight = drawn_share * sum(layer.weight for layer in own) / len(sizes)
-    urn = _Urn(households, brands)
+    weight = DRAWN_SHARE * sum(layer.weight for layer in own) / len(sizes)
+    buying_everything = Household(dict.fromkeys(range(len(brands)), 1.0), stands_for=_UNSEEN_BUYERS)
+    urn = _Urn([*households, buying_everything] if unsold_too else households, brands)
     return _merged(kept + [Layer(urn.layer(size), weight) for size in sizes])
 
 
@@ -50,7 +56,7 @@ def _merged(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
-    """Each size as often as its share of the weight says."""
+    """Returns each size as often as its share of the weight says."""
     weights: defaultdict[int, float] = defaultdict(float)
     for products, weight in layers:
         weights[len(products)] += weight

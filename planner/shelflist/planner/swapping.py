@@ -46,7 +46,7 @@ class Swapping:
         self.empty = Problem(products, (), self._places(), current, category.shelf.name)
 
     def problem(self, households: Sequence[Household], units: Sequence[Decimal]) -> Problem:
-        return with_buyers(self.empty, households, units, self._assumptions, copies=self._copies)
+        return with_buyers(self.empty, households, units, self._assumptions, copies=self._copies, unsold_too=True)
 
     def capped(self, problem: Problem, cap: int | None) -> Problem:
         return problem.with_max_changes(cap)

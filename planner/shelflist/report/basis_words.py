@@ -97,9 +97,7 @@ class BasisWords:
             facts.append(f"Eye level is level {given.eye_level} from the top (`--eye-level {given.eye_level}`).")
         facts.append("A swayed shopper takes the first of her usual products that she meets; nobody buys more or less.")
         if self._till.unsold:
-            is_placed = not plan.limits.swap and places_unsold(plan.problem) and plan.solution.moves != 0
-            fate = "placed by profit alone, as the rules allow" if is_placed else "taken to sell nothing anywhere"
-            facts.append(f"{plural(self._till.unsold, 'product')} with no sales: {fate}.")
+            facts.append(f"{plural(self._till.unsold, 'product')} with no sales: {self._fate_of_unsold()}.")
         if self._till.by_basket:
             facts.append("The log names no households, so each basket stands for one.")
         if plan.limits.swap:
@@ -109,6 +107,14 @@ class BasisWords:
         if plan.planogram and not plan.limits.swap:
             facts.append("Each product stays in its bay. Pass `--open-bays` if the shelves run on across the bays.")
         return [*facts, "No gain from this model has been checked in a real store."]
+
+    def _fate_of_unsold(self) -> str:
+        plan = self._plan
+        if plan.limits.swap:
+            return "taken to sell a little if moved forward"
+        if places_unsold(plan.problem) and plan.solution.moves != 0:
+            return "placed by profit alone, as the rules allow"
+        return "taken to sell nothing anywhere"
 
     def swap_constraints(self) -> list[str]:
         plan = self._plan

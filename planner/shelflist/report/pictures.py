@@ -15,6 +15,9 @@ from shelflist.planner.scans import SCANS
 from shelflist.report import drawing
 from shelflist.report.colours import Colours
 
+_MOST_SIDE_BY_SIDE = 7
+"""The most spots on one level."""
+
 
 @dataclass(frozen=True)
 class Content:
@@ -50,6 +53,12 @@ class Picture:
     @cached_property
     def has_bays(self) -> bool:
         return len({spot.bay for spot in self.planogram.spots}) > 1
+
+    @cached_property
+    def is_narrow(self) -> bool:
+        """Whether two such pictures can be read side by side."""
+        across = Counter(spot.level or spot.y for spot in self.planogram.spots)
+        return max(across.values()) <= _MOST_SIDE_BY_SIDE
 
     def has_steps(self, part: drawing.Drawing) -> bool:
         return any(self.contents[spot].step for spot in part.spots)
