@@ -43,7 +43,8 @@ def pytest_runtestloop(session: pytest.Session) -> bool:
             continue
         tests, counts = _selected(session, module["tests"]), Counter[str]()
         spared = SETTINGS["spared"] + module.get("spared", [])
-        for mutant in mutants_of(importlib.import_module(f"shelflist.solver.{name}"), SETTINGS["operators"], spared):
+        source = importlib.import_module(module.get("path", f"shelflist.solver.{name}"))
+        for mutant in mutants_of(source, SETTINGS["operators"], spared):
             if trials.verdict(mutant, tests) == "untried" and time.monotonic() < deadline:
                 trials.run(mutant, tests)
                 _STORE.with_suffix(".new").write_text(json.dumps(trials.records))
