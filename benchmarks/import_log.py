@@ -7,6 +7,7 @@ import random
 import shutil
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import measure
@@ -60,12 +61,15 @@ def main() -> None:
         words = "import", "--products", products, "--output", output, "--purchases"
         for products_sold in (100 * LISTED // percent for percent in arguments.listed):
             write_log(log, products_sold)
-            runs = {"`csv.reader`": measure.run(sys.executable, "-c", ONE_PASS, log, repeats=3)}
+            commands: dict[str, Sequence[object]] = {"`csv.reader`": (sys.executable, "-c", ONE_PASS, log)}
             if other:
-                runs["`import`, the other version"] = measure.run(other, *words, log, repeats=3)
+                commands["`import`, the other version"] = other, *words, log
             for form, path in ({"plain": log} | ({} if arguments.plain else write_other_forms(log))).items():
-                runs[f"`import`, {form}"] = measure.shelflist(*words, path, repeats=3)
-            runs["`read_sales`, plain"] = measure.run(sys.executable, "-c", READ_SALES, products, log, repeats=3)
+                commands[f"`import`, {form}"] = measure.PROGRAMS / "shelflist", *words, path
+            commands["`read_sales`, plain"] = sys.executable, "-c", READ_SALES, products, log
+            # The commands take turns, so that a slow minute of the machine does not fall on one of them.
+            rounds = [{name: measure.run(*command) for name, command in commands.items()} for _ in range(3)]
+            runs = {name: min(each[name] for each in rounds) for name in commands}
             for name, run in runs.items():
                 ratio = run.seconds / runs["`import`, plain"].seconds
                 figures = f"{run.seconds:.2f} s", f"{ratio:.2f}×", f"{run.mebibytes:.0f} MiB"
