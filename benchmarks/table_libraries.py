@@ -15,6 +15,7 @@ USED = 5
 WORKBOOK_ROWS = 50_000
 CELLS = [["g", "h", "i"], ["007", "Café", "9"]]
 AWKWARD = {
+    "plain UTF-8": "a,b\ng,007\nh,Café\ni,9\n".encode(),
     "UTF-16": "a,b\ng,007\nh,Café\ni,9\n".encode("utf-16"),
     "cp1252": "a,b\ng,007\nh,Café\ni,9\n".encode("cp1252"),
     "a short row": "a,b,c\ng,007,x\nh,Café\ni,9,x\n".encode(),
@@ -44,9 +45,8 @@ def pyarrow(path: str) -> Columns:
 
 def duckdb(path: str) -> Columns:
     table = import_module("duckdb").read_csv(path, header=True, all_varchar=True, null_padding=True)
-    table = table.select(*table.columns[:USED])
-    while rows := table.fetchmany(2048):
-        yield list(map(list, zip(*rows, strict=True)))
+    for batch in table.select(*table.columns[:USED]).to_arrow_reader(8192):
+        yield [column.to_pylist() for column in batch.columns]
 
 
 def calamine(path: str) -> Columns:
