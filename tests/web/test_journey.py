@@ -23,7 +23,7 @@ TODAY.append(["00112", "00114", "00108", "00113"])
 def run_printed(text, folder):
     words = shlex.split(text.replace("\\\n", " "))
     done = subprocess.run(
-        [PROGRAMS / words[0], *words[1:], "--json"], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True
+        [PROGRAMS / words[0], *words[1:]], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
@@ -90,8 +90,10 @@ def test_from_two_files_to_the_downloads(visit, tmp_path):
     assert (around_the_pin[0][0], user.text("#changes")) == (PEACH, "4 changes")
     user.go("result")
     gain, its_range, other_scans = user.text("#gain"), user.text(".range.plan"), user.text("#what-gain dl")
+    warnings = user.tab.locator("#answers .warning").all_inner_texts()
     user.go("take-away")
-    repeated = run_printed(user.tab.text_content("#plan-command") + " --shelves-only", tmp_path)
+    assert all(text in user.text("#summary") for text in [*warnings, "sways 10%" if gain[0] == "+" else gain])
+    repeated = run_printed(user.tab.text_content("#plan-command") + " --shelves-only --json", tmp_path)
     estimate, low, high = (signed(repeated["held_out_gain"][name]) for name in ("estimate", "low", "high"))
     assert gain == estimate or repeated["verdict"] != "gain"
     assert f"({low} to {high})" in its_range
@@ -179,7 +181,7 @@ def test_pins_that_need_more_changes_than_the_cap_lose_nothing(visit):
     user.wait_for_swap()
     user.click("#pin")
     user.click("#plan-again")
-    assert "with at most 0 changes" in user.text("#notices")
+    assert "bring Peach 150 g to where the pins say, with at most 0 changes" in user.text("#notices")
     user.click("text=Allow 2 changes")
     assert (user.shelf()[0][:2], user.text("#difference")) == ([PEACH, STRAWBERRY], "0.00")
 

@@ -73,6 +73,13 @@ def test_a_warning_offers_what_its_option_would_do(visit, tmp_path):
     assert user.tab.input_value("#setting-first-level") == "bottom"
 
 
+def test_replacing_one_table_keeps_the_other_and_marks_the_plan_as_outdated(page):
+    page.plan_example()
+    page.request("PUT", "uploads/products?name=new.csv", (ROOT / "examples/products.csv").read_bytes())
+    assert "Ready: 14 products" in page.settled("tables")
+    assert "have changed since this plan was made" in page.settled("result")
+
+
 def test_a_product_named_as_a_script_stays_a_name(visit, tmp_path):
     quoted = '"' + SCRIPT.replace('"', '""') + '"'
     rows = [f"{id},{quoted},{quoted},0.{place},{place},{quoted}" for place, id in enumerate("abcd", start=1)]

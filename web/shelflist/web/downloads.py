@@ -53,8 +53,11 @@ def file_name(draft: Draft, download: Download) -> str:
 
 
 def evaluate_command(draft: Draft) -> str:
-    """Returns the command that prices the shelf as it stands, from the downloaded problem file."""
+    """Returns the command that prices the shelf as it stands, from the downloaded problem file.
+
+    It asks for JSON, because the plain output tells how to slide the problem's one row, which is not the planogram.
+    """
     shelf = io.StringIO()
     csv.writer(shelf, lineterminator="").writerow(draft.shelf)
     problem = file_name(draft, DOWNLOADS["problem"])
-    return command_line([("shelflist", "evaluate", problem), ("--shelf", shelf.getvalue())])
+    return command_line([("shelflist", "evaluate", problem), ("--shelf", shelf.getvalue()), ("--json",)])

@@ -79,7 +79,11 @@ def make_plan(recipe: Recipe, loaded: Loaded, job: Job) -> Planned:
     plan = _searched(with_pins(category, recipe.pins), recipe, job)
     if plan.solution.status == "infeasible":
         cap = "" if plan.limits.max_changes is None else f", with at most {plan.limits.max_changes} changes"
-        raise NoShelfObeys.at("", f"No shelf that fits brings the pinned products to their places{cap}.")
+        moving = [
+            each.name or each.id for each in category.shelf.products if recipe.pins.get(each.id, each.id) != each.id
+        ]
+        pinned = ", ".join(moving) or "the pinned products"
+        raise NoShelfObeys.at("", f"No swaps that fit bring {pinned} to where the pins say{cap}.")
     if plan.solution.shelf is None:
         job.end_if_stopped()
         raise InvalidInput.at("time_limit", "time ran out before a shelf was found")

@@ -10,6 +10,7 @@ from shelflist.tables.roles.headings import called
 from shelflist.web.sources import SETTINGS, role_label, roles_for
 
 _COLUMN = re.compile(r'--column (\w+)=(?:"([^"]*)"|(#\d+))')
+_ANY_COLUMN = re.compile(r"--column (\w+)=NAME")
 _OPTION = re.compile(r"--(no-)?([a-z-]+)(?: ([a-z0-9-]+)(?: or ([a-z0-9-]+))?)?")
 
 
@@ -30,6 +31,8 @@ def _roles(message: str, table: TableReport, table_index: int) -> Iterator[Remed
         if role in roles_for(table) and len(columns) == 1:
             arguments = urlencode({"table": table_index, "column": columns[0], "value": role})
             yield Remedy(f"“{header or number}” is: {role_label(role)}", "set-role", arguments)
+    if (wanted := _ANY_COLUMN.search(message)) and wanted[1] in roles_for(table) and table.header:
+        yield Remedy(f"Choose “{role_label(wanted[1])}” in the menu above its column", "", f"role-{table_index}-0")
 
 
 def _settings(message: str) -> Iterator[Remedy]:

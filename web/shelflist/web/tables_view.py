@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from shelflist.report.words import plural
 from shelflist.tables import Remark, TableReport
+from shelflist.tables.roles.headings import candidates
 from shelflist.web.remedies import remedies
 from shelflist.web.sources import SETTINGS, Sources, role_label, roles_for
 from shelflist.web.workspace import Workspace
@@ -37,6 +39,13 @@ class Table:
         here = (each for each in self.remarks if each.row == row and each.column in (None, column))
         return next((remark.severity for remark in here), "")
 
+    def stores_seen(self) -> list[str]:
+        """Returns the stores in a log's first rows. The reader looks for the others only when one is asked for."""
+        named = {choice.column for choice in self.report.choices if choice.role == "store"}
+        columns = named or candidates(self.report.header, ["store"], {}).get("store", [])[:1]
+        rows = self.report.first_rows.values()
+        return sorted({cells[column] for cells in rows for column in columns if column is not None and cells[column:]})
+
     def lacks_a_column(self) -> bool:
         errors = (remark for remark in self.remarks if remark.severity == "error")
         return bool(self.columns) and any(error.row in (None, self.report.header_row) for error in errors)
@@ -56,7 +65,6 @@ def facts(workspace: Workspace) -> dict[str, Any]:
         "errors": sum(remark.severity == "error" for table in tables for remark in table.remarks),
         "may_be_mixed_up": bool(tables) and tables[0].lacks_a_column(),
         "warnings": sum(remark.severity == "warning" for table in tables for remark in table.remarks),
-        "has_stores": any("store" in (column.role, column.header.lower()) for t in tables for column in t.columns),
         "settings": SETTINGS,
         "role_label": role_label,
         "remedies": remedies,
@@ -66,6 +74,9 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 
 def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
     remarks = [replace(remark, message=as_read.in_own_names(remark.message)) for remark in report.remarks]
+    # A note on a cell that turned out to be an error has been overtaken by it.
+    failed = {(remark.row, remark.column) for remark in remarks if remark.severity == "error" and remark.row}
+    remarks = [remark for remark in remarks if remark.severity != "note" or (remark.row, remark.column) not in failed]
     remarks.sort(key=lambda remark: _SEVERITIES.index(remark.severity))
     columns = [_column(report, index, remarks, now) for index in range(len(report.header))]
     marked = {remark.row for remark in remarks}
@@ -89,4 +100,6 @@ def _column(report: TableReport, index: int, remarks: list[Remark], sources: Sou
 
 
 def _size_text(size: int) -> str:
-    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{max(1, round(size / 1e3))} kB"
+    if size < 1000:
+        return plural(size, "byte")
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.0f} kB"

@@ -1,9 +1,10 @@
 """What the step "What if" shows: the shelf to edit, and what each swap would do to the model's gain."""
 
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
+from shelflist.model.money import EXACT
 from shelflist.planner import Category
 from shelflist.planner.spots import planned_spots
 from shelflist.report.drawing import Drawing
@@ -14,6 +15,7 @@ from shelflist.web.drafts import Draft
 from shelflist.web.rendering import render
 from shelflist.web.workspace import Workspace
 
+_CENT, _ROUNDING = Decimal("0.01"), Context(EXACT.prec, ROUND_HALF_UP)
 _MOST_BUYERS_ASKED = 20_000
 """Picking a product up prices all its swaps if that asks no more buyers than this, which takes some 40 ms."""
 
@@ -30,6 +32,7 @@ def facts(workspace: Workspace) -> dict[str, Any]:
         "drawing": drawing,
         "narrow": _narrow_share(drawing),
         "spots": spots,
+        "shown_change": _shown_change,
         "whereabouts": whereabouts,
         "pinned_by_list": _pinned_by_list(draft.planned.category),
     }
@@ -41,17 +44,20 @@ def offers(draft: Draft, source: int) -> list[dict[str, str]]:
     found = {target: {"obstacle": obstacle} for target, obstacle in obstacles.items() if obstacle}
     free = obstacles.keys() - found.keys()
     if sum(draft.effort_of_swap(source, target) for target in free) <= _MOST_BUYERS_ASKED:
-        found |= {target: _offer(draft.gain_of_swap(source, target)) for target in free}
+        found |= {target: _offer(draft.gain, draft.gain + draft.gain_of_swap(source, target)) for target in free}
     return [found.get(target, {}) for target in range(len(draft.homes))]
 
 
 def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
     """Returns what a swap adds, in figures and in a sentence, and the score as it would then be."""
     after = draft.swapped(source, target)
-    offer = _offer(after.gain - draft.gain)
-    sentence = f"Swapping with {draft.name_at(target)}: {offer['change']} in the model."
-    score = render("score.html", draft.planned.facts | {"draft": after, "is_preview": True})
-    return offer | {"sentence": sentence, "score": score}
+    offer, cap = _offer(draft.gain, after.gain), draft.planned.plan.limits.max_changes
+    brief = f"{offer['change']} in the model"
+    if cap is not None and after.changes > cap:
+        brief += f", but over the cap of {cap}"
+    preview_facts = {"draft": after, "is_preview": True, "shown_change": _shown_change}
+    score = render("score.html", draft.planned.facts | preview_facts)
+    return offer | {"brief": brief, "sentence": f"Swapping with {draft.name_at(target)}: {brief}.", "score": score}
 
 
 def _narrow_share(drawing: Drawing) -> float:
@@ -60,9 +66,14 @@ def _narrow_share(drawing: Drawing) -> float:
     return widths[len(widths) // 10]
 
 
-def _offer(change: Decimal) -> dict[str, str]:
-    rounded = round(change, 2)
-    return {"change": money(change, signed=True), "trend": "up" if rounded > 0 else "down" if rounded < 0 else "flat"}
+def _shown_change(before: Decimal, after: Decimal) -> Decimal:
+    """Subtracts the gains as they are shown, in cents, so that the figures on the page add up."""
+    return after.quantize(_CENT, context=_ROUNDING) - before.quantize(_CENT, context=_ROUNDING)
+
+
+def _offer(before: Decimal, after: Decimal) -> dict[str, str]:
+    change = _shown_change(before, after)
+    return {"change": money(change, signed=True), "trend": "up" if change > 0 else "down" if change < 0 else "flat"}
 
 
 def _pinned_by_list(category: Category) -> set[str]:

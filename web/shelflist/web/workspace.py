@@ -18,6 +18,7 @@ from shelflist.web.sources import Sources, column_name
 from shelflist.web.uploads import File, Uploads
 
 MOST_LOG_FILES = 100
+_EXAMPLE_NAME = "Yogurt (made-up example)"
 _SECONDS_TO_STOP = 3
 _Result = TypeVar("_Result")
 
@@ -58,7 +59,6 @@ class Workspace:
 
     def take_example(self) -> None:
         self.start_over()
-        self.choices = Choices(name="Yogurt (made-up example)")
         self.read(Sources(File.of_example("products.csv"), (File.of_example("purchases.csv"),)))
 
     def start_over(self) -> None:
@@ -67,11 +67,9 @@ class Workspace:
         self.read(Sources())
 
     def set_products(self, file: File) -> None:
-        self._leave_example()
         self.read(replace(self.sources, products=file))
 
     def add_purchases(self, file: File, *, replacing: bool) -> None:
-        self._leave_example()
         kept = () if replacing else self.sources.purchases
         if len(kept) >= MOST_LOG_FILES:
             self.uploads.discard(file)
@@ -145,7 +143,8 @@ class Workspace:
 
     def default_name(self) -> str:
         settings, products = self.sources.settings, self.sources.products
-        name = settings.get("category") or PurePath(products.name if products else "").stem
+        file_name = "" if products is None else _EXAMPLE_NAME if products.is_example else PurePath(products.name).stem
+        name = settings.get("category") or file_name
         return f"{name}, store {settings['store']}" if "store" in settings else name
 
     def close(self) -> None:
@@ -183,11 +182,6 @@ class Workspace:
     def _abandon_planning(self) -> None:
         self.stop()
         self.planning, self.planning_failure = None, None
-
-    def _leave_example(self) -> None:
-        """The user's own table has nothing to do with the example's other one, or with its plans."""
-        if any(file.is_example for file in self.sources.files):
-            self.start_over()
 
     def _started(
         self, doing: str, work: Callable[[Job], _Result], finish: Callable[[Job, _Result | Failure | None], None]

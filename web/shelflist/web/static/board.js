@@ -161,10 +161,10 @@ export async function aimAt(spot) {
       restoreScore(held);
       return explain(obstacle, obstacle, "blocked");
     }
-    const { sentence, change, trend, score } = JSON.parse(await ask("preview", { source: held.spot, target }));
+    const { sentence, brief, trend, score } = JSON.parse(await ask("preview", { source: held.spot, target }));
     if (!isStillAimed()) return;
     update(byId("score"), parsed(score));
-    explain(sentence, `${change} in the model`, trend);
+    explain(sentence, brief, trend);
   } catch (error) {
     if (isStillAimed()) complain(error);
   }

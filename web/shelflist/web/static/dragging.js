@@ -27,21 +27,21 @@ export function listenForDrags() {
   document.addEventListener("touchmove", (event) => isDragging && event.preventDefault(), { passive: false });
   document.addEventListener("contextmenu", (event) => press && event.preventDefault());
   document.addEventListener("wheel", () => requestAnimationFrame(follow), { passive: true });
-  document.addEventListener("shown", allowDragsAtOnce);
-  addEventListener("resize", allowDragsAtOnce);
+  document.addEventListener("shown", fitToWindow);
+  addEventListener("resize", fitToWindow);
 }
 
 function scroller() {
   return document.querySelector("#board .scroller");
 }
 
-/** A shelf that is all in view, and leaves room beside it to scroll the page, can give every touch to dragging. */
-function allowDragsAtOnce() {
+/** A shelf that is all in view needs no buttons to scroll it, and can give every touch to dragging. */
+function fitToWindow() {
   const shelf = scroller();
-  shelf?.classList.toggle(
-    "all-in-view",
-    shelf.scrollWidth <= shelf.clientWidth && shelf.clientHeight < innerHeight * 0.6,
-  );
+  if (!shelf) return;
+  const isNarrow = shelf.scrollWidth <= shelf.clientWidth;
+  shelf.classList.toggle("all-in-view", isNarrow && shelf.clientHeight < innerHeight * 0.6);
+  document.getElementById("bay-buttons")?.toggleAttribute("hidden", isNarrow);
 }
 
 /** @param {PointerEvent} event */
