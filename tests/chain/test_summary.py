@@ -9,14 +9,16 @@ from shelflist.chain import Settings, summary, write_summary
 def line(store, estimate, margin, *, moves=5, till=1000, category="Tea"):
     verdict = "gain" if estimate > margin else "unclear"
     return {
-        "id": store, "store": store, "category": category, "status": "feasible", "shelf": list("abcdefghij"),
-
-            "current_profit": str(till),
-            "moves": moves,
-            "scan": "ends",
-            "by_scan": {},
-            "report": f"reports/{store}.html"
-        ,
+        "id": store,
+        "store": store,
+        "category": category,
+        "status": "feasible",
+        "shelf": list("abcdefghij"),
+        "current_profit": str(till),
+        "moves": moves,
+        "scan": "ends",
+        "by_scan": {},
+        "report": f"reports/{store}.html",
         "held_out_gain": {"estimate": str(estimate), "low": str(estimate - margin), "high": str(estimate + margin)},
         "till": {"profit": str(till), "households": 50},
         "verdict": verdict,
