@@ -28,14 +28,14 @@ def test_the_verdict_says_what_is_proved():
     def verdict(*steps, problem=PROBLEM):
         return checker.verify(stated(problem), lines([HEADER, *steps]))
 
-    shelf = {"shelf": ["lime", "cola"], "profit": "7", "free_row": False}
+    shelf = {"shelf": ["lime", "cola"], "profit": "7", "caps": {}, "free_row": False}
     assert verdict(*STEPS[1:]) == {"status": "optimal", "upper_bound": "7", **shelf}
     assert verdict(STEPS[1], ["end", "8"]) == {"status": "feasible", "upper_bound": "8", **shelf}
-    assert verdict(*STEPS[2:]) == {"status": "bounded", "upper_bound": "7", "free_row": False}
+    assert verdict(*STEPS[2:]) == {"status": "bounded", "upper_bound": "7", "caps": {}, "free_row": False}
     assert verdict(*STEPS[2:], problem=PROBLEM | {"current_levels": [["cola"], ["lime"]]})["free_row"]
     conflict = ["part", 1, [], []], ["order", 0, 0, 1], ["order", 1, 1, 0], ["follows", [0, 1]], ["impossible"]
-    assert verdict(*conflict, ["end", None], problem=PROBLEM | ORDERS) == {"status": "infeasible"}
-    assert verdict(*conflict, *PROOF, ["end", None], problem=PROBLEM | ORDERS) == {"status": "infeasible"}
+    assert verdict(*conflict, ["end", None], problem=PROBLEM | ORDERS) == {"status": "infeasible", "caps": {}}
+    assert verdict(*conflict, *PROOF, ["end", None], problem=PROBLEM | ORDERS) == {"status": "infeasible", "caps": {}}
 
 
 def claiming(loss, *steps, buyers=(0, 1)):
@@ -56,6 +56,8 @@ FORGERIES = {
         *PROOF[1:],
         ["end", "6"],
     ],
+    "inequalities counted from the end": claiming(1, *CHOICES, ["sum", ONE, [-1, -1], [1, 1]], IMPOSSIBLE),
+    "a cap that the problem lacks": [HEADER, ["cap", "moves", 1], ["end", "8"]],
     "a part with no steps": claiming(2),
     "a case with no proof": claiming(2, IMPOSSIBLE),
     "a case left waiting": claiming(2, *CHOICES, ["suppose", "before", 0, 1], ["follows", [0]], EMPTY_SUM, IMPOSSIBLE),

@@ -50,7 +50,7 @@ def true_facts(document, facts, shelf):
             case Group() if len(next(iter(answers))) > 1:
                 return tuple(product for product in order if product in question.candidates)
             case Group():
-                return (number[chooser(document["buyers"][facts.problem.groups.index(question)])(shelf)],)
+                return (number[chooser(document["buyers"][[*facts.problem.groups.values()].index(question)])(shelf)],)
             case ("order", a, b):
                 return min(a, b, key=order.index)
             case ("place", a):

@@ -6,10 +6,11 @@ from decimal import Decimal
 
 import pytest
 
-from families import capped, grocery, on_levels
+from families import capped, grocery
 from running_server import shelflist
 
 DOCUMENT = capped(random.Random(0), grocery(random.Random(0), 9, 120), 9)
+TODAY = DOCUMENT["current_shelf"]
 
 
 @pytest.fixture
@@ -36,7 +37,8 @@ def test_an_optimum_is_certified_under_the_same_caps(files):
     assert "so it is optimal" in shelflist("verify", "-", proof, "--max-changes", 3, stdin=problem.read_text()).stdout
     refused = shelflist("verify", problem, proof, "--json")
     assert (refused.returncode, refused.stdout) == (5, "")
-    assert "proves nothing about this problem: line " in refused.stderr
+    assert "proves nothing about this problem: line 3, " in refused.stderr
+    assert ("made with --max-changes 3" in refused.stderr, checked["caps"]) == (True, {"moves": 9, "changes": 3})
 
 
 def test_a_server_s_no_is_certified_here(files, server):
@@ -46,7 +48,8 @@ def test_a_server_s_no_is_certified_here(files, server):
         "decide", problem, "--min-profit", wanted, "--certificate", proof, "--json", "--server", server.address
     )
     assert (json.loads(done.stdout)["answer"], "warning" in done.stderr) == ("no", False)
-    assert Decimal(json.loads(shelflist("verify", problem, proof, "--json").stdout)["upper_bound"]) < wanted
+    assert json.loads(shelflist("verify", problem, proof, "--min-profit", wanted, "--json").stdout)["answer"] == "no"
+    assert shelflist("verify", problem, proof, "--min-profit", wanted - 1).returncode == 5
 
 
 def test_a_conflict_is_certified(files):
@@ -61,8 +64,8 @@ def test_a_weaker_bound_comes_with_its_reason(files):
     done = shelflist("solve", problem, "--certificate", proof, "--certificate-time-limit", 1e-6, "--json")
     solved = json.loads(done.stdout)
     assert Decimal(solved["certified_bound"]) > Decimal(solved["upper_bound"])
-    assert "warning: the certificate proves less" in done.stderr
-    problem, proof = files(on_levels(random.Random(0), grocery(random.Random(0), 6, 20), 2))
+    assert "warning: the certificate does not prove that this shelf is optimal" in done.stderr
+    problem, proof = files(DOCUMENT | {"current_shelf": None, "current_levels": [TODAY[:4], TODAY[4:]]})
     assert "do not cover several levels" in shelflist("solve", problem, "--certificate", proof).stderr
     assert "do not cover several levels" in shelflist("verify", problem, proof).stdout
 

@@ -19,12 +19,15 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import cached_property, reduce
 from itertools import accumulate, chain, count, pairwise, permutations
 from math import gcd
+from operator import add
 from pathlib import Path
 from typing import Any, NamedTuple
 
 HEADER = ["shelflist certificate", 1]
 MAX_LINE_BYTES, MAX_BYTES, MAX_TERMS, MAX_DEPTH = 2**24, 2**30, 10_000_000, 100_000
 LARGEST_LISTED_CYCLE = 6
+_FIELDS_OF_KIND = {"order": "products", "block": "products", "apart": "products", "moves": "max", "changes": "max"}
+_FIELDS_OF_KIND |= {"position": "products min max", "places": "products places"}
 _DIGITS = Context(prec=400, rounding=ROUND_HALF_EVEN)
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 
@@ -39,7 +42,13 @@ def require(holds: object, complaint: str) -> None:
 
 
 def millionths(amount: object) -> int:
+    require("_" not in str(amount), "an amount is not a decimal number")
     return int(Decimal(str(amount)).quantize(Decimal("1e-6"), context=_DIGITS).scaleb(6, _DIGITS))
+
+
+def whole(number: Any) -> int:
+    require(type(number) in (int, Decimal) and 0 <= number < 2**63 and number == int(number), "expected 0, 1, 2, …")
+    return int(number)
 
 
 def money_text(amount: int) -> str:
@@ -47,9 +56,15 @@ def money_text(amount: int) -> str:
 
 
 def fields_of(item: dict[str, Any], names: str) -> dict[str, Any]:
-    """Returns the fields that are not null. A field that is not understood might change the problem."""
-    require(item.keys() <= set(names.split()), f"a field is none of: {names}")
-    return {name: value for name, value in item.items() if value is not None}
+    """Returns the fields that hold something. One that is not understood might change the problem."""
+    given = {name: value for name, value in item.items() if value not in (None, [])}
+    require(given.keys() <= set(names.split()), f"a field is none of: {names}")
+    return given
+
+
+def numbered(ids: list[str], number: dict[str, int]) -> list[int]:
+    require(type(ids) is list and len(set(ids)) == len(ids), "expected a list of different products")
+    return [number[product] for product in ids]
 
 
 @dataclass(frozen=True)
@@ -80,15 +95,16 @@ class Group(NamedTuple):
         return self.cycle.held_after(walk) if self.cycle else walk[0]
 
 
-def group_of(buyer: dict[str, Any], number: dict[str, int]) -> Group:
+def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
+    says = ("accepts" if item.get("accepts") else "ranking beats threshold") if item["rule"] == "satisficing" else None
+    buyer = fields_of(item, f"id rule enters weight {says or 'ranking beats'}")
     from_left = {"left": True, "right": False}[buyer.get("enters", "left")]
-    if buyer["rule"] == "satisficing" and "accepts" in buyer:
-        return Group(from_left, frozenset(number[product] for product in buyer["accepts"]))
-    beats = frozenset((number[winner], number[loser]) for winner, loser in buyer.get("beats", ()))
-    preference = Preference(tuple(number[product] for product in buyer.get("ranking", ())), beats)
+    if "accepts" in buyer:
+        return Group(from_left, frozenset(numbered(buyer["accepts"], number)))
+    beats = frozenset((a, b) for a, b in (numbered(pair, number) for pair in buyer.get("beats", [])))
+    require(not any((b, a) in beats for a, b in beats), "a preference contradicts itself")
+    preference = Preference(tuple(numbered(buyer.get("ranking", []), number)), beats)
     named = set(chain(preference.ranking, *beats))
-    repeats = len(preference.rank) < len(preference.ranking) or any((b, a) in beats for a, b in beats)
-    require(not repeats, "a preference contradicts itself")
     if buyer["rule"] == "satisficing":
         threshold = number[buyer["threshold"]]
         better = [p for p in named - {threshold} if threshold not in named or preference.prefers(p, threshold)]
@@ -113,37 +129,31 @@ class Problem:
         self.profits = [millionths(product["profit"]) * 10**6 for product in given["products"]]
         self.size = len(self.profits)
         require(given.get("version", 1) == 1 and len(self.number) == self.size, "an id repeats, or the version is new")
-        self.groups: list[Group] = []
+        self.groups = {index: group_of(buyer, self.number) for index, buyer in enumerate(document["buyers"])}
         self.weights = Counter[Group]()
-        for item in given["buyers"]:
-            buyer = fields_of(item, "id rule enters weight accepts ranking beats threshold")
-            self.groups.append(group_of(buyer, self.number))
-            self.weights[self.groups[-1]] += (weight := millionths(buyer.get("weight", 1)))
+        for group, buyer in zip(self.groups.values(), document["buyers"], strict=True):
+            self.weights[group] += (weight := millionths(buyer.get("weight", 1)))
             require(weight >= 0, "a weight is negative")
         self.ideal = sum(map(self.best, self.weights))
         levels = [level for level in given.get("current_levels", [given.get("current_shelf")]) if level]
         self.is_fixture = len(levels) > 1
-        self.today = self.places_on(list(chain(*levels))) if levels else {}
+        self.today = self.places_on(reduce(add, levels)) if levels else {}
         self.constraints: list[tuple[str, list[int]]] = []
         self.allowed: defaultdict[int, list[Container[int]]] = defaultdict(list)
         self.caps: dict[str, int] = {}
         for item in () if self.is_fixture else chain(given.get("constraints", ()), more_constraints):
-            self.add_constraint(fields_of(item, "id kind products min max places"))
+            self.add_constraint(item["kind"], fields_of(item, f"id kind {_FIELDS_OF_KIND[item['kind']]}"))
 
-    def add_constraint(self, constraint: dict[str, Any]) -> None:
-        kind, products = constraint["kind"], [self.number[product] for product in constraint.get("products", ())]
-        require(len(set(products)) == len(products), "a constraint names a product twice")
-        self.constraints.append((kind, products))
+    def add_constraint(self, kind: str, given: dict[str, Any]) -> None:
+        self.constraints.append((kind, products := numbered(given.get("products", []), self.number)))
         if kind in ("position", "places"):
-            span = range(int(constraint.get("min", 1)), int(constraint.get("max", self.size)) + 1)
-            places = span if kind == "position" else set(map(int, constraint["places"]))
+            span = range(whole(given.get("min", 1)), whole(given.get("max", self.size)) + 1)
+            places = span if kind == "position" else set(map(whole, given["places"]))
             for product in products:
                 self.allowed[product].append(places)
         elif kind in ("moves", "changes"):
             require(self.today, f"{kind} are counted from a current shelf, and there is none")
-            self.caps[kind] = min(int(constraint["max"]), self.caps.get(kind, self.size))
-        else:
-            require(kind in ("order", "block", "apart"), "a constraint is of an unknown kind")
+            self.caps[kind] = min(cap := whole(given["max"]), self.caps.get(kind, cap))
 
     def best(self, group: Group) -> int:
         return self.weights[group] * max(self.profits[product] for product in group.candidates)
@@ -161,7 +171,7 @@ class Problem:
 
     def places_on(self, shelf: list[str]) -> dict[int, int]:
         require(Counter(shelf) == Counter(self.number.keys()), "the shelf does not have each product once")
-        return {self.number[product]: place for place, product in enumerate(shelf, start=1)}
+        return dict(zip(numbered(shelf, self.number), count(1)))
 
     def profit_of(self, shelf: list[str]) -> int:
         """Prices a shelf, and refuses one that breaks a constraint."""
@@ -295,7 +305,7 @@ class Part:
             self.losses += [best - weight * problem.profits[group.taken(each)] for each in self.facts.outcomes(group)]
         self.loss_step = gcd(*self.losses) or 1
         self.most_loss = (loss - 1) // self.loss_step * self.loss_step  # Every loss is a multiple of the step.
-        self.inequalities: list[tuple[Counter[int], int]] = []
+        self.inequalities: dict[int, tuple[Counter[int], int]] = {}
         self.terms = 0
         self.undo: list[tuple[int, list[int]]] = []
         self.waiting: list[tuple[int, int]] = []
@@ -334,8 +344,8 @@ class Part:
                     facts.possible[question] = possible
                 self.keep(question := facts.question_of[fact], [f for f in facts.possible[question] if f != fact])
             case _:
-                self.inequalities.append(facts.inequality(step))
-                self.terms += 1 + len(self.inequalities[-1][0])
+                coefficients, _ = self.inequalities[len(self.inequalities)] = facts.inequality(step)
+                self.terms += 1 + len(coefficients)
                 require(self.terms <= MAX_TERMS, f"the part is past the limit of {MAX_TERMS:,} terms")
         return True
 
@@ -370,6 +380,8 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
                     part = part if part.take(step) else None
                 case ["shelf", list(shelf)] if number == 2:
                     shown = {"shelf": shelf, "profit": money_text(problem.profit_of(shelf))}
+                case ["cap", "moves" | "changes" as kind, int(cap)] if not ended:
+                    require(problem.caps.get(kind, problem.size) <= cap, f"it was made with --max-{kind} {cap}")
                 case ["part", int(loss), list(buyers), list(blocks)] if not ended:
                     groups = {problem.groups[buyer] for buyer in buyers}
                     require(counted.isdisjoint(groups), "a buyer's loss is counted in two parts")
@@ -387,9 +399,10 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
             raise Refused(f"line {number}, {line[:60].decode(errors='replace').strip()!a}: {reason}") from None
     require(ended, f"the certificate breaks off after line {number}")
     if bound is None:
-        return {"status": "infeasible"}
+        return {"status": "infeasible", "caps": problem.caps}
     status = "optimal" if shown.get("profit") == money_text(bound) else "feasible" if shown else "bounded"
-    return {"status": status, "upper_bound": money_text(bound), **shown, "free_row": problem.is_fixture}
+    scope = {"caps": problem.caps, "free_row": problem.is_fixture}
+    return {"status": status, "upper_bound": money_text(bound), **shown, **scope}
 
 
 def lines_of(path: Path) -> Iterator[bytes]:

@@ -20,6 +20,7 @@ from shelflist.files.json_text import parse_json
 from shelflist.model import Decision, InvalidInput, Problem, Solution
 from shelflist.model.bulk import collection_paused
 from shelflist.model.limits import MAX_TIME_LIMIT
+from shelflist.model.money import parse_min_profit
 from shelflist.report.words import amount
 
 _Result = TypeVar("_Result", Solution, Decision)
@@ -42,14 +43,29 @@ class Certificate:
         with stop_on_interrupt() as stop, live_line("Making the certificate"):
             result = certify(problem, result, self.path, self.time_limit, stop=stop)
         say(f"Wrote {self.path}, which proves that {_claim(result.certified_bound)}.")
-        if sum(map(bool, problem.current_levels or ())) > 1:
-            say(f"warning: {_FREE_ROW}")
-        elif result.certified_bound is not None and (
-            result.upper_bound is None or result.certified_bound > result.upper_bound
-        ):
-            cause = "it was interrupted" if stop.is_set() else "it reached --certificate-time-limit or a limit of size"
-            say(f"warning: the certificate proves less than the solver found, because {cause}")
+        if shortfall := _shortfall(result):
+            if sum(map(bool, problem.current_levels or ())) > 1:
+                cause = _FREE_ROW
+            elif stop.is_set():
+                cause = "It was interrupted."
+            else:
+                cause = "Raise --certificate-time-limit. If that does not help, the proof is too large."
+            say(f"warning: the certificate {shortfall}. {cause}")
         return result
+
+
+def _shortfall(result: Solution | Decision) -> str | None:
+    """Says what the result claims and the certificate does not prove."""
+    bound = result.certified_bound
+    if bound is None or (result.upper_bound is not None and bound <= result.upper_bound):
+        return None
+    if result.conflict is not None:
+        return "does not prove that the constraints conflict"
+    if isinstance(result, Decision) and result.answer == "no" and bound >= result.min_profit:
+        return 'does not prove this "no"'
+    if isinstance(result, Solution) and result.status == "optimal":
+        return "does not prove that this shelf is optimal"
+    return "proves a weaker bound than the solver's"
 
 
 def certificate_options(command: Command) -> Command:
@@ -72,20 +88,24 @@ def certificate_options(command: Command) -> Command:
 @problem_argument
 @click.argument("certificate", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
 @max_changes_option
+@click.option("--min-profit", metavar="R", help="Fail unless it settles whether R can be reached.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
-def verify(path: str, certificate: Path, max_moves: int | None, max_changes: int | None, as_json: bool) -> Exit:
+def verify(
+    path: str, certificate: Path, max_moves: int | None, max_changes: int | None, min_profit: str | None, as_json: bool
+) -> Exit:
     """Check a certificate, and print the bound that it proves.
 
     Give --max-moves or --max-changes if the certificate was made with it.
     """
     from shelflist.checker import verify as checker  # `solve` and `decide` start sooner without it.
 
+    wanted = None if min_profit is None else parse_min_profit(min_profit)
     if path == str(certificate) == "-":
         raise click.UsageError("only one of PROBLEM and CERTIFICATE can come from standard input")
     with collection_paused(), live_line("Checking the certificate"):
         text = read_limited(path)
         # The usual reader only words the mistakes in a problem file. The checker reads it again by itself.
-        warnings = capped(Problem.from_dict(parse_json(text)), max_moves, max_changes).warnings
+        warnings = capped(Problem.from_dict(_parsed(path, text)), max_moves, max_changes).warnings
         try:
             problem = checker.read_problem(text, moves=max_moves, changes=max_changes)
             verdict = checker.verify(problem, checker.lines_of(certificate))
@@ -96,21 +116,44 @@ def verify(path: str, certificate: Path, max_moves: int | None, max_changes: int
             return Exit.NOT_PROVED
     for warning in warnings:
         say(f"warning: {warning}")
-    print(json.dumps(verdict) if as_json else _in_words(verdict))
+    if wanted is not None:
+        verdict["answer"] = _answer(verdict, wanted)
+    print(json.dumps(verdict) if as_json else _in_words(verdict, wanted))
+    if verdict.get("answer") == "unknown":
+        say("error: the certificate does not settle whether --min-profit can be reached")
+        return Exit.NOT_PROVED
     return Exit.ANSWERED
 
 
+def _parsed(path: str, text: bytes) -> object:
+    try:
+        return parse_json(text)
+    except InvalidInput as error:
+        raise error.under(path) from None  # There are two files, so say which.
+
+
+def _answer(verdict: dict[str, Any], min_profit: Decimal) -> str:
+    if "upper_bound" not in verdict or Decimal(verdict["upper_bound"]) < min_profit:
+        return "no"
+    return "yes" if "profit" in verdict and Decimal(verdict["profit"]) >= min_profit else "unknown"
+
+
 def _claim(bound: Decimal | None) -> str:
-    return "no shelf obeys the constraints" if bound is None else f"no shelf earns more than {amount(bound)}"
+    if bound is None:
+        return "no shelf obeys the constraints"
+    return f"no shelf that obeys the constraints earns more than {amount(bound)}"
 
 
-def _in_words(verdict: dict[str, Any]) -> str:
+def _in_words(verdict: dict[str, Any], min_profit: Decimal | None) -> str:
     bound = Decimal(verdict["upper_bound"]) if "upper_bound" in verdict else None
     lines = [f"Proved: {_claim(bound)}."]
+    lines += [f"The constraints include a cap of {cap:,} on {kind}." for kind, cap in verdict["caps"].items()]
     if verdict["status"] == "optimal":
-        lines.append("The certificate's shelf obeys the constraints and earns just that, so it is optimal.")
+        lines.append("The certificate's shelf obeys them and earns just that, so it is optimal.")
     elif verdict["status"] == "feasible":
-        lines.append(f"The certificate's shelf obeys the constraints and earns {amount(Decimal(verdict['profit']))}.")
+        lines.append(f"The certificate's shelf obeys them and earns {amount(Decimal(verdict['profit']))}.")
     elif verdict.get("free_row"):
         lines.append(_FREE_ROW)
+    if min_profit is not None and verdict["answer"] != "unknown":
+        lines.append(f"So {amount(min_profit)} {'can' if verdict['answer'] == 'yes' else 'cannot'} be reached.")
     return "\n".join(lines)

@@ -136,6 +136,7 @@ def _steps(stated: checker.Problem, shelf: Sequence[str] | None, trees: list[Tre
     yield checker.HEADER
     if shelf is not None:
         yield ["shelf", shelf]
+    yield from (["cap", kind, stated.caps[kind]] for tree in trees for kind in sorted(tree.task.caps))
     bound, has_shelves = stated.ideal, True
     for tree in trees:
         if loss := tree.bound:

@@ -87,7 +87,7 @@ def _whole_row(problem: Problem, choices: list[Choice], constraints: Sequence[in
 
 def _first_buyers(problem: Problem) -> dict[Group, int]:
     buyers: dict[Group, int] = {}
-    for buyer, group in enumerate(problem.groups):
+    for buyer, group in problem.groups.items():
         buyers.setdefault(group, buyer)
     return buyers
 

@@ -42,4 +42,6 @@ def certify(
     from shelflist.solver.certificates.making import make_certificate
 
     check_request(path, time_limit)
+    if result.shelf is not None:
+        problem.checked_shelf(result.shelf)  # The result may belong to another problem.
     return replace(result, certified_bound=make_certificate(problem, result, Path(path), float(time_limit), stop))
