@@ -66,6 +66,7 @@ def with_buyers(
     *,
     copies: Mapping[str, str] | None = None,
     unsold_too: bool = False,
+    borrowed: Sequence[Household] = (),
 ) -> Problem:
     """Returns the same products, constraints and current shelf, with the buyers of these households.
 
@@ -76,7 +77,9 @@ def with_buyers(
     copies = copies or {}
     listed = [product for product in problem.products if product.id not in copies]
     ids = [product.id for product in listed]
-    layers = smoothed_layers(households, [product.brand for product in listed], unsold_too=unsold_too)
+    layers = smoothed_layers(
+        households, [product.brand for product in listed], unsold_too=unsold_too, borrowed=borrowed
+    )
     walkers = Walkers(layers, units, _todays_walks(problem, ids, copies, assumptions))
     weights = walkers.weights(assumptions)
 

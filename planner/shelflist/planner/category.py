@@ -1,16 +1,18 @@
 """A category: the products of one shelf, where they stand today, and what they sold."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from shelflist.model import InvalidInput, Problem
 from shelflist.model.bulk import collection_paused
 from shelflist.model.planogram import Planogram
-from shelflist.model.sales import StoreSales
+from shelflist.model.sales import StoreSales, Units
 from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.buyers import with_buyers
-from shelflist.planner.households import Panel
+from shelflist.planner.households import Household, Panel
 from shelflist.planner.layout import side_by_side
+from shelflist.planner.smoothing import borrowed_households
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,18 @@ class Category:
     """Today's spots, with their bays and heights. Without it, the current shelf's products stand side by side."""
     planogram_error: InvalidInput | None = field(default=None, compare=False)
     """What is wrong with the columns that the planogram was read from. Only a swap plan is refused for it."""
+    other_stores: Sequence[Mapping[int, Units]] = ()
+    """Households of the chain's other stores, as in `sales`. They smooth the buyers, and no gain is priced on them."""
+
+    @cached_property
+    def borrowed(self) -> list[Household]:
+        return borrowed_households(self.other_stores)
 
     def problem(self, assumptions: Assumptions) -> Problem:
         """Returns the shelf with buyers who buy exactly the log's units. The same log gives the same problem."""
         with collection_paused():
-            return with_buyers(self.shelf, Panel.of(self.sales).households, self.sales.units, assumptions)
+            households = Panel.of(self.sales).households
+            return with_buyers(self.shelf, households, self.sales.units, assumptions, borrowed=self.borrowed)
 
     @cached_property
     def today(self) -> Planogram | None:

@@ -19,7 +19,7 @@ class Sliding:
     """See `Manner` for what each method does."""
 
     def __init__(self, category: Category, assumptions: Assumptions, open_bays: bool = False) -> None:
-        self._assumptions = assumptions
+        self._assumptions, self._borrowed = assumptions, category.borrowed
         self.empty = category.shelf
         self.planogram: Planogram | None = None
         """Today's planogram, if it has several bays that the products must stay in."""
@@ -31,7 +31,7 @@ class Sliding:
         self.today = None if order is None else self.layout(order)
 
     def problem(self, households: Sequence[Household], units: Sequence[Decimal]) -> Problem:
-        return with_buyers(self.empty, households, units, self._assumptions)
+        return with_buyers(self.empty, households, units, self._assumptions, borrowed=self._borrowed)
 
     def capped(self, problem: Problem, cap: int | None) -> Problem:
         return problem.with_max_moves(cap)

@@ -10,9 +10,10 @@ import math
 import random
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
+from shelflist.model.sales import Units
 from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
@@ -27,18 +28,35 @@ _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
 """These count products named. They bound the size of the problem, however long the log."""
 _LAYER_COST = 8
 """A buyer costs as much to build, store and solve as this many of the products that she names."""
+_BORROWED = 40
+"""All borrowed households together count for this many of the store's own."""
+
+
+def borrowed_households(purchases: Sequence[Mapping[int, Units]]) -> list[Household]:
+    """Returns other stores' households, weighted so that they outvote a thin log and hardly touch a long one."""
+    choosers = [{product: float(units) for product, units in bought.items()} for bought in purchases if len(bought) > 1]
+    return [Household(units, min(1.0, _BORROWED / len(choosers))) for units in choosers]
 
 
 def smoothed_layers(
-    households: Sequence[Household], brands: Sequence[str | None], *, unsold_too: bool = False
+    households: Sequence[Household],
+    brands: Sequence[str | None],
+    *,
+    unsold_too: bool = False,
+    borrowed: Sequence[Household] = (),
 ) -> list[Layer]:
     """Returns distinct layers that weigh as much as the households' own. `brands` has each listed product's.
 
-    With `unsold_too`, a product that no household bought may be drawn as well, though rarely.
+    With `unsold_too`, a product that no household bought may be drawn as well, though rarely. Households that are
+    `borrowed` from other stores shape the layers, but add no weight.
     """
     own = _merged([layer for household in households for layer in household.layers])
     if not own:
         return own
+    if borrowed:
+        pooled = smoothed_layers([*households, *borrowed], brands, unsold_too=unsold_too)
+        scale = sum(layer.weight for layer in own) / sum(layer.weight for layer in pooled)
+        return [Layer(products, weight * scale) for products, weight in pooled]
     sample = thinned([layer.weight for layer in own], [len(layer.products) + _LAYER_COST for layer in own], _OWN_BUDGET)
     kept = [Layer(own[index].products, own[index].weight * times * (1 - DRAWN_SHARE)) for index, times in sample]
     sizes = _sizes_to_draw(own)

@@ -29,6 +29,7 @@ class Swapping:
         if category.today is None:
             raise InvalidInput.at("products", "a swap plan starts from today's shelf, so each product needs a position")
         self.planogram, self._assumptions = category.today, assumptions
+        self._borrowed = category.borrowed
         self.planogram.check()
         self.today: Layout | None = Layout.of(self.planogram)
         self.fitting = Fitting(self.planogram, category.shelf)
@@ -46,7 +47,15 @@ class Swapping:
         self.empty = Problem(products, (), self._places(), current, category.shelf.name)
 
     def problem(self, households: Sequence[Household], units: Sequence[Decimal]) -> Problem:
-        return with_buyers(self.empty, households, units, self._assumptions, copies=self._copies, unsold_too=True)
+        return with_buyers(
+            self.empty,
+            households,
+            units,
+            self._assumptions,
+            copies=self._copies,
+            unsold_too=True,
+            borrowed=self._borrowed,
+        )
 
     def capped(self, problem: Problem, cap: int | None) -> Problem:
         return problem.with_max_changes(cap)
