@@ -44,7 +44,7 @@ def test_a_household_accepts_what_it_bought_and_weighs_its_baskets(load):
         ("right", Decimal("0.4"), ("c",)),
     ]
     said = "\n".join(load.notes)
-    for fact in ('"product_id" as id', "1 returns", "1 rows of unlisted", "1 rows without a household", "60% enter"):
+    for fact in ('"product_id" as id', "1 return ", "1 row of unlisted", "1 row without a household", "60% enter"):
         assert fact in said
 
 

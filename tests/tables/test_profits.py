@@ -27,7 +27,7 @@ PRICE, COST = "4 2.5 10", "3 2 7"
         (listing("Price|Cost|Unit cost", PRICE, "36 24 84", COST), "above most prices"),
         (listing("Sale price|Regular price|Cost", "3.5 - -", PRICE, COST).replace("-", ""), "has empty cells"),
         (listing("Price|Cost|Profit", "9 9 9", COST, "1 0.5 3"), "it is not price less cost"),
-        (listing("Price|Cost (pack)|Pack size", PRICE, COST, "6 6 6"), "are of a size"),
+        (listing("Price|Cost (pack)|Pack size", PRICE, COST, "6 6 6"), "only a usual markup"),
         (listing("Price [Main]|Price [Kiosk]|Cost", PRICE, "9 9 9", COST), 'not "Price [Kiosk]"'),
         (listing("Price 2025|Price 2024|Cost", PRICE, "9 9 9", COST), 'not "Price 2024"'),
         (listing("Price|Cost|Profit", PRICE, COST, "1 0.5 3"), ""),

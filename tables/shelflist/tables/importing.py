@@ -61,7 +61,7 @@ def import_buyers(
 ) -> Problem:
     with reading.warnings_last() as reading:
         sides, listed = Sides(left_share), read_products(products, reading, block_by)
-        _warn_if_unplaced(listed, products, reading)
+        _doubt_planogram(listed, products, reading)
         return _problem(listed, read_buyers(str(buyers), listed, sides, reading), name)
 
 
@@ -80,7 +80,7 @@ def import_purchases(
         listed, ((_, buyers),) = _with_its_log(
             source, store, purchases, reading, lambda each: read_purchases(purchases, each, sides, reading, store=store)
         )
-        _warn_if_unplaced(listed, products, reading)
+        _doubt_planogram(listed, products, reading)
     return _problem(listed, buyers, name)
 
 
@@ -106,7 +106,7 @@ def import_stores(
                 reading,
                 lambda each: read_purchases(purchases, each, sides, reading, per_store=True),
             )
-            _warn_if_unplaced(listed, products, reading)
+            _doubt_planogram(listed, products, reading)
             stores = ((store, listed, buyers) for store, buyers in found)
     for store, own, buyers in stores:
         yield store, _problem(own, buyers, f"{name}, store {store}" if name else f"Store {store}")
@@ -142,7 +142,12 @@ def _with_own_lists(
     return iter(stores)
 
 
-def _warn_if_unplaced(listed: ProductList, path: str | Path, reading: Reading) -> None:
+def _doubt_planogram(listed: ProductList, path: str | Path, reading: Reading) -> None:
+    try:
+        if listed.planogram and listed.current_levels:
+            listed.planogram.check()
+    except InvalidInput as error:
+        reading.warn(str(error.violations[0]))
     if listed.planogram and not (listed.current_shelf or listed.current_levels):
         reading.warn(
             f"{path}: has pegs, or a product in several places, so the problem is one row with no current shelf; "

@@ -141,12 +141,14 @@ def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[di
 
 def _rank(role: str, heading: Heading, usual: Mapping[str, int]) -> tuple[int, ...] | None:
     qualifiers = heading.qualifiers
-    may_be_qualified = role in (*MONEY, "percent", "units", "revenue", "level")
+    may_be_qualified = role in (*MONEY, "percent", "units", "revenue", "level") or (
+        role in ("position", "x", "width") and qualifiers <= {"from_left", "from_right", "all_facings", "total"}
+    )
     rank = usual.get(heading.name, usual.get(heading.stem) if may_be_qualified else None)
     if rank is None:
         return None
     if role not in MONEY:
-        return (rank,)
+        return role == "width" and bool(qualifiers), rank
     # Beside a price, a "unit price" is often that of a kilogram; a "unit profit" is what it says.
     is_explicit = "without_tax" in qualifiers or (role == "profit" and "unit" in qualifiers)
     return len(qualifiers & _NOT_FOR_ONE_UNIT), not is_explicit, rank

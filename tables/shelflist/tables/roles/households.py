@@ -21,7 +21,7 @@ _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
 
 
 def names_nobody(cell: str) -> bool:
-    """By its wording alone."""
+    """Judges an id by its wording alone."""
     if cell[-2:].isdigit() and ":" not in cell:
         return cell == _NIL_UUID
     return (
@@ -30,7 +30,7 @@ def names_nobody(cell: str) -> bool:
 
 
 def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], list[str]]:
-    """Of ids with their numbers of rows, those that are no household; and the warnings to give."""
+    """Picks from ids with their numbers of rows those that are no household, and returns the warnings to give."""
     told, real = ({loose(name) for name in names} for names in (reading.anonymous, reading.real_households))
     found, kept = ({name for name in rows if loose(name) in names} if names else set() for names in (told, real))
     found.add("")
@@ -75,7 +75,7 @@ def _is_placeholder(name: str, rows: Counter[str]) -> bool:
 
 
 def _implausible(rows: Counter[str]) -> list[str]:
-    """The few ids, such as a guest account for each store, that stand far above all others."""
+    """Finds the few ids, such as a guest account for each store, that stand far above all others."""
     if len(rows) < _FEW_HOUSEHOLDS:
         return []
     counts = sorted(rows.values(), reverse=True)

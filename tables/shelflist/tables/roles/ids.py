@@ -19,13 +19,13 @@ _PROTECTED = re.compile(r"""="(.*)"|'([0-9][^']*)""")
 
 
 def unwrapped(cell: str) -> str:
-    """Without what exports put around an id to keep a spreadsheet from changing it."""
+    """Takes off what exports put around an id to keep a spreadsheet from changing it."""
     found = _PROTECTED.fullmatch(cell)
     return (found[1] or found[2] or "").strip() if found else cell
 
 
 def as_digits(cell: str) -> str:
-    """`101.0` as `101`, and `1e+05` as `100000` where no digit can have been rounded away. Anything else as it is."""
+    """Reads `101.0` as `101`, and `1e+05` as `100000` where no digit can have been rounded away."""
     if found := _WHOLE.fullmatch(cell):
         return found[1] or found[2]
     if found := _EXPONENT.fullmatch(cell):
@@ -39,7 +39,7 @@ def as_digits(cell: str) -> str:
 
 
 def plain(cell: str) -> str:
-    """Without the damage that never turns one id into another."""
+    """Mends the damage that never turns one id into another."""
     if cell.isascii() and cell.isalnum():
         return cell
     text = unwrapped(unicodedata.normalize("NFKC", cell).strip("\0\ufeff\u200b ")).removeprefix("'")
@@ -47,13 +47,13 @@ def plain(cell: str) -> str:
 
 
 def loose(cell: str) -> str:
-    """What all spellings of an id have in common."""
+    """Returns what all spellings of an id have in common."""
     text = plain(cell).casefold()
     return text.lstrip("0") or text[:1]
 
 
 def lost_digits(cells: Collection[str]) -> tuple[str, str] | None:
-    """The first id of a column that can no longer be told from others, and what to say of it."""
+    """Returns the first id of a column that can no longer be told from others, and what to say of it."""
     joined = "\n".join(cells)
     if "+" in joined:
         for cell in cells:
@@ -73,7 +73,7 @@ def lost_digits(cells: Collection[str]) -> tuple[str, str] | None:
 
 
 def same_ids(cells: Sequence[str]) -> dict[str, str]:
-    """For each of a column's distinct cells that spells an earlier one in another way, that earlier one."""
+    """Maps each of a column's distinct cells that spells an earlier one in another way to that earlier one."""
     joined = "".join(cells)
     if joined.isascii() and joined.isdigit() and not re.search("(?m)^0.", "\n".join(cells)):
         return {}
@@ -104,7 +104,7 @@ class Catalogue:
         return name in self._index
 
     def matches(self, cell: str) -> list[int]:
-        """The products that the cell could mean."""
+        """Returns the products that the cell could mean."""
         for text in (cell, unwrapped(cell)):
             if text in self._index:
                 return [self._index[text]]

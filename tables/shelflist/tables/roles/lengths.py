@@ -26,7 +26,7 @@ class Lengths(NamedTuple):
         if not unit or self.unit in ("", unit):
             return self.of
         own, wanted = _MILLIMETRES[self.unit], _MILLIMETRES[unit]
-        return {row: _without_zeros(divided(length * own, wanted)) for row, length in self.of.items()}
+        return {row: without_zeros(divided(length * own, wanted)) for row, length in self.of.items()}
 
 
 def is_length(cell: str) -> bool:
@@ -42,7 +42,12 @@ def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
     """Reads a length from each row: as written if all are in one unit, and else in millimetres."""
     check, lengths = Checker(), {}
     texts = [_split_unit(row[role]) for row in rows]
-    units = [unit or _split_unit(table.name_of(role))[1] for _, unit in texts]
+    in_header = _split_unit(table.name_of(role))[1]
+    is_size = role in ("width", "height")
+    units = [
+        unit or in_header or (_split_unit(row["length_unit"])[1] if is_size else "")
+        for row, (_, unit) in zip(rows, texts, strict=True)
+    ]
     named_units = {unit for row, unit in zip(rows, units, strict=True) if row[role]} - {""}
     is_mixed = len(named_units) > 1
     beside = [written(_split_unit(row[other])[0]) for other in ROLES if other in table.column for row in rows]
@@ -70,5 +75,5 @@ def _split_unit(text: str) -> tuple[str, str]:
     return text[: found.start()].strip(), found[1].lower() if found[1].lower() in _MILLIMETRES else "in"
 
 
-def _without_zeros(length: Decimal) -> Decimal:
+def without_zeros(length: Decimal) -> Decimal:
     return Decimal(f"{length:f}".rstrip("0").rstrip("."))

@@ -8,14 +8,17 @@ from functools import partial
 from shelflist.model.errors import shown
 from shelflist.tables.roles.dates import day_of
 from shelflist.tables.roles.evidence import Shape, any_value, choose, point_out
+from shelflist.tables.roles.finding import TOTALS_WILL_NOT_DO
 from shelflist.tables.roles.headings import candidates, heading
 from shelflist.tables.roles.households import names_nobody
+from shelflist.tables.roles.numbers import written
 from shelflist.tables.roles.table import Kind, Table, mostly
 from shelflist.tables.roles.vocabulary import is_word, spaced
 
 ROLES = ("household", "product", "basket", "quantity", "store", "till", "date", "status", "void", "returned")
 PLACES = ("store", "till", "date")
 """What tells two baskets of one number apart."""
+_TOO_MANY_FOR_A_SHOPPER = 20
 _LEDGER_SHARE = 0.75
 """No shop takes back three items for each that it sells."""
 _QUANTITIES = Shape(
@@ -52,6 +55,12 @@ def choose_log_columns(table: Table) -> None:
             choose(table, role, shape, table.sample)
     for role in _HINTS:
         point_out(table, role, partial(_looks_like, role, table))
+    readings = [written(row["quantity"]).values.values() for row in table.sample if "basket" not in table.column]
+    if len(readings) > 2 and mostly(min(map(abs, each), default=0) >= _TOO_MANY_FOR_A_SHOPPER for each in readings):
+        name = shown(table.name_of("quantity"))
+        table.warn(
+            f"has no baskets, and {name} looks like totals, not like one shopper's. {TOTALS_WILL_NOT_DO}", "quantity"
+        )
 
 
 def _are_zeros(cells: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """The columns from which a unit's profit comes. No header is believed where the other columns contradict it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal, localcontext
@@ -7,7 +8,8 @@ from statistics import median
 
 from shelflist.model.errors import shown
 from shelflist.model.money import EXACT
-from shelflist.tables.roles.evidence import Shape, choose
+from shelflist.tables.roles.doubts import doubt_currencies, doubt_discounts, doubt_tax
+from shelflist.tables.roles.evidence import Shape, any_value, choose
 from shelflist.tables.roles.figures import Figures
 from shelflist.tables.roles.headings import MONEY, heading
 from shelflist.tables.roles.numbers import currency_in, is_number, written
@@ -42,12 +44,19 @@ _AMOUNTS = Shape(
     may_be_constant=_is_real_amount,
     is_amount=True,
 )
+_COUNTS = Shape(
+    what="numbers of units",  # Odoo's price_unit is a price, and elsewhere it may be "kg".
+    fits=lambda cells: all(re.fullmatch(r"([0-9]|12|[0-9]00{0,2})([.,]0+)?", cell) for cell in cells),
+    may_be_constant=any_value,
+)
 
 
 def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
     """Chooses the money columns, and returns the roles of those that make the profit."""
     for role in AMOUNTS:
         choose(table, role, _AMOUNTS, rows)
+    for role in ("price_multiple", "price_unit"):
+        choose(table, role, _COUNTS, rows)
     _recast_percentages(table, rows)
     figures = Figures(table, rows)
     with localcontext(Context(prec=EXACT.prec)):
@@ -61,6 +70,8 @@ def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
             _doubt_price_and_cost(figures, way)
         for role in way:
             _doubt_constant(figures, role)
+            doubt_tax(table, role)
+    doubt_currencies(table, rows)
     return way
 
 
@@ -96,7 +107,10 @@ def _way(figures: Figures) -> list[str]:
         raise table.error(figures.rows[0].number, role, message)
     given, lacking = ("price", "cost") if "price" in table.column else ("cost", "price")
     message = f"a {given} is not a profit; add a {lacking} column, or the profit per unit"
-    if any(table.header[index] for index in table.unused_columns()):
+    unused = [table.header[index] for index in table.unused_columns() if table.header[index]]
+    if likely := [name for name in unused if lacking in name.casefold()]:
+        message += f". If it is {' or '.join(map(shown, likely[:4]))}, name it: --column {lacking}={shown(likely[0])}"
+    elif unused:
         message += f" (--column {lacking}=NAME or --column profit=NAME, if it is there)"
     raise figures.refusal(given, message)
 
@@ -176,7 +190,10 @@ def _check_packs(figures: Figures) -> None:
         return
     if not mostly(cost < price and (price < _USUAL_MARKUP * cost or not price_says) for price, cost in rows):
         return
-    table.warn(f"took {shown(table.name_of(role))} to be for one unit, as price and cost are of a size", role)
+    table.warn(
+        f"took {shown(table.name_of(role))} to be for one unit, as the price is only a usual markup above the cost",
+        role,
+    )
     for each in ("price", "cost"):
         table.overruled[each] = table.overruled.get(each, frozenset()) | price_says | cost_says
 
@@ -287,6 +304,8 @@ def choose_line_amounts(table: Table) -> set[str]:
     if stands_in:
         table.take("price", amounts[0], "the table has no price, but what each line came to")
     roles = [role for role in MONEY if role in table.column]
+    if not stands_in and "profit" not in table.column and not table.is_named("price"):
+        doubt_discounts(table, table.sample)
     if "quantity" not in table.column:
         return set()
     totals = {role for role in roles if _is_for_a_line(table, role, is_likely=stands_in or role == "profit")}

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from shelflist.model.errors import shown
+from shelflist.tables.roles.doubts import doubt_layout
 from shelflist.tables.roles.evidence import Shape, any_value, choose, point_out
 from shelflist.tables.roles.headings import heading
 from shelflist.tables.roles.lengths import is_length, rough_length
@@ -16,7 +17,7 @@ from shelflist.tables.roles.vocabulary import height_rank, is_word, spaced
 
 ROLES = (
     *("level", "elevation", "bay", "x", "y", "level_position"),
-    *("width", "facings", "height", "clearance", "shelf_height", "support"),
+    *("width", "facings", "height", "clearance", "shelf_height", "support", "length_unit"),
 )
 SPAN = re.compile(r"([0-9]{1,6})(?:[.,]0+)?(?:\s*(?:-|–|to|\.\.)\s*([0-9]{1,6}))?")
 """A pin's place, or its range of places."""
@@ -198,6 +199,8 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
     has_places = has_x or "position" in table.column
     if has_levels and not has_places:
         table.warn("has no positions, so each level's products are assumed to stand as listed, from the left")
+    if has_places or has_levels:
+        doubt_layout(table, [*shelved, *pegs])
     if not has_x:
         _check_bays_against_positions(table, shelved)
     return Standing(pegs, shelved, has_levels, has_places)

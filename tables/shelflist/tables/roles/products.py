@@ -13,7 +13,7 @@ from shelflist.tables.roles.vocabulary import folded, is_word
 
 _ROLES = (
     *("id", "profit", "percent", "markup", "price", "cost", "name", "brand", "position", "pinned"),
-    *("case_size", "vat", "units", "revenue", "handle", "product_type"),
+    *("case_size", "price_multiple", "price_unit", "vat", "units", "revenue", "handle", "product_type"),
 )
 _NEEDS = (["id", "name"], ["profit", "percent", "price", "markup", "cost"])
 _PREFERS = (["profit", "percent", "price", "markup"], ["id"], ["profit", "percent", "markup", "cost"])

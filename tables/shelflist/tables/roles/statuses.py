@@ -15,6 +15,7 @@ Standing = Literal["sale", "return", "cancelled", "other"]
 """Other rows are page views, stock movements and the like."""
 _MARKS = {"returns": "returned", "cancelled": "void"}
 """For each kind of word, the role of a column that holds it."""
+_STATUS = ("status", "statut")
 _MOST_STATUSES = 12
 
 
@@ -159,13 +160,19 @@ class Statuses:
                 others = f", unlike {_some(sales)}" if sales else ""
                 is_guess = any(known[cell] == "other" and not _is_vague_mark(cell) for cell in marks)
                 tell = table.warn if is_guess else table.note
-                tell(f"in {name}, {_some(marks)} is no sale{others} (--column {role}= ignores the column)", index)
-            is_events = is_word("event_headers", heading(table.header[index]).name) or "other" in known.values()
+                tell(
+                    f"the rows with {_some(marks)} in {name} are no sales{others} (--column {role}= ignores it)",
+                    index,
+                )
+            header = heading(table.header[index]).name
+            tells_of_sales = is_word("event_headers", header) or "other" in known.values() or header.endswith(_STATUS)
             if doubtful := [cell for cell in sales if _is_vague_mark(cell)]:
                 advice = f"if those are no sales, pass --column status={name}"
                 table.warn(f"took the rows with {_some(doubtful)} in {name} for sales; {advice}", index)
-            elif is_events and len(sales) > 1 and (unknown := [cell for cell in sales if not is_word("sales", cell)]):
-                advice = "if those are page views or other events, remove them from the log"
+            elif (
+                role == "status" and tells_of_sales and len(sales) > 1 and (unknown := list(filter(_is_unknown, sales)))
+            ):
+                advice = "if some of those are no sales, remove them from the log"
                 table.warn(f"took the rows with {_some(unknown)} in {name} for sales; {advice}", index)
         self._doubt_sales()
 
@@ -187,6 +194,11 @@ class Statuses:
                 # It may be a coupon's line. And a ledger writes every sale as a negative amount.
                 is_ledger = mostly(_is_negative(row.cells[index]) for row in sales)
                 marks = {cell: "returned" for cell in cells if _is_negative(cell) and not is_ledger}
+            elif is_word("refunded_units", heading(table.header[index]).name):
+                if row := next((row for row in sales if any(written(row.cells[index]).values.values())), None):
+                    counted = f"counted the units in {shown(table.header[index])} as sold, from row {row.number}"
+                    table.warn(f"{counted}; take them off the quantities, unless that is done", index, row.number)
+                continue
             elif len(cells) <= _MOST_STATUSES:
                 marks = {cell: role for cell in cells for kind, role in _MARKS.items() if is_word(kind, cell)}
             else:
@@ -202,6 +214,10 @@ class Statuses:
                         row.number,
                     )
                     return
+
+
+def _is_unknown(status: str) -> bool:
+    return not any(is_word("sales", word) or is_word("unless", word) for word in (status, *spaced(status).split()))
 
 
 def _some(cells: Sequence[str]) -> str:

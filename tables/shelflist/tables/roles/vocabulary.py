@@ -40,9 +40,16 @@ def _numbering(side: str) -> list[str]:
     return list(_spelt_out(_DATA["numbering"][side]))
 
 
+def _as_a_header_is_read(entry: str) -> str:
+    name = "".join(entry.split())
+    if name.isascii() and name.isalnum():
+        return name.lower()
+    return folded(re.sub(r"\(.*?\)|\[.*?\]", "", entry)) + ("percent" if "%" in entry else "")
+
+
 @cache
 def _ranks(patterns: str) -> dict[str, int]:
-    names = dict.fromkeys("".join(name.split()) for name in _spelt_out(patterns))
+    names = dict.fromkeys(map(_as_a_header_is_read, _spelt_out(patterns)))
     return {name: rank for rank, name in enumerate(names)}
 
 

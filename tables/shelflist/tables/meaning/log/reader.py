@@ -232,4 +232,7 @@ def _has_two_products(household: Household) -> bool:
 
 
 def _counted(rows: Counter[str]) -> str:
-    return ", ".join(f"{count:,} {what}" for what, count in rows.items() if count)
+    def kind(what: str, count: int) -> str:
+        return what if count > 1 else what.replace("rows", "row").replace("returns", "return").replace(" are ", " is ")
+
+    return ", ".join(f"{count:,} {kind(what, count)}" for what, count in rows.items() if count)

@@ -9,7 +9,7 @@ from shelflist.tables.roles.ids import DIGITS_KEPT
 
 
 def numbers_are_shared(scan: Scan) -> bool:
-    """Whether two households have a basket of one number."""
+    """Tells whether two households have a basket of one number."""
     if scan.visits.are_distinct:
         return False
     nameless = {id(lines) for key, lines in scan.bought.items() if not (key[1] if scan.settings.by_store else key)}
@@ -18,7 +18,7 @@ def numbers_are_shared(scan: Scan) -> bool:
 
 
 def repeated_baskets(scan: Scan) -> int:
-    """How many baskets of one part of the log stand in an earlier part too."""
+    """Counts the baskets of one part of the log that stand in an earlier part too."""
     if len(scan.parts) == 1 or scan.visits.are_distinct or numbers_are_shared(scan):
         return 0
     counts = Counter(pair for pairs in scan.visits.pairs_by_part() for pair in pairs if pair[1])
@@ -26,13 +26,13 @@ def repeated_baskets(scan: Scan) -> int:
 
 
 def basket_numbers(scan: Scan) -> list[str]:
-    """As the cells give them: all that a spreadsheet could have damaged."""
+    """Returns all the numbers that a spreadsheet could have damaged, as the cells give them."""
     cells = scan.bought if scan.settings.by_basket else scan.visits.baskets_unless_short_numbers(DIGITS_KEPT)
     return [(key if isinstance(key, str) else key[1]).partition(BETWEEN)[0] for key in cells]
 
 
 def count_trips(scan: Scan, owners: Mapping[int, int]) -> Counter[int]:
-    """Each owner's distinct baskets. `owners` is by the identity of a list in `scan.bought`, and omits the nameless."""
+    """Counts each owner's baskets. `owners` is by the identity of a list in `scan.bought`, and omits the nameless."""
     for part in scan.parts:
         if "basket" not in part.table.column:
             message = "has no basket column, unlike the other files; --column basket= counts rows in all of them"

@@ -45,7 +45,7 @@ class Visits:
 
     @cached_property
     def are_distinct(self) -> bool:
-        """Whether no basket has two runs. A till's rising numbers show that at no cost."""
+        """Tells whether no basket has two runs. A till's rising numbers show that at no cost."""
         return self._is_ascending or len(set(self.baskets())) == len(self.visitors)
 
     def pairs(self) -> Iterator[tuple[int, str]]:

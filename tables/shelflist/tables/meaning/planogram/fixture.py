@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from itertools import pairwise
 
 from shelflist.model import InvalidInput
@@ -16,10 +16,13 @@ from shelflist.model.checker import Checker
 from shelflist.model.errors import Violation, shown
 from shelflist.model.limits import MAX_FACINGS
 from shelflist.tables.meaning.planogram.levels import Level, read_bays, read_levels
-from shelflist.tables.roles.lengths import Lengths, read_lengths
+from shelflist.tables.roles.headings import heading
+from shelflist.tables.roles.lengths import Lengths, read_lengths, without_zeros
 from shelflist.tables.roles.numbers import read_numbers
 from shelflist.tables.roles.places import choose_places, likely_bay
 from shelflist.tables.roles.table import Row, Table, mostly
+
+_FINEST = Decimal("0.000001")
 
 
 @dataclass
@@ -115,13 +118,47 @@ def _read_measurements(table: Table, rows: Sequence[Row], fixture: Fixture) -> N
     fixture.ys = ys.converted(unit) | elevations.converted(unit)
     fixture.heights = Lengths(heights.of, upright_unit).converted(unit or upright_unit)
     fixture.clearances = Lengths(clearances.of, clearances.unit or upright_unit).converted(unit or upright_unit)
+    _share_out_widths(table, fixture)
+    if _is_from_the_right(table, "x") and fixture.xs:
+        ends = {row: x + fixture.length(row) for row, x in fixture.xs.items()}
+        right_end = max(ends.values())
+        fixture.xs = {row: right_end - end for row, end in ends.items()}
     _join_bays(table, fixture)
+
+
+def _is_from_the_right(table: Table, role: str) -> bool:
+    if role not in table.column or "from_right" not in heading(table.name_of(role)).qualifiers:
+        return False
+    table.note(f"{shown(table.name_of(role))} counts from the right", role)
+    return True
+
+
+def _share_out_widths(table: Table, fixture: Fixture) -> None:
+    """Divides by the facings a width that is of them all, as its header says or as the next product's x shows."""
+    if not fixture.widths or set(fixture.facings.values()) <= {1}:
+        return
+    name, starts = (
+        table.name_of("width"),
+        {(fixture.bays[row], row["level"], row["y"], x) for row, x in fixture.xs.items()},
+    )
+    several = [row for row in fixture.xs if fixture.facings.get(row, 1) > 1]
+    touching = sum(
+        (fixture.bays[row], row["level"], row["y"], fixture.xs[row] + fixture.widths[row]) in starts for row in several
+    )
+    shelves = len({start[:3] for start in starts})
+    # The last run of a shelf has no neighbour to show anything.
+    is_shown = bool(touching) and touching >= len(several) - shelves and 2 * touching >= len(several)
+    if heading(name).qualifiers & {"all_facings", "total"} or (is_shown and not table.is_named("width")):
+        table.warn(f"took {shown(name)} for the width of all of a product's facings, and divided it by them", "width")
+        for row, width in fixture.widths.items():
+            fixture.widths[row] = without_zeros((width / fixture.facings.get(row, 1)).quantize(_FINEST, ROUND_DOWN))
 
 
 def _widths(table: Table, rows: Sequence[Row], fixture: Fixture) -> Lengths:
     if "width" not in table.column:
         if fixture.has_levels or fixture.pegs:
-            table.warn("has no widths, so all products are assumed to be equally wide")
+            advice = "; --column width=NAME names them" if table.unused_columns() else ""
+            table.warn(f"has no widths, so all products are assumed to be equally wide{advice}")
         return Lengths({}, "")
     check, widths = Checker(), read_lengths(table, rows, "width")
     for row in rows:
@@ -141,8 +178,9 @@ def _facings(table: Table, rows: Sequence[Row], fixture: Fixture) -> dict[Row, i
     counts = _numbers(table, given, "facings") if given else {}
     for row, count in counts.items():
         if not 1 <= count <= MAX_FACINGS or count != int(count):
+            advice = "" if count else "; if the product is not on the shelf, remove its row"
             expected = f"expected a whole number of facings from 1 to {MAX_FACINGS:,}"
-            check.fail(table.place(row.number, "facings"), f"{expected}, got {shown(row['facings'])}")
+            check.fail(table.place(row.number, "facings"), f"{expected}, got {shown(row['facings'])}{advice}")
     check.finish()
     return {row: int(count) for row, count in counts.items()}
 
@@ -188,7 +226,9 @@ def _line_up(table: Table, rows: Sequence[Row], fixture: Fixture) -> None:
         on_level[fixture.levels[row].depth].append(row)
     lines = [on_level[depth] for depth in sorted(on_level)]
     if "position" in table.column:
-        fixture.lines = _by_position(table, lines, _numbers(table, rows, "position"), fixture)
+        sign = -1 if _is_from_the_right(table, "position") else 1
+        positions = {row: sign * position for row, position in _numbers(table, rows, "position").items()}
+        fixture.lines = _by_position(table, lines, positions, fixture)
         _compare_with_x(table, fixture)
     elif fixture.xs:
         fixture.lines = _sorted(table, lines, {row: (fixture.xs[row],) for row in rows}, "x", fixture)

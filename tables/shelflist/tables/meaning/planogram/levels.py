@@ -1,5 +1,6 @@
 """The bay and the level of each row, however a table names and numbers them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -72,6 +73,9 @@ def _labels(table: Table, rows: Sequence[Row], role: str) -> dict[Row, Label]:
         place, label, first = table.place(row.number, role), label_of(row[role]), next(iter(labels.values()), None)
         if not row[role]:
             check.fail(place, f"is empty; give every product a {role}{remedy}")
+        elif label is None and re.fullmatch(r"\w+[./-]\w+", row[role]):
+            advice = "if that is a bay and a shelf, split the column into one for each"
+            raise table.error(row.number, role, f"expected one number, got {shown(row[role])}; {advice}")
         elif label is None or prefix_of(row[role]) not in ("", prefix):
             check.fail(place, f"expected a number, a letter or a height such as top or eye, got {shown(row[role])}")
         elif first and label.kind != first.kind:

@@ -47,6 +47,8 @@ class Amounts(Figures):
             name, own = shown(table.name_of(role)), qualifiers - shared
             if "cents" in own:
                 values = [EXACT.divide(value, 100) for value in values]
+            for count_role in ("price_multiple", "price_unit") if role == "price" else ("price_unit",):
+                values = self._per_count(role, values, count_role)
             if "total" in qualifiers:
                 values = self._from_total(role, values)
             if "case" in own or ("case" in qualifiers and table.is_named(role)):
@@ -83,6 +85,16 @@ class Amounts(Figures):
         if role == "cost" and not self.has_numbers("units"):
             return values  # Without units sold, a total cost is a unit's, with freight and duty.
         raise self.period_refusal(role)
+
+    def _per_count(self, role: str, values: list[Decimal], count_role: str) -> list[Decimal]:
+        """Divides amounts that are for several units, as in "2 for 8.00". An empty count or one of 0 stands for 1."""
+        table, counts = self.table, [count if count and count > 0 else Decimal(1) for count in self.glance(count_role)]
+        if set(counts) == {1}:
+            return values
+        self.used.append(count_role)
+        division = f"divided {shown(table.name_of(role))} by {shown(table.name_of(count_role))}"
+        table.warn(f"{division}; if it is for one unit already, pass --column {count_role}=", count_role)
+        return [value if count == 1 else divided(value, count) for value, count in zip(values, counts, strict=True)]
 
     def _shared_out(self, role: str, values: list[Decimal], count_role: str, whole: str) -> list[Decimal]:
         table = self.table

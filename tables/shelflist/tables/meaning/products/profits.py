@@ -41,7 +41,7 @@ def read_profits(table: Table, rows: Sequence[Row], way: list[str]) -> tuple[dic
         causes = "is the cost that of a case, or are price and cost swapped?" if "cost" in way else "is that so?"
         table.warn(f"{losses}; {causes}", way[-1])
     markups = {}
-    if way == ["price", "cost"] and not any(table.qualifiers(role) & {"case", "total"} for role in way):
+    if way == amounts.used == ["price", "cost"] and not any(table.qualifiers(role) & {"case", "total"} for role in way):
         pairs = zip(rows, amounts.glance("price"), amounts.glance("cost"), strict=True)
         markups = {row: price / cost for row, price, cost in pairs if price and cost}
     doubt_outliers(table, profits, markups, way[-1])

@@ -16,7 +16,7 @@ from shelflist.tables.roles.products import choose_identity
 from shelflist.tables.roles.table import Row, Table
 
 _MOST_DIFFERENT_LINES = 1_000_000
-_LABELS = ("id", "name", "brand", "category", "case_size", "vat")
+_LABELS = ("id", "name", "brand", "category", "case_size", "price_multiple", "price_unit", "vat")
 
 
 def products_of_sales(
