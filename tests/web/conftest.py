@@ -56,7 +56,7 @@ class User:
     """Someone at a browser. Each thing that she does ends when the page has caught up."""
 
     def __init__(self, tab):
-        self.tab = tab
+        self.tab, self._screen = tab, tab.context.new_cdp_session(tab)
 
     def wait(self):
         self.tab.wait_for_selector(f"{IDLE}, #progress b:text('{PROVING}')")
@@ -106,6 +106,11 @@ class User:
         self.tab.mouse.move(*self.middle(other), steps=2)
         self.tab.wait_for_selector(f".spot.aimed[data-id='{other}']")
         self.tab.wait_for_selector("#bubble:not([hidden])")
+
+    def touch(self, kind, product=None):
+        """Puts a finger down on a product, moves it to one, or lifts it."""
+        points = [dict(zip("xy", self.middle(product), strict=True))] if product else []
+        self._screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
 
     def wait_for_swap(self):
         self.tab.wait_for_selector("#hint:text('Swapped')")

@@ -54,8 +54,10 @@ def test_from_two_files_to_the_downloads(visit, tmp_path):
     (tmp_path / "our list.csv").write_text(listed)
     shutil.copy(ROOT / "examples/purchases.csv", tmp_path / "log.csv")
     user = visit()
+    opened_early = user.tab.query_selector("#file-purchases")  # Its dialog may be open while the list is still read.
     user.upload("products", tmp_path / "our list.csv")
-    user.upload("purchases", tmp_path / "log.csv")
+    opened_early.set_input_files(tmp_path / "log.csv")
+    user.wait()
     assert "error to mend" in user.text("#summary")
     user.select("[aria-label='Role of What we keep']", "profit")
     assert "Ready: 14 products and 240 households" in user.text("#summary")
@@ -157,12 +159,10 @@ def test_a_finger_swaps_by_two_taps_or_by_a_drag(visit, page):
     user.wait_for_swap()
     assert user.shelf()[0][:2] == [PEACH, STRAWBERRY]
 
-    screen = user.tab.context.new_cdp_session(user.tab)
-    for kind, product in ("touchStart", PEACH), ("touchMove", STRAWBERRY):
-        x, y = user.middle(product)
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    user.touch("touchStart", PEACH)
+    user.touch("touchMove", STRAWBERRY)
     user.tab.wait_for_selector("#score.preview")
-    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    user.touch("touchEnd")
     user.tab.wait_for_selector("#hint:text('This is the plan')")
     assert user.shelf() == planned
 

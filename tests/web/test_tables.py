@@ -92,11 +92,11 @@ def test_a_product_named_as_a_script_stays_a_name(visit, tmp_path):
     user.plan()
     user.go("what-if")
     user.hold_over("a", "d")
-    assert user.text("#ghost") == SCRIPT
+    assert user.text("#ghost") == f"{SCRIPT} (a)"
     user.tab.mouse.up()
     user.wait_for_swap()
     user.click("#pin")
-    assert user.tab.text_content("#board .name") == user.text("#pins li") == SCRIPT
+    assert (user.tab.text_content("#board .name"), user.text("#pins li")) == (SCRIPT, f"{SCRIPT} (a)")
     for step in "tables", "plan", "result", "what-if", "take-away":
         user.go(step)
         assert user.tab.locator("main img, main script").count() == 0
@@ -104,10 +104,10 @@ def test_a_product_named_as_a_script_stays_a_name(visit, tmp_path):
     assert "<script" not in user.download("report", tmp_path).read_text()
 
 
-def test_a_long_search_shows_its_best_shelf_and_can_be_stopped(visit, tmp_path):
+def test_a_long_search_shows_its_best_shelf_and_stops_and_a_resting_finger_drags_on_its_wide_shelf(visit, tmp_path):
     ids = [f"p{number}" for number in range(120)]
     rows = (f"{id},0.{10 + 37 * n % 89},{n // 30 + 1},{n % 30 + 1}" for n, id in enumerate(ids))
-    user = visit()
+    user = visit(width=800, has_touch=True)
     user.upload("products", written(tmp_path / "list.csv", "SKU,Profit,Level,Position", *rows))
     user.upload("purchases", log_of(tmp_path / "log.csv", ids, households=600))
     user.go("plan")
@@ -123,3 +123,13 @@ def test_a_long_search_shows_its_best_shelf_and_can_be_stopped(visit, tmp_path):
     user.tab.fill("#find", "p119")
     user.tab.press("#find", "Enter")
     assert user.text("#pin") == "Pin p119"
+
+    level = next(level for level in user.shelf() if "p119" in level)
+    neighbour = level[abs(level.index("p119") - 1)]
+    user.touch("touchStart", "p119")
+    user.tab.wait_for_selector("#ghost:not([hidden])")
+    user.touch("touchMove", neighbour)
+    user.tab.wait_for_selector("#score.preview")
+    user.touch("touchEnd")
+    user.wait_for_swap()
+    assert user.text("#hint") == f"Swapped p119 and {neighbour}."

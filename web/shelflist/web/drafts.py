@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 from functools import cached_property
 
-from shelflist.model import InvalidInput, Problem, Product
+from shelflist.model import InvalidInput, Problem
 from shelflist.model.choice import places_on
 from shelflist.model.money import EXACT
 from shelflist.planner import Category, Plan, edited_plan
@@ -54,13 +54,8 @@ class Draft:
     def changes(self) -> int:
         return sum(spot != home for spot, home in enumerate(self.homes))
 
-    @cached_property
-    def products(self) -> dict[str, Product]:
-        return {product.id: product for product in self.planned.category.shelf.products}
-
     def name_at(self, spot: int) -> str:
-        product = self.products[self.layout.standing[spot]]
-        return product.name or product.id
+        return self.planned.names[self.layout.standing[spot]]
 
     def obstacle(self, source: int, target: int) -> str | None:
         """Says why the products in two spots cannot trade them."""

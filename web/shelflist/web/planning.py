@@ -2,6 +2,7 @@
 
 import gc
 import shlex
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from shelflist.planner.pinning import pin_text, with_pins
 from shelflist.planner.planning import manner_for
 from shelflist.planner.searching import Solve
 from shelflist.planner.swapping import Swapping
+from shelflist.report.moves import named
 from shelflist.report.page import plan_facts
 from shelflist.report.pictures import picture
 from shelflist.web.choices import Choices
@@ -64,6 +66,13 @@ class Planned:
     @cached_property
     def swapping(self) -> Swapping:
         return Swapping(self.category, self.plan.assumptions)
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """What to call each product. Where several have one name, their ids tell them apart."""
+        products = self.category.shelf.products
+        uses = Counter(product.name for product in products)
+        return {each.id: each.name if each.name and uses[each.name] == 1 else named(each) for each in products}
 
 
 class NoShelfObeys(InvalidInput):

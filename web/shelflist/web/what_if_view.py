@@ -54,7 +54,7 @@ def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
     offer, cap = _offer(draft.gain, after.gain), draft.planned.plan.limits.max_changes
     brief = f"{offer['change']} in the model"
     if cap is not None and after.changes > cap:
-        brief += f", but over the cap of {cap}"
+        brief += f" (over the cap of {cap})"
     preview_facts = {"draft": after, "is_preview": True, "shown_change": _shown_change}
     score = render("score.html", draft.planned.facts | preview_facts)
     return offer | {"brief": brief, "sentence": f"Swapping with {draft.name_at(target)}: {brief}.", "score": score}
