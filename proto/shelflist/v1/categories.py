@@ -1,7 +1,7 @@
 """A category, to and from its message. Reading checks every field, so that a mistake says where it is."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
 from functools import cache
@@ -39,6 +39,9 @@ def fill_category(message: pb.Category, category: Category) -> None:
     for product_id, units in zip(ids, unclaimed, strict=True):
         if units:
             add(household=_NOBODY, product=product_id, units=text(units))
+    for number, bought in enumerate(category.other_stores, start=1):
+        for product, units in bought.items():
+            message.other_stores.add(household=str(number), product=ids[product], units=text(units))
 
 
 def read_category(message: pb.Category, path: str) -> tuple[Category, list[str]]:
@@ -53,8 +56,9 @@ def read_category(message: pb.Category, path: str) -> tuple[Category, list[str]]
         check.fail(f"{path}.shelf.buyers", "must be empty, because the buyers are made of the sales")
     planogram = _planogram(check, f"{path}.planogram.spots", message.planogram) if message.planogram.spots else None
     sales = _sales(check, f"{path}.sales", message.sales)
+    _, other_stores = _added_up(check, f"{path}.other_stores", message.other_stores)
     check.finish()
-    return Category(shelf, sales, planogram), [*shelf.warnings, *check.warnings]
+    return Category(shelf, sales, planogram, other_stores=other_stores or ()), [*shelf.warnings, *check.warnings]
 
 
 def _planogram(check: Checker, path: str, message: pb.Planogram) -> Planogram:
@@ -99,19 +103,25 @@ def _spot(check: Checker, path: str, message: pb.Spot) -> Spot:
     )
 
 
-def _sales(check: Checker, path: str, message: pb.StoreSales) -> StoreSales:
-    """Adds up the purchases. No message may repeat a household's id."""
+def _added_up(
+    check: Checker, path: str, purchases: Sequence[pb.Purchase]
+) -> tuple[tuple[Decimal, ...], list[dict[int, Units]]]:
+    """Returns the units of each product, and each household's. No message may repeat a household's id."""
     numbers = {product: number for number, product in enumerate(check.product_ids or ())}
     bought: defaultdict[str, defaultdict[int, Units]] = defaultdict(lambda: defaultdict(int))
     with localcontext(EXACT):
-        for index, row in enumerate(message.purchases):
-            units = check.amount(f"{path}.purchases[{index}].units", row.units) if row.HasField("units") else 1
+        for index, row in enumerate(purchases):
+            units = check.amount(f"{path}[{index}].units", row.units) if row.HasField("units") else 1
             if (product := numbers.get(row.product)) is None:
-                check.product(f"{path}.purchases[{index}].product", row.product)
+                check.product(f"{path}[{index}].product", row.product)
             else:
                 bought[row.household][product] += units
         anonymous: Mapping[int, Units] = bought.pop(_NOBODY, {})
-        sold, households = net_sales(list(bought.values()), anonymous, len(numbers))
+        return net_sales(list(bought.values()), anonymous, len(numbers))
+
+
+def _sales(check: Checker, path: str, message: pb.StoreSales) -> StoreSales:
+    sold, households = _added_up(check, f"{path}.purchases", message.purchases)
     if not any(sold) and not check.violations:
         check.fail(f"{path}.purchases", "nothing was sold, so there is nothing to plan from")
     first, last = (_day(check, f"{path}.{name}", given_in(message).get(name)) for name in ("first_day", "last_day"))

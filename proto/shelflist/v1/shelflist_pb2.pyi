@@ -1647,6 +1647,7 @@ class Category(_message.Message):
     SHELF_FIELD_NUMBER: _builtins.int
     SALES_FIELD_NUMBER: _builtins.int
     PLANOGRAM_FIELD_NUMBER: _builtins.int
+    OTHER_STORES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def shelf(self) -> Global___Problem:
         """Required: the products and any constraints, with no buyers. For a sliding plan, also today's shelf or levels."""
@@ -1661,16 +1662,23 @@ class Category(_message.Message):
         the current shelf or levels stand side by side.
         """
 
+    @_builtins.property
+    def other_stores(self) -> _containers.RepeatedCompositeFieldContainer[Global___Purchase]:
+        """For a store whose sales are thin: what a sample of households bought of these products in the chain's other stores.
+        They help to make the plan, and no gain is priced on them. A few thousand households are enough.
+        """
+
     def __init__(
         self,
         *,
         shelf: Global___Problem | None = ...,
         sales: Global___StoreSales | None = ...,
         planogram: Global___Planogram | None = ...,
+        other_stores: _abc.Iterable[Global___Purchase] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["planogram", b"planogram", "sales", b"sales", "shelf", b"shelf"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["planogram", b"planogram", "sales", b"sales", "shelf", b"shelf"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["other_stores", b"other_stores", "planogram", b"planogram", "sales", b"sales", "shelf", b"shelf"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
