@@ -181,3 +181,9 @@ def test_a_fixtures_type_may_mark_its_pegs(tables):
 def test_facings_under_an_unknown_header_are_pointed_out(tables):
     read(tables, "level;position;Facings high;Facings across", "a;1;1;1;2", "b;1;2;2;3")
     assert '--column facings="Facings across"' in tables.warnings
+
+
+def test_a_header_that_states_its_direction_wins_over_the_option(tables):
+    listed = read(tables, "level_from_top;place", "a;1;1", "b;2;1", first_level="bottom")
+    assert listed.current_levels == (("a",), ("b",))
+    assert any("--first-level is not applied" in note for note in tables.notes)

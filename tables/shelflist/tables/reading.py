@@ -47,7 +47,7 @@ class Reading:
     levels: bool | None = False
     """Whether the product list describes a fixture with levels. None: if it has a level column."""
     first_level: Literal["top", "bottom"] | None = None
-    """Where the numbering of levels starts. None: at the top, unless the header says otherwise."""
+    """Where the numbering of levels starts, unless the header says. None: as the heights show, or else at the top."""
     note: Callable[[str], object] = lambda message: None
     progress: Callable[[float], object] = lambda fraction: None
     opened: Callable[[Callable[[], TableReport]], object] = lambda report: None

@@ -240,3 +240,7 @@ class Table:
 def mostly(truths: Sequence[object] | Iterator[object]) -> bool:
     votes = [bool(truth) for truth in truths]
     return 2 * sum(votes) > len(votes)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"

@@ -20,7 +20,7 @@ from shelflist.tables.roles.headings import heading
 from shelflist.tables.roles.lengths import Lengths, read_lengths, without_zeros
 from shelflist.tables.roles.numbers import read_numbers
 from shelflist.tables.roles.places import choose_places, likely_bay
-from shelflist.tables.roles.table import Row, Table, mostly
+from shelflist.tables.roles.table import Row, Table, counted, mostly
 
 _FINEST = Decimal("0.000001")
 
@@ -52,9 +52,9 @@ class Fixture:
     def summary(self, products: int) -> str:
         """Ends the sentence "read 40 products"."""
         rows, bays = len(self.pegs) + sum(map(len, self.lines)), len(set(self.bays.values()))
-        supports = [_counted(len(self.lines), "level")] if self.has_levels else []
+        supports = [counted(len(self.lines), "level")] if self.has_levels else []
         if self.pegs:
-            supports.append(_counted(len(self.pegs), "peg"))
+            supports.append(counted(len(self.pegs), "peg"))
         parts = [f" in {rows:,} places"] if rows > products else []
         if supports:
             parts.append(f" on {' and '.join(supports)}")
@@ -70,10 +70,6 @@ class Fixture:
             if unless:
                 raise
             self.mistakes += error.violations
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
 def read_fixture(table: Table, rows: Sequence[Row]) -> Fixture:

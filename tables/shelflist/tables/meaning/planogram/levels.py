@@ -118,10 +118,14 @@ def _is_from_top(table: Table, ranks: Mapping[Row, int], heights: Mapping[Row, D
     first_height, last_height = (
         median(heights.get(row, Decimal(0)) for row in ranks if ranks[row] == rank) for rank in (first, last)
     )
-    if table.reading.first_level is not None:
-        is_from_top = table.reading.first_level == "top"
-    elif said & {"from_top", "from_bottom"}:
+    if said & {"from_top", "from_bottom"}:  # The option may be meant for another table of the same command.
         is_from_top = "from_top" in said
+        if table.reading.first_level not in (None, "top" if is_from_top else "bottom"):
+            table.note(
+                f"{shown(table.name_of('level'))} says where it starts, so --first-level is not applied", "level"
+            )
+    elif table.reading.first_level is not None:
+        is_from_top = table.reading.first_level == "top"
     elif first_height != last_height:
         is_from_top = first_height > last_height
         if not is_from_top and "elevation" not in table.column:

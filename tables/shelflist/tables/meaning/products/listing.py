@@ -31,7 +31,7 @@ from shelflist.tables.roles.products import (
     product_list,
     sales_columns,
 )
-from shelflist.tables.roles.table import Row, Table
+from shelflist.tables.roles.table import Row, Table, counted
 from shelflist.tables.roles.vocabulary import folded
 
 _ONLY_EVIDENCE = ("units", "revenue", "handle", "product_type")
@@ -172,7 +172,7 @@ class ProductTable:
         check.finish()
         for warning in check.warnings:
             reading.warn(warning)
-        table.note(f"read {len(products):,} products{fixture.summary(len(products))}")
+        table.note(f"read {counted(len(products), 'product')}{fixture.summary(len(products))}")
         self._warn_of_categories(table, firsts)
         known = [*firsts, *(row for row in (*left_out, *totals) if row["id"] and row["id"] not in products)]
         return ProductList(

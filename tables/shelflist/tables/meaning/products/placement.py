@@ -7,7 +7,7 @@ from shelflist.model import Constraint
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
 from shelflist.tables.roles.places import SPAN, is_tick
-from shelflist.tables.roles.table import Row, Table
+from shelflist.tables.roles.table import Row, Table, counted
 from shelflist.tables.roles.vocabulary import folded, is_word
 
 
@@ -51,7 +51,7 @@ def pins(
                 where, f"expected a place from 1 to {length}{along}, a range such as 1-3, or yes; got {shown(mark)}"
             )
     found = list(dict.fromkeys(found))
-    table.note(f"pinned {len(found) or len(staying)} products", "pinned")
+    table.note(f"pinned {counted(len(found) or len(staying), 'product')}", "pinned")
     return found, staying
 
 
@@ -73,7 +73,7 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
         for group in groups.values()
         if len(group) > 1
     ]
-    table.note(f"made {len(found)} blocks by {shown(table.name_of(role))}", role)
+    table.note(f"made {counted(len(found), 'block')} by {shown(table.name_of(role))}", role)
     return found
 
 
