@@ -111,7 +111,7 @@ def test_searches_share_the_time_limit():
 
     plan_category(dear_in_the_middle(), ASSUMED, Options(1000), solve=recording)
     # These searches end at once, so each inherits the time of those before it.
-    assert limits == pytest.approx([130, 162, 217, 325, 650, 212, 283, 425, 850, 950], rel=0.02)
+    assert limits == pytest.approx([195, 244, 325, 487, 650, 319, 425, 637, 850, 950], rel=0.02)
 
 
 def test_without_a_current_shelf_the_gain_is_over_the_average_order():
@@ -206,7 +206,7 @@ def test_a_search_that_the_clock_cuts_short_is_owned_up_to_with_a_limit_that_wou
         return replace(solve(problem, options), cut_short=True, steps=1)
 
     planned = plan_category(dear_in_the_middle(), ASSUMED, Options(20, shelves_only=True, max_steps=50), solve=slow)
-    assert planned.time_limit_needed >= 30
+    assert planned.time_limit_needed == 30
     assert planned.to_dict()["time_limit_needed"] == planned.time_limit_needed
 
 

@@ -1,5 +1,6 @@
 """Swap plans: what fits where, and what the plan then gains."""
 
+import contextlib
 import itertools
 import random
 from collections import Counter
@@ -13,6 +14,7 @@ from shelflist.model import Constraint, InvalidInput, Options, evaluate
 from shelflist.planner import Assumptions, Limits, category_from_rows, edited_plan, plan_category, plan_problem
 from shelflist.planner.fitting import Fitting
 from shelflist.planner.swapping import Swapping
+from shelflist.report.plan_words import PlanWords
 
 CENTRE = Assumptions(scan="centre")
 QUICK = Options(60, shelves_only=True, max_steps=3000)
@@ -136,6 +138,7 @@ def test_a_pin_to_another_place_is_obeyed_even_at_a_loss():
     planned = plan_category(made, CENTRE)
     assert (planned.spots[1].product, planned.verdict, planned.advice) == ("p0", "loss", "reset")
     assert planned.rule_of_thumb_gain.estimate == planned.held_out_gain.estimate
+    assert "Its pin sends p0 to bay 1, level 1, place 2." in PlanWords(planned).work.details()
     assert plan_category(made, CENTRE, max_changes=1).solution.status == "infeasible"
 
 
@@ -156,6 +159,14 @@ def test_a_planogram_that_cannot_be_says_where_but_still_slides(second, message)
     with pytest.raises(InvalidInput, match=message):
         plan_category(made, CENTRE)
     assert plan_category(made, Assumptions()).solution.shelf
+
+
+@pytest.mark.parametrize(("y", "overlaps"), [(10, True), (14, True), (15, False), (-12, True), (-16, False)])
+def test_pegs_overlap_if_they_do_whether_y_is_their_hole_or_their_foot(y, overlaps):
+    pegs = [{"id": "a", "x": 0, "y": 50, "height": 15}, {"id": "b", "x": 4, "y": 50 + y, "height": 20}]
+    planogram = on_planogram([peg | {"profit": 1, "width": 8} for peg in pegs]).today
+    with pytest.raises(InvalidInput, match="overlaps") if overlaps else contextlib.nullcontext():
+        planogram.check()
 
 
 def test_a_shelf_changed_by_hand_must_fit_and_claims_no_held_out_gain():

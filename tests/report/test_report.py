@@ -95,7 +95,7 @@ def test_the_first_screen_of_a_plan_says_the_gain_how_sure_and_what_moves(show, 
     assert bar["width"] / (bar["x"] - zero["x"]) == pytest.approx(float(gain.high / gain.low) - 1, abs=0.02)
     assert page.locator("#what-moves bdi").first.inner_text() == page.locator("#moves bdi").first.inner_text()
     assert page.inner_text("#what-moves .answer") == f"Lift {planned.solution.moves} of 12 products"
-    assert re.fullmatch(r"\d moves earn \d\d% of the gain.", page.inner_text("#other-moves"))
+    assert re.fullmatch(r"In the model, \d moves earn \d\d% of the gain.", page.inner_text("#other-moves"))
     assert page.locator(".chart:visible b").all_text_contents() == [str(each.moves) for each in planned.gain_by_moves]
     text = page.inner_text("body")
     assert [text.count(case) for case in ("Half the sway", "Double the sway", "60% enter from the right")] == [1] * 3

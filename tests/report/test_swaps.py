@@ -76,6 +76,7 @@ def test_the_readmes_command_gives_steps_that_turn_todays_planogram_into_the_pro
     products, purchases = (words[words.index(flag) + 1] for flag in ("--products", "--purchases"))
     measured = shelflist("measure", "--before", products, purchases, "--after", table, purchases)
     assert (measured.returncode, "cannot tell the sway from 0" in measured.stdout) == (0, True)
+    assert "starts on 2026-01-05, but the one from before runs to 2026-04-05" in measured.stderr
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -107,7 +108,9 @@ def test_both_planograms_are_to_scale_with_changes_marked_and_the_scan_shaded(sh
     as_met = [blue[product] for product in planned.problem.current_shelf]
     assert as_met == sorted(as_met) and as_met[-1] - as_met[0] > 100
     named = [box for box in drawn(page, "#parts") if box["step"]]
-    assert sorted(box["step"] for box in named) == sorted(2 * [*range(1, planned.solution.changes + 1)])
+    steps = page.locator("#moves .step").all_inner_texts()
+    assert len(named) == 2 * len(steps) == 2 * planned.solution.changes
+    assert all(f" {box['title']}" in steps[box["step"] - 1] for box in named)
     assert all(box["edge"] == "Bay {bay}, level {level}".format(**rows[box["spot"]]) for box in named)
 
 
@@ -124,6 +127,17 @@ def test_pegs_are_drawn_where_they_hang_and_names_stay_text(show):
     assert "\"'=cmd" in plan_csv(planned)
     assert [box["spot"] for box in sorted(drawn(page, "#current"), key=lambda box: box["y"])] == [2, 1, 3, 0]
     assert "the peg at x 10 and y 52" in page.inner_text("#moves")
+
+
+def test_a_problem_with_a_cap_on_changes_gets_swaps_for_steps_and_no_sliding(show, tmp_path):
+    products = [{"id": name, "profit": profit} for name, profit in zip("abcd", (1, 2, 3, 4), strict=True)]
+    problem = {"products": products, "buyers": [{"rule": "satisficing", "accepts": list("abcd")}]}
+    (saved := tmp_path / "row.json").write_text(json.dumps(problem | {"current_shelf": list("abcd")}))
+    printed = shelflist("solve", saved, "--max-changes", 2, "--report", tmp_path / "row.html").stdout
+    wanted = ["Take a out of place 1, and set it aside. Move d from place 4 to place 1."]
+    wanted.append("Put a, which you set aside, in place 4.")
+    on_page = show((tmp_path / "row.html").read_text("utf-8")).locator("#moves .step").all_inner_texts()
+    assert (re.findall(r"^ *\d+\. (.*)", printed, re.M), on_page, "Lift" in printed) == (wanted, wanted, False)
 
 
 def test_a_sliding_plans_moves_name_the_bay_and_count_places_in_it():

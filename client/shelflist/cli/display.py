@@ -12,8 +12,9 @@ from shelflist.model import Classification, Decision, Evaluation, Problem, Solut
 from shelflist.model.phrases import Phrases, listed
 from shelflist.model.planogram import Planogram
 from shelflist.report import words
-from shelflist.report.moves import HOW_TO_MOVE, Move, level_name
-from shelflist.report.rows import shelf_rows
+from shelflist.report.moves import Move, level_name
+from shelflist.report.rows import how_to, shelf_rows, steps_in
+from shelflist.report.swaps import Swap
 from shelflist.report.words import Figures
 
 _MOST_BUYERS_LISTED = 20
@@ -117,15 +118,16 @@ class Display:
             self._line(problem.name, "bold")
         self._console.print(table)
         self._line("")
-        self._moves([row.move for row in rows if row.move])
+        self._moves(steps_in(rows))
 
-    def _moves(self, moves: Sequence[Move]) -> None:
+    def _moves(self, moves: Sequence[Move | Swap]) -> None:
         if len(moves) > _MOST_MOVES_LISTED:
             self._line(f"--report and --csv list the {len(moves):,} moves in order.", "dim")
         elif moves:
-            self._line(f"The moves, in order. {HOW_TO_MOVE}", "dim")
+            self._line(f"The moves, in order. {how_to(self._problem)}", "dim")
             for move in moves:
-                level = f"{level_name(move.level, self._problem)}: " if self._problem.current_levels else ""
+                on_levels = bool(self._problem.current_levels)
+                level = f"{level_name(move.level, self._problem)}: " if isinstance(move, Move) and on_levels else ""
                 self._line(f"{move.number:2}. {level}{move.sentence()}")
         if moves:
             self._line("")

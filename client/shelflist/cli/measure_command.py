@@ -7,6 +7,7 @@ import click
 from shelflist import planner
 from shelflist.cli.category_options import checked_assumptions, left_share_option
 from shelflist.cli.options import Connection, connection_options
+from shelflist.cli.plain_text import say
 from shelflist.cli.plan_options import eye_level_option, fields_as_flags
 from shelflist.cli.table_options import Dialect, dialect_options
 from shelflist.model.bulk import collection_paused
@@ -60,6 +61,11 @@ def measure(
             planner.Reset(*(planner.read_category(*tables, store=store, reading=reading) for tables in (old, new)))
             for old, new, store in zip(before, after, store_of_each, strict=True)
         ]
+    for number, reset in enumerate(resets, start=1):
+        ends, starts = reset.before.sales.last_day, reset.after.sales.first_day
+        if ends and starts and starts < ends:
+            overlap = f"the log from after it starts on {starts}, but the one from before runs to {ends}"
+            say(f"warning: reset {number}: {overlap}; check that these are the right logs")
     with fields_as_flags():
         measured = (connection.client() if connection.server else planner).measure(
             resets, left_share=left_share, eye_level=eye_level

@@ -128,7 +128,8 @@ def _reaches(left: Spot, right: Spot) -> bool:
 
 
 def _share_a_height(first: Spot, second: Spot) -> bool:
-    """Pegs at different heights never count as overlapping, since a `y` may be a peg's hole or its product's foot."""
-    if first.level is None or second.level is None:
-        return first.level == second.level and first.y == second.y
-    return (first.bay, first.level) == (second.bay, second.level)
+    """A peg's `y` may be its hole or its product's foot, so two pegs overlap only if they would either way."""
+    if first.level is not None or second.level is not None:
+        return (first.bay, first.level) == (second.bay, second.level)
+    shorter = min(first.height or 0, second.height or 0)
+    return first.y == second.y or abs((first.y or 0) - (second.y or 0)) < (1 - _ROUNDING) * shorter

@@ -22,6 +22,10 @@ _LAST_ENDS = 0.95
 _SEARCH_PER_BUILD = 2
 """A search needs this many times as long as its problem took to build, or it may end before it has begun."""
 _SHORTEST_SEARCH = 0.05
+_LEEWAY = 1.5
+"""A search may take this many times its even share of the time, so that one slow moment cuts nothing short."""
+_SLOWEST_STEP = 1e-5
+"""Seconds. A search that was cut short while it set up says little of its pace, so this is assumed at worst."""
 
 
 class Solve(Protocol):
@@ -54,6 +58,7 @@ class Searches:
     def __init__(self, options: Options, solve: Solve | None, stop: threading.Event | None) -> None:
         self.started = time.monotonic()
         self._options, self._solve, self._stop = options, solve or _embedded(), stop
+        self._ready = time.monotonic()
         self._shortest = _SHORTEST_SEARCH
         self._reserve = 0.0
         self._slowest_turn = 0.0
@@ -62,7 +67,7 @@ class Searches:
 
     def problem_is_built(self) -> None:
         """Takes the time so far as the measure of what setting up a search, and pricing its shelf, will cost."""
-        self._reserve = time.monotonic() - self.started
+        self._reserve = time.monotonic() - self._ready
         self._shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * self._reserve)
 
     def turns(self, count: int, share: float, least: int = 1) -> Iterator[float]:
@@ -78,7 +83,7 @@ class Searches:
             if taken >= least and now + self._shortest > end:
                 self._was_cut_short = True
                 return
-            yield now + (end - now) / (count - taken)
+            yield now + (end - now) * min(1, _LEEWAY / (count - taken))
 
     def steadily(self, problem: Problem, start: Sequence[str] | None, end: float, steps: int | None = None) -> Solution:
         steps, began = steps or self._options.max_steps or steps_for(problem), time.monotonic()
@@ -95,7 +100,8 @@ class Searches:
         seconds = time.monotonic() - began
         if found.cut_short and not (self._stop and self._stop.is_set()):
             self._was_cut_short = True
-            seconds *= min(steps / max(1, found.steps or 0), 100)
+            done = found.steps or 0
+            seconds += (steps - done) * min(_SLOWEST_STEP, seconds / max(1, done))
         self._slowest_turn = max(self._slowest_turn, seconds + self._reserve)
         return found
 

@@ -56,6 +56,8 @@ class BasisWords:
         said = [words.proof(plan.problem, solution)]
         if solution.explanation:
             said.append(f"{solution.explanation}.")
+        elif solution.gap and solution.steps is not None:
+            said.append("This bound is loose, since the search stopped after a count of steps.")
         elif solution.gap and solution.gain and solution.gap > solution.gain / 2:
             said.append("A longer time limit may find more, or prove that there is no more.")
         if solution.constraint_cost and not plan.limits.swap:
@@ -128,7 +130,7 @@ class BasisWords:
         elif all(spot.clearance for spot in spots):
             facts.append("It is no taller than that spot's clearance.")
         else:
-            facts.append("It is no taller than that spot's clearance, or else than the tallest on its shelf today.")
+            facts.append("It is no taller than that spot's clearance, or else than the tallest at that height today.")
         if any(spot.group for spot in spots):
             facts.append("It goes only to a spot that its own group has today.")
         if pinned := sum(spot.pinned for spot in spots):

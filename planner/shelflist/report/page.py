@@ -16,7 +16,7 @@ from shelflist.report.colours import Colours
 from shelflist.report.pictures import picture, shade
 from shelflist.report.plan_words import PlanWords
 from shelflist.report.ranges import Scale
-from shelflist.report.rows import shelf_rows
+from shelflist.report.rows import how_to, shelf_rows, steps_in
 from shelflist.report.swaps import HOW_TO_SWAP, swaps_of
 from shelflist.report.templates import render
 from shelflist.report.words import Figures
@@ -61,13 +61,14 @@ def _common_facts(problem: Problem, evaluation: Evaluation, solution: Solution |
 def _swap_facts(plan: Plan, planogram: Planogram, evaluation: Evaluation) -> dict[str, Any]:
     steps, products = swaps_of(plan), plan.problem.products
     numbers = {step.product.id: step.number for step in steps}
+    set_aside = {step.displaced.id: step.number for step in steps if step.displaced}
     proposed = Layout(planogram, tuple(spot.product for spot in plan.spots))
     return _common_facts(plan.problem, evaluation, plan.solution) | {
         "pictures_from": "swap_pictures.html",
         "compared": True,
         "steps": steps,
         "how_to": HOW_TO_SWAP,
-        "today": picture(Layout.of(planogram), products, numbers, plan.assumptions),
+        "today": picture(Layout.of(planogram), products, numbers | set_aside, plan.assumptions),
         "proposed": picture(proposed, products, numbers, plan.assumptions),
         "shades": [shade(step / 8) for step in range(9)],
         "sales": {each.product: each for each in evaluation.sales},
@@ -79,7 +80,7 @@ def _sliding_facts(
     problem: Problem, evaluation: Evaluation, solution: Solution | None, bays: Planogram | None
 ) -> dict[str, Any]:
     rows, today = shelf_rows(problem, evaluation, bays), problem.current_order
-    steps = [row.move for row in rows if row.move]
+    steps = steps_in(rows)
     with localcontext(EXACT):
         from_left = tidy(sum((row.sales.from_left for row in rows), Decimal(0)))
         from_right = tidy(sum((row.sales.from_right for row in rows), Decimal(0)))
@@ -91,7 +92,7 @@ def _sliding_facts(
         "compared": today is not None and (solution is not None or today != evaluation.shelf),
         "current_rows": sorted(rows, key=lambda row: row.current_place or 0),
         "steps": steps,
-        "how_to": moves.HOW_TO_MOVE,
+        "how_to": how_to(problem),
         "needs_id": lambda product: product.name and uses[product.name] > 1,
         "busiest": float(max(row.sales.buyers for row in rows)) or 1,
         "buyers": buyers,

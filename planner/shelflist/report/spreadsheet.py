@@ -1,4 +1,4 @@
-"""A shelf or a plan as CSV. Going down its rows, the steps come in the order in which to do them."""
+"""A shelf or a plan as CSV, with a number and a sentence for each step."""
 
 import csv
 import io
@@ -85,12 +85,12 @@ def _swap_rows(plan: Plan, planogram: Planogram) -> Iterator[dict[str, Cell]]:
     """Yields the changed spots in the order of their steps, and then the others, bay by bay and level by level."""
     products = {product.id: product for product in plan.problem.products}
     homes = {spot.product: spot for spot in planogram.spots}
-    swap_of = {swap.spot: swap for swap in swaps_of(plan)}
+    swap_of = {swap.product.id: swap for swap in swaps_of(plan)}
     spots = [(planogram.spots[index], plan.spots[index]) for shelf in planogram.shelves for index in shelf]
-    spots.sort(key=lambda pair: swap_of[pair[1]].number if pair[1] in swap_of else math.inf)
+    spots.sort(key=lambda pair: swap_of[pair[1].product].number if pair[1].product in swap_of else math.inf)
     unknown = {name for name in ("y", "height", "clearance") if all(getattr(s, name) is None for s, _ in spots)}
     for today, spot in spots:
-        product, swap = products[spot.product], swap_of.get(spot)
+        product, swap = products[spot.product], swap_of.get(spot.product)
         home = homes[product.id] if swap else today
         cells: dict[str, Cell] = {
             "step": swap.number if swap else None,

@@ -1,19 +1,25 @@
-"""The way from today's planogram to a swap plan's, as steps that staff follow with one product in hand at a time.
+"""The way from one shelf to another by swaps, as steps that staff follow with one product in hand at a time.
 
 Changed spots form rounds, in which each spot gets its product from the next. The first product of a round is set
 aside. Every other one goes straight into the spot that has just been emptied, and the first goes into the last.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from shelflist.model import Product
+from shelflist.model import Problem, Product
 from shelflist.planner import Plan, PlannedSpot
 from shelflist.report.moves import named
 from shelflist.report.words import plural
 
 HOW_TO_SWAP = (
     "Take all of a product's facings, and its label. Nothing else moves. "
-    "Levels count from the top, and places from the left of the bay, as they are today."
+    "Spots are named as they are today: levels count from the top, and places from the left of the bay."
+)
+HOW_TO_CHANGE_PLACES = (
+    "Products change places, and nothing slides. Places count along the problem's one row. If a swap plan saved the "
+    "problem, that row is the order in which the spots are met, so give staff the plan's own steps."
 )
 
 
@@ -23,34 +29,55 @@ class Swap:
 
     number: int
     product: Product
-    spot: PlannedSpot
-    source: PlannedSpot | None
-    """Where the product stands. None if it was set aside."""
+    there: str
+    """The spot to fill, in words."""
+    facings: int | None
+    source: str | None
+    """Where the product stands, in words. None if it was set aside."""
     displaced: Product | None
     """The product to set aside first, if the spot is not empty yet."""
 
     def phrases(self) -> list[str | Product]:
         """Returns the sentences in pieces, so that a page can mark up the products."""
-        there, facings = whereabouts(self.spot), plural(self.spot.facings, "facing")
+        there = self.there if self.facings is None else f"{self.there}, with {plural(self.facings, 'facing')}"
         if self.source is None:
-            return ["Put ", self.product, f", which you set aside, in {there}, with {facings}."]
-        move: list[str | Product] = [
-            "Move ",
-            self.product,
-            f" from {whereabouts(self.source)} to {there}, with {facings}.",
-        ]
+            return ["Put ", self.product, f", which you set aside, in {there}."]
+        move: list[str | Product] = ["Move ", self.product, f" from {self.source} to {there}."]
         if self.displaced is None:
             return move
-        return ["Take ", self.displaced, f" out of {there}, and set it aside. ", *move]
+        return ["Take ", self.displaced, f" out of {self.there}, and set it aside. ", *move]
 
     def sentence(self) -> str:
         return "".join(phrase if isinstance(phrase, str) else named(phrase) for phrase in self.phrases())
 
 
+class _Change(NamedTuple):
+    where: str
+    was: str
+    product: str
+    facings: int | None = None
+
+
 def swaps_of(plan: Plan) -> list[Swap]:
-    """Returns the steps round by round, beginning at the left."""
-    products = {product.id: product for product in plan.problem.products}
-    changed = sorted((spot for spot in plan.spots if spot.product != spot.was), key=lambda spot: spot.x)
+    """Returns a swap plan's steps round by round, beginning at the left."""
+    spots = sorted(plan.spots, key=lambda spot: spot.x)
+    return _swaps(plan.problem, (_Change(whereabouts(spot), spot.was, spot.product, spot.facings) for spot in spots))
+
+
+def changes_places(problem: Problem) -> bool:
+    """Says whether the problem's constraints show that its products are to be swapped, and not slid."""
+    return any(constraint.kind in ("places", "changes") for constraint in problem.constraints)
+
+
+def swaps_to(problem: Problem, shelf: Sequence[str]) -> list[Swap]:
+    """Returns the steps from a problem's current row to this one."""
+    pairs = enumerate(zip(problem.current_shelf or shelf, shelf, strict=True), start=1)
+    return _swaps(problem, (_Change(f"place {place}", was, product) for place, (was, product) in pairs))
+
+
+def _swaps(problem: Problem, spots: Iterable[_Change]) -> list[Swap]:
+    products = {product.id: product for product in problem.products}
+    changed = [spot for spot in spots if spot.product != spot.was]
     unfilled = {spot.was: spot for spot in changed}
     swaps: list[Swap] = []
     for first in changed:
@@ -58,12 +85,13 @@ def swaps_of(plan: Plan) -> list[Swap]:
         while spot is not None:
             source = unfilled.pop(spot.product, None)
             displaced = products[spot.was] if spot is first else None
-            swaps.append(Swap(len(swaps) + 1, products[spot.product], spot, source, displaced))
+            from_where = source.where if source else None
+            swaps.append(Swap(len(swaps) + 1, products[spot.product], spot.where, spot.facings, from_where, displaced))
             spot = source
     return swaps
 
 
 def whereabouts(spot: PlannedSpot) -> str:
     if spot.level is None:
-        return f"bay {spot.bay}, the peg at x {spot.x:f} and y {spot.y:f}"
+        return f"the peg at x {spot.x:f} and y {spot.y:f} in bay {spot.bay}"
     return f"bay {spot.bay}, level {spot.level}, place {spot.place}"

@@ -1,11 +1,15 @@
 """What a plan asks of staff, and what more or less of that work would earn, in words."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from shelflist.planner import Plan
 from shelflist.report import words
+from shelflist.report.moves import named
+from shelflist.report.swaps import whereabouts
 from shelflist.report.words import plural, sentences
 
+_MOST_PINS_NAMED = 3
 _MOST_OF_IT = 60
 """The sentence about less work names the least that earns this percentage of the gain."""
 
@@ -51,7 +55,17 @@ class WorkWords:
         if not self.is_advised:
             return f"The shelf shown is the model's best guess, should you want a trial. It takes {effort}."
         broken = f"Today's shelf breaks {len(plan.broken_today):,} of the rules." if plan.broken_today else ""
-        return sentences(self._slides(), broken)
+        return sentences(self._slides(), broken, *self._pinned_elsewhere())
+
+    def _pinned_elsewhere(self) -> Iterator[str]:
+        """Says which spot each pin was taken to mean, since a pin's number counts along the whole level."""
+        plan = self._plan
+        if not plan.limits.swap:
+            return
+        products = {product.id: product for product in plan.problem.products}
+        pinned = {product for index in plan.broken_today for product in plan.problem.constraints[index].products}
+        for spot in [spot for spot in plan.spots if spot.product in pinned][:_MOST_PINS_NAMED]:
+            yield f"Its pin sends {named(products[spot.product])} to {whereabouts(spot)}."
 
     def summary(self) -> str:
         """Returns the title and the details as one text."""
@@ -91,7 +105,7 @@ class WorkWords:
             clauses.append(f"{plural(count, self.unit)} {'earns' if count == 1 else 'earn'} {percent}% of the gain")
         if more:
             clauses.append(f"{plural(more[0].handled, self.unit)} would earn {more[0].percent - 100}% more")
-        return f"{', and '.join(clauses)}." if clauses else ""
+        return f"In the model, {', and '.join(clauses)}." if clauses else ""
 
     def advice(self) -> str:
         if self._plan.verdict == "gain":
