@@ -27,7 +27,7 @@ _LEVELS, _BAY = 4, 100
 
 
 def planogram_rows(rng: random.Random, size: int) -> list[dict[str, Any]]:
-    rows = []
+    rows: list[dict[str, Any]] = []
     for level in range(1, _LEVELS + 1):
         x = 0
         for _ in range(size // _LEVELS):

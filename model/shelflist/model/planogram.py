@@ -131,5 +131,5 @@ def _share_a_height(first: Spot, second: Spot) -> bool:
     """A peg's `y` may be its hole or its product's foot, so two pegs overlap only if they would either way."""
     if first.level is not None or second.level is not None:
         return (first.bay, first.level) == (second.bay, second.level)
-    shorter = min(first.height or 0, second.height or 0)
+    shorter = min(first.height or Decimal(0), second.height or Decimal(0))
     return first.y == second.y or abs((first.y or 0) - (second.y or 0)) < (1 - _ROUNDING) * shorter

@@ -11,7 +11,7 @@ from shelflist.model.phrases import Phrases
 from shelflist.model.planogram import Planogram
 from shelflist.planner import Plan
 from shelflist.planner.layout import Layout, side_by_side, slid
-from shelflist.report import moves, words
+from shelflist.report import words
 from shelflist.report.colours import Colours
 from shelflist.report.pictures import picture, shade
 from shelflist.report.plan_words import PlanWords

@@ -37,7 +37,9 @@ def shelf_rows(problem: Problem, evaluation: Evaluation, bays: Planogram | None 
     current = evaluation if today == evaluation.shelf else evaluate(problem) if today else None
     current_sales = {each.product: each for each in current.sales} if current else {}
     current_places = {product: place for product, _, place in _standing(problem, today)} if today else {}
-    steps = swaps_to(problem, evaluation.shelf) if changes_places(problem) else moves_to(problem, evaluation.shelf, bays)
+    steps = (
+        swaps_to(problem, evaluation.shelf) if changes_places(problem) else moves_to(problem, evaluation.shelf, bays)
+    )
     moves: dict[str, Move | Swap] = {step.product.id: step for step in steps}
     return [
         ShelfRow(products[p], level, place, sales[p], current_places.get(p), current_sales.get(p), moves.get(p))
