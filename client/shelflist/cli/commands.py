@@ -171,7 +171,7 @@ def health(connection: Connection) -> Exit:
 
 
 def _backend(connection: Connection) -> Any:
-    """The embedded solver and the client have the same functions."""
+    """Returns the client or the embedded solver, which have the same functions."""
     if connection.server:
         return connection.client()
     from shelflist import solver  # A client starts sooner without it.

@@ -94,7 +94,10 @@ class PlanDisplay(Display):
             yield f"{handled:4} {bar:{_LONGEST_BAR}} {percent:3}%{'  this plan' if is_the_plan else ''}"
 
     def _without_shelf(self) -> None:
-        """A planner has no problem file, so a conflict's indexes would tell her nothing."""
+        """Says why there is no shelf, and what to do about it.
+
+        A planner has no problem file, so a conflict's indexes would tell her nothing.
+        """
         plan, solution = self._plan, self._plan.solution
         if solution.status != "infeasible":
             self.solution(solution, None)

@@ -48,7 +48,7 @@ def without_noise(distance: float) -> float:
 
 
 def _depths_from_heights(heights: list[float]) -> list[float]:
-    """Evenly spaced heights get the same depths as so many levels would."""
+    """Turns heights above the floor into depths. Evenly spaced heights get the same depths as so many levels would."""
     distinct = len(set(heights))
     if distinct < 2:
         return [0.5] * len(heights)

@@ -92,5 +92,5 @@ def plan(
 
 
 def _columns(names: Sequence[str]) -> Sequence[str]:
-    """A lone name is a sequence too, but of letters."""
+    """Returns the names as a list. A lone name is a sequence too, but of letters."""
     return [names] if isinstance(names, str) else names

@@ -59,7 +59,10 @@ def _rows(table: Any) -> Iterator[Row]:
 
 
 def _id(check: Checker, path: str, value: object) -> str:
-    """Whole numbers are ids too. A data frame makes floats of them when their column has a gap."""
+    """Returns an id as text.
+
+    Whole numbers are ids too. A data frame makes floats of them when their column has a gap.
+    """
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer() and abs(value) < 2**53)
     if value is None:
         check.fail(path, "is required")

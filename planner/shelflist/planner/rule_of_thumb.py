@@ -31,7 +31,7 @@ def dearest_swapped_forward(
     allowed: Sequence[frozenset[int]],
     cap: int | None,
 ) -> list[int]:
-    """From the first spot met onwards, swaps in the most profitable product that can come from a later spot.
+    """Swaps the most profitable product that can come from a later spot into each spot, from the first met onwards.
 
     Products are named by the spots that they have today, and `homes` has the product in each spot to begin with.
     """

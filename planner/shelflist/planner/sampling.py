@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 
 def thinned(weights: Sequence[float], costs: Sequence[int], budget: int) -> list[tuple[int, float]]:
-    """The index of each item kept, and how many items it stands for. Weights are positive.
+    """Returns the index of each item that is kept, and how many items it stands for. Weights are positive.
 
     Within the budget, all are kept. Past it, heavy items are kept for certain and the others with a chance in
     proportion to their weight, so that one busy loyalty card is neither missed nor multiplied. The sample costs about

@@ -40,7 +40,10 @@ class Sliding:
         return solution.moves
 
     def layout(self, shelf: Sequence[str]) -> Layout:
-        """A problem knows of no gaps at the ends of bays, but its shelves are priced with them."""
+        """Returns where the shelf puts each product.
+
+        A problem knows of no gaps at the ends of bays, but its shelves are priced with them.
+        """
         return Layout.of(side_by_side(self.empty, shelf) if self.planogram is None else slid(self.planogram, shelf))
 
     def rule_of_thumb(self, cap: int | None, obeying: Sequence[str]) -> tuple[str, ...]:

@@ -38,7 +38,10 @@ def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
 
 
 def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:
-    """A good shelf is dear at its ends, so it parts into two arms at its cheapest three neighbours."""
+    """Inserts the unsold products among the sold ones, by their profit.
+
+    A good shelf is dear at its ends, so it parts into two arms at its cheapest three neighbours.
+    """
     middle = 1 + min(range(max(1, len(sold) - 2)), key=lambda start: sum(profits[p] for p in sold[start : start + 3]))
     arms = sold[:middle], sold[middle:][::-1]
     for side, arm in enumerate(arms):

@@ -135,7 +135,10 @@ def _heights(planogram: Planogram) -> list[_Span]:
 
 
 def _heights_above_the_floor(spots: Sequence[Spot]) -> list[_Span]:
-    """Each spot reaches up from its y by its clearance or its product's height, or until it meets the next above."""
+    """Returns the top and the bottom of each spot, from its y.
+
+    Each spot reaches up from its y by its clearance or its product's height, or until it meets the next above.
+    """
     if not spots:
         return []
     feet = [float(spot.y or 0) for spot in spots]

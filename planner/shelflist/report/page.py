@@ -29,13 +29,19 @@ _RULES = {
 
 
 def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | None = None) -> str:
-    """With the `solution` that the shelf came from, the page also says what is proved."""
+    """Returns the page for a shelf of a problem.
+
+    With the `solution` that the shelf came from, the page also says what is proved.
+    """
     facts = _sliding_facts(problem, evaluation, solution, None) | _buyer_facts(problem)
     return render("page.html", facts, Figures.of(evaluation))
 
 
 def plan_page(plan: Plan) -> str:
-    """The page opens with the gain to expect, how sure that is, and what moves. The plan must have a shelf."""
+    """Returns the page for a plan.
+
+    The page opens with the gain to expect, how sure that is, and what moves. The plan must have a shelf.
+    """
     return render("swap_plan.html" if plan.planogram and plan.limits.swap else "plan.html", plan_facts(plan))
 
 

@@ -67,7 +67,10 @@ class Picture:
 def picture(
     layout: Layout, products: Sequence[Product], steps: Mapping[str, int], shaded_by: Assumptions | None = None
 ) -> Picture:
-    """`steps` has the number of the step that moves each product, if one does. `shaded_by` names a scan to show."""
+    """Returns the picture of a layout.
+
+    `steps` has the number of the step that moves each product, if one does. `shaded_by` names a scan to show.
+    """
     planogram, colours = layout.planogram, Colours(products)
     by_id, uses = {product.id: product for product in products}, Counter(product.name for product in products)
     homes = {spot.product: spot for spot in planogram.spots}

@@ -19,5 +19,5 @@ class Scale:
         return cls(min(ends) - margin, max(ends) + margin)
 
     def at(self, value: Decimal | int) -> str:
-        """How far from the left, for CSS."""
+        """Returns how far from the left the value lies, as a percentage for CSS."""
         return f"{(value - self.low) / (self.high - self.low):.1%}"

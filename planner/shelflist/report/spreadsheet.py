@@ -24,7 +24,10 @@ def shelf_csv(problem: Problem, evaluation: Evaluation) -> str:
 
 
 def plan_csv(plan: Plan) -> str:
-    """A swap plan has a row for each spot, and is the product list of the new planogram too."""
+    """Returns the plan as CSV.
+
+    A swap plan has a row for each spot, and is the product list of the new planogram too.
+    """
     if plan.solution.shelf is None:
         raise InvalidInput.at("plan", f"there is no shelf to write: the search ended as {plan.solution.status}")
     if plan.planogram and plan.limits.swap:
@@ -37,7 +40,10 @@ def csv_text(rows: Iterable[dict[str, Cell]]) -> str:
 
 
 def csv_lines(rows: Iterable[dict[str, Cell]]) -> Iterator[str]:
-    """The first row's keys are the header. The text starts with a byte-order mark, which Excel needs to read UTF-8."""
+    """Yields the lines of a CSV file.
+
+    The first row's keys are the header. The text starts with a byte-order mark, which Excel needs to read UTF-8.
+    """
     yield "\ufeff"
     for number, row in enumerate(rows):
         text = io.StringIO()

@@ -18,7 +18,7 @@ def render(template: str, facts: Mapping[str, Any], figures: Figures = words.USU
 
 @cache
 def environment(figures: Figures = words.USUAL) -> Environment:
-    """Every value is escaped, and one that is missing is an error."""
+    """Returns the templates' environment. Every value is escaped, and one that is missing is an error."""
     made = Environment(
         loader=FunctionLoader(lambda name: files(__package__).joinpath(name).read_text("utf-8")),
         autoescape=True,

@@ -85,7 +85,7 @@ class WorkWords:
         )
 
     def bars(self) -> list[Bar]:
-        """Where no gain is shown, a sliding plan shows no share of it either."""
+        """Returns the bars of the chart. Where no gain is shown, a sliding plan shows no share of it either."""
         plan, gain = self._plan, self._plan.solution.gain
         points = [(point.changes, point.gain) for point in plan.gain_by_changes]
         if plan.verdict == "gain":

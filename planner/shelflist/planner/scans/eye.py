@@ -14,7 +14,10 @@ def _keys(planogram: Planogram, eye_level: int | None) -> list[Key]:
 
 
 def _depth_of_eyes(planogram: Planogram, spot_depths: list[float], eye_level: int | None) -> float:
-    """Where bays differ, `eye_level` counts the levels of the first bay that has the most."""
+    """Returns the depth at which the scan starts.
+
+    Where bays differ, `eye_level` counts the levels of the first bay that has the most.
+    """
     if eye_level is None:
         return min(spot_depths) + (max(spot_depths) - min(spot_depths)) / 3
     levels_by_bay: dict[int, list[float]] = {}

@@ -96,7 +96,7 @@ def _check_not_nested(path: str, in_archive: bool) -> None:
 
 
 def _members(path: str, archive: zipfile.ZipFile, encoding: str | None, files: ExitStack) -> list[Grid]:
-    """The files of an archive count as its sheets."""
+    """Returns a grid for each file of an archive, so that its files count as sheets."""
     entries = [
         entry
         for entry in archive.infolist()

@@ -50,7 +50,10 @@ def _xlsx_text(cell: Any) -> str:
 
 
 def _without_strict_namespaces(file: IO[bytes]) -> IO[bytes]:
-    """For a table's purposes, Strict Open XML differs from the usual kind only in the names of its namespaces."""
+    """Rewrites a strict workbook as one of the usual kind.
+
+    For a table's purposes, Strict Open XML differs from the usual kind only in the names of its namespaces.
+    """
     source = zipfile.ZipFile(file)
     if not any(_STRICT in source.read(name) for name in source.namelist() if name.endswith("workbook.xml")):
         return file

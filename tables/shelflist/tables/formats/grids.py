@@ -71,7 +71,10 @@ def sheet_grid(
     layout: Callable[[], Layout],
     fraction_read: Callable[[], float],
 ) -> Grid:
-    """A merged cell counts in each of its rows, as it does for whoever looks at the sheet."""
+    """Makes a grid of a sheet's cells.
+
+    A merged cell counts in each of its rows, as it does for whoever looks at the sheet.
+    """
     layout = cache(layout)
 
     def rows() -> Iterator[list[str]]:

@@ -36,7 +36,10 @@ class _Days(dict[str, str]):
 
 
 def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]]:
-    """A log has millions of different times, so where it can, the reader does not look at them."""
+    """Returns a function that reads the days from a column's cells.
+
+    A log has millions of different times, so where it can, the reader does not look at them.
+    """
     day = _Days().__getitem__
     if any(sample) and all(_NUMERIC.match(cell) for cell in sample if cell):
         return lambda cells: map(day, map(itemgetter(slice(_DATE_AND_HOUR)), cells))

@@ -153,7 +153,10 @@ def _is_row_of_units(cells: list[str]) -> bool:
 
 
 def _has_row_names(header: Header, below: list[list[str]]) -> bool:
-    """R numbers the rows, and leaves that column out of the header."""
+    """Says whether each row begins with a name that the header lacks.
+
+    R numbers the rows, and leaves that column out of the header.
+    """
     text, rows = header.grid.text, [row for row in below if row]
     if text is None or not rows or not any(row[-1].strip() for row in rows):
         return False

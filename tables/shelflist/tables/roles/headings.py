@@ -58,7 +58,7 @@ def heading(header: str) -> Heading:
     text = _PERCENT.sub("%", text).replace("#", " number ").strip()
     if qualifier_patterns()["with_tax"].search(spaced(rateless := _RATE.sub(" ", text))):
         text = rateless  # "Price incl. 19% VAT" is no percentage.
-    bare, suffix = _UNIT.sub("", text), "percent" * ("%" in text)
+    bare, suffix = _UNIT.sub("", text), "percent" if "%" in text else ""
     whole, stem = (spaced(re.sub("(?<=[a-z])(?=[A-Z][a-z]{2}|[A-Z]{2})", " ", each)) for each in (text, bare))
     qualifiers = frozenset(name for name, pattern in qualifier_patterns().items() if pattern.search(whole))
     for name, pattern in qualifier_patterns().items():

@@ -61,7 +61,10 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
 
 
 def _is_placeholder(name: str, rows: Counter[str]) -> bool:
-    """0, C000 and 9999 are also what counting gives, and then they buy no more than others."""
+    """Says whether an id stands for many shoppers.
+
+    0, C000 and 9999 are also what counting gives, and then they buy no more than others.
+    """
     text = plain(name)
     heaviest = max((count for other, count in rows.items() if other != name), default=0)
     if text.endswith("9"):
@@ -98,5 +101,5 @@ def _suspicious(rows: Counter[str]) -> str:
 def _listed(names: Iterable[str], rows: Mapping[str, int]) -> str:
     names = sorted(names, key=rows.__getitem__, reverse=True)
     count = sum(rows[name] for name in names)
-    more = f" and {len(names) - 5} more" * (len(names) > 5)
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return f"{', '.join(map(shown, names[:5]))}{more} ({count:,} rows, {count / max(1, sum(rows.values())):.0%})"

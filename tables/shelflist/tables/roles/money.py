@@ -33,7 +33,10 @@ _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
 
 
 def _is_real_amount(cell: str) -> bool:
-    """A whole range may cost the same, but some amounts are what a system writes where nobody entered one."""
+    """Says whether the cell holds a real amount.
+
+    A whole range may cost the same, but some amounts are what a system writes where nobody entered one.
+    """
     return _PLACEHOLDERS.isdisjoint(written(cell).values.values())
 
 
@@ -128,7 +131,10 @@ def _doubt_constant(figures: Figures, role: str) -> None:
 
 
 def _check_cost_column(figures: Figures) -> None:
-    """A cost above nearly every price is that of a case, if another column bears that out."""
+    """Takes another column for the cost, if this one is above most prices and the other is not.
+
+    A cost above nearly every price is that of a case, if another column bears that out.
+    """
     table = figures.table
 
     def loses() -> bool:
@@ -182,7 +188,10 @@ def _doubt_price_and_cost(figures: Figures, way: Sequence[str]) -> None:
 
 
 def _check_packs(figures: Figures) -> None:
-    """A price or cost "per pack" that is of the other's size is for the same thing: the pack is what is sold."""
+    """Overrules a header that says "per pack", if the figures show that price and cost are for one thing.
+
+    A price or cost "per pack" that is of the other's size is for the same thing: the pack is what is sold.
+    """
     table = figures.table
     price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
     role, rows = "price" if price_says else "cost", figures.known("price", "cost")

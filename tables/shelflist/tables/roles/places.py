@@ -207,7 +207,10 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
 
 
 def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
-    """A column holds bays if positions need it to differ, and a vague one does not if its values mingle on a shelf."""
+    """Takes or drops a column of bays, by how it fits the positions.
+
+    A column holds bays if positions need it to differ, and a vague one does not if its values mingle on a shelf.
+    """
     if table.is_named("bay") or "bay" not in table.options:
         return
     if "position" in table.column and len({(row["level"], row["elevation"], row["position"]) for row in rows}) < len(

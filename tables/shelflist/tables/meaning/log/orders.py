@@ -85,7 +85,10 @@ class Continuations:
             )
 
     def _names_each_household_once(self) -> bool:
-        """A pivot table does so, and leaves the rest of the household's rows empty."""
+        """Says whether each household is named on its first row only.
+
+        A pivot table does so, and leaves the rest of the household's rows empty.
+        """
         names = [row["household"] for row in self._table.sample if row["product"]]
         named = list(filter(None, names))
         is_possible = self._basket is None and not self._filled and bool(names) and bool(names[0])

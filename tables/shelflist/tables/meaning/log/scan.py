@@ -194,7 +194,7 @@ class Scan:
         spellings: Iterable[dict[Quantity, Line]],
         quantities: Iterable[Quantity],
     ) -> None:
-        """The usual row costs no function call."""
+        """Adds each row to its household. The usual row costs no function call."""
         sales, bought, visitors, visited = part.lines.sales, self.bought, [], []
         last_household, last_basket, lines = None, None, []
         for household, basket, spelling, quantity in zip(households, baskets, spellings, quantities, strict=False):

@@ -61,7 +61,10 @@ def mentions_total(label: str) -> bool:
 
 
 def _with_variants_filled(table: Table, also: Iterable[int]) -> Iterator[Row]:
-    """Shopify gives the name, brand and category only on the first of the rows that share a handle."""
+    """Gives each variant its product's name, brand and category.
+
+    Shopify gives the name, brand and category only on the first of the rows that share a handle.
+    """
     firsts: dict[str, Row] = {}
     shared = [index for role in ("name", "brand", "category") for index in table.options.get(role, ())]
     shared += also
