@@ -21,6 +21,7 @@ class Outcome(NamedTuple):
 
     claimed: float
     later: float
+    rule_of_thumb_claimed: float
     rule_of_thumb_later: float
     is_in_range: bool
 
@@ -33,7 +34,7 @@ def outcome(earlier: Category, later: Category, assumed: Assumptions, limits: Li
     rule_of_thumb = manner_for(earlier, assumed, plan.limits).rule_of_thumb(limits.cap, today)
     claimed, low, high = (float(value / plan.till.profit) for value in (gain.estimate, gain.low, gain.high))
     came, rule = (later_gain(later, plan, shelf) / later_profit for shelf in (plan.solution.shelf, rule_of_thumb))
-    return Outcome(claimed, came, rule, low <= came <= high)
+    return Outcome(claimed, came, float(plan.rule_of_thumb_gain.estimate / plan.till.profit), rule, low <= came <= high)
 
 
 def outcomes(folder: Path, products: str, limits: Limits, options: Options, both_ways: bool) -> Iterator[Outcome]:
@@ -45,8 +46,8 @@ def outcomes(folder: Path, products: str, limits: Limits, options: Options, both
 
 
 def summary(found: Sequence[Outcome]) -> list[str]:
-    claimed, later, rule, in_range = map(fmean, zip(*found, strict=True))
-    ratios = f"{later / claimed:.0%}", f"{later / rule:.2f}×", f"{in_range:.0%}"
+    claimed, later, rule_claimed, rule, in_range = map(fmean, zip(*found, strict=True))
+    ratios = f"{later / claimed:.0%}", f"{rule / rule_claimed:.0%}", f"{later / rule:.2f}×", f"{in_range:.0%}"
     return [str(len(found)), f"{claimed:+.2%}", f"{later:+.2%}", *ratios]
 
 
@@ -58,7 +59,7 @@ def main() -> None:
     parser.add_argument("--max-moves", type=int)
     parser.add_argument("--max-changes", type=int, help="swap on planogram.csv, under each scan")
     parser.add_argument("--both-ways", action="store_true", help="also plan on the later period, for the earlier")
-    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--time-limit", type=float, default=600, help="so long that no search is cut short")
     given = parser.parse_args()
     limits = Limits(max_moves=given.max_moves, max_changes=given.max_changes)
     products = "planogram.csv" if given.planogram or limits.swap else "products.csv"
@@ -68,7 +69,7 @@ def main() -> None:
         found = list(outcomes(folder, products, limits, options, given.both_ways))
         by_kind.setdefault(folder.name.partition("-")[0], []).extend(found)
     by_kind["all"] = [each for found in by_kind.values() for each in found]
-    header = ["Logs", "Plans", "Claimed", "Later", "Came true", "Against the rule of thumb", "In the 90% range"]
+    header = ["Logs", "Plans", "Claimed", "Later", "Came true", "Of the rule of thumb's", "Against it", "In the range"]
     print(table(header, [[kind, *summary(found)] for kind, found in by_kind.items()]))
 
 
