@@ -106,7 +106,8 @@ def test_a_killed_worker_costs_no_plan_and_ctrl_c_sums_up_what_is_finished(table
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 130
     done = [key for key, *_ in claims_in(tmp_path)]
-    assert done == KEYS[: len(done)]
+    assert len(set(done)) == len(done)
+    assert not any("error" in line for line in lines_in(tmp_path))
     assert f"{len(KEYS) - len(done)} of {len(KEYS)} plans to go" in (tmp_path / "index.html").read_text("utf-8")
 
 
@@ -135,6 +136,15 @@ def test_a_run_outlives_a_dask_worker(tables, undisturbed, tmp_path):
                 doomed.kill()
                 assert process.wait(90) == 0
     assert claims_in(tmp_path) == claims_in(undisturbed)
+
+
+def test_borrowing_changes_the_plans_and_is_the_same_on_a_server(tables, server, tmp_path):
+    claims = []
+    for flags in ([], ["--borrow"], ["--borrow", "--server", server.address]):
+        done = shelflist(*chain(tables, tmp_path, "--where", "category=Category 1", "--overwrite", *flags))
+        assert done.returncode == 0, done.stderr
+        claims.append([line["profit"] for line in sorted(lines_in(tmp_path), key=lambda line: line["id"])])
+    assert claims[0] != claims[1] == claims[2]
 
 
 def test_resuming_refuses_other_tables_or_options_and_changes_nothing(tables, undisturbed, tmp_path):

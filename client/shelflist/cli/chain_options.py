@@ -28,15 +28,16 @@ class ChainOptions:
     overwrite: bool
     scheduler: str | None
     prove: bool
+    borrow: bool
 
     def __post_init__(self) -> None:
         if self.resume and self.overwrite:
             raise click.UsageError("--resume and --overwrite exclude each other")
         if str(self.folder) == "-":
             raise click.UsageError("--folder needs the name of a folder")
-        flags = {"--per-category": self.per_category, "--dask": self.scheduler, "--prove": self.prove}
-        for flag, value in (flags | {"--resume": self.resume, "--overwrite": self.overwrite}).items():
+        for name, value in vars(self).items():
             if value and self.folder is None:
+                flag = "--dask" if name == "scheduler" else f"--{name.replace('_', '-')}"
                 raise click.UsageError(f"{flag} needs --folder")
 
     def refuse(self, options_of_one_plan: Mapping[str, object]) -> None:
@@ -59,6 +60,7 @@ def chain_options(command: Command) -> Command:
     @click.option("--resume", is_flag=True, help="Keep the plans already in the folder, and make the rest.")
     @click.option("--overwrite", is_flag=True, help="Discard the plans and reports already in the folder.")
     @click.option("--dask", "scheduler", metavar="ADDRESS", help="Make the folder's plans on this Dask cluster.")
+    @click.option("--borrow", is_flag=True, help="Smooth each store's log with the other stores' households.")
     @click.option("--prove", is_flag=True, help="Give each of the folder's plans the rest of its time for a bound.")
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:

@@ -22,13 +22,13 @@ class ChainProgress:
         self._wanted, self._kept, self._venue, self._update = wanted, kept, venue, update
         self._done = self._errors = 0
         self._warnings: set[str] = set()
-        self._started = self._printed_at = self._latest_at = time.monotonic()
+        self._started = self._printed_at = time.monotonic()
         earlier = f", of which {kept:,} are kept from an earlier run" if kept else ""
         say(f"The chain has {plural(wanted, 'plan')}{earlier}.")
 
     def show(self, outcome: Outcome | None) -> None:
         if outcome is not None:
-            self._done, self._latest_at = self._done + 1, time.monotonic()
+            self._done += 1
             self._pass_on(outcome)
         if self._update:
             self._update(self._standing(), (self._kept + self._done) / self._wanted)
@@ -58,7 +58,7 @@ class ChainProgress:
         if self._done == self._errors:
             return text
         to_go = self._wanted - self._kept - self._done
-        return f"{text}, about {_duration((self._latest_at - self._started) / self._done * to_go)} left"
+        return f"{text}, about {_duration((time.monotonic() - self._started) / self._done * to_go)} left"
 
 
 def _duration(seconds: float) -> str:

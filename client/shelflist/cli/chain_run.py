@@ -2,6 +2,7 @@
 
 import gc
 import json
+import logging
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
@@ -66,11 +67,13 @@ def run_chain(
     assert given.folder is not None
     if not (tables.per_store or tables.per_category):
         raise click.UsageError("--folder needs --per-store, --per-category or both")
+    if given.borrow and not tables.per_store:
+        raise click.UsageError("--borrow needs --per-store")
     if given.scheduler and connection.server:
         raise click.UsageError("give --dask or --server (SHELFLIST_SERVER), not both")
     # The cores go to plans side by side, and the time to shelves. A named engine does nothing but prove.
     shelves_only = options.shelves_only or not (given.prove or options.engine != "auto")
-    settings = Settings(assumptions, limits, replace(options, workers=1, shelves_only=shelves_only), name)
+    settings = Settings(assumptions, limits, replace(options, workers=1, shelves_only=shelves_only), name, given.borrow)
     origin = Origin.of(tables.products, tables.purchases, _flags(tables, settings))
     inputs = [tables.products, *tables.purchases]
     folder = Folder(given.folder, origin, inputs, resume=given.resume, overwrite=given.overwrite)
@@ -99,6 +102,7 @@ def _venue(connection: Connection, scheduler: str | None, workers: int | None) -
             from shelflist.chain.venues.cluster import Cluster
         except ImportError:
             raise click.UsageError("--dask needs the dask extra: pip install '.[dask]' in Shelflist's folder") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Failures reach the user as errors.
         return Cluster(scheduler)
     from shelflist.chain.venues.cores import Cores
 

@@ -32,6 +32,8 @@ class Settings:
     options: Options = field(default_factory=lambda: Options(shelves_only=True, workers=1))
     name: str | None = None
     """Heads every report."""
+    borrow: bool = False
+    """Each plan's buyers are smoothed with households of the other stores."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ import queue
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from dataclasses import replace
 
+from shelflist.chain.borrowing import Lenders
 from shelflist.chain.folder import Folder
 from shelflist.chain.jobs import Job, Key, Outcome, Settings
 from shelflist.chain.venues import Venue
@@ -31,8 +33,9 @@ def plan_chain(
     up the plans that are under way, since half a search would pass for a finished plan.
     """
     stop = stop or threading.Event()
-    keys = map(Key._make, chain.keys)
-    jobs = (_job(chain.part(*key), settings) for key in keys if not folder.has(key))
+    lenders = Lenders(chain) if settings.borrow else None
+    keys = sorted(map(Key._make, chain.keys), key=lambda key: key.category)
+    jobs = (job_of(chain.part(*key), settings, lenders) for key in keys if not folder.has(key))
     for outcome in _side_by_side(jobs, venue):
         if outcome is not None:
             folder.save(outcome)
@@ -41,7 +44,7 @@ def plan_chain(
             return
 
 
-def _job(part: ChainPart, settings: Settings) -> Job | Outcome:
+def job_of(part: ChainPart, settings: Settings, lenders: Lenders | None) -> Job | Outcome:
     """Returns the part's job, or at once its outcome if it cannot be planned."""
     key = Key(part.store, part.category)
     if part.listed is None or part.sales is None:
@@ -50,6 +53,8 @@ def _job(part: ChainPart, settings: Settings) -> Job | Outcome:
         category = category_of(part.listed, part.sales, f"{settings.name}: {key}" if settings.name else str(key))
     except InvalidInput as error:
         return Outcome.of_error(key, error)
+    if lenders:
+        category = replace(category, other_stores=lenders.households_for(key, category.shelf.products))
     return Job(key, category, settings, part.warnings)
 
 

@@ -1,0 +1,56 @@
+"""Samples of other stores' households, with which a plan smooths its own store's thin log."""
+
+import random
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from shelflist.chain.jobs import Key
+from shelflist.model import Product
+from shelflist.model.sales import Units
+from shelflist.tables import Chain
+
+_HOUSEHOLDS = 2000
+"""A sample has about this many, so that a plan costs the same in a chain of any size."""
+_FEWEST_FROM_A_STORE = 50
+"""In a chain of many stores, taking this many from each saves looking at them all."""
+
+
+class Lenders:
+    """Keeps one category's sample at a time, so a category's plans should be asked for together."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._stores: defaultdict[str, list[str]] = defaultdict(list)
+        for store, category in chain.keys:
+            self._stores[category].append(store)
+        self._category: str | None = None
+        self._sample: list[tuple[str, dict[str, Units]]] = []
+        """Each household's store, and its units by the product's id."""
+
+    def households_for(self, key: Key, products: Sequence[Product]) -> list[Mapping[int, Units]]:
+        """Returns what households bought of these products in the other stores.
+
+        The plan's own store is left out, or its held-out households would help to make the plan.
+        """
+        if key.category != self._category:
+            self._category, self._sample = key.category, self._sample_of(key.category)
+        numbers = {product.id: number for number, product in enumerate(products)}
+        others = (bought for store, bought in self._sample if store != key.store)
+        stocked = ({numbers[name]: units for name, units in bought.items() if name in numbers} for bought in others)
+        return [bought for bought in stocked if len(bought) > 1]
+
+    def _sample_of(self, category: str) -> list[tuple[str, dict[str, Units]]]:
+        rng, stores = random.Random(0), self._stores[category]
+        from_each = max(_FEWEST_FROM_A_STORE, _HOUSEHOLDS // len(stores))
+        sample: list[tuple[str, dict[str, Units]]] = []
+        for store in rng.sample(stores, len(stores)):
+            part = self._chain.part(store, category)
+            if part.listed is None or part.sales is None:
+                continue
+            ids = [product.id for product in part.listed.products]
+            choosers = [bought for bought in part.sales.households if len(bought) > 1]
+            for bought in rng.sample(choosers, min(from_each, len(choosers))):
+                sample.append((store, {ids[number]: units for number, units in bought.items()}))
+            if len(sample) >= _HOUSEHOLDS:
+                break
+        return sample
