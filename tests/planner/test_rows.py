@@ -51,6 +51,8 @@ def test_the_examples_rows_give_the_problem_that_its_files_give():
         ({"pinned": ["no", None, None]}, {}, r"products\[0\].pinned: expected True or False"),
         ({"width": [1]}, {}, "not equally long"),
         ({}, {"units": [1, 1, "two", 1, 1, 1]}, r"purchases\[2\].units"),
+        ({}, {"quantity": [5] * 6}, r'purchases\[0\]: unknown column "quantity"; expected one of .*units'),
+        ({"facing": [1] * 3}, {}, r'products\[0\]: unknown column "facing"; did you mean "facings"'),
         ({}, {"product": ["x"] * 6}, "no row names a listed product"),
     ],
 )

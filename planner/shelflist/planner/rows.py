@@ -1,6 +1,7 @@
 """A category from values in memory: lists of rows, a dictionary of columns, or a data frame.
 
-Nothing is guessed here, so the columns have fixed names. Other columns are ignored.
+Nothing is guessed here, so the columns have fixed names. Any other name is refused, since to ignore a column
+such as `quantity` would change the answer in silence.
 """
 
 from collections import defaultdict
@@ -14,12 +15,17 @@ from typing import Any
 
 from shelflist.model import Constraint, InvalidInput, Problem, Product
 from shelflist.model.checker import Checker
+from shelflist.model.errors import unknown_name
 from shelflist.model.limits import MAX_FACINGS, MAX_PRODUCTS
 from shelflist.model.planogram import Planogram, Spot
 from shelflist.model.sales import StoreSales, Units, net_sales
 from shelflist.planner.category import Category
 
 Row = Mapping[str, Any]
+
+_SPOT_COLUMNS = "x", "position", "bay", "level", "y", "width", "facings", "height", "clearance", "pinned"
+_PRODUCT_COLUMNS = "id", "profit", "name", "brand", *_SPOT_COLUMNS
+_PURCHASE_COLUMNS = "product", "household", "units", "date"
 
 
 def category_from_rows(
@@ -31,7 +37,7 @@ def category_from_rows(
     and may have a `bay`, `level`, `y`, `width`, `facings`, `height`, `clearance` and `pinned`.
     A purchase has a `product`, and may have a `household`, `units` and a `date`. Unlisted products are skipped.
     """
-    check, rows = Checker(), list(_rows(products))
+    check, rows = Checker(), list(_rows("products", products, [*_PRODUCT_COLUMNS, *filter(None, [block_by])]))
     ids = [_id(check, f"products[{index}].id", row.get("id")) for index, row in enumerate(rows)]
     listed = _products(check, rows, ids)
     planogram = _planogram(check, rows, ids, block_by)
@@ -44,17 +50,20 @@ def category_from_rows(
         raise InvalidInput.at("block_by", f"no product has a value in the column {block_by!r}")
     blocks = [Constraint("block", tuple(group), id=label or None) for label, group in members.items() if len(group) > 1]
     shelf = _shelf(list(listed.values()), blocks, planogram, name)
-    return Category(shelf, _sales(_rows(purchases), list(listed)), planogram)
+    return Category(shelf, _sales(_rows("purchases", purchases, _PURCHASE_COLUMNS), list(listed)), planogram)
 
 
-def _rows(table: Any) -> Iterator[Row]:
+def _rows(path: str, table: Any, known: Sequence[str]) -> Iterator[Row]:
     """Yields each row without its empty cells. pandas marks those with values that do not equal themselves."""
     if hasattr(table, "columns") or isinstance(table, Mapping):
         names = list(table if isinstance(table, Mapping) else table.columns)
         if len({len(table[name]) for name in names}) > 1:
-            raise InvalidInput.at("", f"the columns {', '.join(map(str, names))} are not equally long")
+            raise InvalidInput.at(path, f"the columns {', '.join(map(str, names))} are not equally long")
         table = (dict(zip(names, cells, strict=True)) for cells in zip(*(table[name] for name in names), strict=True))
-    for row in table:
+    for index, row in enumerate(table):
+        for name in row:
+            if name not in known:
+                raise InvalidInput.at(f"{path}[{index}]", unknown_name("column", name, known))
         yield {name: cell for name, cell in row.items() if cell is not None and str(cell == cell) == "True"}
 
 
