@@ -13,8 +13,8 @@ import shelflist.solver.pipeline  # noqa: F401  (Imports are not timed, for us o
 from families import FAMILIES, write_family
 from formulations import Formulation, hard_part
 from shelflist.files import read_problem
-from shelflist.model import Options, Problem, Solution
-from shelflist.model.reduction import Reduction, reduce_problem
+from shelflist.model import Options, Problem, Solution, evaluate
+from shelflist.model.reduction import reduce_problem
 from shelflist.solver import solve
 from traces import US, Trace, best_of, summary
 
@@ -35,9 +35,10 @@ def run_shelflist(problem: Problem, seconds: float) -> Trace:
     return trace
 
 
-def run_peer(python: str, peer: str, formulation: str, reduction: Reduction, seconds: float) -> Trace:
+def run_peer(python: str, peer: str, formulation: str, problem: Problem, seconds: float) -> Trace:
+    reduction = reduce_problem(problem)
     reduced = hard_part(reduction.reduced)
-    formulated = Formulation(reduced, formulation)
+    formulated = Formulation(reduced, formulation, problem.current_shelf and reduction.order(problem.current_shelf))
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
         file.write(json.dumps(formulated.model()))
         file.flush()
@@ -65,17 +66,17 @@ def compare(path: Path, python: str, seconds: float, store: Path, keep: Collecti
     """Stores each solver's trace as soon as it has run. Those in `keep` run only if they have none stored."""
     problem = read_problem(path)
     terms = f"{hashlib.sha256(path.read_bytes()).hexdigest()[:12]}-{seconds:g}s"
-    traces = {}
+    swaps = any(constraint.kind in ("places", "changes") for constraint in problem.constraints)
+    traces, today = {}, float(evaluate(problem).profit) if swaps and problem.current_shelf else 0
     for solver in US, *PEERS:
         stored = store / f"{path.stem}-{terms}-{solver}.json"
         if solver not in keep or not stored.exists():
             if solver == US:
                 trace = run_shelflist(problem, seconds)
             else:
-                reduction = reduce_problem(problem)
-                trace = best_of([run_peer(python, solver, name, reduction, seconds) for name in PEERS[solver]])
+                trace = best_of([run_peer(python, solver, name, problem, seconds) for name in PEERS[solver]])
             stored.write_text(json.dumps(trace.points))
-        traces[solver] = Trace(json.loads(stored.read_text()))
+        traces[solver] = Trace(json.loads(stored.read_text()), today)
     return traces
 
 

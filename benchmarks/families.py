@@ -51,7 +51,7 @@ def capped(rng: random.Random, document: Document, moves: int) -> Document:
     return {"current_shelf": rng.sample(ids, len(ids))} | document | {"constraints": [{"kind": "moves", "max": moves}]}
 
 
-def planned(rng: random.Random, products: int, households: int) -> Document:
+def planned(rng: random.Random, products: int, households: int, left_share: str = "0.6") -> Document:
     """What `plan` makes of a log of such households, with its default sway and a random current shelf."""
     market = grocery(rng, products, households)
     places = rng.sample(range(1, products + 1), products)
@@ -64,7 +64,25 @@ def planned(rng: random.Random, products: int, households: int) -> Document:
         Path(folder, "products.csv").write_text("\n".join(["product_id,profit,brand,position", *listed]))
         Path(folder, "log.csv").write_text("\n".join(["household_id,product_id,quantity", *log]))
         category = read_category(Path(folder, "products.csv"), Path(folder, "log.csv"))
-    return category.problem(Assumptions(left_share="0.6")).to_dict()
+    return category.problem(Assumptions(left_share=left_share)).to_dict()
+
+
+def swapped(rng: random.Random, products: int, households: int, left_share: str, changes: int | None) -> Document:
+    """A plan in which a product may take the spots that it fits, by random widths and facings."""
+    document = planned(rng, products, households, left_share)
+    shelf = document["current_shelf"]
+    width = {product: rng.lognormvariate(0, 0.3) for product in shelf}
+    facings = {product: rng.choice((1, 1, 2, 2, 3)) for product in shelf}
+
+    def fits(product: str, holder: str) -> bool:
+        room = width[holder] * facings[holder] / width[product]
+        return product == holder or 2 / 3 * max(facings[product], room) <= int(room) <= facings[product] + 1
+
+    constraints: list[Document] = [
+        {"kind": "places", "products": [p], "places": [t for t, holder in enumerate(shelf, 1) if fits(p, holder)]}
+        for p in shelf
+    ]
+    return document | {"constraints": constraints + ([] if changes is None else [{"kind": "changes", "max": changes}])}
 
 
 def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
@@ -120,6 +138,14 @@ FAMILIES: dict[str, Callable[[random.Random], Document]] = {
     "plan-40": lambda rng: planned(rng, 40, 600),
     "plan-brands-100": lambda rng: branded(planned(rng, 100, 1000)),
     "plan-moves-100": lambda rng: capped(rng, planned(rng, 100, 1000), 10),
+    "swaps-ends-14": lambda rng: swapped(rng, 14, 600, "0.5", 6),
+    "swaps-ends-20": lambda rng: swapped(rng, 20, 600, "0.5", 8),
+    "swaps-centre-20": lambda rng: swapped(rng, 20, 600, "1", 8),
+    "swaps-ends-40": lambda rng: swapped(rng, 40, 600, "0.5", 8),
+    "swaps-centre-40": lambda rng: swapped(rng, 40, 600, "1", 8),
+    "swaps-ends-100": lambda rng: swapped(rng, 100, 1000, "0.5", 8),
+    "swaps-centre-100": lambda rng: swapped(rng, 100, 1000, "1", 8),
+    "swaps-uncapped-100": lambda rng: swapped(rng, 100, 300, "1", None),
     "cycles-15": lambda rng: cycles(rng, 15, 60),
     "cycles-40": lambda rng: cycles(rng, 40, 200),
     "theorem3-planted-200": lambda rng: reduction(3, random_triples(rng, 200, 600, planted=True))[0],

@@ -11,7 +11,7 @@ from shelflist.encodings.formula import Clause, Formula
 from shelflist.encodings.ordering import Ordering
 from shelflist.encodings.restrictions import encode_restriction
 from shelflist.model.reduced import Cycle, FirstOf, Reduced, places_in
-from shelflist.model.restrictions import Block, Moves, Position, Restriction, disjoint_blocks, tightest_cap
+from shelflist.model.restrictions import Block, Changes, Moves, Places, Position, Restriction, disjoint_blocks, tightest
 from shelflist.solver.split import Component, split
 
 _MOST_TRANSITIVITY_CLAUSES = 2_000_000
@@ -72,11 +72,16 @@ class Formulation:
     """`clauses` is Shelflist's MaxSAT encoding of the buyers. `choices` has the tighter linear relaxation, and
     `relaxed` is `choices` without transitivity, whose bound still holds. Transitivity is also left out where it
     cannot be loaded.
+
+    With `places` or `changes`, each has assignment variables that decide the pairs, so it needs no transitivity. There
+    `choices` also says that a product's place is the number of products on its left.
     """
 
-    def __init__(self, reduced: Reduced, name: str) -> None:
-        self._reduced, self._formula = reduced, Formula()
-        blocks, self._cap = disjoint_blocks(reduced.restrictions), tightest_cap(reduced.restrictions)
+    def __init__(self, reduced: Reduced, name: str, current: Sequence[int] | None = None) -> None:
+        self._reduced, self._formula, self._current = reduced, Formula(), current
+        blocks, self._cap = disjoint_blocks(reduced.restrictions), tightest(Moves, reduced.restrictions)
+        self._at: dict[tuple[int, int], int] = {}
+        """The variable for each product and place that it may take."""
         self._ordering = UnitOrdering(self._formula, reduced.size, blocks)
         self._sums: list[tuple[list[int], int | None]] = []
         self._limits: list[tuple[Sequence[int], int]] = []
@@ -92,22 +97,28 @@ class Formulation:
             else:
                 self._choose_walk(cycle)
         for restriction in reduced.restrictions:
-            if restriction not in blocks:
+            if restriction not in blocks and not isinstance(restriction, Places | Changes):
                 self._restrict(restriction)
-        if name != "relaxed":
+        if any(isinstance(restriction, Places | Changes) for restriction in reduced.restrictions):
+            self._assign_places(counts=name == "choices", links_all=name == "choices" or bool(blocks))
+        elif name != "relaxed":
             self._ordering.complete()
 
     @property
     def start(self) -> Sequence[int] | None:
-        """The current shelf, if it obeys the rules and a cap on moves makes another hard to find."""
-        return self._cap.products if self._cap and self._reduced.allows(self._cap.products) else None
+        """The current shelf, if it obeys the constraints, and places or a cap make another hard to find."""
+        current = self._cap.products if self._cap else self._current if self._at else None
+        return current if current and self._reduced.allows(current) else None
 
     def model(self) -> dict[str, Any]:
         """What peers.py reads."""
         ordering = self._ordering
         transitive = ordering.transitivity_count <= _MOST_TRANSITIVITY_CLAUSES
-        decisions = [*(variable for variable, _, _ in ordering.pairs()), *self._lifted.values()]
-        hinted = ordering.true_in(self.start) if self.start else None
+        decisions = [*(variable for variable, _, _ in ordering.pairs()), *self._lifted.values(), *self._at.values()]
+        hinted = None
+        if self.start:
+            at_start = {variable for (product, place), variable in self._at.items() if self.start[place] == product}
+            hinted = ordering.true_in(self.start) | at_start
         return {
             "variables": self._formula.variables,
             "clauses": [*_tidied(self._formula.clauses), *(ordering.transitivity() if transitive else ())],
@@ -121,11 +132,47 @@ class Formulation:
 
     def order(self, true: Set[int]) -> list[int] | None:
         """The order that the true decisions stand for, unless it breaks a rule."""
+        if self._at:
+            standing = {place: product for (product, place), variable in self._at.items() if variable in true}
+            order = [standing[place] for place in sorted(standing)]
+            return order if len(set(order)) == self._reduced.size and self._reduced.allows(order) else None
         order = self._ordering.rounded(true)
         staying = [product for product, lifted in self._lifted.items() if lifted not in true]
         for place, product in zip(sorted(map(places_in(order).__getitem__, staying)), staying, strict=True):
             order[place] = product  # Rounding may have swapped products that were not lifted.
         return order if self._reduced.allows(order) else None
+
+    def _assign_places(self, *, counts: bool, links_all: bool) -> None:
+        formula, reduced, everything = self._formula, self._reduced, range(self._reduced.size)
+        up_to = [self._ladder(product) for product in everything]
+        for place in everything:
+            if not (claims := [self._at[product, place] for product in everything if (product, place) in self._at]):
+                formula.contradict()
+            self._sums.append((claims or [formula.true], None))
+        if cap := tightest(Changes, reduced.restrictions):
+            away = [-self._at.get((product, home), -formula.true) for home, product in enumerate(cap.products)]
+            self._limits.append((away, cap.most))
+        compared = combinations(everything, 2) if links_all else [(a, b) for _, a, b in self._ordering.pairs()]
+        for pair in compared:
+            for a, b in (pair, pair[::-1]):
+                for place in (place for place in everything if (a, place) in self._at):
+                    formula.add(self._ordering.before(a, b), -up_to[a][place + 1], up_to[b][place])
+        for product in everything if counts else ():
+            terms = [self._ordering.before(other, product) for other in everything if other != product]
+            terms += [literal for literal in up_to[product][1:] if literal != -formula.true]
+            self._limits += [(terms, reduced.size), ([-literal for literal in terms], len(terms) - reduced.size)]
+
+    def _ladder(self, product: int) -> list[int]:
+        """Adds the product's assignment variables. Entry t of the result says that it stands left of place t."""
+        formula, ladder = self._formula, [-self._formula.true]
+        for place in range(self._reduced.size):
+            reached = ladder[-1]
+            if self._reduced.allowed_places[product] >> place & 1:
+                here = self._at[product, place] = formula.new_variable()
+                self._sums.append(([ladder[-1], here], reached := formula.new_variable()))
+            ladder.append(reached)
+        formula.add(ladder[-1])
+        return ladder
 
     def _restrict(self, restriction: Restriction) -> None:
         """What counts becomes a row, which every peer handles better than a counter made of clauses."""

@@ -14,6 +14,8 @@ _SLOW_PROOF_SECONDS = 0.5
 class Trace:
     points: list[tuple[float, float | None, float]] = field(default_factory=list)
     """Seconds, the best profit and the bound, each time either changed."""
+    today: float = 0
+    """On a swap problem, what today's shelf earns. The gap is then a share of the gain over that."""
 
     @property
     def profit(self) -> float:
@@ -29,12 +31,16 @@ class Trace:
 
     @property
     def gap(self) -> float:
-        return math.inf if self.profit == -math.inf else (self.bound - self.profit) / (abs(self.profit) or 1)
+        if self.profit == -math.inf or self.profit == self.today < self.bound:
+            return math.inf
+        return (self.bound - self.profit) / (abs(self.profit - self.today) or 1)
 
     def __str__(self) -> str:
         if self.gap == 0:
             return f"{self.proved_at:.3f} s" if self.proved_at < 1 else f"{self.proved_at:.1f} s"
-        return "no shelf" if self.gap == math.inf else f"{self.gap:.2%}" if self.gap >= 5e-5 else "<0.01%"
+        if self.gap == math.inf:
+            return "no shelf" if self.profit == -math.inf else "no gain"
+        return f"{self.gap:.2%}" if self.gap >= 5e-5 else "<0.01%"
 
 
 def best_of(traces: list[Trace]) -> Trace:
@@ -66,7 +72,8 @@ def summary(results: dict[str, dict[str, Trace]]) -> str:
         if ours.gap == least_gap == 0:
             speedups.append(min(peer.proved_at for peer in peers.values()) / ours.proved_at)
         elif ours.gap and least_gap:
-            gap_shares.append(ours.gap / least_gap)
+            least_open = min((peer.bound - peer.profit for peer in peers.values()), default=math.inf)
+            gap_shares.append((ours.bound - ours.profit) / least_open)
     rows = [[name, *map(str, traces.values())] for name, traces in results.items()]
     return (
         measure.table(["Problem", *next(iter(results.values()))], rows)

@@ -83,7 +83,7 @@ def random_document(rng, kind="mixed", *, products=None, buyers=None, constraint
 def random_variant(rng, kind="mixed", **sizes):
     """A row or a fixture, with or without constraints and a cap on moves."""
     shape = {"levels": rng.choice((0, 0, 2, 3)), "moves": rng.choice((None, None, None, 0, 1, 2, 3))}
-    return random_document(rng, kind, constraints=rng.choice((0, 0, 1, 2, 4)), **shape | sizes)
+    return random_document(rng, kind, **shape | {"constraints": rng.choice((0, 0, 1, 2, 4))} | sizes)
 
 
 def tournament(buyer):

@@ -163,7 +163,7 @@ def test_relaxation_never_passes_the_least_loss(most_rows, largest_scope, shape)
         for _ in range(20 if least is not None else 0):
             bound = relaxation.improve(10)
             assert bound <= least
-            relaxation.renew_triangles()
+            relaxation.renew()
         tight += least is not None and bound == least > 0
     assert tight > (8 if most_rows > 8 else 0)
 

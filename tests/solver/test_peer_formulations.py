@@ -42,6 +42,19 @@ def test_a_formulation_has_the_optimum_of_brute_force(seed, capsys):
             assert allows(document, shelf) and pricer(document)(shelf) == best
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_an_assignment_formulation_has_the_optimum_of_brute_force(seed, capsys):
+    document = random_document(random.Random(seed), "satisficing", products=5, buyers=6, swaps=True)
+    best, reduction = best_profit(document), reduce_problem(Problem.from_dict(document))
+    for name in ("clauses", "choices") if best is not None and reduction.reduced.restrictions else ():
+        formulation = Formulation(reduction.reduced, name, reduction.order(document["current_shelf"]))
+        peers.z3_optimize(formulation.model(), 20)
+        events = list(map(json.loads, capsys.readouterr().out.splitlines()))
+        assert reduction.profit(max(event.get("bound", 0) for event in events)) == best
+        shelf = reduction.shelf(formulation.order(set(events[-1]["true"])))
+        assert allows(document, shelf) and pricer(document)(shelf) == best
+
+
 def test_a_planned_problem_is_the_same_for_the_same_seed():
     first, second = (planned(random.Random(1), 8, 30) for _ in range(2))
     assert first == second

@@ -38,9 +38,9 @@ def told(monkeypatch):
             rows.append((terms, need))
             self._real.require(terms, need, load)
 
-        def start(self, settled):
+        def start(self, settled, guess):
             rows.extend(([(literal, 1)], 1) for literal in settled)
-            self._real.start(settled)
+            self._real.start(settled, guess)
             started.append(self)
 
     def build(reduced, tuning):

@@ -3,8 +3,8 @@
 from shelflist.model.reduced import Reduced
 
 _BITS = 55
-"""The groups' sums in the relaxation stay within 64 times the weighted total, or 2⁶¹. Triangles and linear rows add at
-most 2⁵⁹ each, so every sum stays below 2⁶².
+"""The groups' sums in the relaxation stay within 64 times the weighted total, or 2⁶¹. All other inequalities add at
+most 2⁶⁰ together, so every sum stays below 2⁶².
 """
 
 

@@ -42,7 +42,8 @@ class Rechecker:
         promised, order = answer.loss, findings.order()
         if tidy and findings.current is not None:
             counts_changes = any(rule.kind in ("places", "changes") for rule in self._problem.constraints)
-            order = (with_fewer_changes if counts_changes else nearer_to)(findings.current, order, findings.reduced)
+            tidied = with_fewer_changes if counts_changes else nearer_to
+            order = tidied(findings.current, order, findings.reduced, answer.entries_at_hand)
         fields |= self._recheck(order)
         if not self._reduction.profit(promised) <= fields["profit"] <= bound:
             raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")

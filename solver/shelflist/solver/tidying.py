@@ -1,25 +1,32 @@
 """Of the many orders that earn the same, one with fewer moves or changes: restocking a shelf is work."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import Cycle, Reduced, places_in
 from shelflist.model.restrictions import Moves
+
+if TYPE_CHECKING:
+    from shelflist.solver.kernels.entries import Entries
 
 _MOST_LOOKS = 200_000
 """For each of the two passes: about a twentieth of a second."""
 _MOST_PRODUCTS_TRIED_IN_FULL, _MOST_ENUMERATION_WORK = 9, 50_000_000
 
 
-def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
-    """It changes no profit, breaks no restriction and adds no move."""
+def nearer_to(
+    current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
+) -> Sequence[int]:
+    """Returns an order that earns the same, obeys, and has no more moves. With `entries` it is quicker."""
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
     if len(reduced.groups) > _MOST_LOOKS:
         return order
     tidied = []
     for start in _with_mirror_image(order, reduced):
-        tidier = _Tidier(current, start, reduced)
+        tidier = _Tidier(current, start, reduced, entries)
         if reduced.fixture is None:
             tidier.swap_back()
         tidier.send_home()
@@ -28,8 +35,10 @@ def nearer_to(current: Sequence[int], order: Sequence[int], reduced: Reduced) ->
     return max(tidied, key=lambda order: len(longest_rise([current_place[product] for product in order])))
 
 
-def with_fewer_changes(current: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:
-    """It changes no profit, breaks no restriction and adds no change. On a short row, no order has fewer changes."""
+def with_fewer_changes(
+    current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
+) -> Sequence[int]:
+    """Returns an order that earns the same, obeys, and has no more changes. On a short row it has the fewest."""
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
     home = places_in(current)
@@ -38,7 +47,9 @@ def with_fewer_changes(current: Sequence[int], order: Sequence[int], reduced: Re
     elif len(reduced.groups) > _MOST_LOOKS:
         return order
     else:
-        tidied = [_Tidier(current, start, reduced).undo_changes() for start in _with_mirror_image(order, reduced)]
+        tidied = [
+            _Tidier(current, start, reduced, entries).undo_changes() for start in _with_mirror_image(order, reduced)
+        ]
     return max(tidied, key=lambda order: sum(home[product] == place for place, product in enumerate(order)))
 
 
@@ -49,7 +60,7 @@ def _with_fewest_changes(home: Sequence[int], order: Sequence[int], reduced: Red
     kernel = Enumeration(Entries(reduced), home)
     if kernel.advance(_MOST_ENUMERATION_WORK) and reduced.loss(kernel.best()) == reduced.loss(order):
         return kernel.best()
-    return _Tidier(places_in(home), order, reduced).undo_changes()
+    return _Tidier(places_in(home), order, reduced, None).undo_changes()
 
 
 def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[int]]:
@@ -59,16 +70,39 @@ def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[
 
 
 class _Tidier:
-    def __init__(self, current: Sequence[int], order: Sequence[int], reduced: Reduced) -> None:
+    def __init__(
+        self, current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None"
+    ) -> None:
         self.order, self._current_place = list(order), places_in(current)
         self._reduced, self._groups = reduced, reduced.groups
-        self._looks_at = [5 + len(g.products) * (12 if isinstance(g, Cycle) else 1) // 4 for g in self._groups]
         self._rules = [rule for rule in reduced.restrictions if not isinstance(rule, Moves)]
         self._looks_at_rules = sum(3 + len(rule.products) // 4 for rule in self._rules)
-        self._groups_with: list[set[int]] = [set() for _ in order]
+        self._kernel, self._kernel_loss, self._looks_at_kernel = None, 0, 0
+        if entries is not None:
+            from shelflist.solver.kernels.shelf import Shelf  # The fast path loads no kernel.
+
+            self._kernel, self._looks_at_kernel = Shelf(entries, (), 0), entries.count // 100
+            self._kernel.start_from(order)
+            self._kernel_loss = self._kernel.loss
+
+    @cached_property
+    def _groups_with(self) -> list[set[int]]:
+        groups_with: list[set[int]] = [set() for _ in self.order]
         for number, group in enumerate(self._groups):
             for product in group.products:
-                self._groups_with[product].add(number)
+                groups_with[product].add(number)
+        return groups_with
+
+    @cached_property
+    def _looks_at(self) -> list[int]:
+        return [5 + len(group.products) * (12 if isinstance(group, Cycle) else 1) // 4 for group in self._groups]
+
+    def _surely_differs(self, trial: Sequence[int]) -> bool:
+        """Nearly every trial changes the profit, which the kernel sees far sooner than Python does."""
+        if self._kernel is None:
+            return False
+        self._kernel.start_from(trial)
+        return self._kernel.loss != self._kernel_loss
 
     def swap_back(self) -> None:
         """Puts neighbours back into their current order."""
@@ -97,11 +131,14 @@ class _Tidier:
                 for target in self._home(product, staying):
                     trial = [other for other in self.order if other != product]
                     trial.insert(target, product)
+                    looks += len(trial) + self._looks_at_kernel
+                    if looks <= _MOST_LOOKS and self._surely_differs(trial):
+                        continue
                     slid = (
                         [a for a, b in zip(trial, self.order, strict=True) if a != b] if self._reduced.fixture else []
                     )
                     touched = set().union(*(self._groups_with[moved] for moved in [product, *slid]))
-                    looks += len(trial) + self._looks(touched)
+                    looks += self._looks(touched)
                     if looks > _MOST_LOOKS:
                         return
                     before, after = (self._earned(touched, places_in(walk(each))) for each in (self.order, trial))
@@ -124,8 +161,11 @@ class _Tidier:
                     if not all(allowed[mover] >> target & 1 for mover, target in targets.items()):
                         continue
                     trial = [targets.get(other, here) for other, here in enumerate(place)]
+                    looks += len(trial) + self._looks_at_kernel
+                    if self._surely_differs(places_in(trial)):
+                        continue
                     touched = set().union(*(self._groups_with[mover] for mover in targets))
-                    looks += len(trial) + self._looks(touched)
+                    looks += self._looks(touched)
                     earns_the_same = self._earned(touched, trial) == self._earned(touched, place)
                     if earns_the_same and all(rule.holds(trial) for rule in rules):
                         place, saved = trial, True

@@ -8,8 +8,8 @@ cdef inline float* floats(array values) noexcept: return values.data.as_floats
 
 cdef extern from *:
     const long long INFINITE "(1LL << 62)"
-    # What the triangles may add to a proof's sums, and the linear rows likewise. See costs.py.
-    const long long MULTIPLIER_BUDGET "(1LL << 59)"
+    # What all inequalities but the groups' own may add to a bound's sums. See costs.py.
+    const long long MULTIPLIER_BUDGET "(1LL << 60)"
     int lowest_bit "__builtin_ctz"(unsigned int bits) nogil
     int bit_count "__builtin_popcount"(unsigned int bits) nogil
 

@@ -42,6 +42,8 @@ class Matching(Arrays):
 
     def add(self, product: cython.int) -> bool:
         """Finds the product a place. Returns False if it and those placed before it cannot all have one."""
+        if not 0 <= product < self.table.size:
+            raise IndexError(f"there is no product {product}")
         with cython.nogil:
             end = self.nearest_free_place(product)
         if end < 0:

@@ -10,7 +10,11 @@ cdef class OptionRows(Arrays):
     cdef Entries entries
     cdef int groups, options, bundles
     cdef long long constant
+    cdef int *number
     cdef int *candidates
+    cdef int *plain_options
+    cdef signed char *possible
+    cdef long long *owner_dearest
     cdef long long *dearest
     cdef int *option_start
     cdef long long *cost
@@ -25,6 +29,7 @@ cdef class OptionRows(Arrays):
     cdef int *unit_first
     cdef int *unit_last
 
+    cdef void find_possible(self) noexcept nogil
     cdef void add_group(self, int group) noexcept nogil
     cdef void add_first_of(self, int group) noexcept nogil
     cdef bint add_unit(self, int group, int leader) noexcept nogil

@@ -2,13 +2,16 @@
 
 Every row holds for the candidate that a group really takes. An option is left out only where one that costs no more is
 possible whenever it is. So on any order, the cheapest option whose rows hold costs no more than the group really loses.
+
+Without blocks, a first-of group's options are its candidates in order, and the last stands for all the dearest. The
+others are *plain*: such an option is taken exactly when the group takes that candidate.
 """
 
 from collections.abc import Sequence
 
 import cython
 from cython.cimports.shelflist.solver.kernels.entries import Arrays, Entries
-from cython.cimports.shelflist.solver.kernels.machine import ints, longs
+from cython.cimports.shelflist.solver.kernels.machine import chars, ints, longs
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 
 
@@ -32,6 +35,7 @@ class OptionRows(Arrays):
         self.bundle_row_start = ints(self.filled("i", bundles + 1))
         self.next_in_unit = ints(self.filled("i", pairs.size))
         self.unit_first, self.unit_last = ints(self.filled("i", pairs.size, -1)), ints(self.filled("i", pairs.size))
+        self.number, self.plain_options = ints(self.filled("i", count)), ints(self.filled("i", count))
         self.groups = self.options = self.bundles = self.constant = 0
         with cython.nogil:
             for index in range(count):
@@ -42,6 +46,25 @@ class OptionRows(Arrays):
             self.row_start[self.options + bundle + 1] = plain + self.bundle_row_start[bundle + 1]
         for row in range(self.bundle_row_start[self.bundles]):
             self.row_literal[plain + row] = self.bundle_literal[row]
+        self.possible = chars(self.filled("b", self.options + self.bundles, 1))
+        self.owner_dearest = longs(self.filled("q", self.options + self.bundles))
+        for group in range(self.groups):
+            for option in range(self.option_start[group], self.option_start[group + 1]):
+                self.owner_dearest[option] = self.dearest[group]
+            for bundle in range(self.bundle_start[group], self.bundle_start[group + 1]):
+                self.owner_dearest[self.options + bundle] = self.dearest[group]
+
+    def find_possible(self) -> None:
+        """Marks the options and bundles that have no row whose literal is settled false."""
+        truth, literals, options = self.pairs.truth, self.row_literal, self.options
+        for owner in range(options + self.bundles):
+            signs: cython.int = 0
+            for row in range(self.row_start[owner], self.row_start[owner + 1]):
+                signs |= truth[literals[row]]
+            self.possible[owner] = signs >= 0
+        for bundle in range(self.bundles):
+            for option in range(self.bundle_first[bundle], self.bundle_end[bundle]):
+                self.possible[option] &= self.possible[options + bundle]
 
     def add_group(self, group: cython.int) -> None:
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
@@ -55,6 +78,9 @@ class OptionRows(Arrays):
             self.add_first_of(group)
         else:
             self.add_cycle(group)
+        if group < self.entries.first_cycle and self.pairs.scopes == 1:
+            self.plain_options[self.groups] = self.options - self.option_start[self.groups] - 1
+        self.number[self.groups] = group
         self.candidates[self.groups], self.dearest[self.groups] = end - first, dearest
         self.groups += 1
         self.option_start[self.groups], self.bundle_start[self.groups] = self.options, self.bundles

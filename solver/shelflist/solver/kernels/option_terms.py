@@ -10,14 +10,12 @@ units bound the sum of their shares: fewer rows, and far tighter. A group of two
 Most rows are slack. A round steps only the *active* ones, which also lets the steps be longer.
 """
 
-from collections.abc import Sequence
-
 import cython
 from cython.cimports.libc.math import sqrt
-from cython.cimports.shelflist.solver.kernels.entries import Entries
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs, overshoot, project
+from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
+from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot, project
 from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
+from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.3)
 """A multiplier's step, as a share of what one rival can cost the group. The shares' steps follow from it."""
@@ -27,39 +25,17 @@ _IDLE = cython.declare(cython.float, 0.1)
 """An idle row keeps this part of its load, so that one round cannot carry its variables far past it."""
 
 
-@cython.final
-@cython.cclass
 class OptionTerms(Part):
     """The arrays by option go on with an entry for each bundle. Both *own* rows."""
 
-    rows: OptionRows
-    pace: cython.p_float
-    row_pace: cython.p_float
-    reach: cython.p_float
-    level: cython.p_float
-    share: cython.p_float
-    price: cython.p_float
-    multiplier: cython.p_float
-    point: cython.p_float
-    exact_price: cython.p_longlong
-    limit: cython.p_longlong
-    possible: cython.p_schar
-    active: cython.int
-    active_row: cython.p_int
-    active_owner: cython.p_int
-    active_literal: cython.p_int
-    active_multiplier: cython.p_float
-
-    def __init__(self, pairs: Pairs, entries: Entries, groups: Sequence[int]) -> None:
-        super().__init__(pairs)
-        self.rows = rows = OptionRows(pairs, entries, groups)
+    def __init__(self, rows: OptionRows) -> None:
+        super().__init__(rows.pairs)
+        self.rows, pairs = rows, rows.pairs
         owners, count = rows.options + rows.bundles, rows.row_start[rows.options + rows.bundles]
         self.work, self.active = count // 2 + 8 * rows.options, 0
         self.pace, self.level = floats(pairs.filled("f", rows.groups)), floats(pairs.changing("f", rows.groups))
         self.reach, self.point = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
         self.row_pace, self.price = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
-        self.exact_price, self.possible = longs(pairs.filled("q", owners)), chars(pairs.filled("b", owners, 1))
-        self.limit = longs(pairs.filled("q", owners))
         self.share, self.multiplier = floats(pairs.changing("f", owners)), floats(pairs.changing("f", count))
         self.active_row, self.active_owner = ints(pairs.filled("i", count + 1)), ints(pairs.filled("i", count + 1))
         self.active_literal = ints(pairs.filled("i", count + 1))
@@ -68,15 +44,9 @@ class OptionTerms(Part):
             self.pace[group] = _PACE * max(1, rows.dearest[group]) / rows.candidates[group]
             for option in range(rows.option_start[group], rows.option_start[group + 1]):
                 self.share[option] = 1.0 / (rows.option_start[group + 1] - rows.option_start[group])
-                self.limit[option] = rows.dearest[group] * pairs.scale
-            for bundle in range(rows.bundle_start[group], rows.bundle_start[group + 1]):
-                self.limit[rows.options + bundle] = rows.dearest[group] * pairs.scale
 
-    @cython.cfunc
-    @cython.nogil
-    def begin_round(self) -> cython.void:
+    def begin_round(self) -> None:
         options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
-        self.find_possible()
         self.active = 0
         for group in range(self.rows.groups):
             first, end, pace = self.rows.option_start[group], self.rows.option_start[group + 1], self.pace[group]
@@ -95,12 +65,9 @@ class OptionTerms(Part):
             for option in range(first, end):
                 self.reach[option] = 1 / max(2 * pace, self.reach[option])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.inline
     def activate(self, owner: cython.int, weight: cython.float) -> cython.float:
         """Lists the owner's rows that have a multiplier or are nearly tight, and returns the load that they bring."""
-        if not self.possible[owner]:
+        if not self.rows.possible[owner]:
             return 0
         truth, ahead, load, literals = self.pairs.truth, self.pairs.ahead, self.pairs.load, self.rows.row_literal
         pull = self.pairs.pull
@@ -121,9 +88,7 @@ class OptionTerms(Part):
         active, self.active = active - self.active, active
         return weight * (active + _IDLE * (self.rows.row_start[owner + 1] - self.rows.row_start[owner] - active))
 
-    @cython.cfunc
-    @cython.nogil
-    def step(self) -> cython.void:
+    def step(self) -> None:
         share, price, reach, point, cost = self.share, self.price, self.reach, self.point, self.rows.cost
         options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
         zero: cython.float = 0
@@ -131,7 +96,7 @@ class OptionTerms(Part):
             for option in range(bundle_first[bundle], bundle_end[bundle]):
                 price[option] += price[options + bundle]
         for option in range(options):
-            point[option] = share[option] - reach[option] * price[option] if self.possible[option] else -1e37
+            point[option] = share[option] - reach[option] * price[option] if self.rows.possible[option] else -1e37
             price[option] = cost[option]
         for group in range(self.rows.groups):
             first, end = self.rows.option_start[group], self.rows.option_start[group + 1]
@@ -152,42 +117,7 @@ class OptionTerms(Part):
             pull[literal] += multipliers[row]
             price[owner] += multipliers[row]
 
-    @cython.cfunc
-    @cython.nogil
-    def find_possible(self) -> cython.void:
-        """Which owners have no row that is settled false."""
-        truth, literals, options = self.pairs.truth, self.rows.row_literal, self.rows.options
-        for owner in range(options + self.rows.bundles):
-            signs: cython.int = 0
-            for row in range(self.rows.row_start[owner], self.rows.row_start[owner + 1]):
-                signs |= truth[literals[row]]
-            self.possible[owner] = signs >= 0
-        for bundle in range(self.rows.bundles):
-            for option in range(self.rows.bundle_first[bundle], self.rows.bundle_end[bundle]):
-                self.possible[option] &= self.possible[options + bundle]
-
-    @cython.cfunc
-    @cython.nogil
-    def prove(self) -> cython.longlong:
-        scale, price, exact_pull, options = self.pairs.scale, self.exact_price, self.pairs.exact_pull, self.rows.options
-        for owner in range(options + self.rows.bundles):
-            price[owner] = 0
+    def end_round(self, bound: ExactBound) -> None:
         for row in range(self.active):
-            owner = self.active_owner[row]
             self.multiplier[self.active_row[row]] = self.active_multiplier[row]
-            multiplier = self.pairs.exact(self.active_multiplier[row], self.limit[owner])
-            exact_pull[self.active_literal[row]] += multiplier
-            price[owner] += multiplier
-        for bundle in range(self.rows.bundles):
-            for option in range(self.rows.bundle_first[bundle], self.rows.bundle_end[bundle]):
-                price[option] += price[options + bundle]
-        total: cython.longlong = self.rows.constant * scale
-        for group in range(self.rows.groups):
-            least = INFINITE
-            for option in range(self.rows.option_start[group], self.rows.option_start[group + 1]):
-                if self.possible[option]:
-                    least = min(least, self.rows.cost[option] * scale + price[option])
-            if least == INFINITE:
-                return INFINITE
-            total += least
-        return total
+            bound.add_row(self.active_owner[row], self.active_row[row], self.active_multiplier[row])

@@ -6,7 +6,7 @@ from shelflist.solver.kernels.entries cimport Arrays
 @cython.final
 cdef class Pairs(Arrays):
     cdef readonly list state
-    cdef readonly int size, count, scopes
+    cdef readonly int size, count, room, scopes
     cdef readonly bint complete
     cdef int *unit_of
     cdef int *scope_of
@@ -26,10 +26,8 @@ cdef class Pairs(Arrays):
     cdef float *own_pull
     cdef float *load
     cdef float *stake
-    cdef long long *exact_pull
     cdef long long *own_gain
     cdef signed char *truth
-    cdef long long scale
 
     cdef object changing(self, str typecode, long long length, object value=*)
     cdef int literal(self, int a, int b) noexcept nogil
@@ -37,14 +35,4 @@ cdef class Pairs(Arrays):
     cdef int product_at(self, int literal) noexcept nogil
     cdef void begin_round(self) noexcept nogil
     cdef void step(self) noexcept nogil
-    cdef long long exact(self, float multiplier, long long limit) noexcept nogil
     cdef bint settle(self, int literal) noexcept nogil
-
-
-cdef class Part:
-    cdef Pairs pairs
-    cdef readonly long long work
-
-    cdef void begin_round(self) noexcept nogil
-    cdef void step(self) noexcept nogil
-    cdef long long prove(self) noexcept nogil

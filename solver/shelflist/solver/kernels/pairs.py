@@ -29,14 +29,14 @@ def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
 
 
 class Pairs(Arrays):
-    def __init__(self, reduced: Reduced, largest_scope: int, most_asked: int, others: int, scale: int) -> None:
-        """The `others` come first. At most `most_asked` pairs are asked for. Proofs count in units of 1 / `scale`."""
+    def __init__(self, reduced: Reduced, largest_scope: int, most_asked: int, others: int) -> None:
+        """The `others` come first. At most `most_asked` pairs are asked for."""
         super().__init__()
         self.state: list[Any] = []
         scopes = scopes_of(reduced)
         sizes = [len(members) for members in scopes]
         first_pairs = list(accumulate([size * (size - 1) // 2 for size in sizes], initial=others))
-        self.size, self.scopes, self.scale = reduced.size, len(scopes), scale
+        self.size, self.scopes = reduced.size, len(scopes)
         self.complete = max(sizes) <= largest_scope
         self.scope_size, self.scope_first_pair = ints(self.kept("i", sizes)), ints(self.kept("i", first_pairs))
         self.scope_start = ints(self.kept("i", accumulate(sizes, initial=0)))
@@ -49,7 +49,7 @@ class Pairs(Arrays):
                 self.scope_of[product], self.index_in_scope[product] = scope, index
 
         every = first_pairs[len(scopes)]
-        room = every if self.complete else min(every, others + most_asked)
+        self.room = room = every if self.complete else min(every, others + most_asked)
         slots = 1 if self.complete else 1 << (room + room // 2).bit_length()
         self.slot_key, self.slot_mask = ints(self.filled("i", slots, -1)), slots - 1
         self.slot_variable = ints(self.filled("i", slots))
@@ -69,7 +69,6 @@ class Pairs(Arrays):
         self.pull = floats(self.filled("f", 2 * self.count))
         self.truth = chars(self.changing("b", 2 * self.count))
         self.ahead = floats(self.filled("f", 2 * self.count, 0.5))
-        self.exact_pull = longs(self.filled("q", 2 * self.count))
         self.own_pull = floats(self.filled("f", 2 * self.count))
         for literal in range(2 * self.count):
             self.own_pull[literal] = self.own_gain[literal]
@@ -81,7 +80,7 @@ class Pairs(Arrays):
         return numbers
 
     def literal(self, a: cython.int, b: cython.int) -> cython.int:
-        """The literal for "a stands left of b"."""
+        """Returns the literal for "a stands left of b", or -1 if it needs a new variable and there is no room."""
         in_one_block: cython.bint = self.unit_of[a] == self.unit_of[b]
         scope: cython.int = self.scope_of[a] if in_one_block else 0
         i = self.index_in_scope[a] if in_one_block else self.unit_of[a]
@@ -93,6 +92,8 @@ class Pairs(Arrays):
         slot: cython.int = scatter * (literal >> 1) >> 36 & self.slot_mask
         while self.slot_key[slot] != -1 and self.slot_key[slot] != literal >> 1:
             slot = slot + 1 & self.slot_mask
+        if self.slot_key[slot] == -1 and self.count == self.room:
+            return -1
         if self.slot_key[slot] == -1:
             self.slot_key[slot], self.slot_variable[slot], self.scope[self.count] = literal >> 1, self.count, scope
             self.end[2 * self.count], self.end[2 * self.count + 1] = min(i, j), max(i, j)
@@ -127,12 +128,9 @@ class Pairs(Arrays):
         for literal in range(2 * self.count):
             self.pull[literal] = self.own_pull[literal]
 
-    def exact(self, multiplier: cython.float, limit: cython.longlong) -> cython.longlong:
-        """The multiplier in the proof's units, from 0 to `limit` of them. Any such value gives a true bound."""
-        scaled: cython.double = cython.cast(cython.double, multiplier) * self.scale
-        if not scaled > 0:
-            return 0
-        return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
+    def check_literal(self, literal: int) -> None:
+        if not 0 <= literal < 2 * self.count:
+            raise IndexError(f"there is no literal {literal}")
 
     def settle(self, literal: cython.int) -> cython.bint:
         """Makes the literal true, with all that follows by transitivity. False on a contradiction."""
@@ -153,27 +151,3 @@ class Pairs(Arrays):
                         return False
                     self.truth[implied], self.truth[implied ^ 1] = 1, -1
         return True
-
-
-class Part:
-    """A family of terms in the relaxation. This one is empty."""
-
-    def __init__(self, pairs: Pairs) -> None:
-        self.pairs = pairs
-        self.work = 0
-
-    def begin_round(self) -> None:
-        """Adds its multipliers to `pairs.pull`, and their paces to `pairs.load`, which slows the variables."""
-
-    def renew(self) -> None:
-        """Changes which terms there are, to suit the fractional order."""
-
-    def step(self) -> None:
-        """One primal-dual step in floating point, which adds the new multipliers to `pairs.pull`."""
-
-    def prove(self) -> cython.longlong:
-        """Adds the rounded multipliers to `pairs.exact_pull`, and returns the least cost of these terms under them.
-
-        It is 2⁶² when the settled literals leave some term without an option.
-        """
-        return 0

@@ -1,26 +1,36 @@
-"""The Lagrangian bound. Each group chooses on its own, and multipliers price its disagreement with one shared order.
+"""The Lagrangian bound at one node of the tree. docs/relaxation.md has the mathematics.
 
-For any multipliers, the least priced cost is a lower bound on the loss: a real order pays nothing extra. Good ones
-come from a preconditioned primal-dual method (Chambolle and Pock) in floating point. The bound itself is summed from
-rounded multipliers in integers, so rounding can weaken it but never falsify it.
+Any multipliers give a true bound, which `exact_bound.py` sums in integers. Good ones come from a preconditioned
+primal-dual method (Chambolle and Pock) in floating point, which the parts carry out a round at a time. A step takes time
+in proportion to the groups' candidates, plus the pairs.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import cython
+from cython.cimports.shelflist.solver.kernels.cycle_walks import CycleWalks
 from cython.cimports.shelflist.solver.kernels.entries import Entries
-from cython.cimports.shelflist.solver.kernels.linear_terms import LinearTerms
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
+from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
+from cython.cimports.shelflist.solver.kernels.inequalities import Inequalities
+from cython.cimports.shelflist.solver.kernels.ladders import Ladders
+from cython.cimports.shelflist.solver.kernels.machine import ints
+from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
+from cython.cimports.shelflist.solver.kernels.option_terms import OptionTerms
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs
+from cython.cimports.shelflist.solver.kernels.part import Part
+from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 
-from shelflist.solver.costs import spare_bits
-from shelflist.solver.kernels.cycle_terms import LARGEST_CYCLE, CycleTerms
-from shelflist.solver.kernels.option_terms import OptionTerms
-from shelflist.solver.kernels.triangle_terms import TriangleTerms
+from shelflist.solver.kernels.cycle_terms import CycleTerms
+from shelflist.solver.kernels.cycle_walks import LARGEST_CYCLE, MOST_WALKS
+from shelflist.solver.kernels.first_met_terms import FirstMetTerms
+from shelflist.solver.kernels.linear_terms import LinearTerms
+from shelflist.solver.kernels.link_terms import LinkTerms
+from shelflist.solver.kernels.place_terms import PlaceTerms
+from shelflist.solver.kernels.triangle_terms import LARGEST_SCOPE, TriangleTerms
 
 IMPOSSIBLE = 2**62
-_WALKS_OF_A_LISTED_CYCLE = 720
 
 
 @cython.final
@@ -29,12 +39,14 @@ class Relaxation:
     """Build it, `require` what the restrictions say, and `start` it."""
 
     pairs: Pairs
-    options: Part
-    cycles: Part
-    triangles: Part
-    linear: LinearTerms
+    options: OptionRows
+    walks: CycleWalks
+    inequalities: Inequalities
+    places: PlaceDomains
+    ladders: Ladders
+    bound: ExactBound
+    parts: list[Any]
     level_of: cython.p_int
-    exact_bound: cython.longlong
     contradicted: cython.bint
 
     def __init__(self, entries: Entries, most_rows: int, largest_scope: int, others: int = 0, asked: int = 0) -> None:
@@ -42,20 +54,27 @@ class Relaxation:
 
         The first `others` variables are the caller's own. The caller asks for at most `asked` more pairs.
         """
+        if not (0 <= most_rows <= 2**28 and 1 <= largest_scope <= LARGEST_SCOPE and min(others, asked) >= 0):
+            raise ValueError("the relaxation's limits are out of range")
         reduced = entries.reduced
         listed, optioned, rows = _affordable_groups(entries, most_rows)
-        self.pairs = Pairs(reduced, largest_scope, rows + asked, others, 1 << max(0, min(30, spare_bits(reduced))))
-        self.options = OptionTerms(self.pairs, entries, optioned)
-        self.cycles = CycleTerms(self.pairs, entries, listed)
-        self.linear = LinearTerms(self.pairs)
+        self.pairs = Pairs(reduced, largest_scope, rows + asked, others)
+        self.options, self.walks = OptionRows(self.pairs, entries, optioned), CycleWalks(self.pairs, entries, listed)
+        self.inequalities = Inequalities(self.pairs)
         self.level_of = ints(self.pairs.kept("i", reduced.fixture.height if reduced.fixture else [0] * reduced.size))
 
     def before(self, a: cython.int, b: cython.int) -> int:
-        """The literal for "a is left of b in the walking order"."""
-        return self.pairs.literal(a, b)
+        """Returns the literal for "a is left of b in the walking order"."""
+        if a == b or min(a, b) < 0 or max(a, b) >= self.pairs.size:
+            raise IndexError(f"{a} and {b} are not two of the products")
+        literal = self.pairs.literal(a, b)
+        if literal < 0:
+            raise IndexError("the relaxation has no room for another pair")
+        return literal
 
     def stake(self, literal: cython.int) -> float:
         """Roughly how much loss depends on it."""
+        self.pairs.check_literal(literal)
         return self.pairs.stake[literal >> 1]
 
     def compared(self) -> Iterator[tuple[int, int]]:
@@ -64,70 +83,102 @@ class Relaxation:
             yield self.pairs.product_at(2 * variable), self.pairs.product_at(2 * variable + 1)
 
     def require(self, terms: Iterable[tuple[int, int]], need: int, load: float) -> None:
-        self.linear.add(terms, need, load)
+        self.inequalities.add(terms, need, load)
 
-    def start(self, settled: Iterable[int]) -> None:
-        self.pairs.allocate()
-        self.triangles = TriangleTerms(self.pairs)
-        self.linear.allocate()
+    def start(self, settled: Iterable[int], guess: Sequence[int] | None = None) -> None:
+        """With a `guess` of the best order, it also relaxes the products' places."""
+        pairs, reduced = self.pairs, self.options.entries.reduced
+        if guess is not None and (reduced.fixture or sorted(guess) != list(range(pairs.size))):
+            raise ValueError("places need one row, and a guess that lists every product once")
+        pairs.allocate()
+        self.inequalities.allocate()
+        self.places = PlaceDomains(pairs, None if guess is None else reduced)
+        self.ladders = Ladders(self.places, list(guess or ()))
+        self.bound = ExactBound(self.options, self.walks, self.inequalities, self.places)
+        options = OptionTerms(self.options)
+        self.parts = [options, CycleTerms(pairs, self.walks), LinearTerms(self.inequalities)]
+        # Under a tight cap the links alone keep the pairs transitive, or so nearly that triangles only cost time.
+        if 2 * self.places.most_changes >= self.places.size:
+            self.parts.append(TriangleTerms(pairs))
+        if guess is not None:
+            self.parts += [PlaceTerms(self.ladders), LinkTerms(self.ladders), FirstMetTerms(self.ladders, options)]
+        for part, following in pairwise(self.parts):
+            part.lead(following)
         self.contradicted = not self.settle(settled)
 
     @property
     def work(self) -> int:
         """Roughly the nanoseconds that one step takes."""
-        return self.options.work + self.cycles.work + self.triangles.work + self.linear.work + 2 * self.pairs.count
+        return sum([part.work for part in self.parts]) + 2 * self.pairs.count
 
     @property
     def can_branch(self) -> bool:
         return self.pairs.complete
 
+    @property
+    def has_places(self) -> bool:
+        return self.places.size > 0
+
     def improve(self, steps: cython.int) -> int:
-        """Takes steps, and returns a bound on the loss of orders that agree with the settled literals."""
+        """Takes a round of steps, and returns a bound on the loss of orders that agree with the settled literals."""
+        if self.contradicted:
+            return IMPOSSIBLE
+        parts: Part = self.parts[0]
         with cython.nogil:
+            self.options.find_possible()
             self.pairs.begin_round()
-            self.options.begin_round()
-            self.cycles.begin_round()
-            self.triangles.begin_round()
-            self.linear.begin_round()
+            self.ladders.begin_round()
+            parts.begin_all()
             for _ in range(steps):
                 self.pairs.step()
-                self.options.step()
-                self.cycles.step()
-                self.triangles.step()
-                self.linear.step()
-            self.exact_bound = self.prove()
-        if self.exact_bound == IMPOSSIBLE or self.contradicted:
-            return IMPOSSIBLE
-        return (max(0, self.exact_bound) + self.pairs.scale - 1) // self.pairs.scale
+                self.ladders.step()
+                parts.step_all()
+            self.bound.begin()
+            parts.end_all(self.bound)
+            bound = self.bound.finish()
+            self.ladders.end_round(self.bound.place_price)
+        return bound
 
-    def renew_triangles(self) -> None:
-        self.triangles.renew()
+    def plain_bound(self) -> int:
+        """Returns the bound without multipliers. Unlike theirs, it is exact once all that matters has been settled."""
+        with cython.nogil:
+            self.options.find_possible()
+            self.bound.begin()
+            bound = self.bound.finish()
+        return bound
+
+    def renew(self) -> None:
+        """Prices the inequalities that the fractional order violates, in place of those that have fallen idle."""
+        for part in self.parts:
+            part.renew()
 
     def settle(self, literals: Iterable[int]) -> bool:
-        """Makes them true, with all that follows. False on a contradiction."""
+        """Makes them true, with all that follows. Returns False on a contradiction."""
+        literal: cython.int
         for literal in literals:
-            if not self.pairs.settle(literal):
+            if not 0 <= literal < self.places.at(self.places.size, 0):
+                raise IndexError(f"there is no literal {literal}")
+            if literal >= self.places.first_literal:
+                self.places.settle(literal)
+            elif not self.pairs.settle(literal):
                 return False
         with cython.nogil:
-            contradicted = not self.linear.propagate()
+            contradicted = not (self.inequalities.propagate() and self.places.propagate())
         return not contradicted
 
     def settle_by_reduced_cost(self, cutoff: cython.longlong) -> bool:
-        """Settles the variables whose other value would lift the last bound to `cutoff`. False on a contradiction."""
-        slack = (cutoff - 1) * self.pairs.scale - self.exact_bound
-        pull = self.pairs.exact_pull
-        # Listed first, because settling one literal settles others, which may be the very contradiction.
-        forced = []
-        for literal in range(2 * self.pairs.count):
-            if pull[literal] - pull[literal ^ 1] > slack and not self.pairs.truth[literal]:
-                forced.append(literal)
+        """Settles the literals whose negation would lift the last bound to `cutoff`. False means a contradiction."""
+        # They are all listed first, because settling one literal settles others, which may be the very contradiction.
+        forced = self.bound.forced(cutoff)
         return not forced or self.settle(forced)
 
     def contested_literal(self) -> int | None:
-        """The likelier side of the open variable that is most undecided and most pulled at.
+        """Returns the literal to branch on, or None when every level's order is settled.
 
-        None when every level's order is settled.
+        If no place is undecided, it is the likelier side of the variable that is most undecided and most pulled at.
         """
+        if (place_literal := self.ladders.contested_literal()) is not None:
+            return place_literal
         found: cython.int = -1
         highest: cython.double = -1
         order_is_open: cython.bint = False
@@ -178,24 +229,6 @@ class Relaxation:
         members = self.pairs.scope_member + self.pairs.scope_start[scope]
         return self.level_of[members[i]] == self.level_of[members[j]]
 
-    @cython.cfunc
-    @cython.nogil
-    def prove(self) -> cython.longlong:
-        pull, truth = self.pairs.exact_pull, self.pairs.truth
-        for literal in range(2 * self.pairs.count):
-            pull[literal] = self.pairs.own_gain[literal] * self.pairs.scale
-        of_options, of_cycles = self.options.prove(), self.cycles.prove()
-        if of_options == INFINITE or of_cycles == INFINITE:
-            return INFINITE
-        total = of_options + of_cycles + self.triangles.prove() + self.linear.prove()
-        for variable in range(self.pairs.count):
-            literal = 2 * variable
-            if truth[literal]:
-                total -= pull[literal] if truth[literal] > 0 else pull[literal + 1]
-            else:
-                total -= max(pull[literal], pull[literal + 1])
-        return total
-
 
 def _affordable_groups(entries: Entries, most_rows: int) -> tuple[list[int], list[int], int]:
     """The cycles whose walks are listed, the groups that get options, and how many rows they have."""
@@ -205,7 +238,7 @@ def _affordable_groups(entries: Entries, most_rows: int) -> tuple[list[int], lis
     sizes = [entries.group_start[group + 1] - entries.group_start[group] for group in range(entries.groups)]
     for number in sorted(range(entries.groups), key=sizes.__getitem__):
         is_listed = number >= entries.first_cycle and sizes[number] <= LARGEST_CYCLE
-        more = _WALKS_OF_A_LISTED_CYCLE if is_listed else sizes[number] * (sizes[number] - 1) // 2
+        more = MOST_WALKS if is_listed else sizes[number] * (sizes[number] - 1) // 2
         if rows + more <= most_rows:
             rows += more
             (listed if is_listed else optioned).append(number)

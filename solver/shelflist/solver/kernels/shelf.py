@@ -48,6 +48,8 @@ class Shelf(Arrays):
         self.random_state = seed % 2**64
 
     def start_from(self, order: Sequence[int]) -> None:
+        if sorted(order) != list(range(self.size)):
+            raise ValueError("an order lists every product once")
         for place, product in enumerate(order):
             self.order[place] = product
         with cython.nogil:

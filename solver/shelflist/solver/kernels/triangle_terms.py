@@ -4,9 +4,13 @@ Only triangles that the fractional order violates are priced, and one whose mult
 """
 
 import cython
-from cython.cimports.shelflist.solver.kernels.machine import MULTIPLIER_BUDGET, floats, ints, overshoot
-from cython.cimports.shelflist.solver.kernels.pairs import Pairs, Part
+from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
+from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot
+from cython.cimports.shelflist.solver.kernels.pairs import Pairs
+from cython.cimports.shelflist.solver.kernels.part import Part
 
+LARGEST_SCOPE = 1 << 12
+"""A scope's members must have names that fit `_NAME_BITS`."""
 _PACE = cython.declare(cython.float, 0.1)
 """A multiplier's step, as a share of the least stake on its triangle's sides, which seldom carry more."""
 _ONE, _NEVER = cython.declare(cython.int, 1 << 20), cython.declare(cython.int, 1 << 24)
@@ -133,12 +137,8 @@ class TriangleTerms(Part):
 
     @cython.cfunc
     @cython.nogil
-    def prove(self) -> cython.longlong:
-        total: cython.longlong = 0
-        exact_pull = self.pairs.exact_pull
+    def end_round(self, bound: ExactBound) -> cython.void:
+        end = self.pairs.end
         for triangle in range(self.count[0]):
-            multiplier = self.pairs.exact(self.multiplier[triangle], MULTIPLIER_BUDGET // 4 - total)
-            for corner in range(3):
-                exact_pull[self.literals[3 * triangle + corner]] += multiplier
-            total += multiplier
-        return total
+            a, b, c = self.literals[3 * triangle], self.literals[3 * triangle + 1], self.literals[3 * triangle + 2]
+            bound.add_triangle(self.pairs.scope[a >> 1], end[a], end[b], end[c], self.multiplier[triangle])

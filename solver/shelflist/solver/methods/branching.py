@@ -1,4 +1,4 @@
-"""The Lagrangian bound, then best-first branch and bound on order variables.
+"""The Lagrangian bound, then best-first branch and bound on pairs and places. See docs/relaxation.md.
 
 Every order below the ceiling agrees with some open node, so the least bound of the open nodes is a bound on all. Taking
 that node first keeps the published bound rising even where the whole proof is out of reach. Threads share one tree,
@@ -78,7 +78,7 @@ class Tree:
         yield from self._explore((yield from self._new_relaxation()), helping=True)
 
     def _new_relaxation(self) -> Generator[int, None, Relaxation]:
-        return relax(self._component.entries, self._most_rows, self._tuning)
+        return relax(self._component.entries, self._most_rows, self._tuning, self._component.order)
 
     @property
     def _shift(self) -> int:
@@ -87,16 +87,17 @@ class Tree:
     def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
         """Goes on until doubling the effort closes little of the gap."""
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
+        patience = 4 if relaxation.has_places else 8 if relaxation.can_branch else 2000
         best, best_then, checkpoint = 0, 0, 4 * self._tuning.steps_a_round // steps
         for rounds in itertools.count(1):
             best = max(best, relaxation.improve(steps) << self._shift)
             self._component.prove(min(best, self._component.ceiling), "Lagrangian bound")
             yield (steps + _STEPS_A_PROOF) * relaxation.work
-            relaxation.renew_triangles()
+            relaxation.renew()
             if rounds == checkpoint:
                 self._round(relaxation)
                 gap = min(best, self._component.ceiling - best)
-                if (best - best_then) * (8 if relaxation.can_branch else 2000) <= gap and (best or rounds > 40):
+                if (best - best_then) * patience <= gap and (best or rounds > 40):
                     return
                 best_then, checkpoint = best, 2 * checkpoint
 
@@ -146,6 +147,9 @@ class Tree:
         bound = yield from self._tighten(relaxation, node.bound >> self._shift)
         if bound is None:
             return []
+        # An equation's multiplier never settles at exactly 0, which could keep a tie with the best shelf open forever.
+        if relaxation.has_places and relaxation.plain_bound() << self._shift >= self._component.ceiling:
+            return []
         literal = relaxation.contested_literal()
         if literal is None:
             reduced = self._component.reduced
@@ -167,7 +171,7 @@ class Tree:
             if history[-1] >= cutoff or not relaxation.settle_by_reduced_cost(cutoff):
                 return None
             yield (self._tuning.steps_a_round + _STEPS_A_PROOF) * relaxation.work
-            relaxation.renew_triangles()
+            relaxation.renew()
             if (
                 len(history) > 3
                 and (history[-1] - history[-3]) * self._tuning.branching_patience < cutoff - history[-1]

@@ -20,6 +20,7 @@ from shelflist.model.restrictions import (
     Position,
     Restriction,
     SameSequence,
+    tightest,
     tightest_cap,
 )
 from shelflist.solver.kernels.entries import Entries
@@ -40,35 +41,47 @@ _Row = tuple[Sequence[tuple[int, int]], int, float]
 """Literals with their coefficients, what they must add up to, and the load."""
 
 
-def relax(entries: Entries, most_rows: int, tuning: Tuning) -> Generator[int, None, Relaxation]:
-    """Builds the relaxation, a slice at a time."""
+def has_places(reduced: Reduced, tuning: Tuning) -> bool:
+    """Says whether the relaxation gets a variable for each product and place."""
+    return reduced.size <= tuning.largest_scope and any(isinstance(r, Places | Changes) for r in reduced.restrictions)
+
+
+def relax(
+    entries: Entries, most_rows: int, tuning: Tuning, guess: Sequence[int] | None = None
+) -> Generator[int, None, Relaxation]:
+    """Builds the relaxation, a slice at a time. `guess` is a good order, if one is known."""
     reduced = entries.reduced
-    cap = tightest_cap(reduced.restrictions)
+    with_places = has_places(reduced, tuning)
+    cap = tightest(Moves, reduced.restrictions) if with_places else tightest_cap(reduced.restrictions)
     named = sum(len(rule.products) for rule in reduced.restrictions)
-    terms_left = tuning.most_rule_terms if reduced.restrictions or reduced.fixture else 0
-    # The row that spends the budget may overrun it, by at most two terms for each product.
-    asked = terms_left and terms_left + named + 4 * reduced.size
+    terms_left = tuning.most_rule_terms
+    # The inequality that spends the budget may overrun it, by at most two terms for each product.
+    asked = terms_left + named + 4 * reduced.size if reduced.restrictions or reduced.fixture else 0
     relaxation = Relaxation(entries, most_rows, tuning.largest_scope, 2 * reduced.size if cap else 0, asked)
     yield _WORK_AN_ENTRY * entries.count
-    rules = _Rules(reduced, relaxation, cap)
+    rules = _Rules(reduced, relaxation, cap, with_places=with_places)
     for terms, need, load in rules.rows():
         relaxation.require(terms, need, load)
         if terms_left // _TERMS_A_SLICE != (terms_left := terms_left - len(terms)) // _TERMS_A_SLICE:
             yield _WORK_A_TERM * _TERMS_A_SLICE
         if terms_left <= 0:
             break
-    relaxation.start(list(rules.settled()))
+    relaxation.start(list(rules.settled()), (guess or range(reduced.size)) if with_places else None)
     yield relaxation.work
     return relaxation
 
 
 class _Rules:
-    def __init__(self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None) -> None:
+    def __init__(
+        self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None, *, with_places: bool
+    ) -> None:
         self._reduced, self._relaxation, self._before, self._cap = reduced, relaxation, relaxation.before, cap
         self._units = set(map(tuple, scopes_of(reduced)[1:]))
         """The blocks that the relaxation's own variables keep together."""
         self._first, self._last = reduced.windows
-        self._confined = [p for p in range(reduced.size) if self._span(p) < len(reduced.level_of(p)[1])]
+        narrow = [p for p in range(reduced.size) if self._span(p) < len(reduced.level_of(p)[1])]
+        self._confined = [] if with_places else narrow
+        """Those whose windows need inequalities. The relaxation's own places say more."""
 
     def settled(self) -> Iterator[int]:
         """By an order rule, or by places that do not overlap."""

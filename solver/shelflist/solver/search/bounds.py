@@ -101,6 +101,12 @@ class ShelfBounds:
         names = [name for each in self.components for name in (each.found_by, each.proved_by) if name]
         return " + ".join(dict.fromkeys(names)) if self.components else "fast path"
 
+    @property
+    def entries_at_hand(self) -> "Entries | None":
+        """The kernels' tables of the whole shelf, if a search has built them."""
+        is_whole = bool(self.components) and self.components[0].reduced is self.reduced
+        return vars(self.components[0]).get("entries") if is_whole else None
+
     def walk(self) -> Sequence[int]:
         """Of the best order."""
         components, order = iter(self.components), []

@@ -126,6 +126,8 @@ class _Portfolio:
         run, tuning = engine_runs.EngineRun(component, self._effort), self._tuning
         self._maxsat_runs.append(run)
         few_groups = len(component.reduced.groups) <= tuning.few_groups
+        # Counting places in clauses is slow, so on a swap problem it has no trial unless it is suited.
+        delay = tuning.trial_seconds if component.reduced.is_swap_problem else tuning.maxsat_delay
         weights = cache(partial(_distinct_costs, component.reduced))
 
         def share(elapsed: float) -> float:
@@ -133,7 +135,7 @@ class _Portfolio:
                 return 0
             own_gap, least_gap = component.ceiling - run.bound, component.ceiling - component.bound
             suited = least_gap * tuning.finest_gap < component.ceiling or weights() <= tuning.few_weights
-            if not suited and elapsed < tuning.maxsat_delay:
+            if not suited and elapsed < delay:
                 return 0
             cores_taken = sum(other.active for other in self._maxsat_runs) >= self._cores
             if not run.active and (cores_taken or self._effort.clock.left < tuning.maxsat_delay):

@@ -1,2 +1,1 @@
 from shelflist.solver.kernels.pairs import Pairs as Pairs
-from shelflist.solver.kernels.pairs import Part as Part

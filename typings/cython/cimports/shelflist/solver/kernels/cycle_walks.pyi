@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.cycle_walks import CycleWalks as CycleWalks

@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.exact_bound import ExactBound as ExactBound

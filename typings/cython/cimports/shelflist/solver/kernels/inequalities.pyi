@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.inequalities import Inequalities as Inequalities

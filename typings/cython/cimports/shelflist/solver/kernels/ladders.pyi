@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.ladders import Ladders as Ladders

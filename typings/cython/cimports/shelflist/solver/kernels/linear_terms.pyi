@@ -1,1 +1,0 @@
-from shelflist.solver.kernels.linear_terms import LinearTerms as LinearTerms

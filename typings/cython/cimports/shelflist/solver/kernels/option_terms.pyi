@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.option_terms import OptionTerms as OptionTerms

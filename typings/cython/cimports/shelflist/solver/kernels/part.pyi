@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.part import Part as Part

@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.place_domains import PlaceDomains as PlaceDomains
