@@ -38,7 +38,8 @@ def run_shelflist(problem: Problem, seconds: float) -> Trace:
 def run_peer(python: str, peer: str, formulation: str, problem: Problem, seconds: float) -> Trace:
     reduction = reduce_problem(problem)
     reduced = hard_part(reduction.reduced)
-    formulated = Formulation(reduced, formulation, problem.current_shelf and reduction.order(problem.current_shelf))
+    current = reduction.order(problem.current_shelf) if problem.current_shelf else None
+    formulated = Formulation(reduced, formulation, current)
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
         file.write(json.dumps(formulated.model()))
         file.flush()

@@ -172,7 +172,8 @@ def test_the_bound_and_what_it_forces_hold_for_every_order_that_agrees():
                 value = priced(node, order, inequalities)
                 assert node.bound.total <= value * node.bound.scale
                 assert bound <= losses(node.reduced)[order]
-                assert node.true_on[order].issuperset(found := node.bound.forced(value + 1))
+                found = node.bound.forced(value + 1)
+                assert node.true_on[order].issuperset(found)
                 forced, tight = forced + len(found), tight + (0 < bound == value)
     assert forced > 200
     assert tight > 50

@@ -142,7 +142,8 @@ def restrictions_of(
                     yield Places(tuple(parts[0]), places, sources=sources)
             case "changes":
                 if (most := constraint.max or 0) < len(number):
-                    yield Changes(tuple(height_of), most, sources=sources)
+                    # No product can change its place alone, which a fractional relaxation would not see.
+                    yield Changes(tuple(height_of), 0 if most == 1 else most, sources=sources)
             case _:
                 assert_never(constraint.kind)
     for (a, (of_a, in_a)), (b, (of_b, in_b)) in combinations(spanning_blocks.items(), 2):

@@ -1,7 +1,7 @@
 """Tunes the multipliers of the top cycles whose walks `cycle_walks.py` lists.
 
-A multiplier of either sign prices "this bit of the walk equals that pair's literal". The exact sum takes the least price
-over all walks. The steps in between move only a few promising walks, which each round renews.
+A multiplier of either sign prices "this bit of the walk equals that pair's literal". The exact sum takes the least
+price over all walks. The steps in between move only a few promising walks, which each round renews.
 """
 
 import cython

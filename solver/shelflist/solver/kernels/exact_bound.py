@@ -5,8 +5,8 @@ product. It also obeys many inequalities. Each `add_` method builds one of them,
 times its shortfall, which on a real order is never positive. `finish` then lets every choice take its cheapest
 alternative, as if the choices were independent. So no order that agrees with the settled literals loses less.
 
-That holds for any multipliers, so nothing here trusts the floating-point code that proposes them. Sums count in units of
-1 / `scale`, and `costs.py` says why they stay within 64 bits.
+That holds for any multipliers, so nothing here trusts the floating-point code that proposes them. Sums count in units
+of 1 / `scale`, and `costs.py` says why they stay within 64 bits.
 """
 
 import cython

@@ -91,7 +91,7 @@ class FirstMetTerms(Part):
             return
         number = self.options.rows.number[group]
         members = self.options.rows.entries.member + self.options.rows.entries.group_start[number]
-        from_left: cython.bint = self.options.rows.entries.from_left[number]
+        from_left: cython.bint = self.options.rows.entries.from_left[number] != 0
         stored, most = self.stored + _FIELDS * self.count[0], _LEAST_VIOLATION
         for rival in range(lowest_bit(shared & shared - 1) + 1, self.options.rows.candidates[group]):
             better = shared & (1 << rival) - 1 if rival < 31 else shared

@@ -4,8 +4,8 @@ A round steps only a few *open* places of each product: where some of it stands,
 exact sum. That lets the steps be far longer. The exact sum still looks at every possible place.
 
 A product's *ladder* has a *rung* for each of its open places but the last. The rung's value is the share of the product
-that stands at that place or further left, so the values rise along a ladder. Rung r has the literals 2r and 2r + 1, as a
-variable of `Pairs` has. Rung 0 is always 0, and stands for what the open places already decide. Between rounds,
+that stands at that place or further left, so the values rise along a ladder. Rung r has the literals 2r and 2r + 1, as
+a variable of `Pairs` has. Rung 0 is always 0, and stands for what the open places already decide. Between rounds,
 `reached[p * size + t]` keeps the share of product p up to place t.
 """
 
@@ -56,10 +56,8 @@ class Ladders(Arrays):
         size = self.size
         for product in range(size):
             for place in range(size):
-                is_used: cython.bint = (
-                    self.share_at(product, place) > _LEAST_SHARE or place == self.places.home[product]
-                )
-                self.is_open[product * size + place] = is_used and self.places.possible[product * size + place]
+                used: cython.bint = self.share_at(product, place) > _LEAST_SHARE or place == self.places.home[product]
+                self.is_open[product * size + place] = used and self.places.possible[product * size + place]
         for index in range(size):
             for _ in range(_NEW_PLACES):
                 self.open_cheapest(index * size, 1)
@@ -170,7 +168,7 @@ class Ladders(Arrays):
         return tension
 
     def dividing_place(self, product: cython.int) -> cython.int:
-        """Returns a place behind which the product divides evenly, near the middle of the places that it spreads over."""
+        """Returns a place behind which the product divides evenly, near the middle of its spread."""
         reached, first, last = self.reached + product * self.size, self.places.first[product], self.places.last[product]
         spread: cython.float = 1e-9
         for place in range(first, last):

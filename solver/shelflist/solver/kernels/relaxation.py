@@ -1,8 +1,8 @@
 """The Lagrangian bound at one node of the tree. docs/relaxation.md has the mathematics.
 
 Any multipliers give a true bound, which `exact_bound.py` sums in integers. Good ones come from a preconditioned
-primal-dual method (Chambolle and Pock) in floating point, which the parts carry out a round at a time. A step takes time
-in proportion to the groups' candidates, plus the pairs.
+primal-dual method (Chambolle and Pock) in floating point, which the parts carry out a round at a time. A step takes
+time in proportion to the groups' candidates, plus the pairs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -144,8 +144,7 @@ class Relaxation:
         with cython.nogil:
             self.options.find_possible()
             self.bound.begin()
-            bound = self.bound.finish()
-        return bound
+        return self.bound.finish()
 
     def renew(self) -> None:
         """Prices the inequalities that the fractional order violates, in place of those that have fallen idle."""
