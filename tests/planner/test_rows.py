@@ -4,6 +4,7 @@ import csv
 from datetime import date
 from decimal import Decimal
 
+import pyarrow
 import pytest
 
 from running_server import ROOT
@@ -25,6 +26,13 @@ def test_columns_with_numbers_for_ids_gaps_and_returns_give_the_till_and_the_spo
     assert (made.sales.first_day, made.sales.last_day) == (date(2026, 1, 1), date(2026, 1, 5))
     assert (made.shelf.current_shelf, made.shelf.products[0].profit) == (("8", "7", "9"), Decimal("0.1"))
     assert [(spot.x, spot.bay) for spot in made.today.spots] == [(5, 1), (0, 1), (9, 2)]
+
+
+def test_an_arrow_table_gives_what_its_columns_give():
+    purchases = PURCHASES | {"household": [1, 1, None, 2, 1, 3]}
+    assert category_from_rows(pyarrow.table(PRODUCTS), pyarrow.table(purchases)) == category_from_rows(
+        PRODUCTS, PURCHASES
+    )
 
 
 def test_the_examples_rows_give_the_problem_that_its_files_give():
@@ -51,7 +59,7 @@ def test_the_examples_rows_give_the_problem_that_its_files_give():
         ({"pinned": ["no", None, None]}, {}, r"products\[0\].pinned: expected True or False"),
         ({"width": [1]}, {}, "not equally long"),
         ({}, {"units": [1, 1, "two", 1, 1, 1]}, r"purchases\[2\].units"),
-        ({}, {"quantity": [5] * 6}, r'purchases\[0\]: unknown column "quantity"; expected one of .*units'),
+        ({}, {"quantity": [5] * 6}, r'purchases\[0\]: unknown column "quantity"; did you mean "units"'),
         ({"facing": [1] * 3}, {}, r'products\[0\]: unknown column "facing"; did you mean "facings"'),
         ({}, {"product": ["x"] * 6}, "no row names a listed product"),
     ],

@@ -55,6 +55,8 @@ def category_from_rows(
 
 def _rows(path: str, table: Any, known: Sequence[str]) -> Iterator[Row]:
     """Yields each row without its empty cells. pandas marks those with values that do not equal themselves."""
+    if hasattr(table, "to_pydict"):  # An Arrow table's `columns` are its values, and not their names.
+        table = table.to_pydict()
     if hasattr(table, "columns") or isinstance(table, Mapping):
         names = list(table if isinstance(table, Mapping) else table.columns)
         if len({len(table[name]) for name in names}) > 1:

@@ -164,6 +164,6 @@ class GainWords:
         if self._plan.time_limit_needed is None:
             return ""
         return (
-            "The time limit cut short the searches behind these figures, so they may be low, and differ on another "
+            "The time limit cut short the searches behind these figures, so they may be off, and differ on another "
             f"run. `--time-limit {self._plan.time_limit_needed}` would do."
         )
