@@ -1,6 +1,6 @@
 """Making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
 
-Without files it takes made-up problems. Checking is a whole `shelflist verify` process.
+Without files it takes made-up problems. The times leave out Python's start, and the memory is that of `shelflist verify`.
 """
 
 import gzip
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import measure
 from families import write_family
+from shelflist.checker import verify as checker
 from shelflist.files import read_problem
 from shelflist.solver import certify, solve
 
@@ -23,13 +24,15 @@ def row(path: Path, certificate: Path) -> list[str]:
     started = time.monotonic()
     bound = certify(problem, solution, certificate).certified_bound
     making = time.monotonic() - started
-    checking = measure.shelflist("verify", path, certificate, "--json")
+    checker.verify(checker.read_problem(path.read_bytes()), checker.lines_of(certificate))
+    checking = time.monotonic() - started - making
+    memory = measure.shelflist("verify", path, certificate, "--json").mebibytes
     assert bound is not None and solution.profit is not None
     proved = "optimal" if bound == solution.profit else f"within {bound / solution.profit - 1:.2%}"
-    times = [f"{seconds:.2f} s" for seconds in (solution.seconds, making, checking.seconds)]
+    times = [f"{seconds:.2f} s" for seconds in (solution.seconds, making, checking)]
     zipped = certificate.read_bytes()
     sizes = [f"{len(data) / 1e6:.3f} MB" for data in (gzip.decompress(zipped), zipped)]
-    return [path.stem, proved, *times, f"{checking.mebibytes:.0f} MiB", *sizes]
+    return [path.stem, proved, *times, f"{memory:.0f} MiB", *sizes]
 
 
 def main() -> None:
