@@ -1,6 +1,6 @@
 """Making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
 
-Without files it takes made-up problems. The times leave out Python's start, and the memory is that of `shelflist verify`.
+Without files it takes made-up problems. Times leave out the start of Python. The memory is that of `shelflist verify`.
 """
 
 import gzip
