@@ -172,6 +172,12 @@ def test_a_deadline_is_met_with_a_plan(client, unprovable):
     assert plan.solution.status == "feasible" and plan.held_out_gain is not None
 
 
+def test_with_no_time_for_the_test_there_is_still_a_shelf():
+    with Server("--quick-workers", 1, "--max-time-limit", 0.001) as server, Client(server.address) as client:
+        plan = client.plan(dear_in_the_middle(), USUAL, max_changes=4)
+    assert plan.solution.shelf and (plan.verdict, plan.advice) == ("untested", "keep")
+
+
 @pytest.mark.parametrize("tested", [False, True], ids=["during the test", "during the proof"])
 def test_stopping_gives_the_plan_so_far_and_frees_the_slot(one_slot, unprovable, reset, tested):
     stop, heard = threading.Event(), []

@@ -8,6 +8,8 @@ from typing import Any, Protocol
 
 from shelflist import planner
 from shelflist.model import InvalidInput, Options, Solution
+from shelflist.model.limits import MAX_TIME_LIMIT
+from shelflist.report.page import plan_page
 from shelflist.server.messages import Outcome, Progress
 from shelflist.v1 import plans
 from shelflist.v1 import shelflist_pb2 as pb
@@ -32,11 +34,11 @@ class Job(Protocol):
 def plan(job: Job, request: pb.PlanRequest) -> Outcome | None:
     """Returns None if there is no slot for it now."""
     question, warnings = plans.read_plan_request(request)
-    if (options := job.permission(question.options)) is None:
+    if (allowed := job.permission(replace(question.options, time_limit=MAX_TIME_LIMIT))) is None:
         return None
-    if options.time_limit < question.options.time_limit:
-        options = replace(options, time_limit=_SHARE_FOR_PLANNING * options.time_limit)
-    responder, stop = _Responder(request, warnings, job.send), job
+    usable, wanted = _SHARE_FOR_PLANNING * allowed.time_limit, question.options.time_limit
+    options = replace(allowed, time_limit=wanted if wanted <= allowed.time_limit else usable)
+    responder, stop = _Responder(request, warnings, job.send), _Stop(job, max(usable, options.time_limit))
     try:
         made = planner.plan_category(
             question.category,
@@ -49,6 +51,16 @@ def plan(job: Job, request: pb.PlanRequest) -> Outcome | None:
     except InvalidInput as error:
         raise at_fields(error, plans.PLAN_FIELDS) from None
     return responder.outcome(made)
+
+
+class _Stop:
+    """Ends a plan when the server asks, or when its time is up. The planner would go on to finish a few searches."""
+
+    def __init__(self, job: Job, seconds: float) -> None:
+        self._job, self._end = job, time.monotonic() + seconds
+
+    def is_set(self) -> bool:
+        return self._job.is_set() or time.monotonic() >= self._end
 
 
 class _Responder:
@@ -81,8 +93,6 @@ class _Responder:
         response = self._response(made)
         response.final = True
         if self._request.include_report and made.solution.shelf is not None:
-            from shelflist.report.page import plan_page  # A worker that never writes a report need not hold this.
-
             response.report_html = plan_page(made)
         return Outcome.of(response.SerializeToString(), made.solution)
 
