@@ -55,7 +55,7 @@ class WorkWords:
         if not self.is_advised:
             return f"The shelf shown is the model's best guess, should you want a trial. It takes {effort}."
         broken = f"Today's shelf breaks {len(plan.broken_today):,} of the rules." if plan.broken_today else ""
-        return sentences(self._slides(), broken, *self._pinned_elsewhere())
+        return sentences(broken, *self._pinned_elsewhere(), self._slides())
 
     def _pinned_elsewhere(self) -> Iterator[str]:
         """Says which spot each pin was taken to mean, since a pin's number counts along the whole level."""
