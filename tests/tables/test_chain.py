@@ -38,7 +38,6 @@ def test_each_store_and_category_gets_its_own_planogram_and_sales(tables):
     assert [part.sales.units for part in parts] == [(0, 1), (2, 5), (3,), (0, 1)]
     north, south = parts.part("North", "Tea"), parts.part("South", "Tea")
     assert (north.sales.households, south.listed.products[0].profit) == ([{0: 2}, {1: 1}], 2.5)
-    assert parts.sales_of_all_stores(south.listed).households == [{1: 2}, {0: 1}, {1: 1}]
     assert pickle.loads(pickle.dumps(north)) == north
 
 
@@ -90,6 +89,15 @@ def test_stores_that_only_one_table_has_are_named(tables):
     parts = chain(tables, log=LOG.replace("South", "West").replace("North", "NORTH"))
     assert list(failed(parts)) == [("South", "Jam"), ("South", "Tea")]
     assert 'no rows for 1 of its stores: "West"' in tables.warnings
+
+
+def test_exact_ids_keep_the_lists_stores_apart_too(tables):
+    products, log = (tables.path(text.replace("North", "7").replace("South", "007")) for text in (LIST, LOG))
+    reading = tables.reading(levels=None, exact_ids=True, where={"category": "tea"})
+    assert {part.store: part.sales.units for part in Chain(products, log, reading)} == {"007": (0, 1), "7": (2, 5)}
+    assert read_store(products, log, reading, store="007")[1].units == (0, 1)
+    by_where = tables.reading(levels=None, exact_ids=True, where={"category": "tea", "store": "7"})
+    assert Chain(products, log, by_where).keys == [("7", "")]
 
 
 def test_a_parts_warnings_are_its_own(tables):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from shelflist.model import InvalidInput, Violation
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown
-from shelflist.model.sales import StoreSales, Units
+from shelflist.model.sales import StoreSales
 from shelflist.tables.meaning.log import Household, Line, Paths, Store, read_log
 from shelflist.tables.meaning.products.listing import ProductList, ProductTable
 from shelflist.tables.meaning.products.selection import label
@@ -145,10 +145,6 @@ class Chain:
         warnings = (note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
         return replace(part, warnings=tuple(dict.fromkeys(warnings)))
 
-    def sales_of_all_stores(self, listed: ProductList) -> StoreSales:
-        """Returns the whole chain's sales of a part's products. A household counts once for each store it buys in."""
-        return self._sales("", list(self._sold.values()), self._numbers(listed)[: len(listed.products)])
-
     def _categories(self, rows: Sequence[Row]) -> dict[str, list[Row]]:
         table = self._source.table
         if "category" not in table.column:
@@ -177,26 +173,18 @@ class Chain:
                 mistakes.append(objection.violation)
         if mistakes:
             raise InvalidInput(mistakes)
-        sales = self._sales(store, [sold], numbers[: len(listed.products)])
+        sales = self._sales(store, sold, numbers[: len(listed.products)])
         if not sales.households:
             raise InvalidInput.at(self._log_name, f"{where} has no household's purchase of these products")
         return listed, sales
 
-    def _sales(self, name: str, stores: Sequence[_Sold], products: Sequence[int]) -> StoreSales:
+    def _sales(self, name: str, sold: _Sold, products: Sequence[int]) -> StoreSales:
         index_of = {product: index for index, product in enumerate(products)}
-        units, households = [Decimal(0)] * len(products), list[dict[int, Units]]()
         with collection_paused():
-            for totals, bought in (net_units(store.of_products(list(index_of))) for store in stores):
-                units = [so_far + totals.get(product, 0) for so_far, product in zip(units, products, strict=True)]
-                households += ({index_of[product]: count for product, count in each.items()} for each in bought)
-        return StoreSales(
-            store=name,
-            units=tuple(units),
-            households=households,
-            first_day=min(filter(None, (store.first_day for store in stores)), default=None),
-            last_day=max(filter(None, (store.last_day for store in stores)), default=None),
-            by_basket=self._by_basket,
-        )
+            totals, bought = net_units(sold.of_products(list(index_of)))
+            households = [{index_of[product]: count for product, count in each.items()} for each in bought]
+        units = tuple(Decimal(totals.get(product, 0)) for product in products)
+        return StoreSales(name, units, households, sold.first_day, sold.last_day, self._by_basket)
 
 
 def _stores_of_lists(
@@ -205,7 +193,7 @@ def _stores_of_lists(
     """Returns the stores to plan, each with its name in the product list. There, None stands for all stores."""
     if None in lists:
         return dict.fromkeys(selling)
-    by_label = {label(name): name for name in selling}
+    by_label = {} if reading.exact_ids else {label(name): name for name in selling}
     stores = {name if name in selling else by_label.get(label(name), name): name for name in map(str, lists)}
     if unlisted := [name for name in selling if name not in stores]:
         names = ", ".join(map(shown, unlisted[:8])) + (" and more" if len(unlisted) > 8 else "")

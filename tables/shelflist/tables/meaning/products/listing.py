@@ -17,7 +17,7 @@ from shelflist.tables.meaning.products.naming import keys_of, mend_ids, refuse_r
 from shelflist.tables.meaning.products.profits import read_profits, unpriced_rows
 from shelflist.tables.meaning.products.rows import all_rows, product_rows
 from shelflist.tables.meaning.products.sales_lines import products_of_sales
-from shelflist.tables.meaning.products.selection import Where, grouped, label, listed
+from shelflist.tables.meaning.products.selection import Where, grouped, labelling, listed
 from shelflist.tables.reading import Reading
 from shelflist.tables.roles import places
 from shelflist.tables.roles.finding import Sheets, open_tables
@@ -106,8 +106,9 @@ class ProductTable:
                 "choose one with --store, or pass --per-store; if those are no stores, pass --column products.store="
             )
             raise table.error(table.header_row, "store", f"has rows for the stores {listed(counts)}; {advice}")
+        label_of = labelling(table, table.column["store"])
         for name in sorted(stores, key=lambda name: name != store):
-            if label(name) == label(store):
+            if label_of(name) == label_of(store):
                 return stores[name]
         remedy = suggestion(store, stores) or f"; it has {listed(counts)}"
         raise table.error(table.header_row, "store", f"has no row for the store {shown(store)}{remedy}")
@@ -139,7 +140,7 @@ class ProductTable:
 
     def split(self, role: str, rows: Sequence[Row]) -> dict[str, list[Row]]:
         """Sorts the rows by store or by category, and warns of those that have none."""
-        groups = grouped(rows, role)
+        groups = grouped(rows, role, labelling(self.table, self.table.column.get(role)))
         if lacking := [row.number for row in groups.pop("", ()) if row["id"]]:
             self.table.warn(f"skipped {len(lacking):,} rows with no {role}, from row {lacking[0]}", role, lacking[0])
         return groups

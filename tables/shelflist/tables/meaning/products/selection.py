@@ -20,6 +20,11 @@ def label(cell: str) -> str:
     return loose(same_text(cell))
 
 
+def labelling(table: Table, column: int | None) -> Callable[[str], str]:
+    """Returns what gives a column's cells their labels. With exact ids, each spelling of a store is another store."""
+    return str if table.reading.exact_ids and column == table.column.get("store") else label
+
+
 class Where:
     """The conditions of `Reading.where`. It also counts the table's categories and stores, as all rows pass it."""
 
@@ -37,18 +42,20 @@ class Where:
 
         `times` says how many rows of the table each one stands for.
         """
-        labels = {column: set(map(label, values)) for column, values in self.wanted.items()}
+        label_in = {column: labelling(self._table, column) for column in self._seen}
+        labels = {column: set(map(label_in[column], values)) for column, values in self.wanted.items()}
         kept = total = 0
         for row in rows:
             total += times(row)
             for column, seen in self._seen.items():
                 seen[row.cells[column]] += times(row)
-            if all(label(row.cells[column]) in wanted for column, wanted in labels.items()):
+            if all(label_in[column](row.cells[column]) in wanted for column, wanted in labels.items()):
                 kept += times(row)
                 yield row
         table = self._table
         table.categories, table.stores = (
-            by_label(self._seen[table.column[role]]) if role in table.column else {} for role in ("category", "store")
+            {} if column is None else by_label(self._seen[column], label_in[column])
+            for column in map(table.column.get, ("category", "store"))
         )
         if self.wanted and total:
             self._report(kept, total)
@@ -56,8 +63,9 @@ class Where:
     def _report(self, kept: int, total: int) -> None:
         table, conditions = self._table, []
         for column, values in self.wanted.items():
-            seen, name = by_label(self._seen[column]), shown(table.header[column])
-            if unknown := [value for value in values if label(value) not in map(label, self._seen[column])]:
+            label_of = labelling(table, column)
+            seen, name = by_label(self._seen[column], label_of), shown(table.header[column])
+            if unknown := [value for value in values if label_of(value) not in map(label_of, self._seen[column])]:
                 remedy = suggestion(unknown[0], seen) or f"; it has {listed(seen) or 'no values'}"
                 raise table.error(table.header_row, column, f"no row has {shown(unknown[0])} (--where){remedy}")
             if (empty := self._seen[column][""]) and "" not in values:
@@ -68,22 +76,22 @@ class Where:
         table.note(f"kept {kept:,} of {total:,} rows, in which {' and '.join(conditions)}")
 
 
-def by_label(counts: Mapping[str, int]) -> dict[str, int]:
+def by_label(counts: Mapping[str, int], label_of: Callable[[str], str]) -> dict[str, int]:
     """Adds up the counts of each label under its first spelling, and leaves out the empty one."""
     names: dict[str, str] = {}
     summed: Counter[str] = Counter()
     for cell, count in counts.items():
         if cell:
-            summed[names.setdefault(label(cell), str(cell))] += count
+            summed[names.setdefault(label_of(cell), str(cell))] += count
     return dict(summed)
 
 
-def grouped(rows: Sequence[Row], role: str) -> dict[str, list[Row]]:
+def grouped(rows: Sequence[Row], role: str, label_of: Callable[[str], str] = label) -> dict[str, list[Row]]:
     """Sorts rows by their store or category, under its first spelling. Rows that have none are under ""."""
     names: dict[str, str] = {}
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        groups.setdefault(names.setdefault(label(row[role]), str(row[role])), []).append(row)
+        groups.setdefault(names.setdefault(label_of(row[role]), str(row[role])), []).append(row)
     return groups
 
 
