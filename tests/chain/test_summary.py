@@ -66,6 +66,17 @@ def test_a_category_with_few_stores_borrows_from_the_others(tmp_path):
     assert rows[-1]["store"] == "lucky"
 
 
+def test_the_page_says_what_another_scan_would_cost_and_what_was_doubtful(tmp_path):
+    by_scan = {"by_scan": {"ends": "20", "centre": "-70", "eye": "-70"}}
+    lines = [line("a", 20, 3) | by_scan, line("b", 20, 3) | by_scan, line("kept", 1, 3) | by_scan]
+    _, rows = summarised(tmp_path, lines)
+    assert [(row["gain_if_eye"], row["products_moved"]) for row in rows] == [("-70", "5"), ("-70", "5"), ("-70", "")]
+    write_summary(tmp_path, Settings(), 3, ["log.csv: the product list has no rows for <West>"])
+    page = (tmp_path / "index.html").read_text("utf-8")
+    assert page.count("the resets bring −140.00 instead, and 2 of 2 would lose money") == 1
+    assert "no rows for &lt;West&gt;" in page
+
+
 def test_a_long_index_runs_over_pages_that_link_to_every_report(tmp_path, monkeypatch):
     monkeypatch.setattr(summary, "ROWS_ON_A_PAGE", 4)
     summarised(tmp_path, [line(f"s{n}", n, 3) for n in range(10)], wanted=12)

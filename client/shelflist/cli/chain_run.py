@@ -27,6 +27,7 @@ from shelflist.model import Options
 from shelflist.model.bulk import collection_paused
 from shelflist.planner import Assumptions, Limits
 from shelflist.tables import Chain
+from shelflist.tables.reading import WARNING
 
 _RETRIES = 12
 """They ride out about 40 s without any server, as a batch does."""
@@ -46,12 +47,20 @@ class ChainTables:
     store: str | None
     block_by: Sequence[str]
 
-    def read(self) -> Chain:
+    def read(self) -> tuple[Chain, list[str]]:
+        """Returns the chain, and the warnings that concern all its plans."""
+        notes: list[str] = []
         split = {"per_store": self.per_store, "per_category": self.per_category}
         with self.dialect.reading(levels=None) as reading, collection_paused():
-            chain = Chain(self.products, self.purchases, reading, store=self.store, block_by=self.block_by, **split)
+
+            def note(text: str) -> None:
+                notes.append(text)
+                reading.note(text)
+
+            heard = replace(reading, note=note)
+            chain = Chain(self.products, self.purchases, heard, store=self.store, block_by=self.block_by, **split)
             gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
-        return chain
+        return chain, [text.removeprefix(WARNING) for text in dict.fromkeys(notes) if text.startswith(WARNING)]
 
 
 def run_chain(
@@ -78,10 +87,10 @@ def run_chain(
     inputs = [tables.products, *tables.purchases]
     folder = Folder(given.folder, origin, inputs, resume=given.resume, overwrite=given.overwrite)
     with closing(_venue(connection, given.scheduler, options.workers)) as venue:
-        chain = tables.read()
+        chain, warnings = tables.read()
         with folder.open(chain.keys):
             _plan_showing_progress(chain, settings, folder, venue)
-            ranking = write_summary(folder.path, settings, len(chain))
+            ranking = write_summary(folder.path, settings, len(chain), warnings)
     say(f"Wrote {folder.path / INDEX}, {SUMMARY} and {PLANS}")
     _show(ranking, len(chain), as_json)
     if folder.outcomes.total() < len(chain):

@@ -1,5 +1,8 @@
 """A chain's totals and each plan's standing in words, for the terminal and the page alike."""
 
+from collections import defaultdict
+from decimal import Decimal
+
 from shelflist.chain.ranking import Ranking, Row, Total
 from shelflist.planner import Estimate
 from shelflist.planner.scans import SCANS
@@ -7,7 +10,7 @@ from shelflist.report import words
 from shelflist.report.words import money, plural
 
 _WHY_KEEP = {
-    "unclear": "The gain cannot be told from zero.",
+    "unclear": "The log does not show a gain clearly.",
     "loss": "The plan does worse than today's shelf.",
     "none": "No gain was found.",
     "untested": "There was no time to test the plan.",
@@ -56,21 +59,31 @@ class ChainWords:
 
     def all_plans(self) -> str:
         """Many gains that are each unclear can be clear together, so it is worth saying what all would bring."""
-        if self._all_plans.plans <= self.resets.plans:
+        everything, resets = self._all_plans, self.resets
+        more_gain, more_moved = everything.gain.estimate - resets.gain.estimate, everything.moved - resets.moved
+        if everything.gain.low <= 0 or more_gain <= 0 or more_moved <= 0:
             return ""
-        plans = f"all {self._all_plans.plans:,} plans that move something" if self._all_plans.plans > 1 else "the plan"
-        return f"Carrying out {plans}, advised or not: {self._figures(self._all_plans)}."
+        return (
+            f"The plans that are not advised show no clear gain one by one, but all {everything.plans:,} together do: "
+            f"{self._figures(everything)}. Carry those out too only if moving a product costs less than "
+            f"{money(more_gain / more_moved)}."
+        )
 
     def warnings(self) -> list[str]:
         ranking, warnings = self._ranking, []
         if missing := self._wanted - ranking.counts.total():
             warnings.append(f"The run stopped with {missing:,} of {self._wanted:,} plans to go. Go on with `--resume`.")
+        scans_alike: defaultdict[tuple[int, Decimal], list[str]] = defaultdict(list)
         for scan, count in sorted(ranking.losing_under.items()):
-            looks = f"{SCANS[scan].looks} (`--scan {scan}`)"
-            warnings.append(f"{plural(count, 'reset')} would lose money if shoppers look {looks}.")
+            scans_alike[count, ranking.by_scan[scan]].append(f"{SCANS[scan].looks} (`--scan {scan}`)")
+        for (count, gain), looks in scans_alike.items():
+            warnings.append(
+                f"If shoppers look {' or '.join(looks)}, the resets bring {money(gain, signed=True)} instead, "
+                f"and {count:,} of {self.resets.plans:,} would lose money."
+            )
         if needed := ranking.time_limits_needed:
             warnings.append(
-                f"The time limit cut short {plural(needed.total(), 'plan')}, whose gains may be low and differ on "
+                f"The time limit cut short {plural(needed.total(), 'plan')}, whose gains may be off and differ on "
                 f"another run. `--time-limit {max(needed)}` would do."
             )
         return warnings

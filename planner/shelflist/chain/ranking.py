@@ -44,7 +44,7 @@ class Row:
     rank: int | None
     """From 1, among the resets."""
     expected: Estimate | None
-    """The held-out gain, shrunk towards that of the plan's peers."""
+    """A reset's held-out gain, shrunk towards that of its peers."""
 
     @property
     def gain_per_product(self) -> Decimal | None:
@@ -61,6 +61,12 @@ class Total:
         return {"plans": self.plans, "products_moved": self.moved, "gain": self.gain.to_dict()}
 
 
+class CategoryTotal(NamedTuple):
+    category: str
+    counts: Counter[Kind]
+    resets: Total
+
+
 class Ranking:
     """Reads plans.jsonl once when it is made, and its lines again as `rows` are asked for."""
 
@@ -68,6 +74,8 @@ class Ranking:
         self._path = path
         self.losing_under: Counter[str] = Counter()
         """For each scan, how many of the resets lose money if shoppers look that way."""
+        self.by_scan: defaultdict[str, Decimal] = defaultdict(Decimal)
+        """For each scan, the sum of the resets' own estimates if shoppers look that way."""
         self.time_limits_needed: Counter[int] = Counter()
         """How many of the plans that the clock cut short would need each time limit."""
         self.table_warnings: Counter[str] = Counter()
@@ -84,24 +92,27 @@ class Ranking:
             for place, entry in enumerate(sorted(self._entries, key=self._precedence), start=1):
                 file.seek(entry.offset)
                 rank = place if entry.kind == "reset" else None
-                expected = _estimate(self._forecast([entry])) if entry.claim else None
+                expected = _estimate(self._forecast([entry])) if rank and entry.claim else None
                 yield Row(entry.key, entry.kind, jiter.from_json(file.readline()), entry.moved, rank, expected)
 
     def resets(self) -> Total:
         """Totals the advised resets. They were chosen for their estimates, so it takes the shrunk gains."""
-        return self._total([entry for entry in self._entries if entry.kind == "reset"])
+        return self._total(_resets(self._entries))
 
-    def resets_by_category(self) -> dict[str, Total]:
-        resets: defaultdict[str, list[_Entry]] = defaultdict(list)
+    def by_category(self) -> list[CategoryTotal]:
+        """Returns every category, the greatest gain first."""
+        categories: defaultdict[str, list[_Entry]] = defaultdict(list)
         for entry in self._entries:
-            if entry.kind == "reset":
-                resets[entry.key.category].append(entry)
-        totals = {category: self._total(entries) for category, entries in resets.items()}
-        return dict(sorted(totals.items(), key=lambda pair: -pair[1].gain.estimate))
+            categories[entry.key.category].append(entry)
+        totals = (
+            CategoryTotal(name, Counter(each.kind for each in own), self._total(_resets(own)))
+            for name, own in categories.items()
+        )
+        return sorted(totals, key=lambda total: (-total.resets.gain.estimate, total.category))
 
     def all_plans(self) -> Total:
-        """Totals every tested plan that moves a product. None was chosen for its luck, so none is shrunk."""
-        moving = [(entry.moved, entry.claim) for entry in self._entries if entry.moved and entry.claim]
+        """Totals every plan that changed a held-out purchase. None was chosen for its luck, so none is shrunk."""
+        moving = [(entry.moved, entry.claim) for entry in self._entries if entry.claim and entry.claim.error]
         mean, variance = sum(claim.estimate for _, claim in moving), sum(2 * claim.error**2 for _, claim in moving)
         return Total(len(moving), sum(moved for moved, _ in moving), _estimate(Forecast(mean, variance)))
 
@@ -111,6 +122,7 @@ class Ranking:
             "without_plan": self.counts["no plan"],
             "till_profit": money_text(self.till),
             "resets": self.resets().to_dict(),
+            "by_scan": {scan: money_text(gain) for scan, gain in self.by_scan.items()},
             "all_plans": self.all_plans().to_dict(),
         }
 
@@ -124,8 +136,10 @@ class Ranking:
                 if entry.kind != "no plan":
                     self.till = EXACT.add(self.till, Decimal(line["till"]["profit"]))
                 if entry.kind == "reset":
-                    losing = (scan for scan, gain in line["by_scan"].items() if round(Decimal(gain), 2) < 0)
-                    self.losing_under.update(scan for scan in losing if scan != line["scan"])
+                    for scan, gain in line["by_scan"].items():
+                        self.by_scan[scan] += Decimal(gain)
+                        if scan != line["scan"] and round(Decimal(gain), 2) < 0:
+                            self.losing_under[scan] += 1
                 self.table_warnings.update(line.get("table_warnings", ()))
                 if "time_limit_needed" in line:
                     self.time_limits_needed[line["time_limit_needed"]] += 1
@@ -156,6 +170,10 @@ def _entry(line: dict[str, Any], offset: int) -> _Entry:
     till, gain = float(line["till"]["profit"]), line.get("held_out_gain")
     claim = Claim.of(float(gain["estimate"]), float(gain["low"]), float(gain["high"]), till) if gain else None
     return _Entry(key, offset, "reset" if line["advice"] == "reset" else "keep", moved, claim)
+
+
+def _resets(entries: Iterable[_Entry]) -> list[_Entry]:
+    return [entry for entry in entries if entry.kind == "reset"]
 
 
 def _peers_by_category(entries: Sequence[_Entry]) -> dict[str, Peers]:

@@ -1,7 +1,7 @@
 """Writing a chain's ranking as summary.csv and as index.html, a few thousand rows at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
@@ -24,27 +24,31 @@ ROWS_ON_A_PAGE = 2000
 """A browser opens this many at once. The plans of a larger chain run on over index-2.html and so on."""
 
 
-def write_summary(folder: Path, settings: Settings, wanted: int) -> Ranking:
-    """Ranks the folder's plans, and writes both files. `wanted` is how many plans the whole chain has."""
+def write_summary(folder: Path, settings: Settings, wanted: int, table_warnings: Sequence[str] = ()) -> Ranking:
+    """Ranks the folder's plans, and writes both files.
+
+    `wanted` is how many plans the whole chain has, and `table_warnings` are the reader's doubts that concern them all.
+    """
     ranking = Ranking(folder / PLANS)
     write_whole(folder / SUMMARY, csv_lines(map(_cells, ranking.rows())))
-    for number, page in enumerate(_pages(ranking, settings, wanted), start=1):
+    for number, page in enumerate(_pages(ranking, settings, wanted, table_warnings), start=1):
         write_whole(folder / index_page(number), [page])
     return ranking
 
 
 def _cells(row: Row) -> dict[str, Cell]:
-    line = row.line
+    line, by_scan = row.line, row.line.get("by_scan", {})
     till, rule_of_thumb = line.get("till"), line.get("rule_of_thumb_gain")
     return {
         "rank": row.rank,
         "store": row.key.store,
         "category": row.key.category,
         "advice": row.kind,
-        "products_moved": None if row.kind == "no plan" else row.moved,
+        "products_moved": row.moved if row.rank else None,
         "gain_per_product_moved": row.gain_per_product,
         **_gain_cells("expected", row.expected),
         **_gain_cells("held_out", _own_gain(row)),
+        **{f"gain_if_{scan}": Decimal(by_scan[scan]) if scan in by_scan else None for scan in SCANS},
         "rule_of_thumb_gain": rule_of_thumb and Decimal(rule_of_thumb["estimate"]),
         "till_profit": till and Decimal(till["profit"]),
         "households": till and till["households"],
@@ -64,7 +68,7 @@ def _own_gain(row: Row) -> Estimate | None:
     return Estimate(Decimal(gain["estimate"]), Decimal(gain["low"]), Decimal(gain["high"])) if gain else None
 
 
-def _pages(ranking: Ranking, settings: Settings, wanted: int) -> Iterator[str]:
+def _pages(ranking: Ranking, settings: Settings, wanted: int, table_warnings: Sequence[str]) -> Iterator[str]:
     reports = environment()
     loader = ChoiceLoader([PackageLoader("shelflist.chain", "."), *filter(None, [reports.loader])])
     template = reports.overlay(loader=loader).get_template("index.html")
@@ -74,7 +78,8 @@ def _pages(ranking: Ranking, settings: Settings, wanted: int) -> Iterator[str]:
         "scan": SCANS[settings.assumptions.scan],
         "ranking": ranking,
         "said": ChainWords(ranking, wanted),
-        "by_category": ranking.resets_by_category(),
+        "by_category": ranking.by_category(),
+        "table_warnings": table_warnings,
         "pages": list(map(index_page, numbers)),
         "remark": remark,
         "span": span,
