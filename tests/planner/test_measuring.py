@@ -6,7 +6,9 @@ import pytest
 from invented_logs import category, grid, on_planogram, shoppers
 from plan_logs import LEFT_SHARE, shuffled, with_sway_planted
 from shelflist.model import InvalidInput
-from shelflist.planner import Reset, measure
+from shelflist.planner import Reset, ScanMeasurement, measure
+from shelflist.planner.comparing import Fit
+from shelflist.planner.measuring import _clearly_best
 from shelflist.report.measure_words import measurement_lines
 
 
@@ -110,8 +112,9 @@ def test_no_scan_is_named_without_a_sway_and_trying_three_widens_each_interval()
     assert "nor which scan is right" in " ".join(measurement_lines(measured))
 
 
-def test_two_scans_that_fit_about_as_well_are_not_told_apart():
-    # With eyes at the middle level, both scans begin at the same spots.
-    measured = measure([reset_on_a_grid(5, "centre", 0.3, households=500)], eye_level=3)
-    showing = [scan for scan, found in measured.by_scan.items() if found.finding == "sway"]
-    assert (measured.scan, showing) == (None, ["centre", "eye"])
+@pytest.mark.parametrize(("rival", "named"), [(4.6, "centre"), (4.9, None), (-6, "centre")])
+def test_a_scan_is_named_only_if_it_fits_clearly_better_than_the_others(rival, named):
+    # The pretend resets make one standard error 1, so the two scans explain 25 and the square of `rival`.
+    fits = {scan: [Fit(real, 10, 1), Fit(1, 0, 1), Fit(-1, 0, 1)] for scan, real in (("centre", 5), ("eye", rival))}
+    showing = ScanMeasurement(finding="sway", sway=None, next_sway=None)
+    assert _clearly_best(fits, dict.fromkeys(fits, showing)) == named
