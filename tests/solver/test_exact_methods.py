@@ -43,8 +43,10 @@ def aimed(reduced, seed):
         ({}, {"most_snapshot_bytes": 0}),
         ({"weight": 2**56}, {}),
         ({}, {"least_rows": 12, "rows_a_second_left": 0}),
+        ({"levels": 0, "swaps": True}, {}),
+        ({"levels": 0, "swaps": True, "weight": 2**56}, {}),
     ],
-    ids=["plain", "no snapshots", "huge weights", "few rows"],
+    ids=["plain", "no snapshots", "huge weights", "few rows", "swaps", "swaps with huge weights"],
 )
 def test_a_tree_prunes_no_order_below_its_ceiling(sizes, tuning):
     for seed in range(48):

@@ -6,16 +6,25 @@ One row is a fixture of one level.
 from bisect import bisect_left, bisect_right
 from collections.abc import Container, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Protocol, TypeAlias
 
 from shelflist.model.money import PLACES, to_integer
 from shelflist.model.parts import Product
 
-if TYPE_CHECKING:
-    from shelflist.model.problem import Problem
-
 Levels: TypeAlias = tuple[tuple[str, ...], ...]
 """From the top, each with its products left to right."""
+
+
+class Stocked(Protocol):
+    """What this module needs of a `Problem`, which itself builds on this module."""
+
+    @property
+    def products(self) -> Sequence[Product]: ...
+
+    @property
+    def current_levels(self) -> Levels | None: ...
+
+    def checked_shelf(self, shelf: Sequence[str] | None) -> tuple[str, ...]: ...
 
 
 def run_of(product: Product) -> int:
@@ -23,7 +32,7 @@ def run_of(product: Product) -> int:
     return to_integer(product.width or Decimal(1), PLACES) * (product.facings or 1)
 
 
-def levels_of(problem: "Problem", shelf: Sequence[str]) -> Levels:
+def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
     """Each level's products, in the order that `shelf` gives them."""
     if problem.current_levels is None:
         return (tuple(shelf),)
@@ -31,7 +40,7 @@ def levels_of(problem: "Problem", shelf: Sequence[str]) -> Levels:
     return tuple(tuple(sorted(level, key=place.__getitem__)) for level in problem.current_levels)
 
 
-def walking_order(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
     """The products as a buyer from the left meets them: by the middle of their runs, the higher level first."""
     if problem.current_levels is None:
         return tuple(shelf)
@@ -45,7 +54,7 @@ def walking_order(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
     return tuple(product for _, _, product in sorted(met))
 
 
-def lifted(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+def lifted(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
     """The fewest products to lift from the current shelf to get this one, level by level from the left."""
     current = problem.current_levels or (problem.checked_shelf(None),)
     place = {product: index for index, product in enumerate(product for level in current for product in level)}
@@ -56,7 +65,7 @@ def lifted(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
     return tuple(product for product in row if place[product] not in staying)
 
 
-def changed(problem: "Problem", shelf: Sequence[str]) -> tuple[str, ...]:
+def changed(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
     """Returns the products that stand at another place than today, level by level from the left."""
     current = problem.current_levels or (problem.checked_shelf(None),)
     levels = zip(levels_of(problem, shelf), current, strict=True)

@@ -64,8 +64,10 @@ class Phrases:
                 return f"no two of {listed(labels)} may be neighbours"
             case "moves" if not constraint.max:
                 return "no product may move"
+            case "moves" if constraint.max == 1:
+                return "at most 1 product may move"
             case "moves":
-                return f"at most {constraint.max} product{'s' * (constraint.max != 1)} may move"
+                return f"at most {constraint.max} products may move"
             case "places" if len(constraint.places) == 1:
                 return f"{listed(labels)} {self._pinned(constraint, constraint.places[0])}"
             case "places":

@@ -44,9 +44,8 @@ def classify(problem: Problem) -> Classification:
     hard_buyers = _hard_buyers(problem, reduction, behaviours, layout)
     hard_theorems = sorted(theorems & {3, 4, 7})
     cited = (hard_theorems if sizes else None) or sorted(theorems)
-    words = (
-        f"{listed(kinds)} (Theorem{'s' * (len(cited) > 1)} {listed(list(map(str, cited)))})" if kinds else "no buyers"
-    )
+    source = "Theorems" if len(cited) > 1 else "Theorem"
+    words = f"{listed(kinds)} ({source} {listed(list(map(str, cited)))})" if kinds else "no buyers"
     if sizes:
         description = f"NP-hard: {words}. {len(hard_buyers):,} buyers want orders that conflict."
     elif not fast_path_solves(replace(reduction.reduced, restrictions=()), layout):

@@ -36,6 +36,7 @@ def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
     _search(findings, answer, effort.within(effort.clock.left - kept_back))
 
     if prices_rules:
+        effort.report()  # A proof is news now, and not only once the constraints are priced.
         as_long_again = max(tuning.least_pricing_seconds, effort.clock.now() - started)
         _search(findings, findings.unconstrained, effort.within(min(most_pricing, as_long_again)))
         if not answer.answers(None):

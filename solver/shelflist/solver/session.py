@@ -148,9 +148,10 @@ class Session:
 
         def report() -> None:
             nonlocal reported, not_before
-            if on_progress is None or not findings.answer.has_order or (now := time.monotonic()) < not_before:
+            if on_progress is None or not findings.answer.has_order:
                 return
-            if reported != (state := (findings.answer.loss, findings.answer.bound)):
+            now, (loss, bound) = time.monotonic(), (state := (findings.answer.loss, findings.answer.bound))
+            if reported != state and (now >= not_before or loss == bound):
                 reported = state
                 solution = self._rechecker.solution(findings, prices_rules=not options.shelves_only)
                 # Rechecking a shelf takes time from the search, so it gets a twentieth at most.

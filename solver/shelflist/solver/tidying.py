@@ -30,9 +30,11 @@ def nearer_to(
         if reduced.fixture is None:
             tidier.swap_back()
         tidier.send_home()
-        tidied.append(tidier.order)
+        tidied.append(list(tidier.order))
+        if reduced.fixture is None and reduced.size <= _MOST_PRODUCTS_TRIED_IN_FULL:
+            tidied.append(tidier.undo_changes())
     current_place = places_in(current)
-    return max(tidied, key=lambda order: len(longest_rise([current_place[product] for product in order])))
+    return max(tidied, key=lambda order: (_staying(current_place, order), _at_home(current_place, order)))
 
 
 def with_fewer_changes(
@@ -50,7 +52,15 @@ def with_fewer_changes(
         tidied = [
             _Tidier(current, start, reduced, entries).undo_changes() for start in _with_mirror_image(order, reduced)
         ]
-    return max(tidied, key=lambda order: sum(home[product] == place for place, product in enumerate(order)))
+    return max(tidied, key=lambda order: _at_home(home, order))
+
+
+def _staying(home: Sequence[int], order: Sequence[int]) -> int:
+    return len(longest_rise([home[product] for product in order]))
+
+
+def _at_home(home: Sequence[int], order: Sequence[int]) -> int:
+    return sum(home[product] == place for place, product in enumerate(order))
 
 
 def _with_fewest_changes(home: Sequence[int], order: Sequence[int], reduced: Reduced) -> Sequence[int]:

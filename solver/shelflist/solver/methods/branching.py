@@ -7,6 +7,7 @@ each with a relaxation of its own; a node carries the multipliers of an ancestor
 
 import heapq
 import itertools
+import math
 import threading
 import time
 from collections.abc import Generator, Iterator
@@ -23,6 +24,7 @@ from shelflist.solver.search.tuning import Tuning
 
 _WORK_A_ROUND = 20_000_000
 _MOST_ROUNDING_WORK = 5_000_000
+_LEAST_ROOT_ROUNDS = 16
 _STEPS_A_PROOF = 4
 """Summing a bound and renewing the triangles take about as much work as this many steps."""
 
@@ -65,7 +67,7 @@ class Tree:
         relaxation = yield from self._new_relaxation()
         self._helpers_left = tuning.most_helper_work // (relaxation.work + 1)
         yield from self._bound_root(relaxation)
-        if relaxation.can_branch:
+        if relaxation.can_branch and not self._component.settled:
             self._open.append(_Node(self._component.bound, next(self._numbers), relaxation.snapshot(), ()))
             yield from self._explore(relaxation, helping=False)
 
@@ -87,11 +89,18 @@ class Tree:
     def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
         """Goes on until doubling the effort closes little of the gap."""
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
-        patience = 4 if relaxation.has_places else 8 if relaxation.can_branch else 2000
+        patience = 8 if relaxation.can_branch else 2000
+        # With places, a few branches close what the multipliers would take hundreds of rounds to.
+        most_rounds = max(_LEAST_ROOT_ROUNDS, self._component.reduced.size) if relaxation.has_places else math.inf
         best, best_then, checkpoint = 0, 0, 4 * self._tuning.steps_a_round // steps
         for rounds in itertools.count(1):
             best = max(best, relaxation.improve(steps) << self._shift)
+            ceiling = self._component.ceiling
+            if relaxation.has_places and not relaxation.settle_by_reduced_cost(-(-ceiling >> self._shift)):
+                best = ceiling
             self._component.prove(min(best, self._component.ceiling), "Lagrangian bound")
+            if best >= ceiling or rounds >= most_rounds:
+                return
             yield (steps + _STEPS_A_PROOF) * relaxation.work
             relaxation.renew()
             if rounds == checkpoint:
