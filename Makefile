@@ -43,8 +43,9 @@ demo: .venv/installed
 ui: .venv/installed-ui
 	$(BIN)/shelflist ui
 
+# Many tests wait for a server or a browser, so three at a time keep two cores busy.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile
 
 lint: .venv/installed-dev web/node_modules/installed
 	$(BIN)/ruff check .
