@@ -11,6 +11,7 @@ import json
 import random
 import sys
 import tempfile
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -91,7 +92,7 @@ def mutated(data, most_bytes, seed):
         elif kind < 0.6:  # Claims a little more, in the parts and at the end alike.
             steps = [json.loads(row) for row in rows[1:] if row]
             rng.choice([step for step in steps if step[0] == "part"])[1] += 10**15
-            steps[-1][1] = checker.money_text(int(Fraction(steps[-1][1]) * 10**18) - 10**15)
+            steps[-1][1] = str((Decimal(steps[-1][1]) - Decimal("0.001")).normalize())
             rows[1:] = [json.dumps(step).encode() for step in steps]
         else:
             rows[index] = json.dumps(with_one_change(rng, json.loads(rows[index]))).encode()

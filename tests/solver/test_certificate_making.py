@@ -1,6 +1,7 @@
 """Certificates for the solver's answers. On problems too large for brute force, they are what shows it right."""
 
 import gzip
+import math
 import random
 import threading
 from dataclasses import replace
@@ -15,6 +16,8 @@ from shelflist.checker import verify as checker
 from shelflist.model import InvalidInput, Options, Problem, Solution
 from shelflist.solver import certify, decide, solve
 from shelflist.solver.certificates import inequalities, making, parts, tree
+from shelflist.solver.certificates.programme import Programme
+from shelflist.solver.search.clock import Clock
 from small_shelves import StopsAfter
 
 PATIENT = Options(time_limit=120)
@@ -114,6 +117,15 @@ def test_a_long_cycle_is_certified(path):
     }
     assert certified(document, path).certified_bound == best_profit(document)
     assert b'"walk"' in path.read_bytes()
+
+
+def test_a_bound_that_creeps_towards_a_whole_loss_has_stalled():
+    document = grocery(random.Random(0), 6, 20)
+    task = parts.constrained_task(problem := stated(document))
+    programme = Programme(problem, task, Clock(math.inf))
+    growing, most = tree.Tree(programme, 6 * programme.loss_step), 5 * programme.loss_step // programme.tick
+    creeping = [most - most // rounds for rounds in range(1, 1000)]
+    assert [growing._has_stalled(growing._root, creeping[:rounds]) for rounds in (20, 999)] == [False, True]
 
 
 def test_the_fast_path_needs_no_steps(path):

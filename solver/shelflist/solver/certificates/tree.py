@@ -139,7 +139,9 @@ class Tree:
 
     def _has_stalled(self, case: _Case, history: list[int]) -> bool:
         """The root's bound is slow to leave zero, and every case starts from its multipliers, so it gets longer."""
-        left = self._most_ticks() - history[-1]
+        # A bound may creep towards the most that is allowed and never pass it, so what is left has a floor.
+        most, step = self._most_ticks(), self._programme.loss_step // self._programme.tick
+        left = max(most - history[-1], step // 4, most // 10**7)
         if case is not self._root:
             return len(history) > 3 and (history[-1] - history[-3]) * _PATIENCE <= left
         rise = history[-1] - history[len(history) // 2]
