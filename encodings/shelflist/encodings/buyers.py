@@ -52,7 +52,7 @@ def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Se
 
 
 def _loss_literals(formula: Formula, group: FirstOf | Cycle, profits: Sequence[int]) -> dict[int, int]:
-    """The literal of its level, for each candidate below the best level."""
+    """Returns the literal of its level, for each candidate below the best level."""
     literals = {}
     level, literal = profits[group.products[0]], 0
     for product in group.products:

@@ -29,7 +29,7 @@ def compared_by_buyers(reduced: Reduced) -> list[int]:
 
 
 def add_comparisons_of_rules(compared: list[int], reduced: Reduced) -> None:
-    """Those of the restrictions and the fixture. `compared` has the buyers'."""
+    """Adds to the buyers' comparisons those that the restrictions and the fixture make."""
     with_whole_level = {product for product, _ in across_levels(compared, reduced)}
     for rule in reduced.restrictions:
         match rule:
@@ -52,14 +52,14 @@ def add_comparisons_of_rules(compared: list[int], reduced: Reduced) -> None:
 
 
 def across_levels(compared: list[int], reduced: Reduced) -> Iterator[tuple[int, int]]:
-    """Each product that is compared with some on other levels, and the mask of those."""
+    """Yields each product that is compared with some on other levels, with the mask of those."""
     for level in reduced.fixture.levels if reduced.fixture else ():
         elsewhere = ~mask_of(level)
         yield from ((product, others) for product in level if (others := compared[product] & elsewhere))
 
 
 def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
-    """It eliminates products just as `Ordering.complete` does, but stops once the count passes `most`."""
+    """Counts them by eliminating products as `Ordering.complete` does, and stops once the count passes `most`."""
     neighbours = dict(enumerate(compared))
     queue = sorted((others.bit_count(), product) for product, others in neighbours.items())
     clauses = 0

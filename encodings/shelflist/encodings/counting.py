@@ -41,7 +41,7 @@ def unary_count(formula: Formula, literals: Sequence[int]) -> list[int]:
 
 
 def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> None:
-    """The true literals weigh at most `limit`."""
+    """Requires that the true literals weigh at most `limit`."""
     if limit < 0:
         formula.contradict()
     elif limit < sum(weights.values()):
@@ -51,7 +51,7 @@ def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> Non
 
 
 def binary_sum(formula: Formula, weights: Mapping[int, int]) -> list[int]:
-    """The bits of what the true literals weigh, lowest first. An adder network: linear in the weights' bits."""
+    """Returns the bits of what the true literals weigh, lowest first. Its adders are linear in the weights' bits."""
     digits: list[int] = []
     carries: list[int] = []
     length = sum(weights.values()).bit_length()
@@ -77,7 +77,7 @@ def binary_at_most(digits: Sequence[int], limit: int) -> Iterator[Clause]:
 
 
 def less_than(formula: Formula, a: Sequence[int], b: Sequence[int]) -> int:
-    """A literal that is true exactly when the binary number `a` is below `b`."""
+    """Returns a literal that is true exactly when the binary number `a` is below `b`."""
     less = -formula.true
     for of_a, of_b in zip_longest(a, b, fillvalue=-formula.true):
         votes, less = (-of_a, of_b, less), formula.new_variable()  # A higher bit overrules, so the majority decides.

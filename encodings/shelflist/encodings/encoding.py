@@ -27,7 +27,7 @@ class Encoding:
 
 
 def encode(reduced: Reduced, allowed_loss: int | None = None, *, clauses: Clauses | None = None) -> Encoding:
-    """With `allowed_loss`, the clauses themselves say that the loss is no greater. They go into `clauses`."""
+    """Builds the formula, into `clauses` if given. With `allowed_loss`, it says that the loss is no greater."""
     formula = Formula(clauses=[] if clauses is None else clauses)
     ordering = Ordering(formula, reduced.size)
     for group in reduced.first_of:

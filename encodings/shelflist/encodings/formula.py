@@ -41,7 +41,7 @@ class Formula:
         return variable
 
     def contradict(self) -> None:
-        """Not by an empty clause, which some solvers and formats refuse."""
+        """Makes the formula unsatisfiable. It avoids the empty clause, which some solvers and formats refuse."""
         self.add(-self.true)
 
     def equate(self, a: int, b: int) -> None:
@@ -52,7 +52,7 @@ class Formula:
         self.losses[literal] = self.losses.get(literal, 0) + weight
 
     def conjunction(self, literals: Sequence[int]) -> int:
-        """A literal that is true exactly when all of `literals` are."""
+        """Returns a literal that is true exactly when all of `literals` are."""
         if len(literals) == 1:
             return literals[0]
         result = self.new_variable()

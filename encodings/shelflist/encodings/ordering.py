@@ -20,7 +20,7 @@ class Ordering:
         self._ladders: dict[int, list[int]] = {}
 
     def before(self, a: int, b: int) -> int:
-        """The literal for "a stands left of b"."""
+        """Returns the literal for "a stands left of b"."""
         if b not in self._before[a]:
             variable = self._formula.new_variable()
             self._before[min(a, b)][max(a, b)], self._before[max(a, b)][min(a, b)] = variable, -variable
@@ -38,7 +38,7 @@ class Ordering:
         return self._ladders[product]
 
     def pairs(self) -> Iterator[tuple[int, int, int]]:
-        """Each variable, with the products that are left and right when it is true."""
+        """Yields each variable, with the products that are left and right when it is true."""
         for a, literals in enumerate(self._before):
             yield from ((literal, a, b) for b, literal in literals.items() if literal > 0)
 
@@ -64,7 +64,7 @@ class Ordering:
         return sum(len(clique) * (len(clique) - 1) for _, clique in self._eliminated)
 
     def transitivity(self) -> Iterator[Clause]:
-        """Two clauses a triangle. They outnumber all others, so they are produced as needed and never stored."""
+        """Yields two clauses for each triangle. They outnumber all others, so they are never stored."""
         for product, clique in self._eliminated:
             from_product = self._before[product]
             for index, a in enumerate(clique):
@@ -75,7 +75,7 @@ class Ordering:
                     yield to_a, a_to_b, -to_b
 
     def order(self, model: Model) -> list[int]:
-        """An order that agrees with every order variable of the model."""
+        """Returns an order that agrees with every order variable of the model."""
         right_of: list[list[int]] = [[] for _ in range(self.size)]
         waiting_for = [0] * self.size
         for variable, a, b in self.pairs():

@@ -61,7 +61,7 @@ class PlaceFormula:
         return [*[self._true] * (start + 1), *steps, *[-self._true] * (self._size - start - len(steps))]
 
     def _covered(self, start: Sequence[int], length: int) -> list[int]:
-        """For each place, whether a run of `length` places from `start` covers it."""
+        """Returns a literal for each place, which says whether a run of `length` places from `start` covers it."""
         needs = ([start[max(0, place - length + 1)], -start[place + 1]] for place in range(self._size))
         return [-self._true if -self._true in both else self.formula.conjunction(both) for both in needs]
 
@@ -122,7 +122,7 @@ class PlaceFormula:
                 assert_never(restriction)
 
     def _cap(self, current: Sequence[int], most: int) -> None:
-        """Each product that stays stands right of all that stayed before it."""
+        """Requires that all but `most` products stay, each right of all that stayed before it."""
         stays = [self.formula.new_variable() for _ in current]
         first_free = [-self._true] * (self._size + 1)
         for product, staying in zip(current, stays, strict=True):

@@ -30,7 +30,7 @@ class Size(NamedTuple):
     """Roughly: three a clause, and one for each pair that a buyer compares."""
 
     def excess(self, most_clauses: int) -> str | None:
-        """In words, how it passes that limit."""
+        """Says in words how the size passes that limit. Returns None if it does not."""
         if self.clauses > most_clauses:
             return f"at least {self.clauses:,} clauses, past the limit of {most_clauses:,}"
         if self.literals > LITERALS_A_CLAUSE * most_clauses:
@@ -39,12 +39,12 @@ class Size(NamedTuple):
 
 
 def estimated_size(reduced: Reduced) -> int:
-    """How many clauses `encode` would give, at a small part of its cost."""
+    """Counts the clauses that `encode` would give, at a small part of its cost."""
     return size_of(reduced).clauses
 
 
 def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf) -> Size:
-    """Of `encode`'s formula, `with_sum` of the loss in binary. Counting stops early once the clauses pass `most`.
+    """Measures `encode`'s formula, `with_sum` of the loss in binary. It stops once the clauses pass `most`.
 
     It leaves out the few clauses that fix a constant or bound that sum.
     """
@@ -64,7 +64,7 @@ def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf)
 
 
 def size_of_places(reduced: Reduced) -> Size:
-    """Of the formula of `PlaceFormula`. It is an estimate, on the high side."""
+    """Estimates the size of a `PlaceFormula`, on the high side."""
     rules = reduced.restrictions
     placed = {product for rule in rules if not isinstance(rule, Block) for product in rule.products}
     in_blocks = Counter(product for rule in rules if isinstance(rule, Block) for product in rule.products)
@@ -99,7 +99,7 @@ def size_of_places(reduced: Reduced) -> Size:
 
 
 def _of_buyers(reduced: Reduced) -> tuple[int, int]:
-    """Their clauses, and the pairs that their long clauses list."""
+    """Counts the buyers' clauses, and the pairs that their long clauses list."""
     profits, clauses, pairs = reduced.profits, 0, 0
     for group in reduced.groups:
         if len(group.products) > 2:
@@ -183,7 +183,7 @@ def _ones_by_bit(weights: Mapping[int, int]) -> Counter[int]:
 
 
 def _adder(ones: Counter[int], total: int) -> tuple[int, int]:
-    """The clauses and the digits of `binary_sum`."""
+    """Returns the clauses and the digits of `binary_sum`."""
     clauses = digits = carries = 0
     while carries or digits < total.bit_length():
         column = ones[digits] + carries

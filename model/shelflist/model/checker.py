@@ -12,7 +12,7 @@ MAX_WARNINGS = 20
 
 
 def is_unicode(text: str) -> bool:
-    """False for text with half a surrogate pair, which no file or message can carry."""
+    """Returns False for text with half a surrogate pair, which no file or message can carry."""
     return text.isascii() or not any("\ud800" <= character <= "\udfff" for character in text)
 
 
@@ -111,7 +111,7 @@ class Checker:
         return self.product_ids.get(text, text)
 
     def known_products(self, value: object) -> tuple[str, ...]:
-        """Quickly, a list of distinct products; or nothing if anything is wrong with it."""
+        """Reads a list of distinct products quickly. Returns an empty tuple if anything is wrong with it."""
         if not isinstance(value, (list, tuple)) or self.product_ids is None:
             return ()
         try:
@@ -121,7 +121,7 @@ class Checker:
         return known if len(set(known)) == len(known) else ()
 
     def products(self, path: str, value: object) -> tuple[str, ...]:
-        """A list of distinct products."""
+        """Reads a list of distinct products, and notes each mistake in it."""
         if known := self.known_products(value):
             return known
         listed: dict[str, int] = {}

@@ -15,7 +15,7 @@ def places_on(shelf: Sequence[str]) -> dict[str, int]:
 
 
 def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
-    """The product that the buyer takes. She never takes one that she does not name, so her walk skips those."""
+    """Returns the product that the buyer takes. She never takes one that she does not name, so her walk skips those."""
     first_met = min if buyer.enters == "left" else max
     if buyer.accepts:
         return first_met(buyer.accepts, key=places.__getitem__)

@@ -15,7 +15,7 @@ _Places = dict[int, list[int]]
 
 
 def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...]:
-    """Their indexes. Two blocks that stand in different sequences on two levels are both broken."""
+    """Returns the indexes of the broken constraints. Two blocks in different sequences on two levels both count."""
     levels = levels_of(problem, shelf) if problem.constraints else ()
     at = {product: (height, place) for height, row in enumerate(levels) for place, product in enumerate(row, start=1)}
     count = cache(lambda kind: len(lifted(problem, shelf) if kind == "moves" else changed(problem, shelf)))

@@ -29,7 +29,7 @@ class InvalidInput(ValueError):
         return cls([Violation(path, message)])
 
     def under(self, prefix: str) -> "InvalidInput":
-        """The same mistakes, as seen from a document that holds this input at `prefix`."""
+        """Returns the same mistakes, as seen from a document that holds this input at `prefix`."""
         return InvalidInput(Violation(f"{prefix}.{v.path}" if v.path else prefix, v.message) for v in self.violations)
 
     def __str__(self) -> str:
@@ -37,7 +37,7 @@ class InvalidInput(ValueError):
 
 
 def shown(value: object) -> str:
-    """A user's value for a message: short, on one line, and free of control characters."""
+    """Returns a user's value for a message: short, on one line, and free of control characters."""
     if isinstance(value, str):
         text = value if len(value) <= 60 else value[:57] + "..."
         return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text) + '"'
@@ -65,6 +65,6 @@ def suggestion(word: object, names: Iterable[str]) -> str:
 
 
 def unknown_name(kind: str, word: object, names: Iterable[str]) -> str:
-    """The message for a `word` that is none of a short list of `names`."""
+    """Returns the message for a `word` that is none of a short list of `names`."""
     names = list(names)
     return f"unknown {kind} {shown(word)}" + (suggestion(word, names) or f"; expected one of {', '.join(names)}")

@@ -13,7 +13,7 @@ from shelflist.model.results import Evaluation, Sales
 
 
 def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation:
-    """The profit of `shelf` (by default the current one), each buyer's choice, and the constraints it breaks."""
+    """Prices `shelf` (by default the current one), and reports each buyer's choice and the broken constraints."""
     started = time.monotonic()
     shelf = problem.checked_shelf(shelf)
     places = places_on(shelf)

@@ -28,12 +28,12 @@ class Stocked(Protocol):
 
 
 def run_of(product: Product) -> int:
-    """The length of its run of facings, in millionths of the widths' unit."""
+    """Returns the length of its run of facings, in millionths of the widths' unit."""
     return to_integer(product.width or Decimal(1), PLACES) * (product.facings or 1)
 
 
 def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
-    """Each level's products, in the order that `shelf` gives them."""
+    """Returns each level's products, in the order that `shelf` gives them."""
     if problem.current_levels is None:
         return (tuple(shelf),)
     place = {product: index for index, product in enumerate(shelf)}
@@ -41,7 +41,7 @@ def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
 
 
 def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
-    """The products as a buyer from the left meets them: by the middle of their runs, the higher level first."""
+    """Sorts the products as a buyer from the left meets them: by the middle of their runs, the higher level first."""
     if problem.current_levels is None:
         return tuple(shelf)
     runs = {product.id: run_of(product) for product in problem.products}
@@ -55,7 +55,7 @@ def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
 
 
 def lifted(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
-    """The fewest products to lift from the current shelf to get this one, level by level from the left."""
+    """Returns the fewest products to lift from the current shelf to get this one, level by level from the left."""
     current = problem.current_levels or (problem.checked_shelf(None),)
     place = {product: index for index, product in enumerate(product for level in current for product in level)}
     row = [product for level in levels_of(problem, shelf) for product in level]
@@ -75,7 +75,7 @@ def changed(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
 
 
 def longest_rise(numbers: Sequence[int], preferred: Container[int] = ()) -> list[int]:
-    """A longest rising subsequence of distinct numbers, and of those one with the most `preferred`."""
+    """Returns a longest rising subsequence of distinct numbers, and of those one with the most `preferred`."""
     tails: list[int] = []
     scores: list[int] = []
     """Of the best subsequence that ends in each tail. Both lists rise."""

@@ -33,7 +33,7 @@ _RELATIVE_NOISE = Decimal("1e-15")
 
 
 def parse_decimal(value: object, max_digits: int) -> Decimal:
-    """The number exactly as written. Raises ValueError, with a message for the user."""
+    """Returns the number exactly as written. Raises ValueError, with a message for the user."""
     too_large = f"is past the limit of {max_digits} digits before the decimal point"
     if isinstance(value, Integral) and not isinstance(value, bool):
         if int(value).bit_length() > 4 * max_digits:
@@ -59,7 +59,7 @@ def parse_decimal(value: object, max_digits: int) -> Decimal:
 
 
 def parse_amount(value: object) -> tuple[Decimal, bool]:
-    """A profit or weight at 6 places, and whether rounding dropped real digits rather than float noise."""
+    """Returns a profit or weight at 6 places, and whether rounding dropped real digits rather than float noise."""
     number = parse_decimal(value, MAX_AMOUNT_DIGITS)
     rounded = number.quantize(_AMOUNT_STEP, ROUND_HALF_EVEN, _ROUNDING)
     dropped = _ROUNDING.subtract(number, rounded).copy_abs()
@@ -68,7 +68,7 @@ def parse_amount(value: object) -> tuple[Decimal, bool]:
 
 
 def parse_min_profit(value: object) -> Decimal:
-    """A minimum profit. Totals have 12 places, so rounding it up to 12 places changes no answer."""
+    """Reads a minimum profit. Totals have 12 places, so rounding it up to 12 places changes no answer."""
     try:
         number = parse_decimal(value, MAX_TOTAL_DIGITS)
     except ValueError as error:
@@ -77,18 +77,18 @@ def parse_min_profit(value: object) -> Decimal:
 
 
 def tidy(amount: Decimal) -> Decimal:
-    """The same amount without trailing zeros after the point, and without a sign on zero."""
+    """Returns the same amount without trailing zeros after the point, and without a sign on zero."""
     whole = int(amount)
     return Decimal(whole) if whole == amount else amount.normalize(EXACT)
 
 
 def money_text(amount: Decimal) -> str:
-    """The amount in plain digits, never with an exponent."""
+    """Returns the amount in plain digits, never with an exponent."""
     return format(amount, "f")
 
 
 def to_integer(amount: Decimal, places: int) -> int:
-    """The amount in units of 10^-places."""
+    """Returns the amount in units of 10^-places."""
     return int(amount.scaleb(places, EXACT).to_integral_exact(context=EXACT))
 
 

@@ -60,12 +60,12 @@ FIELDS: dict[type, tuple[str, ...]] = {
 
 
 def given_fields(part: Product | Buyer | Constraint) -> dict[str, Any]:
-    """The fields that hold something."""
+    """Returns the fields that hold something."""
     return {name: value for name in part.__match_args__ if (value := getattr(part, name)) is not None and value != ()}
 
 
 def to_json_value(part: Product | Buyer | Constraint) -> dict[str, Any]:
-    """The part in the types of a problem file."""
+    """Returns the part in the types of a problem file."""
     given = given_fields(part)
     for name, value in given.items():
         if type(value) is tuple:

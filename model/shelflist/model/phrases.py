@@ -40,7 +40,7 @@ class Phrases:
         self._height = {p: height for height, level in enumerate(problem.current_levels or ()) for p in level}
 
     def constraint(self, index: int) -> str:
-        """What the constraint asks, as a clause: `cola is pinned to place 1`."""
+        """Words what the constraint asks, as a clause: `cola is pinned to place 1`."""
         constraint = self._problem.constraints[index]
         labels = [self._label[product] for product in constraint.products]
         on_levels = len(set(map(self._height.get, constraint.products))) > 1
@@ -105,7 +105,7 @@ class Phrases:
         return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {place}"
 
     def _group(self, constraint: Constraint) -> str | None:
-        """The brand, when the block is exactly one brand; else the constraint's id with its products."""
+        """Returns the brand, when the block is exactly one brand; else the constraint's id with its products."""
         brand, *others = {self._brand[product] for product in constraint.products}
         if brand and not others and self._brand_size[brand] == len(constraint.products):
             return brand

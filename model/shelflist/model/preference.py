@@ -22,7 +22,7 @@ class Preference:
         return a != b and (b, a) not in self.beats and self.rank[a] < self.rank[b]
 
     def undecided_pair(self) -> tuple[str, str] | None:
-        """Two named products of which neither is said to beat the other."""
+        """Returns two named products of which neither is said to beat the other."""
         for a in self.named:
             if a not in self.rank:
                 for b in self.named:
@@ -31,7 +31,7 @@ class Preference:
         return None
 
     def top_cycle(self) -> list[str]:
-        """The smallest set of products that each beat every product outside it.
+        """Returns the smallest set of products that each beat every product outside it.
 
         Its members have the most wins, and m products out of k form such a set exactly when their wins add up to
         the m(m-1)/2 games among them plus the m(k-m) against the rest.
@@ -53,7 +53,7 @@ class Preference:
         raise ValueError("the preference leaves a pair undecided")
 
     def beaten_masks(self, products: Sequence[str]) -> tuple[int, ...]:
-        """For each of the named `products`, a bit for each one of them that it beats."""
+        """Returns, for each of the named `products`, a bit for each one of them that it beats."""
         index = {product: i for i, product in enumerate(products)}
         masks = [0] * len(products)
         below = 0

@@ -51,13 +51,13 @@ class Problem:
 
     @classmethod
     def from_dict(cls, document: object) -> "Problem":
-        """The problem in a parsed problem file."""
+        """Returns the problem in a parsed problem file."""
         problem = object.__new__(cls)
         vars(problem).update(checked_fields(document))
         return problem
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of a problem file, with amounts as decimal strings."""
+        """Returns the content of a problem file, with amounts as decimal strings."""
         document = {
             "version": FORMAT_VERSION,
             "name": self.name,
@@ -77,11 +77,11 @@ class Problem:
         return walking_order(self, [product for level in self.current_levels for product in level])
 
     def with_max_moves(self, most: int | None) -> "Problem":
-        """The same problem with one more constraint: at most this many products are lifted. None adds no cap."""
+        """Returns the problem with a constraint that at most this many products are lifted. None adds no cap."""
         return self._with_cap("moves", most)
 
     def with_max_changes(self, most: int | None) -> "Problem":
-        """The same problem with one more constraint: at most this many products change places. None adds no cap."""
+        """Returns the problem with a constraint that at most this many products change places. None adds no cap."""
         return self._with_cap("changes", most)
 
     def _with_cap(self, kind: Literal["moves", "changes"], most: int | None) -> "Problem":
@@ -96,7 +96,7 @@ class Problem:
         return capped
 
     def checked_shelf(self, shelf: Sequence[str] | None, path: str = "shelf") -> tuple[str, ...]:
-        """The walking order of `shelf`, if it lists every product once. None stands for the current shelf."""
+        """Checks that `shelf` lists every product once, and returns its walking order. None is the current shelf."""
         if shelf is None:
             if self.current_order is None:
                 raise InvalidInput.at("shelf", "the problem has no current_shelf, so give the shelf to evaluate")

@@ -158,7 +158,7 @@ class Reduced:
         return is_bound_to_places and kinds <= {Places, Position, Changes}
 
     def level_of(self, product: int) -> tuple[int, Sequence[int]]:
-        """The place at which the product's level starts, and the products on it."""
+        """Returns the place at which the product's level starts, and the products on it."""
         if self.fixture is None:
             return 0, range(self.size)
         height = self.fixture.height[product]
@@ -168,7 +168,7 @@ class Reduced:
         return order if self.fixture is None else self.fixture.walk(order)
 
     def order_from(self, walk: Sequence[int]) -> Sequence[int]:
-        """The order that has each level's products as `walk` has them. Its own walk may differ."""
+        """Returns the order that has each level's products as `walk` has them. Its own walk may differ."""
         return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
 
     def by_stretch(self, products: Iterable[int]) -> list[int]:

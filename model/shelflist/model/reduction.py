@@ -36,7 +36,7 @@ class Reduction:
     """What one unit of loss is worth, in 10⁻¹²."""
 
     def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
-        """In walking order."""
+        """Returns the order's product ids as buyers meet them."""
         return tuple(self.ids[product] for product in self.reduced.walk(order))
 
     def order(self, shelf: Sequence[str]) -> Sequence[int]:
@@ -47,7 +47,7 @@ class Reduction:
         return from_integer(self.ideal - loss * self.unit, TOTAL_PLACES)
 
     def allowed_loss(self, min_profit: Decimal) -> int:
-        """The greatest loss that still earns `min_profit` (of at most 12 places); negative when none does."""
+        """Returns the greatest loss that still earns `min_profit` (of at most 12 places), or a negative number."""
         return (self.ideal - to_integer(min_profit, TOTAL_PLACES)) // self.unit
 
 

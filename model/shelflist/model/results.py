@@ -86,7 +86,7 @@ class Solution(Record):
         return _difference(self.upper_bound, self.profit)
 
     def decision(self, min_profit: Decimal, seconds: float | None = None) -> "Decision":
-        """What this solution says about reaching `min_profit`."""
+        """Returns what this solution says about reaching `min_profit`."""
         refuted = self.status == "infeasible" or (self.upper_bound is not None and self.upper_bound < min_profit)
         reached = self.profit is not None and self.profit >= min_profit
         return Decision(

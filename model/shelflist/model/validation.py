@@ -39,7 +39,7 @@ def check_count(field: str, count: int) -> None:
 
 
 def checked_fields(document: object) -> dict[str, Any]:
-    """The fields of a `Problem`, from a problem file's content. Raises InvalidInput with all its mistakes."""
+    """Returns the fields of a `Problem` from a file's content. Raises InvalidInput with all its mistakes."""
     if not isinstance(document, Mapping):
         raise InvalidInput.at("", f'a problem is an object with "products" and "buyers", got {shown(document)}')
     version = document.get("version", FORMAT_VERSION)
@@ -142,7 +142,7 @@ def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
 
 
 def _manner(item: Any) -> Hashable:
-    """All that a plain satisficer says but `accepts`. Large problems repeat a few manners, each checked only once."""
+    """Returns all that a plain satisficer says but `accepts`, so that each such manner is checked only once."""
     if type(item) is not dict or "accepts" not in item or not item.keys() <= _PLAIN_FIELDS:
         return None
     rule, enters, weight = item.get("rule"), item.get("enters", "left"), item.get("weight", 1)

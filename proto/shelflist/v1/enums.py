@@ -10,5 +10,5 @@ class Words:
         self._word: dict[int, str | None] = {n: word for word, n in self.number.items()} | {0: unspecified}
 
     def word(self, number: int) -> Any:
-        """An unknown number stays a number, for the model to refuse by name."""
+        """Returns the word for a number. An unknown number stays a number, for the model to refuse by name."""
         return self._word.get(number, number)

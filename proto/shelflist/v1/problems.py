@@ -16,7 +16,7 @@ _FORMULAS = Words(pb.Formula, "cores")
 
 
 def fill_problem(message: pb.Problem, problem: Problem) -> None:
-    """In place, because copying a large message into its request would double the work."""
+    """Fills the message in place, because copying a large one into its request would double the work."""
     if problem.name is not None:
         message.name = problem.name
     for product in problem.products:

@@ -21,7 +21,7 @@ _ENUMS = {"status": Words(pb.Status), "answer": Words(pb.Answer), "complexity": 
 
 
 def result_field(result: Record) -> dict[str, Any]:
-    """The argument that puts the result into a response: `SolveResponse(**result_field(solution))`."""
+    """Returns the argument that puts the result into a response: `SolveResponse(**result_field(solution))`."""
     values = result.to_dict()
     values.pop("gain", None)
     for name in _ENUMS.keys() & values.keys():

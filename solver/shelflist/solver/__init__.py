@@ -32,7 +32,7 @@ def solve(
     certificate: str | Path | None = None,
     certificate_time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Solution:
-    """The most profitable shelf found in the time limit, with a proven upper bound.
+    """Returns the most profitable shelf found in the time limit, with a proven upper bound.
 
     `on_progress` hears of better shelves and bounds. Setting `stop` ends the search with the best so far.
     With `certificate`, the bound's proof is then written to that file, as by `certify`.
@@ -53,7 +53,7 @@ def decide(
     certificate: str | Path | None = None,
     certificate_time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Decision:
-    """Whether some shelf earns at least `min_profit`.
+    """Decides whether some shelf earns at least `min_profit`.
 
     With the engine pysat and the formula cnf, a "no" can leave `formula.cnf` and `proof.drat` in the folder `proof`.
     `certificate` is as in `solve`.
@@ -64,5 +64,5 @@ def decide(
 
 
 def batch(queries: Iterable[Query]) -> Iterator[Reply]:
-    """A reply for each query, in order. Queries are read only as replies are taken."""
+    """Yields a reply for each query, in order. Queries are read only as replies are taken."""
     return map(Answerer().answer, queries)

@@ -21,7 +21,7 @@ class Answerer:
         self._buyers = 0
 
     def answer(self, query: Query, stop: Stop | None = None) -> Reply:
-        """A failure costs only this query."""
+        """Answers one query. If the solver fails, the reply carries the error and the batch can go on."""
         try:
             if query.shelf is not None:
                 return Reply(query.id, evaluate(query.problem, query.shelf))

@@ -81,7 +81,7 @@ def _described(kind: str, sides: set[str]) -> str:
 def _hard_buyers(
     problem: Problem, reduction: Reduction, behaviours: list[Behaviour], layout: Layout
 ) -> tuple[int, ...]:
-    """Those whose first piece of the layout holds candidates of theirs that earn differently."""
+    """Lists the buyers whose first piece of the layout holds candidates of theirs that earn differently."""
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in layout)
     piece_of = {product: index for index, products in enumerate(pieces) for product in products}
     profits, hard = reduction.reduced.profits, []

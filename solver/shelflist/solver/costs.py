@@ -9,7 +9,7 @@ most 2⁶⁰ together, so every sum stays below 2⁶².
 
 
 def spare_bits(reduced: Reduced) -> int:
-    """How far every cost may be shifted left. A group of k candidates counts k² times, for its multipliers."""
+    """Returns how far every cost may be shifted left. A group of k candidates counts k² times, for its multipliers."""
     profits = reduced.profits
     weighted_total = sum(
         group.weight * (profits[group.products[0]] - profits[group.products[-1]]) * len(group.products) ** 2
@@ -19,7 +19,7 @@ def spare_bits(reduced: Reduced) -> int:
 
 
 def cost_shift(reduced: Reduced) -> int:
-    """How many low bits the kernels drop from each cost: nearly always none.
+    """Returns how many low bits the kernels drop from each cost, which is nearly always none.
 
     Dropping bits only lowers costs, so a kernel's bound, shifted back, is still a bound. Its orders are priced again in
     Python integers, and the last bits of a proof are left to branching and MaxSAT, which are exact.
@@ -28,7 +28,7 @@ def cost_shift(reduced: Reduced) -> int:
 
 
 def run_shift(reduced: Reduced) -> int:
-    """How many low bits the kernels drop from each run of facings: none, unless widths differ a trillionfold.
+    """Returns how many low bits the kernels drop from each run of facings: none, unless widths differ vastly.
 
     A kernel may then misjudge the walking order, so it can suggest orders but prove nothing.
     """

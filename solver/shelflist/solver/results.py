@@ -23,7 +23,7 @@ class Rechecker:
         self._latest: tuple[Sequence[int], dict[str, Any]] | None = None
 
     def solution(self, findings: Findings, *, tidy: bool = False, prices_rules: bool = True) -> Solution:
-        """With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
+        """Builds the solution. With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
         answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
         if conflict := findings.conflict:
             explanation = Phrases(self._problem).conflict(conflict.indexes)

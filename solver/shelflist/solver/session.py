@@ -58,7 +58,7 @@ class Session:
         stop: Stop | None = None,
         proof: str | Path | None = None,
     ) -> Decision:
-        """With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` in that folder. It has no progress."""
+        """Decides. With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` there, and no progress is sent."""
         options, started, tuning = options or DEFAULT_OPTIONS, time.monotonic(), self._tuning
         min_profit = parse_min_profit(min_profit)
         if proof is not None:
@@ -81,7 +81,7 @@ class Session:
         return known.decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
-        """False when the query takes only the fast path, known results, or a few milliseconds of exact work."""
+        """Returns False if the query needs only the fast path, known results, or a few milliseconds of exact work."""
         if options.max_steps is not None:
             return True
         findings = self._findings_for(options)
@@ -102,7 +102,7 @@ class Session:
         return Rechecker(self.problem, self._reduction)
 
     def _findings_for(self, options: Options) -> Findings:
-        """A search by steps starts afresh, since what earlier queries found would keep it from repeating exactly."""
+        """Returns the findings to build on. A search by steps gets new ones, or it would not repeat exactly."""
         start = None if options.start is None else self.problem.checked_shelf(options.start, "start")
         key = options.engine, options.formula, options.shelves_only
         kept = self._findings if options.max_steps is None else {}
@@ -167,7 +167,7 @@ class Session:
 
 
 def _is_solved(findings: Findings) -> bool:
-    """The optimum and the cost of the rules are known, or a minimal conflict."""
+    """Says whether the optimum and the cost of the constraints are known, or else a minimal conflict."""
     return findings.answers(None) and (findings.conflict is not None or findings.unconstrained.answers(None))
 
 

@@ -25,7 +25,7 @@ Layout = list[int | Component]
 
 
 def split(reduced: Reduced) -> Layout:
-    """The least loss of `reduced`, as one row without restrictions, is the sum of its components' least losses."""
+    """Cuts one row without restrictions into components, whose least losses add up to that of the row."""
     layout: Layout = []
     pending: Layout = [Component(tuple(range(reduced.size)), reduced)]
     while pending:
@@ -46,7 +46,7 @@ def split(reduced: Reduced) -> Layout:
 
 
 def fast_path_solves(reduced: Reduced, layout: Layout) -> bool:
-    """Whether the layout is one order that loses nothing, and can be had under the levels and the restrictions."""
+    """Says whether the layout is one order that loses nothing, and that the levels and restrictions allow."""
     order = reduced.order_from([piece for piece in layout if isinstance(piece, int)])
     return len(order) == reduced.size and reduced.allows(order) and not (reduced.fixture and reduced.loss(order))
 
@@ -60,7 +60,7 @@ def _ordered_parts(reduced: Reduced) -> list[list[int]]:
 
 
 def _arcs(reduced: Reduced) -> tuple[list[int], list[int]]:
-    """For each product, the sets of its successors and its predecessors."""
+    """Returns each product's set of successors, and each product's set of predecessors."""
     size, profits = reduced.size, reduced.profits
     bit = [1 << product for product in range(size)]
     met_with = {True: [0] * size, False: [0] * size}

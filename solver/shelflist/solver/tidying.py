@@ -74,7 +74,7 @@ def _with_fewest_changes(home: Sequence[int], order: Sequence[int], reduced: Red
 
 
 def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[int]]:
-    """With as many buyers from each end, the mirror image earns the same, and may be far nearer to today's shelf."""
+    """Lists the order, and its mirror image if that obeys and earns the same. It may be far nearer to today's."""
     mirrored = reduced.mirrored(order)
     return [order, mirrored] if reduced.allows(mirrored) and reduced.loss(mirrored) == reduced.loss(order) else [order]
 
@@ -198,7 +198,7 @@ class _Tidier:
                 yield {product: home[product], evicted: here, third: hole}
 
     def _home(self, product: int, staying: set[int]) -> range:
-        """The places at which the product would count as staying."""
+        """Returns the places at which the product would count as staying."""
         home, (start, level) = self._current_place[product], self._reduced.level_of(product)
         others = [self._current_place[other] for other in self.order if other != product]
         first = max([start, *(place + 1 for place, was in enumerate(others) if was in staying and was < home)])
@@ -208,7 +208,7 @@ class _Tidier:
         return range(first, last + 1)
 
     def _looks(self, groups: Iterable[int]) -> int:
-        """What it takes to price a change that touches these groups, and to check it against the rules."""
+        """Estimates what it takes to price a change that touches these groups, and to check that it obeys."""
         return sum(map(self._looks_at.__getitem__, groups)) + self._looks_at_rules
 
     def _obeys(self, place: Sequence[int]) -> bool:

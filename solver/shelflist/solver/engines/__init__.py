@@ -9,6 +9,6 @@ _ENGINES = {"pysat": ("pysat_engine", "PySatEngine", "CadicalEngine"), "z3": ("z
 
 
 def load_engine(name: str, *, for_one_formula: bool = False) -> type[Engine]:
-    """By name, so that a process loads only the solver that it runs."""
+    """Imports an engine by its name, so that a process loads only the solver that it runs."""
     module, *classes = _ENGINES[name]
     return getattr(import_module(f"{__name__}.{module}"), classes[for_one_formula])  # type: ignore[no-any-return]

@@ -16,10 +16,10 @@ class Link(Protocol):
         """Publishes that no order obeying the restrictions loses less than `bound`."""
 
     def ceiling(self) -> int:
-        """Only orders that lose less than this are wanted. It never rises, and is at most the worst loss plus one."""
+        """Returns the loss that a wanted order stays below. It never rises, and is at most the worst loss plus one."""
 
     def hint(self) -> Sequence[int] | None:
-        """The best order that any method has found so far."""
+        """Returns the best order that any method has found so far."""
 
 
 class Engine(Protocol):
@@ -29,16 +29,16 @@ class Engine(Protocol):
     def add(self, clauses: Iterable[Clause]) -> None: ...
 
     def at_least(self, literals: tuple[int, ...], count: int) -> int:
-        """A literal that is true whenever `count` or more of `literals` are."""
+        """Returns a literal that is true whenever `count` or more of `literals` are."""
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Advice on which values to try first."""
 
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
-        """Whether the clauses and assumptions can all hold; None when that takes more than `conflicts`."""
+        """Says whether the clauses and assumptions can all hold, or None if that takes more than `conflicts`."""
 
     def model(self) -> set[int]:
-        """After True: the variables that are true."""
+        """Returns the variables that are true, after `solve` said True."""
 
     def core(self) -> list[int]:
         """After False: assumptions that cannot all hold. Empty when the clauses alone cannot."""

@@ -14,7 +14,7 @@ from shelflist.solver.engines.interface import Engine, Link
 
 
 def minimise_by_clauses(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
-    """One adder network sums the loss, and each ceiling adds a few clauses on its digits."""
+    """Sums the loss in one adder network, and adds a few clauses on its digits for each ceiling."""
     encoding = encode(reduced)
     digits = binary_sum(encoding.formula, encoding.formula.losses)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:

@@ -46,7 +46,7 @@ class Z3Engine:
         return variable
 
     def at_most(self, weights: Mapping[int, int], limit: int) -> None:
-        """The true literals weigh at most `limit`, which is not negative."""
+        """Requires that the true literals weigh at most `limit`, which is not negative."""
         for terms, bound in within_coefficients(weights, limit, _LARGEST_SUM, self._new_variable):
             if sum(terms.values()) > bound:
                 coefficients, literals = " ".join(map(str, terms.values())), " ".join(map(smtlib.term, terms))

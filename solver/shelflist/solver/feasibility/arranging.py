@@ -23,7 +23,7 @@ _REPAIR_WORK = 1_000_000
 
 
 def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
-    """An order that obeys the restrictions, or None when that is proved impossible. Raises OutOfTime."""
+    """Returns an order that obeys the restrictions, or None when that is proved impossible. Raises OutOfTime."""
     reduced, clock, tuning = reduced.without_buyers(), effort.clock, effort.tuning
     if (start := candidate_order(reduced)) is None:
         return None
@@ -55,7 +55,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
 
 
 def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
-    """An obeying order that resembles `guide`, where a quick repair finds one; else `obeying` itself."""
+    """Returns an obeying order that resembles `guide`, where a quick repair finds one; else `obeying` itself."""
     search = RestrictedSearch(Entries(reduced.without_buyers()), 0)
     search.start_from(_gather_blocks(obeying, reduced, guide))
     if not search.found:

@@ -28,7 +28,7 @@ class Conflict:
         return len(self.indexes) == 1 or not self._run
 
     def cut_down(self, effort: Effort) -> None:
-        """Until it is minimal. Raises OutOfTime."""
+        """Drops constraints until the conflict is minimal. Raises OutOfTime."""
         while not self.minimal:
             if effort.clock.over:
                 raise OutOfTime

@@ -12,7 +12,7 @@ _BLOCKS_AT_ONCE = 8
 
 
 def candidate_order(reduced: Reduced) -> list[int] | None:
-    """An order that obeys the levels, positions and order rules. None when the restrictions cannot all hold."""
+    """Returns an order that obeys the levels, `position` and `order`, or None if counting refutes the restrictions."""
     for rule in reduced.restrictions:
         if isinstance(rule, Apart) and 2 * len(rule.products) > len(reduced.level_of(rule.products[0])[1]) + 1:
             return None
@@ -22,7 +22,7 @@ def candidate_order(reduced: Reduced) -> list[int] | None:
 
 
 def _fill_windows(reduced: Reduced) -> list[int] | None:
-    """Each place goes to the product whose window ends first, which fails only if every order does.
+    """Gives each place to the product whose window ends first, which fails only if every order does.
 
     Order rules first narrow the windows, so that a product's window starts and ends before those that must follow it.
     """
@@ -54,7 +54,7 @@ def _fill_windows(reduced: Reduced) -> list[int] | None:
 
 
 def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
-    """A few blocks at a time, and the products outside all blocks with the first few. Their counts add up."""
+    """Returns a lower bound on the moves that the blocks need. It counts a few blocks at a time, and adds up."""
     blocks, least = [block.products for block in disjoint_blocks(reduced.restrictions)], 0
     in_blocks = {product for block in blocks for product in block}
     for level in reduced.fixture.levels if reduced.fixture else [current]:
@@ -69,7 +69,7 @@ def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
 
 
 def _most_staying(bits: Sequence[int], blocks: int) -> int:
-    """The longest subsequence in which each block, named by its bit, is one run. 0 names a product in none."""
+    """Measures the longest subsequence in which each block, named by its bit, is one run. 0 is in no block."""
     using = [0] * (1 << blocks)
     """The longest so far that uses only a given set of blocks."""
     ending_in = {1 << index: list(using) for index in range(blocks)}

@@ -24,7 +24,7 @@ class BlockSequences:
         self.count = sum(family >= 0 for family in self._sizes)
 
     def of(self, order: Sequence[int]) -> list[int]:
-        """The families from the left."""
+        """Lists the order's families from the left."""
         place = places_in(self._reduced.walk(order))
         total: defaultdict[int, int] = defaultdict(int)
         for product, family in enumerate(self._family):
@@ -32,7 +32,7 @@ class BlockSequences:
         return sorted(total, key=lambda family: total[family] / self._sizes[family])
 
     def kicked(self, order: Sequence[int]) -> list[int]:
-        """With a family moved, two swapped, or a stretch turned round. Pinned products stay, so blocks may break."""
+        """Moves a family, swaps two, or turns several round. Pinned products stay, so blocks may break."""
         sequence = self.of(order)
         weights = [self._sizes[family] ** 0.5 for family in sequence]
         a, b = self._random.choices(range(len(sequence)), weights, k=2)

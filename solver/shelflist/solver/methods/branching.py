@@ -172,7 +172,7 @@ class Tree:
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
     def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
-        """A node's bound, in the kernel's units; None when it holds no order below the ceiling."""
+        """Returns the node's bound in the kernel's units, or None when it holds no order below the ceiling."""
         history = [node_bound]
         while True:
             cutoff = -(-self._component.ceiling >> self._shift)

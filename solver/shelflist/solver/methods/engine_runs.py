@@ -20,7 +20,7 @@ _CLAUSES_AN_ENTRY = 16
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Those worth counting the clauses of. That waits for the run's first step, which most queries never reach."""
+    """It takes problems whose clauses are worth counting. The count waits for the run's first step."""
     entries = sum(len(group.products) for group in reduced.groups)
     return "maxsat" in tuning.methods and entries <= tuning.most_maxsat_clauses // _CLAUSES_AN_ENTRY
 

@@ -14,13 +14,13 @@ _MOST_PRODUCTS = 64
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """The kernel's prices must be exact."""
+    """It takes problems with few orders, if the kernel's prices are exact."""
     few = "enumeration" in tuning.methods and reduced.size <= _MOST_PRODUCTS
     return few and work(reduced) <= tuning.most_enumeration_work and not cost_shift(reduced) and not run_shift(reduced)
 
 
 def work(reduced: Reduced) -> int:
-    """Each order costs the groups of two products, and at worst the restrictions."""
+    """Estimates the work. Each order costs the groups of two products, and at worst the restrictions."""
     orders = (
         prod(factorial(len(level)) for level in reduced.fixture.levels) if reduced.fixture else factorial(reduced.size)
     )

@@ -84,7 +84,7 @@ class _Rules:
         """Those whose windows need inequalities. The relaxation's own places say more."""
 
     def settled(self) -> Iterator[int]:
-        """By an order rule, or by places that do not overlap."""
+        """Yields the literals that an `order` constraint settles, or that follow from windows that do not overlap."""
         for rule in self._reduced.restrictions:
             if isinstance(rule, Order):
                 yield from (self._before(left, right) for left, right in pairwise(rule.products))

@@ -16,7 +16,7 @@ def supports(reduced: Reduced, tuning: Tuning) -> bool:
 
 
 def states(reduced: Reduced) -> int:
-    """0 where the programme does not apply."""
+    """Counts the programme's states. Returns 0 where it does not apply."""
     return state_count(reduced) or 0
 
 

@@ -58,7 +58,7 @@ class ComponentBounds:
             self._check()
 
     def settle(self, best: Sequence[int] | None, method: str) -> None:
-        """From an exact method: the best order, or None when none obeys."""
+        """Takes an exact method's result, which is the best order, or None when none obeys."""
         if best is None:
             self.prove(self.reduced.worst_loss + 1, method)
         else:
@@ -108,7 +108,7 @@ class ShelfBounds:
         return vars(self.components[0]).get("entries") if is_whole else None
 
     def walk(self) -> Sequence[int]:
-        """Of the best order."""
+        """Returns the best order's products as buyers meet them."""
         components, order = iter(self.components), []
         for piece in self._layout:
             order += [piece] if isinstance(piece, int) else [piece.products[p] for p in next(components).order or ()]
@@ -122,12 +122,12 @@ class ShelfBounds:
             component.offer(sorted(range(len(places)), key=places.__getitem__), method)
 
     def prove(self, bound: int, method: str) -> None:
-        """For a shelf of one component."""
+        """Records a bound. The shelf must have a single component."""
         (component,) = self.components
         component.prove(bound, method)
 
     def answers(self, allowed: int | None) -> bool:
-        """Whether the least loss is known, or known to be within or past `allowed`."""
+        """Says whether the least loss is known, or known to be within or past `allowed`."""
         if allowed is not None and self.bound > allowed:
             return True
         return self.has_order and self.loss <= (self.bound if allowed is None else allowed)

@@ -50,7 +50,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
 
 
 def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] | None:
-    """The steps of an exact method that takes a few milliseconds at most, if there is one."""
+    """Returns the steps of an exact method that takes a few milliseconds at most, if there is one."""
     reduced = component.reduced
     if subsets.supports(reduced, tuning) and subsets.states(reduced) <= tuning.instant_states:
         return subsets.steps(component)
