@@ -4,11 +4,10 @@ import itertools
 import math
 import random
 from array import array
-from functools import cache
 
 from interpreted_kernels import Pointer, kernel
-from shelflist.model.reduced import places_in
-from shelflist.model.restrictions import Changes, tightest
+from shelflist.model.reduced import Cycle, FirstOf, Reduced, places_in
+from shelflist.model.restrictions import Block, Changes, Places, tightest
 from small_shelves import losses, small_reduced
 
 ExactBound, PlaceDomains = kernel("exact_bound").ExactBound, kernel("place_domains").PlaceDomains
@@ -57,9 +56,8 @@ class Node:
         return [order for order, true in self.true_on.items() if true.issuperset(literals)]
 
     def total(self, inequalities, cycle_multipliers):
-        self.options.find_possible()
         self.bound.begin()
-        for cycle in range(self.walks.cycles):
+        for cycle in [*range(self.walks.cycles)] * 2:
             self.bound.add_cycle(cycle, Pointer(array("f", cycle_multipliers)))
         for (kind, *arguments), multiplier in inequalities.items():
             getattr(self.bound, f"add_{kind}")(*arguments, multiplier)
@@ -73,6 +71,7 @@ class Node:
             cyclic = (place[a] < place[b]) + (place[b] < place[c]) + (place[c] < place[a]) - 1
             slacks["triangle", 0, a, b, c] = cyclic if len({a, b, c}) == 3 else 0
             slacks["link", a, b, c] = (place[a] < place[b]) + (place[a] > c) + (place[b] < c) - 1 if a != b else 0
+        slacks["link", 1, 2, -1] = slacks["link", 1, 2, self.size] = 0
         for index in everything:
             slacks["filled_place", index] = slacks["count_on_left", index] = 0
         cap = tightest(Changes, self.reduced.restrictions)
@@ -88,7 +87,7 @@ class Node:
         direction, first = 1 if from_left else -1, options.option_start[group]
         count = options.option_start[group + 1] - first
         taken = min(count - 1, min(range(len(products)), key=lambda index: direction * place[products[index]]))
-        slacks = {}
+        slacks = {("first_met", group, 1, -1, 1): 0, ("first_met", group, 1, self.size, 1): 0}
         for index in range(count):
             rows = range(options.row_start[first + index], options.row_start[first + index + 1])
             slacks["row", first + index, rows.start - 1] = slacks["row", first + index, rows.stop] = 0
@@ -105,15 +104,19 @@ class Node:
         return slacks
 
 
-@cache
-def nodes():
-    shape = {"levels": 0, "moves": None, "constraints": 0, "swaps": True}
-    return [Node(small_reduced(seed, products=4 + (seed % 5 == 0), buyers=1 + seed % 3, **shape)) for seed in range(40)]
+def nodes(count=40, **changes):
+    shape = {"levels": 0, "moves": None, "constraints": 0, "swaps": True} | changes
+    for seed in range(count):
+        yield Node(small_reduced(seed, **{"products": 4 + (seed % 5 == 0), "buyers": 1 + seed % 3} | shape))
 
 
-@cache
+_SLACKS = {}
+
+
 def slacks_on(node, order):
-    return node.slacks(order)
+    if (node.reduced, order) not in _SLACKS:
+        _SLACKS[node.reduced, order] = node.slacks(order)
+    return _SLACKS[node.reduced, order]
 
 
 def multiplier_for(rng, inequality):
@@ -179,9 +182,48 @@ def test_the_bound_and_what_it_forces_hold_for_every_order_that_agrees():
     assert tight > 50
 
 
+def test_the_rows_of_blocks_and_the_longest_listed_cycles_keep_the_bound_true():
+    rng, bundles = random.Random(0), 0
+    groups = tuple(FirstOf(side, products, 1) for side in (True, False) for products in ((0, 1, 2, 3), (0, 2, 3, 4)))
+    with_blocks = [Reduced((5, 4, 2, 1, 0), groups, restrictions=(Block(block),)) for block in ((0, 2), (1, 2, 3))]
+    beaten = tuple(sum(1 << (winner + step) % 6 for step in (1, 2, 3)[: 2 + (winner < 3)]) for winner in range(6))
+    pinned = (Places((2, 3, 4), (1, 2, 3)),)
+    with_cycle = Reduced((6, 5, 3, 2, 1, 0), cycles=(Cycle(True, tuple(range(6)), 1, beaten),), restrictions=pinned)
+    for node in map(Node, [*with_blocks, with_cycle]):
+        owners, start = range(node.options.options + node.options.bundles), node.options.row_start
+        bundles += node.options.bundles
+        for order in rng.sample(list(node.true_on), 10):
+            assert node.settle(node.true_on[order])
+            loss, multipliers = losses(node.reduced)[order], [rng.randint(-2, 2) for _ in range(15)]
+            assert node.total({}, multipliers) == loss
+            rows = {
+                ("row", owner, row): rng.randint(0, 2)
+                for owner in owners
+                for row in range(start[owner], start[owner + 1])
+            }
+            assert node.total(rows, multipliers) <= loss
+            assert node.total({}, multipliers) == loss
+    assert bundles
+
+
+def test_a_cycle_may_take_either_side_of_an_open_pair():
+    for beaten in (0b0110, 0b1100, 0b1000, 0b0001), (0b0100, 0b1001, 0b1010, 0b0001):
+        node = Node(Reduced((7, 3, 1, 0), cycles=(Cycle(True, (0, 1, 2, 3), 1, beaten),)))
+        for order, open_pair in itertools.product(node.true_on, [(0, 1), (2, 3)]):
+            literals = [node.pairs.literal(*p) for p in itertools.combinations(order, 2) if set(p) != set(open_pair)]
+            assert node.settle(literals)
+            assert node.total({}, [0] * 15) == min(map(losses(node.reduced).get, node.agreeing(literals)))
+
+
+def test_the_multipliers_together_stay_within_their_budget():
+    node = next(nodes())
+    node.bound.begin()
+    assert sum(span * node.bound.afforded(math.inf, span) for span in (1000, 64, 4, 4)) <= 2**60
+
+
 def test_wild_multipliers_neither_overflow_nor_falsify_the_bound():
     rng = random.Random(0)
-    for node in (node for node in nodes()[:16] if node.true_on):
+    for node in (node for node in [*nodes(10), *nodes(10, weight=2**44), *nodes(10, weight=2**58)] if node.true_on):
         wild = (math.inf, -math.inf, math.nan, 1e30, -1e30, 1e8, 3e7, -0.3)
         everything = list(slacks_on(node, next(iter(node.true_on))))
         for kind in {each[0] for each in everything}:
@@ -213,7 +255,7 @@ def test_propagation_rules_out_nothing_that_an_agreeing_order_needs():
 
 
 def test_settling_the_places_settles_the_order_and_refutes_one_that_does_not_obey():
-    for node in nodes()[:16]:
+    for node in nodes(16):
         for order in itertools.islice(itertools.permutations(range(node.size)), 24):
             obeys = node.settle([node.places.at(product, place) for place, product in enumerate(order)])
             assert obeys == node.reduced.allows(order)

@@ -25,6 +25,7 @@ void: TypeAlias = None
 p_schar: TypeAlias = Pointer[builtins.int]
 p_int: TypeAlias = Pointer[builtins.int]
 p_longlong: TypeAlias = Pointer[builtins.int]
+p_const_longlong: TypeAlias = Pointer[builtins.int]
 p_float: TypeAlias = Pointer[builtins.float]
 nogil: _NoGil
 

@@ -17,6 +17,7 @@ cdef class ExactBound(Arrays):
     cdef PlaceDomains places
     cdef long long scale, total, budget
     cdef bint impossible
+    cdef signed char *has_cycle
     cdef long long *credit
     cdef long long *option_price
     cdef long long *walk_price

@@ -13,7 +13,7 @@ import cython
 from cython.cimports.shelflist.solver.kernels.cycle_walks import CycleWalks
 from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.inequalities import Inequalities
-from cython.cimports.shelflist.solver.kernels.machine import INFINITE, MULTIPLIER_BUDGET, longs
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, MULTIPLIER_BUDGET, chars, longs
 from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
 from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 
@@ -32,14 +32,18 @@ class ExactBound(Arrays):
         self.credit = longs(self.filled("q", 2 * self.pairs.count))  # What the sum loses if the literal is true.
         self.option_price = longs(self.filled("q", options.options + options.bundles))
         self.walk_price, self.bit_sums = longs(self.filled("q", MOST_WALKS)), longs(self.filled("q", 3 * 32))
+        self.has_cycle = chars(self.filled("b", walks.cycles))
         cells = places.size * places.size
         self.place_price = longs(self.filled("q", cells))
         # What the sum loses if the product stands left of the place, or right of it.
         self.left_credit, self.right_credit = longs(self.filled("q", cells)), longs(self.filled("q", cells))
 
     def begin(self) -> None:
-        """Starts from the loss alone. Before `finish`, each listed cycle may be added once, and all else freely."""
+        """Starts from the loss alone, without the listed cycles. Until `finish`, anything may be added in any order."""
         self.total, self.budget, self.impossible = self.options.constant * self.scale, MULTIPLIER_BUDGET, False
+        self.options.find_possible()
+        for cycle in range(self.walks.cycles):
+            self.has_cycle[cycle] = 0
         for literal in range(2 * self.pairs.count):
             self.credit[literal] = self.pairs.own_gain[literal] * self.scale
         for owner in range(self.options.options + self.options.bundles):
@@ -55,7 +59,7 @@ class ExactBound(Arrays):
         return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
 
     def afforded(self, multiplier: cython.double, span: cython.longlong) -> cython.longlong:
-        """Rounds the multiplier of an inequality whose constant and coefficients add up to at most `span`."""
+        """Rounds the multiplier of an inequality that adds at most `span` times as much to any one sum."""
         whole = self.rounded(multiplier, self.budget // span)
         self.budget -= whole * span
         return whole
@@ -69,6 +73,9 @@ class ExactBound(Arrays):
 
     def add_cycle(self, cycle: cython.int, multipliers: cython.p_float) -> cython.int:
         """Each bit of a cycle's walk equals its pair's literal. Fills `walk_price`, and returns the cheapest walk."""
+        if self.has_cycle[cycle]:
+            return 0  # Its loss must not count twice.
+        self.has_cycle[cycle] = 1
         sums, limit = self.bit_sums, self.walks.dearest[cycle] * self.scale
         settled: cython.int = 0
         wanted: cython.int = 0
@@ -115,7 +122,7 @@ class ExactBound(Arrays):
 
     def add_link(self, a: cython.int, b: cython.int, place: cython.int, multiplier: cython.double) -> None:
         """Product a is left of b, or a is right of the place, or b is left of it."""
-        if a != b:
+        if a != b and 0 <= place < self.places.size:
             whole, size = self.afforded(multiplier, 4), self.places.size
             self.total += whole
             self.credit[self.places.before[a * size + b]] += whole
@@ -127,9 +134,10 @@ class ExactBound(Arrays):
     ) -> None:
         """A group takes one of some options only if it meets that one before the place, or its rival after the place.
 
-        `chosen` has a bit for each of those options, and `rival` counts among the group's candidates.
+        `chosen` has a bit for each of those options, and `rival` counts among the group's candidates. It holds only for
+        the plain options of a first-of group, as `option_rows.py` defines them, so other bits are ignored.
         """
-        if not 0 <= rival < self.options.candidates[group]:
+        if not (0 <= rival < self.options.candidates[group] and 0 <= place < self.places.size):
             return
         whole, size, member = self.afforded(multiplier, 64), self.places.size, self.options.entries.member
         first_entry = self.options.entries.group_start[self.options.number[group]]

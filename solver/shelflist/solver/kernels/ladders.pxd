@@ -34,7 +34,7 @@ cdef class Ladders(Arrays):
     cdef void begin_round(self) noexcept nogil
     cdef void step(self) noexcept nogil
     cdef void step_ladder(self, int first, int end) noexcept nogil
-    cdef void end_round(self, long long *prices) noexcept nogil
+    cdef void end_round(self, const long long *prices) noexcept nogil
     cdef bint is_undecided(self, int product, float share) noexcept nogil
     cdef float tension(self, int product) noexcept nogil
     cdef int dividing_place(self, int product) noexcept nogil

@@ -128,7 +128,7 @@ class Ladders(Arrays):
                 self.ahead[2 * rung], self.ahead[2 * rung + 1] = 2 * new - old, 1 - (2 * new - old)
             first = self.pool_end[pool]
 
-    def end_round(self, prices: cython.p_longlong) -> None:
+    def end_round(self, prices: cython.p_const_longlong) -> None:
         for cell in range(self.size * self.size):
             self.price[cell] = prices[cell]
             up_to_here = self.right_of[cell] ^ 1

@@ -125,7 +125,7 @@ class Relaxation:
             return IMPOSSIBLE
         parts: Part = self.parts[0]
         with cython.nogil:
-            self.options.find_possible()
+            self.bound.begin()  # It also marks the options that are still possible, which the steps keep to.
             self.pairs.begin_round()
             self.ladders.begin_round()
             parts.begin_all()
@@ -133,7 +133,6 @@ class Relaxation:
                 self.pairs.step()
                 self.ladders.step()
                 parts.step_all()
-            self.bound.begin()
             parts.end_all(self.bound)
             bound = self.bound.finish()
             self.ladders.end_round(self.bound.place_price)
@@ -142,7 +141,6 @@ class Relaxation:
     def plain_bound(self) -> int:
         """Returns the bound without multipliers. Unlike theirs, it is exact once all that matters has been settled."""
         with cython.nogil:
-            self.options.find_possible()
             self.bound.begin()
         return self.bound.finish()
 
