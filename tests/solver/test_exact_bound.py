@@ -221,6 +221,13 @@ def test_the_multipliers_together_stay_within_their_budget():
     assert sum(span * node.bound.afforded(math.inf, span) for span in (1000, 64, 4, 4)) <= 2**60
 
 
+def test_an_inequality_on_a_place_off_the_shelf_is_ignored():
+    node = next(node for node in nodes() if node.options.groups)
+    for place in -1, node.size:
+        node.total({("link", 1, 2, place): 1, ("first_met", 0, 1, place, 1): 1}, [0] * 15)
+        assert node.bound.budget == 2**60
+
+
 def test_wild_multipliers_neither_overflow_nor_falsify_the_bound():
     rng = random.Random(0)
     for node in (node for node in [*nodes(10), *nodes(10, weight=2**44), *nodes(10, weight=2**58)] if node.true_on):
