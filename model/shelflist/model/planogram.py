@@ -132,4 +132,5 @@ def _share_a_height(first: Spot, second: Spot) -> bool:
     if first.level is not None or second.level is not None:
         return (first.bay, first.level) == (second.bay, second.level)
     shorter = min(first.height or Decimal(0), second.height or Decimal(0))
-    return first.y == second.y or abs((first.y or 0) - (second.y or 0)) < (1 - _ROUNDING) * shorter
+    apart = abs((first.y or Decimal(0)) - (second.y or Decimal(0)))
+    return not apart or apart < (1 - _ROUNDING) * shorter
