@@ -43,3 +43,9 @@ def test_decide_says_where_it_wrote_the_proof(tmp_path):
     done = shelflist("decide", DRINKS, "--min-profit", 90, "--engine", "pysat", "--formula", "cnf", "--proof", tmp_path)
     assert "No:" in done.stdout
     assert f"Wrote {tmp_path / 'formula.cnf'} and {tmp_path / 'proof.drat'}" in done.stderr
+
+
+def test_a_start_that_breaks_a_constraint_is_ignored_with_a_warning():
+    starts = "cola,soda,lime,tonic", "cola,lime,soda,tonic"
+    broken, sound = (shelflist("solve", ROOT / "examples/drinks.json", "--start", start).stderr for start in starts)
+    assert (broken, sound) == ("warning: --start is ignored, because Fizz must stand together\n", "")

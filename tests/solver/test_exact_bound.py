@@ -206,6 +206,20 @@ def test_the_rows_of_blocks_and_the_longest_listed_cycles_keep_the_bound_true():
     assert bundles
 
 
+def test_an_option_pays_for_its_own_rows_and_those_of_its_own_bundle_alone():
+    groups = tuple(FirstOf(side, products, 1) for side in (True, False) for products in ((0, 1, 2, 3), (0, 2, 3, 4)))
+    node = Node(Reduced((5, 4, 2, 1, 0), groups, restrictions=(Block((0, 2)),)))
+    options = node.options
+    assert options.bundles > 1
+    assert node.settle([])
+    for owner in range(options.options + options.bundles):
+        bundle = owner - options.options
+        payers = range(options.bundle_first[bundle], options.bundle_end[bundle]) if bundle >= 0 else [owner]
+        for row in range(options.row_start[owner], options.row_start[owner + 1]):
+            node.total({("row", owner, row): 1}, [0] * 15)
+            assert [option for option in range(options.options) if node.bound.option_price[option]] == list(payers)
+
+
 def test_a_cycle_may_take_either_side_of_an_open_pair():
     for beaten in (0b0110, 0b1100, 0b1000, 0b0001), (0b0100, 0b1001, 0b1010, 0b0001):
         node = Node(Reduced((7, 3, 1, 0), cycles=(Cycle(True, (0, 1, 2, 3), 1, beaten),)))

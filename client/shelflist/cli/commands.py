@@ -23,7 +23,9 @@ from shelflist.cli.plain_text import say, write_output
 from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
 from shelflist.cli.progress import search_progress
 from shelflist.model import Decision, Evaluation, Options, Problem, Solution
+from shelflist.model.constraints import broken_constraints
 from shelflist.model.money import parse_min_profit
+from shelflist.model.phrases import Phrases
 
 if TYPE_CHECKING:
     from shelflist.cli.display import Display
@@ -56,6 +58,7 @@ def solve(
     """Find the most profitable shelf, with a proven upper bound."""
     check_outputs(path, page, table, certificate.path)
     problem = load_problem(path, max_moves, max_changes)
+    _warn_of_ignored_start(problem, options)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
     solution = certificate.made_for(problem, solution)
@@ -95,6 +98,7 @@ def decide(
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
     check_outputs(path, certificate.path)
     wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves, max_changes)
+    _warn_of_ignored_start(problem, options)
     decision: Decision
     with search_progress() as on_progress:
         if connection.server:
@@ -168,6 +172,13 @@ def health(connection: Connection) -> Exit:
     serving = connection.client(retries=0).is_serving()
     print("serving" if serving else "not serving")
     return Exit.ANSWERED if serving else Exit.FAILURE
+
+
+def _warn_of_ignored_start(problem: Problem, options: Options) -> None:
+    if options.start is None:
+        return
+    if broken := broken_constraints(problem, problem.checked_shelf(options.start, "start")):
+        say(f"warning: --start is ignored, because {Phrases(problem).constraint(broken[0])}")
 
 
 def _backend(connection: Connection) -> Any:
