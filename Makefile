@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard solver/shelflist/solver/kernels/*.py solver/shelflist/solver/kernels/*.pxd)
+# Many tests wait for a server or a browser, so three at a time keep two cores busy.
+IN_PARALLEL := --numprocesses 3 --dist loadfile
 
 .PHONY: install demo ui test lint stubs bench mutants check-deploy check-image test-lowest
 
@@ -43,9 +45,8 @@ demo: .venv/installed
 ui: .venv/installed-ui
 	$(BIN)/shelflist ui
 
-# Many tests wait for a server or a browser, so three at a time keep two cores busy.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile
+	$(BIN)/python -m pytest $(IN_PARALLEL)
 
 lint: .venv/installed-dev web/node_modules/installed
 	$(BIN)/ruff check .
@@ -83,4 +84,4 @@ test-lowest:
 	.venv-lowest/bin/python -m pip install --quiet --requirement build/lowest/versions.txt
 	.venv-lowest/bin/python -m pip install --quiet --no-build-isolation --requirement build/lowest/versions.txt \
 		'./build/lowest[test]'
-	cd build/lowest && "$(CURDIR)/.venv-lowest/bin/python" -m pytest $(ONLY)
+	cd build/lowest && "$(CURDIR)/.venv-lowest/bin/python" -m pytest $(IN_PARALLEL) $(ONLY)

@@ -143,7 +143,9 @@ class GainWords:
 
     def _others(self) -> list[tuple[str, Decimal]]:
         plan = self._plan
-        others = [(scan, gain) for scan, gain in plan.by_scan.items() if scan != plan.assumptions.scan]
+        others = [
+            (scan, plan.by_scan[scan]) for scan in SCANS if scan in plan.by_scan and scan != plan.assumptions.scan
+        ]
         return others if plan.handled != 0 else []
 
     def _loses_under(self) -> str:
