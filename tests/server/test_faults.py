@@ -7,6 +7,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
+import psutil
 import pytest
 
 from families import one_sided
@@ -114,14 +115,26 @@ def test_a_killed_worker_yields_the_best_so_far_and_is_replaced(small, hard_prob
     wait_until(lambda: len(set(small.workers()) - set(killed)) == len(killed))
 
 
+def kill_workers_together(server):
+    """The server is paused meanwhile, or it could pass one query from victim to victim, and blame the query."""
+    process = psutil.Process(server.process.pid)
+    process.suspend()
+    try:
+        workers = server.workers()
+        for worker in workers:
+            worker.kill()
+        wait_until(lambda: all(each.status() == psutil.STATUS_ZOMBIE and each.num_threads() == 1 for each in workers))
+    finally:
+        process.resume()
+
+
 def test_a_batch_outlives_its_workers(small, drinks):
     with Client(small.address) as client:
         answers = []
         for reply in client.batch(Query(str(number), drinks, number % 100) for number in range(6000)):
             answers.append((int(reply.id), reply.result.answer))
             if len(answers) == 1000:
-                for worker in small.workers():
-                    worker.kill()
+                kill_workers_together(small)
         best = client.solve(drinks).profit
     assert sorted(answers) == [(number, "yes" if number % 100 <= best else "no") for number in range(6000)]
 

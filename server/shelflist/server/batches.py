@@ -70,8 +70,10 @@ class BatchStream:
                     self.complete = reader.done() and not self._waiting and not reader.exception()
                     return
                 else:
+                    # Python 3.11's `wait_for` would lose a cancellation that comes together with the event.
                     with suppress(TimeoutError):
-                        await asyncio.wait_for(self._changed.wait(), 0.25)
+                        async with asyncio.timeout(0.25):
+                            await self._changed.wait()
         finally:
             # The reader is left to end with the call: gRPC does not free a message that arrives for a cancelled read.
             self._closed = True
