@@ -107,7 +107,7 @@ def test_auto_searches_on_without_the_engine(little_memory):
     products = [{"id": p, "profit": p} for p in ids]
     chains = [{"kind": "order", "products": ids}, {"kind": "apart", "products": ids[:2]}]
     block = {"kind": "block", "products": [ids[0], ids[100]]}
-    solution = solver.solve(Problem(products, [], [*chains, block]), Options(0.5))
+    solution = solver.solve(Problem(products, [], [*chains, block]), Options(4))
     assert solution.status == "unknown" and solution.explanation.startswith("pysat was not run")
     assert solution.seconds > 0.3
     assert solver.solve(Problem.from_dict(kept_apart(300))).status == "optimal"
