@@ -22,10 +22,10 @@ WEAK = {"rounds_orders": False, "steps_a_round": 1, "branching_patience": 0}
 
 def run(component, steps):
     for _ in steps:
-        if component.settled:
+        if component.is_solved:
             break
     optimum = least(component.reduced)
-    assert component.settled
+    assert component.is_solved
     assert component.loss == optimum if optimum < component.cutoff else component.bound >= component.cutoff
 
 
@@ -61,7 +61,7 @@ def test_a_tree_that_is_shared_waits_for_the_nodes_in_other_hands():
         component, rng = Checked(small_reduced(seed, levels=0, moves=None)), random.Random(seed)
         tree = Tree(component, effort(**WEAK | {"least_rows": 12, "rows_a_second_left": 0}))
         workers = [tree.grow()]
-        while not component.settled:
+        while not component.is_solved:
             if tree.needs_helpers and len(workers) == 1:
                 workers.append(tree.help())
                 shared += 1

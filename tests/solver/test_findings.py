@@ -92,7 +92,7 @@ def test_a_solution_says_no_more_than_was_found():
 
 def test_a_component_starts_with_nothing_proved_and_room_for_the_worst_order():
     component = ComponentBounds(Reduced((1, 0), (FirstOf(True, (0, 1), 3),)))
-    assert (component.bound, component.settled) == (0, False)
+    assert (component.bound, component.is_solved) == (0, False)
     component.offer([1, 0], "finder")
     assert (component.order, component.loss) == ([1, 0], 3)
 
@@ -102,9 +102,9 @@ def test_a_component_is_settled_once_its_bound_meets_its_loss_or_its_cutoff():
     component.prove(2, "prover")
     component.prove(1, "weaker")
     component.offer([1, 0], "finder")
-    assert (component.bound, component.ceiling, component.settled) == (2, 3, False)
+    assert (component.bound, component.ceiling, component.is_solved) == (2, 3, False)
     component.cutoff = 2
-    assert component.settled
+    assert component.is_solved
 
 
 def test_a_component_catches_a_bound_past_a_shelf_whichever_comes_first():

@@ -77,9 +77,9 @@ def least_loss(method, reduced, cutoff=None):
     component = ComponentBounds(reduced)
     component.cutoff = component.cutoff if cutoff is None else cutoff
     for _ in method(component):
-        if component.settled:
+        if component.is_solved:
             break
-    assert component.settled
+    assert component.is_solved
     return component.loss if component.order is not None and component.loss == component.bound else None
 
 

@@ -15,6 +15,6 @@ def test_a_method_is_exact_whether_or_not_the_loss_fits_in_64_bits():
         for steps in [*methods, lambda component: Tree(component, plain).grow()]:
             component = Checked(reduced)
             for _ in steps(component):
-                if component.settled:
+                if component.is_solved:
                     break
             assert component.bound == component.loss == least(reduced)

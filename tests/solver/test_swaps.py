@@ -71,7 +71,7 @@ def assert_the_tree_finds(least, reduced, monkeypatch, **tuning):
         component.cutoff = cutoff
         for _ in Tree(component, effort(rounds_orders=False, **tuning)).grow():
             assert component.bound <= least
-            if component.settled:
+            if component.is_solved:
                 break
         assert component.bound == least
         assert (component.loss == least) or cutoff == least

@@ -11,10 +11,10 @@ from shelflist.solver.search.findings import Findings
 from shelflist.solver.search.portfolio import is_instant, search
 
 
-def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
+def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> None:
     """Adds to the findings until they answer the query, or the clock runs out."""
     started, answer, tuning = effort.clock.now(), findings.answer, effort.tuning
-    prices_rules = prices_rules and findings.unconstrained is not answer and not effort.options.shelves_only
+    prices_constraints = prices_constraints and findings.unconstrained is not answer and not effort.options.shelves_only
     swaps = answer.reduced.is_swap_problem
 
     if not _finds_obeying_order(findings, effort):
@@ -32,10 +32,10 @@ def advance(findings: Findings, effort: Effort, *, prices_rules: bool) -> None:
             _offer_mirror_image(findings)
 
     most_pricing = tuning.swap_pricing_seconds if swaps else math.inf
-    kept_back = min(most_pricing, effort.clock.left * tuning.pricing_share) if prices_rules else 0
+    kept_back = min(most_pricing, effort.clock.left * tuning.pricing_share) if prices_constraints else 0
     _search(findings, answer, effort.within(effort.clock.left - kept_back))
 
-    if prices_rules:
+    if prices_constraints:
         effort.report()  # A proof is news now, and not only once the constraints are priced.
         as_long_again = max(tuning.least_pricing_seconds, effort.clock.now() - started)
         _search(findings, findings.unconstrained, effort.within(min(most_pricing, as_long_again)))

@@ -22,7 +22,7 @@ class Rechecker:
         self._problem, self._reduction = problem, reduction
         self._latest: tuple[Sequence[int], dict[str, Any]] | None = None
 
-    def solution(self, findings: Findings, *, tidy: bool = False, prices_rules: bool = True) -> Solution:
+    def solution(self, findings: Findings, *, tidy: bool = False, prices_constraints: bool = True) -> Solution:
         """Builds the solution. With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
         answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
         if conflict := findings.conflict:
@@ -49,7 +49,7 @@ class Rechecker:
             raise RuntimeError("internal error: the shelf earns less than its parts did, or more than the bound")
         status: Status = "optimal" if fields["profit"] == bound else "feasible"
         fields["explanation"] = None if status == "optimal" else findings.obstacle
-        cost = self._constraint_cost(findings) if prices_rules else None
+        cost = self._constraint_cost(findings) if prices_constraints else None
         return Solution(status=status, constraint_cost=cost, **fields)
 
     @cached_property

@@ -46,7 +46,7 @@ class Session:
         effort = self._effort(findings, options, started, on_progress, stop)
         if not _is_solved(findings):
             self._advance(findings, effort)
-        solution = self._rechecker.solution(findings, tidy=True, prices_rules=not options.shelves_only)
+        solution = self._rechecker.solution(findings, tidy=True, prices_constraints=not options.shelves_only)
         return replace(solution, seconds=_since(started), **_steps_made(effort))
 
     def decide(
@@ -70,8 +70,8 @@ class Session:
                 seconds = min(
                     effort.clock.left * tuning.optimum_share, findings.seconds_deciding * tuning.optimum_effort
                 )
-                self._advance(findings, effort.within(seconds), prices_rules=False)
-            self._advance(findings, replace(effort, allowed=allowed), prices_rules=False)
+                self._advance(findings, effort.within(seconds), prices_constraints=False)
+            self._advance(findings, replace(effort, allowed=allowed), prices_constraints=False)
             findings.seconds_deciding += time.monotonic() - started
         if findings not in self._checked:
             self._checked[findings] = self._rechecker.solution(findings)
@@ -121,12 +121,12 @@ class Session:
             return Findings.of_itself(reduced, current or None)
         return Findings(reduced, current or None, uses_fast_path=options.engine == "auto")
 
-    def _advance(self, findings: Findings, effort: Effort, *, prices_rules: bool = True) -> None:
+    def _advance(self, findings: Findings, effort: Effort, *, prices_constraints: bool = True) -> None:
         from shelflist.solver.pipeline import advance  # The fast path loads no method.
 
         self._checked.pop(findings, None)
         findings.obstacle = None
-        advance(findings, effort, prices_rules=prices_rules)
+        advance(findings, effort, prices_constraints=prices_constraints)
 
     def _decide_with_proof(
         self, min_profit: Decimal, options: Options, started: float, stop: Stop | None, folder: Path
@@ -153,7 +153,7 @@ class Session:
             now, (loss, bound) = time.monotonic(), (state := (findings.answer.loss, findings.answer.bound))
             if reported != state and (now >= not_before or loss == bound):
                 reported = state
-                solution = self._rechecker.solution(findings, prices_rules=not options.shelves_only)
+                solution = self._rechecker.solution(findings, prices_constraints=not options.shelves_only)
                 # Rechecking a shelf takes time from the search, so it gets a twentieth at most.
                 not_before = now + max(20 * (time.monotonic() - now), min(0.1, (now - started) / 10))
                 on_progress(replace(solution, seconds=_since(started)))

@@ -67,7 +67,7 @@ class Tree:
         relaxation = yield from self._new_relaxation()
         self._helpers_left = tuning.most_helper_work // (relaxation.work + 1)
         yield from self._bound_root(relaxation)
-        if relaxation.can_branch and not self._component.settled:
+        if relaxation.can_branch and not self._component.is_solved:
             self._open.append(_Node(self._component.bound, next(self._numbers), relaxation.snapshot(), ()))
             yield from self._explore(relaxation, helping=False)
 

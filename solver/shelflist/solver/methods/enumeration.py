@@ -32,4 +32,4 @@ def steps(component: ComponentBounds) -> Iterator[int]:
     kernel = Enumeration(component.entries)
     while not kernel.advance(_WORK_A_SLICE):
         yield _WORK_A_SLICE
-    component.settle(kernel.best() if kernel.found else None, "enumeration")
+    component.solve_with(kernel.best() if kernel.found else None, "enumeration")

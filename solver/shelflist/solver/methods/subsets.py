@@ -25,4 +25,4 @@ def steps(component: ComponentBounds) -> Iterator[int]:
     work = _WORK_A_STATE * min(_SETS_A_SLICE, states(component.reduced))
     while not programme.advance(_SETS_A_SLICE):
         yield work
-    component.settle(programme.order(), "subset programme")
+    component.solve_with(programme.order(), "subset programme")

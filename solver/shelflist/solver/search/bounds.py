@@ -32,7 +32,7 @@ class ComponentBounds:
         return min(self.loss, self.cutoff)
 
     @property
-    def settled(self) -> bool:
+    def is_solved(self) -> bool:
         return self.bound >= self.ceiling
 
     @cached_property
@@ -57,7 +57,7 @@ class ComponentBounds:
                 self.bound, self.proved_by = bound, method
             self._check()
 
-    def settle(self, best: Sequence[int] | None, method: str) -> None:
+    def solve_with(self, best: Sequence[int] | None, method: str) -> None:
         """Takes an exact method's result, which is the best order, or None when none obeys."""
         if best is None:
             self.prove(self.reduced.worst_loss + 1, method)

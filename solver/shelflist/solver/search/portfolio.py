@@ -23,7 +23,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
     shelf.aim_at(None)
     if effort.options.engine == "auto":
         for component in shelf.components:
-            if not component.settled and not clock.over:
+            if not component.is_solved and not clock.over:
                 clock.spend(sum(instant_method(component, effort.tuning) or ()))
             if component.order is None:
                 component.offer(component.reduced.order_from(range(component.reduced.size)), "order by profit")
@@ -33,19 +33,19 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
             if allowed is not None:
                 shelf.aim_at(allowed)
                 return shelf.answers(allowed)
-            return all(component.settled for component in components)
+            return all(component.is_solved for component in components)
 
         if not (effort.clock.over or answered()):
             cores = 1 if effort.is_alone else effort.options.workers or usable_cores()
             Scheduler(_Portfolio(effort, cores).tasks(components), effort, answered).run(cores)
 
     while not (clock.over or shelf.answers(allowed)):
-        unsettled = sorted((each for each in shelf.components if not each.settled), key=lambda each: each.reduced.size)
-        if len(unsettled) <= effort.tuning.most_components_at_once:
-            work_on(unsettled, effort)
+        unsolved = sorted((each for each in shelf.components if not each.is_solved), key=lambda each: each.reduced.size)
+        if len(unsolved) <= effort.tuning.most_components_at_once:
+            work_on(unsolved, effort)
             break
-        for index, component in enumerate(unsettled):
-            work_on([component], effort.within(clock.left / (len(unsettled) - index)))
+        for index, component in enumerate(unsolved):
+            work_on([component], effort.within(clock.left / (len(unsolved) - index)))
     shelf.aim_at(None)
 
 
@@ -60,7 +60,7 @@ def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] 
 
 
 def is_instant(shelf: ShelfBounds, tuning: Tuning) -> bool:
-    return all(component.settled or instant_method(component, tuning) for component in shelf.components)
+    return all(component.is_solved or instant_method(component, tuning) for component in shelf.components)
 
 
 class _Portfolio:
@@ -115,7 +115,9 @@ class _Portfolio:
 
         def share(elapsed: float) -> float:
             # One component at a time bounds the memory.
-            its_turn = next(other for other in self._exhausted if other is component or not other.settled) is component
+            its_turn = (
+                next(other for other in self._exhausted if other is component or not other.is_solved) is component
+            )
             return (
                 self._tuning.exhaustive_share if its_turn and elapsed > seconds * self._tuning.exhaustive_delay else 0
             )

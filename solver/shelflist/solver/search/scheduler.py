@@ -91,7 +91,7 @@ class Scheduler:
         finished = False
         for work in task.steps:
             clock.spend(work)
-            if task.component.settled or self._now() >= until:
+            if task.component.is_solved or self._now() >= until:
                 break
         else:
             finished = True
@@ -104,7 +104,7 @@ class Scheduler:
 
     def _take(self, elapsed: float, previous: Task | None) -> tuple[Task | None, float]:
         with self._lock:
-            for task in [task for task in self._tasks if not task.running and task.component.settled]:
+            for task in [task for task in self._tasks if not task.running and task.component.is_solved]:
                 self._tasks.remove(task)
                 _close(task)
             shares = {task: share for task in self._tasks if not task.running and (share := task.share(elapsed))}
