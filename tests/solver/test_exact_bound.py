@@ -1,4 +1,4 @@
-"""The exact sum and the ruling out of places, with arbitrary multipliers, against every order of a few products."""
+"""The exact sum and the exclusion of places, with arbitrary multipliers, against every order of a few products."""
 
 import itertools
 import math
@@ -19,7 +19,7 @@ class Node:
     def __init__(self, reduced):
         self.reduced, self.size = reduced, reduced.size
         entries, self.pairs = kernel("entries").Entries(reduced), kernel("pairs").Pairs(reduced, 512, 0, 0)
-        self.options = kernel("option_rows").OptionRows(self.pairs, entries, range(len(reduced.first_of)))
+        self.options = kernel("option_table").OptionTable(self.pairs, entries, range(len(reduced.first_of)))
         cycles = range(len(reduced.first_of), len(reduced.groups))
         self.walks = kernel("cycle_walks").CycleWalks(self.pairs, entries, cycles)
         self.linear = kernel("inequalities").Inequalities(self.pairs)
@@ -89,10 +89,14 @@ class Node:
         taken = min(count - 1, min(range(len(products)), key=lambda index: direction * place[products[index]]))
         slacks = {("first_met", group, 1, -1, 1): 0, ("first_met", group, 1, self.size, 1): 0}
         for index in range(count):
-            rows = range(options.row_start[first + index], options.row_start[first + index + 1])
-            slacks["row", first + index, rows.start - 1] = slacks["row", first + index, rows.stop] = 0
-            for row in rows:
-                slacks["row", first + index, row] = (options.row_literal[row] in self.true_on[order]) - (index == taken)
+            conditions = range(options.condition_start[first + index], options.condition_start[first + index + 1])
+            slacks["condition", first + index, conditions.start - 1] = slacks[
+                "condition", first + index, conditions.stop
+            ] = 0
+            for condition in conditions:
+                slacks["condition", first + index, condition] = (
+                    options.condition_literal[condition] in self.true_on[order]
+                ) - (index == taken)
         for rival, at, chosen in itertools.product(range(-1, len(products) + 1), range(self.size), (1, 6, 15)):
             named = [index for index in range(count - 1) if chosen >> index & 1 and index != rival]
             ahead = sum(direction * place[products[index]] < direction * at for index in named)
@@ -120,10 +124,10 @@ def slacks_on(node, order):
 
 
 def multiplier_for(rng, inequality):
-    """A row's is at most what its group can lose, and an equation's has either sign."""
+    """A condition's is at most what its group can lose, and an equation's has either sign."""
     if inequality[0] in ("filled_place", "count_on_left"):
         return rng.randint(-3, 3)
-    return rng.randint(0, 1 if inequality[0] == "row" else 3)
+    return rng.randint(0, 1 if inequality[0] == "condition" else 3)
 
 
 def priced(node, order, inequalities):
@@ -140,9 +144,9 @@ def test_on_a_whole_order_the_sum_is_its_loss_less_slacks_that_are_never_negativ
             assert min(slacks_on(node, order).values()) == 0
             inequalities = {each: multiplier_for(rng, each) for each in slacks_on(node, order)}
             node.total(inequalities, [rng.randint(-2, 2) for _ in range(15)])
-            # The cheapest option may be one that the group does not take, but whose rows hold too.
+            # The cheapest option may be one that the group does not take, but whose conditions hold too.
             assert node.bound.total <= priced(node, order, inequalities) * node.bound.scale
-            inequalities = {each: m for each, m in inequalities.items() if each[0] not in ("row", "first_met")}
+            inequalities = {each: m for each, m in inequalities.items() if each[0] not in ("condition", "first_met")}
             node.total(inequalities, [rng.randint(-2, 2) for _ in range(15)])
             assert node.bound.total == priced(node, order, inequalities) * node.bound.scale
             tried += 1
@@ -155,7 +159,7 @@ def test_no_inequality_of_a_group_lifts_the_sum_past_an_order_that_just_meets_it
         for order in list(node.true_on)[:12]:
             assert node.settle(node.true_on[order])
             tight = [each for each, slack in slacks_on(node, order).items() if not slack]
-            for kind in "row", "first_met":
+            for kind in "condition", "first_met":
                 inequalities = {each: rng.choice((0, 9)) for each in tight if each[0] == kind}
                 assert node.total(inequalities, [0] * 15) <= losses(node.reduced)[order]
 
@@ -182,7 +186,7 @@ def test_the_bound_and_what_it_forces_hold_for_every_order_that_agrees():
     assert tight > 50
 
 
-def test_the_rows_of_blocks_and_the_longest_listed_cycles_keep_the_bound_true():
+def test_the_conditions_of_blocks_and_the_longest_listed_cycles_keep_the_bound_true():
     rng, bundles = random.Random(0), 0
     groups = tuple(FirstOf(side, products, 1) for side in (True, False) for products in ((0, 1, 2, 3), (0, 2, 3, 4)))
     with_blocks = [Reduced((5, 4, 2, 1, 0), groups, restrictions=(Block(block),)) for block in ((0, 2), (1, 2, 3))]
@@ -190,23 +194,23 @@ def test_the_rows_of_blocks_and_the_longest_listed_cycles_keep_the_bound_true():
     pinned = (Places((2, 3, 4), (1, 2, 3)),)
     with_cycle = Reduced((6, 5, 3, 2, 1, 0), cycles=(Cycle(True, tuple(range(6)), 1, beaten),), restrictions=pinned)
     for node in map(Node, [*with_blocks, with_cycle]):
-        owners, start = range(node.options.options + node.options.bundles), node.options.row_start
+        owners, start = range(node.options.options + node.options.bundles), node.options.condition_start
         bundles += node.options.bundles
         for order in rng.sample(list(node.true_on), 10):
             assert node.settle(node.true_on[order])
             loss, multipliers = losses(node.reduced)[order], [rng.randint(-2, 2) for _ in range(15)]
             assert node.total({}, multipliers) == loss
-            rows = {
-                ("row", owner, row): rng.randint(0, 2)
+            conditions = {
+                ("condition", owner, condition): rng.randint(0, 2)
                 for owner in owners
-                for row in range(start[owner], start[owner + 1])
+                for condition in range(start[owner], start[owner + 1])
             }
-            assert node.total(rows, multipliers) <= loss
+            assert node.total(conditions, multipliers) <= loss
             assert node.total({}, multipliers) == loss
     assert bundles
 
 
-def test_an_option_pays_for_its_own_rows_and_those_of_its_own_bundle_alone():
+def test_an_option_pays_for_its_own_conditions_and_those_of_its_own_bundle_alone():
     groups = tuple(FirstOf(side, products, 1) for side in (True, False) for products in ((0, 1, 2, 3), (0, 2, 3, 4)))
     node = Node(Reduced((5, 4, 2, 1, 0), groups, restrictions=(Block((0, 2)),)))
     options = node.options
@@ -215,8 +219,8 @@ def test_an_option_pays_for_its_own_rows_and_those_of_its_own_bundle_alone():
     for owner in range(options.options + options.bundles):
         bundle = owner - options.options
         payers = range(options.bundle_first[bundle], options.bundle_end[bundle]) if bundle >= 0 else [owner]
-        for row in range(options.row_start[owner], options.row_start[owner + 1]):
-            node.total({("row", owner, row): 1}, [0] * 15)
+        for condition in range(options.condition_start[owner], options.condition_start[owner + 1]):
+            node.total({("condition", owner, condition): 1}, [0] * 15)
             assert [option for option in range(options.options) if node.bound.option_price[option]] == list(payers)
 
 
@@ -255,8 +259,8 @@ def test_wild_multipliers_neither_overflow_nor_falsify_the_bound():
             assert 0 <= node.bound.budget <= 2**60
 
 
-def test_propagation_rules_out_nothing_that_an_agreeing_order_needs():
-    rng, refuted, ruled_out = random.Random(0), 0, 0
+def test_propagation_excludes_nothing_that_an_agreeing_order_needs():
+    rng, refuted, excluded = random.Random(0), 0, 0
     for node in nodes():
         for _ in range(20):
             literals = rng.sample(range(node.places.at(node.size, 0)), rng.randint(0, 3))
@@ -267,12 +271,12 @@ def test_propagation_rules_out_nothing_that_an_agreeing_order_needs():
                 continue
             possible = {divmod(cell, node.size) for cell in range(node.size**2) if node.places.possible[cell]}
             settled = {literal for literal in range(node.places.first_literal) if node.pairs.truth[literal] > 0}
-            ruled_out += sum(mask.bit_count() for mask in node.reduced.allowed_places) - len(possible)
+            excluded += sum(mask.bit_count() for mask in node.reduced.allowed_places) - len(possible)
             for order in node.agreeing(literals):
                 assert possible.issuperset(enumerate(places_in(order)))
                 assert settled <= node.true_on[order]
     assert refuted > 100
-    assert ruled_out > 500
+    assert excluded > 500
 
 
 def test_settling_the_places_settles_the_order_and_refutes_one_that_does_not_obey():

@@ -46,7 +46,7 @@ def aimed(reduced, seed):
         ({"levels": 0, "swaps": True}, {}),
         ({"levels": 0, "swaps": True, "weight": 2**56}, {}),
     ],
-    ids=["plain", "no snapshots", "huge weights", "few rows", "swaps", "swaps with huge weights"],
+    ids=["plain", "no snapshots", "huge weights", "few conditions", "swaps", "swaps with huge weights"],
 )
 def test_a_tree_prunes_no_order_below_its_ceiling(sizes, tuning):
     for seed in range(48):

@@ -20,7 +20,7 @@ from shelflist.solver.kernels.insertion import InsertionSearch
 from shelflist.solver.kernels.lifting import LiftingSearch
 from shelflist.solver.methods import enumeration, subsets
 from shelflist.solver.methods.branching import Tree
-from shelflist.solver.methods.relaxed_rules import relax
+from shelflist.solver.methods.relaxed_constraints import relax
 from shelflist.solver.search.bounds import ComponentBounds
 from shelflist.solver.search.clock import Clock
 from shelflist.solver.search.effort import Effort
@@ -155,17 +155,17 @@ def test_subset_programme_declines_what_it_cannot_solve():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("most_rows", "largest_scope"), [(10**6, 512), (10**6, 2), (8, 512)])
-def test_relaxation_never_passes_the_least_loss(most_rows, largest_scope, shape):
+@pytest.mark.parametrize(("most_conditions", "largest_scope"), [(10**6, 512), (10**6, 2), (8, 512)])
+def test_relaxation_never_passes_the_least_loss(most_conditions, largest_scope, shape):
     tight = 0
     for reduced, least in cases(100, **SHAPES[shape]):
-        relaxation = built(relax(Entries(reduced), most_rows, Tuning(largest_scope=largest_scope)))
+        relaxation = built(relax(Entries(reduced), most_conditions, Tuning(largest_scope=largest_scope)))
         for _ in range(20 if least is not None else 0):
             bound = relaxation.improve(10)
             assert bound <= least
             relaxation.renew()
         tight += least is not None and bound == least > 0
-    assert tight > (8 if most_rows > 8 else 0)
+    assert tight > (8 if most_conditions > 8 else 0)
 
 
 def test_branching_is_exact_with_every_product_in_a_block():

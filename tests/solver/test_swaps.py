@@ -65,7 +65,7 @@ def assert_the_tree_finds(least, reduced, monkeypatch, **tuning):
             ruled_out.append(before[-(reduced.size**2) :].count(1) - after[-(reduced.size**2) :].count(1))
             return holds
 
-    monkeypatch.setattr("shelflist.solver.methods.relaxed_rules.Relaxation", Watched)
+    monkeypatch.setattr("shelflist.solver.methods.relaxed_constraints.Relaxation", Watched)
     for cutoff in least + 1, least:
         component = ComponentBounds(reduced)
         component.cutoff = cutoff

@@ -70,7 +70,7 @@ class Inequalities:
         self._place_table = array("i", [at.get(place, -1) for at in map(facts.at, self.placed) for place in places])
 
     @property
-    def order_all_products(self) -> bool:
+    def can_order_all_products(self) -> bool:
         """Says whether there are triangles for all the task's products. Only then is a settled case an order."""
         in_scopes = {product for scope, _ in self._scopes for product in scope}
         return len(in_scopes) == len(self._task.products)

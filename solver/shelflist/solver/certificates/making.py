@@ -25,7 +25,7 @@ from shelflist.solver.split import split
 _PLACES = 18
 _GROWING_SHARE = 0.55
 """The trees get this much of the time. Writing and checking them takes less than the rest."""
-_FREE_ROW_SHARE = 0.15
+_UNCONSTRAINED_SHARE = 0.15
 """This much may go to a search of the free row, where the answer brings no shelf for it."""
 _TURN_SECONDS = 0.05
 _MOST_STORED_NUMBERS = 30_000_000
@@ -45,7 +45,7 @@ def make_certificate(
             if trees and trees[0].better_order:
                 _check_against(stated, result, trees[0].better_order)
         else:
-            trees = _trees_of_bound(problem, stated, result, clock, _FREE_ROW_SHARE * time_limit)
+            trees = _trees_of_bound(problem, stated, result, clock, _UNCONSTRAINED_SHARE * time_limit)
         shelf = None if stated.is_fixture else result.shelf
         return _write(stated, _steps(stated, shelf, trees), result, path)
 
@@ -54,10 +54,10 @@ def _trees_of_bound(
     problem: Problem, stated: checker.Problem, result: Solution | Decision, clock: Clock, search_seconds: float
 ) -> list[Tree]:
     bound, shelf = result.upper_bound, result.shelf
-    free_row = problem
+    unconstrained = problem
     if stated.is_fixture:
-        free_row = Problem(problem.products, problem.buyers)
-        free = Session(free_row).solve(Options(time_limit=search_seconds), stop=clock.stop)
+        unconstrained = Problem(problem.products, problem.buyers)
+        free = Session(unconstrained).solve(Options(time_limit=search_seconds), stop=clock.stop)
         bound, shelf = free.upper_bound, free.shelf
     if bound is None or (loss := stated.ideal - to_integer(bound, _PLACES)) <= 0:
         return []
@@ -65,12 +65,12 @@ def _trees_of_bound(
     cost = result.constraint_cost if isinstance(result, Solution) else None
     tasks = []
     if not stated.constraints or (cost and cost.unconstrained_upper_bound <= bound):
-        components = _components(free_row, stated)
+        components = _components(unconstrained, stated)
         tasks = free_tasks(stated, components)
     if stated.constraints and len(tasks) < 2:  # Leaving the constraints out pays only if the problem then splits.
         components, tasks = [list(range(stated.size))], [constrained_task(stated)]
     if len(tasks) > 1 and shelf is None:  # A good shelf shows how much each part can be made to lose.
-        shelf = Session(free_row).solve(Options(time_limit=search_seconds), stop=clock.stop).shelf
+        shelf = Session(unconstrained).solve(Options(time_limit=search_seconds), stop=clock.stop).shelf
     place = None if shelf is None else stated.places_on(list(shelf))
     trees = _grown(stated, tasks, loss, place, clock)
 

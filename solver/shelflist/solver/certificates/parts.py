@@ -66,14 +66,14 @@ def free_tasks(problem: Problem, components: Sequence[list[int]]) -> list[Task]:
 def constrained_task(problem: Problem) -> Task:
     buyers = _first_buyers(problem).items()
     choices = [choice for group, buyer in buyers for choice in _choice(problem, buyer, group.candidates)]
-    return _whole_row(problem, _affordable(choices), range(len(problem.constraints)))
+    return _whole_shelf(problem, _affordable(choices), range(len(problem.constraints)))
 
 
 def conflict_task(problem: Problem, conflict: Sequence[int]) -> Task:
-    return _whole_row(problem, [], conflict)
+    return _whole_shelf(problem, [], conflict)
 
 
-def _whole_row(problem: Problem, choices: list[Choice], constraints: Sequence[int]) -> Task:
+def _whole_shelf(problem: Problem, choices: list[Choice], constraints: Sequence[int]) -> Task:
     blocks, in_blocks = [], set[int]()
     for index in sorted(constraints, key=lambda index: -len(problem.constraints[index][1])):
         kind, members = problem.constraints[index]

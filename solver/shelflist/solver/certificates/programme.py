@@ -8,7 +8,8 @@ from typing import Any
 from shelflist.checker.verify import MAX_TERMS, Part, Problem
 from shelflist.solver.certificates.inequalities import Inequalities, Name, Stakes
 from shelflist.solver.certificates.parts import Task
-from shelflist.solver.kernels.certificate_weights import Weights
+from shelflist.solver.kernels.certificate_cases import Cases
+from shelflist.solver.kernels.certificate_tuning import Tuner
 from shelflist.solver.search.clock import Clock
 
 _MOST_STANDING_TERMS, _MOST_TERMS = MAX_TERMS // 3, MAX_TERMS // 2
@@ -62,54 +63,55 @@ class Programme:
             terms += 1 + len(coefficients)
             if terms > _MOST_STANDING_TERMS or (len(standing) % 256 == 0 and clock.over):
                 break
-        self.weights = self._new_weights()  # Only now have all the questions been asked.
+        self.cases, self.tuner = self._new_kernels()  # Only now have all the questions been asked.
         for inequality in standing:
-            self.weights.add(*inequality, standing=True)
+            self.cases.add(*inequality, standing=True)
         self._sorts = self._sorts_to_divide_on()
 
     def renew(self) -> bool:
         """Adds inequalities that the shares violate, and returns whether there were any."""
-        weights, is_renewed = self.weights, False
-        for name in self._inequalities.violated(weights.shares):
-            if name not in self._numbers and weights.terms + len(self.names) < _MOST_TERMS:
+        cases, is_renewed = self.cases, False
+        for name in self._inequalities.violated(cases.shares):
+            if name not in self._numbers and cases.terms + len(self.names) < _MOST_TERMS:
                 pace = self._inequalities.pace_of(name)
-                self._numbers[name] = weights.add(*self._facts.inequality(name), pace, standing=False)
+                self._numbers[name] = cases.add(*self._facts.inequality(name), pace, standing=False)
                 self.names.append(name)
             if name in self._numbers:
-                weights.watch(self._numbers[name])
+                cases.watch(self._numbers[name])
                 is_renewed = True
         return is_renewed
 
     def contested(self) -> tuple[int, Name] | None:
         """Returns the fact to divide the present case on, and its name. None means that every fact is settled."""
         for sort in self._sorts:
-            fact = self.weights.most_contested(sort.facts, sort.stakes, by_pull=sort.by_pull)
-            if fact >= 0 and abs(self.weights.shares[fact] - 0.5) <= 0.5 - sort.least_doubt:
+            fact = self.cases.most_contested(sort.facts, sort.stakes, by_pull=sort.by_pull)
+            if fact >= 0 and abs(self.cases.shares[fact] - 0.5) <= 0.5 - sort.least_doubt:
                 return fact, sort.names[fact]
         return None
 
     def proved_by(self, ticks: int) -> int:
         """Returns exactly the loss that the checker will find in the sum just weighed, which came to `ticks`."""
-        loss, weights = ticks * self.tick, self.weights
+        loss, cases = ticks * self.tick, self.cases
         for choice in self.task.choices if self.is_rounded else ():
-            outcomes = filter(weights.is_possible, self._facts.outcomes(choice.group).values())
-            prices = [(weights.price_of(fact), self._losses[fact] % self.tick) for fact in outcomes]
+            outcomes = filter(cases.is_possible, self._facts.outcomes(choice.group).values())
+            prices = [(cases.price_of(fact), self._losses[fact] % self.tick) for fact in outcomes]
             loss += min(prices)[1]  # What rounding took from the cheapest outcome.
         return -(-loss // self.loss_step) * self.loss_step
 
     def order(self) -> list[int]:
         """Returns the products of a settled case from left to right, or nothing if they were too many to order."""
-        products, shares, before = self.task.products, self.weights.shares, self._facts.before
-        if not self._inequalities.order_all_products:
+        products, shares, before = self.task.products, self.cases.shares, self._facts.before
+        if not self._inequalities.can_order_all_products:
             return []
         return sorted(products, key=lambda a: sum(shares[before(b, a)] for b in products if b != a))
 
-    def _new_weights(self) -> Weights:
+    def _new_kernels(self) -> tuple[Cases, Tuner]:
         facts, inequalities = self._facts, self._inequalities
         losses = [loss // self.tick for loss in self._losses] + [0] * (len(facts.question_of) - len(self._losses))
         paces: dict[Any, float] = {choice.group: inequalities.pace_of_choice(choice) for choice in self.task.choices}
         least_loads = [paces.get(question) or inequalities.least_load(question) for question in facts.answers]
-        return Weights(list(map(len, facts.possible)), losses, least_loads)
+        cases = Cases(list(map(len, facts.possible)), losses)
+        return cases, Tuner(cases, least_loads)
 
     def _sorts_to_divide_on(self) -> list[_Sort]:
         """Returns the facts that a case can be divided on, in the order in which they are tried."""

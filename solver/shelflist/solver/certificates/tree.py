@@ -50,7 +50,7 @@ class _Open(NamedTuple):
 
 class Tree:
     def __init__(self, programme: Programme, goal: int) -> None:
-        self.task, self._programme, self._weights = programme.task, programme, programme.weights
+        self.task, self._programme, self._cases = programme.task, programme, programme.cases
         self.goal = goal
         """The loss to prove. It may be lowered at any time, and falls to that of any better order that turns up."""
         self.better_order: list[int] = []
@@ -59,7 +59,7 @@ class Tree:
         """Set it to have the case in hand wound up at once."""
         self._root = _Case()
         self._serials = itertools.count(-1, -1)
-        self._open = [] if programme.placeless else [_Open(0, 0, self._root, self._weights.snapshot(), None)]
+        self._open = [] if programme.placeless else [_Open(0, 0, self._root, self._cases.snapshot(), None)]
         self._dive: list[_Open] = []
         """Once the snapshots fill their memory, new cases wait here and are finished first."""
         self._in_hand: list[int] = []
@@ -80,16 +80,16 @@ class Tree:
             yield
 
     def _work_on(self, taken: _Open) -> Iterator[None]:
-        weights, case, bound = self._weights, taken.case, taken.bound
-        weights.restore(taken.snapshot)
+        cases, case, bound = self._cases, taken.case, taken.bound
+        cases.restore(taken.snapshot)
         if taken.supposition:
-            weights.suppose(taken.supposition[0], holds=taken.supposition[1])
+            cases.suppose(taken.supposition[0], holds=taken.supposition[1])
         if not self._propagate(case) or (tuned := (yield from self._tune(case))) is None:
             return
         bound = max(bound, self._add_sum(case, tuned))
         if bound >= self.goal:
             return
-        weights.rule_out_past(self._most_ticks())
+        cases.exclude_past(self._most_ticks())
         if not self._propagate(case):
             return
         while (contested := self._programme.contested()) is None and self._programme.renew():
@@ -101,7 +101,7 @@ class Tree:
             self.goal, self.better_order = loss, self._programme.order()
 
     def _divide(self, case: _Case, bound: int, fact: int, name: Name) -> None:
-        case.supposed, case.children, snapshot = name, (_Case(), _Case()), self._weights.snapshot()
+        case.supposed, case.children, snapshot = name, (_Case(), _Case()), self._cases.snapshot()
         is_full = len(self._open) * sum(len(part) * part.itemsize for part in snapshot) > _MOST_SNAPSHOT_BYTES
         for child, holds in zip(case.children, (True, False), strict=True):
             waiting = _Open(bound, next(self._serials), child, snapshot, (fact, holds))
@@ -113,7 +113,7 @@ class Tree:
     def _propagate(self, case: _Case) -> bool:
         """Returns False if the case has turned out to be impossible."""
         reasons = array("i")
-        is_possible = self._weights.propagate(reasons)
+        is_possible = self._cases.propagate(reasons)
         if reasons:
             case.steps.append(_Step(reasons))
             self.stored_numbers += len(reasons)
@@ -121,16 +121,16 @@ class Tree:
 
     def _tune(self, case: _Case) -> Generator[None, None, tuple[Any, Any] | None]:
         """Returns the best multipliers once they close the case or stall, or None if it is impossible without any."""
-        weights = self._weights
-        best = weights.tuned()
-        history = [weights.weigh(best, 1)[0]]
+        cases = self._cases
+        best = cases.tuned()
+        history = [cases.weigh(best, 1)[0]]
         while history[-1] <= self._most_ticks() and not self.must_stop and not self._has_stalled(case, history):
             self._programme.renew()
             if not self._propagate(case):
                 return None
-            weights.improve(_STEPS_A_ROUND)
-            tuned = weights.tuned()
-            ticks = weights.weigh(tuned, 1)[0]
+            self._programme.tuner.improve(_STEPS_A_ROUND)
+            tuned = cases.tuned()
+            ticks = cases.weigh(tuned, 1)[0]
             if ticks >= history[-1]:
                 best = tuned
             history.append(max(ticks, history[-1]))
@@ -149,15 +149,15 @@ class Tree:
 
     def _add_sum(self, case: _Case, tuned: tuple[Any, Any]) -> int:
         """Adds a sum with as few digits as will do, and returns the loss that it proves."""
-        weights, proved_by = self._weights, self._programme.proved_by
-        finest, most = weights.weigh(tuned, 1)[0], self._most_ticks()
+        cases, proved_by = self._cases, self._programme.proved_by
+        finest, most = cases.weigh(tuned, 1)[0], self._most_ticks()
         if proved_by(finest) >= self.goal:
             spare, wanted = finest - most, self.goal
         else:
             spare = int(_ROUNDING_SHARE * min(most - finest, abs(finest)))
             wanted = (finest - spare) * self._programme.tick
         grain = max(1, spare // 4)
-        while (proves := proved_by((weighed := weights.weigh(tuned, grain))[0])) < wanted:
+        while (proves := proved_by((weighed := cases.weigh(tuned, grain))[0])) < wanted:
             grain = max(1, grain // 3)
         _, numbers, multipliers = weighed
         case.steps.append(_Step(numbers, multipliers, grain * self._programme.tick, proves))

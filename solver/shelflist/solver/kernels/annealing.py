@@ -41,7 +41,7 @@ class RestrictedSearch(Shelf):
     def start_from(self, order: Sequence[int]) -> None:
         """The order must have every product in its stretch, and the pinned ones at their places."""
         super().start_from(order)
-        self.breach = self.rules.breach(self.place)
+        self.breach = self.restrictions.breach(self.place)
         if not self.breach:
             self.note_best()
 
@@ -93,8 +93,8 @@ class RestrictedSearch(Shelf):
             a_end = b
 
         self.locate(first, last)
-        self.work += self.rules.work
-        loss, breach = self.loss, self.rules.breach(self.place)
+        self.work += self.restrictions.work
+        loss, breach = self.loss, self.restrictions.breach(self.place)
         allowance -= self.penalty * (breach - self.breach)
         worth_pricing: cython.bint = breach <= self.breach or allowance > -0.02 * self.loss
         if worth_pricing:

@@ -22,7 +22,7 @@ _SLOTS = cython.declare(cython.int, 12)
 class CycleTerms(Part):
     walks: CycleWalks
     pace: cython.p_float
-    level: cython.p_float
+    surcharge: cython.p_float
     multiplier: cython.p_float
     slot_walk: cython.p_int
     share: cython.p_float
@@ -33,7 +33,7 @@ class CycleTerms(Part):
         cycles, bits = walks.cycles, walks.pair_start[walks.cycles]
         self.walks, self.work = walks, _SLOTS * bits + walks.walk_start[cycles] // 4
         self.pace = floats(pairs.kept("f", [_PACE * max(1, walks.dearest[cycle]) for cycle in range(cycles)]))
-        self.level, self.multiplier = floats(pairs.changing("f", cycles)), floats(pairs.changing("f", bits))
+        self.surcharge, self.multiplier = floats(pairs.changing("f", cycles)), floats(pairs.changing("f", bits))
         self.slot_walk = ints(pairs.changing("i", _SLOTS * cycles))
         for slot in range(_SLOTS * cycles):
             self.slot_walk[slot] = walks.walk_start[slot // _SLOTS] + slot % _SLOTS
@@ -45,9 +45,9 @@ class CycleTerms(Part):
     def begin_round(self) -> cython.void:
         load, pull = self.pairs.load, self.pairs.pull
         for cycle in range(self.walks.cycles):
-            for row in range(self.walks.pair_start[cycle], self.walks.pair_start[cycle + 1]):
-                load[self.walks.pair_literal[row] >> 1] += 3 * self.pace[cycle]
-                pull[self.walks.pair_literal[row]] += self.multiplier[row]
+            for bit in range(self.walks.pair_start[cycle], self.walks.pair_start[cycle + 1]):
+                load[self.walks.pair_literal[bit] >> 1] += 3 * self.pace[cycle]
+                pull[self.walks.pair_literal[bit]] += self.multiplier[bit]
 
     @cython.cfunc
     @cython.nogil
@@ -56,7 +56,7 @@ class CycleTerms(Part):
         zero: cython.float = 0
         pull = self.pairs.pull
         for cycle in range(self.walks.cycles):
-            first, rows = self.walks.pair_start[cycle], self.walks.pair_start[cycle + 1] - self.walks.pair_start[cycle]
+            first, bits = self.walks.pair_start[cycle], self.walks.pair_start[cycle + 1] - self.walks.pair_start[cycle]
             multipliers, shares, walks = (
                 self.multiplier + first,
                 self.share + cycle * _SLOTS,
@@ -64,23 +64,23 @@ class CycleTerms(Part):
             )
             for slot in range(_SLOTS):
                 price: cython.float = self.walks.cost[6 * cycle + self.walks.outcome[walks[slot]]]
-                for row in range(rows):
-                    price += multipliers[row] * (self.walks.walk_bits[walks[slot]] >> row & 1)
-                reach[slot] = 0.6 / (self.pace[cycle] * rows)
+                for bit in range(bits):
+                    price += multipliers[bit] * (self.walks.walk_bits[walks[slot]] >> bit & 1)
+                reach[slot] = 0.6 / (self.pace[cycle] * bits)
                 point[slot] = shares[slot] - reach[slot] * price
-            self.level[cycle] = project(point, reach, _SLOTS, self.level[cycle])
-            for row in range(rows):
-                marginal[row] = 0
+            self.surcharge[cycle] = project(point, reach, _SLOTS, self.surcharge[cycle])
+            for bit in range(bits):
+                marginal[bit] = 0
             for slot in range(_SLOTS):
-                share = max(zero, point[slot] - reach[slot] * self.level[cycle])
+                share = max(zero, point[slot] - reach[slot] * self.surcharge[cycle])
                 if share or shares[slot]:
-                    for row in range(rows):
-                        marginal[row] += (2 * share - shares[slot]) * (self.walks.walk_bits[walks[slot]] >> row & 1)
+                    for bit in range(bits):
+                        marginal[bit] += (2 * share - shares[slot]) * (self.walks.walk_bits[walks[slot]] >> bit & 1)
                     shares[slot] = share
-            for row in range(rows):
-                literal = self.walks.pair_literal[first + row]
-                multipliers[row] += self.pace[cycle] * (marginal[row] - self.pairs.ahead[literal])
-                pull[literal] += multipliers[row]
+            for bit in range(bits):
+                literal = self.walks.pair_literal[first + bit]
+                multipliers[bit] += self.pace[cycle] * (marginal[bit] - self.pairs.ahead[literal])
+                pull[literal] += multipliers[bit]
 
     @cython.cfunc
     @cython.nogil

@@ -30,8 +30,8 @@ class Enumeration(Shelf):
             self.work = 0
             while self.work < work and not self.done:
                 if self.loss < self.best_loss or (self.loss == self.best_loss and self.at_home() > self.most_at_home):
-                    self.work += self.rules.work
-                    if not self.rules.breach(self.place):
+                    self.work += self.restrictions.work
+                    if not self.restrictions.breach(self.place):
                         self.best_loss, self.most_at_home = INFINITE, self.at_home()
                         self.note_best()
                 self.done = not self.change()

@@ -3,7 +3,7 @@ cimport cython
 from shelflist.solver.kernels.cycle_walks cimport CycleWalks
 from shelflist.solver.kernels.entries cimport Arrays
 from shelflist.solver.kernels.inequalities cimport Inequalities
-from shelflist.solver.kernels.option_rows cimport OptionRows
+from shelflist.solver.kernels.option_table cimport OptionTable
 from shelflist.solver.kernels.pairs cimport Pairs
 from shelflist.solver.kernels.place_domains cimport PlaceDomains
 
@@ -11,7 +11,7 @@ from shelflist.solver.kernels.place_domains cimport PlaceDomains
 @cython.final
 cdef class ExactBound(Arrays):
     cdef Pairs pairs
-    cdef OptionRows options
+    cdef OptionTable options
     cdef CycleWalks walks
     cdef Inequalities inequalities
     cdef PlaceDomains places
@@ -29,7 +29,7 @@ cdef class ExactBound(Arrays):
     cdef void begin(self) noexcept nogil
     cdef long long rounded(self, double multiplier, long long limit) noexcept nogil
     cdef long long afforded(self, double multiplier, long long span) noexcept nogil
-    cdef void add_row(self, int owner, int row, double multiplier) noexcept nogil
+    cdef void add_condition(self, int owner, int condition, double multiplier) noexcept nogil
     cdef int add_cycle(self, int cycle, float *multipliers) noexcept nogil
     cdef void add_triangle(self, int scope, int a, int b, int c, double multiplier) noexcept nogil
     cdef void add_linear(self, int number, double multiplier) noexcept nogil

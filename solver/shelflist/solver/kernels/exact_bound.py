@@ -14,7 +14,7 @@ from cython.cimports.shelflist.solver.kernels.cycle_walks import CycleWalks
 from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.inequalities import Inequalities
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, MULTIPLIER_BUDGET, chars, longs
-from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
+from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 
 from shelflist.solver.costs import spare_bits
@@ -23,7 +23,7 @@ from shelflist.solver.kernels.cycle_walks import MOST_WALKS
 
 class ExactBound(Arrays):
     def __init__(
-        self, options: OptionRows, walks: CycleWalks, inequalities: Inequalities, places: PlaceDomains
+        self, options: OptionTable, walks: CycleWalks, inequalities: Inequalities, places: PlaceDomains
     ) -> None:
         super().__init__()
         self.pairs, self.options, self.walks = options.pairs, options, walks
@@ -64,12 +64,12 @@ class ExactBound(Arrays):
         self.budget -= whole * span
         return whole
 
-    def add_row(self, owner: cython.int, row: cython.int, multiplier: cython.double) -> None:
-        """An option, or a bundle of options, is taken only if the literal of its row is true."""
-        if self.options.row_start[owner] <= row < self.options.row_start[owner + 1]:
+    def add_condition(self, owner: cython.int, condition: cython.int, multiplier: cython.double) -> None:
+        """An option, or a bundle of options, is taken only if the literal of its condition is true."""
+        if self.options.condition_start[owner] <= condition < self.options.condition_start[owner + 1]:
             whole = self.rounded(multiplier, self.options.owner_dearest[owner] * self.scale)
             self.option_price[owner] += whole
-            self.credit[self.options.row_literal[row]] += whole
+            self.credit[self.options.condition_literal[condition]] += whole
 
     def add_cycle(self, cycle: cython.int, multipliers: cython.p_float) -> cython.int:
         """Each bit of a cycle's walk equals its pair's literal. Fills `walk_price`, and returns the cheapest walk."""
@@ -135,7 +135,7 @@ class ExactBound(Arrays):
         """A group takes one of some options only if it meets that one before the place, or its rival after the place.
 
         `chosen` has a bit for each of those options, and `rival` counts among the group's candidates. It holds only for
-        the plain options of a first-of group, as `option_rows.py` defines them, so other bits are ignored.
+        the plain options of a first-of group, as `option_table.py` defines them, so other bits are ignored.
         """
         if not (0 <= rival < self.options.candidates[group] and 0 <= place < self.places.size):
             return

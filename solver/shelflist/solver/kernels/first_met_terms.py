@@ -42,8 +42,8 @@ class FirstMetTerms(Part):
     def __init__(self, ladders: Ladders, options: OptionTerms) -> None:
         pairs, size = options.pairs, ladders.size
         super().__init__(pairs)
-        self.ladders, self.options, self.capacity = ladders, options, 2 * options.rows.groups
-        self.work = 4 * options.rows.groups
+        self.ladders, self.options, self.capacity = ladders, options, 2 * options.table.groups
+        self.work = 4 * options.table.groups
         self.count, self.multiplier = ints(pairs.changing("i", 1)), floats(pairs.changing("f", self.capacity))
         self.stored = ints(pairs.changing("i", _FIELDS * self.capacity))
         self.pace, self.rival_literal = floats(pairs.filled("f", self.capacity)), ints(pairs.filled("i", self.capacity))
@@ -63,7 +63,7 @@ class FirstMetTerms(Part):
                     kept += 1
             self.count[0] = kept
             self.list_supports()
-            for group in range(self.options.rows.groups):
+            for group in range(self.options.table.groups):
                 if self.count[0] < self.capacity:
                     self.add_violated(group)
 
@@ -82,18 +82,18 @@ class FirstMetTerms(Part):
     @cython.nogil
     def add_violated(self, group: cython.int) -> cython.void:
         """Adds the group's most violated inequality on two or more options. The links imply those on one."""
-        share = self.options.share + self.options.rows.option_start[group]
+        share = self.options.share + self.options.table.option_start[group]
         shared: cython.int = 0
-        for index in range(min(31, self.options.rows.plain_options[group])):
+        for index in range(min(31, self.options.table.plain_options[group])):
             if share[index] > 0.01 and bit_count(shared) < _MOST_OPTIONS:
                 shared |= 1 << index
         if bit_count(shared) < 2:
             return
-        number = self.options.rows.number[group]
-        members = self.options.rows.entries.member + self.options.rows.entries.group_start[number]
-        from_left: cython.bint = self.options.rows.entries.from_left[number] != 0
+        number = self.options.table.number[group]
+        members = self.options.table.entries.member + self.options.table.entries.group_start[number]
+        from_left: cython.bint = self.options.table.entries.from_left[number] != 0
         stored, most = self.stored + _FIELDS * self.count[0], _LEAST_VIOLATION
-        for rival in range(lowest_bit(shared & shared - 1) + 1, self.options.rows.candidates[group]):
+        for rival in range(lowest_bit(shared & shared - 1) + 1, self.options.table.candidates[group]):
             better = shared & (1 << rival) - 1 if rival < 31 else shared
             for slot in range(self.support_start[members[rival]], self.support_start[members[rival] + 1]):
                 place, bits = self.support[slot], better
@@ -130,16 +130,16 @@ class FirstMetTerms(Part):
         for index in range(self.count[0]):
             stored, multiplier = self.stored + _FIELDS * index, self.multiplier[index]
             group, place, bits = stored[0], stored[2], stored[3]
-            number, weight = self.options.rows.number[group], _LOAD * self.options.pace[group]
-            members = self.options.rows.entries.member + self.options.rows.entries.group_start[number]
-            before = self.ladders.left_of if self.options.rows.entries.from_left[number] else self.ladders.right_of
-            after = self.ladders.right_of if self.options.rows.entries.from_left[number] else self.ladders.left_of
+            number, weight = self.options.table.number[group], _LOAD * self.options.pace[group]
+            members = self.options.table.entries.member + self.options.table.entries.group_start[number]
+            before = self.ladders.left_of if self.options.table.entries.from_left[number] else self.ladders.right_of
+            after = self.ladders.right_of if self.options.table.entries.from_left[number] else self.ladders.left_of
             self.rival_literal[index] = after[members[stored[1]] * size + place]
             load[self.rival_literal[index] >> 1] += weight
             pull[self.rival_literal[index]] += multiplier
             self.pace[index] = weight / (1 + 2 * bit_count(bits))
             while bits:
-                option = self.options.rows.option_start[group] + lowest_bit(bits)
+                option = self.options.table.option_start[group] + lowest_bit(bits)
                 literal = before[members[lowest_bit(bits)] * size + place]
                 self.term_option[terms], self.term_literal[terms] = option, literal
                 terms, bits = terms + 1, bits & bits - 1

@@ -196,7 +196,7 @@ class InsertionSearch(PricedShelf):
                 self.order[laid] = earlier[place]
                 laid += 1
         self.locate(0, self.size - 1)
-        if self.rules.count and self.rules.breach(self.place):
+        if self.restrictions.count and self.restrictions.breach(self.place):
             for place in range(self.size):
                 self.order[place] = earlier[place]
             self.locate(0, self.size - 1)

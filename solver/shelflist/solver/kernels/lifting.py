@@ -41,7 +41,11 @@ class LiftingSearch(PricedShelf):
 
     def __init__(self, entries: Entries, cap: Moves, seed: int) -> None:
         """`cap` is the tightest of the component's caps."""
-        super().__init__(entries, [rule for rule in entries.reduced.restrictions if not isinstance(rule, Moves)], seed)
+        super().__init__(
+            entries,
+            [restriction for restriction in entries.reduced.restrictions if not isinstance(restriction, Moves)],
+            seed,
+        )
         self.most, self.current = cap.most, ints(self.kept("i", cap.products))
         self.current_place = ints(self.kept("i", places_in(cap.products)))
         self.lifted, self.accepted_lifted = ints(self.filled("i", self.size)), ints(self.filled("i", self.size))
@@ -64,7 +68,7 @@ class LiftingSearch(PricedShelf):
                 self.work += 5
                 self.calm += 1
                 if self.lifted[product]:
-                    self.settle(product)
+                    self.move_to_best(product)
                 elif self.lifts < self.most and not self.random(self.sampled):
                     self.consider(product)
                 if self.calm >= self.size:
@@ -80,7 +84,7 @@ class LiftingSearch(PricedShelf):
     @cython.nogil
     def end_sweep(self, tolerance: cython.double) -> cython.void:
         if self.candidate >= 0 and self.lifts < self.most:
-            self.settle(self.candidate)
+            self.move_to_best(self.candidate)
         # With many moves to spend, a sweep for each would take too long. A gain near the last best is taken at once.
         self.good_gain = max(1, self.candidate_gain // 2) if self.candidate >= 0 else INFINITE
         if self.gained:
@@ -124,14 +128,14 @@ class LiftingSearch(PricedShelf):
         start, target = self.place[product], self.cheapest(product, self.first, self.last)
         gain = self.loss_at[start] - self.loss_at[target]
         if gain >= self.good_gain and self.most - self.lifts > _LAST_MOVES:
-            self.settle(product)
+            self.move_to_best(product)
         elif gain > self.candidate_gain and self.move_if_allowed(product, target):
             self.move(product, start)
             self.candidate, self.candidate_gain = product, gain
 
     @cython.cfunc
     @cython.nogil
-    def settle(self, product: cython.int) -> cython.void:
+    def move_to_best(self, product: cython.int) -> cython.void:
         """Moves the product to its best place, which is at home if that is as good."""
         before = self.loss
         self.price(product)

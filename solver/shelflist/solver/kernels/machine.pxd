@@ -19,19 +19,19 @@ cdef inline float overshoot(float old, float new) noexcept nogil:
     return old + <float>1.8 * (new - old)
 
 
-cdef inline float project(float *point, float *reach, int count, float level) noexcept nogil:
-    # The level at which max(0, point - reach * level) sums to 1, by Newton's method from the last one.
+cdef inline float project(float *point, float *reach, int count, float surcharge) noexcept nogil:
+    # The surcharge at which max(0, point - reach * surcharge) sums to 1, by Newton's method from the last one.
     cdef float total, slope
     cdef int i, inside, active, previous = -1
     for _ in range(count + 2):
         total, slope, active = 0, 0, 0
         for i in range(count):
-            inside = point[i] > reach[i] * level  # As a factor, because a branch on it is unpredictable.
+            inside = point[i] > reach[i] * surcharge  # As a factor, because a branch on it is unpredictable.
             total, slope, active = total + inside * point[i], slope + inside * reach[i], active + inside
         if active == previous:
             break
         if active:
-            level, previous = (total - 1) / slope, active
+            surcharge, previous = (total - 1) / slope, active
         else:
-            level = -1e30
-    return level
+            surcharge = -1e30
+    return surcharge

@@ -1,20 +1,20 @@
 from shelflist.solver.kernels.exact_bound cimport ExactBound
-from shelflist.solver.kernels.option_rows cimport OptionRows
+from shelflist.solver.kernels.option_table cimport OptionTable
 from shelflist.solver.kernels.part cimport Part
 
 
 cdef class OptionTerms(Part):
-    cdef OptionRows rows
+    cdef OptionTable table
     cdef float *pace
-    cdef float *row_pace
+    cdef float *condition_pace
     cdef float *reach
-    cdef float *level
+    cdef float *surcharge
     cdef float *share
     cdef float *price
     cdef float *multiplier
     cdef float *point
     cdef int active
-    cdef int *active_row
+    cdef int *active_condition
     cdef int *active_owner
     cdef int *active_literal
     cdef float *active_multiplier

@@ -1,62 +1,62 @@
-"""The relaxation's terms for first-of groups, and for cycles too large to list their orders.
+"""Tunes the multipliers of the conditions that `option_table.py` lists for the groups' options.
 
-A group takes one *option*, a candidate, and each option needs some literals, its *rows*. A first-of buyer can take a
-candidate only if she meets it before every worse one; a cycle buyer only if she has passed all that beats it. A row
-says share(option) ≤ literal, and its multiplier prices that inequality.
+In the relaxation a group spreads itself over its options in *shares* that add up to 1. A condition says that the share
+of an option is at most the value of a literal. The condition of a bundle says so of the sum of its options' shares,
+which takes fewer inequalities and is far tighter.
 
-A first-of group's options in one block form a *bundle*. They all need the block to come first, so the rows on other
-units bound the sum of their shares: fewer rows, and far tighter. A group of two needs no rows, only its one literal.
-
-Most rows are slack. A round steps only the *active* ones, which also lets the steps be longer.
+Most conditions are slack. A round steps only the *active* ones, which also lets the steps be longer.
 """
 
 import cython
 from cython.cimports.libc.math import sqrt
 from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot, project
-from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
+from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.3)
 """A multiplier's step, as a share of what one rival can cost the group. The shares' steps follow from it."""
 _SLACK = cython.declare(cython.float, 0.05)
-"""A row with more slack than this and no multiplier is idle for the round."""
+"""A condition with more slack than this and no multiplier is idle for the round."""
 _IDLE = cython.declare(cython.float, 0.1)
-"""An idle row keeps this part of its load, so that one round cannot carry its variables far past it."""
+"""An idle condition keeps this part of its load, so that one round cannot carry its variables far past it."""
 
 
 class OptionTerms(Part):
-    """The arrays by option go on with an entry for each bundle. Both *own* rows."""
+    """The arrays by option go on with an entry for each bundle. Both *own* conditions."""
 
-    def __init__(self, rows: OptionRows) -> None:
-        super().__init__(rows.pairs)
-        self.rows, pairs = rows, rows.pairs
-        owners, count = rows.options + rows.bundles, rows.row_start[rows.options + rows.bundles]
-        self.work, self.active = count // 2 + 8 * rows.options, 0
-        self.pace, self.level = floats(pairs.filled("f", rows.groups)), floats(pairs.changing("f", rows.groups))
+    def __init__(self, table: OptionTable) -> None:
+        super().__init__(table.pairs)
+        self.table, pairs = table, table.pairs
+        owners, count = table.options + table.bundles, table.condition_start[table.options + table.bundles]
+        self.work, self.active = count // 2 + 8 * table.options, 0
+        self.pace, self.surcharge = floats(pairs.filled("f", table.groups)), floats(pairs.changing("f", table.groups))
         self.reach, self.point = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
-        self.row_pace, self.price = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
+        self.condition_pace, self.price = floats(pairs.filled("f", owners)), floats(pairs.filled("f", owners))
         self.share, self.multiplier = floats(pairs.changing("f", owners)), floats(pairs.changing("f", count))
-        self.active_row, self.active_owner = ints(pairs.filled("i", count + 1)), ints(pairs.filled("i", count + 1))
+        self.active_condition, self.active_owner = (
+            ints(pairs.filled("i", count + 1)),
+            ints(pairs.filled("i", count + 1)),
+        )
         self.active_literal = ints(pairs.filled("i", count + 1))
         self.active_multiplier = floats(pairs.filled("f", count + 1))
-        for group in range(rows.groups):
-            self.pace[group] = _PACE * max(1, rows.dearest[group]) / rows.candidates[group]
-            for option in range(rows.option_start[group], rows.option_start[group + 1]):
-                self.share[option] = 1.0 / (rows.option_start[group + 1] - rows.option_start[group])
+        for group in range(table.groups):
+            self.pace[group] = _PACE * max(1, table.dearest[group]) / table.candidates[group]
+            for option in range(table.option_start[group], table.option_start[group + 1]):
+                self.share[option] = 1.0 / (table.option_start[group + 1] - table.option_start[group])
 
     def begin_round(self) -> None:
-        options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
+        options, bundle_first, bundle_end = self.table.options, self.table.bundle_first, self.table.bundle_end
         self.active = 0
-        for group in range(self.rows.groups):
-            first, end, pace = self.rows.option_start[group], self.rows.option_start[group + 1], self.pace[group]
+        for group in range(self.table.groups):
+            first, end, pace = self.table.option_start[group], self.table.option_start[group + 1], self.pace[group]
             for option in range(first, end):
-                self.row_pace[option], self.price[option] = pace, self.rows.cost[option]
+                self.condition_pace[option], self.price[option] = pace, self.table.cost[option]
                 self.reach[option] = self.activate(option, 2 * pace)
-            for bundle in range(self.rows.bundle_start[group], self.rows.bundle_start[group + 1]):
+            for bundle in range(self.table.bundle_start[group], self.table.bundle_start[group + 1]):
                 owner, count = options + bundle, bundle_end[bundle] - bundle_first[bundle]
-                weight: cython.float = 2 * pace * sqrt(count)  # It counts for that many plain rows.
-                self.row_pace[owner], self.price[owner], self.share[owner] = weight / (1 + count), 0, 0
+                weight: cython.float = 2 * pace * sqrt(count)  # It counts for that many plain conditions.
+                self.condition_pace[owner], self.price[owner], self.share[owner] = weight / (1 + count), 0, 0
                 for option in range(bundle_first[bundle], bundle_end[bundle]):
                     self.share[owner] += self.share[option]
                 load = self.activate(owner, weight)
@@ -66,58 +66,71 @@ class OptionTerms(Part):
                 self.reach[option] = 1 / max(2 * pace, self.reach[option])
 
     def activate(self, owner: cython.int, weight: cython.float) -> cython.float:
-        """Lists the owner's rows that have a multiplier or are nearly tight, and returns the load that they bring."""
-        if not self.rows.possible[owner]:
+        """Marks an option's or a bundle's conditions as active if they have a multiplier or are nearly tight.
+
+        Returns the load that its conditions put on the owner's share, which shortens the steps of that share.
+        """
+        if not self.table.possible[owner]:
             return 0
-        truth, ahead, load, literals = self.pairs.truth, self.pairs.ahead, self.pairs.load, self.rows.row_literal
+        truth, ahead, load, literals = self.pairs.truth, self.pairs.ahead, self.pairs.load, self.table.condition_literal
         pull = self.pairs.pull
         share, active = self.share[owner], self.active
         tight: cython.float = share + _SLACK if share > 0.01 else -1
         price: cython.float = 0
         zero: cython.float = 0
-        for row in range(self.rows.row_start[owner], self.rows.row_start[owner + 1]):
-            literal, multiplier = literals[row], self.multiplier[row]
+        for condition in range(self.table.condition_start[owner], self.table.condition_start[owner + 1]):
+            literal, multiplier = literals[condition], self.multiplier[condition]
             wanted: cython.int = (truth[literal] == 0) & ((multiplier > 1e-4 * weight) | (ahead[literal] < tight))
-            self.active_row[active], self.active_owner[active], self.active_literal[active] = row, owner, literal
-            self.active_multiplier[active], self.multiplier[row] = multiplier, zero
+            self.active_condition[active], self.active_owner[active], self.active_literal[active] = (
+                condition,
+                owner,
+                literal,
+            )
+            self.active_multiplier[active], self.multiplier[condition] = multiplier, zero
             load[literal >> 1] += weight * (wanted + _IDLE * (1 - wanted))
             price += multiplier * wanted
             pull[literal] += multiplier * wanted
             active += wanted
         self.price[owner] += price
         active, self.active = active - self.active, active
-        return weight * (active + _IDLE * (self.rows.row_start[owner + 1] - self.rows.row_start[owner] - active))
+        return weight * (
+            active + _IDLE * (self.table.condition_start[owner + 1] - self.table.condition_start[owner] - active)
+        )
 
     def step(self) -> None:
-        share, price, reach, point, cost = self.share, self.price, self.reach, self.point, self.rows.cost
-        options, bundle_first, bundle_end = self.rows.options, self.rows.bundle_first, self.rows.bundle_end
+        share, price, reach, point, cost = self.share, self.price, self.reach, self.point, self.table.cost
+        options, bundle_first, bundle_end = self.table.options, self.table.bundle_first, self.table.bundle_end
         zero: cython.float = 0
-        for bundle in range(self.rows.bundles):
+        for bundle in range(self.table.bundles):
             for option in range(bundle_first[bundle], bundle_end[bundle]):
                 price[option] += price[options + bundle]
         for option in range(options):
-            point[option] = share[option] - reach[option] * price[option] if self.rows.possible[option] else -1e37
+            point[option] = share[option] - reach[option] * price[option] if self.table.possible[option] else -1e37
             price[option] = cost[option]
-        for group in range(self.rows.groups):
-            first, end = self.rows.option_start[group], self.rows.option_start[group + 1]
-            self.level[group] = level = project(point + first, reach + first, end - first, self.level[group])
+        for group in range(self.table.groups):
+            first, end = self.table.option_start[group], self.table.option_start[group + 1]
+            self.surcharge[group] = surcharge = project(
+                point + first, reach + first, end - first, self.surcharge[group]
+            )
             for option in range(first, end):
-                new = max(zero, point[option] - reach[option] * level)
+                new = max(zero, point[option] - reach[option] * surcharge)
                 point[option], share[option] = 2 * new - share[option], overshoot(share[option], new)
-        for bundle in range(self.rows.bundles):
+        for bundle in range(self.table.bundles):
             point[options + bundle] = price[options + bundle] = 0
             for option in range(bundle_first[bundle], bundle_end[bundle]):
                 point[options + bundle] += point[option]
 
         # `point` now holds the shares as they look one step ahead.
-        ahead, pull, multipliers, pace = self.pairs.ahead, self.pairs.pull, self.active_multiplier, self.row_pace
-        for row in range(self.active):
-            owner, literal, old = self.active_owner[row], self.active_literal[row], multipliers[row]
-            multipliers[row] = overshoot(old, max(zero, old + pace[owner] * (point[owner] - ahead[literal])))
-            pull[literal] += multipliers[row]
-            price[owner] += multipliers[row]
+        ahead, pull, multipliers, pace = self.pairs.ahead, self.pairs.pull, self.active_multiplier, self.condition_pace
+        for condition in range(self.active):
+            owner, literal, old = self.active_owner[condition], self.active_literal[condition], multipliers[condition]
+            multipliers[condition] = overshoot(old, max(zero, old + pace[owner] * (point[owner] - ahead[literal])))
+            pull[literal] += multipliers[condition]
+            price[owner] += multipliers[condition]
 
     def end_round(self, bound: ExactBound) -> None:
-        for row in range(self.active):
-            self.multiplier[self.active_row[row]] = self.active_multiplier[row]
-            bound.add_row(self.active_owner[row], self.active_row[row], self.active_multiplier[row])
+        for condition in range(self.active):
+            self.multiplier[self.active_condition[condition]] = self.active_multiplier[condition]
+            bound.add_condition(
+                self.active_owner[condition], self.active_condition[condition], self.active_multiplier[condition]
+            )

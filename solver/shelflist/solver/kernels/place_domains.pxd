@@ -19,7 +19,7 @@ cdef class PlaceDomains(Arrays):
     cdef int left_of(self, int product, int place) noexcept nogil
     cdef void settle(self, int literal) noexcept nogil
     cdef void keep(self, int product, int first, int last) noexcept nogil
-    cdef void rule_out(self, int product, int place) noexcept nogil
+    cdef void exclude(self, int product, int place) noexcept nogil
     cdef bint propagate(self) noexcept nogil
     cdef bint find_ends(self) noexcept nogil
     cdef bint fill_places(self) noexcept nogil

@@ -48,24 +48,24 @@ class PlaceDomains(Arrays):
         if literal == self.at(product, place):
             self.keep(product, place, place)
         elif literal == self.at(product, place) ^ 1:
-            self.rule_out(product, place)
+            self.exclude(product, place)
         elif literal == self.left_of(product, place):
             self.keep(product, 0, place - 1)
         else:
             self.keep(product, place, self.size - 1)
 
     def keep(self, product: cython.int, first: cython.int, last: cython.int) -> None:
-        """Rules out all the product's places but those from `first` to `last`."""
+        """RestrictionTable out all the product's places but those from `first` to `last`."""
         for place in range(self.size):
             if not first <= place <= last:
-                self.rule_out(product, place)
+                self.exclude(product, place)
 
-    def rule_out(self, product: cython.int, place: cython.int) -> None:
+    def exclude(self, product: cython.int, place: cython.int) -> None:
         if self.possible[product * self.size + place]:
             self.possible[product * self.size + place], self.narrowed = 0, True
 
     def propagate(self) -> cython.bint:
-        """Rules out places and settles pairs until nothing more follows. Returns False on a contradiction."""
+        """Excludes places and settles pairs until nothing more follows. Returns False on a contradiction."""
         self.narrowed = True
         while self.narrowed:
             self.narrowed = False
@@ -99,7 +99,7 @@ class PlaceDomains(Arrays):
             elif holder >= 0:
                 for product in range(self.size):
                     if product != holder:
-                        self.rule_out(product, place)
+                        self.exclude(product, place)
         return True
 
     def count_changes(self) -> cython.bint:

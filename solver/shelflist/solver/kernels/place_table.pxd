@@ -6,7 +6,7 @@ from shelflist.solver.kernels.entries cimport Arrays
 @cython.final
 cdef class PlaceTable(Arrays):
     cdef readonly int size, most_changes
-    cdef int row_bytes
+    cdef int mask_bytes
     cdef signed char *bits
     cdef int *listed
     cdef int *start

@@ -16,10 +16,10 @@ class PlaceTable(Arrays):
     def __init__(self, reduced: Reduced) -> None:
         super().__init__()
         masks, cap = reduced.allowed_places, tightest(Changes, reduced.restrictions)
-        self.size, self.row_bytes = reduced.size, reduced.size // 8 + 1
+        self.size, self.mask_bytes = reduced.size, reduced.size // 8 + 1
         self.most_changes = reduced.size if cap is None else cap.most
         self.home = ints(self.kept("i", [-1] * reduced.size if cap is None else places_in(cap.products)))
-        self.bits = chars(self.kept("b", b"".join([mask.to_bytes(self.row_bytes, "little") for mask in masks])))
+        self.bits = chars(self.kept("b", b"".join([mask.to_bytes(self.mask_bytes, "little") for mask in masks])))
         self.count = ints(self.kept("i", [mask.bit_count() for mask in masks]))
 
         # Equal sets of places share one list, and every unbroken run is a part of the list of all places.
@@ -34,4 +34,4 @@ class PlaceTable(Arrays):
         self.start = ints(self.kept("i", [starts[mask] for mask in masks]))
 
     def allows(self, product: cython.int, place: cython.int) -> cython.bint:
-        return self.bits[product * self.row_bytes + (place >> 3)] >> (place & 7) & 1 != 0
+        return self.bits[product * self.mask_bytes + (place >> 3)] >> (place & 7) & 1 != 0

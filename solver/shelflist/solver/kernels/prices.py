@@ -20,7 +20,7 @@ class PricedShelf(Shelf):
 
     def __init__(self, entries: Entries, restrictions: Sequence[Restriction], seed: int) -> None:
         whole = set(disjoint_blocks(restrictions))
-        super().__init__(entries, [rule for rule in restrictions if rule not in whole], seed)
+        super().__init__(entries, [restriction for restriction in restrictions if restriction not in whole], seed)
         self.loss_at, self.outcome = longs(self.filled("q", self.size + 1)), ints(self.filled("i", self.size))
         self.rival = ints(self.filled("i", entries.groups))
         self.accepted_order = ints(self.filled("i", self.size))
@@ -140,8 +140,8 @@ class PricedShelf(Shelf):
         start = self.place[product]
         if target != start:
             self.move(product, target)
-            self.work += self.rules.work
-            if self.rules.count and self.rules.breach(self.place):
+            self.work += self.restrictions.work
+            if self.restrictions.count and self.restrictions.breach(self.place):
                 self.move(product, start)
                 return False
             self.note_best()

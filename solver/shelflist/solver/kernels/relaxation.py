@@ -16,7 +16,7 @@ from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
 from cython.cimports.shelflist.solver.kernels.inequalities import Inequalities
 from cython.cimports.shelflist.solver.kernels.ladders import Ladders
 from cython.cimports.shelflist.solver.kernels.machine import ints
-from cython.cimports.shelflist.solver.kernels.option_rows import OptionRows
+from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.option_terms import OptionTerms
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 from cython.cimports.shelflist.solver.kernels.part import Part
@@ -39,7 +39,7 @@ class Relaxation:
     """Build it, `require` what the restrictions say, and `start` it."""
 
     pairs: Pairs
-    options: OptionRows
+    options: OptionTable
     walks: CycleWalks
     inequalities: Inequalities
     places: PlaceDomains
@@ -49,17 +49,19 @@ class Relaxation:
     level_of: cython.p_int
     contradicted: cython.bint
 
-    def __init__(self, entries: Entries, most_rows: int, largest_scope: int, others: int = 0, asked: int = 0) -> None:
-        """The largest groups past `most_rows` are left out, which only weakens the bound.
+    def __init__(
+        self, entries: Entries, most_conditions: int, largest_scope: int, others: int = 0, asked: int = 0
+    ) -> None:
+        """The largest groups past `most_conditions` are left out, which only weakens the bound.
 
         The first `others` variables are the caller's own. The caller asks for at most `asked` more pairs.
         """
-        if not (0 <= most_rows <= 2**28 and 1 <= largest_scope <= LARGEST_SCOPE and min(others, asked) >= 0):
+        if not (0 <= most_conditions <= 2**28 and 1 <= largest_scope <= LARGEST_SCOPE and min(others, asked) >= 0):
             raise ValueError("the relaxation's limits are out of range")
         reduced = entries.reduced
-        listed, optioned, rows = _affordable_groups(entries, most_rows)
-        self.pairs = Pairs(reduced, largest_scope, rows + asked, others)
-        self.options, self.walks = OptionRows(self.pairs, entries, optioned), CycleWalks(self.pairs, entries, listed)
+        listed, optioned, conditions = _affordable_groups(entries, most_conditions)
+        self.pairs = Pairs(reduced, largest_scope, conditions + asked, others)
+        self.options, self.walks = OptionTable(self.pairs, entries, optioned), CycleWalks(self.pairs, entries, listed)
         self.inequalities = Inequalities(self.pairs)
         self.level_of = ints(self.pairs.kept("i", reduced.fixture.height if reduced.fixture else [0] * reduced.size))
 
@@ -89,7 +91,7 @@ class Relaxation:
         """With a `guess` of the best order, it also relaxes the products' places."""
         pairs, reduced = self.pairs, self.options.entries.reduced
         if guess is not None and (reduced.fixture or sorted(guess) != list(range(pairs.size))):
-            raise ValueError("places need one row, and a guess that lists every product once")
+            raise ValueError("places need a single level, and a guess that lists every product once")
         pairs.allocate()
         self.inequalities.allocate()
         self.places = PlaceDomains(pairs, None if guess is None else reduced)
@@ -227,16 +229,16 @@ class Relaxation:
         return self.level_of[members[i]] == self.level_of[members[j]]
 
 
-def _affordable_groups(entries: Entries, most_rows: int) -> tuple[list[int], list[int], int]:
-    """The cycles whose walks are listed, the groups that get options, and how many rows they have."""
+def _affordable_groups(entries: Entries, most_conditions: int) -> tuple[list[int], list[int], int]:
+    """The cycles whose walks are listed, the groups that get options, and how many conditions they have."""
     listed: list[int] = []
     optioned: list[int] = []
-    rows = 0
+    conditions = 0
     sizes = [entries.group_start[group + 1] - entries.group_start[group] for group in range(entries.groups)]
     for number in sorted(range(entries.groups), key=sizes.__getitem__):
         is_listed = number >= entries.first_cycle and sizes[number] <= LARGEST_CYCLE
         more = MOST_WALKS if is_listed else sizes[number] * (sizes[number] - 1) // 2
-        if rows + more <= most_rows:
-            rows += more
+        if conditions + more <= most_conditions:
+            conditions += more
             (listed if is_listed else optioned).append(number)
-    return listed, optioned, rows
+    return listed, optioned, conditions

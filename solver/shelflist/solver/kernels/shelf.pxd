@@ -1,10 +1,10 @@
 from shelflist.solver.kernels.entries cimport Arrays, Entries
-from shelflist.solver.kernels.rules cimport Rules
+from shelflist.solver.kernels.restriction_table cimport RestrictionTable
 
 
 cdef class Shelf(Arrays):
     cdef Entries entries
-    cdef Rules rules
+    cdef RestrictionTable restrictions
     cdef int size
     cdef bint has_levels
     cdef int *level_first

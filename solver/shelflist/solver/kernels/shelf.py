@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import cython
 from cython.cimports.shelflist.solver.kernels.entries import Arrays, Entries
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints, longs
-from cython.cimports.shelflist.solver.kernels.rules import Rules
+from cython.cimports.shelflist.solver.kernels.restriction_table import RestrictionTable
 
 from shelflist.model.restrictions import Restriction, disjoint_blocks
 from shelflist.solver.costs import run_shift
@@ -22,7 +22,7 @@ class Shelf(Arrays):
         """`checked` are the restrictions that the search's own moves may break."""
         super().__init__()
         reduced, size, fixture = entries.reduced, entries.size, entries.reduced.fixture
-        self.entries, self.rules, self.size = entries, Rules(size, checked), size
+        self.entries, self.restrictions, self.size = entries, RestrictionTable(size, checked), size
         self.has_levels = fixture is not None
         levels = [reduced.level_of(product) for product in range(size)]
         self.level_first = ints(self.kept("i", [start for start, _ in levels]))

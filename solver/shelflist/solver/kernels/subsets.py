@@ -35,12 +35,19 @@ def state_count(reduced: Reduced) -> int | None:
     return (1 + len(_kept_apart(reduced))) << reduced.size if most_earned < 2**60 else None
 
 
-def _is_known(rule: Restriction) -> bool:
-    return isinstance(rule, Position | Places | Order | Block | Apart)
+def _is_known(restriction: Restriction) -> bool:
+    return isinstance(restriction, Position | Places | Order | Block | Apart)
 
 
 def _kept_apart(reduced: Reduced) -> list[int]:
-    return sorted({product for rule in reduced.restrictions if isinstance(rule, Apart) for product in rule.products})
+    return sorted(
+        {
+            product
+            for restriction in reduced.restrictions
+            if isinstance(restriction, Apart)
+            for product in restriction.products
+        }
+    )
 
 
 def _mask(products: tuple[int, ...]) -> int:
@@ -50,7 +57,7 @@ def _mask(products: tuple[int, ...]) -> int:
 @cython.final
 @cython.cclass
 class SubsetProgramme:
-    """A state is a set of products with an *ending*: which product came last if it has an apart rule, else 0."""
+    """A state is a set of products with an *ending*: which product came last if it has an apart restriction, else 0."""
 
     arrays: list[object]
     size: cython.int
@@ -73,29 +80,29 @@ class SubsetProgramme:
         may_stand_at = [sum([(masks[p] >> place & 1) << p for p in range(size)]) for place in range(size)]
         must_follow, clashing, blocks = [0] * size, [0] * size, set()
         ending = [apart.index(product) + 1 if product in apart else 0 for product in range(size)]
-        for rule in reduced.restrictions:
-            if isinstance(rule, Block):
-                blocks.add(_mask(rule.products))
-            elif isinstance(rule, Order):
-                for left, right in pairwise(rule.products):
+        for restriction in reduced.restrictions:
+            if isinstance(restriction, Block):
+                blocks.add(_mask(restriction.products))
+            elif isinstance(restriction, Order):
+                for left, right in pairwise(restriction.products):
                     must_follow[right] |= 2**left
-            elif isinstance(rule, Apart):
-                for product in rule.products:
-                    clashing[product] |= _mask(tuple([ending[other] for other in rule.products]))
-            elif isinstance(rule, Position | Places):
+            elif isinstance(restriction, Apart):
+                for product in restriction.products:
+                    clashing[product] |= _mask(tuple([ending[other] for other in restriction.products]))
+            elif isinstance(restriction, Position | Places):
                 pass  # `may_stand_at` has them.
-            elif isinstance(rule, Moves | Changes | SameSequence):
-                raise ValueError(f"the subset programme does not support {type(rule).__name__}")
+            elif isinstance(restriction, Moves | Changes | SameSequence):
+                raise ValueError(f"the subset programme does not support {type(restriction).__name__}")
             else:
-                assert_never(rule)
+                assert_never(restriction)
         self.size, self.endings, self.blocks, self.next_set, self.summed_bits = size, 1 + len(apart), len(blocks), 0, 0
         served, best = array("q", [0]) * (1 << self.size), array("q", [0]) * (self.endings << self.size)
         profit = array("q", [profit - reduced.profits[size - 1] for profit in reduced.profits])
-        rules = [array("i", values) for values in (may_stand_at, must_follow, blocks, ending, clashing)]
-        self.arrays = [served, best, profit, rules]
+        tables = [array("i", values) for values in (may_stand_at, must_follow, blocks, ending, clashing)]
+        self.arrays = [served, best, profit, tables]
         self.served, self.best, self.profit = longs(served), longs(best), longs(profit)
-        self.may_stand_at, self.must_follow, self.block = ints(rules[0]), ints(rules[1]), ints(rules[2])
-        self.ending, self.clashing_endings = ints(rules[3]), ints(rules[4])
+        self.may_stand_at, self.must_follow, self.block = ints(tables[0]), ints(tables[1]), ints(tables[2])
+        self.ending, self.clashing_endings = ints(tables[3]), ints(tables[4])
         for from_left, products, weight in reduced.first_of:
             # Until the search starts, `best` lends its room to the left groups' sums.
             (best if from_left else served)[_mask(products)] += weight

@@ -17,7 +17,7 @@ from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints
 from cython.cimports.shelflist.solver.kernels.place_table import PlaceTable
 from cython.cimports.shelflist.solver.kernels.prices import PricedShelf
-from cython.cimports.shelflist.solver.kernels.rules import Rules
+from cython.cimports.shelflist.solver.kernels.restriction_table import RestrictionTable
 
 from shelflist.model.restrictions import Changes, Places, Position, disjoint_blocks
 
@@ -49,8 +49,12 @@ class SwapSearch(PricedShelf):
     def __init__(self, entries: Entries, seed: int) -> None:
         reduced = entries.reduced
         super().__init__(entries, (), seed)
-        others = [rule for rule in reduced.restrictions if not isinstance(rule, Position | Places | Changes)]
-        self.table, self.rules = PlaceTable(reduced), Rules(self.size, others)
+        others = [
+            restriction
+            for restriction in reduced.restrictions
+            if not isinstance(restriction, Position | Places | Changes)
+        ]
+        self.table, self.restrictions = PlaceTable(reduced), RestrictionTable(self.size, others)
         movable = [product for product in range(self.size) if self.table.count[product] > 1]
         self.movable, self.movable_count = ints(self.kept("i", movable)), len(movable)
         self.changed, self.exchanged = ints(self.filled("i", self.size)), ints(self.filled("i", 2 * _MOST_EXCHANGES))
@@ -123,8 +127,8 @@ class SwapSearch(PricedShelf):
     @cython.nogil
     def is_accepted(self, allowance: cython.double) -> cython.bint:
         """Prices the move that was drawn, and either keeps it or takes it back."""
-        self.work += self.rules.work
-        if self.rules.count and self.rules.breach(self.place):
+        self.work += self.restrictions.work
+        if self.restrictions.count and self.restrictions.breach(self.place):
             self.take_back()
             return False
         for index in range(2 * self.exchanges):

@@ -17,7 +17,7 @@ from shelflist.model.reduced import Reduced
 from shelflist.solver.kernels.insertion import InsertionSearch
 from shelflist.solver.kernels.pairs import scopes_of
 from shelflist.solver.kernels.relaxation import Relaxation
-from shelflist.solver.methods.relaxed_rules import relax
+from shelflist.solver.methods.relaxed_constraints import relax
 from shelflist.solver.search.bounds import ComponentBounds
 from shelflist.solver.search.effort import Effort
 from shelflist.solver.search.tuning import Tuning
@@ -45,7 +45,7 @@ class _Node(NamedTuple):
 class Tree:
     def __init__(self, component: ComponentBounds, effort: Effort) -> None:
         self._component, self._clock, self._tuning = component, effort.clock, effort.tuning
-        self._most_rows = self._helpers_left = 0
+        self._most_conditions = self._helpers_left = 0
         self._open: list[_Node] = []
         self._taken: dict[int, int] = {}
         self._with_helpers: set[int] = set()
@@ -63,7 +63,7 @@ class Tree:
         tuning = self._tuning
         complete = max(map(len, scopes_of(self._component.reduced))) <= tuning.largest_scope
         in_time = max(tuning.least_rows, int(self._clock.left * tuning.rows_a_second_left))
-        self._most_rows = min(in_time, tuning.most_rows if complete else tuning.most_rows // 4)
+        self._most_conditions = min(in_time, tuning.most_rows if complete else tuning.most_rows // 4)
         relaxation = yield from self._new_relaxation()
         self._helpers_left = tuning.most_helper_work // (relaxation.work + 1)
         yield from self._bound_root(relaxation)
@@ -80,7 +80,7 @@ class Tree:
         yield from self._explore((yield from self._new_relaxation()), helping=True)
 
     def _new_relaxation(self) -> Generator[int, None, Relaxation]:
-        return relax(self._component.entries, self._most_rows, self._tuning, self._component.order)
+        return relax(self._component.entries, self._most_conditions, self._tuning, self._component.order)
 
     @property
     def _shift(self) -> int:

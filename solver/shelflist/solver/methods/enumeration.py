@@ -25,7 +25,9 @@ def work(reduced: Reduced) -> int:
         prod(factorial(len(level)) for level in reduced.fixture.levels) if reduced.fixture else factorial(reduced.size)
     )
     looks = sum(len(g.products) for g in reduced.first_of) + sum(len(c.products) ** 3 // 2 for c in reduced.cycles)
-    return orders * (20 + 6 * looks // reduced.size + sum(len(rule.products) for rule in reduced.restrictions))
+    return orders * (
+        20 + 6 * looks // reduced.size + sum(len(restriction.products) for restriction in reduced.restrictions)
+    )
 
 
 def steps(component: ComponentBounds) -> Iterator[int]:

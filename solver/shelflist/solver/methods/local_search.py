@@ -62,7 +62,7 @@ class LocalSearch:
         restrictions = self._reduced.restrictions
         if self._reduced.is_swap_problem:
             kinds = [self._swapping_rounds()]
-        elif any(isinstance(rule, Places | Changes) for rule in restrictions):
+        elif any(isinstance(restriction, Places | Changes) for restriction in restrictions):
             kinds = [self._swapping_rounds(), self._sliding_rounds()]
         else:
             kinds = [self._sliding_rounds()]
@@ -184,5 +184,9 @@ class LocalSearch:
 def _is_hemmed_in(reduced: Reduced) -> bool:
     """Says whether some restriction can undo a move of the polisher, which knows stretches, blocks and the cap."""
     known = set(disjoint_blocks(reduced.restrictions))
-    others = (rule for rule in reduced.restrictions if rule not in known and not isinstance(rule, Moves | Position))
+    others = (
+        restriction
+        for restriction in reduced.restrictions
+        if restriction not in known and not isinstance(restriction, Moves | Position)
+    )
     return any(others) or bool(reduced.confined)

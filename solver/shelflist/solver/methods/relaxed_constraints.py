@@ -37,7 +37,7 @@ _WORK_A_TERM, _WORK_AN_ENTRY = 1000, 100
 _LOAD, _LEVEL_LOAD = 0.3, 0.05
 """As shares of the stake on a row's literals. Each literal is in many of the rows that keep levels abreast."""
 
-_Row = tuple[Sequence[tuple[int, int]], int, float]
+_Inequality = tuple[Sequence[tuple[int, int]], int, float]
 """Literals with their coefficients, what they must add up to, and the load."""
 
 
@@ -47,31 +47,31 @@ def has_places(reduced: Reduced, tuning: Tuning) -> bool:
 
 
 def relax(
-    entries: Entries, most_rows: int, tuning: Tuning, guess: Sequence[int] | None = None
+    entries: Entries, most_conditions: int, tuning: Tuning, guess: Sequence[int] | None = None
 ) -> Generator[int, None, Relaxation]:
     """Builds the relaxation, a slice at a time. `guess` is a good order, if one is known."""
     reduced = entries.reduced
     with_places = has_places(reduced, tuning)
     cap = tightest(Moves, reduced.restrictions) if with_places else tightest_cap(reduced.restrictions)
-    named = sum(len(rule.products) for rule in reduced.restrictions)
+    named = sum(len(restriction.products) for restriction in reduced.restrictions)
     terms_left = tuning.most_rule_terms
     # The inequality that spends the budget may overrun it, by at most two terms for each product.
     asked = terms_left + named + 4 * reduced.size if reduced.restrictions or reduced.fixture else 0
-    relaxation = Relaxation(entries, most_rows, tuning.largest_scope, 2 * reduced.size if cap else 0, asked)
+    relaxation = Relaxation(entries, most_conditions, tuning.largest_scope, 2 * reduced.size if cap else 0, asked)
     yield _WORK_AN_ENTRY * entries.count
-    rules = _Rules(reduced, relaxation, cap, with_places=with_places)
-    for terms, need, load in rules.rows():
+    derivation = _Derivation(reduced, relaxation, cap, with_places=with_places)
+    for terms, need, load in derivation.inequalities():
         relaxation.require(terms, need, load)
         if terms_left // _TERMS_A_SLICE != (terms_left := terms_left - len(terms)) // _TERMS_A_SLICE:
             yield _WORK_A_TERM * _TERMS_A_SLICE
         if terms_left <= 0:
             break
-    relaxation.start(list(rules.settled()), (guess or range(reduced.size)) if with_places else None)
+    relaxation.start(list(derivation.settled()), (guess or range(reduced.size)) if with_places else None)
     yield relaxation.work
     return relaxation
 
 
-class _Rules:
+class _Derivation:
     def __init__(
         self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None, *, with_places: bool
     ) -> None:
@@ -85,9 +85,9 @@ class _Rules:
 
     def settled(self) -> Iterator[int]:
         """Yields the literals that an `order` constraint settles, or that follow from windows that do not overlap."""
-        for rule in self._reduced.restrictions:
-            if isinstance(rule, Order):
-                yield from (self._before(left, right) for left, right in pairwise(rule.products))
+        for restriction in self._reduced.restrictions:
+            if isinstance(restriction, Order):
+                yield from (self._before(left, right) for left, right in pairwise(restriction.products))
         for a in self._confined[: _MOST_CONFINED if self._relaxation.can_branch else 0]:
             for b in self._neighbours(a):
                 if self._last[a] <= self._first[b]:
@@ -95,20 +95,20 @@ class _Rules:
                 if self._last[b] <= self._first[a]:
                     yield self._before(b, a)
 
-    def rows(self) -> Iterator[_Row]:
+    def inequalities(self) -> Iterator[_Inequality]:
         if self._cap is not None:
             yield from self._moves(self._cap)
         for product in sorted(self._confined, key=self._span):
             yield from self._window(product)
-        for rule in self._reduced.restrictions:
-            yield from self._of(rule)
+        for restriction in self._reduced.restrictions:
+            yield from self._of(restriction)
         if (fixture := self._reduced.fixture) and sum(fixture.runs) < _LONGEST_LEVEL:
             for product in range(self._reduced.size):
                 yield from self._abreast(product, fixture)
 
-    def _of(self, rule: Restriction) -> Iterator[_Row]:
+    def _of(self, restriction: Restriction) -> Iterator[_Inequality]:
         before = self._before
-        match rule:
+        match restriction:
             case Position() | Places() | Order() | Moves() | Changes():
                 pass  # Taken together, above.
             case Apart():
@@ -119,19 +119,19 @@ class _Rules:
                         for a, b in pairwise(products):
                             yield from self._equal(before(outsider, a), before(outsider, b))
             case SameSequence():
-                for upper, lower in pairwise(rule.pairs):
+                for upper, lower in pairwise(restriction.pairs):
                     yield from self._equal(before(*upper), before(*lower))
             case _:
-                assert_never(rule)
+                assert_never(restriction)
 
-    def _window(self, product: int) -> Iterator[_Row]:
+    def _window(self, product: int) -> Iterator[_Inequality]:
         start, level = self._reduced.level_of(product)
         on_its_left = [self._before(other, product) for other in self._neighbours(product)]
         load = _LOAD * self._typical_stake(on_its_left)
         yield [(literal, 1) for literal in on_its_left], self._first[product] - start, load
         yield [(literal ^ 1, 1) for literal in on_its_left], start + len(level) - 1 - self._last[product], load
 
-    def _moves(self, cap: Moves | Changes) -> Iterator[_Row]:
+    def _moves(self, cap: Moves | Changes) -> Iterator[_Inequality]:
         """Variable 2p says that p is lifted and goes left of its home, and 2p + 1 right of it.
 
         With the fewest products lifted, each does one or the other, or it could stay. Two products then swap sides
@@ -158,7 +158,7 @@ class _Rules:
                 _LOAD * (relaxation.stake(literal) + typical / 10),
             )
 
-    def _abreast(self, product: int, fixture: Fixture) -> Iterator[_Row]:
+    def _abreast(self, product: int, fixture: Fixture) -> Iterator[_Inequality]:
         """On every other level, what is met before the product reaches to within half a run of its middle.
 
         If that level ends sooner, it reaches at least the same part of the way.
@@ -176,7 +176,7 @@ class _Rules:
                 terms = [(literal, _FRACTIONS * length) for literal, length in reach]
                 yield terms + [(literal, -part * length) for literal, length in middle], part * (own - widest), load
 
-    def _equal(self, a: int, b: int) -> Iterator[_Row]:
+    def _equal(self, a: int, b: int) -> Iterator[_Inequality]:
         load = _LOAD * self._typical_stake([a, b])
         yield [(a, 1), (b, -1)], 0, load
         yield [(a, -1), (b, 1)], 0, load

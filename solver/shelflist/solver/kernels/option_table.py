@@ -1,10 +1,15 @@
-"""Lays out the options, bundles and rows of `option_terms.py`.
+"""Lists what each group of buyers can take, and what must be true of the order for it to take that.
 
-Every row holds for the candidate that a group really takes. An option is left out only where one that costs no more is
-possible whenever it is. So on any order, the cheapest option whose rows hold costs no more than the group really loses.
+A group takes one *option*, which is one of its candidates. An option has *conditions*: literals such as "a is left of
+b" that are true whenever the group takes that candidate. A first-of buyer can take a candidate only if she meets it
+before every less profitable one, and a buyer with a top cycle only if she has passed all that beats it. A first-of
+group's options in one block form a *bundle*, whose conditions against the products outside the block are listed once.
 
-Without blocks, a first-of group's options are its candidates in order, and the last stands for all the dearest. The
-others are *plain*: such an option is taken exactly when the group takes that candidate.
+An option is left out only where one that costs no more is possible whenever it is. So on any order, the cheapest option
+whose conditions hold costs no more than the group really loses.
+
+Without blocks, a first-of group's options are its candidates from the most profitable down, and the last option stands
+for all that earn least. The others are *plain*: such an option is taken exactly when the group takes that candidate.
 """
 
 from collections.abc import Sequence
@@ -15,24 +20,30 @@ from cython.cimports.shelflist.solver.kernels.machine import chars, ints, longs
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 
 
-class OptionRows(Arrays):
+class OptionTable(Arrays):
     def __init__(self, pairs: Pairs, entries: Entries, groups: Sequence[int]) -> None:
         super().__init__()
         self.pairs, self.entries = pairs, entries
         count: cython.int = len(groups)
         chosen = ints(self.kept("i", groups))
         options: cython.longlong = 0
-        rows: cython.longlong = 0
+        conditions: cython.longlong = 0
         for index in range(count):
             size: cython.longlong = entries.group_start[chosen[index] + 1] - entries.group_start[chosen[index]]
-            options, rows = options + size, rows + size * (size - 1) // 2
-        bundles, bundle_rows = options // 2 * (pairs.scopes > 1), rows * (pairs.scopes > 1)
+            options, conditions = options + size, conditions + size * (size - 1) // 2
+        bundles, bundle_conditions = options // 2 * (pairs.scopes > 1), conditions * (pairs.scopes > 1)
         self.candidates, self.dearest = ints(self.filled("i", count)), longs(self.filled("q", count))
         self.option_start, self.bundle_start = ints(self.filled("i", count + 1)), ints(self.filled("i", count + 1))
-        self.cost, self.row_start = longs(self.filled("q", options)), ints(self.filled("i", options + bundles + 1))
-        self.row_literal, self.bundle_literal = ints(self.filled("i", rows)), ints(self.filled("i", bundle_rows))
+        self.cost, self.condition_start = (
+            longs(self.filled("q", options)),
+            ints(self.filled("i", options + bundles + 1)),
+        )
+        self.condition_literal, self.bundle_literal = (
+            ints(self.filled("i", conditions)),
+            ints(self.filled("i", bundle_conditions)),
+        )
         self.bundle_first, self.bundle_end = ints(self.filled("i", bundles)), ints(self.filled("i", bundles))
-        self.bundle_row_start = ints(self.filled("i", bundles + 1))
+        self.bundle_condition_start = ints(self.filled("i", bundles + 1))
         self.next_in_unit = ints(self.filled("i", pairs.size))
         self.unit_first, self.unit_last = ints(self.filled("i", pairs.size, -1)), ints(self.filled("i", pairs.size))
         self.number, self.plain_options = ints(self.filled("i", count)), ints(self.filled("i", count))
@@ -40,12 +51,12 @@ class OptionRows(Arrays):
         with cython.nogil:
             for index in range(count):
                 self.add_group(chosen[index])
-        # The bundles' rows go after the options'. No pair of a group has both kinds, so there is room.
-        plain = self.row_start[self.options]
+        # The bundles' conditions go after the options'. No pair of a group has both kinds, so there is room.
+        plain = self.condition_start[self.options]
         for bundle in range(self.bundles):
-            self.row_start[self.options + bundle + 1] = plain + self.bundle_row_start[bundle + 1]
-        for row in range(self.bundle_row_start[self.bundles]):
-            self.row_literal[plain + row] = self.bundle_literal[row]
+            self.condition_start[self.options + bundle + 1] = plain + self.bundle_condition_start[bundle + 1]
+        for condition in range(self.bundle_condition_start[self.bundles]):
+            self.condition_literal[plain + condition] = self.bundle_literal[condition]
         self.possible = chars(self.filled("b", self.options + self.bundles, 1))
         self.owner_dearest = longs(self.filled("q", self.options + self.bundles))
         for group in range(self.groups):
@@ -55,12 +66,12 @@ class OptionRows(Arrays):
                 self.owner_dearest[self.options + bundle] = self.dearest[group]
 
     def find_possible(self) -> None:
-        """Marks the options and bundles that have no row whose literal is settled false."""
-        truth, literals, options = self.pairs.truth, self.row_literal, self.options
+        """Marks the options and bundles that have no condition whose literal is settled false."""
+        truth, literals, options = self.pairs.truth, self.condition_literal, self.options
         for owner in range(options + self.bundles):
             signs: cython.int = 0
-            for row in range(self.row_start[owner], self.row_start[owner + 1]):
-                signs |= truth[literals[row]]
+            for condition in range(self.condition_start[owner], self.condition_start[owner + 1]):
+                signs |= truth[literals[condition]]
             self.possible[owner] = signs >= 0
         for bundle in range(self.bundles):
             for option in range(self.bundle_first[bundle], self.bundle_end[bundle]):
@@ -102,7 +113,7 @@ class OptionRows(Arrays):
             self.unit_first[self.pairs.unit_of[member[entry]]] = -1
 
     def add_unit(self, group: cython.int, leader: cython.int) -> cython.bint:
-        """False if the leader needs no rows."""
+        """False if the leader needs no conditions."""
         member, cost = self.entries.member, self.entries.cost
         first_option, entry = self.options, leader
         while entry >= 0:
@@ -110,25 +121,25 @@ class OptionRows(Arrays):
             worse = self.next_in_unit[member[entry]]
             while worse >= 0:
                 if cost[worse] > cost[entry]:
-                    self.add_row(self.met_before(group, entry, worse))
+                    self.add_condition(self.met_before(group, entry, worse))
                 worse = self.next_in_unit[member[worse]]
-            has_rows: cython.bint = self.row_start[self.options] > self.row_start[self.options - 1]
-            entry = self.next_in_unit[member[entry]] if has_rows else -1
+            has_conditions: cython.bint = self.condition_start[self.options] > self.condition_start[self.options - 1]
+            entry = self.next_in_unit[member[entry]] if has_conditions else -1
         bundled: cython.bint = self.options > first_option + 1
         if bundled:
             self.bundle_first[self.bundles], self.bundle_end[self.bundles] = first_option, self.options
             self.bundles += 1
-            self.bundle_row_start[self.bundles] = self.bundle_row_start[self.bundles - 1]
+            self.bundle_condition_start[self.bundles] = self.bundle_condition_start[self.bundles - 1]
         for rival in range(leader + 1, self.entries.group_start[group + 1]):
             unit = self.pairs.unit_of[member[rival]]
             if self.unit_last[unit] != rival or self.unit_first[unit] == leader or cost[rival] == cost[leader]:
                 continue
             if bundled:
-                self.bundle_literal[self.bundle_row_start[self.bundles]] = self.met_before(group, leader, rival)
-                self.bundle_row_start[self.bundles] += 1
+                self.bundle_literal[self.bundle_condition_start[self.bundles]] = self.met_before(group, leader, rival)
+                self.bundle_condition_start[self.bundles] += 1
             else:
-                self.add_row(self.met_before(group, leader, rival))
-        return self.row_start[self.options] > self.row_start[first_option]
+                self.add_condition(self.met_before(group, leader, rival))
+        return self.condition_start[self.options] > self.condition_start[first_option]
 
     def add_cycle(self, group: cython.int) -> None:
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
@@ -136,16 +147,16 @@ class OptionRows(Arrays):
             self.add_option(entry)
             for rival in range(first, end):
                 if self.entries.beats(group, rival, entry):
-                    self.add_row(self.met_before(group, rival, entry))
+                    self.add_condition(self.met_before(group, rival, entry))
 
     def add_option(self, entry: cython.int) -> None:
         self.cost[self.options] = self.entries.cost[entry]
         self.options += 1
-        self.row_start[self.options] = self.row_start[self.options - 1]
+        self.condition_start[self.options] = self.condition_start[self.options - 1]
 
-    def add_row(self, literal: cython.int) -> None:
-        self.row_literal[self.row_start[self.options]] = literal
-        self.row_start[self.options] += 1
+    def add_condition(self, literal: cython.int) -> None:
+        self.condition_literal[self.condition_start[self.options]] = literal
+        self.condition_start[self.options] += 1
 
     def met_before(self, group: cython.int, entry: cython.int, other: cython.int) -> cython.int:
         """The literal, on which the group now has a stake."""

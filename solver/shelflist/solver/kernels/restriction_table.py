@@ -26,40 +26,44 @@ _MOVES, _SAME_SEQUENCE = cython.declare(cython.int, 4), cython.declare(cython.in
 _PLACES, _CHANGES = cython.declare(cython.int, 6), cython.declare(cython.int, 7)
 
 
-def _code(rule: Restriction, listed: list[int]) -> tuple[int, int, int]:
+def _code(restriction: Restriction, listed: list[int]) -> tuple[int, int, int]:
     """Returns its kind, and its lower and upper limit. Places are added to `listed`, and their limits index that."""
-    if isinstance(rule, Places):
-        listed += rule.places
-        return _PLACES, len(listed) - len(rule.places), len(listed) - 1
-    if isinstance(rule, Changes):
-        return _CHANGES, 0, rule.most
-    if isinstance(rule, Position):
-        return _POSITION, rule.first, rule.last
-    if isinstance(rule, Order):
+    if isinstance(restriction, Places):
+        listed += restriction.places
+        return _PLACES, len(listed) - len(restriction.places), len(listed) - 1
+    if isinstance(restriction, Changes):
+        return _CHANGES, 0, restriction.most
+    if isinstance(restriction, Position):
+        return _POSITION, restriction.first, restriction.last
+    if isinstance(restriction, Order):
         return _ORDER, 0, 0
-    if isinstance(rule, Block):
+    if isinstance(restriction, Block):
         return _BLOCK, 0, 0
-    if isinstance(rule, Apart):
+    if isinstance(restriction, Apart):
         return _APART, 0, 0
-    if isinstance(rule, Moves):
-        return _MOVES, 0, rule.most
-    if isinstance(rule, SameSequence):
+    if isinstance(restriction, Moves):
+        return _MOVES, 0, restriction.most
+    if isinstance(restriction, SameSequence):
         return _SAME_SEQUENCE, 0, 0
-    assert_never(rule)
+    assert_never(restriction)
 
 
-class Rules(Arrays):
+class RestrictionTable(Arrays):
     def __init__(self, size: int, restrictions: Sequence[Restriction]) -> None:
         super().__init__()
         listed: list[int] = []
-        codes = [_code(rule, listed) for rule in restrictions]
+        codes = [_code(restriction, listed) for restriction in restrictions]
         self.listed = ints(self.kept("i", listed))
         self.size, self.count = size, len(restrictions)
         self.kind = ints(self.kept("i", [code[0] for code in codes]))
         self.low = ints(self.kept("i", [code[1] for code in codes]))
         self.high = ints(self.kept("i", [code[2] for code in codes]))
-        self.start = ints(self.kept("i", accumulate([len(rule.products) for rule in restrictions], initial=0)))
-        self.product = ints(self.kept("i", [product for rule in restrictions for product in rule.products]))
+        self.start = ints(
+            self.kept("i", accumulate([len(restriction.products) for restriction in restrictions], initial=0))
+        )
+        self.product = ints(
+            self.kept("i", [product for restriction in restrictions for product in restriction.products])
+        )
         self.scratch = ints(self.filled("i", 2 * size + 1))
         self.work = self.start[self.count]
 
@@ -67,41 +71,43 @@ class Rules(Arrays):
         """Roughly by how many places the restrictions are off, in all."""
         breach: cython.longlong = 0
         marks = self.scratch + self.size
-        for rule in range(self.count):
-            products, count = self.product + self.start[rule], self.start[rule + 1] - self.start[rule]
-            if self.kind[rule] == _POSITION:
+        for number in range(self.count):
+            products, count = self.product + self.start[number], self.start[number + 1] - self.start[number]
+            if self.kind[number] == _POSITION:
                 for index in range(count):
-                    breach += max(0, self.low[rule] - place[products[index]], place[products[index]] - self.high[rule])
-            elif self.kind[rule] == _ORDER:
+                    breach += max(
+                        0, self.low[number] - place[products[index]], place[products[index]] - self.high[number]
+                    )
+            elif self.kind[number] == _ORDER:
                 for index in range(1, count):
                     breach += max(0, place[products[index - 1]] - place[products[index]])
-            elif self.kind[rule] == _BLOCK:
+            elif self.kind[number] == _BLOCK:
                 leftmost, rightmost = self.size, 0
                 for index in range(count):
                     leftmost, rightmost = min(leftmost, place[products[index]]), max(rightmost, place[products[index]])
                 breach += rightmost - leftmost + 1 - count
-            elif self.kind[rule] == _APART:
+            elif self.kind[number] == _APART:
                 for index in range(count):
                     marks[place[products[index]]] = 1
                 for index in range(count):
                     breach += marks[place[products[index]] + 1]
                 for index in range(count):
                     marks[place[products[index]]] = 0
-            elif self.kind[rule] == _MOVES:
-                breach += max(0, self.lifts(place, products) - self.high[rule])
-            elif self.kind[rule] == _SAME_SEQUENCE:
+            elif self.kind[number] == _MOVES:
+                breach += max(0, self.lifts(place, products) - self.high[number])
+            elif self.kind[number] == _SAME_SEQUENCE:
                 as_listed: cython.int = 0
                 for index in range(0, count, 2):
                     as_listed += place[products[index]] < place[products[index + 1]]
                 breach += min(as_listed, count // 2 - as_listed)
-            elif self.kind[rule] == _PLACES:
+            elif self.kind[number] == _PLACES:
                 for index in range(count):
-                    breach += self.distance(place[products[index]], self.low[rule], self.high[rule])
-            elif self.kind[rule] == _CHANGES:
+                    breach += self.distance(place[products[index]], self.low[number], self.high[number])
+            elif self.kind[number] == _CHANGES:
                 changes: cython.int = 0
                 for index in range(count):
                     changes += place[products[index]] != index
-                breach += max(0, changes - self.high[rule])
+                breach += max(0, changes - self.high[number])
         return breach
 
     def distance(self, place: cython.int, low: cython.int, high: cython.int) -> cython.int:

@@ -5,7 +5,7 @@ from shelflist.solver.kernels.pairs cimport Pairs
 
 
 @cython.final
-cdef class OptionRows(Arrays):
+cdef class OptionTable(Arrays):
     cdef Pairs pairs
     cdef Entries entries
     cdef int groups, options, bundles
@@ -18,12 +18,12 @@ cdef class OptionRows(Arrays):
     cdef long long *dearest
     cdef int *option_start
     cdef long long *cost
-    cdef int *row_start
-    cdef int *row_literal
+    cdef int *condition_start
+    cdef int *condition_literal
     cdef int *bundle_start
     cdef int *bundle_first
     cdef int *bundle_end
-    cdef int *bundle_row_start
+    cdef int *bundle_condition_start
     cdef int *bundle_literal
     cdef int *next_in_unit
     cdef int *unit_first
@@ -35,5 +35,5 @@ cdef class OptionRows(Arrays):
     cdef bint add_unit(self, int group, int leader) noexcept nogil
     cdef void add_cycle(self, int group) noexcept nogil
     cdef void add_option(self, int entry) noexcept nogil
-    cdef void add_row(self, int literal) noexcept nogil
+    cdef void add_condition(self, int literal) noexcept nogil
     cdef int met_before(self, int group, int entry, int other) noexcept nogil

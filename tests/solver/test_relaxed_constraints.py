@@ -1,4 +1,4 @@
-"""What the rules tell the relaxation must hold for every shelf that obeys them, not only for the best."""
+"""What the constraints tell the relaxation must hold for every shelf that obeys them, not only for the best."""
 
 import itertools
 import random
@@ -11,15 +11,15 @@ from shelflist.model.fixture import longest_rise
 from shelflist.model.reduced import Reduced, places_in
 from shelflist.model.restrictions import Order, Position, tightest_cap
 from shelflist.solver.kernels.entries import Entries
-from shelflist.solver.methods import relaxed_rules
+from shelflist.solver.methods import relaxed_constraints
 from shelflist.solver.search.tuning import Tuning
 from small_shelves import losses, small_reduced
 
 
 @pytest.fixture
 def told(monkeypatch):
-    """Builds a real relaxation, and gives the products of each order literal and the rows that it was told."""
-    real, rows, products, started = relaxed_rules.Relaxation, [], {}, []
+    """Builds a real relaxation, and gives the products of each order literal and the inequalities that it was told."""
+    real, inequalities, products, started = relaxed_constraints.Relaxation, [], {}, []
 
     class Listening:
         def __init__(self, *arguments):
@@ -35,22 +35,22 @@ def told(monkeypatch):
             return literal
 
         def require(self, terms, need, load):
-            rows.append((terms, need))
+            inequalities.append((terms, need))
             self._real.require(terms, need, load)
 
         def start(self, settled, guess):
-            rows.extend(([(literal, 1)], 1) for literal in settled)
+            inequalities.extend(([(literal, 1)], 1) for literal in settled)
             self._real.start(settled, guess)
             started.append(self)
 
     def build(reduced, tuning):
-        rows.clear()
+        inequalities.clear()
         products.clear()
-        list(relaxed_rules.relax(Entries(reduced), 10**6, tuning))
+        list(relaxed_constraints.relax(Entries(reduced), 10**6, tuning))
         assert started.pop()
-        return products, rows
+        return products, inequalities
 
-    monkeypatch.setattr(relaxed_rules, "Relaxation", Listening)
+    monkeypatch.setattr(relaxed_constraints, "Relaxation", Listening)
     return build
 
 
@@ -69,15 +69,15 @@ def some_shelves(reduced):
     return shelves
 
 
-@pytest.mark.parametrize("shape", [{"levels": 0}, {"levels": 2}, {"levels": 3}], ids=["row", "two", "three"])
-def test_every_row_holds_on_every_shelf_that_obeys(told, shape):
+@pytest.mark.parametrize("shape", [{"levels": 0}, {"levels": 2}, {"levels": 3}], ids=["one", "two", "three"])
+def test_every_inequality_holds_on_every_shelf_that_obeys(told, shape):
     tight = 0
     for seed in range(70):
         reduced = small_reduced(seed, products=5 + bool(shape["levels"]), buyers=3, **shape)
-        products, rows = told(reduced, Tuning(largest_scope=2 if seed % 5 == 0 else 512))
+        products, inequalities = told(reduced, Tuning(largest_scope=2 if seed % 5 == 0 else 512))
         for place, lifts in some_shelves(reduced):
             true = lifts | {literal for literal, (a, b) in products.items() if place[a] < place[b]}
-            spare = [sum(times for literal, times in terms if literal in true) - need for terms, need in rows]
+            spare = [sum(times for literal, times in terms if literal in true) - need for terms, need in inequalities]
             assert min(spare, default=0) >= 0
             tight += 0 in spare
     assert tight > 100
@@ -89,7 +89,7 @@ def test_no_more_pairs_are_asked_for_than_there_is_room_for(told):
     assert 100 <= len(products) < 40 * 39
 
 
-def test_there_is_room_for_the_pairs_of_order_rules_past_the_budget(told):
-    rules = tuple(map(Order, itertools.combinations(range(20), 2)))
-    products, _ = told(Reduced((0,) * 20, restrictions=rules), Tuning(largest_scope=2, most_rule_terms=10))
+def test_there_is_room_for_the_pairs_of_order_constraints_past_the_budget(told):
+    constraints = tuple(map(Order, itertools.combinations(range(20), 2)))
+    products, _ = told(Reduced((0,) * 20, restrictions=constraints), Tuning(largest_scope=2, most_rule_terms=10))
     assert len(products) == 20 * 19

@@ -1,7 +1,7 @@
 from shelflist.solver.kernels.entries cimport Arrays
 
 
-cdef class Rules(Arrays):
+cdef class RestrictionTable(Arrays):
     cdef int count, size
     cdef int *kind
     cdef int *start

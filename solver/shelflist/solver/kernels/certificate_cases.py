@@ -1,0 +1,271 @@
+"""The present case of one part of a certificate: the facts that are still possible, and the inequalities on them.
+
+A part reasons through *questions*, each of which has exactly one true *fact*; docs/certificates.md defines both. This
+kernel knows nothing else of shelves. It excludes facts by single inequalities and by weighted sums of them, in
+integers and just as the checker will. It also keeps the shares and multipliers that `certificate_tuning.py` improves.
+
+Nothing here is trusted: the checker repeats every sum and every conclusion.
+"""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import Any
+
+import cython
+from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, floats, ints, longs
+
+
+class Cases:
+    """Facts are numbered question by question, and inequalities as they are added."""
+
+    def __init__(self, sizes: Sequence[int], losses: Sequence[int]) -> None:
+        self.arrays: dict[str, Any] = {}
+        self.questions, self.facts = len(sizes), len(losses)
+        self.first_fact = ints(self._keep("first_fact", "i", accumulate(sizes, initial=0)))
+        owners = [question for question, size in enumerate(sizes) for _ in range(size)]
+        self.question_of = ints(self._keep("question_of", "i", owners))
+        self.loss = longs(self._keep("loss", "q", losses))
+        self.possible = chars(self._keep("possible", "b", [1] * self.facts))
+        self.answers_left = ints(self._keep("answers_left", "i", sizes))
+        self.share = floats(self._keep("share", "f", [1.0 / sizes[question] for question in owners]))
+        self.changed_at, self.changes = ints(self._room("changed_at", "i", self.questions)), 1
+        self.exact_price = longs(self._room("exact_price", "q", self.facts))
+        self.pull = floats(self._room("pull", "f", self.questions))
+        self.inequalities = self.standing = self.watching = 0
+        self._make_room(64, 256)
+
+    def _keep(self, name: str, typecode: str, values: Iterable[Any]) -> Any:
+        self.arrays[name] = array(typecode, values)
+        return self.arrays[name]
+
+    def _room(self, name: str, typecode: str, length: int) -> Any:
+        """Returns the array of that name, lengthened with zeros."""
+        numbers = self.arrays.setdefault(name, array(typecode))
+        numbers.frombytes(bytes(numbers.itemsize * max(0, length - len(numbers))))
+        return numbers
+
+    def _make_room(self, count: int, terms: int) -> None:
+        self.first_term, self.limit = ints(self._room("first", "i", count + 1)), ints(self._room("limit", "i", count))
+        self.term_fact = ints(self._room("term_fact", "i", terms))
+        self.coefficient = ints(self._room("coefficient", "i", terms))
+        self.pace = floats(self._room("pace", "f", count))
+        self.multiplier = floats(self._room("multiplier", "f", count))
+        self.seen_at, self.watched = ints(self._room("seen_at", "i", count)), ints(self._room("watched", "i", count))
+        self.is_watched = chars(self._room("is_watched", "b", count))
+
+    @property
+    def terms(self) -> int:
+        return self.first_term[self.inequalities]
+
+    @property
+    def shares(self) -> Any:
+        return self.arrays["share"]
+
+    def is_possible(self, fact: cython.int) -> bool:
+        return self.possible[fact] != 0
+
+    def add(self, coefficients: Any, limit: int, pace: float, *, standing: bool) -> int:
+        """Adds an inequality and returns its number. `pace` is about how far its multiplier may move in a step."""
+        number: cython.int = self.inequalities
+        term: cython.int = self.first_term[number]
+        if number + 1 >= len(self.arrays["pace"]) or term + len(coefficients) >= len(self.arrays["term_fact"]):
+            self._make_room(2 * number + 2, 2 * (term + len(coefficients)))
+        for fact in sorted(coefficients):
+            self.term_fact[term], self.coefficient[term] = fact, coefficients[fact]
+            term += 1
+        self.first_term[number + 1], self.limit[number], self.pace[number] = term, limit, pace
+        self.inequalities += 1
+        if standing:
+            self.standing = self.inequalities
+        self._watch(number)
+        return number
+
+    def watch(self, number: int) -> None:
+        """Has the inequality looked at in the next round."""
+        self._watch(number)
+
+    def _watch(self, number: cython.int) -> None:
+        if not self.is_watched[number]:
+            self.is_watched[number], self.seen_at[number], self.watched[self.watching] = 1, -1, number
+            self.watching += 1
+
+    # Cases
+
+    def snapshot(self) -> tuple[Any, ...]:
+        numbers, multipliers = self.tuned()
+        return self.arrays["possible"][:], self.arrays["answers_left"][:], self.shares[:], numbers, multipliers
+
+    def restore(self, snapshot: tuple[Any, ...]) -> None:
+        for name, saved in zip(("possible", "answers_left", "share"), snapshot, strict=False):
+            memoryview(self.arrays[name])[:] = saved
+        for index in range(self.watching):
+            self.is_watched[self.watched[index]] = 0
+            self.multiplier[self.watched[index]] = 0
+        self.watching = 0
+        for number in range(self.standing):
+            self._watch(number)
+        numbers, multipliers = ints(snapshot[3]), floats(snapshot[4])
+        count: cython.int = len(snapshot[3])
+        for index in range(count):
+            self._watch(numbers[index])
+            self.multiplier[numbers[index]] = multipliers[index]
+
+    def suppose(self, fact: cython.int, *, holds: bool) -> None:
+        question = self.question_of[fact]
+        for other in range(self.first_fact[question], self.first_fact[question + 1]):
+            if self.possible[other] and (other == fact) != holds:
+                self._exclude(other)
+
+    def _exclude(self, fact: cython.int) -> None:
+        question = self.question_of[fact]
+        self.changes += 1
+        self.possible[fact], self.share[fact], self.changed_at[question] = 0, 0, self.changes
+        self.answers_left[question] -= 1
+        if self.answers_left[question] == 1:
+            for other in range(self.first_fact[question], self.first_fact[question + 1]):
+                self.share[other] = self.possible[other]
+
+    def propagate(self, reasons: Any) -> bool:
+        """Excludes the facts that single inequalities forbid. Returns False on a contradiction.
+
+        The number of each inequality from which something followed is appended to `reasons`.
+        """
+        before: cython.int = -1
+        while before != self.changes:
+            before, kept = self.changes, 0
+            for index in range(self.watching):
+                number = self.watched[index]
+                if self._has_news(number):
+                    self.seen_at[number] = earlier = self.changes
+                    slack = self._narrow(number)
+                    if slack < 0 or earlier != self.changes:
+                        reasons.append(number)
+                    if slack < 0:
+                        return False
+                    if slack == INFINITE:
+                        self.is_watched[number], self.multiplier[number] = 0, 0
+            for index in range(self.watching):
+                self.watched[kept] = self.watched[index]
+                kept += self.is_watched[self.watched[index]]
+            self.watching = kept
+        return True
+
+    def _has_news(self, number: cython.int) -> cython.bint:
+        seen = self.seen_at[number]
+        if seen < 0:
+            return True
+        for term in range(self.first_term[number], self.first_term[number + 1]):
+            if self.changed_at[self.question_of[self.term_fact[term]]] > seen:
+                return True
+        return False
+
+    def _narrow(self, number: cython.int) -> cython.longlong:
+        """Returns the inequality's slack at best, or INFINITE if it holds in any event."""
+        first, end = self.first_term[number], self.first_term[number + 1]
+        slack: cython.longlong = self.limit[number]
+        spread: cython.longlong = 0
+        widest: cython.longlong = 0
+        term = first
+        while term < end:
+            question, least, most, named = self.question_of[self.term_fact[term]], INFINITE, -INFINITE, 0
+            while term < end and self.question_of[self.term_fact[term]] == question:
+                if self.possible[self.term_fact[term]]:
+                    least, most = min(least, self.coefficient[term]), max(most, self.coefficient[term])
+                    named += 1
+                term += 1
+            if named < self.answers_left[question]:
+                least, most = min(least, 0), max(most, 0)
+            slack, spread, widest = slack - least, spread + most - least, max(widest, most - least)
+        if slack >= spread:
+            return INFINITE
+        term = first
+        while 0 <= slack < widest and term < end:
+            question = self.question_of[self.term_fact[term]]
+            for fact in range(self.first_fact[question], self.first_fact[question + 1]):
+                is_named: cython.int = term < end and self.term_fact[term] == fact
+                self.exact_price[fact] = self.coefficient[term] if is_named else 0
+                term += is_named
+            self._exclude_dear(question, slack)
+        return slack
+
+    def _cheapest(self, question: cython.int) -> cython.longlong:
+        least = INFINITE
+        for fact in range(self.first_fact[question], self.first_fact[question + 1]):
+            least = min(least, self.exact_price[fact] if self.possible[fact] else INFINITE)
+        return least
+
+    def _exclude_dear(self, question: cython.int, slack: cython.longlong) -> None:
+        least = self._cheapest(question)
+        for fact in range(self.first_fact[question], self.first_fact[question + 1]):
+            if self.possible[fact] and self.exact_price[fact] - least > slack:
+                self._exclude(fact)
+
+    # Sums
+
+    def tuned(self) -> tuple[Any, Any]:
+        """Returns the numbers of the inequalities that have a multiplier, and the multipliers."""
+        numbers, multipliers = array("i", [0]) * self.watching, array("f", [0]) * self.watching
+        number_at, multiplier_at = ints(numbers), floats(multipliers)
+        count: cython.int = 0
+        for index in range(self.watching):
+            number = self.watched[index]
+            number_at[count], multiplier_at[count] = number, self.multiplier[number]
+            count += self.multiplier[number] > 0
+        return numbers[:count], multipliers[:count]
+
+    def weigh(self, tuned: tuple[Any, Any], grain: cython.longlong) -> tuple[int, Any, Any]:
+        """Rounds multipliers to whole grains. Returns the loss that they prove, their numbers and their grains."""
+        count: cython.int = len(tuned[0])
+        numbers, grains = array("i", [0]) * count, array("q", [0]) * count
+        given, rough, number_at, grains_at = ints(tuned[0]), floats(tuned[1]), ints(numbers), longs(grains)
+        price = self.exact_price
+        kept: cython.int = 0
+        bound: cython.longlong = 0
+        per_grain: cython.double = 1.0 / grain
+        for fact in range(self.facts):
+            price[fact] = self.loss[fact]
+        for index in range(count):
+            number = given[index]
+            whole = cython.cast(cython.longlong, min(1e15, rough[index] * per_grain) + 0.5)
+            number_at[kept], grains_at[kept] = number, whole
+            kept += whole > 0
+            bound -= whole * grain * self.limit[number]
+            for term in range(self.first_term[number], self.first_term[number + 1]):
+                price[self.term_fact[term]] += whole * grain * self.coefficient[term]
+        for question in range(self.questions):
+            bound += self._cheapest(question)
+        self.exact_bound = bound
+        return bound, numbers[:kept], grains[:kept]
+
+    def price_of(self, fact: cython.int) -> int:
+        """Returns the fact's price in the sum just weighed."""
+        return self.exact_price[fact]
+
+    def exclude_past(self, most_loss: cython.longlong) -> None:
+        """RestrictionTable out the facts that would take the sum just weighed past `most_loss`."""
+        for question in range(self.questions):
+            self._exclude_dear(question, most_loss - self.exact_bound)
+
+    def most_contested(self, candidates: Any, stakes: Any, *, by_pull: cython.bint) -> int:
+        """Returns the open candidate that is most undecided, most at stake and perhaps most pulled at, or -1."""
+        pull, fact_at, stake_at = self.pull, ints(candidates), floats(stakes)
+        for question in range(self.questions):
+            pull[question] = 0
+        for index in range(self.watching if by_pull else 0):
+            number = self.watched[index]
+            for term in range(self.first_term[number], self.first_term[number + 1]):
+                pull[self.question_of[self.term_fact[term]]] += self.multiplier[number] * abs(self.coefficient[term])
+        count: cython.int = len(candidates)
+        found: cython.int = -1
+        highest: cython.double = -1
+        for index in range(count):
+            fact = fact_at[index]
+            if self.possible[fact] and self.answers_left[self.question_of[fact]] > 1:
+                share: cython.double = min(1, max(0, self.share[fact]))
+                tension: cython.double = pull[self.question_of[fact]]
+                # Any fact that is pulled at comes first: once all those are settled, the sum needs no multipliers.
+                score = (share * (1 - share) + 1e-3) * (tension + 1e-6 * stake_at[index]) * (tension + stake_at[index])
+                if score > highest:
+                    found, highest = fact, score
+        return found

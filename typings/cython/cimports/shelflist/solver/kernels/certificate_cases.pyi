@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.certificate_cases import Cases as Cases

@@ -1,1 +1,0 @@
-from shelflist.solver.kernels.option_rows import OptionRows as OptionRows

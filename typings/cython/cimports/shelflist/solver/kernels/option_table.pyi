@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.option_table import OptionTable as OptionTable

@@ -1,0 +1,1 @@
+from shelflist.solver.kernels.restriction_table import RestrictionTable as RestrictionTable

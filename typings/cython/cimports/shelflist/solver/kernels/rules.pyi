@@ -1,1 +1,0 @@
-from shelflist.solver.kernels.rules import Rules as Rules
