@@ -1,4 +1,4 @@
-"""The embedded API.
+"""Solves problems in this process: `solve`, `decide`, `evaluate`, `classify`, `certify` and `batch`.
 
 >>> from shelflist.model import Problem
 >>> problem = Problem(
@@ -7,6 +7,10 @@
 ... )
 >>> solve(problem).shelf
 ('lime', 'cola')
+
+Start reading at `session.py`, which takes a query from the problem to its result, and then `pipeline.py`, which is the
+search. `split.py` is the fast path. `methods/` has the solving methods, and `search/` shares the cores among them.
+docs/how-it-solves.md gives the whole picture.
 """
 
 from collections.abc import Iterable, Iterator
@@ -34,8 +38,8 @@ def solve(
 ) -> Solution:
     """Returns the most profitable shelf found in the time limit, with a proven upper bound.
 
-    `on_progress` hears of better shelves and bounds. Setting `stop` ends the search with the best so far.
-    With `certificate`, the bound's proof is then written to that file, as by `certify`.
+    `on_progress` is called with each better shelf or bound. Setting `stop` ends the search with the best so far.
+    If `certificate` names a file, a proof of the bound is written there after the search.
     """
     check_request(certificate, certificate_time_limit)
     solution = Session(problem).solve(options, on_progress=on_progress, stop=stop)
@@ -55,8 +59,8 @@ def decide(
 ) -> Decision:
     """Decides whether some shelf earns at least `min_profit`.
 
-    With the engine pysat and the formula cnf, a "no" can leave `formula.cnf` and `proof.drat` in the folder `proof`.
-    `certificate` is as in `solve`.
+    If `certificate` names a file, a proof of the bound is written there. If `proof` names a folder, a "no" leaves
+    `formula.cnf` and `proof.drat` there; that needs the engine pysat and the formula cnf.
     """
     check_request(certificate, certificate_time_limit)
     decision = Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop, proof=proof)

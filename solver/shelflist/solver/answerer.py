@@ -14,7 +14,7 @@ _MOST_BUYERS = 500_000
 
 
 class Answerer:
-    """It remembers the most recent problems, so its memory does not grow with the batch."""
+    """Answers queries one by one. It keeps what it learnt of the latest problems only, so its memory stays bounded."""
 
     def __init__(self) -> None:
         self._sessions: OrderedDict[int, Session] = OrderedDict()
@@ -33,13 +33,16 @@ class Answerer:
             return Reply(query.id, error=str(error) or "out of memory")
 
     def session(self, problem: Problem) -> Session:
+        """Returns the session that earlier queries on this problem used, or a new one in place of the oldest."""
         if id(problem) in self._sessions:
             self._sessions.move_to_end(id(problem))
             return self._sessions[id(problem)]
-        if self._sessions and (latest := next(reversed(self._sessions.values()))).problem == problem:
+        latest = next(reversed(self._sessions.values()), None)
+        if latest is not None and latest.problem == problem:
             return latest
         self._buyers += len(problem.buyers)
         while self._sessions and (len(self._sessions) >= _MOST_SESSIONS or self._buyers > _MOST_BUYERS):
-            self._buyers -= len(self._sessions.popitem(last=False)[1].problem.buyers)
+            _, oldest = self._sessions.popitem(last=False)
+            self._buyers -= len(oldest.problem.buyers)
         session = self._sessions[id(problem)] = Session(problem)
         return session

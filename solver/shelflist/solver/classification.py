@@ -1,4 +1,4 @@
-"""Which of the paper's classes a problem is in, and which buyers make it hard."""
+"""Says which of Yang and Dimitrov's complexity classes a problem is in, and which buyers make it hard."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -20,30 +20,21 @@ _THEOREMS = {
     _THREE: (6, 4),
     _MORE: (7, 7),
 }
+_HARDNESS_THEOREMS = {3, 4, 7}
 
 
 def classify(problem: Problem) -> Classification:
     reduction = reduce_problem(problem)
     number = {product: index for index, product in enumerate(reduction.ids)}
     behaviours = [behaviour(buyer, number, reduction.ids) for buyer in problem.buyers]
-    sides: defaultdict[str, set[str]] = defaultdict(set)
-    walks = set()
-    for buyer, (from_left, candidates, _) in zip(problem.buyers, behaviours, strict=True):
-        sides[kind := _kind(buyer, len(candidates))].add(buyer.enters)
-        if kind in (_SATISFICERS, _THREE):
-            walks.add(from_left)
-    theorems = {_THEOREMS[kind][len(entered) - 1] for kind, entered in sides.items()}
-    kinds = [_described(kind, sides[kind]) for kind in _THEOREMS if kind in sides]
-    if len(walks) == 2 and theorems.isdisjoint({3, 4}):
-        theorems = theorems - {2, 6} | {3}
-        kinds[-1] += ", who together act as satisficers from both sides"
+    kinds, theorems = _kinds_and_theorems(problem, behaviours)
 
     layout = split(reduction.reduced)
     sizes = sorted((len(piece.products) for piece in layout if isinstance(piece, Component)), reverse=True)
     obeyed = fast_path_solves(reduction.reduced, layout)
     hard_buyers = _hard_buyers(problem, reduction, behaviours, layout)
-    hard_theorems = sorted(theorems & {3, 4, 7})
-    cited = (hard_theorems if sizes else None) or sorted(theorems)
+    hard_theorems = sorted(theorems & _HARDNESS_THEOREMS)
+    cited = hard_theorems if sizes and hard_theorems else sorted(theorems)
     source = "Theorems" if len(cited) > 1 else "Theorem"
     words = f"{listed(kinds)} ({source} {listed(list(map(str, cited)))})" if kinds else "no buyers"
     if sizes:
@@ -66,6 +57,24 @@ def classify(problem: Problem) -> Classification:
     )
 
 
+def _kinds_and_theorems(problem: Problem, behaviours: list[Behaviour]) -> tuple[list[str], set[int]]:
+    """Describes the kinds of buyer in the problem, and returns the numbers of the paper's theorems that cover them."""
+    sides: defaultdict[str, set[str]] = defaultdict(set)
+    directions = set()
+    for buyer, (from_left, candidates, _) in zip(problem.buyers, behaviours, strict=True):
+        kind = _kind(buyer, len(candidates))
+        sides[kind].add(buyer.enters)
+        if kind in (_SATISFICERS, _THREE):
+            directions.add(from_left)
+    theorems = {_THEOREMS[kind][len(entered) - 1] for kind, entered in sides.items()}
+    kinds = [_described(kind, sides[kind]) for kind in _THEOREMS if kind in sides]
+    # A top cycle of three acts as a satisficer from the other side, so two easy kinds can make a hard mixture.
+    if len(directions) == 2 and theorems.isdisjoint({3, 4}):
+        theorems = theorems - {2, 6} | {3}
+        kinds[-1] += ", who together act as satisficers from both sides"
+    return kinds, theorems
+
+
 def _kind(buyer: Buyer, candidates: int) -> str:
     if buyer.rule == "successive":
         return {1: _ONE, 3: _THREE}.get(candidates, _MORE)
@@ -75,18 +84,22 @@ def _kind(buyer: Buyer, candidates: int) -> str:
 def _described(kind: str, sides: set[str]) -> str:
     if kind in (_RATIONAL, _ONE):
         return kind
-    return f"{kind} from {'both sides' if len(sides) == 2 else 'the ' + min(sides)}"
+    if len(sides) == 2:
+        return f"{kind} from both sides"
+    return f"{kind} from the {min(sides)}"
 
 
 def _hard_buyers(
     problem: Problem, reduction: Reduction, behaviours: list[Behaviour], layout: Layout
 ) -> tuple[int, ...]:
-    """Lists the buyers whose first piece of the layout holds candidates of theirs that earn differently."""
+    """Lists the buyers for whom the order inside some component of the layout still changes the profit."""
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in layout)
     piece_of = {product: index for index, products in enumerate(pieces) for product in products}
     profits, hard = reduction.reduced.profits, []
     for index, (from_left, candidates, _) in enumerate(behaviours):
-        first = (min if from_left else max)(map(piece_of.__getitem__, candidates))
-        if problem.buyers[index].weight and len({profits[p] for p in candidates if piece_of[p] == first}) > 1:
+        first_met = min if from_left else max
+        first_piece = first_met(map(piece_of.__getitem__, candidates))
+        possible_profits = {profits[product] for product in candidates if piece_of[product] == first_piece}
+        if problem.buyers[index].weight and len(possible_profits) > 1:
             hard.append(index)
     return tuple(hard)

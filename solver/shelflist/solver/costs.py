@@ -1,16 +1,19 @@
-"""Keeps the kernels' sums inside 64-bit integers."""
+"""Works out how far costs and widths must be scaled down so that the compiled kernels' sums fit in 64 bits."""
 
 from shelflist.model.reduced import Reduced
 
 _BITS = 55
-"""The groups' sums in the relaxation stay within 64 times the weighted total, or 2⁶¹. All other inequalities add at
-most 2⁶⁰ together, so every sum stays below 2⁶².
+"""The most bits that the weighted total of all costs may have.
+
+The relaxation's sums for the buyers stay within 64 times that total, or 2⁶¹. All other inequalities add at most 2⁶⁰
+together, so every sum stays below 2⁶².
 """
 
 
 def spare_bits(reduced: Reduced) -> int:
-    """Returns how far every cost may be shifted left. A group of k candidates counts k² times, for its multipliers."""
+    """Returns how many times every cost could be doubled without overflow. It is negative if costs must shrink."""
     profits = reduced.profits
+    # A group with k candidates counts k² times, since it has that many multipliers.
     weighted_total = sum(
         group.weight * (profits[group.products[0]] - profits[group.products[-1]]) * len(group.products) ** 2
         for group in reduced.groups
@@ -32,4 +35,7 @@ def run_shift(reduced: Reduced) -> int:
 
     A kernel may then misjudge the walking order, so it can suggest orders but prove nothing.
     """
-    return max(0, (2 * reduced.size * sum(reduced.fixture.runs)).bit_length() - 60) if reduced.fixture else 0
+    if reduced.fixture is None:
+        return 0
+    largest_sum = 2 * reduced.size * sum(reduced.fixture.runs)
+    return max(0, largest_sum.bit_length() - 60)

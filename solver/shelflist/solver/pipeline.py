@@ -1,4 +1,4 @@
-"""The search for an answer, step by step. `Session` reduces the problem before it, and rechecks the shelf after."""
+"""Runs the stages of a search in order: a shelf that obeys, a head start, the main search and the constraints' cost."""
 
 import math
 
@@ -15,14 +15,14 @@ def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> 
     """Adds to the findings until they answer the query, or the clock runs out."""
     started, answer, tuning = effort.clock.now(), findings.answer, effort.tuning
     prices_constraints = prices_constraints and findings.unconstrained is not answer and not effort.options.shelves_only
-    swaps = answer.reduced.is_swap_problem
+    is_swap_problem = answer.reduced.is_swap_problem
 
     if not _finds_obeying_order(findings, effort):
         return
     effort.report()
 
-    # The best free row is far from any shelf that swaps can reach, so it is no guide to a swap problem.
-    if effort.options.engine == "auto" and not swaps and not is_instant(answer, tuning):
+    # The best unconstrained shelf is far from any shelf that swaps can reach, so it is no guide to a swap problem.
+    if effort.options.engine == "auto" and not is_swap_problem and not is_instant(answer, tuning):
         for looser in findings.versions[:-1]:
             if not answer.answers(effort.allowed):
                 _search(findings, looser, effort.within(_head_start(looser, effort)))
@@ -31,7 +31,7 @@ def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> 
         if answer.has_order and not answer.answers(effort.allowed):
             _offer_mirror_image(findings)
 
-    most_pricing = tuning.swap_pricing_seconds if swaps else math.inf
+    most_pricing = tuning.swap_pricing_seconds if is_swap_problem else math.inf
     kept_back = min(most_pricing, effort.clock.left * tuning.pricing_share) if prices_constraints else 0
     _search(findings, answer, effort.within(effort.clock.left - kept_back))
 
@@ -40,11 +40,11 @@ def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> 
         as_long_again = max(tuning.least_pricing_seconds, effort.clock.now() - started)
         _search(findings, findings.unconstrained, effort.within(min(most_pricing, as_long_again)))
         if not answer.answers(None):
-            _search(findings, answer, effort)  # With what pricing left over.
+            _search(findings, answer, effort)  # The main search gets the time that pricing did not need.
 
-    findings.offer_current()  # A named engine works without it, but never returns a worse shelf.
+    findings.offer_current()  # A named engine searches without today's shelf, but never returns a worse one.
     if not answer.has_order:
-        findings.offer(range(answer.reduced.size), "order by profit")  # Products are numbered by it.
+        findings.offer(range(answer.reduced.size), "order by profit")  # Products are numbered by profit.
 
 
 def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
@@ -70,6 +70,7 @@ def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
 
 
 def _head_start(looser: ShelfBounds, effort: Effort) -> float:
+    """Returns the seconds for which a version of the problem without constraints or levels is searched first."""
     tuning, most = effort.tuning, effort.clock.left * effort.tuning.split_share
     if sum(component.reduced.size > 1 for component in looser.components) > 1:
         return most

@@ -1,9 +1,9 @@
-"""From findings to a `Solution`. The shelf is priced again by the literal choice rules, and checked, on the way."""
+"""Turns a search's findings into a `Solution`. The shelf is checked, and priced again by the literal choice rules."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shelflist.model.choice import profit_of
 from shelflist.model.constraints import broken_constraints
@@ -16,6 +16,9 @@ from shelflist.model.results import ConstraintCost, Solution, Status
 from shelflist.solver.search.findings import Findings
 from shelflist.solver.tidying import nearer_to, with_fewer_changes
 
+if TYPE_CHECKING:
+    from shelflist.solver.feasibility.conflicts import Conflict
+
 
 class Rechecker:
     def __init__(self, problem: Problem, reduction: Reduction) -> None:
@@ -24,24 +27,23 @@ class Rechecker:
 
     def solution(self, findings: Findings, *, tidy: bool = False, prices_constraints: bool = True) -> Solution:
         """Builds the solution. With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
-        answer, fields = findings.answer, dict[str, Any](current_profit=self._current_profit)
-        if conflict := findings.conflict:
-            explanation = Phrases(self._problem).conflict(conflict.indexes)
-            if findings.obstacle and not conflict.minimal:
-                explanation += f" (this list may not be minimal, as {findings.obstacle})"
-            elif not conflict.minimal:
-                explanation += " (time ran out before this list was cut to a minimal one)"
-            fields |= {"conflict": conflict.indexes, "conflict_is_minimal": conflict.minimal}
-            return Solution(status="infeasible", explanation=explanation, method="constraint search", **fields)
+        if findings.conflict:
+            return self._infeasible(findings.conflict, findings.obstacle)
 
+        answer = findings.answer
         # Other threads may still be searching. A bound that is read first holds for any order that is read later.
         bound = self._reduction.profit(answer.bound)
-        fields |= {"upper_bound": bound, "fast_path": answer.fast_path, "method": answer.method or "ideal profit"}
+        fields: dict[str, Any] = {
+            "current_profit": self._current_profit,
+            "upper_bound": bound,
+            "fast_path": answer.fast_path,
+            "method": answer.method or "ideal profit",
+        }
         if not answer.has_order:
             return Solution(status="unknown", explanation=findings.obstacle, **fields)
         promised, order = answer.loss, findings.order()
         if tidy and findings.current is not None:
-            counts_changes = any(rule.kind in ("places", "changes") for rule in self._problem.constraints)
+            counts_changes = any(constraint.kind in ("places", "changes") for constraint in self._problem.constraints)
             tidied = with_fewer_changes if counts_changes else nearer_to
             order = tidied(findings.current, order, findings.reduced, answer.entries_at_hand)
         fields |= self._recheck(order)
@@ -52,12 +54,28 @@ class Rechecker:
         cost = self._constraint_cost(findings) if prices_constraints else None
         return Solution(status=status, constraint_cost=cost, **fields)
 
+    def _infeasible(self, conflict: "Conflict", obstacle: str | None) -> Solution:
+        explanation = Phrases(self._problem).conflict(conflict.indexes)
+        if obstacle and not conflict.minimal:
+            explanation += f" (this list may not be minimal, as {obstacle})"
+        elif not conflict.minimal:
+            explanation += " (time ran out before this list was cut to a minimal one)"
+        return Solution(
+            status="infeasible",
+            explanation=explanation,
+            method="constraint search",
+            current_profit=self._current_profit,
+            conflict=conflict.indexes,
+            conflict_is_minimal=conflict.minimal,
+        )
+
     @cached_property
     def _current_profit(self) -> Decimal | None:
         current = self._problem.current_order
         return None if current is None else profit_of(self._problem, current)
 
     def _recheck(self, order: Sequence[int]) -> dict[str, Any]:
+        """Returns the result's fields about a shelf, after checking it against the problem as the user gave it."""
         if self._latest is None or self._latest[0] != order:
             problem, reduction = self._problem, self._reduction
             shelf = reduction.shelf(order)
@@ -67,9 +85,9 @@ class Rechecker:
             profit = profit_of(problem, shelf)
             if profit != reduction.profit(reduction.reduced.loss(order)):
                 raise RuntimeError("internal error: the choice rules and the reduced form price the shelf differently")
-            levels = problem.current_levels and levels_of(problem, shelf)
-            moves = problem.current_order and len(lifted(problem, shelf))
-            changes = problem.current_order and len(changed(problem, shelf))
+            levels = levels_of(problem, shelf) if problem.current_levels else None
+            moves = len(lifted(problem, shelf)) if problem.current_order else None
+            changes = len(changed(problem, shelf)) if problem.current_order else None
             fields = {"shelf": shelf, "profit": profit, "levels": levels, "moves": moves, "changes": changes}
             self._latest = order, fields
         return self._latest[1]
@@ -77,12 +95,13 @@ class Rechecker:
     def _constraint_cost(self, findings: Findings) -> ConstraintCost | None:
         if not self._problem.constraints:
             return None
-        free, ruled, reduction = findings.unconstrained, findings.answer, self._reduction
-        free_loss = min(free.loss, ruled.loss) if free.has_order else ruled.loss
+        free, constrained = findings.unconstrained, findings.answer
+        reduction = self._reduction
+        free_loss = min(free.loss, constrained.loss) if free.has_order else constrained.loss
         return ConstraintCost(
-            at_least=from_integer(max(0, ruled.bound - free_loss) * reduction.unit, TOTAL_PLACES),
-            at_most=from_integer((ruled.loss - free.bound) * reduction.unit, TOTAL_PLACES),
-            exact=free_loss == free.bound and ruled.loss == ruled.bound,
+            at_least=from_integer(max(0, constrained.bound - free_loss) * reduction.unit, TOTAL_PLACES),
+            at_most=from_integer((constrained.loss - free.bound) * reduction.unit, TOTAL_PLACES),
+            exact=free_loss == free.bound and constrained.loss == constrained.bound,
             unconstrained_profit=reduction.profit(free_loss),
             unconstrained_upper_bound=reduction.profit(free.bound),
         )

@@ -1,4 +1,4 @@
-"""Queries on one problem: reduce it, search where the fast path does not answer, and recheck the shelf."""
+"""Answers queries on one problem: reduces it, searches if the fast path does not answer, and rechecks the shelf."""
 
 import time
 from collections.abc import Callable
@@ -25,22 +25,30 @@ from shelflist.solver.search.tuning import Tuning
 OnProgress = Callable[[Solution], object]
 
 DEFAULT_OPTIONS, DEFAULT_TUNING = Options(), Tuning()
-_RECHECK_SECONDS, _RECHECK_SECONDS_A_BUYER, _TIDYING_SECONDS = 0.02, 8e-6, 0.1
+
+# The search ends this much before the time limit, to leave room for what follows it.
+_RECHECK_SECONDS = 0.02
+_RECHECK_SECONDS_A_BUYER = 8e-6
+_TIDYING_SECONDS = 0.1
 
 
 class Session:
-    """Queries on one problem. Each starts from the shelves and bounds of those before it. One thread at a time."""
+    """Answers queries on one problem, each starting from the shelves and bounds that the earlier ones found.
+
+    Only one thread may use a session at a time.
+    """
 
     def __init__(self, problem: Problem, tuning: Tuning = DEFAULT_TUNING) -> None:
         self.problem, self._tuning = problem, tuning
         self._findings: dict[tuple[str, str, bool], Findings] = {}
-        """An engine and a formula that are asked for by name owe nothing to any other."""
+        """Each engine and formula has findings of its own, so that a named engine does all its own work."""
         self._checked: WeakKeyDictionary[Findings, Solution] = WeakKeyDictionary()
-        """For the decisions that need no more search."""
+        """The latest rechecked solution of each set of findings, for later decisions that need no more search."""
 
     def solve(
         self, options: Options | None = None, *, on_progress: OnProgress | None = None, stop: Stop | None = None
     ) -> Solution:
+        """Returns the most profitable shelf found in the time limit, with a proven upper bound."""
         options, started = options or DEFAULT_OPTIONS, time.monotonic()
         findings = self._findings_for(options)
         effort = self._effort(findings, options, started, on_progress, stop)
@@ -58,7 +66,10 @@ class Session:
         stop: Stop | None = None,
         proof: str | Path | None = None,
     ) -> Decision:
-        """Decides. With `proof`, a "no" also leaves `formula.cnf` and `proof.drat` there, and no progress is sent."""
+        """Decides whether some shelf earns at least `min_profit`.
+
+        If `proof` names a folder, a "no" leaves `formula.cnf` and `proof.drat` there, and no progress is sent.
+        """
         options, started, tuning = options or DEFAULT_OPTIONS, time.monotonic(), self._tuning
         min_profit = parse_min_profit(min_profit)
         if proof is not None:
@@ -67,6 +78,7 @@ class Session:
         effort = self._effort(findings, options, started, on_progress, stop)
         if not findings.answers(allowed):
             if findings.seconds_deciding and options.engine == "auto":
+                # This is one of a series of decisions, and the optimum would answer them all.
                 seconds = min(
                     effort.clock.left * tuning.optimum_share, findings.seconds_deciding * tuning.optimum_effort
                 )
@@ -75,7 +87,9 @@ class Session:
             findings.seconds_deciding += time.monotonic() - started
         if findings not in self._checked:
             self._checked[findings] = self._rechecker.solution(findings)
-        known = replace(self._checked[findings], **steps) if (steps := _steps_made(effort)) else self._checked[findings]
+        known = self._checked[findings]
+        if steps := _steps_made(effort):
+            known = replace(known, **steps)
         if allowed < 0 and not (known.fast_path or known.conflict):
             known = replace(known, method="ideal profit")  # Whatever found the shelf had no part in this "no".
         return known.decision(min_profit, _since(started))
@@ -85,7 +99,9 @@ class Session:
         if options.max_steps is not None:
             return True
         findings = self._findings_for(options)
-        if _is_solved(findings) if min_profit is None else findings.answers(self._reduction.allowed_loss(min_profit)):
+        if min_profit is None and _is_solved(findings):
+            return False
+        if min_profit is not None and findings.answers(self._reduction.allowed_loss(min_profit)):
             return False
         from shelflist.solver.search.portfolio import is_instant  # The fast path loads no method.
 
@@ -115,11 +131,11 @@ class Session:
         return findings
 
     def _new_findings(self, options: Options) -> Findings:
-        current = self.problem.current_order and self._reduction.order(self.problem.current_order)
+        current = self._reduction.order(self.problem.current_order) if self.problem.current_order else None
         reduced = self._reduction.reduced
         if options.shelves_only and reduced.is_swap_problem:
-            return Findings.of_itself(reduced, current or None)
-        return Findings(reduced, current or None, uses_fast_path=options.engine == "auto")
+            return Findings.of_itself(reduced, current)
+        return Findings(reduced, current, uses_fast_path=options.engine == "auto")
 
     def _advance(self, findings: Findings, effort: Effort, *, prices_constraints: bool = True) -> None:
         from shelflist.solver.pipeline import advance  # The fast path loads no method.
@@ -150,16 +166,18 @@ class Session:
             nonlocal reported, not_before
             if on_progress is None or not findings.answer.has_order:
                 return
-            now, (loss, bound) = time.monotonic(), (state := (findings.answer.loss, findings.answer.bound))
-            if reported != state and (now >= not_before or loss == bound):
-                reported = state
+            now = time.monotonic()
+            loss, bound = findings.answer.loss, findings.answer.bound
+            if reported != (loss, bound) and (now >= not_before or loss == bound):
+                reported = loss, bound
                 solution = self._rechecker.solution(findings, prices_constraints=not options.shelves_only)
                 # Rechecking a shelf takes time from the search, so it gets a twentieth at most.
                 not_before = now + max(20 * (time.monotonic() - now), min(0.1, (now - started) / 10))
                 on_progress(replace(solution, seconds=_since(started)))
 
         afterwards = _RECHECK_SECONDS + _RECHECK_SECONDS_A_BUYER * len(self.problem.buyers)
-        afterwards += _TIDYING_SECONDS if findings.current else 0
+        if findings.current:
+            afterwards += _TIDYING_SECONDS
         clock = Clock(started + options.time_limit - min(options.time_limit / 4, afterwards), stop)
         if options.max_steps is not None:
             clock = StepClock.of(options.max_steps, clock)
@@ -172,9 +190,9 @@ def _is_solved(findings: Findings) -> bool:
 
 
 def _steps_made(effort: Effort) -> dict[str, Any]:
-    """Returns a result's fields about steps. The last slice of work may pass the count, which is not reported."""
+    """Returns the result's fields `steps` and `cut_short`, where the query asks for them."""
     steps, most = effort.clock.meter.work // WORK_A_STEP, effort.options.max_steps
-    if most is not None:
+    if most is not None:  # The last slice of work may overshoot the count.
         return {"steps": min(steps, most), "cut_short": effort.clock.meter.cut_short}
     return {"steps": steps} if effort.options.shelves_only else {}
 

@@ -1,4 +1,4 @@
-"""The fast path: cut a problem into independent components, most of which are a single product.
+"""The fast path, which cuts a problem into independent components, most of which are a single product.
 
 Draw an arc a → b where some first-of buyer earns more with a left of b, and arcs both ways inside a cycle. Lay the
 strongly connected components out in topological order. A buyer then chooses within the first component she meets,
@@ -15,17 +15,19 @@ from shelflist.model.reduced import Cycle, FirstOf, Reduced
 
 @dataclass(frozen=True)
 class Component:
+    """Some products that can be ordered among themselves, whatever the order of the others."""
+
     products: tuple[int, ...]
-    """In rising number. Product i of `reduced` is `products[i]`."""
+    """The products' numbers in the whole problem, rising. Product i of `reduced` is `products[i]`."""
     reduced: Reduced
 
 
 Layout = list[int | Component]
-"""Left to right: products whose place is settled, and components whose inner order is open."""
+"""A shelf from left to right, made of single products and of components whose inner order is still to be found."""
 
 
 def split(reduced: Reduced) -> Layout:
-    """Cuts one row without restrictions into components, whose least losses add up to that of the row."""
+    """Cuts a single level without restrictions into components. Ordering each one best gives the best shelf."""
     layout: Layout = []
     pending: Layout = [Component(tuple(range(reduced.size)), reduced)]
     while pending:
@@ -52,6 +54,7 @@ def fast_path_solves(reduced: Reduced, layout: Layout) -> bool:
 
 
 def _ordered_parts(reduced: Reduced) -> list[list[int]]:
+    """Returns the products in parts, from left to right, such that some best shelf keeps each part together."""
     sides = {group.from_left for group in reduced.first_of}
     if not reduced.cycles and len(sides) < 2:
         by_profit = [[product] for product in range(reduced.size)]
@@ -60,7 +63,7 @@ def _ordered_parts(reduced: Reduced) -> list[list[int]]:
 
 
 def _arcs(reduced: Reduced) -> tuple[list[int], list[int]]:
-    """Returns each product's set of successors, and each product's set of predecessors."""
+    """Returns two bit masks for each product: the products that it should precede, and those that it should follow."""
     size, profits = reduced.size, reduced.profits
     bit = [1 << product for product in range(size)]
     met_with = {True: [0] * size, False: [0] * size}
@@ -70,11 +73,12 @@ def _arcs(reduced: Reduced) -> tuple[list[int], list[int]]:
         candidates = sum(map(bit.__getitem__, group.products))
         for product in group.products:
             companions[product] |= candidates
-    level_start = {profits[product]: product for product in reversed(range(size))}
-    level_end = {profits[product]: product + 1 for product in range(size)}
+    # Products are numbered by falling profit, so those of one profit form a run of numbers: a tier.
+    tier_start = {profits[product]: product for product in reversed(range(size))}
+    tier_end = {profits[product]: product + 1 for product in range(size)}
     successors, predecessors = [], []
     for product, profit in enumerate(profits):
-        better, worse = (1 << level_start[profit]) - 1, -1 << level_end[profit]
+        better, worse = (1 << tier_start[profit]) - 1, -1 << tier_end[profit]
         left, right = met_with[True][product], met_with[False][product]
         successors.append(left & worse | right & better | in_cycle_with[product])
         predecessors.append(left & better | right & worse | in_cycle_with[product])
@@ -82,12 +86,13 @@ def _arcs(reduced: Reduced) -> tuple[list[int], list[int]]:
 
 
 def _strong_components(successors: Sequence[int], predecessors: Sequence[int]) -> list[list[int]]:
-    """Kosaraju's algorithm, which yields them in topological order."""
+    """Returns the graph's strongly connected components in topological order, by Kosaraju's algorithm."""
     finished = [product for tree in _depth_first(successors, range(len(successors))[::-1]) for product in tree]
     return [sorted(tree) for tree in _depth_first(predecessors, finished[::-1])]
 
 
 def _depth_first(arcs: Sequence[int], roots: Sequence[int]) -> Iterator[list[int]]:
+    """Searches from each root not yet seen, and yields the products reached in the order that they were finished."""
     unseen = (1 << len(arcs)) - 1
     for root in roots:
         if unseen >> root & 1:
@@ -103,6 +108,7 @@ def _depth_first(arcs: Sequence[int], roots: Sequence[int]) -> Iterator[list[int
 
 
 def _components(whole: Component, parts: Sequence[Sequence[int]]) -> Iterator[int | Component]:
+    """Yields each part as a problem of its own. A buyer goes to the first part in which she meets a candidate."""
     profits = whole.reduced.profits
     part_of, number = [0] * len(profits), [0] * len(profits)
     for index, part in enumerate(parts):
@@ -110,7 +116,8 @@ def _components(whole: Component, parts: Sequence[Sequence[int]]) -> Iterator[in
             part_of[product], number[product] = index, inner
     weights: defaultdict[int, Counter[tuple[bool, tuple[int, ...]]]] = defaultdict(Counter)
     for from_left, products, weight in whole.reduced.first_of:
-        first = (min if from_left else max)(map(part_of.__getitem__, products))
+        first_met = min if from_left else max
+        first = first_met(map(part_of.__getitem__, products))
         kept = [product for product in products if part_of[product] == first]
         if profits[kept[0]] != profits[kept[-1]]:
             weights[first][from_left, tuple(map(number.__getitem__, kept))] += weight

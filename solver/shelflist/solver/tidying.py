@@ -1,4 +1,8 @@
-"""Of the many orders that earn the same, one with fewer moves or changes: restocking a shelf is work."""
+"""Brings a shelf nearer to today's without changing its profit, since every product that moves is work for staff.
+
+A product's *home* is its place today. The effort is counted in *looks*, each about one product read in Python, so the
+result does not depend on the machine's speed.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -12,14 +16,18 @@ if TYPE_CHECKING:
     from shelflist.solver.kernels.entries import Entries
 
 _MOST_LOOKS = 200_000
-"""For each of the two passes: about a twentieth of a second."""
-_MOST_PRODUCTS_TRIED_IN_FULL, _MOST_ENUMERATION_WORK = 9, 50_000_000
+"""One pass over the shelf ends after this much effort, which takes about a twentieth of a second."""
+_MOST_PRODUCTS_TRIED_IN_FULL = 9
+_MOST_ENUMERATION_WORK = 50_000_000
 
 
 def nearer_to(
     current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
 ) -> Sequence[int]:
-    """Returns an order that earns the same, obeys, and has no more moves. With `entries` it is quicker."""
+    """Returns an order that earns as much as `order`, obeys the restrictions, and is no more moves from `current`.
+
+    `entries` are the compiled kernels' tables of the problem, which make this quicker.
+    """
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
     if len(reduced.groups) > _MOST_LOOKS:
@@ -40,7 +48,10 @@ def nearer_to(
 def with_fewer_changes(
     current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
 ) -> Sequence[int]:
-    """Returns an order that earns the same, obeys, and has no more changes. On a short row it has the fewest."""
+    """Returns an order that earns as much as `order`, obeys the restrictions, and changes no more places of `current`.
+
+    With up to nine products all orders are tried, so it changes the fewest.
+    """
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
     home = places_in(current)
@@ -56,6 +67,7 @@ def with_fewer_changes(
 
 
 def _staying(home: Sequence[int], order: Sequence[int]) -> int:
+    """Counts the products that need not be lifted to reach `order`."""
     return len(longest_rise([home[product] for product in order]))
 
 
@@ -80,13 +92,16 @@ def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[
 
 
 class _Tidier:
+    """Rearranges its `order` in small steps, and keeps each step that leaves the profit as it was."""
+
     def __init__(
         self, current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None"
     ) -> None:
         self.order, self._current_place = list(order), places_in(current)
         self._reduced, self._groups = reduced, reduced.groups
-        self._rules = [rule for rule in reduced.restrictions if not isinstance(rule, Moves)]
-        self._looks_at_rules = sum(3 + len(rule.products) // 4 for rule in self._rules)
+        # No step that `_obeys` checks adds a move, so a cap on moves needs no check there.
+        self._restrictions = [each for each in reduced.restrictions if not isinstance(each, Moves)]
+        self._looks_at_restrictions = sum(3 + len(each.products) // 4 for each in self._restrictions)
         self._kernel, self._kernel_loss, self._looks_at_kernel = None, 0, 0
         if entries is not None:
             from shelflist.solver.kernels.shelf import Shelf  # The fast path loads no kernel.
@@ -108,15 +123,16 @@ class _Tidier:
         return [5 + len(group.products) * (12 if isinstance(group, Cycle) else 1) // 4 for group in self._groups]
 
     def _surely_differs(self, trial: Sequence[int]) -> bool:
-        """Nearly every trial changes the profit, which the kernel sees far sooner than Python does."""
+        """Says whether the compiled kernel finds that `trial` changes the profit. That discards most trials quickly."""
         if self._kernel is None:
             return False
         self._kernel.start_from(trial)
         return self._kernel.loss != self._kernel_loss
 
     def swap_back(self) -> None:
-        """Puts neighbours back into their current order."""
-        order, place, looks, index = self.order, places_in(self.order), 0, 1
+        """Swaps neighbours that stand the other way round today, where that keeps the profit and the restrictions."""
+        order, place = self.order, places_in(self.order)
+        looks, index = 0, 1
         while index < len(order) and looks < _MOST_LOOKS:
             a, b = order[index - 1], order[index]
             if self._current_place[a] > self._current_place[b]:
@@ -133,7 +149,8 @@ class _Tidier:
 
     def send_home(self) -> None:
         """Puts lifted products back between the neighbours that stayed, each of which saves a move."""
-        current_place, walk, looks, saved = self._current_place, self._reduced.walk, 0, True
+        current_place, walk = self._current_place, self._reduced.walk
+        looks, saved = 0, True
         staying = set(longest_rise([current_place[product] for product in self.order]))
         while saved:
             saved = False
@@ -144,10 +161,10 @@ class _Tidier:
                     looks += len(trial) + self._looks_at_kernel
                     if looks <= _MOST_LOOKS and self._surely_differs(trial):
                         continue
-                    slid = (
-                        [a for a, b in zip(trial, self.order, strict=True) if a != b] if self._reduced.fixture else []
-                    )
-                    touched = set().union(*(self._groups_with[moved] for moved in [product, *slid]))
+                    moved = [product]
+                    if self._reduced.fixture:  # Products that slide may pass those on other levels.
+                        moved += [now for now, before in zip(trial, self.order, strict=True) if now != before]
+                    touched = self._groups_with_any(moved)
                     looks += self._looks(touched)
                     if looks > _MOST_LOOKS:
                         return
@@ -158,13 +175,16 @@ class _Tidier:
                         break
 
     def undo_changes(self) -> list[int]:
-        """Sends changed products home: one by a swap, two or more along their cycle, or one with a third's help."""
-        order, home, place, looks, saved = self.order, self._current_place, places_in(self.order), 0, True
-        rules, allowed = self._reduced.restrictions, self._reduced.allowed_places
+        """Puts products back in today's places by exchanging a few at a time, and returns the resulting order."""
+        order, home, place = self.order, self._current_place, places_in(self.order)
+        restrictions, allowed = self._reduced.restrictions, self._reduced.allowed_places
+        looks, saved = 0, True
         while saved:
             saved = False
             for product in range(len(order)):
-                for targets in self._ways_home(product, place) if place[product] != home[product] else ():
+                if place[product] == home[product]:
+                    continue
+                for targets in self._ways_home(product, place):
                     looks += len(targets)
                     if looks > _MOST_LOOKS:
                         return order
@@ -174,10 +194,10 @@ class _Tidier:
                     looks += len(trial) + self._looks_at_kernel
                     if self._surely_differs(places_in(trial)):
                         continue
-                    touched = set().union(*(self._groups_with[mover] for mover in targets))
+                    touched = self._groups_with_any(targets)
                     looks += self._looks(touched)
                     earns_the_same = self._earned(touched, trial) == self._earned(touched, place)
-                    if earns_the_same and all(rule.holds(trial) for rule in rules):
+                    if earns_the_same and all(restriction.holds(trial) for restriction in restrictions):
                         place, saved = trial, True
                         for mover, target in targets.items():
                             order[target] = mover
@@ -185,7 +205,10 @@ class _Tidier:
         return order
 
     def _ways_home(self, product: int, place: Sequence[int]) -> Iterator[dict[int, int]]:
-        """Yields new places for a few changed products, with this one at home."""
+        """Yields exchanges that put `product` in today's place, each as the new places of the products that move.
+
+        The product that it evicts takes the place left empty, or goes home in turn, or evicts a third product.
+        """
         home, hole = self._current_place, place[product]
         targets, mover = {}, product
         while home[mover] != hole:
@@ -198,28 +221,35 @@ class _Tidier:
                 yield {product: home[product], evicted: here, third: hole}
 
     def _home(self, product: int, staying: set[int]) -> range:
-        """Returns the places at which the product would count as staying."""
-        home, (start, level) = self._current_place[product], self._reduced.level_of(product)
+        """Returns the places that put the product in today's order with all the products that are not lifted."""
+        home = self._current_place[product]
+        start, level = self._reduced.level_of(product)
         others = [self._current_place[other] for other in self.order if other != product]
-        first = max([start, *(place + 1 for place, was in enumerate(others) if was in staying and was < home)])
-        last = min(
-            [start + len(level) - 1, *(place for place, was in enumerate(others) if was in staying and was > home)]
-        )
+        first, last = start, start + len(level) - 1
+        for place, was in enumerate(others):
+            if was in staying and was < home:
+                first = max(first, place + 1)
+            elif was in staying:
+                last = min(last, place)
         return range(first, last + 1)
 
+    def _groups_with_any(self, products: Iterable[int]) -> set[int]:
+        return set().union(*(self._groups_with[product] for product in products))
+
     def _looks(self, groups: Iterable[int]) -> int:
-        """Estimates what it takes to price a change that touches these groups, and to check that it obeys."""
-        return sum(map(self._looks_at.__getitem__, groups)) + self._looks_at_rules
+        """Estimates the effort of pricing a change for these groups of buyers, and of checking the restrictions."""
+        return sum(map(self._looks_at.__getitem__, groups)) + self._looks_at_restrictions
 
     def _obeys(self, place: Sequence[int]) -> bool:
-        return all(rule.holds(place) for rule in self._rules)
+        return all(restriction.holds(place) for restriction in self._restrictions)
 
     def _earned(self, numbers: Iterable[int], place: Sequence[int]) -> int:
         total = 0
         for group in map(self._groups.__getitem__, numbers):
-            first_met = min if group.from_left else max
-            taken = (
-                group.choice(place) if isinstance(group, Cycle) else first_met(group.products, key=place.__getitem__)
-            )
+            if isinstance(group, Cycle):
+                taken = group.choice(place)
+            else:
+                first_met = min if group.from_left else max
+                taken = first_met(group.products, key=place.__getitem__)
             total += group.weight * self._reduced.profits[taken]
         return total

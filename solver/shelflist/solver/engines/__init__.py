@@ -1,14 +1,20 @@
-"""The complete engines. They run in worker processes, which are killed when time runs out."""
+"""The SAT engines, PySAT and z3, and the searches that use them. They run in child processes that can be killed.
+
+Start with `interface.py`, which says what an engine offers. `core_guided.py` and `threshold.py` are the two ways to
+find the least loss with one, and `jobs.py` runs either in a child process.
+"""
 
 from importlib import import_module
 
 from shelflist.solver.engines.interface import Engine
 
 _ENGINES = {"pysat": ("pysat_engine", "PySatEngine", "CadicalEngine"), "z3": ("z3_engine", "Z3Engine", "Z3Engine")}
-"""The module, its class for many short calls, and its class for one long one."""
+"""For each engine's name: its module, the class for many short solver calls, and the class for one long call."""
 
 
 def load_engine(name: str, *, for_one_formula: bool = False) -> type[Engine]:
     """Imports an engine by its name, so that a process loads only the solver that it runs."""
-    module, *classes = _ENGINES[name]
-    return getattr(import_module(f"{__name__}.{module}"), classes[for_one_formula])  # type: ignore[no-any-return]
+    module_name, for_short_calls, for_long_call = _ENGINES[name]
+    module = import_module(f"{__name__}.{module_name}")
+    engine: type[Engine] = getattr(module, for_long_call if for_one_formula else for_short_calls)
+    return engine

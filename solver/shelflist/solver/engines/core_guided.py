@@ -1,4 +1,4 @@
-"""Core-guided MaxSAT: the OLL algorithm, with stratification, weight-aware core extraction and hardening.
+"""Finds the least loss by core-guided MaxSAT: OLL, with stratification, weight-aware core extraction and hardening.
 
 Assume that no loss literal is true. When that fails, some literal of the solver's *core* must be true, so the bound
 rises by the core's least weight. That weight moves from the core's literals to a new one, "at least two of them".
@@ -18,7 +18,7 @@ _LARGEST_CORE_TO_SHRINK = 200
 
 
 def minimise(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
-    """Offers orders and proves bounds as it goes, and returns once it has proved a bound of `link.ceiling()`."""
+    """Searches for the order with the least loss, and sends each better order and each higher bound to `link`."""
     encoding = encode(reduced)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:
         engine.add(encoding.clauses())
@@ -31,7 +31,7 @@ class _Search:
         self._bound = 0
         self._weights = dict(encoding.formula.losses)
         self._counts: dict[int, tuple[tuple[int, ...], int]] = {}
-        """For a literal "at least `count` of `literals`", those two."""
+        """Maps each literal that means "at least `count` of `literals` are true" to its `literals` and `count`."""
         self._count_literals: dict[tuple[tuple[int, ...], int], int] = {}
         self._unrelaxed: list[tuple[list[int], int]] = []
         self._hint: Sequence[int] | None = None
@@ -41,7 +41,8 @@ class _Search:
         while self._bound < (ceiling := self._link.ceiling()):
             self._harden(ceiling - self._bound)
             self._follow_hint()
-            heavy = sorted((lit for lit, w in self._weights.items() if w >= stratum), key=self._weights.__getitem__)
+            heavy = [literal for literal, weight in self._weights.items() if weight >= stratum]
+            heavy.sort(key=self._weights.__getitem__)
             if self._engine.solve([-literal for literal in reversed(heavy)]):
                 self._link.offer(self._reduced.order_from(self._ordering.order(self._engine.model())))
                 if self._unrelaxed:
@@ -58,19 +59,21 @@ class _Search:
         self._link.prove(ceiling)
 
     def _harden(self, slack: int) -> None:
-        """Forbids the literals that alone would lift the loss to the ceiling."""
+        """Forbids each loss literal that weighs at least `slack`, since no order in which it is true can be of use."""
         too_heavy = [literal for literal, weight in self._weights.items() if weight >= slack]
         self._engine.add([-literal] for literal in too_heavy)
         for literal in too_heavy:
             del self._weights[literal]
 
     def _follow_hint(self) -> None:
+        """Asks the solver to try first the best order that any method has found."""
         hint = self._link.hint()
         if hint is not None and hint is not self._hint:
             self._hint, place = hint, places_in(self._reduced.walk(hint))
             self._engine.prefer([v if place[a] < place[b] else -v for v, a, b in self._ordering.pairs()])
 
     def _shrunk(self, core: list[int]) -> list[int]:
+        """Drops from an unsatisfiable core the assumptions that a short solver call shows to be needless."""
         if not 1 < len(core) <= _LARGEST_CORE_TO_SHRINK:
             return core
         untested = sorted(core, key=lambda assumption: self._weights[-assumption], reverse=True)
@@ -85,6 +88,7 @@ class _Search:
         return needed + untested
 
     def _pay_for(self, core: list[int]) -> None:
+        """Moves the least weight in the core from each of its literals to the bound, since one of them must be true."""
         weight = min(self._weights[literal] for literal in core)
         self._bound += weight
         for literal in core:
@@ -95,7 +99,7 @@ class _Search:
         self._unrelaxed.append((core, weight))
 
     def _relax(self) -> None:
-        """Charges for a second true literal in each core. Putting this off keeps the next cores small."""
+        """Adds a cost for a second true literal in each core found so far. Putting this off keeps the cores small."""
         for core, weight in self._unrelaxed:
             self._charge(tuple(core), 2, weight)
             for literal in core:

@@ -1,4 +1,4 @@
-"""What every complete engine offers, an incremental SAT solver, and what a search over one reports to."""
+"""Two interfaces: `Engine` is an incremental SAT solver, and `Link` receives what a search with one finds."""
 
 from collections.abc import Iterable, Sequence
 from typing import Protocol
@@ -7,7 +7,7 @@ from shelflist.encodings.formula import Clause
 
 
 class Link(Protocol):
-    """The search's line to the query that it works for."""
+    """Connects a SAT search to the query that it works for: orders and bounds go out, and better ones come in."""
 
     def offer(self, order: Sequence[int]) -> None:
         """Publishes an order that obeys the restrictions. The ceiling falls to its loss, if that is lower."""
@@ -24,7 +24,7 @@ class Link(Protocol):
 
 class Engine(Protocol):
     def __init__(self, variables: int, seed: int) -> None:
-        """Variables from 1 to `variables` are the caller's; the engine numbers its own after them."""
+        """Starts an empty solver. The caller uses variables 1 to `variables`, and the engine any that follow."""
 
     def add(self, clauses: Iterable[Clause]) -> None: ...
 
@@ -32,7 +32,7 @@ class Engine(Protocol):
         """Returns a literal that is true whenever `count` or more of `literals` are."""
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """Advice on which values to try first."""
+        """Advises the solver to try making these literals true first. An engine may ignore the advice."""
 
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         """Says whether the clauses and assumptions can all hold, or None if that takes more than `conflicts`."""
@@ -41,6 +41,6 @@ class Engine(Protocol):
         """Returns the variables that are true, after `solve` said True."""
 
     def core(self) -> list[int]:
-        """After False: assumptions that cannot all hold. Empty when the clauses alone cannot."""
+        """Returns assumptions that cannot all hold, after `solve` said False. It is empty if the clauses conflict."""
 
     def close(self) -> None: ...

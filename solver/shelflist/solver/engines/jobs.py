@@ -21,7 +21,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class Job:
-    """One job on a warm worker. Closing it early kills the worker; a finished one is kept for reuse."""
+    """Runs one function in a child process. Closing the job kills the process, or keeps it for reuse if it finished."""
 
     def __init__(self, function: Any, *arguments: Any) -> None:
         with _idle_lock:
@@ -31,6 +31,7 @@ class Job:
         self.worker.start(function, *arguments)
 
     def receive(self, timeout: float) -> Any:
+        """Returns the function's next message, or None if none came in time. Its return value goes to `finished`."""
         message = self.worker.receive(timeout)
         if isinstance(message, Finished):
             self.finished = message
@@ -47,11 +48,13 @@ class Job:
 
 
 class _ChannelLink:
+    """The `Link` of a search that runs in a child process, and talks to its query over a channel."""
+
     def __init__(self, channel: Channel, reduced: Reduced, ceiling: int, hint: Sequence[int] | None) -> None:
         self._channel, self._reduced, self._ceiling, self._hint = channel, reduced, ceiling, hint
 
     def offer(self, order: Sequence[int]) -> None:
-        # One at or above the ceiling may still be the best shelf to show beside an `unknown`.
+        # An order at or above the ceiling may still be the best shelf to show beside an `unknown`.
         self._ceiling = min(self._ceiling, self._reduced.loss(order))
         self._channel.send(order)
 
@@ -69,9 +72,20 @@ class _ChannelLink:
         return self._hint
 
 
-def minimise(channel: Channel, engine: str, formula: FormulaName, reduced: Reduced, seed: int, *known: Any) -> None:
-    """Sends orders and bounds. `known`, and every message to it, is the ceiling and the best order so far."""
-    link = _ChannelLink(channel, reduced, *known)
+def minimise(
+    channel: Channel,
+    engine: str,
+    formula: FormulaName,
+    reduced: Reduced,
+    seed: int,
+    ceiling: int,
+    hint: Sequence[int] | None,
+) -> None:
+    """Searches for an order whose loss is below `ceiling`, and sends each better order and bound over the channel.
+
+    `hint` is the best order so far. The parent process may send a newer pair of ceiling and hint at any time.
+    """
+    link = _ChannelLink(channel, reduced, ceiling, hint)
     match formula:
         case "cores":
             core_guided.minimise(load_engine(engine), reduced, link, seed)
@@ -84,6 +98,7 @@ def minimise(channel: Channel, engine: str, formula: FormulaName, reduced: Reduc
 
 
 def arrange_by_sat(channel: Channel, engine: str, reduced: Reduced) -> list[int] | None:
+    """Returns an order that obeys the restrictions, or None if the SAT solver proves that there is none."""
     places = PlaceFormula(reduced)
     with contextlib.closing(load_engine(engine)(places.formula.variables, 0)) as solver:
         solver.add(places.formula.clauses)

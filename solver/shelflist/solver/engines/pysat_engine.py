@@ -1,4 +1,4 @@
-"""Glucose 4 and CaDiCaL through PySAT. Counting is pure CNF: totalizers, extended as higher counts are asked for."""
+"""The engines that run Glucose 4 and CaDiCaL through PySAT. They count true literals with incremental totalizers."""
 
 import ctypes
 import errno
@@ -18,7 +18,7 @@ _EMPTY_CLAUSE = "0"
 
 
 class PySatEngine:
-    """Glucose, which is quick over many short calls."""
+    """The SAT engine that runs Glucose, which is quick over many short calls."""
 
     def __init__(self, variables: int, seed: int) -> None:
         self._solver = self._new_solver()
@@ -69,14 +69,14 @@ class PySatEngine:
 
 
 class CadicalEngine(PySatEngine):
-    """CaDiCaL, which simplifies a formula as it goes. That pays on an adder network."""
+    """The SAT engine that runs CaDiCaL. It simplifies a formula as it goes, which pays on one long call."""
 
     def _new_solver(self) -> Any:
         return Cadical195()
 
 
 class ProvingEngine(PySatEngine):
-    """CaDiCaL, noting every clause that it learns."""
+    """The SAT engine that runs CaDiCaL and records every learnt clause, so that it can prove a "no"."""
 
     def _new_solver(self) -> Any:
         return Cadical195(with_proof=True)

@@ -1,11 +1,11 @@
-"""Whether a formula fits in memory, and the words for one that does not."""
+"""Says whether a SAT engine's formula fits in memory, and words the reason when it does not."""
 
 from shelflist.encodings.sizes import Size
 from shelflist.workers.memory import usable_memory
 from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _BYTES_A_CLAUSE = {"pysat": 200, "z3": 900}
-"""Typical, with the encoder's own copy. An engine that needs more fails in its own process."""
+"""The memory that each engine typically needs for a clause. If it needs more, only its child process fails."""
 
 
 def most_clauses(engine: str) -> int:
@@ -19,9 +19,10 @@ def why_too_large(engine: str, size: Size) -> str | None:
 
 
 def why_stopped(engine: str, failure: WorkerFailed) -> str:
-    """Raises the failure again if it is a fault of Shelflist's. A solver's C++ code may abort for want of memory."""
+    """Returns a sentence on why an engine's process ended early. Raises `failure` if Shelflist's own code failed."""
     if isinstance(failure, JobRaised):
         raise failure
     if isinstance(failure, OutOfMemory):
         return f"{engine} ran out of memory"
+    # A solver's C++ code may simply abort when it cannot allocate.
     return f"{engine} stopped, perhaps for want of memory: {failure}"

@@ -1,4 +1,4 @@
-"""The minimum profit R as a constraint of the formula itself: "the loss is below the ceiling".
+"""Puts the minimum profit R into the SAT formula itself, as the demand that the loss be below a ceiling.
 
 Each model lowers the ceiling to its own loss, which raises R. When there is no model, the ceiling is proved. A decision
 starts with the ceiling just past what R allows, so it takes one call. Nothing is proved before the last call.
@@ -14,7 +14,7 @@ from shelflist.solver.engines.interface import Engine, Link
 
 
 def minimise_by_clauses(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
-    """Sums the loss in one adder network, and adds a few clauses on its digits for each ceiling."""
+    """Searches for the least loss with a circuit that sums it in binary, and clauses that limit the sum's digits."""
     encoding = encode(reduced)
     digits = binary_sum(encoding.formula, encoding.formula.losses)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:
@@ -22,6 +22,7 @@ def minimise_by_clauses(engine_type: type[Engine], reduced: Reduced, link: Link,
 
 
 def minimise_by_pseudo_boolean(reduced: Reduced, link: Link, seed: int) -> None:
+    """Searches for the least loss with z3, whose own pseudo-Boolean inequalities limit the sum."""
     from shelflist.solver.engines.z3_engine import Z3Engine  # A process loads only the solver that it runs.
 
     encoding = encode(reduced)

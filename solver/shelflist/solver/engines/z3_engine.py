@@ -1,8 +1,7 @@
-"""z3's finite-domain solver. Counting uses its native pseudo-Boolean constraints.
+"""The engine that runs z3's finite-domain solver. It counts true literals with z3's own pseudo-Boolean inequalities.
 
-Its coefficients are 32-bit integers. The core-guided search keeps the weights to itself, and `at_most` splits a sum
-that would pass that limit.
-Clauses go in as text, which is many times faster than building terms one by one.
+z3's coefficients are 32-bit integers, so `at_most` splits a sum that would pass that limit. The core-guided search
+never hands its weights to z3. Clauses go in as text, which is many times faster than building terms one by one.
 """
 
 import re
@@ -53,7 +52,7 @@ class Z3Engine:
                 self._solver.from_string(f"(assert ((_ pble {bound} {coefficients}) {literals}))")
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """z3's finite-domain solver takes no such advice."""
+        """Does nothing, since z3's finite-domain solver takes no advice on which values to try first."""
 
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         if (conflicts or _UNLIMITED) != self._conflicts:

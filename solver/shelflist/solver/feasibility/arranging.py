@@ -1,4 +1,4 @@
-"""An order that obeys the restrictions: by counting, by local search, or by a SAT solver, which is complete."""
+"""Finds an order that obeys the restrictions. It tries counting, then local search, and last a SAT solver."""
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -19,7 +19,7 @@ from shelflist.solver.search.portfolio import instant_method
 from shelflist.workers.processes import WorkerFailed
 
 _REPAIR_WORK = 1_000_000
-"""A millisecond or two."""
+"""The work that local search does between two looks at the clock. It takes a millisecond or two."""
 
 
 def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
@@ -32,7 +32,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
     for order in (guide, start):
         if reduced.allows(order):
             return order
-    if any(isinstance(rule, Places | Changes) for rule in reduced.restrictions):
+    if any(isinstance(restriction, Places | Changes) for restriction in reduced.restrictions):
         start = _matched(reduced, start, clock)
         if start is None or reduced.allows(start):
             return start
@@ -46,8 +46,9 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
         return component.order
     search = RestrictedSearch(component.entries, effort.options.seed)
     search.start_from(_gather_blocks(start, reduced, guide))
-    named = len({product for rule in reduced.restrictions for product in rule.products})
-    head_start = clock.within(tuning.repair_seconds) if named * reduced.size <= tuning.most_place_variables else clock
+    named = len({product for restriction in reduced.restrictions for product in restriction.products})
+    suits_sat = named * reduced.size <= tuning.most_place_variables
+    head_start = clock.within(tuning.repair_seconds) if suits_sat else clock
     while not search.found and not head_start.over:
         search.anneal(_REPAIR_WORK // 4, 1, 1)
         clock.spend(_REPAIR_WORK // 4)
@@ -55,7 +56,7 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
 
 
 def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
-    """Returns an obeying order that resembles `guide`, where a quick repair finds one; else `obeying` itself."""
+    """Looks briefly for an order that resembles `guide` and obeys the restrictions. Returns `obeying` if that fails."""
     search = RestrictedSearch(Entries(reduced.without_buyers()), 0)
     search.start_from(_gather_blocks(obeying, reduced, guide))
     if not search.found:
@@ -77,7 +78,11 @@ def _matched(reduced: Reduced, order: Sequence[int], clock: Clock) -> list[int] 
 
 
 def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSearch | None) -> Sequence[int] | None:
-    """`search` works beside the engine, unless the run must repeat, and goes on alone if the engine has no room."""
+    """Asks a SAT engine for an order that obeys the restrictions. Returns None if there is none, or raises OutOfTime.
+
+    The local `search` goes on beside the engine, unless the query is counted in steps. It goes on alone if the engine's
+    formula does not fit in memory.
+    """
 
     def repaired(search: RestrictedSearch | None) -> Sequence[int] | None:
         if effort.clock.over:
@@ -109,16 +114,21 @@ def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSea
 
 
 def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int]) -> list[int]:
-    """Confined products keep their places in `order`. The others follow `guide`, block by block."""
+    """Returns a start for local search, which follows `guide` but brings the products of each block together.
+
+    Products that may take only some places keep those that they have in `order`.
+    """
     confined = reduced.confined
     place, guided = places_in(reduced.walk(order)), places_in(reduced.walk(guide))
     families: dict[tuple[int, ...], list[int]] = {}
-    for rule in reduced.restrictions:
-        if isinstance(rule, Block):
-            families.setdefault(rule.sources, []).extend(rule.products)
+    for restriction in reduced.restrictions:
+        if isinstance(restriction, Block):
+            families.setdefault(restriction.sources, []).extend(restriction.products)
     anchor = {product: (met, -1) for product, met in enumerate(guided)}
     for number, family in enumerate(families.values()):
         middle = sorted(guided[product] for product in family)[len(family) // 2]
-        anchor.update(dict.fromkeys(family, (next((place[p] for p in family if p in confined), middle), number)))
-    movable = iter(reduced.by_stretch(sorted((p for p in guide if p not in confined), key=anchor.__getitem__)))
+        gathers_at = next((place[product] for product in family if product in confined), middle)
+        anchor.update(dict.fromkeys(family, (gathers_at, number)))
+    unconfined = [product for product in guide if product not in confined]
+    movable = iter(reduced.by_stretch(sorted(unconfined, key=anchor.__getitem__)))
     return [product if product in confined else next(movable) for product in order]

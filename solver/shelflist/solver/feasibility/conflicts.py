@@ -1,4 +1,4 @@
-"""Cutting constraints that cannot hold together down to a minimal set."""
+"""Cuts a set of constraints that cannot hold together down to a minimal one."""
 
 from dataclasses import replace
 
@@ -10,16 +10,17 @@ from shelflist.solver.search.effort import Effort
 
 
 class Conflict:
-    """It drops ever smaller runs of the constraints while the rest still cannot hold, and can go on where it stopped.
+    """A set of constraints that cannot hold together, which `cut_down` makes minimal.
 
-    Where counting refutes them, a first pass only counts. That leaves few for the pass that must search.
+    It drops ever shorter runs of constraints as long as the rest still conflict, and can go on where it stopped. If
+    counting alone shows the conflict, a first pass only counts. That leaves few constraints for the pass that searches.
     """
 
     def __init__(self, reduced: Reduced) -> None:
-        """No order obeys the restrictions of `reduced`."""
+        """Starts from all the constraints of `reduced`, which must be known to conflict."""
         self._reduced = reduced.without_buyers()
-        self.indexes = tuple(sorted({index for rule in reduced.restrictions for index in rule.sources}))
-        """Of constraints that cannot hold together."""
+        self.indexes = tuple(sorted({index for each in reduced.restrictions for index in each.sources}))
+        """The indexes, in the problem, of constraints that cannot hold together."""
         self._only_counts = candidate_order(reduced) is None
         self._run, self._start = (len(self.indexes) + 1) // 2, 0
 
@@ -38,11 +39,13 @@ class Conflict:
             else:
                 self.indexes = rest
             if self._start >= len(self.indexes):
-                self._run, self._start = (self._run + 1) // 2 if self._run > 1 else 0, 0
+                self._start = 0
+                self._run = (self._run + 1) // 2 if self._run > 1 else 0
                 if self._only_counts and not self._run:
                     self._only_counts, self._run = False, 1
 
     def _can_hold(self, indexes: set[int], effort: Effort) -> bool:
-        rules = tuple(rule for rule in self._reduced.restrictions if indexes.issuperset(rule.sources))
-        reduced = replace(self._reduced, restrictions=rules)
-        return (candidate_order(reduced) if self._only_counts else arrange(reduced, effort)) is not None
+        kept = tuple(each for each in self._reduced.restrictions if indexes.issuperset(each.sources))
+        reduced = replace(self._reduced, restrictions=kept)
+        order = candidate_order(reduced) if self._only_counts else arrange(reduced, effort)
+        return order is not None

@@ -1,4 +1,4 @@
-"""What counting shows at once about the restrictions, where a SAT solver would face a pigeonhole formula."""
+"""Refutes restrictions by counting, as when five products need four places. SAT solvers are very slow at that."""
 
 import heapq
 from collections.abc import Sequence
@@ -13,24 +13,28 @@ _BLOCKS_AT_ONCE = 8
 
 def candidate_order(reduced: Reduced) -> list[int] | None:
     """Returns an order that obeys the levels, `position` and `order`, or None if counting refutes the restrictions."""
-    for rule in reduced.restrictions:
-        if isinstance(rule, Apart) and 2 * len(rule.products) > len(reduced.level_of(rule.products[0])[1]) + 1:
-            return None
+    for restriction in reduced.restrictions:
+        if isinstance(restriction, Apart):
+            _, level = reduced.level_of(restriction.products[0])
+            if 2 * len(restriction.products) - 1 > len(level):
+                return None
     if (cap := tightest_cap(reduced.restrictions)) and _least_moves_for_blocks(reduced, cap.products) > cap.most:
         return None
     return _fill_windows(reduced)
 
 
 def _fill_windows(reduced: Reduced) -> list[int] | None:
-    """Gives each place to the product whose window ends first, which fails only if every order does.
+    """Returns an order with every product inside its window of allowed places, or None if there is no such order.
 
-    Order rules first narrow the windows, so that a product's window starts and ends before those that must follow it.
+    Each place, from the left, goes to the product whose window ends first. `order` constraints first narrow the
+    windows, so that a product's window starts and ends before the windows of the products that must follow it.
     """
     first, last = map(list, reduced.windows)
     on_left: dict[int, list[int]] = {}
-    for rule in reduced.restrictions:
-        for left, right in pairwise(rule.products if isinstance(rule, Order) else ()):
-            on_left.setdefault(right, []).append(left)
+    for restriction in reduced.restrictions:
+        if isinstance(restriction, Order):
+            for left, right in pairwise(restriction.products):
+                on_left.setdefault(right, []).append(left)
     try:
         from_left = list(TopologicalSorter(on_left).static_order())
     except CycleError:
@@ -63,21 +67,29 @@ def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
         for start in range(0, len(here), _BLOCKS_AT_ONCE):
             some = here[start : start + _BLOCKS_AT_ONCE]
             bit_of = {product: 1 << index for index, block in enumerate(some) for product in block}
-            bits = [bit_of.get(p, 0) for p in level if p in bit_of or not (start or p in in_blocks)]
+            # No product may be counted twice, so those outside all blocks go with the first few blocks only.
+            counted = [product for product in level if product in bit_of or (start == 0 and product not in in_blocks)]
+            bits = [bit_of.get(product, 0) for product in counted]
             least += len(bits) - _most_staying(bits, len(some))
     return least
 
 
 def _most_staying(bits: Sequence[int], blocks: int) -> int:
-    """Measures the longest subsequence in which each block, named by its bit, is one run. 0 is in no block."""
+    """Returns the most products that can stay in their order with each block's products side by side.
+
+    `bits` has an item for each product, from the left: the bit of its block, or 0 if it is in no block.
+    """
+    # For each set of blocks, the longest subsequence so far that uses no other block.
     using = [0] * (1 << blocks)
-    """The longest so far that uses only a given set of blocks."""
     ending_in = {1 << index: list(using) for index in range(blocks)}
+    # A product in no block would lengthen every entry of `using`, so such products are counted apart.
     outsiders = 0
-    """Each of them lengthens every entry of `using`, so they are kept out of it."""
     for bit in bits:
-        outsiders += not bit
-        for used in (used for used in range(len(using) if bit else 0) if used & bit):
-            ending_in[bit][used] = max(ending_in[bit][used], using[used ^ bit] + outsiders) + 1
-            using[used] = max(using[used], ending_in[bit][used] - outsiders)
+        if bit == 0:
+            outsiders += 1
+            continue
+        for used in range(len(using)):
+            if used & bit:
+                ending_in[bit][used] = max(ending_in[bit][used], using[used ^ bit] + outsiders) + 1
+                using[used] = max(using[used], ending_in[bit][used] - outsiders)
     return using[-1] + outsiders

@@ -1,4 +1,8 @@
-"""What is known of the least loss: the best order found is a bound from above, and a proof one from below."""
+"""Records what a search knows: the best order found so far, and a proven bound on every other order.
+
+Orders are compared by their *loss*, which is how far their profit falls short of every buyer taking her most profitable
+candidate. The least loss lies between the proven bound and the best order's loss, and is known once the two meet.
+"""
 
 import threading
 from collections.abc import Sequence
@@ -13,26 +17,27 @@ if TYPE_CHECKING:
 
 
 class ComponentBounds:
-    """For one component. All methods share it, across threads."""
+    """The best order and the proven bound of one independent part of a shelf. All methods and threads share it."""
 
     def __init__(self, reduced: Reduced) -> None:
         self.reduced = reduced
         self.order: Sequence[int] | None = None
         self.loss = reduced.worst_loss + 1
         self.bound = 0
-        """No order that obeys the restrictions loses less."""
+        """It is proved that no order which obeys the restrictions has a smaller loss than this."""
         self.cutoff = self.loss
-        """While deciding: a loss here that puts the minimum profit out of reach."""
+        """During a decision, a loss this large in this component puts the minimum profit out of reach."""
         self.found_by = self.proved_by = ""
         self._lock = threading.Lock()
 
     @property
     def ceiling(self) -> int:
-        """Only orders that lose less are wanted. It never rises during a search."""
+        """The loss that an order must stay below to be of any use. The ceiling never rises during a search."""
         return min(self.loss, self.cutoff)
 
     @property
     def is_solved(self) -> bool:
+        """Whether it is proved that no useful order is left to find."""
         return self.bound >= self.ceiling
 
     @cached_property
@@ -42,7 +47,7 @@ class ComponentBounds:
         return Entries(self.reduced)
 
     def offer(self, order: Sequence[int], method: str) -> None:
-        """No method is trusted on what its order loses, nor on whether it obeys."""
+        """Keeps the order if it is the best so far. Its loss and its restrictions are checked here, not trusted."""
         if not self.reduced.allows(order):
             raise RuntimeError(f"internal error: {method} offered a shelf that breaks a constraint")
         loss = self.reduced.loss(order)
@@ -52,13 +57,14 @@ class ComponentBounds:
             self._check()
 
     def prove(self, bound: int, method: str) -> None:
+        """Records that no order which obeys the restrictions has a smaller loss than `bound`."""
         with self._lock:
             if bound > self.bound:
                 self.bound, self.proved_by = bound, method
             self._check()
 
     def solve_with(self, best: Sequence[int] | None, method: str) -> None:
-        """Takes an exact method's result, which is the best order, or None when none obeys."""
+        """Records an exact method's result: `best` is the optimal order, or None if no order obeys the restrictions."""
         if best is None:
             self.prove(self.reduced.worst_loss + 1, method)
         else:
@@ -71,10 +77,10 @@ class ComponentBounds:
 
 
 class ShelfBounds:
-    """For a whole shelf: the sums over its components."""
+    """The best order and the proven bound of a whole shelf, summed over the components that it was split into."""
 
     def __init__(self, reduced: Reduced, layout: Layout | None = None) -> None:
-        """Without a `layout`, the shelf is one component."""
+        """Starts with nothing known. Without a `layout`, the whole shelf is one component."""
         self.reduced = reduced
         self._layout = [Component(tuple(range(reduced.size)), reduced)] if layout is None else layout
         self._pieces = [piece for piece in self._layout if isinstance(piece, Component)]
@@ -98,12 +104,15 @@ class ShelfBounds:
 
     @property
     def method(self) -> str:
+        """The names of the methods that found the order and proved the bound, as a result shows them."""
+        if self.fast_path:
+            return "fast path"
         names = [name for each in self.components for name in (each.found_by, each.proved_by) if name]
-        return " + ".join(dict.fromkeys(names)) if self.components else "fast path"
+        return " + ".join(dict.fromkeys(names))
 
     @property
     def entries_at_hand(self) -> "Entries | None":
-        """The kernels' tables of the whole shelf, if a search has built them."""
+        """The tables that the compiled kernels read, if a search has already built them for the whole shelf."""
         is_whole = bool(self.components) and self.components[0].reduced is self.reduced
         return vars(self.components[0]).get("entries") if is_whole else None
 
@@ -111,11 +120,14 @@ class ShelfBounds:
         """Returns the best order's products as buyers meet them."""
         components, order = iter(self.components), []
         for piece in self._layout:
-            order += [piece] if isinstance(piece, int) else [piece.products[p] for p in next(components).order or ()]
+            if isinstance(piece, Component):
+                order += [piece.products[product] for product in next(components).order or ()]
+            else:
+                order.append(piece)
         return self.reduced.walk(order)
 
     def offer(self, order: Sequence[int], method: str) -> None:
-        """Gives each component its products in this order, which loses no more than the order itself does."""
+        """Offers each component its own products, sorted as in `order`. Together they lose no more than `order`."""
         place = places_in(order)
         for piece, component in zip(self._pieces, self.components, strict=True):
             places = [place[product] for product in piece.products]
@@ -127,13 +139,13 @@ class ShelfBounds:
         component.prove(bound, method)
 
     def answers(self, allowed: int | None) -> bool:
-        """Says whether the least loss is known, or known to be within or past `allowed`."""
+        """Says whether it is known if some order loses at most `allowed`. With None, the least loss must be known."""
         if allowed is not None and self.bound > allowed:
             return True
         return self.has_order and self.loss <= (self.bound if allowed is None else allowed)
 
     def aim_at(self, allowed: int | None) -> None:
-        """Sets the cutoffs. A component may lose what the others' bounds leave of `allowed`, which only shrinks."""
+        """Tells each component how much it may lose: `allowed`, less the other components' bounds. None lifts that."""
         bounds = [component.bound for component in self.components]
         total = sum(bounds)
         for component, bound in zip(self.components, bounds, strict=True):

@@ -1,6 +1,6 @@
-"""How long a query may still run, in seconds or in steps.
+"""Clocks that say how long a query may still run, in seconds or in steps.
 
-The methods report their *work*, in units of about a nanosecond. A *step* is 1,000 units. A `StepClock` tells the time
+The methods report their *work*, in units of a few nanoseconds. A *step* is 1,000 units. A `StepClock` tells the time
 by that work alone, so whatever is decided by it comes out the same on every run.
 """
 
@@ -19,20 +19,22 @@ class Stop(Protocol):
 
 
 class OutOfTime(Exception):
-    pass
+    """The clock ran out before the work had an answer."""
 
 
 @dataclass(slots=True)
 class Meter:
-    """What a query has done so far. All the clocks of one query share it."""
+    """Counts the work that a query has done so far. All the clocks of one query share one meter."""
 
     work: int = 0
     cut_short: bool = False
-    """Real time, or a request to stop, ended a search that still had steps left."""
+    """Whether the time limit, or a request to stop, ended a search that still had steps left."""
 
 
 @dataclass(frozen=True)
 class Clock:
+    """A deadline in real time, which a request to stop can bring forward."""
+
     deadline: float
     stop: Stop | None = None
     meter: Meter = field(default_factory=Meter)
@@ -57,8 +59,10 @@ class Clock:
 
 @dataclass(frozen=True, kw_only=True)
 class StepClock(Clock):
+    """A deadline in steps of work. It gives the time as if every unit of work took exactly a nanosecond."""
+
     real: Clock
-    """The time limit, which still holds."""
+    """The query's limit in real time, which ends the search even if steps are left."""
 
     @classmethod
     def of(cls, steps: int, real: Clock) -> Self:

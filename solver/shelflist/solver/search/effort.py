@@ -1,4 +1,4 @@
-"""What one query asks, and what it may spend."""
+"""The value that tells every solving method what a query asks for, and how much time it may take."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ class Effort:
     tuning: Tuning
     clock: Clock
     allowed: int | None = None
-    """It asks whether the loss can be this low. With None it asks for the least loss."""
+    """A decision asks whether some order has a loss of at most this. None asks for the least loss."""
     report: Callable[[], None] = lambda: None
-    """Called now and then, from the query's own thread."""
+    """Sends progress to the caller. The search calls it now and then, from the query's own thread."""
     explain: Callable[[str], None] = lambda obstacle: None
-    """Hears why an engine could not do its work."""
+    """Is called with the reason when a SAT engine cannot do its work, so that the result can say why."""
 
     @property
     def is_counted(self) -> bool:
-        """A search by steps must repeat exactly, so it runs on one thread and races no child process."""
+        """Whether the search is limited by a count of steps. To repeat exactly, it then runs on one thread."""
         return self.options.max_steps is not None
 
     @property

@@ -1,4 +1,4 @@
-"""All that one engine has established about one problem."""
+"""Keeps what the queries on one problem have found and proved, so that the next query can start from there."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,35 +13,36 @@ if TYPE_CHECKING:
 
 
 class Findings:
-    """It has up to three *versions* of the problem, each looser than the next, so a bound on one holds for the next.
+    """The best orders and bounds for up to three *versions* of a problem, or else a conflict among its constraints.
 
-    They are one row without constraints, which alone can be split; the fixture without constraints; and the problem
-    itself. A version is left out when it is the same as the one before, or when the fast path's shelf solves it.
+    The versions are: all products on a single level without constraints, which alone can be split into components; the
+    fixture without constraints; and the problem itself. Each allows more shelves than the next, so its bound holds for
+    the next too. A version is left out when it is the same as the one before, or when the fast path's shelf solves it.
     """
 
     def __init__(self, reduced: Reduced, current: Sequence[int] | None, *, uses_fast_path: bool) -> None:
         self.reduced, self.current = reduced, current
-        free = replace(reduced, restrictions=()) if reduced.restrictions else reduced
-        row = replace(free, fixture=None) if free.fixture else free
-        layout = split(row) if uses_fast_path else None
-        self.versions = [ShelfBounds(row, layout)] if uses_fast_path else []
-        if layout is None or not (free is row or fast_path_solves(free, layout)):
-            self.versions.append(ShelfBounds(free))
+        unconstrained = replace(reduced, restrictions=()) if reduced.restrictions else reduced
+        single_level = replace(unconstrained, fixture=None) if unconstrained.fixture else unconstrained
+        layout = split(single_level) if uses_fast_path else None
+        self.versions = [ShelfBounds(single_level, layout)] if uses_fast_path else []
+        if layout is None or not (unconstrained is single_level or fast_path_solves(unconstrained, layout)):
+            self.versions.append(ShelfBounds(unconstrained))
         self.unconstrained = self.versions[-1]
-        if reduced is not free and (layout is None or not fast_path_solves(reduced, layout)):
+        if reduced is not unconstrained and (layout is None or not fast_path_solves(reduced, layout)):
             self.versions.append(ShelfBounds(reduced))
         self.answer = self.versions[-1]
-        """The version that the result is about."""
+        """The version of the problem whose order and bound become the query's result."""
         self.conflict: Conflict | None = None
         self.obstacle: str | None = None
-        """What first kept an engine from its work in the latest search."""
+        """The first reason in the latest search why a SAT engine could not do its work, such as too little memory."""
         self.seconds_deciding = 0.0
         if uses_fast_path:
             self.offer_current()
 
     @classmethod
     def of_itself(cls, reduced: Reduced, current: Sequence[int] | None) -> "Findings":
-        """Leaves out the looser versions, for a search that has no use for their bounds or their shelves."""
+        """Returns findings on the problem alone, for a search that has no use for its versions without constraints."""
         findings = cls(reduced, current, uses_fast_path=False)
         findings.versions, findings.unconstrained = [findings.answer], findings.answer
         findings.offer_current()
@@ -65,13 +66,13 @@ class Findings:
             self.offer(self.reduced.walk(order), "starting shelf")
 
     def offer(self, walk: Sequence[int], method: str, but: ShelfBounds | None = None) -> None:
-        """To every version that allows it."""
+        """Offers a shelf to every version of the problem whose restrictions it obeys, except the version `but`."""
         for version in self.versions:
             if version is not but and version.reduced.allows(order := version.reduced.order_from(walk)):
                 version.offer(order, method)
 
     def spread(self, searched: ShelfBounds) -> None:
-        """Passes a version's order to the others, and its bound to those that are tighter."""
+        """Passes the best order of one version of the problem to the others, and its bound to the stricter ones."""
         if len(self.versions) > 1 and searched.has_order:
             method = "the order of a free row" if searched.fast_path else searched.method
             self.offer(searched.walk(), method, but=searched)

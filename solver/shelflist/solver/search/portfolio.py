@@ -1,4 +1,4 @@
-"""Which methods work on a component, and with what share of the cores. It goes by the component's structure."""
+"""Chooses the solving methods for each component of a shelf, and the share of the cores that each method gets."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -12,7 +12,7 @@ from shelflist.solver.search.tuning import Tuning
 from shelflist.workers.cores import usable_cores
 
 _FIRST_SEARCH_WORK = 5_000_000
-"""Local search keeps its full share for this much work, even if it gains nothing."""
+"""Local search keeps its full share of the cores until it has done this much work, even if it gains nothing."""
 
 
 def search(shelf: ShelfBounds, effort: Effort) -> None:
@@ -60,6 +60,7 @@ def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] 
 
 
 def is_instant(shelf: ShelfBounds, tuning: Tuning) -> bool:
+    """Says whether every component is solved already, or can be in a few milliseconds."""
     return all(component.is_solved or instant_method(component, tuning) for component in shelf.components)
 
 
@@ -67,7 +68,7 @@ class _Portfolio:
     def __init__(self, effort: Effort, cores: int) -> None:
         self._effort, self._tuning, self._cores = effort, effort.tuning, cores
         self._maxsat_runs: list[engine_runs.EngineRun] = []
-        self._exhausted: list[ComponentBounds] = []
+        self._exhaustive_queue: list[ComponentBounds] = []
 
     def tasks(self, components: Sequence[ComponentBounds]) -> list[Task]:
         if self._effort.options.engine != "auto":
@@ -103,7 +104,7 @@ class _Portfolio:
                 return tuning.fixture_search_share
             if size > tuning.short_row and elapsed > tuning.long_row_delay:
                 return tuning.long_row_search_share
-            if core:
+            if core > 0:
                 return tuning.spare_search_share if elapsed > tuning.spare_search_delay else 0
             promise = (tuning.search_patience * search.work_at_last_gain + _FIRST_SEARCH_WORK) / (search.work + 1)
             return max(tuning.least_search_share, min(1, promise))
@@ -111,16 +112,17 @@ class _Portfolio:
         return Task(component, search.steps(), share)
 
     def _exhaustive(self, component: ComponentBounds, steps: Iterator[int], seconds: float) -> Task:
-        self._exhausted.append(component)
+        """Returns the task of a method that tries every order or subset, and should need about `seconds`."""
+        self._exhaustive_queue.append(component)
 
         def share(elapsed: float) -> float:
-            # One component at a time bounds the memory.
-            its_turn = (
-                next(other for other in self._exhausted if other is component or not other.is_solved) is component
+            # Their tables are large, so these methods take one component at a time.
+            first_in_queue = next(
+                other for other in self._exhaustive_queue if other is component or not other.is_solved
             )
-            return (
-                self._tuning.exhaustive_share if its_turn and elapsed > seconds * self._tuning.exhaustive_delay else 0
-            )
+            if first_in_queue is component and elapsed > seconds * self._tuning.exhaustive_delay:
+                return self._tuning.exhaustive_share
+            return 0
 
         return Task(component, steps, share)
 
@@ -130,13 +132,13 @@ class _Portfolio:
         few_groups = len(component.reduced.groups) <= tuning.few_groups
         # Counting places in clauses is slow, so on a swap problem it has no trial unless it is suited.
         delay = tuning.trial_seconds if component.reduced.is_swap_problem else tuning.maxsat_delay
-        weights = cache(partial(_distinct_costs, component.reduced))
+        distinct_costs = cache(partial(_distinct_costs, component.reduced))
 
         def share(elapsed: float) -> float:
             if elapsed < tuning.alone_seconds:
                 return 0
             own_gap, least_gap = component.ceiling - run.bound, component.ceiling - component.bound
-            suited = least_gap * tuning.finest_gap < component.ceiling or weights() <= tuning.few_weights
+            suited = least_gap * tuning.finest_gap < component.ceiling or distinct_costs() <= tuning.few_weights
             if not suited and elapsed < delay:
                 return 0
             cores_taken = sum(other.active for other in self._maxsat_runs) >= self._cores
@@ -152,5 +154,9 @@ class _Portfolio:
 
 
 def _distinct_costs(reduced: Reduced) -> int:
-    profits = reduced.profits
-    return len({g.weight * (profits[g.products[0]] - profits[p]) for g in reduced.groups for p in g.products})
+    """Counts the different amounts that a group of buyers can lose, which become the weights of MaxSAT's clauses."""
+    profits, costs = reduced.profits, set[int]()
+    for group in reduced.groups:
+        best = profits[group.products[0]]
+        costs.update(group.weight * (best - profits[product]) for product in group.products)
+    return len(costs)

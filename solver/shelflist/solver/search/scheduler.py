@@ -20,13 +20,16 @@ _IDLE_SECONDS = 0.002
 
 @dataclass(eq=False)
 class Task:
+    """One solving method at work on one component. Each item of `steps` is the work that it has just done."""
+
     component: ComponentBounds
     steps: Iterator[int]
     share: Callable[[float], float] = lambda elapsed: 1
-    """Its claim on the cores, given the seconds since the start. At 0 it waits."""
+    """Returns the task's claim on the cores, given the seconds since the search began. With a claim of 0 it waits."""
     rest: Callable[[], None] = lambda: None
-    """Called when its core turns to another task."""
+    """Is called when the task's core turns to another task, so that a child process can be paused."""
     charged: float = 0
+    """The seconds that the task has run, divided by its share. The task with the least goes next."""
     running: bool = False
 
 
@@ -41,10 +44,11 @@ class Scheduler:
         self._errors: list[BaseException] = []
 
     def run(self, cores: int) -> None:
-        """Returns once the query is answered or out of time."""
+        """Runs the tasks on up to `cores` threads, until the query is answered, time runs out or all have finished."""
         threads: list[threading.Thread] = []
         try:
-            task, alone_seconds = None, math.inf if self._effort.is_alone else self._effort.tuning.alone_seconds
+            task = None
+            alone_seconds = math.inf if self._effort.is_alone else self._effort.tuning.alone_seconds
             while not self._is_over() and self._now() - self._started < alone_seconds:
                 task = self._run_slice(task)
                 self._effort.report()
@@ -87,7 +91,9 @@ class Scheduler:
             self._effort.clock.spend(int(_IDLE_SECONDS * WORK_A_SECOND))
             return None
         clock = self._effort.clock
-        until = min(clock.deadline, started + min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8))
+        # Slices start short, so that every method gets an early turn on a small problem, and then grow.
+        slice_seconds = min(_LONGEST_SLICE, _SHORTEST_SLICE + (started - self._started) / 8)
+        until = min(clock.deadline, started + slice_seconds)
         finished = False
         for work in task.steps:
             clock.spend(work)
@@ -103,6 +109,7 @@ class Scheduler:
         return task
 
     def _take(self, elapsed: float, previous: Task | None) -> tuple[Task | None, float]:
+        """Returns the waiting task that is furthest behind its share, and that share. Drops tasks that are needless."""
         with self._lock:
             for task in [task for task in self._tasks if not task.running and task.component.is_solved]:
                 self._tasks.remove(task)
