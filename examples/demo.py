@@ -1,4 +1,4 @@
-"""From the example tables to a planogram, through a real server on a free loopback port."""
+"""Plans a shelf from the example tables through a real server on a free local port, and writes the report to out/."""
 
 import shlex
 import subprocess

@@ -1,4 +1,4 @@
-"""Writes the Python stubs of the .proto. With --check it only says whether the committed ones match."""
+"""Generates the Python stubs from shelflist.proto. With --check it only says whether the committed stubs match."""
 
 import os
 import subprocess

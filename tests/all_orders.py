@@ -1,4 +1,7 @@
-"""Brute force for rows of up to 11 products. An integer has a bit for every order, so all are tried at once."""
+"""Finds the best profit on a single level of up to 11 products by brute force.
+
+A set of orders is held as an integer with a bit for every order, so that all orders are tried at once.
+"""
 
 import itertools
 from fractions import Fraction
@@ -10,7 +13,7 @@ import brute_force
 
 
 def best_profit(document):
-    """As `brute_force.best_profit`, which takes the fixtures: they have few orders."""
+    """Returns the best profit of any shelf that obeys the constraints, or None. Fixtures go to `brute_force`."""
     if "current_levels" in document:
         return brute_force.best_profit(document)
     ids = [product["id"] for product in document["products"]]
@@ -33,7 +36,8 @@ def best_profit(document):
         bit = carry = 0
         while carry or any(amount >> bit for amount, _ in earned):
             added = _any(orders for amount, orders in earned if amount >> bit & 1)
-            digits += [0] * (bit == len(digits))
+            if bit == len(digits):
+                digits.append(0)
             digits[bit], carry = digits[bit] ^ added ^ carry, digits[bit] & added | carry & (digits[bit] ^ added)
             bit += 1
     best = 0
@@ -49,16 +53,19 @@ def _any(sets):
 
 @cache
 def _orders_with(size):
-    """[product][place]. The orders are the smaller ones with the last product put in at each place in turn."""
+    """Returns a table whose entry [product][place] is the set of orders that have the product at that place.
+
+    The orders are numbered by taking those of one product fewer, and putting the last product in at each place in turn.
+    """
     if size == 1:
         return [[1]]
     count, smaller = factorial(size - 1), _orders_with(size - 1)
     others = [
         [
-            _any(row[place - (place > new)] << new * count for new in range(size) if new != place)
+            _any(at[place - 1 if place > new else place] << new * count for new in range(size) if new != place)
             for place in range(size)
         ]
-        for row in smaller
+        for at in smaller
     ]
     return [*others, [(1 << count) - 1 << place * count for place in range(size)]]
 

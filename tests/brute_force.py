@@ -1,4 +1,4 @@
-"""Small random problems, and their answers by trying every shelf. It shares no logic with the source."""
+"""Makes small random problems, and answers them by trying every shelf. It shares no logic with the source."""
 
 import itertools
 from fractions import Fraction
@@ -53,7 +53,7 @@ def with_swaps(rng, document):
 
 
 def random_document(rng, kind="mixed", *, products=None, buyers=None, constraints=0, levels=0, moves=None, swaps=False):
-    """The content of a problem file, with 4 to 6 products and up to 12 buyers unless told."""
+    """Returns the content of a random problem file. By default it has 4 to 6 products and up to 12 buyers."""
     ids = [f"p{number}" for number in range(products or rng.randint(4, 6))]
     ties = rng.random() < 0.5
     document = {
@@ -68,11 +68,11 @@ def random_document(rng, kind="mixed", *, products=None, buyers=None, constraint
         document["current_levels"] = uneven if cuts else [shuffled[height::levels] for height in range(levels)]
         for product in document["products"]:
             product |= {"width": rng.choice((1, 1, 2, "2.5")), "facings": rng.randint(1, 3)}
-        for rule in document["constraints"]:
-            if rule["kind"] == "position" and rng.random() < 0.9:  # Most levels are too short for a later place.
-                rule["min"], rule["max"] = sorted(rng.choices((1, 1, 2, 3), k=2))
-            elif rule["kind"] == "block":
-                rule["products"] = rng.sample(ids, rng.randint(2, len(ids) // 2 + 1))
+        for constraint in document["constraints"]:
+            if constraint["kind"] == "position" and rng.random() < 0.9:  # Most levels are too short for a later place.
+                constraint["min"], constraint["max"] = sorted(rng.choices((1, 1, 2, 3), k=2))
+            elif constraint["kind"] == "block":
+                constraint["products"] = rng.sample(ids, rng.randint(2, len(ids) // 2 + 1))
     elif moves is not None:
         document["current_shelf"] = rng.sample(ids, len(ids))
     if moves is not None:
@@ -81,13 +81,13 @@ def random_document(rng, kind="mixed", *, products=None, buyers=None, constraint
 
 
 def random_variant(rng, kind="mixed", **sizes):
-    """A row or a fixture, with or without constraints and a cap on moves."""
+    """Returns a random problem on a single level or a fixture, with or without constraints and a cap on moves."""
     shape = {"levels": rng.choice((0, 0, 2, 3)), "moves": rng.choice((None, None, None, 0, 1, 2, 3))}
     return random_document(rng, kind, **shape | {"constraints": rng.choice((0, 0, 1, 2, 4))} | sizes)
 
 
 def tournament(buyer):
-    """Who beats whom, and a satisficer's threshold."""
+    """Returns a function that says whether the buyer prefers a to b, and her threshold product if she has one."""
     ranking = buyer.get("accepts") or buyer.get("ranking", [])
     overrides = {tuple(pair) for pair in buyer.get("beats", [])}
     wins = overrides | {(a, b) for a, b in itertools.combinations(ranking, 2) if (b, a) not in overrides}
@@ -101,7 +101,7 @@ def tournament(buyer):
 
 
 def chooser(buyer):
-    """A function from a shelf to the product that the buyer takes, walking past every product."""
+    """Returns a function from a shelf to the product that the buyer takes as she walks past every product."""
     beats, threshold = tournament(buyer)
 
     def choose(shelf):
@@ -123,18 +123,23 @@ def levels_in(document, shelf):
 
 
 def walk_of(document, shelf):
-    """The products by the middle of their runs. Python's sort is stable, so the higher level wins a tie."""
+    """Returns the products sorted by the middle of their facings.
+
+    The sort is stable, so the higher level wins a tie.
+    """
     if "current_levels" not in document:
         return list(shelf)
     run = {p["id"]: Fraction(str(p.get("width", 1))) * p.get("facings", 1) for p in document["products"]}
     middle = {
-        p: sum(map(run.get, row[:i])) + run[p] / 2 for row in levels_in(document, shelf) for i, p in enumerate(row)
+        p: sum(map(run.get, level[:i])) + run[p] / 2
+        for level in levels_in(document, shelf)
+        for i, p in enumerate(level)
     }
     return sorted(middle, key=middle.get)
 
 
 def pricer(document):
-    """A function from a shelf to its profit, as a Fraction (which compares exactly with a Decimal)."""
+    """Returns a function from a shelf to its profit, as a Fraction (which compares exactly with a Decimal)."""
     millionths = {p["id"]: int(Fraction(str(p["profit"])) * 10**6) for p in document["products"]}
     buyers = [(int(Fraction(str(b.get("weight", 1))) * 10**6), chooser(b)) for b in document["buyers"]]
 
@@ -146,7 +151,7 @@ def pricer(document):
 
 
 def moves_to(document, shelf):
-    """The products outside a longest common subsequence, level by level."""
+    """Counts the moves from today's shelf: on each level, the products outside a longest common subsequence."""
     staying = 0
     for before, after in zip(
         document.get("current_levels") or [document["current_shelf"]], levels_in(document, shelf), strict=True
@@ -163,7 +168,7 @@ def changes_to(document, shelf):
 
 
 def obeys(shelf, constraints):
-    """On one row."""
+    """Says whether a shelf with a single level obeys the constraints."""
     return allows({"constraints": constraints}, shelf)
 
 
@@ -193,11 +198,11 @@ def allows(document, shelf):
 
 def all_shelves(document):
     levels = document.get("current_levels") or [[product["id"] for product in document["products"]]]
-    return (list(itertools.chain(*rows)) for rows in itertools.product(*map(itertools.permutations, levels)))
+    return (list(itertools.chain(*orders)) for orders in itertools.product(*map(itertools.permutations, levels)))
 
 
 def best_profit(document):
-    """None when no shelf obeys the constraints."""
+    """Returns the best profit of any shelf that obeys the constraints, or None if no shelf does."""
     return max(
         map(pricer(document), (shelf for shelf in all_shelves(document) if allows(document, shelf))), default=None
     )

@@ -17,7 +17,10 @@ from shelflist.solver.search.tuning import Tuning
 
 @cache
 def small_problem(seed, products=5, buyers=8, weight=1, **shape):
-    """Its losses are near each other, so a bound that is one too high shows. `weight` multiplies about half of them."""
+    """Returns a random problem whose orders have similar losses, so that a bound that is one too high shows.
+
+    About half of the buyers weigh roughly `weight`, and the others 1 to 3.
+    """
     rng = random.Random(seed)
     document = random_variant(rng, HARD_KINDS[seed % 4], products=products, buyers=buyers, **shape)
     for product in document["products"]:
@@ -39,9 +42,9 @@ def small_reduced(seed, **sizes):
 
 @cache
 def losses(reduced):
-    """Of every order that obeys."""
+    """Maps every order that obeys the restrictions to its loss."""
     levels = reduced.fixture.levels if reduced.fixture else [range(reduced.size)]
-    orders = (sum(rows, ()) for rows in itertools.product(*map(itertools.permutations, levels)))
+    orders = (sum(parts, ()) for parts in itertools.product(*map(itertools.permutations, levels)))
     return {order: reduced.loss(order) for order in orders if reduced.allows(order)}
 
 

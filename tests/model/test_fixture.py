@@ -15,7 +15,7 @@ from shelflist.model.reduction import reduce_problem
 
 SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "docs/problem.schema.json").read_text()))
 PRODUCTS = [{"id": product, "profit": 1} for product in ("cola", "lime", "soda")]
-ROW = {"current_shelf": ["cola", "lime", "soda"]}
+SINGLE_LEVEL = {"current_shelf": ["cola", "lime", "soda"]}
 
 
 def shelves():
@@ -67,19 +67,22 @@ def test_blocks_in_different_sequences_on_two_levels_are_both_broken():
         ({"current_levels": [["cola"], ["lime"]]}, 'current_levels: every product stands on one level; missing "soda"'),
         ({"current_levels": [["cola", "lime"], ["sod"]]}, 'current_levels[1][0]: unknown product "sod"; did you'),
         ({"current_levels": ["cola", "lime", "soda"]}, "current_levels[0]: expected a list"),
-        (ROW | {"current_levels": [ROW["current_shelf"]]}, "current_levels: it stands in place of"),
+        (SINGLE_LEVEL | {"current_levels": [SINGLE_LEVEL["current_shelf"]]}, "current_levels: it stands in place of"),
         ({"products": [{"id": "a", "profit": 1, "width": 0}]}, "products[0].width: a width is at least"),
         ({"products": [{"id": "a", "profit": 1, "width": "1e-9"}]}, "products[0].width: a width is at least"),
         ({"products": [{"id": "a", "profit": 1, "facings": 1.5}]}, "products[0].facings: expected a whole number"),
         ({"products": [{"id": "a", "profit": 1, "facings": 0}]}, "products[0].facings: expected a whole number"),
         ({"constraints": [{"kind": "moves", "max": 1}]}, "constraints[0].max: moves are counted from the current"),
-        (ROW | {"constraints": [{"kind": "moves"}]}, "constraints[0].max: expected a number of moves"),
-        (ROW | {"constraints": [{"kind": "moves", "max": -1}]}, "constraints[0].max: expected a number of moves"),
+        (SINGLE_LEVEL | {"constraints": [{"kind": "moves"}]}, "constraints[0].max: expected a number of moves"),
         (
-            ROW | {"constraints": [{"kind": "moves", "max": 1, "products": ["cola"]}]},
+            SINGLE_LEVEL | {"constraints": [{"kind": "moves", "max": -1}]},
+            "constraints[0].max: expected a number of moves",
+        ),
+        (
+            SINGLE_LEVEL | {"constraints": [{"kind": "moves", "max": 1, "products": ["cola"]}]},
             "constraints[0].products: a moves",
         ),
-        (ROW | {"constraints": [{"kind": "move", "max": 1}]}, 'unknown kind "move"; did you mean "moves"?'),
+        (SINGLE_LEVEL | {"constraints": [{"kind": "move", "max": 1}]}, 'unknown kind "move"; did you mean "moves"?'),
     ],
 )
 def test_a_mistake_says_where(fields, message):
@@ -95,8 +98,8 @@ def test_too_many_blocks_across_levels_are_refused():
 
 
 def test_capping_moves_leaves_the_problem_as_it_was():
-    problem = Problem(PRODUCTS, [], **ROW)
-    assert problem.with_max_moves(0) == Problem(PRODUCTS, [], [{"kind": "moves", "max": 0}], **ROW)
+    problem = Problem(PRODUCTS, [], **SINGLE_LEVEL)
+    assert problem.with_max_moves(0) == Problem(PRODUCTS, [], [{"kind": "moves", "max": 0}], **SINGLE_LEVEL)
     assert problem.constraints == ()
 
 

@@ -19,7 +19,7 @@ def mistakes(**fields):
     return [str(violation) for violation in raised.value.violations]
 
 
-def test_evaluate_follows_the_literal_rules():
+def test_evaluate_follows_the_choice_rules_and_constraints_as_defined():
     for seed in range(200):
         rng = random.Random(seed)
         document = random_document(rng, constraints=3)
@@ -27,7 +27,7 @@ def test_evaluate_follows_the_literal_rules():
         found = evaluate(Problem.from_dict(document), shelf)
         assert list(found.choices) == [chooser(buyer)(shelf) for buyer in document["buyers"]]
         assert found.profit == pricer(document)(shelf) == sum(sales.profit for sales in found.sales)
-        broken = [index for index, rule in enumerate(document["constraints"]) if not obeys(shelf, [rule])]
+        broken = [index for index, constraint in enumerate(document["constraints"]) if not obeys(shelf, [constraint])]
         assert list(found.broken_constraints) == broken
 
 

@@ -31,7 +31,7 @@ def test_a_mistake_says_where(constraint, message):
 
 
 @pytest.mark.parametrize("constraint", [places(1), {"kind": "changes", "max": 2}])
-def test_both_kinds_are_for_one_row(constraint):
+def test_both_kinds_are_for_a_single_level(constraint):
     with pytest.raises(InvalidInput, match="is for one row"):
         Problem(PRODUCTS, [], [constraint], current_levels=[["a", "b"], ["c", "d"]])
 

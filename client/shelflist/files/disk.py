@@ -1,4 +1,4 @@
-"""Opening users' files, and writing so that a failure never leaves half a file."""
+"""Opens users' files with clear errors, and writes files so that a failure never leaves half of one."""
 
 import codecs
 import os
@@ -13,6 +13,7 @@ from shelflist.model.limits import MAX_BYTES
 from shelflist.model.writing import whole_file
 
 TOO_LARGE = f"is past the limit of {MAX_BYTES // 2**20} MiB"
+_PIECE_BYTES = 2**20
 
 
 @contextmanager
@@ -31,20 +32,24 @@ def opened(path: str | Path) -> Iterator[BufferedReader]:
 
 
 def read_limited(path: str | Path) -> bytes:
+    """Returns the whole content of a file. Raises InvalidInput if the file is past the limit on size."""
     with opened(path) as file:
         size, pieces = os.fstat(file.fileno()).st_size, []
         # A read reserves all that it asks for, and a pipe does not know its size.
-        wanted, total = max(size + 1, 2**20), 0
+        wanted, total = max(size + 1, _PIECE_BYTES), 0
         while max(size, total) <= MAX_BYTES and (piece := file.read(wanted)):
             pieces.append(piece)
-            wanted, total = 2**20, total + len(piece)
+            wanted, total = _PIECE_BYTES, total + len(piece)
     if max(size, total) > MAX_BYTES:
         raise InvalidInput.at("", f"the file {TOO_LARGE}")
     return b"".join(pieces)
 
 
 def wide_encoding(start: bytes) -> str | None:
-    """Recognises UTF-16 and UTF-32 by a byte-order mark or by the zero bytes of ASCII. Returns None for others."""
+    """Returns the codec's name if a file's first bytes look like UTF-16 or UTF-32, and otherwise None.
+
+    It goes by a byte-order mark, or for UTF-16 by the zero bytes that ASCII characters have in it.
+    """
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -56,7 +61,7 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def check_writable(path: Path, inputs: Iterable[str | Path | None] = ()) -> None:
-    """Finds out before any long work that its result could not be saved, or would replace an input."""
+    """Raises InvalidInput if `path` cannot be written or is one of `inputs`. Call it before any long work."""
     if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InvalidInput.at("", f"cannot write {path}: it must be a file in a folder that exists and is writable")
     for other in inputs:

@@ -1,4 +1,4 @@
-"""Strict JSON: exact decimals, no duplicate keys, no NaN, and errors that say where."""
+"""Parses JSON strictly: decimals stay exact, duplicate keys and NaN are refused, and errors say where they are."""
 
 import codecs
 import re
@@ -30,6 +30,7 @@ def parse_json(data: bytes) -> object:
 
 
 def _explained(message: str, data: bytes) -> str:
+    """Rewords the JSON parser's error message for a user, with advice for the common mistakes."""
     if not data.strip():
         return "the file is empty; expected a JSON object"
     if data.startswith(b"PK\x03\x04"):

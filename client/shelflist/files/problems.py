@@ -1,4 +1,4 @@
-"""Reading and writing problem files."""
+"""Reads and writes problem files."""
 
 import json
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from shelflist.model.bulk import collection_paused
 from shelflist.model.text import harmless_json
 
 _LINES_AT_ONCE = 1000
-"""The text of all buyers at once would take more memory than the buyers do."""
+"""How many lines are turned into text at a time. The text of all buyers would take more memory than the buyers do."""
 
 
 def read_problem(path: str | Path) -> Problem:
@@ -25,14 +25,16 @@ def write_problem(problem: Problem, path: str | Path) -> None:
 
 
 def problem_json(problem: Problem) -> Iterator[str]:
-    """Yields the file's text in pieces, with one product, buyer, constraint or level a line."""
+    """Yields the text of a problem file in pieces. Each product, buyer, constraint and level gets its own line."""
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
     for index, (field, value) in enumerate(problem.to_dict().items()):
-        yield f'{"," if index else "{"}\n  "{field}": '
+        before_field = "," if index else "{"
+        yield f'{before_field}\n  "{field}": '
         if field in ("products", "buyers", "constraints", "current_levels") and value:
             for start in range(0, len(value), _LINES_AT_ONCE):
                 lines = ",\n    ".join(map(encode, value[start : start + _LINES_AT_ONCE]))
-                yield f"{',' if start else '['}\n    {harmless_json(lines)}"
+                before_lines = "," if start else "["
+                yield f"{before_lines}\n    {harmless_json(lines)}"
             yield "\n  ]"
         else:
             yield harmless_json(encode(value))

@@ -1,4 +1,4 @@
-"""Reading a batch file, one line at a time. A bad line costs only that line."""
+"""Reads the queries of a batch file, one JSON object a line. A bad line is reported, and the others are still read."""
 
 import io
 import re
@@ -18,16 +18,22 @@ from shelflist.model.limits import MAX_BYTES
 
 _FIELDS = ("id", "problem", "min_profit", "shelf", "time_limit")
 _PLAIN_ID = re.compile(rb'\s*\{\s*"id"\s*:\s*"([ !#-\[\]-~]+)"')
+"""Finds the id at the start of a line that is not valid JSON, so that the error can still name its query."""
 _MOST_FILES_KEPT, _MOST_BUYERS_KEPT = 64, 500_000
+_MOST_WARNINGS = 20
 
 
 class BadLine(NamedTuple):
+    """A line of a batch file that is not a valid query, with the query's id if that could be read."""
+
     id: str | None
     line: int
     error: str
 
 
 class QueryReader:
+    """Turns the lines of a batch file into queries. It keeps recent problems, so that queries can share them."""
+
     def __init__(
         self,
         folder: Path,
@@ -36,14 +42,14 @@ class QueryReader:
         max_moves: int | None = None,
         max_changes: int | None = None,
     ) -> None:
-        """Paths are relative to `folder`. Queries whose ids are `answered` are passed over."""
+        """Sets up a reader that looks for problem files in `folder`, and skips the queries whose ids are `answered`."""
         self._max_moves, self._max_changes = max_moves, max_changes
         self._folder, self._options, self._answered = folder, options, answered
         self._seen: set[str] = set()
         self._files: OrderedDict[str, Problem | InvalidInput] = OrderedDict()
         self._latest: tuple[object, Problem] | None = None
         self.warnings: list[str] = []
-        """The first few amounts that were rounded."""
+        """Messages about rounded amounts, for the first few queries that have any."""
 
     def read(self, file: io.BufferedReader) -> Iterator[Query | BadLine]:
         for number, line in enumerate(_lines(file), start=1):
@@ -53,6 +59,7 @@ class QueryReader:
                 yield entry
 
     def _entry(self, number: int, line: bytes) -> Query | BadLine | None:
+        """Reads one line of the batch file. Returns None for a query that is already answered."""
         try:
             fields = parse_json(line.rstrip())
         except InvalidInput as error:
@@ -91,7 +98,7 @@ class QueryReader:
             problem = self._problem(fields.get("problem"))
         except InvalidInput as error:
             raise error.under("problem") from None
-        if problem.warnings and len(self.warnings) < 20:
+        if problem.warnings and len(self.warnings) < _MOST_WARNINGS:
             self.warnings.append(f"query {shown(query_id)}: {problem.warnings[0]}")
         return Query(query_id, problem, fields.get("min_profit"), fields.get("shelf"), options)
 
@@ -124,7 +131,7 @@ class QueryReader:
 
 
 def _lines(file: io.BufferedReader) -> Iterator[bytes | None]:
-    """Yields each line as UTF-8, or None for one past the limit."""
+    """Yields each line of the file as UTF-8, or None in place of a line that is past the limit on size."""
     # Latin-1 passes any byte through, so a bad one costs only its own line.
     encoding = wide_encoding(file.peek(200))
     text = io.TextIOWrapper(file, encoding or "latin-1", errors="replace")

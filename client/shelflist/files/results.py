@@ -1,4 +1,4 @@
-"""The results of a batch or a chain: a flushed line for each, so that a run killed at any moment can be resumed."""
+"""Writes the results of a batch or a chain, one JSON line each and at once, so that a killed run can be resumed."""
 
 import json
 import os
@@ -21,6 +21,7 @@ _SYNC_SECONDS = 5
 
 
 def outcome_of(result: dict[str, Any]) -> str:
+    """Returns the one word under which a result is counted, such as "optimal", "yes" or "invalid"."""
     if "error" in result:
         return "invalid" if result.get("invalid") else "failed"
     return str(result.get("status") or result.get("answer") or "evaluated")
@@ -31,7 +32,7 @@ class ResultFile:
 
     def __init__(self, path: Path | None, *, resume: bool = False, overwrite: bool = False) -> None:
         self.answered: set[str] = set()
-        """The ids that an earlier run answered."""
+        """The ids of the queries that an earlier run answered in this file."""
         self.outcomes: Counter[str] = Counter()
         self._lock = threading.Lock()
         self._synced = time.monotonic()
@@ -62,7 +63,7 @@ class ResultFile:
                     self._sync()
 
     def _append(self, file: NamedOutput, line: bytes) -> None:
-        """Writes a whole line. If the disk fills up halfway through, it takes the half back."""
+        """Writes a whole line. If the disk fills up halfway through, the part that was written is removed again."""
         written = 0
         try:
             while written < len(line):
@@ -91,6 +92,7 @@ class ResultFile:
         return file
 
     def _deal_with_contents(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+        """Empties a file that is not empty, or keeps its complete results to resume from, or else refuses it."""
         if overwrite:
             os.truncate(path, 0)
             return
@@ -109,11 +111,14 @@ class ResultFile:
 
 
 def _results_in(path: Path) -> Iterator[tuple[bytes, dict[str, Any]]]:
-    """Yields the whole results. Errors are left out, so that a mended line or a passing failure is tried again."""
+    """Yields each complete result in the file, as its line and as parsed JSON.
+
+    Errors are left out, so that a resumed run tries those queries again.
+    """
     with path.open("rb") as file:
         for number, line in enumerate(file, start=1):
             if not line.endswith(b"\n") and _LINE_START.startswith(line.rstrip(b"\0")[: len(_LINE_START)]):
-                return  # Torn by a kill, or padded with zeros by a power cut.
+                return  # The last line was cut off by a kill, or padded with zeros by a power cut.
             try:
                 result = jiter.from_json(line)
             except ValueError:

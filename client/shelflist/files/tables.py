@@ -1,4 +1,4 @@
-"""The table reader under its former name. New programs import `shelflist.tables`."""
+"""Offers names of `shelflist.tables` at the path where older programs import them."""
 
 from shelflist.tables import (
     ProductList,

@@ -1,7 +1,8 @@
-"""The buyers' choices as loss literals.
+"""Encodes the buyers' choices as literals that carry a loss of profit.
 
-A group has one literal for each profit level below its best: "she takes this level or a worse one". It weighs the
-step down from the level above. Clauses only force these literals true, which is all that a least loss needs.
+The products that a group of buyers may take fall into *tiers* of equal profit. The group has one literal for each tier
+below its best, which means "takes this tier or a worse one" and costs the step down from the tier above. Clauses only
+force these literals true. That is enough, because a solver that minimises the loss sets no others.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,10 @@ from shelflist.model.reduced import Cycle, FirstOf
 
 
 def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profits: Sequence[int]) -> None:
-    """Meeting a candidate before every better one costs at least its level. O(k²) literals for k candidates."""
+    """Adds the loss of buyers who take the first of their k products that they meet, in O(k²) literals.
+
+    If they meet a product before every more profitable one, they lose at least as much as by taking it.
+    """
     products = group.products
     if len(products) == 2:
         best, worst = products
@@ -26,7 +30,10 @@ def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profit
 
 
 def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Sequence[int]) -> None:
-    """She buys p when she picks it up and has already passed all that beats it. O(k³) clauses for k candidates."""
+    """Adds the loss of buyers who swap the product in hand whenever the next one beats it.
+
+    They buy a product if they pick it up and have already passed all that beat it. k products take O(k³) clauses.
+    """
     products = cycle.products
     beaters = {
         product: [other for other, beaten in zip(products, cycle.beaten, strict=True) if beaten >> index & 1]
@@ -52,14 +59,17 @@ def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Se
 
 
 def _loss_literals(formula: Formula, group: FirstOf | Cycle, profits: Sequence[int]) -> dict[int, int]:
-    """Returns the literal of its level, for each candidate below the best level."""
+    """Maps each of the group's products, except the most profitable, to a literal for "earns this much or less".
+
+    Each literal is charged the step down from the next higher profit, and implies that profit's literal.
+    """
     literals = {}
-    level, literal = profits[group.products[0]], 0
+    tier, literal = profits[group.products[0]], 0
     for product in group.products:
-        if profits[product] < level:
+        if profits[product] < tier:
             milder, literal = literal, formula.new_variable()
-            formula.charge(literal, group.weight * (level - profits[product]))
-            level = profits[product]
+            formula.charge(literal, group.weight * (tier - profits[product]))
+            tier = profits[product]
             if milder:
                 formula.add(-literal, milder)
         if literal:

@@ -1,4 +1,8 @@
-"""Which products a formula compares, as one bit mask for each, and the transitivity clauses that follow from that."""
+"""Works out which pairs of products a formula would compare, and how many transitivity clauses those pairs need.
+
+`sizes` uses this to measure a formula without building it. Throughout, `compared[p]` is a bit mask of the products that
+product p is compared with.
+"""
 
 import heapq
 import math
@@ -11,11 +15,12 @@ from shelflist.model.restrictions import Apart, Block, Changes, Moves, Order, Pl
 
 
 def mask_of(products: Iterable[int]) -> int:
-    """No product may come twice."""
+    """Returns a bit mask with one bit set for each product. The products must be distinct."""
     return sum(1 << product for product in products)
 
 
 def compared_by_buyers(reduced: Reduced) -> list[int]:
+    """Returns, for each product, a bit mask of the products that the buyers' clauses compare it with."""
     compared = [0] * reduced.size
     alike = {profit: mask_of(run) for profit, run in groupby(range(reduced.size), reduced.profits.__getitem__)}
     for products in {group.products for group in reduced.first_of}:
@@ -28,38 +33,47 @@ def compared_by_buyers(reduced: Reduced) -> list[int]:
     return compared
 
 
-def add_comparisons_of_rules(compared: list[int], reduced: Reduced) -> None:
-    """Adds to the buyers' comparisons those that the restrictions and the fixture make."""
+def add_comparisons_of_restrictions(compared: list[int], reduced: Reduced) -> None:
+    """Adds to the bit masks in `compared` the pairs of products that the restrictions and the fixture compare."""
     with_whole_level = {product for product, _ in across_levels(compared, reduced)}
-    for rule in reduced.restrictions:
-        match rule:
+    for restriction in reduced.restrictions:
+        match restriction:
             case Order():
-                for left, right in pairwise(rule.products):
+                for left, right in pairwise(restriction.products):
                     _join(compared, [left], [right])
             case SameSequence():
-                for a, b in rule.pairs:
+                for a, b in restriction.pairs:
                     _join(compared, [a], [b])
             case Block():
-                _join(compared, rule.products, set(reduced.level_of(rule.products[0])[1]) - set(rule.products))
+                _join(
+                    compared,
+                    restriction.products,
+                    set(reduced.level_of(restriction.products[0])[1]) - set(restriction.products),
+                )
             case Position(first=first, last=last) if first > last:
                 pass
             case Position() | Places() | Apart() | Moves() | Changes():
-                with_whole_level.update(rule.products)
+                with_whole_level.update(restriction.products)
             case _:
-                assert_never(rule)
+                assert_never(restriction)
     for level in reduced.fixture.levels if reduced.fixture else [range(reduced.size)]:
         _join(compared, with_whole_level.intersection(level), level)
 
 
 def across_levels(compared: list[int], reduced: Reduced) -> Iterator[tuple[int, int]]:
-    """Yields each product that is compared with some on other levels, with the mask of those."""
+    """Yields each product that is compared with products on other levels, and a bit mask of those products."""
     for level in reduced.fixture.levels if reduced.fixture else ():
         elsewhere = ~mask_of(level)
-        yield from ((product, others) for product in level if (others := compared[product] & elsewhere))
+        for product in level:
+            if others := compared[product] & elsewhere:
+                yield product, others
 
 
 def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
-    """Counts them by eliminating products as `Ordering.complete` does, and stops once the count passes `most`."""
+    """Counts the transitivity clauses that the compared pairs need, and stops once the count passes `most`.
+
+    It eliminates the products in the same order as `Ordering.complete`.
+    """
     neighbours = dict(enumerate(compared))
     queue = sorted((others.bit_count(), product) for product, others in neighbours.items())
     clauses = 0
@@ -78,6 +92,7 @@ def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
 
 
 def _join(compared: list[int], these: Collection[int], those: Collection[int]) -> None:
+    """Marks each of `these` products as compared with each of `those`, and the other way round."""
     for products, others in ((these, mask_of(those)), (those, mask_of(these))):
         for product in products:
             compared[product] |= others & ~(1 << product)
@@ -85,5 +100,6 @@ def _join(compared: list[int], these: Collection[int], those: Collection[int]) -
 
 def _members(mask: int) -> Iterator[int]:
     while mask:
-        yield (highest := mask.bit_length() - 1)
+        highest = mask.bit_length() - 1
+        yield highest
         mask ^= 1 << highest

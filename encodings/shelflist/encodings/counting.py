@@ -1,4 +1,4 @@
-"""Counts and weighted sums as plain clauses."""
+"""Encodes counts and weighted sums of literals as plain clauses."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +8,7 @@ from shelflist.encodings.formula import Clause, Formula
 
 
 def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
-    """Sinz's sequential counter, in O(limit × literals) clauses."""
+    """Requires that at most `limit` of the literals are true, by Sinz's sequential counter: O(limit × n) clauses."""
     if limit >= len(literals):
         return
     reached: list[int] = []  # reached[j] is implied once more than j of the literals so far are true
@@ -17,14 +17,17 @@ def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
             formula.add(-literal, *(-full for full in reached[-1:]))
         counts = [formula.new_variable() for _ in range(min(len(reached) + 1, limit))]
         for j, count in enumerate(counts):
-            formula.add(-literal, count, *([-reached[j - 1]] if j else []))
+            if j == 0:
+                formula.add(-literal, count)
+            else:
+                formula.add(-literal, count, -reached[j - 1])
             if j < len(reached):
                 formula.add(-reached[j], count)
         reached = counts
 
 
 def unary_count(formula: Formula, literals: Sequence[int]) -> list[int]:
-    """Returns literals of which number j is true exactly when more than j of `literals` are. It takes 2k² clauses."""
+    """Counts k literals in 2k² clauses. Entry j of the result is true exactly when more than j of them are true."""
     reached: list[int] = []
     for literal in literals:
         counts = [formula.new_variable() for _ in range(len(reached) + 1)]
@@ -41,7 +44,7 @@ def unary_count(formula: Formula, literals: Sequence[int]) -> list[int]:
 
 
 def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> None:
-    """Requires that the true literals weigh at most `limit`."""
+    """Requires that the weights of the true literals add up to at most `limit`."""
     if limit < 0:
         formula.contradict()
     elif limit < sum(weights.values()):
@@ -51,7 +54,10 @@ def sum_at_most(formula: Formula, weights: Mapping[int, int], limit: int) -> Non
 
 
 def binary_sum(formula: Formula, weights: Mapping[int, int]) -> list[int]:
-    """Returns the bits of what the true literals weigh, lowest first. Its adders are linear in the weights' bits."""
+    """Returns literals for the binary digits of the true literals' total weight, lowest digit first.
+
+    The number of clauses is linear in the number of bits that are set in the weights.
+    """
     digits: list[int] = []
     carries: list[int] = []
     length = sum(weights.values()).bit_length()
@@ -67,9 +73,11 @@ def binary_sum(formula: Formula, weights: Mapping[int, int]) -> list[int]:
 
 
 def binary_at_most(digits: Sequence[int], limit: int) -> Iterator[Clause]:
-    """Clauses that keep the number at or below `limit`, which is not negative."""
+    """Yields clauses that keep a binary number, lowest digit first, at or below `limit`, which is not negative."""
+    if limit >= 1 << len(digits):
+        return
     higher_ones: list[int] = []
-    for bit in reversed(range(len(digits) if limit < 1 << len(digits) else 0)):
+    for bit in reversed(range(len(digits))):
         if limit >> bit & 1:
             higher_ones.append(-digits[bit])
         else:
@@ -88,6 +96,7 @@ def less_than(formula: Formula, a: Sequence[int], b: Sequence[int]) -> int:
 
 
 def _add_bits(formula: Formula, bits: Sequence[int]) -> tuple[int, int]:
+    """Adds two or three bits, and returns the literals of the sum's digit and of its carry."""
     digit, carry = formula.new_variable(), formula.new_variable()
     for values in product((False, True), repeat=len(bits)):
         otherwise = [-bit if value else bit for bit, value in zip(bits, values, strict=True)]

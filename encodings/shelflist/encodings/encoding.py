@@ -1,4 +1,7 @@
-"""A whole reduced problem as a formula, whose models are the obeying orders and whose least cost is the least loss."""
+"""Builds the Boolean formula of a whole problem.
+
+The formula's models are the orders that obey the constraints, and its least cost is the least loss of profit.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,6 +18,8 @@ from shelflist.model.reduced import Reduced
 
 @dataclass(frozen=True)
 class Encoding:
+    """A problem's formula, with the variables that say which product stands before which."""
+
     formula: Formula
     ordering: Ordering
 
@@ -23,11 +28,15 @@ class Encoding:
         return len(self.formula.clauses) + self.ordering.transitivity_count
 
     def clauses(self) -> Iterator[Clause]:
+        """Yields the formula's stored clauses, and then the transitivity clauses, which are made on demand."""
         return chain(self.formula.clauses, self.ordering.transitivity())
 
 
 def encode(reduced: Reduced, allowed_loss: int | None = None, *, clauses: Clauses | None = None) -> Encoding:
-    """Builds the formula, into `clauses` if given. With `allowed_loss`, it says that the loss is no greater."""
+    """Builds the problem's formula. With `allowed_loss`, the formula also requires that the loss is no greater.
+
+    The clauses are stored in `clauses` if that is given, and otherwise in a new list.
+    """
     formula = Formula(clauses=[] if clauses is None else clauses)
     ordering = Ordering(formula, reduced.size)
     for group in reduced.first_of:

@@ -1,4 +1,7 @@
-"""A problem as a file for other solvers. Its comments map the order variables to products and the loss to money."""
+"""Writes a problem as a file for SAT, MaxSAT, pseudo-Boolean or SMT solvers.
+
+The file's comments say which products each variable compares, and how the formula's loss turns into profit.
+"""
 
 import json
 import logging
@@ -20,7 +23,7 @@ from shelflist.model.reduction import Reduction, reduce_problem
 MAX_CLAUSES = 50_000_000
 _log = logging.getLogger("shelflist.encodings")
 _MAXSAT_FORMATS = "wcnf", "wcnf2022"
-_WITH_R_IN_CLAUSES = "dimacs", *_MAXSAT_FORMATS
+_WITH_MIN_PROFIT_IN_CLAUSES = "dimacs", *_MAXSAT_FORMATS
 
 Writer: TypeAlias = Callable[[Encoding, Iterable[str], int | None], Iterator[str]]
 
@@ -32,16 +35,17 @@ def export(
     *,
     on_warning: Callable[[str], object] = _log.warning,
 ) -> Iterator[str]:
-    """Returns the file's lines. With `min_profit` it is satisfiable exactly when some obeying shelf earns that much.
+    """Returns the lines of a file that states the problem in one of `FORMATS`.
 
-    A refusal or a warning comes at once; the formula is built when the first line is asked for.
+    With `min_profit`, the formula is satisfiable exactly when some shelf that obeys the constraints earns that much. A
+    refusal or a warning comes at once, but the formula is built only when the first line is asked for.
     """
     if format not in _WRITERS:
         raise InvalidInput.at("format", unknown_name("format", format, _WRITERS))
     reduction = reduce_problem(problem)
     reduced = reduction.reduced
     allowed = None if min_profit is None else reduction.allowed_loss(parse_min_profit(min_profit))
-    with_sum = format in _WITH_R_IN_CLAUSES and allowed is not None and 0 <= allowed < reduced.worst_loss
+    with_sum = format in _WITH_MIN_PROFIT_IN_CLAUSES and allowed is not None and 0 <= allowed < reduced.worst_loss
     refuse_if_too_large(size_of(reduced, with_sum=with_sum, most=MAX_CLAUSES))
     if warning := _warning_of_large_weights(reduced, format):
         on_warning(warning)
@@ -59,7 +63,8 @@ def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:
             f"the weights add up to {reduced.worst_loss.bit_length()} bits, and clasp refuses a coefficient past 31; "
             "give profits and weights fewer digits, or export dimacs"
         )
-    largest = reduced.worst_loss + (format == "wcnf")  # Its hard clauses outweigh all soft ones.
+    # In wcnf, a hard clause weighs one more than all soft clauses together.
+    largest = reduced.worst_loss + 1 if format == "wcnf" else reduced.worst_loss
     if format not in _MAXSAT_FORMATS or largest < 2**63:
         return None
     return (
@@ -71,11 +76,14 @@ def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:
 def _lines(reduction: Reduction, format: str, allowed: int | None) -> Iterator[str]:
     # The clauses wait on disk, because the header and the legend are known only after the last of them.
     with closing(Spool()) as clauses:
-        encoding = encode(reduction.reduced, allowed if format in _WITH_R_IN_CLAUSES else None, clauses=clauses)
+        encoding = encode(
+            reduction.reduced, allowed if format in _WITH_MIN_PROFIT_IN_CLAUSES else None, clauses=clauses
+        )
         yield from _WRITERS[format](encoding, _legend(reduction, encoding), allowed)
 
 
 def _legend(reduction: Reduction, encoding: Encoding) -> Iterator[str]:
+    """Yields the comment lines that tell a reader how to turn a model of the formula into a shelf and its profit."""
     unit, fixture = money_text(from_integer(reduction.unit, TOTAL_PLACES)), reduction.reduced.fixture
     yield f"profit = {money_text(reduction.profit(0))} - {unit} * loss"
     if fixture is None:

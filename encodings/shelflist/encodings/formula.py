@@ -1,4 +1,4 @@
-"""A solver-neutral formula. Literals are as in DIMACS: variables count from 1, and -v is the negation of v."""
+"""Holds a Boolean formula for any solver. As in DIMACS, variables count from 1, and the literal -v negates v."""
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +7,11 @@ from typing import Protocol, TypeAlias
 
 Clause: TypeAlias = Sequence[int]
 Model: TypeAlias = Container[int]
-"""The variables that are true."""
+"""A solver's assignment, given as the variables that are true."""
 
 
 class Clauses(Protocol):
-    """Where a formula keeps its clauses."""
+    """A store for a formula's clauses, such as a list or a temporary file."""
 
     def append(self, clause: Clause, /) -> None: ...
 
@@ -22,6 +22,8 @@ class Clauses(Protocol):
 
 @dataclass
 class Formula:
+    """Clauses that must all hold, and a cost for some literals, whose total a solver minimises."""
+
     variables: int = 0
     clauses: Clauses = field(default_factory=list[Clause])
     losses: dict[int, int] = field(default_factory=dict)
@@ -32,12 +34,14 @@ class Formula:
         return self.variables
 
     def add(self, *literals: int) -> None:
+        """Adds the clause that at least one of the literals is true."""
         self.clauses.append(literals)
 
     @cached_property
     def true(self) -> int:
         """A literal that always holds."""
-        self.add(variable := self.new_variable())
+        variable = self.new_variable()
+        self.add(variable)
         return variable
 
     def contradict(self) -> None:
@@ -49,6 +53,7 @@ class Formula:
         self.add(a, -b)
 
     def charge(self, literal: int, weight: int) -> None:
+        """Adds `weight` to what the literal costs when it is true."""
         self.losses[literal] = self.losses.get(literal, 0) + weight
 
     def conjunction(self, literals: Sequence[int]) -> int:

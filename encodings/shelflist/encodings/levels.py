@@ -1,7 +1,8 @@
-"""The walking order of a fixture, as a function of the order on each level.
+"""Encodes the order in which buyers meet the products of a fixture, given the order on each level.
 
-Twice the middle of a product's run is a sum over the order variables of its level. An adder network writes it in
-binary, once for each product, and a comparison of two such numbers decides each pair that spans two levels.
+Buyers meet a product at the middle of its facings. Twice that distance is a weighted sum of the order variables of its
+level. An adder network writes the sum in binary, once for each product, and a comparison of two such numbers decides
+each pair of products on different levels.
 """
 
 from functools import cache
@@ -13,7 +14,10 @@ from shelflist.model.reduced import Fixture
 
 
 def encode_levels(formula: Formula, ordering: Ordering, fixture: Fixture) -> None:
-    """Call it after the last comparison of two products, and before the ordering is completed."""
+    """Adds clauses that decide, for each compared pair of products on different levels, which one is met first.
+
+    Call it after all other comparisons of products are made, and before `ordering.complete`.
+    """
     height, runs = fixture.height, fixture.runs
 
     @cache

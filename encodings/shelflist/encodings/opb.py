@@ -1,4 +1,4 @@
-"""The linear OPB format of the Pseudo-Boolean Competition. It has no negated literals, so ¬x is written 1 - x."""
+"""Writes the linear OPB format of the Pseudo-Boolean Competition. It has no negated literals, so ¬x becomes 1 - x."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -6,12 +6,15 @@ from typing import NamedTuple
 from shelflist.encodings.encoding import Encoding
 from shelflist.encodings.formula import Clause
 
-_MAGNITUDE_OF_A_TRIANGLE = 4
+# These are the largest magnitudes of a transitivity clause, and of the inequality that fixes a variable to 1.
+_TRANSITIVITY_MAGNITUDE = 4
+_FIXED_VARIABLE_MAGNITUDE = 2
 
 
 class _Sum(NamedTuple):
+    """A weighted sum of literals, rewritten as a constant plus a coefficient for each variable."""
+
     coefficients: dict[int, int]
-    """The coefficient of each variable."""
     constant: int
 
     @classmethod
@@ -27,19 +30,24 @@ class _Sum(NamedTuple):
 def lines(
     encoding: Encoding, legend: Iterable[str], allowed: int | None, *, short_header: bool = False
 ) -> Iterator[str]:
-    """Yields the file. A short header has only the two counts, as in the competitions up to 2016."""
-    one = encoding.formula.variables + 1  # Fixed to 1, it carries the constant.
+    """Yields the lines of an OPB file, which minimises the loss or, given `allowed`, keeps the loss within that.
+
+    A short header has only the counts of variables and constraints, as in the competitions up to 2016.
+    """
+    one = encoding.formula.variables + 1  # This variable is fixed to 1, and carries the loss's constant term.
     coefficients, constant = _Sum.of(encoding.formula.losses.items())
     if allowed is None:
         loss = {one: constant} | coefficients
+        loss_inequalities = 0
     else:
         loss = {one: allowed + 1 - constant} | {variable: -weight for variable, weight in coefficients.items()}
+        loss_inequalities = 1
     magnitude = max(
-        sum(map(abs, loss.values())) + (allowed is not None),
+        sum(map(abs, loss.values())) + loss_inequalities,  # The right side of that inequality is 1.
         max(map(_magnitude, encoding.formula.clauses), default=0),
-        _MAGNITUDE_OF_A_TRIANGLE if encoding.ordering.transitivity_count else 2,
+        _TRANSITIVITY_MAGNITUDE if encoding.ordering.transitivity_count else _FIXED_VARIABLE_MAGNITUDE,
     )
-    constraints = encoding.clause_count + 1 + (allowed is not None)
+    constraints = encoding.clause_count + 1 + loss_inequalities
     counts = f"* #variable= {one} #constraint= {constraints}"
     yield f"{counts}\n" if short_header else f"{counts} #equal= 0 intsize= {magnitude.bit_length()}\n"
     yield from (f"* {line}\n" for line in legend)
@@ -55,7 +63,7 @@ def _sum_of(clause: Clause) -> _Sum:
 
 
 def _magnitude(clause: Clause) -> int:
-    """Adds up the integers of a clause's inequality, without their signs. `intsize` is the bits of the largest."""
+    """Adds up the absolute values of the integers in a clause's inequality, for the header's `intsize`."""
     coefficients, constant = _sum_of(clause)
     return sum(map(abs, coefficients.values())) + abs(1 - constant)
 

@@ -1,4 +1,4 @@
-"""Order variables and transitivity.
+"""Makes the variables for "a stands left of b", and the transitivity clauses that keep them free of cycles.
 
 Only pairs that something compares get a variable. A chordal graph with no cyclic triangle has no cycle at all, so
 transitivity is stated on the triangles of a chordal completion (by min-degree elimination), not on all triples.
@@ -12,6 +12,8 @@ from shelflist.encodings.formula import Clause, Formula, Model
 
 
 class Ordering:
+    """The variables of a formula that say which of two products comes first. Each is made when it is first needed."""
+
     def __init__(self, formula: Formula, size: int) -> None:
         self.size = size
         self._formula = formula
@@ -27,10 +29,14 @@ class Ordering:
         return self._before[a][b]
 
     def met_before(self, a: int, b: int, from_left: bool) -> int:
+        """Returns the literal for "a buyer from this side meets a before b"."""
         return self.before(a, b) if from_left else self.before(b, a)
 
     def ladder(self, product: int) -> list[int]:
-        """On one row, entry t says that the product stands at place t or further right. It ends past the last place."""
+        """Returns literals of which entry t says that the product stands at place t or further right.
+
+        The last entry is for the place past the end, and is false. The shelf must have a single level.
+        """
         if product not in self._ladders:
             on_its_left = [self.before(other, product) for other in range(self.size) if other != product]
             true = self._formula.true
@@ -38,12 +44,15 @@ class Ordering:
         return self._ladders[product]
 
     def pairs(self) -> Iterator[tuple[int, int, int]]:
-        """Yields each variable, with the products that are left and right when it is true."""
+        """Yields (variable, a, b) for each order variable, which is true when product a stands left of product b."""
         for a, literals in enumerate(self._before):
             yield from ((literal, a, b) for b, literal in literals.items() if literal > 0)
 
     def complete(self) -> None:
-        """Adds the variables of the chordal completion. Call it once, after the last comparison."""
+        """Adds variables for the further pairs that the transitivity clauses need (a chordal completion).
+
+        Call it once, after all comparisons of products are made.
+        """
         neighbours = {product: set(others) for product, others in enumerate(self._before)}
         queue = sorted((len(others), product) for product, others in neighbours.items())
         while queue:
@@ -64,7 +73,10 @@ class Ordering:
         return sum(len(clique) * (len(clique) - 1) for _, clique in self._eliminated)
 
     def transitivity(self) -> Iterator[Clause]:
-        """Yields two clauses for each triangle. They outnumber all others, so they are never stored."""
+        """Yields two clauses for each triangle of compared products, which forbid a cycle either way round.
+
+        These clauses outnumber all others, so they are never stored.
+        """
         for product, clique in self._eliminated:
             from_product = self._before[product]
             for index, a in enumerate(clique):

@@ -1,7 +1,8 @@
-"""The constraints alone, over places: can they hold together?
+"""A formula that asks only whether the constraints can hold together, with variables for the products' places.
 
-Order variables are poor at counting places, so this question has its own encoding. Products that no constraint names
-get no variables, and neither do those that only belong to a block: they fill whatever places are left.
+Variables for "a is left of b" are poor at counting places, so this question has its own encoding. A place is held as a
+*ladder*: a list of literals of which entry i says that the place is at least i. Products that no constraint names get
+no variables, and neither do those that only belong to a block: they fill whatever places are left.
 """
 
 from collections import defaultdict
@@ -27,38 +28,49 @@ from shelflist.model.restrictions import (
 
 
 class PlaceFormula:
+    """A formula that is satisfiable exactly when some order obeys the problem's restrictions. It ignores the buyers."""
+
     def __init__(self, reduced: Reduced) -> None:
         self.formula = Formula()
         self._reduced, self._size, self._true = reduced, reduced.size, self.formula.true
         blocks = dict.fromkeys(disjoint_blocks(reduced.restrictions))
-        others = [rule for rule in reduced.restrictions if rule not in blocks]
-        self._from = {product: self._ladder(product) for product in {p for rule in others for p in rule.products}}
-        self._at = {product: self._covered(ladder, 1) for product, ladder in self._from.items()}
+        others = [each for each in reduced.restrictions if each not in blocks]
+        constrained = {product for restriction in others for product in restriction.products}
+        self._ladders = {product: self._ladder(product) for product in constrained}
+        self._at = {product: self._covered(ladder, 1) for product, ladder in self._ladders.items()}
         self._starts = {block.products: self._block(block.products) for block in blocks}
-        self._one_thing_a_place()
+        self._forbid_shared_places()
         for restriction in others:
             self._restrict(restriction)
 
     def order(self, model: Model) -> list[int]:
+        """Returns the order that a model stands for. Products without variables fill the free places."""
+
         def value(ladder: Sequence[int]) -> int:
             return sum(literal in model for literal in ladder) - 1
 
-        shelf = {value(ladder): product for product, ladder in self._from.items()}
+        shelf = {value(ladder): product for product, ladder in self._ladders.items()}
         fillers = [(value(start), block) for block, start in self._starts.items()]
-        placed = set(self._from)
-        for start, products in [*fillers, *dict(map(self._reduced.level_of, range(self._size))).items()]:
+        placed = set(self._ladders)
+        level_at = dict(map(self._reduced.level_of, range(self._size)))
+        for start, products in [*fillers, *level_at.items()]:
             free = [place for place in range(start, start + len(products)) if place not in shelf]
             shelf.update(zip(free, [product for product in products if product not in placed], strict=True))
             placed.update(products)
         return [shelf[place] for place in range(self._size)]
 
     def _ladder(self, product: int, length: int = 1) -> list[int]:
-        """Where a run of `length` places starts on the product's level: entry i says that it is at least i."""
+        """Makes literals for the start of a run of `length` places on the product's level.
+
+        Entry i says that the run starts at place i or further right.
+        """
         start, level = self._reduced.level_of(product)
         steps = [self.formula.new_variable() for _ in range(len(level) - length)]
         for lower, higher in pairwise(steps):
             self.formula.add(-higher, lower)
-        return [*[self._true] * (start + 1), *steps, *[-self._true] * (self._size - start - len(steps))]
+        always_reached = [self._true] * (start + 1)
+        never_reached = [-self._true] * (self._size - start - len(steps))
+        return always_reached + steps + never_reached
 
     def _covered(self, start: Sequence[int], length: int) -> list[int]:
         """Returns a literal for each place, which says whether a run of `length` places from `start` covers it."""
@@ -66,14 +78,15 @@ class PlaceFormula:
         return [-self._true if -self._true in both else self.formula.conjunction(both) for both in needs]
 
     def _block(self, products: Sequence[int]) -> list[int]:
+        """Keeps the products within one run of places, and returns the literals for where that run starts."""
         start = self._ladder(products[0], len(products))
-        for product in self._from.keys() & set(products):
+        for product in self._ladders.keys() & set(products):
             for place in range(self._size - len(products) + 1):
-                self.formula.add(-start[place], self._from[product][place])
-                self.formula.add(start[place + 1], -self._from[product][place + len(products)])
+                self.formula.add(-start[place], self._ladders[product][place])
+                self.formula.add(start[place + 1], -self._ladders[product][place + len(products)])
         return start
 
-    def _one_thing_a_place(self) -> None:
+    def _forbid_shared_places(self) -> None:
         block_of = {product: number for number, block in enumerate(self._starts) for product in block}
         rivals: defaultdict[int | None, list[list[int]]] = defaultdict(list)
         rivals[None] = [self._covered(start, len(block)) for block, start in self._starts.items()]
@@ -84,15 +97,15 @@ class PlaceFormula:
                 at_most(self.formula, [claim for claim in claims if claim != -self._true], 1)
         if len(block_of.keys() | self._at.keys()) == self._size:
             for claims in zip(*rivals[None], strict=True):
-                self.formula.add(*claims)  # Implied, but a solver would have to count to see it.
+                self.formula.add(*claims)  # Every place is taken, which a solver would have to count to see.
 
     def _restrict(self, restriction: Restriction) -> None:
         add, products = self.formula.add, restriction.products
         match restriction:
             case Position(first=first, last=last):
                 for product in products:
-                    add(self._from[product][first])
-                    add(-self._from[product][last + 1])
+                    add(self._ladders[product][first])
+                    add(-self._ladders[product][last + 1])
             case Places(places=places):
                 for place in sorted(set(range(self._size)).difference(places)):
                     for product in products:
@@ -101,7 +114,7 @@ class PlaceFormula:
                 at_most(self.formula, [-self._at[product][home] for home, product in enumerate(products)], most)
             case Order():
                 for left, right in pairwise(products):
-                    self._exceed(self._from[left], self._from[right], 1, self._true)
+                    self._exceed(self._ladders[left], self._ladders[right], 1, self._true)
             case Block():
                 self._block(products)
             case Apart():
@@ -112,28 +125,31 @@ class PlaceFormula:
                 for here, next_door in pairwise(taken):
                     add(-here, -next_door)
             case Moves(most=most):
-                self._cap(products, most)
+                self._limit_moves(products, most)
             case SameSequence():
                 as_listed = self.formula.new_variable()
                 for a, b in restriction.pairs:
-                    self._exceed(self._from[a], self._from[b], 1, as_listed)
-                    self._exceed(self._from[b], self._from[a], 1, -as_listed)
+                    self._exceed(self._ladders[a], self._ladders[b], 1, as_listed)
+                    self._exceed(self._ladders[b], self._ladders[a], 1, -as_listed)
             case _:
                 assert_never(restriction)
 
-    def _cap(self, current: Sequence[int], most: int) -> None:
-        """Requires that all but `most` products stay, each right of all that stayed before it."""
+    def _limit_moves(self, current: Sequence[int], most: int) -> None:
+        """Requires that all but `most` products keep the order that they have in `current`."""
         stays = [self.formula.new_variable() for _ in current]
         first_free = [-self._true] * (self._size + 1)
         for product, staying in zip(current, stays, strict=True):
-            self._exceed(first_free, self._from[product], 0, staying)
+            self._exceed(first_free, self._ladders[product], 0, staying)
             earlier, first_free = first_free, [self.formula.new_variable() for _ in first_free]
             self._exceed(earlier, first_free, 0, self._true)
-            self._exceed(self._from[product], first_free, 1, staying)
+            self._exceed(self._ladders[product], first_free, 1, staying)
         at_most(self.formula, [-staying for staying in stays], most)
 
     def _exceed(self, low: Sequence[int], high: Sequence[int], by: int, condition: int) -> None:
-        """Under the condition, the ladder `high` is at least `low` plus `by`."""
+        """Requires that the place `high` is at least the place `low` plus `by`, if the literal `condition` is true.
+
+        Each place is a list of literals, of which entry i says that the place is at least i.
+        """
         for reached, required in zip(low, high[by:], strict=False):
             if reached != -self._true and required != self._true:
                 self.formula.add(-condition, -reached, required)

@@ -1,4 +1,4 @@
-"""A weighted sum as pseudo-Boolean constraints whose coefficients fit a solver's machine integers."""
+"""Splits a limit on a weighted sum into inequalities whose coefficients fit a solver's machine integers."""
 
 from collections.abc import Callable, Iterator, Mapping
 
@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator, Mapping
 def within_coefficients(
     weights: Mapping[int, int], limit: int, most: int, new_variable: Callable[[], int]
 ) -> Iterator[tuple[dict[int, int], int]]:
-    """Constraints `sum ≤ bound` that can all hold exactly when the true literals weigh at most `limit`.
+    """Yields inequalities (weights, bound) that can all hold exactly when the true literals weigh at most `limit`.
 
-    It is one constraint unless the weights add up past `most`. Then it is one for each digit in a large base, as in
+    There is one unless the weights add up past `most`. Then there is one for each digit in a large base, as in
     long subtraction: a digit that overruns the limit's borrows from the next, and the highest cannot borrow.
     """
     weights = {literal: min(weight, limit + 1) for literal, weight in weights.items()}
     borrow_bits = (len(weights) + 1).bit_length()
-    base = max(2, most >> borrow_bits + 2)
+    base = max(2, most >> (borrow_bits + 2))
     lent: dict[int, int] = {}
     while max(limit, sum(weights.values()) + sum(lent.values())) > most:
         borrowed = {new_variable(): 1 << bit for bit in range(borrow_bits)}

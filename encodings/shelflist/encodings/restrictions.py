@@ -1,4 +1,4 @@
-"""Each kind of restriction, over order variables."""
+"""Encodes each kind of constraint as clauses over the variables that say which product stands left of which."""
 
 from itertools import combinations, pairwise
 from typing import assert_never
@@ -54,10 +54,11 @@ def encode_restriction(formula: Formula, ordering: Ordering, restriction: Restri
                 separators = []
                 for other in level:
                     if other not in (a, b):
-                        separators.append(between := formula.new_variable())
+                        between = formula.new_variable()
+                        separators.append(between)
                         formula.add(-between, -before(a, other), before(other, b))
                         formula.add(-between, before(a, other), -before(other, b))
-                # Stated for each way round, so that no clause is empty on a shelf of two.
+                # This is stated for each way round, so that no clause is empty on a shelf of two.
                 formula.add(before(a, b), *separators)
                 formula.add(before(b, a), *separators)
         case Moves(most=most):

@@ -1,4 +1,7 @@
-"""How large a formula would be, without building it. Each count mirrors an encoder, and a test holds the two equal."""
+"""Works out how large a problem's formula would be, without building it.
+
+Each count mirrors a function that encodes, and a test checks that the two agree.
+"""
 
 import math
 from collections import Counter
@@ -21,16 +24,16 @@ from shelflist.model.restrictions import (
 )
 
 LITERALS_A_CLAUSE = 6
-"""A limit on clauses allows this many literals for each, so that few but long clauses cannot get round it."""
+"""A limit on clauses also limits the literals, to this many for each allowed clause, since clauses can be long."""
 
 
 class Size(NamedTuple):
     clauses: int
     literals: int
-    """Roughly: three a clause, and one for each pair that a buyer compares."""
+    """An estimate of the formula's literals: three for each clause, and more for the long clauses."""
 
     def excess(self, most_clauses: int) -> str | None:
-        """Says in words how the size passes that limit. Returns None if it does not."""
+        """Says in words how the formula is too large for a limit of `most_clauses`, or returns None if it fits."""
         if self.clauses > most_clauses:
             return f"at least {self.clauses:,} clauses, past the limit of {most_clauses:,}"
         if self.literals > LITERALS_A_CLAUSE * most_clauses:
@@ -44,13 +47,19 @@ def estimated_size(reduced: Reduced) -> int:
 
 
 def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf) -> Size:
-    """Measures `encode`'s formula, `with_sum` of the loss in binary. It stops once the clauses pass `most`.
+    """Measures the formula that `encode` would build, and stops early once the clauses pass `most`.
 
-    It leaves out the few clauses that fix a constant or bound that sum.
+    `with_sum` includes the clauses that add up the loss in binary. The few clauses that fix a constant or bound that
+    sum are left out.
     """
     clauses, pairs = _of_buyers(reduced)
-    clauses += sum(_of_restriction(rule, reduced) for rule in reduced.restrictions)
-    with_ladders = {p for rule in reduced.restrictions if isinstance(rule, Places | Changes) for p in rule.products}
+    clauses += sum(_of_restriction(restriction, reduced) for restriction in reduced.restrictions)
+    with_ladders = {
+        p
+        for restriction in reduced.restrictions
+        if isinstance(restriction, Places | Changes)
+        for p in restriction.products
+    }
     clauses += len(with_ladders) * 2 * (reduced.size - 1) ** 2
     if with_sum and clauses <= most:
         steps = Counter(step for group in reduced.groups for step in _steps(group, reduced.profits))
@@ -58,55 +67,63 @@ def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf)
     if clauses <= most and pairs <= LITERALS_A_CLAUSE * most:
         compared = comparisons.compared_by_buyers(reduced)
         clauses += _of_levels(compared, reduced)
-        comparisons.add_comparisons_of_rules(compared, reduced)
+        comparisons.add_comparisons_of_restrictions(compared, reduced)
         clauses += comparisons.transitivity_clauses(compared, most - clauses)
     return Size(clauses, 3 * clauses + pairs)
 
 
 def size_of_places(reduced: Reduced) -> Size:
     """Estimates the size of a `PlaceFormula`, on the high side."""
-    rules = reduced.restrictions
-    placed = {product for rule in rules if not isinstance(rule, Block) for product in rule.products}
-    in_blocks = Counter(product for rule in rules if isinstance(rule, Block) for product in rule.products)
-    for rule in rules:
-        if isinstance(rule, Block) and any(in_blocks[product] > 1 for product in rule.products):
-            placed.update(rule.products)
+    restrictions = reduced.restrictions
+    placed = {
+        product
+        for restriction in restrictions
+        if not isinstance(restriction, Block)
+        for product in restriction.products
+    }
+    in_blocks = Counter(
+        product for restriction in restrictions if isinstance(restriction, Block) for product in restriction.products
+    )
+    for restriction in restrictions:
+        if isinstance(restriction, Block) and any(in_blocks[product] > 1 for product in restriction.products):
+            placed.update(restriction.products)
 
     def places(product: int) -> int:
         return len(reduced.level_of(product)[1])
 
+    # A product or a block takes about 7 clauses for each place: its ladder, what it covers, and keeping others out.
     clauses = 7 * sum(map(places, placed))
-    for rule in rules:
-        count, length = len(rule.products), places(rule.products[0])
-        match rule:
+    for restriction in restrictions:
+        count, length = len(restriction.products), places(restriction.products[0])
+        match restriction:
             case Position():
                 clauses += 2 * count
             case Places():
-                clauses += count * (length - len(rule.places))
+                clauses += count * (length - len(restriction.places))
             case Changes():
-                clauses += _at_most(count, rule.most)
+                clauses += _at_most(count, restriction.most)
             case Order() | SameSequence():
-                clauses += sum(map(places, rule.products))
+                clauses += sum(map(places, restriction.products))
             case Block():
-                clauses += length * (7 + 2 * len(placed.intersection(rule.products)))
+                clauses += length * (7 + 2 * len(placed.intersection(restriction.products)))
             case Apart():
                 clauses += (count + 1) * reduced.size
             case Moves():
-                clauses += 3 * count * (reduced.size + 1) + _at_most(count, rule.most)
+                clauses += 3 * count * (reduced.size + 1) + _at_most(count, restriction.most)
             case _:
-                assert_never(rule)
+                assert_never(restriction)
     return Size(clauses, 3 * clauses + len(placed) * reduced.size)
 
 
 def _of_buyers(reduced: Reduced) -> tuple[int, int]:
-    """Counts the buyers' clauses, and the pairs that their long clauses list."""
+    """Returns how many clauses the buyers need, and how many comparisons of two products their long clauses list."""
     profits, clauses, pairs = reduced.profits, 0, 0
     for group in reduced.groups:
         if len(group.products) > 2:
-            levels = [profits[product] for product in group.products]
-            count, distinct = len(levels), len(set(levels))
-            clauses += count - levels.count(levels[0]) + distinct - 2
-            pairs += count * (count - 1) // 2 if count == distinct else _unequal_pairs(levels)
+            tiers = [profits[product] for product in group.products]
+            count, distinct = len(tiers), len(set(tiers))
+            clauses += count - tiers.count(tiers[0]) + distinct - 2
+            pairs += count * (count - 1) // 2 if count == distinct else _unequal_pairs(tiers)
     for cycle in reduced.cycles:
         others = len(cycle.products) - 1
         wins = [beaten.bit_count() for beaten in cycle.beaten]
@@ -114,19 +131,20 @@ def _of_buyers(reduced: Reduced) -> tuple[int, int]:
     return clauses, pairs
 
 
-def _unequal_pairs(levels: Sequence[int]) -> int:
-    return (len(levels) ** 2 - sum(tied**2 for tied in Counter(levels).values())) // 2
+def _unequal_pairs(profits: Sequence[int]) -> int:
+    return (len(profits) ** 2 - sum(tied**2 for tied in Counter(profits).values())) // 2
 
 
 def _steps(group: FirstOf | Cycle, profits: Sequence[int]) -> Iterator[int]:
-    levels = dict.fromkeys(profits[product] for product in group.products)
-    return (group.weight * (higher - lower) for higher, lower in pairwise(levels))
+    """Yields the weight of each of the group's loss literals, one for each step down in profit."""
+    tiers = dict.fromkeys(profits[product] for product in group.products)
+    return (group.weight * (higher - lower) for higher, lower in pairwise(tiers))
 
 
-def _of_restriction(rule: Restriction, reduced: Reduced) -> int:
-    count, (start, level) = len(rule.products), reduced.level_of(rule.products[0])
+def _of_restriction(restriction: Restriction, reduced: Reduced) -> int:
+    count, (start, level) = len(restriction.products), reduced.level_of(restriction.products[0])
     others = len(level) - 1
-    match rule:
+    match restriction:
         case Order():
             return count - 1
         case Position(first=first, last=last) if first > last:
@@ -147,10 +165,11 @@ def _of_restriction(rule: Restriction, reduced: Reduced) -> int:
         case SameSequence():
             return count - 2
         case _:
-            assert_never(rule)
+            assert_never(restriction)
 
 
 def _of_levels(compared: list[int], reduced: Reduced) -> int:
+    """Counts the clauses that `encode_levels` would add."""
     if (fixture := reduced.fixture) is None:
         return 0
     runs, across = fixture.runs, dict(comparisons.across_levels(compared, reduced))
@@ -169,23 +188,27 @@ def _of_levels(compared: list[int], reduced: Reduced) -> int:
 
 
 def _at_most(literals: int, limit: int) -> int:
+    """Counts the clauses that `counting.at_most` would add for this many literals."""
     return 0 if limit >= literals else limit**2 + (2 * limit + 1) * (literals - limit)
 
 
 def _ones_by_bit(weights: Mapping[int, int]) -> Counter[int]:
-    """`weights` says how often each occurs."""
+    """Counts, for each bit position, the weights that have that bit set. `weights` maps a weight to its frequency."""
     ones = Counter[int]()
     for weight, times in weights.items():
         while weight:
-            ones[bit := weight.bit_length() - 1] += times
+            bit = weight.bit_length() - 1
+            ones[bit] += times
             weight ^= 1 << bit
     return ones
 
 
 def _adder(ones: Counter[int], total: int) -> tuple[int, int]:
-    """Returns the clauses and the digits of `binary_sum`."""
+    """Returns how many clauses and digits `binary_sum` makes, given the ones at each bit and the weights' total."""
     clauses = digits = carries = 0
     while carries or digits < total.bit_length():
         column = ones[digits] + carries
-        clauses, carries, digits = clauses + 8 * max(0, column - 1), column // 2, digits + 1
+        clauses += 8 * max(0, column - 1)  # Adding two bits takes 8 clauses, and adding three takes 16.
+        carries = column // 2
+        digits += 1
     return clauses, digits

@@ -1,4 +1,4 @@
-"""Literals and clauses as SMT-LIB 2 text."""
+"""Writes variables, literals and clauses as SMT-LIB 2 text."""
 
 from shelflist.encodings.formula import Clause
 

@@ -1,4 +1,4 @@
-"""Clauses kept in a temporary file, so that writing a formula takes no memory for them."""
+"""Keeps clauses in a temporary file, so that exporting a large formula takes little memory."""
 
 import marshal
 import tempfile
@@ -12,7 +12,10 @@ _CLAUSES_IN_MEMORY = 20_000
 
 
 class Spool:
-    """Append all the clauses, and then read them, one pass at a time. A small formula never touches the disk."""
+    """A list of clauses that overflows to a temporary file. A small formula never touches the disk.
+
+    Append all the clauses first. They can then be read any number of times, but by one reader at a time.
+    """
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115

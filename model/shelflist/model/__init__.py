@@ -1,4 +1,10 @@
-"""Problems, options and results: the values that the embedded API and the remote client share."""
+"""The values that every other package shares: problems, options and results.
+
+Start reading at `parts` and `problem`, which say what a problem is, and then at `choice` and `constraints`, which say
+what a shelf earns and whether it is allowed. `validation` and `checker` check input. `reduction` turns a problem into
+the integer form of `reduced` and `restrictions`, on which the solver works. `planogram` and `sales` hold what the
+planner starts from, and `writing` and `text` make output safe.
+"""
 
 from shelflist.model.errors import InvalidInput, Violation
 from shelflist.model.evaluation import evaluate

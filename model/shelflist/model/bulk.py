@@ -1,4 +1,4 @@
-"""Building millions of small objects without the cycle collector scanning them again and again."""
+"""Pauses Python's garbage collector, which would otherwise scan millions of new objects again and again."""
 
 import gc
 from collections.abc import Iterator

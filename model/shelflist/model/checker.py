@@ -1,4 +1,4 @@
-"""Checks single fields of a problem, collecting mistakes instead of stopping at the first."""
+"""Checks single fields of the input, and collects the mistakes instead of stopping at the first."""
 
 from collections.abc import Collection, Container, Mapping, Sequence
 from decimal import Decimal
@@ -9,6 +9,7 @@ from shelflist.model.money import PLACES, money_text, parse_amount
 from shelflist.model.parts import FIELDS, given_fields
 
 MAX_WARNINGS = 20
+_MOST_MISSING_NAMED = 5
 
 
 def is_unicode(text: str) -> bool:
@@ -17,31 +18,42 @@ def is_unicode(text: str) -> bool:
 
 
 class Checker:
-    """Each method returns the field in its stored form, or a harmless stand-in after noting a mistake."""
+    """Checks fields of the input one by one, and collects their mistakes until `finish` raises them.
+
+    A method that checks a field takes its `path`, such as `buyers[3].weight`, and its value. It returns the value in
+    its stored form, or notes a mistake and returns a harmless stand-in.
+    """
 
     def __init__(self) -> None:
         self.violations: list[Violation] = []
         self.warnings: list[str] = []
         self.product_ids: dict[str, str] | None = None
-        """Each id maps to itself, so that all mentions share one string. None when the products are unreadable."""
+        """The known product ids, or None if the products are unreadable.
+
+        Each id maps to itself, so that all mentions of it share one string.
+        """
         self._amounts: dict[tuple[type, object], Decimal] = {}
 
     def fail(self, path: str, message: str) -> None:
+        """Notes a mistake. Raises InvalidInput at once when the limit on mistakes is reached."""
         self.violations.append(Violation(path, message))
         if len(self.violations) >= MAX_VIOLATIONS:
             raise InvalidInput(self.violations)
 
     def finish(self) -> None:
+        """Raises InvalidInput if any mistake was noted."""
         if self.violations:
             raise InvalidInput(self.violations)
 
     def known_fields(self, path: str, given: Mapping[Any, Any], names: Sequence[str]) -> None:
+        """Notes a mistake for each key of `given` that is not among `names`."""
         for key in given:
             if key not in names:
                 name = shown(key)[1:-1] if isinstance(key, str) else shown(key)
                 self.fail(f"{path}.{name}" if path else name, unknown_name("field", key, names))
 
     def fields(self, path: str, value: object, part: type) -> Mapping[str, Any] | None:
+        """Returns the fields of a product, buyer or constraint, given as a mapping or as an instance of `part`."""
         if isinstance(value, Mapping):
             self.known_fields(path, value, FIELDS[part])
             return value
@@ -68,6 +80,7 @@ class Checker:
         return None
 
     def unique_id(self, path: str, value: object, seen: dict[str, str]) -> str | None:
+        """Reads an id, and notes a mistake if it is empty or used before. `seen` maps the ids so far to their paths."""
         text = self.text(path, value)
         if text == "":
             self.fail(path, "an id cannot be empty")
@@ -84,6 +97,7 @@ class Checker:
         return None
 
     def amount(self, path: str, value: object) -> Decimal:
+        """Reads a decimal amount, with a warning if rounding it to 6 places drops real digits."""
         key = (type(value), value if isinstance(value, str | int | float) else str(value))
         if key in self._amounts:
             return self._amounts[key]
@@ -140,12 +154,14 @@ class Checker:
         return None
 
     def shelf(self, path: str, value: object) -> tuple[str, ...]:
+        """Reads a list that must name every product exactly once."""
         shelf = self.products(path, value)
         if isinstance(value, list | tuple):
             self._all_placed(path, set(shelf), "a shelf lists every product once")
         return shelf
 
     def levels(self, path: str, value: object) -> tuple[tuple[str, ...], ...]:
+        """Reads a fixture's levels, which together must name every product exactly once."""
         levels = []
         level_of: dict[str, int] = {}
         for height, item in enumerate(self.items(path, value)):
@@ -158,7 +174,8 @@ class Checker:
             self._all_placed(path, level_of, "every product stands on one level")
         return tuple(levels)
 
-    def _all_placed(self, path: str, placed: Container[str], rule: str) -> None:
+    def _all_placed(self, path: str, placed: Container[str], requirement: str) -> None:
         if missing := [product for product in self.product_ids or () if product not in placed]:
-            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-            self.fail(path, f"{rule}; missing {', '.join(map(shown, missing[:5]))}{more}")
+            named, others = missing[:_MOST_MISSING_NAMED], missing[_MOST_MISSING_NAMED:]
+            more = f" and {len(others)} more" if others else ""
+            self.fail(path, f"{requirement}; missing {', '.join(map(shown, named))}{more}")

@@ -1,4 +1,4 @@
-"""The choice rules, literally. Every shelf passes through here before it is returned."""
+"""Applies the buyers' choice rules exactly as they are defined. Every shelf that the solver returns is priced here."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, localcontext
@@ -11,11 +11,15 @@ from shelflist.model.problem import Problem
 
 
 def places_on(shelf: Sequence[str]) -> dict[str, int]:
+    """Maps each product to its place on the shelf, counted from 1 at the left."""
     return {product: place for place, product in enumerate(shelf, start=1)}
 
 
 def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
-    """Returns the product that the buyer takes. She never takes one that she does not name, so her walk skips those."""
+    """Returns the product that the buyer takes, given each product's place.
+
+    She never takes a product that she does not name, so only the named ones are looked at.
+    """
     first_met = min if buyer.enters == "left" else max
     if buyer.accepts:
         return first_met(buyer.accepts, key=places.__getitem__)
@@ -33,6 +37,7 @@ def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
 
 
 def profit_of(problem: Problem, shelf: Sequence[str]) -> Decimal:
+    """Returns the exact profit that the problem's buyers bring on this shelf."""
     places = places_on(walking_order(problem, shelf))
     profits = {product.id: product.profit for product in problem.products}
     with localcontext(EXACT):

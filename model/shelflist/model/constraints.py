@@ -1,4 +1,4 @@
-"""The constraints, literally. Every shelf passes through here before it is returned."""
+"""Checks a shelf against the constraints exactly as they are defined. Every returned shelf is checked here."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +11,20 @@ from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
 
 _Places = dict[int, list[int]]
-"""For each level that has any of a constraint's products, their places from 1, in the constraint's order."""
+"""Maps each level that has any of a constraint's products to their places, from 1, in the constraint's order."""
 
 
 def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...]:
-    """Returns the indexes of the broken constraints. Two blocks in different sequences on two levels both count."""
+    """Returns the indexes of the constraints that the shelf breaks.
+
+    If two blocks stand one way round on one level and the other way round on another, both count as broken.
+    """
     levels = levels_of(problem, shelf) if problem.constraints else ()
-    at = {product: (height, place) for height, row in enumerate(levels) for place, product in enumerate(row, start=1)}
+    at = {
+        product: (height, place)
+        for height, on_level in enumerate(levels)
+        for place, product in enumerate(on_level, start=1)
+    }
     count = cache(lambda kind: len(lifted(problem, shelf) if kind == "moves" else changed(problem, shelf)))
     broken, spanning_blocks = set(), {}
     for index, constraint in enumerate(problem.constraints):
@@ -32,18 +39,21 @@ def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...
 
 
 def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int]) -> bool:
+    """Says whether one constraint holds. `count("moves")` and `count("changes")` give the shelf's totals."""
     levels = places.values()
     match constraint.kind:
         case "position":
-            return all((constraint.min or 1) <= place <= (constraint.max or place) for row in levels for place in row)
+            return all(
+                (constraint.min or 1) <= place <= (constraint.max or place) for on_level in levels for place in on_level
+            )
         case "order":
-            return all(row == sorted(row) for row in levels)
+            return all(on_level == sorted(on_level) for on_level in levels)
         case "block":
-            return all(max(row) - min(row) == len(row) - 1 for row in levels)
+            return all(max(on_level) - min(on_level) == len(on_level) - 1 for on_level in levels)
         case "apart":
-            return all(right - left > 1 for row in levels for left, right in pairwise(sorted(row)))
+            return all(right - left > 1 for on_level in levels for left, right in pairwise(sorted(on_level)))
         case "places":
-            return all(set(row).issubset(constraint.places) for row in levels)
+            return all(set(on_level).issubset(constraint.places) for on_level in levels)
         case "moves" | "changes":
             return count(constraint.kind) <= (constraint.max or 0)
         case _:
@@ -51,6 +61,7 @@ def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int])
 
 
 def _crossing(problem: Problem, blocks: dict[int, _Places]) -> Iterator[tuple[int, int]]:
+    """Yields each pair of blocks that share no product and do not stand the same way round on all levels."""
     for (a, of_a), (b, of_b) in combinations(blocks.items(), 2):
         sequences = {of_a[height][0] < of_b[height][0] for height in of_a.keys() & of_b.keys()}
         if len(sequences) > 1 and set(problem.constraints[a].products).isdisjoint(problem.constraints[b].products):

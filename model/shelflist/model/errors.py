@@ -1,4 +1,4 @@
-"""Bad input, described by where it is and what would be right."""
+"""The error for bad input, and helpers that word its messages: where each mistake is, and what would be right."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +8,10 @@ MAX_VIOLATIONS = 20
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """One mistake. `path` leads to it (`buyers[17].accepts[2]`), and is empty when it concerns the whole input."""
+    """One mistake in the input.
+
+    `path` says where it is, such as `buyers[17].accepts[2]`, and is empty when the mistake concerns the whole input.
+    """
 
     path: str
     message: str
@@ -26,10 +29,11 @@ class InvalidInput(ValueError):
 
     @classmethod
     def at(cls, path: str, message: str) -> "InvalidInput":
+        """Makes the error for a single mistake."""
         return cls([Violation(path, message)])
 
     def under(self, prefix: str) -> "InvalidInput":
-        """Returns the same mistakes, as seen from a document that holds this input at `prefix`."""
+        """Returns the same mistakes with `prefix` before each path, for input that is part of a larger document."""
         return InvalidInput(Violation(f"{prefix}.{v.path}" if v.path else prefix, v.message) for v in self.violations)
 
     def __str__(self) -> str:
@@ -54,7 +58,7 @@ def shown(value: object) -> str:
 
 
 def suggestion(word: object, names: Iterable[str]) -> str:
-    """`; did you mean "x"?` for the name nearest to `word`, or nothing when none is near."""
+    """Returns `; did you mean "x"?` with the name nearest to `word`, or an empty string when none is near."""
     from difflib import get_close_matches  # Valid input does not wait for it to load.
 
     if not isinstance(word, str) or len(word) > 200:

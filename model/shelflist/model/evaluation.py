@@ -1,4 +1,4 @@
-"""Who buys what on a given shelf."""
+"""Works out who buys what on a given shelf, and what the shelf earns."""
 
 import time
 from collections.abc import Sequence
@@ -35,14 +35,20 @@ def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation
         )
         profit = tidy(sum((entry.profit for entry in sales), Decimal(0)))
     current = problem.current_order
+    if current is None:
+        current_profit = None
+    elif current == shelf:
+        current_profit = profit
+    else:
+        current_profit = profit_of(problem, current)
     return Evaluation(
         shelf=shelf,
         profit=profit,
         sales=sales,
         choices=choices,
         broken_constraints=broken_constraints(problem, shelf),
-        current_profit=None if current is None else profit if current == shelf else profit_of(problem, current),
-        levels=problem.current_levels and levels_of(problem, shelf),
+        current_profit=current_profit,
+        levels=levels_of(problem, shelf) if problem.current_levels else None,
         moves=None if current is None else len(lifted(problem, shelf)),
         changes=None if current is None else len(changed(problem, shelf)),
         seconds=round(time.monotonic() - started, 6),

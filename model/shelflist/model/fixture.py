@@ -1,6 +1,6 @@
-"""Where products stand: on levels, in the order that buyers meet them, and how far that is from today.
+"""Says where products stand on a fixture's levels, in which order buyers meet them, and what differs from today.
 
-One row is a fixture of one level.
+A problem without `current_levels` is treated as a fixture with a single level.
 """
 
 from bisect import bisect_left, bisect_right
@@ -12,11 +12,11 @@ from shelflist.model.money import PLACES, to_integer
 from shelflist.model.parts import Product
 
 Levels: TypeAlias = tuple[tuple[str, ...], ...]
-"""From the top, each with its products left to right."""
+"""A fixture's levels from the top, each with its product ids from left to right."""
 
 
 class Stocked(Protocol):
-    """What this module needs of a `Problem`, which itself builds on this module."""
+    """The parts of a `Problem` that this module uses. Importing `Problem` itself would make an import circle."""
 
     @property
     def products(self) -> Sequence[Product]: ...
@@ -28,7 +28,7 @@ class Stocked(Protocol):
 
 
 def run_of(product: Product) -> int:
-    """Returns the length of its run of facings, in millionths of the widths' unit."""
+    """Returns the length that a product takes on its level (width × facings), in millionths of the widths' unit."""
     return to_integer(product.width or Decimal(1), PLACES) * (product.facings or 1)
 
 
@@ -41,7 +41,10 @@ def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
 
 
 def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
-    """Sorts the products as a buyer from the left meets them: by the middle of their runs, the higher level first."""
+    """Returns the products in the order in which a buyer from the left meets them.
+
+    On a fixture she meets each product at the middle of its facings, and on a tie the one on the higher level first.
+    """
     if problem.current_levels is None:
         return tuple(shelf)
     runs = {product.id: run_of(product) for product in problem.products}
@@ -55,18 +58,21 @@ def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
 
 
 def lifted(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
-    """Returns the fewest products to lift from the current shelf to get this one, level by level from the left."""
+    """Returns the fewest products that must be lifted and put back elsewhere to turn today's shelf into `shelf`.
+
+    They are listed level by level, from the left.
+    """
     current = problem.current_levels or (problem.checked_shelf(None),)
     place = {product: index for index, product in enumerate(product for level in current for product in level)}
-    row = [product for level in levels_of(problem, shelf) for product in level]
+    end_to_end = [product for level in levels_of(problem, shelf) for product in level]
     # A product that ends where it began, as a pinned one does, is lifted only if that saves a move.
-    unmoved = {index for index, product in enumerate(row) if place[product] == index}
-    staying = set(longest_rise([place[product] for product in row], unmoved))
-    return tuple(product for product in row if place[product] not in staying)
+    unmoved = {index for index, product in enumerate(end_to_end) if place[product] == index}
+    staying = set(longest_rise([place[product] for product in end_to_end], unmoved))
+    return tuple(product for product in end_to_end if place[product] not in staying)
 
 
 def changed(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
-    """Returns the products that stand at another place than today, level by level from the left."""
+    """Returns the products that stand at another place than today, listed level by level from the left."""
     current = problem.current_levels or (problem.checked_shelf(None),)
     levels = zip(levels_of(problem, shelf), current, strict=True)
     return tuple(
@@ -75,15 +81,16 @@ def changed(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
 
 
 def longest_rise(numbers: Sequence[int], preferred: Container[int] = ()) -> list[int]:
-    """Returns a longest rising subsequence of distinct numbers, and of those one with the most `preferred`."""
+    """Returns a longest rising subsequence of distinct numbers. A tie goes to the one with most `preferred` numbers."""
+    # scores[i] is the score of the best subsequence that ends in tails[i]. Both lists rise.
     tails: list[int] = []
     scores: list[int] = []
-    """Of the best subsequence that ends in each tail. Both lists rise."""
+    per_number = len(numbers) + 1  # One more number outweighs any count of preferred ones.
     previous: dict[int, int | None] = {}
     for number in numbers:
         slot = bisect_left(tails, number)
         previous[number] = tails[slot - 1] if slot else None
-        score = (scores[slot - 1] if slot else 0) + len(numbers) + 1 + (number in preferred)
+        score = (scores[slot - 1] if slot else 0) + per_number + int(number in preferred)
         outdone = bisect_right(scores, score, slot)
         tails[slot:outdone], scores[slot:outdone] = [number], [score]
     rise, last = [], tails[-1] if tails else None

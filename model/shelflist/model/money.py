@@ -1,4 +1,7 @@
-"""Exact amounts. Profits and weights keep 6 decimal places, so any total is a whole number of 10⁻¹²."""
+"""Reads, writes and scales exact amounts.
+
+Profits and weights keep 6 decimal places, so every total of weight × profit is a whole multiple of 10⁻¹².
+"""
 
 import re
 from decimal import (
@@ -22,7 +25,7 @@ Number: TypeAlias = Decimal | int | float | str
 PLACES = 6
 TOTAL_PLACES = 2 * PLACES
 EXACT = Context(prec=600, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[Inexact, InvalidOperation])
-"""Wide enough for every sum within the limits; it raises rather than round."""
+"""A decimal context that is wide enough for every sum within the limits, and raises an error rather than round."""
 
 _ROUNDING = Context(prec=600, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[InvalidOperation])
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -33,10 +36,10 @@ _RELATIVE_NOISE = Decimal("1e-15")
 
 
 def parse_decimal(value: object, max_digits: int) -> Decimal:
-    """Returns the number exactly as written. Raises ValueError, with a message for the user."""
+    """Reads a number exactly as it is written. Raises ValueError, with a message for the user, if it cannot."""
     too_large = f"is past the limit of {max_digits} digits before the decimal point"
     if isinstance(value, Integral) and not isinstance(value, bool):
-        if int(value).bit_length() > 4 * max_digits:
+        if int(value).bit_length() > 4 * max_digits:  # A decimal digit takes under four bits.
             raise ValueError(f"the number {too_large}")
         text = str(int(value))
     elif isinstance(value, str | float | Decimal):
@@ -59,7 +62,7 @@ def parse_decimal(value: object, max_digits: int) -> Decimal:
 
 
 def parse_amount(value: object) -> tuple[Decimal, bool]:
-    """Returns a profit or weight at 6 places, and whether rounding dropped real digits rather than float noise."""
+    """Returns a profit or weight rounded to 6 places, and whether that dropped real digits and not just float noise."""
     number = parse_decimal(value, MAX_AMOUNT_DIGITS)
     rounded = number.quantize(_AMOUNT_STEP, ROUND_HALF_EVEN, _ROUNDING)
     dropped = _ROUNDING.subtract(number, rounded).copy_abs()
@@ -93,4 +96,5 @@ def to_integer(amount: Decimal, places: int) -> int:
 
 
 def from_integer(units: int, places: int) -> Decimal:
+    """Returns the amount that is `units` × 10^-places."""
     return tidy(Decimal(units).scaleb(-places, EXACT))

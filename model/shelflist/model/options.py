@@ -1,4 +1,4 @@
-"""How a query is run."""
+"""The options that say how a query is solved."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,21 +17,30 @@ _ENGINES_FOR = {"cnf": ("pysat", "z3"), "pb": ("z3",)}
 
 @dataclass(frozen=True, slots=True)
 class Options:
+    """The settings of one query, such as its time limit and engine. A bad value raises InvalidInput."""
+
     time_limit: float = 10.0
-    """Seconds for one query, reducing and encoding included."""
+    """The seconds that one query may take, including the time to prepare the problem for the search."""
     engine: EngineName = "auto"
-    """A named engine skips the fast path and every other method."""
+    """What solves the query. "auto" picks the methods, and "pysat" or "z3" uses that solver alone."""
     seed: int = 0
     workers: int | None = None
     """How many cores one query may keep busy. None means all that the process may use."""
     formula: FormulaName = "cores"
-    """How "profit ≥ R" reaches a named engine: core by core, as clauses, or as one pseudo-Boolean constraint."""
+    """How the engine "pysat" or "z3" is asked about profit.
+
+    "cores" tightens the bound by one unsatisfiable core at a time. "cnf" states the minimum profit as clauses, and "pb"
+    as a pseudo-Boolean inequality.
+    """
     max_steps: int | None = None
     """Stops the search after this many steps. With the same count and seed, a run repeats exactly."""
     shelves_only: bool = False
-    """Looks for shelves alone, on one core. The upper bound is then true but weak, and constraints are not priced."""
+    """If true, the solver looks for good shelves on one core and attempts no proof.
+
+    The upper bound is then true but weak, and the result does not say what the constraints cost.
+    """
     start: tuple[str, ...] | None = None
-    """A shelf to start from. The result is never worse than it, unless it breaks a constraint and so is ignored."""
+    """A shelf for the search to start from. The result is never worse. A start that breaks a constraint is ignored."""
 
     def __post_init__(self) -> None:
         check = Checker()

@@ -1,4 +1,4 @@
-"""What a problem is made of. `Problem` checks its parts, and stores them with exact amounts and tuples."""
+"""The parts of a problem: products, buyers and constraints. They are checked only when a `Problem` is built."""
 
 from dataclasses import dataclass, fields
 from decimal import Decimal
@@ -13,19 +13,26 @@ ConstraintKind: TypeAlias = Literal["position", "order", "block", "apart", "move
 
 @dataclass(frozen=True, slots=True)
 class Product:
+    """One product on the shelf, with the profit of one sale."""
+
     id: str
     profit: Decimal
     name: str | None = None
     brand: str | None = None
     width: Decimal | None = None
-    """Of one facing, in any one unit. None counts as 1."""
+    """The width of one facing, in the same unit for all products. None counts as 1."""
     facings: int | None = None
-    """None counts as 1."""
+    """How many units of the product stand side by side at the front of the shelf. None counts as 1."""
 
 
 @dataclass(frozen=True, slots=True)
 class Buyer:
-    """One shopper, or `weight` alike. Her preference is `ranking`, `beats` or both; `accepts` is a satisficer's."""
+    """One shopper, or `weight` shoppers who choose alike.
+
+    Her preference is a `ranking` (best first), `beats` (pairs of winner and loser), or both. A satisficing buyer takes
+    the first product she meets that is at least as good as her `threshold`. She may instead just list what she
+    `accepts`.
+    """
 
     rule: Rule
     enters: Side = "left"
@@ -39,10 +46,10 @@ class Buyer:
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """A merchandising rule.
+    """A demand on the shelf, such as that some products stand side by side.
 
-    `min` and `max` are a `position`'s places, from 1 at the left; None is the shelf's end. The kinds `moves` and
-    `changes` have only `max`.
+    For the kind `position`, `min` and `max` are the first and last allowed place, from 1 at the left, and None means
+    the shelf's end. For the kinds `moves` and `changes`, `max` is how many are allowed.
     """
 
     kind: ConstraintKind
@@ -51,7 +58,7 @@ class Constraint:
     max: int | None = None
     id: str | None = None
     places: tuple[int, ...] = ()
-    """For the kind `places`: where each of the products may stand, from 1 at the left."""
+    """The places that a constraint of the kind `places` allows its products, counted from 1 at the left."""
 
 
 FIELDS: dict[type, tuple[str, ...]] = {
@@ -60,12 +67,17 @@ FIELDS: dict[type, tuple[str, ...]] = {
 
 
 def given_fields(part: Product | Buyer | Constraint) -> dict[str, Any]:
-    """Returns the fields that hold something."""
-    return {name: value for name in part.__match_args__ if (value := getattr(part, name)) is not None and value != ()}
+    """Returns the part's fields by name, without those that are None or an empty tuple."""
+    given: dict[str, Any] = {}
+    for name in part.__match_args__:
+        value = getattr(part, name)
+        if value is not None and value != ():
+            given[name] = value
+    return given
 
 
 def to_json_value(part: Product | Buyer | Constraint) -> dict[str, Any]:
-    """Returns the part in the types of a problem file."""
+    """Returns the part as a problem file holds it, with lists for tuples and strings for amounts."""
     given = given_fields(part)
     for name, value in given.items():
         if type(value) is tuple:

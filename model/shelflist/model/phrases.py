@@ -1,4 +1,4 @@
-"""Constraints and conflicts in a planner's words."""
+"""Describes constraints, and conflicts between them, in words that a shelf planner understands."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,19 +9,19 @@ from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
 
 _MOST_NAMED = 6
-_MOST_RULES_NAMED = 20
+_MOST_CONSTRAINTS_NAMED = 20
 _ON_PLACES = ("position", "places", "moves", "changes")
 
 
 def listed(words: Sequence[str], most: int = _MOST_NAMED) -> str:
-    """`a, b and c`; a long list ends in `and 12 more`."""
+    """Joins words as `a, b and c`. A list of more than `most` words is cut short, and ends like `and 12 more`."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def _ranges(places: Sequence[int]) -> list[str]:
-    """Words each run of three or more places as `4 to 9`, and the other places one by one."""
+    """Returns the places as text, with each run of three or more shortened like `4 to 9`."""
     words = []
     for _, entries in groupby(enumerate(sorted(places)), key=lambda entry: entry[1] - entry[0]):
         run = [str(place) for _, place in entries]
@@ -30,6 +30,8 @@ def _ranges(places: Sequence[int]) -> list[str]:
 
 
 class Phrases:
+    """Describes the constraints of one problem in words, and calls products by their names where those are unique."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         uses = Counter(product.name for product in problem.products)
@@ -40,7 +42,7 @@ class Phrases:
         self._height = {p: height for height, level in enumerate(problem.current_levels or ()) for p in level}
 
     def constraint(self, index: int) -> str:
-        """Words what the constraint asks, as a clause: `cola is pinned to place 1`."""
+        """Returns what the constraint with this index asks, as a clause such as `cola is pinned to place 1`."""
         constraint = self._problem.constraints[index]
         labels = [self._label[product] for product in constraint.products]
         on_levels = len(set(map(self._height.get, constraint.products))) > 1
@@ -82,16 +84,18 @@ class Phrases:
                 assert_never(constraint.kind)
 
     def conflict(self, indexes: Sequence[int]) -> str:
-        """Why the constraints cannot all hold: `Fizz must stand together, but cola is pinned to place 1 and …`."""
+        """Says why these constraints cannot all hold, like `Fizz must stand together, but cola is pinned to …`."""
         kinds = [constraint.kind for constraint in self._problem.constraints]
         blocks_first = sorted(indexes, key=lambda i: (kinds[i] != "block", kinds[i] in _ON_PLACES))
         clauses = list(map(self.constraint, blocks_first))
         if len(clauses) == 1:
             room = "the level" if self._height else f"a shelf of {len(self._label)} places"
             return f"{clauses[0]}, but {room} has no room for that"
-        # Blocks seldom clash with each other, so the contrast is between them and the other rules.
+        # Blocks seldom clash with each other, so the contrast is between them and the other constraints.
         turn = max(1, min(len(clauses) - 1, sum(kinds[index] == "block" for index in indexes)))
-        return f"{listed(clauses[:turn], _MOST_RULES_NAMED)}, but {listed(clauses[turn:], _MOST_RULES_NAMED)}"
+        return (
+            f"{listed(clauses[:turn], _MOST_CONSTRAINTS_NAMED)}, but {listed(clauses[turn:], _MOST_CONSTRAINTS_NAMED)}"
+        )
 
     def _places(self, constraint: Constraint) -> str:
         first, last = constraint.min or 1, constraint.max or len(self._label)
@@ -105,7 +109,7 @@ class Phrases:
         return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {place}"
 
     def _group(self, constraint: Constraint) -> str | None:
-        """Returns the brand, when the block is exactly one brand; else the constraint's id with its products."""
+        """Names a block by its brand if it is exactly one brand, or else by its id and products, or returns None."""
         brand, *others = {self._brand[product] for product in constraint.products}
         if brand and not others and self._brand_size[brand] == len(constraint.products):
             return brand

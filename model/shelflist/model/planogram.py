@@ -10,7 +10,7 @@ from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
 
 _ROUNDING = Decimal("0.05")
-"""Spots may overlap by this share of one product's size, because planogram editors round their coordinates."""
+"""The share of a product's size by which spots may overlap, because planogram editors round their coordinates."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,25 +20,25 @@ class Spot:
     product: str
     """The id of the product that stands here today."""
     x: Decimal
-    """The left end, measured along the whole aisle and not from the edge of its bay."""
+    """The position of the spot's left end, measured along the whole aisle and not from the edge of its bay."""
     width: Decimal = Decimal(1)
     """The width of one facing of today's product."""
     facings: int = 1
     bay: int = 1
     level: int | None = 1
-    """Counted from 1 at the top of its own bay. A peg has no level, and has `y` in its place."""
+    """The spot's level, counted from 1 at the top of its own bay. A peg has None here, and gives `y` instead."""
     y: Decimal | None = None
     """How far the spot is above the floor."""
     height: Decimal | None = None
-    """The height of today's product."""
+    """The height of the product that stands here today."""
     clearance: Decimal | None = None
     """The height of the tallest product that the spot can hold."""
     group: str = ""
     """A product may only take a spot that has the same group as its own, such as its brand."""
     pinned: bool = False
-    """Today's product must stay here."""
+    """Whether the product that stands here today must stay here."""
     pinned_to: str | None = None
-    """Today's product must move to the spot that this other product has today."""
+    """If set, the product that stands here must move to the spot that the product with this id has today."""
     source: str = field(default="", compare=False)
     """Where the spot was read, such as a file and a row. Messages about the spot begin with it."""
 
@@ -59,7 +59,10 @@ class Planogram:
 
     @cached_property
     def shelves(self) -> tuple[tuple[int, ...], ...]:
-        """The spots of each level of each bay, from the left. Pegs of one bay at one height count as a shelf."""
+        """The indexes of the spots on each level of each bay, from the left.
+
+        The pegs of one bay at one height are grouped as if they were a level.
+        """
         on_shelf = defaultdict(list)
         for index in sorted(range(len(self.spots)), key=lambda index: self.spots[index].x):
             spot = self.spots[index]
@@ -69,7 +72,7 @@ class Planogram:
 
     @cached_property
     def places(self) -> tuple[int, ...]:
-        """Each spot's place on its shelf, from 1 at the left of its bay."""
+        """Each spot's place on its level, counted from 1 at the left of its bay."""
         place_of = {index: place for shelf in self.shelves for place, index in enumerate(shelf, start=1)}
         return tuple(place_of[index] for index in range(len(self.spots)))
 
@@ -97,7 +100,7 @@ class Planogram:
         return self.spots[index].source or f"spots[{index}]"
 
     def _overlaps(self) -> Iterator[tuple[int, int]]:
-        """Yields a pair of spots for each spot that overlaps one further left."""
+        """Yields a pair of indexes (left, right) for each spot that overlaps one further left."""
         still_open: Sequence[int] = ()
         for index in sorted(range(len(self.spots)), key=lambda index: self.spots[index].x):
             spot = self.spots[index]
@@ -128,7 +131,10 @@ def _reaches(left: Spot, right: Spot) -> bool:
 
 
 def _share_a_height(first: Spot, second: Spot) -> bool:
-    """A peg's `y` may be its hole or its product's foot, so two pegs overlap only if they would either way."""
+    """Says whether two spots are on the same level of one bay, or are pegs whose products overlap vertically.
+
+    A peg's `y` may be its hole or its product's foot, so two pegs count only if they would overlap either way.
+    """
     if first.level is not None or second.level is not None:
         return (first.bay, first.level) == (second.bay, second.level)
     shorter = min(first.height or Decimal(0), second.height or Decimal(0))

@@ -1,11 +1,14 @@
-"""A buyer's tournament: `ranking`, overridden pair by pair by `beats`."""
+"""Works out which of two products a buyer prefers, from her `ranking` and the `beats` pairs that override it."""
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
 
 class Preference:
-    """Which of two products a buyer prefers. Building it is linear in what she states, however many pairs follow."""
+    """Says which of any two products a buyer prefers. A product that she names beats every product that she does not.
+
+    Building it takes time linear in her ranking and her pairs.
+    """
 
     __slots__ = ("beats", "named", "rank")
 
@@ -22,7 +25,7 @@ class Preference:
         return a != b and (b, a) not in self.beats and self.rank[a] < self.rank[b]
 
     def undecided_pair(self) -> tuple[str, str] | None:
-        """Returns two named products of which neither is said to beat the other."""
+        """Returns two products that the buyer names without saying which she prefers, or None if there are none."""
         for a in self.named:
             if a not in self.rank:
                 for b in self.named:
@@ -53,7 +56,7 @@ class Preference:
         raise ValueError("the preference leaves a pair undecided")
 
     def beaten_masks(self, products: Sequence[str]) -> tuple[int, ...]:
-        """Returns, for each of the named `products`, a bit for each one of them that it beats."""
+        """Returns a bit mask for each product. Bit j of mask i is set when `products[i]` beats `products[j]`."""
         index = {product: i for i, product in enumerate(products)}
         masks = [0] * len(products)
         below = 0

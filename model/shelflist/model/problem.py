@@ -1,4 +1,4 @@
-"""The Product Arrangement problem, as an immutable value that cannot be built invalid."""
+"""Defines `Problem`, the input of the solver. A problem is immutable, and is checked when it is built."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -15,9 +15,10 @@ from shelflist.model.validation import FORMAT_VERSION, Today, check_count, check
 
 @dataclass(frozen=True, init=False)
 class Problem:
-    """Products, buyers and constraints. Each may be given as its class or as the problem file's object.
+    """The products to arrange, the buyers who choose among them, and the constraints that a shelf must obey.
 
-    Raises InvalidInput with every mistake, up to 20.
+    Each part may be given as its class or as a dictionary, as in a problem file. Bad input raises InvalidInput, which
+    lists up to 20 mistakes.
     """
 
     products: tuple[Product, ...]
@@ -26,9 +27,9 @@ class Problem:
     current_shelf: tuple[str, ...] | None
     name: str | None
     current_levels: Levels | None
-    """A fixture's levels from the top, in place of `current_shelf`."""
+    """Today's product ids on each level of a fixture, from the top. It is given instead of `current_shelf`."""
     warnings: tuple[str, ...] = field(init=False, compare=False)
-    """What was changed on the way in: amounts that had more than 6 decimal places."""
+    """Messages about the amounts that were rounded because they had more than 6 decimal places."""
 
     def __init__(
         self,
@@ -51,7 +52,7 @@ class Problem:
 
     @classmethod
     def from_dict(cls, document: object) -> "Problem":
-        """Returns the problem in a parsed problem file."""
+        """Builds a problem from the parsed JSON of a problem file."""
         problem = object.__new__(cls)
         vars(problem).update(checked_fields(document))
         return problem
@@ -64,14 +65,14 @@ class Problem:
             "products": list(map(to_json_value, self.products)),
             "buyers": list(map(to_json_value, self.buyers)),
             "constraints": list(map(to_json_value, self.constraints)) or None,
-            "current_shelf": self.current_shelf and list(self.current_shelf),
-            "current_levels": self.current_levels and list(map(list, self.current_levels)),
+            "current_shelf": list(self.current_shelf) if self.current_shelf else None,
+            "current_levels": list(map(list, self.current_levels)) if self.current_levels else None,
         }
         return {key: value for key, value in document.items() if value is not None}
 
     @cached_property
     def current_order(self) -> tuple[str, ...] | None:
-        """Today's walking order, of a row or of a fixture."""
+        """The order in which a buyer from the left meets the products today, or None if today's shelf is not given."""
         if self.current_levels is None:
             return self.current_shelf
         return walking_order(self, [product for level in self.current_levels for product in level])
@@ -96,7 +97,10 @@ class Problem:
         return capped
 
     def checked_shelf(self, shelf: Sequence[str] | None, path: str = "shelf") -> tuple[str, ...]:
-        """Checks that `shelf` lists every product once, and returns its walking order. None is the current shelf."""
+        """Checks that `shelf` lists every product once, and returns the products as a buyer from the left meets them.
+
+        None stands for today's shelf. `path` names the argument in error messages.
+        """
         if shelf is None:
             if self.current_order is None:
                 raise InvalidInput.at("shelf", "the problem has no current_shelf, so give the shelf to evaluate")

@@ -13,9 +13,10 @@ from shelflist.model.results import Decision, Evaluation, Solution
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """With `min_profit` it decides, with `shelf` it evaluates, with neither it solves.
+    """One question of a batch.
 
-    Queries that hold the same Problem object, or equal ones close together, share their work.
+    With `min_profit` it asks whether some shelf earns that much, with `shelf` what that shelf earns, and with neither
+    for the best shelf. Queries that hold the same Problem object, or equal ones close together, share their work.
     """
 
     id: str
@@ -37,13 +38,13 @@ class Query:
 
 @dataclass(frozen=True, slots=True)
 class Reply:
-    """A query's result, or else the message of its error."""
+    """The outcome of one query of a batch: its result, or else an error message."""
 
     id: str
     result: Solution | Decision | Evaluation | None = None
     error: str | None = None
     invalid: bool = False
-    """The error lies in the query, so asking again cannot help."""
+    """Whether the error lies in the query itself, so that asking again cannot help."""
 
     def to_dict(self) -> dict[str, Any]:
         if self.result is None:

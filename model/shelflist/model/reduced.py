@@ -1,8 +1,9 @@
-"""The problem as the solving methods see it: products 0..n-1, integer money, and two kinds of buyer.
+"""The problem as the solving methods see it: products numbered from 0, integer money, and two kinds of buyer.
 
-A method minimises the *loss*: how far a shelf's profit falls short of every buyer taking her most profitable
-candidate. An *order* is a shelf of product numbers, left to right; on a fixture, its levels end to end. The *walk* is
-the products as buyers meet them, which on a single row is the order itself.
+A buyer's *candidates* are the products that she may end up taking. A method minimises the *loss*: how far a shelf's
+profit falls short of every buyer taking her most profitable candidate. An *order* is a shelf as product numbers, left
+to right; on a fixture, it is the levels end to end. The *walk* lists the products as a buyer from the left meets them,
+which on a single level is the order itself.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,21 +22,25 @@ class FirstOf(NamedTuple):
 
     from_left: bool
     products: tuple[int, ...]
-    """In rising number, so in falling profit. The first earns more than the last."""
+    """The products that these buyers accept, from the most profitable down. The first earns more than the last."""
     weight: int
 
 
 class Cycle(NamedTuple):
-    """Successive buyers with a top cycle of four or more `products`."""
+    """Buyers who walk past four or more `products`, and swap the one in hand whenever the next one beats it.
+
+    The products are the buyers' top cycle: the smallest set whose members each beat every product outside it.
+    """
 
     from_left: bool
     products: tuple[int, ...]
-    """As in FirstOf."""
+    """The products that these buyers may end up with, from the most profitable down."""
     weight: int
     beaten: tuple[int, ...]
     """Bit j of `beaten[i]` is set when `products[i]` beats `products[j]`."""
 
     def choice(self, place: Sequence[int]) -> int:
+        """Returns the product that these buyers take, where `place[p]` is product p's place in the walking order."""
         held, *rest = sorted(
             range(len(self.products)), key=lambda i: place[self.products[i]], reverse=not self.from_left
         )
@@ -46,6 +51,7 @@ class Cycle(NamedTuple):
 
 
 def places_in(order: Sequence[int]) -> list[int]:
+    """Inverts an order: entry p of the result is the place of product p, counted from 0."""
     place = [0] * len(order)
     for index, product in enumerate(order):
         place[product] = index
@@ -54,25 +60,26 @@ def places_in(order: Sequence[int]) -> list[int]:
 
 @dataclass(frozen=True)
 class Fixture:
-    """Two or more levels."""
+    """Shelving with two or more levels, on which each product keeps to its own level."""
 
     levels: tuple[tuple[int, ...], ...]
-    """The products of each, from the top."""
+    """The product numbers on each level, from the top level down."""
     runs: tuple[int, ...]
-    """How much of its level each product takes."""
+    """The length that each product takes on its level (width × facings), scaled to whole numbers."""
 
     @cached_property
     def height(self) -> list[int]:
-        """Each product's level."""
+        """The index of each product's level, with 0 for the top level."""
         height = {product: index for index, level in enumerate(self.levels) for product in level}
         return [height[product] for product in range(len(self.runs))]
 
     @cached_property
     def starts(self) -> list[int]:
-        """The place at which each level starts, and last the number of products."""
+        """The place at which each level starts when the levels are laid end to end, and then the number of products."""
         return list(accumulate(map(len, self.levels), initial=0))
 
     def walk(self, order: Sequence[int]) -> list[int]:
+        """Returns the products as a buyer from the left meets them: by their middles, and the higher first on a tie."""
         ends, met = [0] * len(self.levels), []
         for product in order:
             height, run = self.height[product], self.runs[product]
@@ -83,8 +90,10 @@ class Fixture:
 
 @dataclass(frozen=True)
 class Reduced:
+    """A problem in the solver's form: numbered products, integer profits, groups of equal buyers, and restrictions."""
+
     profits: tuple[int, ...]
-    """Never rising: products are numbered from the most profitable."""
+    """Each product's profit, scaled to whole numbers. Products are numbered from the most profitable down."""
     first_of: tuple[FirstOf, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
@@ -100,31 +109,37 @@ class Reduced:
 
     @cached_property
     def worst_loss(self) -> int:
-        """The loss if every buyer took her least profitable candidate. No order loses more."""
+        """The profit lost if every buyer takes her least profitable candidate instead of her most profitable.
+
+        No order loses more.
+        """
         profits = self.profits
         return sum(group.weight * (profits[group.products[0]] - profits[group.products[-1]]) for group in self.groups)
 
     @cached_property
     def windows(self) -> tuple[list[int], list[int]]:
-        """For each product, the first and the last place that its level and the restrictions on places allow."""
+        """Two lists, with the first and the last place that each product's level and restrictions allow it."""
         spans = [self.level_of(product) for product in range(self.size)]
         first, last = [start for start, _ in spans], [start + len(level) - 1 for start, level in spans]
-        for rule in self.restrictions:
-            if isinstance(rule, Position | Places):
-                low, high = (rule.first, rule.last) if isinstance(rule, Position) else (rule.places[0], rule.places[-1])
-                for product in rule.products:
+        for restriction in self.restrictions:
+            if isinstance(restriction, Position | Places):
+                if isinstance(restriction, Position):
+                    low, high = restriction.first, restriction.last
+                else:
+                    low, high = restriction.places[0], restriction.places[-1]
+                for product in restriction.products:
                     first[product], last[product] = max(first[product], low), min(last[product], high)
         return first, last
 
     @cached_property
     def allowed_places(self) -> list[int]:
         """For each product, a mask with a bit for each place that it may take."""
-        masks = [(1 << last + 1) - 1 >> first << first for first, last in zip(*self.windows, strict=True)]
+        masks = [(((1 << (last + 1)) - 1) >> first) << first for first, last in zip(*self.windows, strict=True)]
         bits = [1 << place for place in range(self.size)]
-        for rule in self.restrictions:
-            if isinstance(rule, Places):
-                mask = sum(map(bits.__getitem__, rule.places))
-                for product in rule.products:
+        for restriction in self.restrictions:
+            if isinstance(restriction, Places):
+                mask = sum(map(bits.__getitem__, restriction.places))
+                for product in restriction.products:
                     masks[product] &= mask
         return masks
 
@@ -146,14 +161,18 @@ class Reduced:
 
     @cached_property
     def confined(self) -> frozenset[int]:
-        """The products that may not take every place of their stretch."""
+        """The products that may not take every place of the level or bay in which they stay."""
         masks = self.allowed_places
         return frozenset(p for p, stretch in enumerate(self.stretches) if masks[p].bit_count() < len(stretch))
 
     @cached_property
     def is_swap_problem(self) -> bool:
-        """Whether places and changes shape it, so that products exchange places and hardly any can slide along."""
-        kinds = {type(rule) for rule in self.restrictions}
+        """Whether the products are so tied to places that a search should swap them rather than slide them along.
+
+        That takes a cap on changes, or lists of places that confine over a quarter of the products. No restriction may
+        be about anything but places or changes.
+        """
+        kinds = {type(restriction) for restriction in self.restrictions}
         is_bound_to_places = Changes in kinds or (Places in kinds and 4 * len(self.confined) > self.size)
         return is_bound_to_places and kinds <= {Places, Position, Changes}
 
@@ -165,24 +184,29 @@ class Reduced:
         return self.fixture.starts[height], self.fixture.levels[height]
 
     def walk(self, order: Sequence[int]) -> Sequence[int]:
+        """Returns the products of an order as a buyer from the left meets them."""
         return order if self.fixture is None else self.fixture.walk(order)
 
     def order_from(self, walk: Sequence[int]) -> Sequence[int]:
-        """Returns the order that has each level's products as `walk` has them. Its own walk may differ."""
+        """Sorts the products into their levels, and keeps the sequence that `walk` gives them within each level.
+
+        Buyers may meet the products of the result in another sequence than `walk`.
+        """
         return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
 
     def by_stretch(self, products: Iterable[int]) -> list[int]:
-        """Sorts the products into their stretches, and keeps their order within each."""
+        """Sorts the products by the level or bay in which they stay, and keeps their order within each."""
         return sorted(products, key=lambda product: self.stretches[product].start)
 
     def mirrored(self, order: Sequence[int]) -> Sequence[int]:
-        """Turns every level round."""
+        """Returns the order with each level reversed."""
         return self.order_from(order[::-1])
 
     def without_buyers(self) -> "Reduced":
         return Reduced((0,) * self.size, restrictions=self.restrictions, fixture=self.fixture)
 
     def loss(self, order: Sequence[int]) -> int:
+        """Returns how far the order's profit falls short of every buyer taking her most profitable candidate."""
         known, key = self._known_losses, tuple(order)
         if (loss := known.get(key)) is None:
             if len(known) >= _MOST_KNOWN_LOSSES:
@@ -192,7 +216,7 @@ class Reduced:
 
     @cached_property
     def _known_losses(self) -> dict[tuple[int, ...], int]:
-        """A good order is offered, tidied and rechecked, and pricing it takes milliseconds each time."""
+        """A cache of the losses of recent orders. A good order is priced several times, at milliseconds each."""
         return {}
 
     def _priced(self, order: Sequence[int]) -> int:
@@ -207,6 +231,7 @@ class Reduced:
         return loss
 
     def allows(self, order: Sequence[int]) -> bool:
+        """Says whether the order keeps every product on its level and obeys all restrictions."""
         if self.fixture is not None and list(order) != self.order_from(order):
             return False
         place = places_in(order)

@@ -1,8 +1,9 @@
-"""From a problem to its reduced form, and from the reduced form's answers back to ids and money.
+"""Turns a problem into the solver's integer form, and turns the solver's answers back into ids and money.
 
-A satisficer takes the first of a set. A successive buyer takes a product of her top cycle (Lemma 2), and with a
-top cycle of three the last one she meets (Lemma 1), which is the first from the other side. Buyers whose candidates
-all earn the same are constants. Equal buyers merge.
+A satisficing buyer takes the first that she meets of a set of products. A successive buyer takes a product of her top
+cycle (Lemma 2 of Yang and Dimitrov). With a top cycle of three she takes the last one that she meets (Lemma 1), which
+is the first from the other side. Buyers whose possible choices all earn the same add only a constant, and equal buyers
+are merged. So every shelf keeps its exact profit.
 """
 
 from collections import defaultdict
@@ -22,36 +23,46 @@ from shelflist.model.reduced import Cycle, FirstOf, Fixture, Reduced
 from shelflist.model.restrictions import restrictions_of
 
 Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
-"""Whether she walks from the left, her candidates, and for a cycle who beats whom (else nothing)."""
+"""All that decides a buyer's choice: whether she walks from the left, the products that she may take, and for a top
+cycle of four or more, a bit mask for each of the products that it beats.
+"""
 
 
 @dataclass(frozen=True)
 class Reduction:
+    """A problem in the solver's integer form, with what is needed to turn answers back into ids and money."""
+
     reduced: Reduced
     ids: tuple[str, ...]
     """The id of each product number."""
     ideal: int
-    """The profit at a loss of zero, in 10⁻¹²."""
+    """The profit if every buyer took the most profitable product that she might, in units of 10⁻¹²."""
     unit: int
-    """What one unit of loss is worth, in 10⁻¹²."""
+    """The money that one unit of the solver's integer loss stands for, in units of 10⁻¹²."""
 
     def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
         """Returns the order's product ids as buyers meet them."""
         return tuple(self.ids[product] for product in self.reduced.walk(order))
 
     def order(self, shelf: Sequence[str]) -> Sequence[int]:
+        """Turns a shelf of product ids into the solver's order of product numbers."""
         number = {product: index for index, product in enumerate(self.ids)}
         return self.reduced.order_from([number[product] for product in shelf])
 
     def profit(self, loss: int) -> Decimal:
+        """Returns the profit, in money, of a shelf with this integer loss."""
         return from_integer(self.ideal - loss * self.unit, TOTAL_PLACES)
 
     def allowed_loss(self, min_profit: Decimal) -> int:
-        """Returns the greatest loss that still earns `min_profit` (of at most 12 places), or a negative number."""
+        """Returns the greatest loss at which a shelf still earns `min_profit`, which has at most 12 decimal places.
+
+        The result is negative if even a loss of zero earns too little.
+        """
         return (self.ideal - to_integer(min_profit, TOTAL_PLACES)) // self.unit
 
 
 def behaviour(buyer: Buyer, number: Mapping[str, int], ids: Sequence[str]) -> Behaviour:
+    """Returns what decides the buyer's choice. `number` maps product ids to numbers, and `ids` maps them back."""
     from_left = buyer.enters == "left"
     if buyer.accepts:
         return from_left, tuple(sorted(map(number.__getitem__, buyer.accepts))), ()
@@ -79,7 +90,8 @@ def reduce_problem(problem: Problem) -> Reduction:
     for buyer in problem.buyers:
         weight = whole_weight(buyer.weight)
         key = behaviour(buyer, number, ids)
-        best, worst = profits[key[1][0]], profits[key[1][-1]]
+        _, candidates, _ = key
+        best, worst = profits[candidates[0]], profits[candidates[-1]]
         ideal += weight * best
         if weight and best != worst:
             merged[key] += weight

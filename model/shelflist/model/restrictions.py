@@ -1,7 +1,7 @@
 """The constraints as the solving methods see them: one class for each kind, on product numbers and places from 0.
 
-A fixture's levels are laid end to end as one row, the highest first. A constraint then becomes a restriction for each
-level that it touches, which reads just as it does on a single row.
+A fixture's levels are laid end to end, the highest first. A constraint then becomes a *restriction* for each
+level that it touches, which reads just as it does on a single level.
 
 To add a kind, add its class to `Restriction`. Every `assert_never` then names a place that must learn of it.
 """
@@ -21,12 +21,12 @@ from shelflist.model.parts import Constraint
 class _OnProducts:
     products: tuple[int, ...]
     sources: tuple[int, ...] = field(default=(), kw_only=True)
-    """The indexes of the constraints that together ask for it."""
+    """The indexes of the problem's constraints that this restriction comes from."""
 
 
 @dataclass(frozen=True, slots=True)
 class Position(_OnProducts):
-    """Each product stands at a place from `first` to `last`."""
+    """Requires each of the products to stand at a place from `first` to `last`, counted from 0."""
 
     first: int
     last: int
@@ -37,7 +37,7 @@ class Position(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Places(_OnProducts):
-    """Each product stands at one of `places`, which rise."""
+    """Requires each of the products to stand at one of `places`, which are sorted and counted from 0."""
 
     places: tuple[int, ...]
 
@@ -48,7 +48,7 @@ class Places(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Order(_OnProducts):
-    """The products stand left to right as listed."""
+    """Requires the products to stand left to right as listed, though not necessarily side by side."""
 
     def holds(self, place: Sequence[int]) -> bool:
         return all(place[left] < place[right] for left, right in pairwise(self.products))
@@ -56,7 +56,7 @@ class Order(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Block(_OnProducts):
-    """The products stand side by side."""
+    """Requires the products to stand side by side, in any order."""
 
     def holds(self, place: Sequence[int]) -> bool:
         taken = [place[product] for product in self.products]
@@ -65,7 +65,7 @@ class Block(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Apart(_OnProducts):
-    """No two of the products are neighbours."""
+    """Requires that no two of the products are neighbours."""
 
     def holds(self, place: Sequence[int]) -> bool:
         return all(right - left > 1 for left, right in pairwise(sorted(place[product] for product in self.products)))
@@ -73,7 +73,7 @@ class Apart(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Moves(_OnProducts):
-    """All but `most` of the products, which are the whole current shelf, keep their order."""
+    """Allows at most `most` products to be lifted, while the others keep their order. `products` is today's shelf."""
 
     most: int
 
@@ -83,7 +83,7 @@ class Moves(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Changes(_OnProducts):
-    """All but `most` of the products, which are the whole current shelf, keep their places."""
+    """Allows at most `most` products to stand at another place than today. `products` is today's shelf."""
 
     most: int
 
@@ -93,7 +93,10 @@ class Changes(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class SameSequence(_OnProducts):
-    """Two blocks stand the same way round on every level. `products` has one member of each, level after level."""
+    """Requires two blocks to stand the same way round on every level that has both.
+
+    For each such level in turn, `products` has one member of the first block and then one of the second.
+    """
 
     @property
     def pairs(self) -> Iterator[tuple[int, int]]:
@@ -110,7 +113,10 @@ Cap = TypeVar("Cap", Moves, Changes)
 def restrictions_of(
     constraints: Sequence[Constraint], number: Mapping[str, int], levels: Sequence[Sequence[int]]
 ) -> Iterator[Restriction]:
-    """`levels` has each level's products, in their current order if there is one."""
+    """Yields the constraints in the solver's form, split by level and with products as numbers.
+
+    `number` maps ids to numbers. `levels` has each level's products, in today's order if that is known.
+    """
     height_of = {product: height for height, level in enumerate(levels) for product in level}
     starts = list(accumulate(map(len, levels), initial=0))
     spanning_blocks = {}
@@ -134,27 +140,31 @@ def restrictions_of(
             case "apart":
                 yield from (Apart(part, sources=sources) for part in several)
             case "moves":
-                if (most := constraint.max or 0) < len(number) - len(levels):  # That many reach every shelf.
+                most = constraint.max or 0
+                if most < len(number) - len(levels):  # A higher cap allows every shelf.
                     yield Moves(tuple(height_of), most, sources=sources)
             case "places":
                 if len(constraint.places) < len(number):
                     places = tuple(sorted(place - 1 for place in constraint.places))
                     yield Places(tuple(parts[0]), places, sources=sources)
             case "changes":
-                if (most := constraint.max or 0) < len(number):
+                most = constraint.max or 0
+                if most < len(number):
                     # No product can change its place alone, which a fractional relaxation would not see.
                     yield Changes(tuple(height_of), 0 if most == 1 else most, sources=sources)
             case _:
                 assert_never(constraint.kind)
     for (a, (of_a, in_a)), (b, (of_b, in_b)) in combinations(spanning_blocks.items(), 2):
-        if len(shared := sorted(of_a.keys() & of_b.keys())) > 1 and in_a.isdisjoint(in_b):
+        shared = sorted(of_a.keys() & of_b.keys())
+        if len(shared) > 1 and in_a.isdisjoint(in_b):
             yield SameSequence(tuple(part[height][0] for height in shared for part in (of_a, of_b)), sources=(a, b))
 
 
 def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[Block]:
-    """Blocks that do not overlap, chosen largest first."""
+    """Returns block restrictions that share no product, chosen greedily from the largest down."""
     blocks, taken = [], set[int]()
-    for block in sorted((rule for rule in restrictions if isinstance(rule, Block)), key=lambda b: -len(b.products)):
+    all_blocks = [restriction for restriction in restrictions if isinstance(restriction, Block)]
+    for block in sorted(all_blocks, key=lambda block: -len(block.products)):
         if taken.isdisjoint(block.products):
             blocks.append(block)
             taken.update(block.products)
@@ -162,11 +172,14 @@ def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[Block]:
 
 
 def tightest(kind: type[Cap], restrictions: Sequence[Restriction]) -> Cap | None:
-    """Returns the cap of this kind that implies all the others."""
-    return min((rule for rule in restrictions if isinstance(rule, kind)), key=lambda cap: cap.most, default=None)
+    """Returns the lowest cap of this kind (`Moves` or `Changes`), or None if there is none."""
+    return min((each for each in restrictions if isinstance(each, kind)), key=lambda cap: cap.most, default=None)
 
 
 def tightest_cap(restrictions: Sequence[Restriction]) -> Moves | Changes | None:
-    """Returns the least cap of either kind. It limits the moves, since products that stay put keep their order."""
-    caps = [rule for rule in restrictions if isinstance(rule, Moves | Changes)]
+    """Returns the lowest cap on moves or on changes, or None if there is none.
+
+    Either kind limits the moves, since products that keep their places also keep their order.
+    """
+    caps = [each for each in restrictions if isinstance(each, Moves | Changes)]
     return min(caps, key=lambda cap: cap.most, default=None)

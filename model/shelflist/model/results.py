@@ -1,4 +1,4 @@
-"""The answers. `to_dict` gives each as `--json` prints it: amounts as decimal strings, absent fields left out."""
+"""The results of solving, deciding, evaluating and classifying a problem."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +13,10 @@ Complexity: TypeAlias = Literal["polynomial", "np-hard"]
 
 
 class Record:
+    """The base class of the results."""
+
     def to_dict(self) -> dict[str, Any]:
+        """Returns the result as `--json` prints it: amounts are decimal strings, and None fields are left out."""
         return {name: _plain(value) for name, value in vars(self).items() if value is not None}
 
 
@@ -36,7 +39,7 @@ class ConstraintCost(Record):
     at_least: Decimal
     at_most: Decimal
     exact: bool
-    """Both optima are proved, so `at_least` equals `at_most`."""
+    """Whether the best profits with and without the constraints are both proved, so that `at_least` is `at_most`."""
     unconstrained_profit: Decimal
     """What the best shelf found earns when the constraints are set aside."""
     unconstrained_upper_bound: Decimal
@@ -44,53 +47,64 @@ class ConstraintCost(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Record):
+    """The best shelf that `solve` found, with a proven bound on what any shelf can earn."""
+
     status: Status
-    """`optimal` exactly when `profit` equals `upper_bound`. `infeasible` and `unknown` come without a shelf."""
+    """How the search ended.
+
+    It is `optimal` when `profit` equals `upper_bound`, and `feasible` when a better shelf may exist. There is no shelf
+    with `infeasible` (the constraints conflict) or `unknown` (none was found in time).
+    """
     shelf: tuple[str, ...] | None = None
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
-    """No shelf that obeys the constraints earns more. None when infeasible, or stopped before any answer."""
+    """A profit that no shelf obeying the constraints exceeds. None if infeasible, or stopped before any answer."""
     current_profit: Decimal | None = None
-    """What the problem's `current_shelf` earns, if it has one."""
+    """What today's shelf earns, or None if the problem does not give it."""
     fast_path: bool = False
     method: str = ""
     seconds: float = 0.0
     conflict: tuple[int, ...] | None = None
-    """When infeasible: the indexes of a minimal set of constraints that cannot hold together."""
+    """The indexes of some constraints that cannot hold together, when the status is `infeasible`."""
     explanation: str | None = None
-    """The conflict in words, or why an engine could not do its work."""
+    """A sentence that says why the constraints conflict, or why a solving engine could not do its work."""
     constraint_cost: ConstraintCost | None = None
     conflict_is_minimal: bool | None = None
-    """With a conflict: false when time ran out before it was cut down."""
+    """Whether every constraint in `conflict` is needed for it. False if time ran out before that was known."""
     levels: Levels | None = None
-    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
     moves: int | None = None
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: int | None = None
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: int | None = None
-    """With `max_steps` or `shelves_only`: how many steps the search made."""
+    """How many steps the search made. It is set only with the option `max_steps` or `shelves_only`."""
     cut_short: bool | None = None
-    """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
+    """Whether the time limit or a request to stop ended the search before `max_steps` did. None without that option."""
     certified_bound: Decimal | None = None
-    """With a certificate: the bound that it proves. None if it proves that no shelf obeys the constraints."""
+    """The upper bound that a requested certificate proves. None if it proves that no shelf obeys the constraints."""
 
     @property
     def gain(self) -> Decimal | None:
-        """The profit over the current shelf's."""
+        """How much more the shelf earns than today's, or None if either profit is unknown."""
         return _difference(self.profit, self.current_profit)
 
     @property
     def gap(self) -> Decimal | None:
-        """The most that a better shelf could add."""
+        """The upper bound less the profit, which is the most that a better shelf could add."""
         return _difference(self.upper_bound, self.profit)
 
     def decision(self, min_profit: Decimal, seconds: float | None = None) -> "Decision":
         """Returns what this solution says about reaching `min_profit`."""
         refuted = self.status == "infeasible" or (self.upper_bound is not None and self.upper_bound < min_profit)
         reached = self.profit is not None and self.profit >= min_profit
+        answer: Answer = "unknown"
+        if refuted:
+            answer = "no"
+        elif reached:
+            answer = "yes"
         return Decision(
-            answer="no" if refuted else "yes" if reached else "unknown",
+            answer=answer,
             min_profit=min_profit,
             shelf=None if refuted else self.shelf,
             profit=None if refuted else self.profit,
@@ -115,33 +129,35 @@ class Solution(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Decision(Record):
+    """The answer to whether some shelf earns at least `min_profit`."""
+
     answer: Answer
-    """`yes` with a shelf that shows it, `no` only when proved, else `unknown`."""
+    """The answer is `yes` if a shelf that earns enough was found, `no` if none can exist, and else `unknown`."""
     min_profit: Decimal
     shelf: tuple[str, ...] | None = None
-    """With `yes` the witness, with `unknown` the best shelf found, with `no` none."""
+    """A shelf that earns enough for `yes`, the best shelf found for `unknown`, and None for `no`."""
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
     fast_path: bool = False
     method: str = ""
     seconds: float = 0.0
     conflict: tuple[int, ...] | None = None
-    """When the answer is `no` because the constraints cannot hold: a minimal set of them."""
+    """The indexes of some constraints that cannot hold together, when that is why the answer is `no`."""
     explanation: str | None = None
     conflict_is_minimal: bool | None = None
-    """With a conflict: false when time ran out before it was cut down."""
+    """Whether every constraint in `conflict` is needed for it. False if time ran out before that was known."""
     levels: Levels | None = None
-    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
     moves: int | None = None
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: int | None = None
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: int | None = None
-    """With `max_steps` or `shelves_only`: how many steps the search made."""
+    """How many steps the search made. It is set only with the option `max_steps` or `shelves_only`."""
     cut_short: bool | None = None
-    """With `max_steps`: true when the time limit or a request to stop ended the search before its count did."""
+    """Whether the time limit or a request to stop ended the search before `max_steps` did. None without that option."""
     certified_bound: Decimal | None = None
-    """With a certificate: the bound that it proves. None if it proves that no shelf obeys the constraints."""
+    """The upper bound that a requested certificate proves. None if it proves that no shelf obeys the constraints."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,10 +177,12 @@ class Sales(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Record):
+    """What one given shelf earns, who buys what on it, and which constraints it breaks."""
+
     shelf: tuple[str, ...]
     profit: Decimal
     sales: tuple[Sales, ...]
-    """One entry for each place, left to right."""
+    """What each product sells, in the order of `shelf`."""
     choices: tuple[str, ...]
     """The product that each buyer takes, in the problem's order of buyers."""
     broken_constraints: tuple[int, ...] = ()
@@ -172,11 +190,11 @@ class Evaluation(Record):
     method: str = "choice rules"
     seconds: float = 0.0
     levels: Levels | None = None
-    """On a fixture: its levels from the top. `shelf` is then the walking order."""
+    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
     moves: int | None = None
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: int | None = None
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
 
     @property
     def gain(self) -> Decimal | None:
@@ -185,13 +203,15 @@ class Evaluation(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Classification(Record):
+    """Says whether a problem is polynomial or NP-hard, and which buyers make it hard."""
+
     complexity: Complexity
     description: str
-    """The class, in words."""
+    """The kind of problem, described in words."""
     theorems: tuple[int, ...]
-    """The theorems of Yang and Dimitrov that apply."""
+    """The numbers of the theorems that apply, from Yang and Dimitrov's "The Complexity of Shelflisting"."""
     fast_path: bool
     hard_buyers: tuple[int, ...] = ()
-    """The indexes of the buyers whose choice is left open by the fast path."""
+    """The indexes of the buyers whose choice the polynomial method (the fast path) leaves to a search."""
     component_sizes: tuple[int, ...] = ()
-    """How many products each independent hard part has, largest first."""
+    """The number of products in each independent part of the problem that needs a search, largest first."""

@@ -10,27 +10,36 @@ Units = int | Decimal
 
 @dataclass(frozen=True)
 class StoreSales:
+    """The sales of one category in one store, or in all stores together, in total and by household."""
+
     store: str
-    """Empty when the log is not read by store."""
+    """The store's id, or an empty string when the purchase log is not read by store."""
     units: tuple[Decimal, ...]
-    """Of each listed product, less returns, sales without a household included. At least the households' sum."""
+    """The units sold of each listed product, less returns.
+
+    They include sales to no known household, and are never below the sum over `households`.
+    """
     households: Sequence[Mapping[int, Units]]
-    """Each household's units, all positive, by the product's index in the list. In order of first purchase."""
+    """For each household, a map from a product's index in the product list to the units bought, all positive.
+
+    The households are in the order of their first purchase.
+    """
     first_day: date | None
     last_day: date | None
     by_basket: bool
-    """The log names no households, so each basket stands for one."""
+    """Whether the log names no households, so that each basket stands for one."""
 
 
 def net_sales(
     by_household: Sequence[Mapping[int, Units]], without_household: Mapping[int, Units], product_count: int
 ) -> tuple[tuple[Decimal, ...], list[dict[int, Units]]]:
-    """Turns sums in which returns are negative into the `units` and `households` of a `StoreSales`.
+    """Returns the `units` and `households` of a `StoreSales`, from sums in which returns are negative.
 
-    The till never falls below what the households are left with.
+    A household keeps only its positive sums, and a product's total is never below what the households keep.
     """
     till = _totals([*by_household, without_household], product_count)
-    households = [kept for units in by_household if (kept := {p: n for p, n in units.items() if n > 0})]
+    kept = ({product: units for product, units in bought.items() if units > 0} for bought in by_household)
+    households = [bought for bought in kept if bought]
     return tuple(map(max, till, _totals(households, product_count))), households
 
 

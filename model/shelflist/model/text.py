@@ -1,4 +1,4 @@
-"""Users' text, made safe to show in a terminal, a spreadsheet or a web page."""
+"""Makes users' text safe to show in a terminal, a spreadsheet or a web page."""
 
 import re
 
@@ -26,7 +26,7 @@ def harmless(text: str, *, keep_lines: bool = False) -> str:
 
 
 def harmless_json(json_text: str) -> str:
-    """Gives the same characters JSON's own escapes, so that the text still means what it did."""
+    """Escapes the characters of a JSON text that a display would obey, such as controls. The JSON keeps its meaning."""
     if json_text.isascii() and "\x7f" not in json_text:  # JSON itself escapes the other control characters of ASCII.
         return json_text
     return _OBEYED.sub(lambda match: match[0] if match[0] in _LAYOUT else f"\\u{ord(match[0]):04x}", json_text)

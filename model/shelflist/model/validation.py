@@ -1,4 +1,7 @@
-"""The rules of the problem format: what a product, a buyer and a constraint must say."""
+"""Checks the content of a problem file, and builds its products, buyers and constraints.
+
+Start reading at `checked_fields`. docs/problem-format.md describes the format.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
@@ -18,11 +21,11 @@ from shelflist.model.parts import Buyer, Constraint, ConstraintKind, Product, Ru
 from shelflist.model.preference import Preference
 
 FORMAT_VERSION = 1
-_TOP_LEVEL = ("version", "name", "products", "buyers", "constraints", "current_shelf", "current_levels", "$schema")
+_PROBLEM_FIELDS = ("version", "name", "products", "buyers", "constraints", "current_shelf", "current_levels", "$schema")
 _LIMITS = {"products": MAX_PRODUCTS, "buyers": MAX_BUYERS, "constraints": MAX_CONSTRAINTS}
 _PLAIN_FIELDS = {"rule", "enters", "weight", "accepts"}
 _RULES, _SIDES, _KINDS = get_args(Rule), get_args(Side), get_args(ConstraintKind)
-_ONE_ROW = 'a {} constraint is for one row, and this problem has "current_levels"'
+_NOT_FOR_FIXTURES = 'a {} constraint is for one row, and this problem has "current_levels"'
 
 
 class Today(NamedTuple):
@@ -50,7 +53,7 @@ def checked_fields(document: object) -> dict[str, Any]:
             check_count(field, len(document[field]))
 
     check = Checker()
-    check.known_fields("", document, _TOP_LEVEL)
+    check.known_fields("", document, _PROBLEM_FIELDS)
     constraints, shelf, levels = map(document.get, ("constraints", "current_shelf", "current_levels"))
     fields: dict[str, Any] = {
         "name": check.text("name", document.get("name")),
@@ -69,9 +72,9 @@ def checked_fields(document: object) -> dict[str, Any]:
 
 
 def checked_cap(check: Checker, path: str, kind: str, value: object, today: Today) -> int | None:
-    """Returns the `max` of a `moves` or a `changes` constraint."""
+    """Checks and returns the `max` of a `moves` or `changes` constraint, which needs today's shelf to count from."""
     if kind == "changes" and today.levels is not None:
-        check.fail(path, _ONE_ROW.format(kind))
+        check.fail(path, _NOT_FOR_FIXTURES.format(kind))
     elif today.shelf is None and today.levels is None:
         missing = '"current_shelf" or "current_levels"' if kind == "moves" else '"current_shelf"'
         check.fail(path, f"{kind} are counted from the current shelf, and there is no {missing}")
@@ -80,7 +83,8 @@ def checked_cap(check: Checker, path: str, kind: str, value: object, today: Toda
 
 def _check_spanning_blocks(constraints: Sequence[Constraint], levels: Sequence[Sequence[str]]) -> None:
     height_of = {product: height for height, level in enumerate(levels) for product in level}
-    count = sum(rule.kind == "block" and len(set(map(height_of.get, rule.products))) > 1 for rule in constraints)
+    blocks = (constraint for constraint in constraints if constraint.kind == "block")
+    count = sum(len(set(map(height_of.get, block.products))) > 1 for block in blocks)
     if count > MAX_SPANNING_BLOCKS:
         message = f"{count:,} blocks that span several levels are past the limit of {MAX_SPANNING_BLOCKS:,}"
         raise InvalidInput.at("constraints", message)
@@ -128,21 +132,24 @@ def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
     seen: dict[str, str] = {}
     checked: dict[Hashable, Buyer] = {}
     for index, item in enumerate(check.items("buyers", value)):
-        manner = _manner(item)
-        if manner in checked and (accepts := check.known_products(item["accepts"])):
-            like = checked[manner]
+        side_and_weight = _side_and_weight(item)
+        if side_and_weight in checked and (accepts := check.known_products(item["accepts"])):
+            like = checked[side_and_weight]
             buyers.append(Buyer(like.rule, like.enters, like.weight, accepts))
             continue
         path, remarks = f"buyers[{index}]", len(check.violations) + len(check.warnings)
         if (given := check.fields(path, item, Buyer)) is not None:
             buyers.append(_buyer(check, path, given, seen))
-            if manner and remarks == len(check.violations) + len(check.warnings):
-                checked[manner] = buyers[-1]
+            if side_and_weight and remarks == len(check.violations) + len(check.warnings):
+                checked[side_and_weight] = buyers[-1]
     return tuple(buyers)
 
 
-def _manner(item: Any) -> Hashable:
-    """Returns all that a plain satisficer says but `accepts`, so that each such manner is checked only once."""
+def _side_and_weight(item: Any) -> Hashable:
+    """Returns the side and weight of a satisficing buyer who gives nothing else but `accepts`, and None for others.
+
+    Large files are full of such buyers, so each pair of side and weight is checked only once.
+    """
     if type(item) is not dict or "accepts" not in item or not item.keys() <= _PLAIN_FIELDS:
         return None
     rule, enters, weight = item.get("rule"), item.get("enters", "left"), item.get("weight", 1)
@@ -228,15 +235,19 @@ def _constraints(check: Checker, value: object, today: Today) -> tuple[Constrain
         kind = check.one_of(f"{path}.kind", given.get("kind"), "kind", _KINDS)
         if kind not in ("places", None) and given.get("places") not in (None, [], ()):
             check.fail(f"{path}.places", f"only a places constraint lists places; this one is {kind}")
-        terms = _terms(check, path, kind, given, today)
-        constraints.append(Constraint(kind, **terms, id=check.unique_id(f"{path}.id", given.get("id"), seen)))
+        of_kind = _fields_of_kind(check, path, kind, given, today)
+        constraints.append(Constraint(kind, **of_kind, id=check.unique_id(f"{path}.id", given.get("id"), seen)))
     return tuple(constraints)
 
 
-def _terms(
+def _fields_of_kind(
     check: Checker, path: str, kind: ConstraintKind | None, given: Mapping[str, Any], today: Today
 ) -> dict[str, Any]:
-    """Returns the fields that a constraint of this kind has. With an unknown kind, what is given is still checked."""
+    """Checks and returns the fields that a constraint of this kind has.
+
+    If the kind is unknown (None), `products`, `min` and `max` are still checked, so that their mistakes are reported
+    too.
+    """
     ends = [end for end in ("min", "max") if given.get(end) is not None]
     match kind:
         case None if given.get("products") in (None, [], ()):
@@ -258,7 +269,7 @@ def _terms(
             for end in ends:
                 check.fail(f"{path}.{end}", 'a places constraint lists each place in "places"; a position has a range')
             if today.levels is not None:
-                check.fail(f"{path}.kind", _ONE_ROW.format(kind))
+                check.fail(f"{path}.kind", _NOT_FOR_FIXTURES.format(kind))
             return {"products": products, "places": _places(check, f"{path}.places", given.get("places"))}
         case "moves" | "changes":
             for field in ("products", "min"):
@@ -283,7 +294,7 @@ def _places(check: Checker, path: str, value: object) -> tuple[int, ...]:
     listed: dict[int, int] = {}
     last = _last_place(check)
     for index, item in enumerate(check.items(path, value)):
-        # A swap plan lists up to a million places, so a plain one skips the wording of its path.
+        # A swap plan lists up to a million places, so the path for a message is built only for a doubtful one.
         place = item if type(item) is int and 1 <= item <= last else _place(check, f"{path}[{index}]", item)
         if place is not None and listed.setdefault(place, index) != index:
             check.fail(f"{path}[{index}]", f"place {place} is already listed at {path}[{listed[place]}]")

@@ -1,4 +1,4 @@
-"""Writing a file so that it appears whole or not at all, and so that a failure names the file and the cause.
+"""Writes a file so that it appears whole or not at all, and so that a failure names the file and the cause.
 
 Most callers want `whole_file`. It writes a hidden draft beside the file, and renames the draft once it is on the disk.
 """
@@ -61,6 +61,7 @@ class Draft:
                 os.fsync(same_file.fileno())
 
     def publish(self) -> None:
+        """Renames the draft to its final path. If a file is already there, the draft replaces it and takes its mode."""
         with naming_failures(self._name):
             if self._target.exists():
                 self._hidden.chmod(self._target.stat().st_mode)
@@ -68,7 +69,7 @@ class Draft:
 
 
 class NamedOutput(io.FileIO):
-    """An unbuffered file whose failed writes say what was being written."""
+    """An unbuffered output file whose errors read "cannot write LABEL: CAUSE"."""
 
     def __init__(self, file: Path | int, mode: str, label: str) -> None:
         self.label = label
@@ -82,7 +83,7 @@ class NamedOutput(io.FileIO):
 
 @contextmanager
 def naming_failures(name: str) -> Iterator[None]:
-    """Rewords an OSError as "cannot write NAME: CAUSE". It keeps its number, and so its class."""
+    """Rewords an OSError from the block as "cannot write NAME: CAUSE". The error keeps its errno and its class."""
     try:
         yield
     except OSError as error:
@@ -91,7 +92,7 @@ def naming_failures(name: str) -> Iterator[None]:
 
 
 def temporary_folder_name() -> str:
-    """Names the temporary folder for a message, with the way to choose another."""
+    """Returns the words that follow "cannot write" for the temporary folder, with a hint that TMPDIR moves it."""
     import tempfile  # Most commands never need it.
 
     return f"to the temporary folder {tempfile.gettempdir()} (TMPDIR sets it)"

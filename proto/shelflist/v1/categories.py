@@ -1,4 +1,7 @@
-"""A category, to and from its message. Reading checks every field, so that a mistake says where it is."""
+"""Converts a category (its products, planogram and sales) to and from its gRPC message.
+
+Reading checks every field, so that an error says where the mistake is.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -45,7 +48,7 @@ def fill_category(message: pb.Category, category: Category) -> None:
 
 
 def read_category(message: pb.Category, path: str) -> tuple[Category, list[str]]:
-    """Returns the category at this path of a request, and warnings of the amounts that were rounded."""
+    """Returns the message's category, and warnings about rounded amounts. Errors name fields under `path`."""
     try:
         shelf = read_problem(message.shelf)
     except InvalidInput as error:
@@ -79,7 +82,8 @@ def _spot(check: Checker, path: str, message: pb.Spot) -> Spot:
         if name not in given:
             return None
         mistakes = len(check.violations)
-        if (amount := check.amount(f"{path}.{name}", given[name])) <= 0 and len(check.violations) == mistakes:
+        amount = check.amount(f"{path}.{name}", given[name])
+        if amount <= 0 and len(check.violations) == mistakes:
             check.fail(f"{path}.{name}", f"expected a size above 0, got {shown(given[name])}")
         return amount
 
@@ -106,16 +110,19 @@ def _spot(check: Checker, path: str, message: pb.Spot) -> Spot:
 def _added_up(
     check: Checker, path: str, purchases: Sequence[pb.Purchase]
 ) -> tuple[tuple[Decimal, ...], list[dict[int, Units]]]:
-    """Returns the units of each product, and each household's. No message may repeat a household's id."""
+    """Adds up purchases, and returns the units of each product in total and for each household.
+
+    Household ids are private, so no error message may quote one.
+    """
     numbers = {product: number for number, product in enumerate(check.product_ids or ())}
     bought: defaultdict[str, defaultdict[int, Units]] = defaultdict(lambda: defaultdict(int))
     with localcontext(EXACT):
-        for index, row in enumerate(purchases):
-            units = check.amount(f"{path}[{index}].units", row.units) if row.HasField("units") else 1
-            if (product := numbers.get(row.product)) is None:
-                check.product(f"{path}[{index}].product", row.product)
+        for index, purchase in enumerate(purchases):
+            units = check.amount(f"{path}[{index}].units", purchase.units) if purchase.HasField("units") else 1
+            if (product := numbers.get(purchase.product)) is None:
+                check.product(f"{path}[{index}].product", purchase.product)
             else:
-                bought[row.household][product] += units
+                bought[purchase.household][product] += units
         anonymous: Mapping[int, Units] = bought.pop(_NOBODY, {})
         return net_sales(list(bought.values()), anonymous, len(numbers))
 

@@ -1,6 +1,7 @@
-"""The requests and responses of Plan and Measure, to and from the planner's values.
+"""Converts the requests and responses of the calls Plan and Measure to and from the planner's values.
 
-A server reports a mistake at its field in the request. The client moves it back to where the planner itself would.
+A server reports a mistake under its field in the request. The client renames it, so that the error reads as it would
+without a server.
 """
 
 import re
@@ -44,7 +45,7 @@ def plan_request(question: PlanQuestion) -> pb.PlanRequest:
 
 
 def read_plan_request(request: pb.PlanRequest) -> tuple[PlanQuestion, list[str]]:
-    """Returns what is asked, and warnings of the amounts that were rounded."""
+    """Returns the planner's arguments from a request, and warnings about the amounts that were rounded."""
     try:
         assumptions, limits = Assumptions(**given_in(request.assumptions)), Limits(**given_in(request.limits))
     except InvalidInput as error:
@@ -71,7 +72,10 @@ def read_progress(response: pb.PlanResponse) -> Progress:
 
 
 def as_the_planner_says_it(error: InvalidInput, category: Category) -> InvalidInput:
-    """Takes a server's complaint about a PlanRequest back to the planner's names, and to the rows of the spots."""
+    """Rewords a server's error about a PlanRequest as the local planner would give it.
+
+    Fields get the planner's names, and a spot is named by the file and row that it was read from.
+    """
     spots = category.planogram.spots if category.planogram else ()
 
     def source(match: re.Match[str]) -> str:
@@ -94,7 +98,7 @@ def measure_request(resets: Sequence[Reset], assumptions: Assumptions) -> pb.Mea
 
 
 def read_resets(request: pb.MeasureRequest) -> tuple[list[Reset], list[str]]:
-    """Returns the resets, and warnings of the amounts that were rounded."""
+    """Returns each reset (a category before and after its shelf changed), and warnings about rounded amounts."""
     resets, warnings = [], []
     for index, reset in enumerate(request.resets):
         before, warned_before = read_category(reset.before, f"resets[{index}].before")
@@ -105,7 +109,7 @@ def read_resets(request: pb.MeasureRequest) -> tuple[list[Reset], list[str]]:
 
 
 def reset_fields(count: int) -> Mapping[str, str]:
-    """Maps the planner's name for each reset to its field of a MeasureRequest."""
+    """Maps the planner's names in errors ("reset 1", …) to the fields of a MeasureRequest ("resets[0]", …)."""
     return {f"reset {index + 1}": f"resets[{index}]" for index in range(count)}
 
 

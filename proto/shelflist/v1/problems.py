@@ -1,4 +1,4 @@
-"""Problems and options, to and from messages. Reading goes through the model's checks, so mistakes say where."""
+"""Converts problems and options to and from gRPC messages. Reading checks them, and errors name the field."""
 
 from dataclasses import fields
 from typing import Any
@@ -9,6 +9,7 @@ from shelflist.model.parts import given_fields, to_json_value
 from shelflist.model.validation import check_count
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.enums import Words
+from shelflist.v1.records import given_in
 
 _RULES, _SIDES = Words(pb.Rule), Words(pb.Side, "left")
 _KINDS, _ENGINES = Words(pb.ConstraintKind), Words(pb.Engine, "auto")
@@ -16,7 +17,7 @@ _FORMULAS = Words(pb.Formula, "cores")
 
 
 def fill_problem(message: pb.Problem, problem: Problem) -> None:
-    """Fills the message in place, because copying a large one into its request would double the work."""
+    """Writes a problem into a message in place, because copying a large message would double the work."""
     if problem.name is not None:
         message.name = problem.name
     for product in problem.products:
@@ -33,8 +34,8 @@ def fill_problem(message: pb.Problem, problem: Problem) -> None:
         )
         for winner, loser in buyer.beats:
             added.beats.add(winner=winner, loser=loser)
-    for rule in problem.constraints:
-        message.constraints.add(**given_fields(rule) | {"kind": _KINDS.number[rule.kind]})
+    for constraint in problem.constraints:
+        message.constraints.add(**given_fields(constraint) | {"kind": _KINDS.number[constraint.kind]})
     message.current_shelf.extend(problem.current_shelf or ())
     for level in problem.current_levels or ():
         message.current_levels.add(products=level)
@@ -45,12 +46,16 @@ def read_problem(message: pb.Problem) -> Problem:
         for field in ("products", "buyers", "constraints"):
             check_count(field, len(getattr(message, field)))
         return Problem(
-            products=[_present(product) for product in message.products],
+            products=[given_in(product) for product in message.products],
             buyers=[_buyer(buyer) for buyer in message.buyers],
             constraints=[
-                _present(rule)
-                | {"kind": _KINDS.word(rule.kind), "products": rule.products[:], "places": rule.places[:]}
-                for rule in message.constraints
+                given_in(constraint)
+                | {
+                    "kind": _KINDS.word(constraint.kind),
+                    "products": constraint.products[:],
+                    "places": constraint.places[:],
+                }
+                for constraint in message.constraints
             ],
             current_shelf=message.current_shelf[:] or None,
             name=message.name if message.HasField("name") else None,
@@ -60,12 +65,8 @@ def read_problem(message: pb.Problem) -> Problem:
         raise error.under("problem") from None
 
 
-def _present(message: Any) -> dict[str, Any]:
-    return {field.name: value for field, value in message.ListFields()}
-
-
 def _buyer(message: pb.Buyer) -> dict[str, Any]:
-    buyer = _present(message)
+    buyer = given_in(message)
     buyer["rule"], buyer["enters"] = _RULES.word(message.rule), _SIDES.word(message.enters)
     for field in ("accepts", "ranking"):
         if field in buyer:
@@ -84,7 +85,7 @@ def options_message(options: Options) -> pb.Options:
 def read_options(message: pb.Options) -> Options:
     try:
         named = {"engine": _ENGINES.word(message.engine), "formula": _FORMULAS.word(message.formula)}
-        given = _present(message) | named
+        given = given_in(message) | named
         given["start"] = message.start[:] or None
         return Options(**given)
     except InvalidInput as error:

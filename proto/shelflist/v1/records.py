@@ -1,7 +1,8 @@
-"""Dataclasses to and from messages whose fields have the same names. A new field needs only its line in the .proto.
+"""Converts dataclasses to and from gRPC messages whose fields have the same names.
 
-Amounts travel as decimal strings, days as YYYY-MM-DD, and words such as "gain" as enum values. `read_record` checks
-nothing, so it is only for what a server has sent.
+A new field of such a dataclass needs only its line in the .proto. Amounts travel as decimal strings, days as
+YYYY-MM-DD, and words such as "gain" as enum values. `read_record` checks nothing, so it is only for what a server has
+sent.
 """
 
 from collections.abc import Mapping
@@ -23,7 +24,10 @@ T = TypeVar("T")
 
 
 def message_fields(descriptor: Any, record: object, **overrides: object) -> dict[str, Any]:
-    """Returns the arguments that make a message of this type from the record's attributes."""
+    """Returns keyword arguments for the message type `descriptor`, from the record's attributes of the same names.
+
+    `overrides` gives values to use in place of attributes.
+    """
     arguments: dict[str, Any] = {}
     for field in descriptor.fields:
         value = overrides[field.name] if field.name in overrides else getattr(record, field.name)
@@ -84,7 +88,10 @@ def given_in(message: Any) -> dict[str, Any]:
 
 
 def at_fields(error: InvalidInput, paths: Mapping[str, str]) -> InvalidInput:
-    """Returns the same mistakes, with the start of each path replaced as `paths` says."""
+    """Returns the same mistakes under other paths.
+
+    A path that starts with a key of `paths` gets that key's value there.
+    """
 
     def moved(path: str) -> str:
         for old in sorted(paths, key=len, reverse=True):

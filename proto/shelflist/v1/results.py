@@ -1,4 +1,4 @@
-"""Results, to and from messages. Their fields have the same names on both sides."""
+"""Converts the solver's results to and from gRPC messages, whose fields have the same names."""
 
 from dataclasses import fields
 from decimal import Decimal
@@ -16,7 +16,7 @@ R = TypeVar("R", bound=Record)
 RESULT_TYPES: dict[str, Any] = {
     kind.__name__.lower(): kind for kind in (Solution, Decision, Evaluation, Classification)
 }
-"""By the name of the field that holds one in a response."""
+"""Maps the name of a response's field, such as "solution", to the class of the result that it holds."""
 _ENUMS = {"status": Words(pb.Status), "answer": Words(pb.Answer), "complexity": Words(pb.Complexity)}
 
 
@@ -57,6 +57,6 @@ def _amount_fields(kind: str) -> frozenset[str]:
 
 @cache
 def _absent_values(kind: str) -> dict[str, Any]:
-    """What a message means by leaving out a field that cannot be None."""
+    """Returns the empty values that a message means by leaving out fields of the result class named `kind`."""
     empty: dict[Any, Any] = {bool: False, str: "", tuple[int, ...]: (), tuple[str, ...]: ()}
     return {field.name: empty[field.type] for field in fields(getattr(model, kind)) if field.type in empty}

@@ -1,4 +1,4 @@
-"""What the server and the client agree on below the messages."""
+"""The settings and checks that the server and the client share: keepalive, addresses, tokens and TLS files."""
 
 import ipaddress
 import re
@@ -15,7 +15,7 @@ KEEPALIVE_OPTIONS = [
     ("grpc.http2.ping_timeout_ms", 9_000),  # gRPC waits for this one, a minute by default, whatever the one above says.
     ("grpc.http2.max_pings_without_data", 0),
 ]
-"""Either side gives up a silent peer within 20 s."""
+"""The gRPC options with which a server or a client gives up a silent peer within 20 seconds."""
 
 
 def split_address(address: str, setting: str) -> tuple[str, int]:
@@ -39,7 +39,10 @@ def check_token(token: str, setting: str) -> str:
 
 
 def read_pem(path: str | Path | None, holds: Literal["certificate", "private key"], setting: str) -> bytes | None:
-    """Reads and checks a PEM file. gRPC takes any bytes, and then fails every handshake or trusts others instead."""
+    """Reads a PEM file, and checks that it holds a certificate or a private key, as `holds` says.
+
+    gRPC itself takes any bytes, and then fails every handshake or trusts other certificates instead.
+    """
     if path is None:
         return None
     content = Path(path).read_bytes()
