@@ -1,4 +1,8 @@
-"""Large batches by every route, beside a plain loop over the API; slow queries; and thresholds beside one solve."""
+"""Times batches in this process, on a server and on Dask.
+
+It compares 1,000 minimum profits on one problem with one solve, shows when slow queries finish, and compares many small
+queries with a plain loop over the API.
+"""
 
 import argparse
 import json
@@ -27,7 +31,7 @@ for line in open(sys.argv[1]):
 
 
 def write_queries(path: Path, count: int) -> None:
-    """Every query has a problem of its own, of six products and eight buyers."""
+    """Writes a batch file in which every query has a problem of its own, with six products and eight buyers."""
     rng = random.Random(0)
     with path.open("w") as file:
         for number in range(count):
@@ -57,42 +61,47 @@ def small_queries(folder: Path, count: int) -> None:
     write_queries(few, count // 10)
     write_queries(many, count)
     loop = measure.run(sys.executable, "-c", PLAIN_LOOP, many)
-    rows, expected = [["Plain loop", f"{loop.seconds:.1f} s", "1×", "", ""]], None
+    report, expected = [["Plain loop", f"{loop.seconds:.1f} s", "1×", "", ""]], None
     for route in ("Embedded", "Server", "Dask"):
         with ExitStack() as stack:
             flags: list[object] = ["--output", output, "--overwrite"]
-            flags += ["--server", stack.enter_context(measure.server())[0]] if route == "Server" else []
-            flags += ["--dask", start_dask(stack)] if route == "Dask" else []
+            if route == "Server":
+                address, _ = stack.enter_context(measure.server())
+                flags += ["--server", address]
+            elif route == "Dask":
+                flags += ["--dask", start_dask(stack)]
             small, large = (measure.shelflist("batch", queries, *flags) for queries in (few, many))
         expected = expected or answers_in(output)
         if answers_in(output) != expected or {answer for _, answer in expected} != {"yes", "no"}:
             sys.exit(f"{route}: the answers differ, or are all alike")
         memory = f"{small.mebibytes:.0f} MiB", f"{large.mebibytes:.0f} MiB"
-        rows.append([route, f"{large.seconds:.1f} s", f"{large.seconds / loop.seconds:.1f}×", *memory])
-    print(measure.table(["Route", f"{count:,} queries", "Ratio", f"Memory at {count // 10:,}", f"At {count:,}"], rows))
+        report.append([route, f"{large.seconds:.1f} s", f"{large.seconds / loop.seconds:.1f}×", *memory])
+    print(
+        measure.table(["Route", f"{count:,} queries", "Ratio", f"Memory at {count // 10:,}", f"At {count:,}"], report)
+    )
 
 
-def thresholds(folder: Path, problem: Path) -> None:
+def many_min_profits(folder: Path, problem: Path) -> None:
     best = solve(read_problem(problem)).upper_bound or Decimal(0)
     wanted = [best * (900 + Decimal(step) / 5) / 1000 for step in range(1000)]
     queries, one = folder / "thresholds.jsonl", measure.shelflist("solve", problem, "--json", repeats=5)
-    rows = [["One solve", f"{one.seconds:.2f} s", "1×"]]
+    report = [["One solve", f"{one.seconds:.2f} s", "1×"]]
     for name, order in (("rising", wanted), ("falling", wanted[::-1])):
         lines = ({"id": str(profit), "problem": str(problem), "min_profit": str(profit)} for profit in order)
         queries.write_text("".join(json.dumps(line) + "\n" for line in lines))
         seconds = measure.shelflist("batch", queries, repeats=5).seconds
-        rows.append([f"1,000 thresholds, {name}", f"{seconds:.2f} s", f"{seconds / one.seconds:.1f}×"])
-    print(measure.table([problem.stem, "Whole process", "Ratio"], rows))
+        report.append([f"1,000 thresholds, {name}", f"{seconds:.2f} s", f"{seconds / one.seconds:.1f}×"])
+    print(measure.table([problem.stem, "Whole process", "Ratio"], report))
 
 
 def slow_queries(folder: Path) -> None:
-    """Six searches of 2 s on one problem, with two cores for them: ideally 2, 2, 4, 4, 6 and 6 s."""
+    """Prints when six searches of 2 s each finish on two cores. The ideal is after 2, 2, 4, 4, 6 and 6 s."""
     (folder / "hard.json").write_text(json.dumps(grocery(random.Random(0), 120, 1200)))
     slow, trivial = folder / "slow.jsonl", folder / "trivial.jsonl"
     lines = ({"id": str(number), "problem": "hard.json", "time_limit": 2} for number in range(6))
     slow.write_text("".join(json.dumps(line) + "\n" for line in lines))
     write_queries(trivial, 1)
-    rows = []
+    report = []
     for route in ("Server", "Dask"):
         with ExitStack() as stack:
             if route == "Server":
@@ -100,11 +109,12 @@ def slow_queries(folder: Path) -> None:
             else:
                 flags = "--dask", start_dask(stack)
             start_up, results = (arrivals(queries, *flags) for queries in (trivial, slow))
-        rows.append([route, f"{start_up[0]:.1f} s", ", ".join(f"{seconds:.1f}" for seconds in results) + " s"])
-    print(measure.table(["Route", "One trivial query", "Six of 2 s arrive at"], rows))
+        report.append([route, f"{start_up[0]:.1f} s", ", ".join(f"{seconds:.1f}" for seconds in results) + " s"])
+    print(measure.table(["Route", "One trivial query", "Six of 2 s arrive at"], report))
 
 
 def arrivals(*words: object) -> list[float]:
+    """Runs `shelflist batch`, and returns the seconds after which each result was printed."""
     began, program = time.perf_counter(), measure.PROGRAMS / "shelflist"
     with measure.started(program, "batch", *words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as batch:
         return [time.perf_counter() - began for _ in batch.stdout or ()]
@@ -118,7 +128,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         generated = Path(folder, "store-100.json")
         generated.write_text(json.dumps(FAMILIES["store-100"](random.Random(0))))
-        thresholds(Path(folder), (given.problem or generated).resolve())
+        many_min_profits(Path(folder), (given.problem or generated).resolve())
         slow_queries(Path(folder))
         small_queries(Path(folder), given.queries)
 

@@ -1,4 +1,4 @@
-"""The reductions of Yang and Dimitrov's Theorems 3, 4 and 7, from Restricted Betweenness.
+"""Builds hard problems from Restricted Betweenness, by the reductions of Yang and Dimitrov's Theorems 3, 4 and 7.
 
 An instance has triples (u, v, u') and (v, "w", u). It has a solution when some order of the elements puts the middle
 of every triple between its ends. An element's first letter gives its kind.
@@ -10,7 +10,7 @@ from typing import Any
 Triple = tuple[str, str, str]
 Document = dict[str, Any]
 
-# Each buyer of Theorem 7 is a weight and six games. a, b and c are the triple; 1 and 2 the dummy products.
+# Each buyer of Theorem 7 is a weight and six pairs, winner first. a, b and c are the triple, 1 and 2 are dummies.
 GADGETS = {
     "v": [(1, "1b a1 ac c1 ba bc"), (1, "1c 1b a1 ab ca bc"), (1, "2a ab c2 ca b2 bc"), (1, "2c a2 ac cb b2 ba")],
     "w": [(1, "1b c1 a1 ac bc ba"), (1, "1c 1b ca a1 ab bc"), (5, "2a c2 ca ab b2 bc"), (7, "2c cb a2 ac b2 ba")],
@@ -20,20 +20,23 @@ _BEST_TOTALS = {3: {"v": 4, "w": 3}, 4: {"v": 4, "w": 3}, 7: {"v": 129, "w": 464
 
 
 def random_triples(rng: random.Random, elements: int, count: int, *, planted: bool) -> list[Triple]:
-    """Distinct triples. Planted ones all hold in one hidden order."""
+    """Returns up to `count` distinct random triples. If `planted`, one hidden order satisfies them all."""
     us, vs = [f"u{i}" for i in range(elements // 2)], [f"v{i}" for i in range(elements - elements // 2 - 1)]
     place = {element: rng.random() for element in us + vs} | {"w": 0.5}
     triples: dict[Triple, None] = {}
     for _ in range(1000 * count):
         first, last = sorted(rng.sample(us, 2))
         a, b, c = (first, rng.choice(vs), last) if rng.random() < 0.8 else (rng.choice(vs), "w", last)
-        if len(triples) < count and (not planted or (place[a] < place[b]) == (place[b] < place[c])):
+        is_between = (place[a] < place[b]) == (place[b] < place[c])
+        if len(triples) < count and (is_between or not planted):
             triples[a, b, c] = None
     return list(triples)
 
 
 def reduction(theorem: int, triples: list[Triple]) -> tuple[Document, int]:
-    """The problem, and the profit R that can be reached exactly when the instance has a solution."""
+    """Returns the theorem's problem for these triples, and a profit that is reachable exactly when they have a
+    solution.
+    """
     elements = sorted({element for triple in triples for element in triple})
     products = [{"id": element, "profit": _PROFITS[theorem][element[0]]} for element in elements]
     if theorem == 7:

@@ -1,4 +1,4 @@
-"""The serving process's memory under bursts of large requests, and a small call's wait meanwhile. Linux only."""
+"""Measures a server's memory under bursts of large requests, and how long a small call waits. It needs Linux."""
 
 import re
 import sys
@@ -19,12 +19,14 @@ DOCUMENTED = {"OK", "INVALID_ARGUMENT", "RESOURCE_EXHAUSTED"}
 
 
 def request(rpc: str, mebibytes: int, profit: str = "1") -> bytes:
-    """Its bulk is a name, so that the workers' memory stays out of the way."""
+    """Returns a serialised request of this size. Its bulk is the problem's name, which costs a worker little."""
     problem = pb.Problem(name="x" * mebibytes * 2**20, products=[pb.Product(id="a", profit=profit)])
     return bytes(getattr(pb, f"{rpc}Request")(problem=problem).SerializeToString())
 
 
 def caller(address: str, rpc: str, payload: bytes) -> Callable[[], str]:
+    """Returns a function that sends the payload on a connection of its own, and returns the name of the status."""
+
     def call() -> str:
         own_connection = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
         with grpc.insecure_channel(address, own_connection) as channel:
@@ -61,12 +63,12 @@ def burst(name: str, rpc: str, payload: bytes, calls: int, at_once: int) -> list
 
 
 def main() -> None:
-    rows = [
+    lines = [
         burst("14 calls of 180 MiB at once", "Solve", request("Solve", 180), 14, 14),
         burst("40 invalid calls of 50 MiB in turn", "Solve", request("Solve", 50, "much"), 40, 1),
         burst("14 batches of 180 MiB at once", "Batch", request("Batch", 180), 14, 14),
     ]
-    print(measure.table(["Burst", "Statuses", "Before", "Peak", "2 s after", "Slowest small call"], rows))
+    print(measure.table(["Burst", "Statuses", "Before", "Peak", "2 s after", "Slowest small call"], lines))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
+"""Times making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
 
 Without files it takes made-up problems. Times leave out the start of Python. The memory is that of `shelflist verify`.
 """
@@ -18,7 +18,7 @@ from shelflist.solver import certify, solve
 MADE_UP = "chain-20", "chain-40", "chain-100", "store-100", "brands-40", "moves-40", "cycles-15"
 
 
-def row(path: Path, certificate: Path) -> list[str]:
+def measured(path: Path, certificate: Path) -> list[str]:
     problem = read_problem(path)
     solution = solve(problem)
     started = time.monotonic()
@@ -38,9 +38,9 @@ def row(path: Path, certificate: Path) -> list[str]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         paths = list(map(Path, sys.argv[1:])) or [write_family(Path(folder), name, 0) for name in MADE_UP]
-        rows = [row(path, Path(folder, "certificate.gz")) for path in paths]
+        lines = [measured(path, Path(folder, "certificate.gz")) for path in paths]
     header = ["Problem", "Certified", "Solving", "Making", "Checking", "Checker's memory", "Text", "Gzipped"]
-    print(measure.table(header, rows))
+    print(measure.table(header, lines))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Whether a store's plan earns more later when it borrows the other stores' households.
+"""Measures whether a store's plan earns more later when it borrows the other stores' households.
 
 The folder has products.csv, with each store's planogram of each category, and two periods of purchases: earlier.csv and
 later.csv. A shelf is planned from the earlier period, and priced on the same store's households in the later one. The
@@ -32,6 +32,11 @@ STEPS = 5000
 
 
 class Later(NamedTuple):
+    """What three shelves gain in the later period, with that period's whole profit.
+
+    The shelves are those of the rule of thumb, of a plan from the store's own sales, and of a plan that borrows.
+    """
+
     profit: float
     rule_of_thumb: float
     alone: float
@@ -84,7 +89,7 @@ def summary(found: Sequence[Later]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--stores", type=int, default=20, help="plan for the largest so many; all lend")
+    parser.add_argument("--stores", type=int, default=20, help="how many of the largest to plan for; all lend")
     parser.add_argument("--plans", type=int, default=400, help="how many of their plans to try, at random")
     parser.add_argument("--max-changes", type=int, help="swap, in place of sliding")
     given = parser.parse_args()

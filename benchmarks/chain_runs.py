@@ -1,4 +1,4 @@
-"""Planning a chain of 200 stores × 5 categories from a log of 5 million rows, beside a tenth of it."""
+"""Times planning a chain of 200 stores × 5 categories from a log of 5 million rows, and a tenth of that chain."""
 
 import argparse
 import json
@@ -19,14 +19,16 @@ _SECONDS_BETWEEN_SAMPLES = 0.25
 
 
 class Run(NamedTuple):
+    """The time and the peak memory that one `shelflist plan` command took for a chain."""
+
     seconds: float
     reading_seconds: float
-    """Until the folder is opened."""
+    """The seconds spent reading the tables, which end when the output folder appears."""
     command_seconds: float
-    """The command's own processor time after that, which no number of workers shortens."""
+    """The main process's own processor time after reading the tables. More workers do not shorten it."""
     command_mebibytes: float
     all_mebibytes: float
-    """With the workers."""
+    """The peak memory of the main process and its workers together."""
 
 
 def timed(tables: tuple[Path, Path], folder: Path, flags: list[str]) -> Run:
@@ -47,7 +49,7 @@ def timed(tables: tuple[Path, Path], folder: Path, flags: list[str]) -> Run:
     return Run(time.perf_counter() - began, reading_seconds, cpu - reading_cpu, own, together)
 
 
-def row(stores: int, workers: int, scratch: Path, flags: list[str]) -> list[str]:
+def measured(stores: int, workers: int, scratch: Path, flags: list[str]) -> list[str]:
     inputs, plans = scratch / f"{stores}-stores", stores * CATEGORIES
     if not inputs.exists():
         inputs.mkdir(parents=True)
@@ -75,9 +77,11 @@ def main() -> None:
     given, flags = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as temporary:
         sizes = [run.split("x") for run in given.runs]
-        rows = [row(int(stores), int(workers), given.keep or Path(temporary), flags) for stores, workers in sizes]
+        report = [
+            measured(int(stores), int(workers), given.keep or Path(temporary), flags) for stores, workers in sizes
+        ]
     header = ["Plans", "Rows", "Workers", "Time", "Of it reading", "The command's work for a plan", "Its peak memory"]
-    print(table([*header, "With the workers", "Disk for a plan", "Mean gain"], rows))
+    print(table([*header, "With the workers", "Disk for a plan", "Mean gain"], report))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Invented tables of a chain: each store has its own planogram of each category, and its own households."""
+"""Writes invented tables of a chain, in which each store has its own planograms and its own households."""
 
 import random
 from pathlib import Path
@@ -6,13 +6,16 @@ from pathlib import Path
 PRODUCTS_IN_A_CATEGORY, LEVELS = 20, 4
 ROWS_FOR_A_PLAN = 5000
 _ROWS_FOR_A_HOUSEHOLD = 12
-"""In one category, on average."""
+"""How many rows of the log a household has in one category, on average."""
 
 
 def write_chain(
     folder: Path, stores: int, categories: int, *, size: int = PRODUCTS_IN_A_CATEGORY, rows: int = ROWS_FOR_A_PLAN
 ) -> tuple[Path, Path]:
-    """Returns the product list and the log. A store's tables are the same however many stores there are."""
+    """Writes a product list and a purchase log, and returns their paths.
+
+    The log has about `rows` rows for each store and category. A store's data is the same however many stores there are.
+    """
     products, purchases = folder / "products.csv", folder / "purchases.csv"
     with products.open("w") as listing, purchases.open("w") as log:
         listing.write("store,category,product_id,brand,profit,level,position,width,facings\n")
@@ -40,7 +43,10 @@ def _listed(rng: random.Random, store: int, category: int, size: int) -> list[st
 
 
 def _sold(rng: random.Random, store: int, categories: int, size: int, rows: int) -> list[str]:
-    """A household keeps to four products of a category, popular ones mostly."""
+    """Returns one store's lines of the log.
+
+    Each household buys up to four products of a category, mostly popular ones.
+    """
     popularity = [1 / (3 + number) for number in range(size)]
     habits = [
         [rng.choices(range(size), popularity, k=4) for _ in range(categories)]

@@ -1,4 +1,4 @@
-"""Shelflist beside CP-SAT, HiGHS and z3 Optimize: one after another, with the same time limit and all the cores."""
+"""Compares Shelflist with CP-SAT, HiGHS and z3 Optimize. They run in turn, with the same time limit and all cores."""
 
 import argparse
 import hashlib
@@ -51,7 +51,8 @@ def run_peer(python: str, peer: str, formulation: str, problem: Problem, seconds
         except subprocess.TimeoutExpired as overrun:
             print(f"{peer} ({formulation}) ran past its limit, and keeps only what it had reported", flush=True)
             output = (overrun.stdout or b"").rpartition(b"\n")[0]
-    trace, loss, bound = Trace(), reduced.loss(formulated.start) if formulated.start else None, 0
+    trace, bound = Trace(), 0
+    loss = reduced.loss(formulated.start) if formulated.start else None
     trace.points.append((0, None if loss is None else float(reduction.profit(loss)), float(reduction.profit(0))))
     for event in (json.loads(line) for line in output.splitlines() if line.startswith(b"{")):
         bound = max(bound, event.get("bound", 0))
@@ -64,11 +65,15 @@ def run_peer(python: str, peer: str, formulation: str, problem: Problem, seconds
 
 
 def compare(path: Path, python: str, seconds: float, store: Path, keep: Collection[str]) -> dict[str, Trace]:
-    """Stores each solver's trace as soon as it has run. Those in `keep` run only if they have none stored."""
+    """Runs every solver on one problem, and returns how each one's profit and bound moved over time.
+
+    Each run is saved in the folder `store` at once. A solver named in `keep` is run only if it has no saved run.
+    """
     problem = read_problem(path)
     terms = f"{hashlib.sha256(path.read_bytes()).hexdigest()[:12]}-{seconds:g}s"
     swaps = any(constraint.kind in ("places", "changes") for constraint in problem.constraints)
-    traces, today = {}, float(evaluate(problem).profit) if swaps and problem.current_shelf else 0
+    today = float(evaluate(problem).profit) if swaps and problem.current_shelf else 0
+    traces = {}
     for solver in US, *PEERS:
         stored = store / f"{path.stem}-{terms}-{solver}.json"
         if solver not in keep or not stored.exists():
@@ -82,12 +87,15 @@ def compare(path: Path, python: str, seconds: float, store: Path, keep: Collecti
 
 
 def chosen_problems(given: argparse.Namespace) -> Iterator[Path]:
-    for name in sorted(path.stem for path in given.folder.glob("*.json")) if given.folder else FAMILIES:
+    names = sorted(path.stem for path in given.folder.glob("*.json")) if given.folder else list(FAMILIES)
+    for name in names:
         if not any(fnmatch(name, pattern) for pattern in given.only.split(",")):
             continue
         if given.folder is None:
             yield write_family(given.output / "problems", name, given.seed)
-        elif reduce_problem(read_problem(path := given.folder / f"{name}.json")).reduced.fixture:
+            continue
+        path = given.folder / f"{name}.json"
+        if reduce_problem(read_problem(path)).reduced.fixture:
             print(f"{name} is left out: the peers' models have one level", flush=True)
         else:
             yield path
@@ -103,7 +111,8 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--output", type=Path, default=Path("out/bench"))
     given = parser.parse_args()
-    (store := given.output / "runs").mkdir(parents=True, exist_ok=True)
+    store = given.output / "runs"
+    store.mkdir(parents=True, exist_ok=True)
     keep = {"all": [US, *PEERS], "peers": list(PEERS)}.get(given.keep, [])
     results = {}
     for path in chosen_problems(given):

@@ -1,4 +1,4 @@
-"""Seeded generators of benchmark problems. All of it is made up."""
+"""Generates the made-up problems that the benchmarks and some tests use. The same seed gives the same problem."""
 
 import itertools
 import json
@@ -12,7 +12,11 @@ from shelflist.planner import Assumptions, read_category
 
 
 def grocery(rng: random.Random, products: int, households: int, *, split_trips: bool = False) -> Document:
-    """Households that favour a few brands, accept what they ever bought, and weigh their trips."""
+    """Returns a problem whose households favour a few brands, and accept any product that they ever bought.
+
+    A household's weight is its number of trips. With `split_trips`, 60% of each household's trips start from the left;
+    otherwise each household keeps to one side.
+    """
     ids = [f"sku{number}" for number in range(products)]
     brands = [rng.randrange(max(3, products // 6)) for _ in ids]
     brand_margin = {brand: rng.randint(30, 120) for brand in brands}
@@ -38,7 +42,7 @@ def grocery(rng: random.Random, products: int, households: int, *, split_trips: 
 
 
 def branded(document: Document) -> Document:
-    """With every brand in a block."""
+    """Returns the problem with one block constraint for each brand of several products, in place of its constraints."""
     brands: dict[str, list[str]] = {}
     for product in document["products"]:
         brands.setdefault(product["brand"], []).append(product["id"])
@@ -46,13 +50,13 @@ def branded(document: Document) -> Document:
 
 
 def capped(rng: random.Random, document: Document, moves: int) -> Document:
-    """With a cap on moves, and a random current shelf unless it has one."""
+    """Returns the problem with a cap on moves as its only constraint, and a random current shelf if it has none."""
     ids = [product["id"] for product in document["products"]]
     return {"current_shelf": rng.sample(ids, len(ids))} | document | {"constraints": [{"kind": "moves", "max": moves}]}
 
 
 def planned(rng: random.Random, products: int, households: int, left_share: str = "0.6") -> Document:
-    """What `plan` makes of a log of such households, with its default sway and a random current shelf."""
+    """Returns the problem that `plan` makes of a made-up purchase log, with the default sway and a random shelf."""
     market = grocery(rng, products, households)
     places = rng.sample(range(1, products + 1), products)
     listed = [f"{p['id']},{float(p['profit'])},{p['brand']},{places.pop()}" for p in market["products"]]
@@ -68,7 +72,10 @@ def planned(rng: random.Random, products: int, households: int, left_share: str 
 
 
 def swapped(rng: random.Random, products: int, households: int, left_share: str, changes: int | None) -> Document:
-    """A plan in which a product may take the spots that it fits, by random widths and facings."""
+    """Returns a planner's problem in which a product may take only the spots that its random width and facings fit.
+
+    `changes` caps the number of changed places, unless it is None.
+    """
     document = planned(rng, products, households, left_share)
     shelf = document["current_shelf"]
     width = {product: rng.lognormvariate(0, 0.3) for product in shelf}
@@ -82,11 +89,13 @@ def swapped(rng: random.Random, products: int, households: int, left_share: str,
         {"kind": "places", "products": [p], "places": [t for t, holder in enumerate(shelf, 1) if fits(p, holder)]}
         for p in shelf
     ]
-    return document | {"constraints": constraints + ([] if changes is None else [{"kind": "changes", "max": changes}])}
+    if changes is not None:
+        constraints.append({"kind": "changes", "max": changes})
+    return document | {"constraints": constraints}
 
 
 def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
-    """Dealt at random onto a fixture."""
+    """Returns the problem with its products dealt at random onto a fixture's levels, with random widths and facings."""
     products = [
         p | {"width": rng.choice((8, 10, 14)), "facings": rng.choice((1, 1, 2, 3))} for p in document["products"]
     ]
@@ -95,7 +104,7 @@ def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
 
 
 def cycles(rng: random.Random, products: int, buyers: int) -> Document:
-    """Successive buyers with random tournaments on four to six products."""
+    """Returns a problem of successive buyers, each with random pairwise preferences among four to six products."""
     ids = [f"p{number}" for number in range(products)]
 
     def buyer() -> Document:
@@ -109,7 +118,7 @@ def cycles(rng: random.Random, products: int, buyers: int) -> Document:
 
 
 def one_sided(rng: random.Random, products: int, buyers: int) -> Document:
-    """Satisficers from the left, who accept 1 to 12 products each: a polynomial class."""
+    """Returns a problem that needs no search: satisficing buyers, all from the left, who accept 1 to 12 products."""
     ids = [f"p{number}" for number in range(products)]
     return {
         "products": [{"id": product, "profit": f"{rng.randint(1, 999) / 100:.2f}"} for product in ids],

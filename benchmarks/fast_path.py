@@ -1,4 +1,4 @@
-"""The fast path as a whole CLI process, beside a process that only runs json.load on the same file."""
+"""Times `shelflist solve` on large problems that need no search, beside a process that only runs json.load on them."""
 
 import json
 import random
@@ -13,7 +13,7 @@ LOAD = "import json, sys; json.load(open(sys.argv[1]))"
 
 
 def main() -> None:
-    rows = []
+    lines = []
     with tempfile.TemporaryDirectory() as folder:
         for buyers in (20_000, 200_000):
             path = Path(folder, "problem.json")
@@ -21,10 +21,10 @@ def main() -> None:
             floor = measure.run(sys.executable, "-c", LOAD, path, repeats=5)
             ours = measure.shelflist("solve", path, "--json", repeats=5)
             ratio = f"{ours.seconds / floor.seconds:.1f}×"
-            rows.append(
+            lines.append(
                 [f"{buyers:,}", f"{floor.seconds:.2f} s", f"{ours.seconds:.2f} s", ratio, f"{ours.mebibytes:.0f} MiB"]
             )
-    print(measure.table(["Buyers", "`json.load`", "`shelflist solve`", "Ratio", "Peak memory"], rows))
+    print(measure.table(["Buyers", "`json.load`", "`shelflist solve`", "Ratio", "Peak memory"], lines))
 
 
 if __name__ == "__main__":

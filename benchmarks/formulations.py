@@ -1,4 +1,4 @@
-"""The models that the general solvers get: of the same reduced and split problem that Shelflist's own methods see."""
+"""Builds the models that CP-SAT, HiGHS and z3 get, from the same reduced problem that Shelflist's own methods see."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
@@ -19,8 +19,8 @@ _MOST_PRODUCTS_TO_LIST_WALKS = 5
 
 
 def hard_part(reduced: Reduced) -> Reduced:
-    """Without what the fast path settles. Its least loss is the same."""
-    if reduced.restrictions:  # Rules tie the components together.
+    """Returns the problem without the buyers that the polynomial fast path solves. Its least loss is the same."""
+    if reduced.restrictions:  # Constraints tie the components together.
         return reduced
     first_of: list[FirstOf] = []
     cycles: list[Cycle] = []
@@ -35,9 +35,10 @@ def hard_part(reduced: Reduced) -> Reduced:
 
 
 class UnitOrdering(Ordering):
-    """Orders the units (each block, and each product outside one), and apart from that the inside of each block.
+    """Order variables that treat each block as one unit, and order the products inside each block separately.
 
-    Block k is the extra item `products + k`. No pair joins the two orders, so no transitivity clause does.
+    A product outside all blocks is a unit too. Block k is the extra item `products + k`. No variable compares an item
+    of one order with an item of another, so no transitivity clause joins them.
     """
 
     def __init__(self, formula: Formula, products: int, blocks: Sequence[Block]) -> None:
@@ -48,18 +49,26 @@ class UnitOrdering(Ordering):
                 self.unit[product] = unit
 
     def before(self, a: int, b: int) -> int:
-        return super().before(*((a, b) if self.unit[a] == self.unit[b] else (self.unit[a], self.unit[b])))
+        if self.unit[a] == self.unit[b]:
+            return super().before(a, b)
+        return super().before(self.unit[a], self.unit[b])
 
     def true_in(self, order: Sequence[int]) -> set[int]:
+        """Returns the order variables that are true for this order of the products."""
         place = {item: index for index, product in enumerate(order) for item in (product, self.unit[product])}
         return {variable for variable, a, b in self.pairs() if place[a] < place[b]}
 
     def rounded(self, true: Set[int]) -> list[int]:
-        """Without transitivity the pairs may form cycles; then items go by the share of rivals on their left."""
+        """Returns an order of the products from the order variables that are true.
+
+        A model without transitivity may have cycles. Each item is then ranked by the share of its rivals that stand on
+        its left.
+        """
         on_left: dict[int, list[int]] = {item: [] for item in range(self.size)}
         rivals = [1] * self.size
         for variable, a, b in self.pairs():
-            on_left[b if variable in true else a].append(a if variable in true else b)
+            left, right = (a, b) if variable in true else (b, a)
+            on_left[right].append(left)
             rivals[a], rivals[b] = rivals[a] + 1, rivals[b] + 1
         try:
             rank = places_in(list(TopologicalSorter(on_left).static_order()))
@@ -69,19 +78,21 @@ class UnitOrdering(Ordering):
 
 
 class Formulation:
-    """`clauses` is Shelflist's MaxSAT encoding of the buyers. `choices` has the tighter linear relaxation, and
-    `relaxed` is `choices` without transitivity, whose bound still holds. Transitivity is also left out where it
-    cannot be loaded.
+    """One of three models of a problem for a general solver, chosen by `name`.
 
-    With `places` or `changes`, each has assignment variables that decide the pairs, so it needs no transitivity. There
-    `choices` also says that a product's place is the number of products on its left.
+    `clauses` is Shelflist's MaxSAT encoding of the buyers. `choices` has a variable for each choice of a buyer, and so
+    a tighter linear relaxation. `relaxed` is `choices` without transitivity, and its bound still holds. Transitivity is
+    also left out where it is too large to load.
+
+    With `places` or `changes`, each model has variables that assign products to places and so decide the pairs, and
+    needs no transitivity. There `choices` also says that a product's place is the number of products on its left.
     """
 
     def __init__(self, reduced: Reduced, name: str, current: Sequence[int] | None = None) -> None:
         self._reduced, self._formula, self._current = reduced, Formula(), current
         blocks, self._cap = disjoint_blocks(reduced.restrictions), tightest(Moves, reduced.restrictions)
         self._at: dict[tuple[int, int], int] = {}
-        """The variable for each product and place that it may take."""
+        """Maps (product, place) to the variable that puts the product there, for each place that it may take."""
         self._ordering = UnitOrdering(self._formula, reduced.size, blocks)
         self._sums: list[tuple[list[int], int | None]] = []
         self._limits: list[tuple[Sequence[int], int]] = []
@@ -106,12 +117,17 @@ class Formulation:
 
     @property
     def start(self) -> Sequence[int] | None:
-        """The current shelf, if it obeys the constraints, and places or a cap make another hard to find."""
-        current = self._cap.products if self._cap else self._current if self._at else None
+        """Today's order, as a hint for a solver, or None.
+
+        It is given only if it obeys the constraints, and if allowed places or a cap make another order hard to find.
+        """
+        if not self._cap and not self._at:
+            return None
+        current = self._cap.products if self._cap else self._current
         return current if current and self._reduced.allows(current) else None
 
     def model(self) -> dict[str, Any]:
-        """What peers.py reads."""
+        """Returns the model as the JSON object that peers.py reads."""
         ordering = self._ordering
         transitive = ordering.transitivity_count <= _MOST_TRANSITIVITY_CLAUSES
         decisions = [*(variable for variable, _, _ in ordering.pairs()), *self._lifted.values(), *self._at.values()]
@@ -122,8 +138,8 @@ class Formulation:
         return {
             "variables": self._formula.variables,
             "clauses": [*_tidied(self._formula.clauses), *(ordering.transitivity() if transitive else ())],
-            "sums": self._sums,  # These variables add up to that literal, or to 1.
-            # The weights of the true literals add up to no more than that.
+            "sums": self._sums,  # In each (literals, total), the literals add up to the literal `total`, or to 1.
+            # In each (terms, most), the weights of the true literals add up to at most `most`.
             "limits": [(list(Counter(literals).items()), most) for literals, most in self._limits if literals],
             "losses": [(literal, weight) for literal, weight in self._formula.losses.items() if weight],
             "decisions": decisions,
@@ -131,7 +147,7 @@ class Formulation:
         }
 
     def order(self, true: Set[int]) -> list[int] | None:
-        """The order that the true decisions stand for, unless it breaks a rule."""
+        """Returns the order that a solver's true variables stand for, or None if that order breaks a constraint."""
         if self._at:
             standing = {place: product for (product, place), variable in self._at.items() if variable in true}
             order = [standing[place] for place in sorted(standing)]
@@ -146,7 +162,8 @@ class Formulation:
         formula, reduced, everything = self._formula, self._reduced, range(self._reduced.size)
         up_to = [self._ladder(product) for product in everything]
         for place in everything:
-            if not (claims := [self._at[product, place] for product in everything if (product, place) in self._at]):
+            claims = [self._at[product, place] for product in everything if (product, place) in self._at]
+            if not claims:
                 formula.contradict()
             self._sums.append((claims or [formula.true], None))
         if cap := tightest(Changes, reduced.restrictions):
@@ -157,25 +174,31 @@ class Formulation:
             for a, b in (pair, pair[::-1]):
                 for place in (place for place in everything if (a, place) in self._at):
                     formula.add(self._ordering.before(a, b), -up_to[a][place + 1], up_to[b][place])
-        for product in everything if counts else ():
+        if not counts:
+            return
+        for product in everything:
             terms = [self._ordering.before(other, product) for other in everything if other != product]
             terms += [literal for literal in up_to[product][1:] if literal != -formula.true]
             self._limits += [(terms, reduced.size), ([-literal for literal in terms], len(terms) - reduced.size)]
 
     def _ladder(self, product: int) -> list[int]:
-        """Adds the product's assignment variables. Entry t of the result says that it stands left of place t."""
+        """Adds the variables that assign the product to a place.
+
+        Entry t of the result says that it is left of place t.
+        """
         formula, ladder = self._formula, [-self._formula.true]
         for place in range(self._reduced.size):
             reached = ladder[-1]
             if self._reduced.allowed_places[product] >> place & 1:
                 here = self._at[product, place] = formula.new_variable()
-                self._sums.append(([ladder[-1], here], reached := formula.new_variable()))
+                reached = formula.new_variable()
+                self._sums.append(([ladder[-1], here], reached))
             ladder.append(reached)
         formula.add(ladder[-1])
         return ladder
 
     def _restrict(self, restriction: Restriction) -> None:
-        """What counts becomes a row, which every peer handles better than a counter made of clauses."""
+        """Adds one restriction. A count becomes a linear inequality, which every solver handles better than clauses."""
         before, size = self._ordering.before, self._reduced.size
         if isinstance(restriction, Position):
             for product in restriction.products:
@@ -191,7 +214,11 @@ class Formulation:
             self._limits.append((list(self._lifted.values()), restriction.most))
 
     def _choose_first(self, group: FirstOf) -> None:
-        """She may take a product that she meets before every worse one, and she may always take the worst."""
+        """Adds a variable for each product that these buyers may take, of which exactly one is true.
+
+        They may take a product that they meet before every less profitable one, and may always take the least
+        profitable.
+        """
         profits, unit_of = self._reduced.profits, self._ordering.unit
         units: defaultdict[int, list[int]] = defaultdict(list)
         for product in group.products:
@@ -208,7 +235,8 @@ class Formulation:
             for product, choice in choices.items():
                 only_before_worse(choice, product, members)
             if len(choices) > 1:  # Bounding a block's choices together is far tighter than bounding each.
-                self._sums.append((list(choices.values()), chosen := self._formula.new_variable()))
+                chosen = self._formula.new_variable()
+                self._sums.append((list(choices.values()), chosen))
             elif choices:
                 (chosen,) = choices.values()
             else:
@@ -218,6 +246,7 @@ class Formulation:
         self._sums.append(([*chosen_units, self._choice(group, worst)], None))
 
     def _choose_walk(self, cycle: Cycle) -> None:
+        """Adds a variable for each order of these buyers' products, which costs the loss of their choice there."""
         places = {}
         for order in permutations(cycle.products):
             place = [order.index(product) if product in order else 0 for product in range(self._reduced.size)]
@@ -234,7 +263,10 @@ class Formulation:
 
 
 def _tidied(clauses: Iterable[Clause]) -> Iterator[Clause]:
-    """A block's products share literals, and HiGHS refuses a row that names a variable twice."""
+    """Yields the clauses without repeated literals, and drops those that always hold.
+
+    A block's products share literals, and HiGHS refuses an inequality that names a variable twice.
+    """
     for clause in clauses:
         literals = dict.fromkeys(clause)
         if not any(-literal in literals for literal in literals):

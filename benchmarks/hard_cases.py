@@ -1,8 +1,8 @@
-"""Problems that strain one part of the search each.
+"""Times problems that each strain one part of the search.
 
     python benchmarks/hard_cases.py [PROBLEM ...]
 
-Given problems, it only compares `auto` with `pysat` on them.
+Given problem files, it only compares the engines `auto` and `pysat` on them.
 """
 
 import itertools
@@ -22,10 +22,11 @@ from measure import shelflist, table
 from shelflist.model import Options, Problem, Solution
 from shelflist.solver import Session, decide, solve
 
-Row = tuple[str, str]
+Finding = tuple[str, str]
+"""The name of a case, and what was measured on it."""
 
 
-def pricing(rng: random.Random) -> Iterator[Row]:
+def pricing(rng: random.Random) -> Iterator[Finding]:
     proved: list[float] = []
 
     def note(solution: Solution) -> None:
@@ -39,18 +40,20 @@ def pricing(rng: random.Random) -> Iterator[Row]:
     )
 
 
-def opposite_orders(rng: random.Random) -> Iterator[Row]:
+def opposite_orders(rng: random.Random) -> Iterator[Finding]:
     ids = [f"p{number}" for number in range(2000)]
-    rules = [{"kind": "order", "products": [ids[i] for i in sorted(rng.sample(range(2000), 2))]} for _ in range(999)]
-    rules.append({"kind": "order", "products": rules[400]["products"][::-1]})
+    constraints = [
+        {"kind": "order", "products": [ids[i] for i in sorted(rng.sample(range(2000), 2))]} for _ in range(999)
+    ]
+    constraints.append({"kind": "order", "products": constraints[400]["products"][::-1]})
     buyers = [{"rule": "satisficing", "accepts": rng.sample(ids, 5)} for _ in range(2000)]
-    solution = solve(Problem.from_dict({"products": _priced(rng, ids), "buyers": buyers, "constraints": rules}))
+    solution = solve(Problem.from_dict({"products": _priced(rng, ids), "buyers": buyers, "constraints": constraints}))
     assert solution.conflict_is_minimal
     yield "Two opposite order rules among 1,000, on 2,000 products: the minimal conflict", f"{solution.seconds:.2f} s"
 
 
 def long_cycles(rng: random.Random) -> Document:
-    """Twenty top cycles of all 2,000 products."""
+    """Returns a problem with twenty successive buyers, whose preferences each cycle through all 2,000 products."""
     ids = [f"p{number}" for number in range(2000)]
     rankings = [rng.sample(ids, len(ids)) for _ in range(20)]
     buyers = [
@@ -69,13 +72,13 @@ def long_shelf(rng: random.Random, buyers: int) -> Document:
     }
 
 
-def large_cycles(rng: random.Random) -> Iterator[Row]:
+def large_cycles(rng: random.Random) -> Iterator[Finding]:
     solution = solve(Problem.from_dict(long_cycles(rng)))
     said = f"{solution.current_profit} to {solution.profit} (bound {solution.upper_bound}) in {solution.seconds:.1f} s"
     yield "Twenty top cycles of 2,000 products: profit", said
 
 
-def largest_shelf(rng: random.Random) -> Iterator[Row]:
+def largest_shelf(rng: random.Random) -> Iterator[Finding]:
     problem = Problem.from_dict(long_shelf(rng, 30_000))
     for limit in (2, 5):
         with _Stalls() as stalls:
@@ -86,7 +89,7 @@ def largest_shelf(rng: random.Random) -> Iterator[Row]:
         )
 
 
-def costs_far_apart(rng: random.Random, folder: Path) -> Iterator[Row]:
+def costs_far_apart(rng: random.Random, folder: Path) -> Iterator[Finding]:
     ids = [f"p{number}" for number in range(30)]
     buyers = [
         {
@@ -97,18 +100,18 @@ def costs_far_apart(rng: random.Random, folder: Path) -> Iterator[Row]:
         }
         for _ in range(60)
     ]
-    rules = [{"kind": "block", "products": ids[:4]}, {"kind": "apart", "products": ids[4:7]}]
+    constraints = [{"kind": "block", "products": ids[:4]}, {"kind": "apart", "products": ids[4:7]}]
     path = folder / "30 products with weights from 1 to 10²⁴.json"
-    path.write_text(json.dumps({"products": _priced(rng, ids), "buyers": buyers, "constraints": rules}))
+    path.write_text(json.dumps({"products": _priced(rng, ids), "buyers": buyers, "constraints": constraints}))
     yield beside_pysat(path)
 
 
-def beside_pysat(path: Path) -> Row:
+def beside_pysat(path: Path) -> Finding:
     auto, pysat = (shelflist("solve", path, "--engine", engine, repeats=3).seconds for engine in ("auto", "pysat"))
     return f"{path.stem}: `auto`, and `pysat` (whole processes)", f"{auto:.2f} s, {pysat:.2f} s"
 
 
-def proofs(rng: random.Random, folder: Path) -> Iterator[Row]:
+def proofs(rng: random.Random, folder: Path) -> Iterator[Finding]:
     for name, products, households in (("store", 100, 60), ("chain", 8, 900), ("chain", 10, 900)):
         problem = Problem.from_dict(grocery(rng, products, households))
         beyond = (solve(problem).upper_bound or 0) + Decimal("0.01")
@@ -134,7 +137,9 @@ class _Stalls(threading.Thread):
     def run(self) -> None:
         last = time.monotonic()
         while not self._done.wait(0.01):
-            self.longest = max(self.longest, -last + (last := time.monotonic()))
+            now = time.monotonic()
+            self.longest = max(self.longest, now - last)
+            last = now
 
 
 def _side(rng: random.Random) -> str:
@@ -150,8 +155,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         made_up = [case(rng) for case in (pricing, opposite_orders, large_cycles, largest_shelf)]
         made_up += [case(rng, Path(folder)) for case in (costs_far_apart, proofs)]
-        rows = map(beside_pysat, map(Path, sys.argv[1:])) if sys.argv[1:] else itertools.chain(*made_up)
-        print(table(("Case", "Measured"), list(rows)))
+        findings = map(beside_pysat, map(Path, sys.argv[1:])) if sys.argv[1:] else itertools.chain(*made_up)
+        print(table(("Case", "Measured"), list(findings)))
 
 
 if __name__ == "__main__":

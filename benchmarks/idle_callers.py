@@ -1,4 +1,7 @@
-"""What callers that send nothing cost the others, and how fast an upload is from afar. Linux only."""
+"""Measures what callers that send nothing cost a server's other callers, and the speed of a distant upload.
+
+It needs Linux.
+"""
 
 import asyncio
 import time
@@ -29,7 +32,7 @@ async def idle_calls(address: str, rpc: str, calls: int, connections: int) -> As
 
 
 async def send(calls: Sequence[Any], payload: bytes) -> int:
-    """Has all the calls send a request at the same moment, and counts those that are answered."""
+    """Sends the payload on all the open calls at the same moment, and returns how many of them are answered."""
 
     async def is_answered(call: Any) -> bool:
         with suppress(grpc.RpcError, asyncio.InvalidStateError):

@@ -1,4 +1,4 @@
-"""Importing a purchase log of five million rows, beside one pass of csv.reader over it."""
+"""Times importing a purchase log of five million rows, beside one pass of csv.reader over it."""
 
 import argparse
 import csv
@@ -23,7 +23,7 @@ products, log = sys.argv[1:]
 
 
 def write_log(path: Path, products_sold: int) -> None:
-    """Baskets of one to five items. A household keeps to a dozen products, and comes at random times."""
+    """Writes a purchase log in baskets of one to five items. Each household keeps to a dozen products."""
     rng = random.Random(0)
     habits = [rng.sample(range(products_sold), 12) for _ in range(HOUSEHOLDS)]
     with path.open("w") as file:
@@ -54,7 +54,7 @@ def main() -> None:
     parser.add_argument("--listed", type=int, nargs="+", default=[100, 10], help="Percentages of the rows.")
     parser.add_argument("--plain", action="store_true", help="Leave out the quoted and gzipped forms.")
     arguments = parser.parse_args()
-    other, rows = arguments.beside, []
+    other, lines = arguments.beside, []
     with tempfile.TemporaryDirectory() as folder:
         products, log, output = (Path(folder, name) for name in ("products.csv", "log.csv", "problem.json"))
         products.write_text("product_id,profit\n" + "".join(f"{800_000 + n},0.{10 + n % 80}\n" for n in range(LISTED)))
@@ -64,7 +64,10 @@ def main() -> None:
             commands: dict[str, Sequence[object]] = {"`csv.reader`": (sys.executable, "-c", ONE_PASS, log)}
             if other:
                 commands["`import`, the other version"] = other, *words, log
-            for form, path in ({"plain": log} | ({} if arguments.plain else write_other_forms(log))).items():
+            forms = {"plain": log}
+            if not arguments.plain:
+                forms |= write_other_forms(log)
+            for form, path in forms.items():
                 commands[f"`import`, {form}"] = measure.PROGRAMS / "shelflist", *words, path
             commands["`read_sales`, plain"] = sys.executable, "-c", READ_SALES, products, log
             # The commands take turns, so that a slow minute of the machine does not fall on one of them.
@@ -73,8 +76,8 @@ def main() -> None:
             for name, run in runs.items():
                 ratio = run.seconds / runs["`import`, plain"].seconds
                 figures = f"{run.seconds:.2f} s", f"{ratio:.2f}×", f"{run.mebibytes:.0f} MiB"
-                rows.append([f"{LISTED / products_sold:.0%}", name, *figures])
-    print(measure.table(["Rows of listed products", "Run", "Time", "Against plain `import`", "Peak memory"], rows))
+                lines.append([f"{LISTED / products_sold:.0%}", name, *figures])
+    print(measure.table(["Rows of listed products", "Run", "Time", "Against plain `import`", "Peak memory"], lines))
 
 
 if __name__ == "__main__":

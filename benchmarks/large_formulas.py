@@ -1,17 +1,17 @@
-"""Small files whose formulas are large."""
+"""Generates small problems whose Boolean formulas are large, to try the limits on size and memory."""
 
 from typing import Any
 
 
 def top_cycle(size: int) -> dict[str, Any]:
-    """One successive buyer, for whom each product beats the half of the others that follow it round a circle."""
+    """Returns a problem with one successive buyer, for whom each product beats the half that follows it in a circle."""
     ids = [str(number) for number in range(size)]
     beats = [[ids[a], ids[b]] if b - a <= size // 2 else [ids[b], ids[a]] for b in range(size) for a in range(b)]
     return {"products": [{"id": p, "profit": p} for p in ids], "buyers": [{"rule": "successive", "beats": beats}]}
 
 
 def kept_apart(size: int) -> dict[str, Any]:
-    """A third of the products may not be neighbours, as they would be in the order of profit."""
+    """Returns a problem in which no two of the least profitable third of the products may be neighbours."""
     ids = [str(number) for number in range(size)]
     return {
         "products": [{"id": p, "profit": p} for p in ids],

@@ -1,4 +1,4 @@
-"""64 clients mix easy, hard and invalid queries while workers are killed. Every answer is checked."""
+"""Loads a server with 64 clients that mix easy, hard and invalid queries, kills its workers, and checks each answer."""
 
 import argparse
 import contextlib
@@ -32,6 +32,8 @@ ALLOWED = {"easy": {"OK", "UNAVAILABLE"}, "hard": {"OK", *UNDER_STRAIN}, "invali
 
 
 class Case:
+    """A request to send again and again, with a solution found beforehand to check the answers against."""
+
     def __init__(self, document: dict[str, Any], time_limit: float) -> None:
         self.problem = Problem.from_dict(document)
         self.known = solve(self.problem, Options(2))
@@ -107,7 +109,7 @@ def main() -> None:
     latencies = defaultdict(list)
     for kind, code, seconds in load.calls:
         latencies[kind, code].append(1000 * seconds)
-    rows = [
+    lines = [
         [
             *key,
             f"{len(times):,}",
@@ -116,7 +118,7 @@ def main() -> None:
         ]
         for key, times in sorted(latencies.items())
     ]
-    print(measure.table(["Query", "Status", "Calls", "p50", "p99"], rows))
+    print(measure.table(["Query", "Status", "Calls", "p50", "p99"], lines))
     print(
         f"{len(load.calls) / elapsed:,.0f} calls a second; {len(memory)} workers killed; {len(left_behind)} left over"
     )

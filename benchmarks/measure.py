@@ -1,4 +1,4 @@
-"""Timing whole processes, and the servers that benchmarks talk to."""
+"""Helps the benchmarks to time whole processes, to start a server, and to print a table of results."""
 
 import json
 import os
@@ -20,13 +20,16 @@ class Usage(NamedTuple):
 
 
 def run(*words: object, repeats: int = 1) -> Usage:
-    """The fastest of some runs. A small launcher starts each, because a child inherits its parent's peak memory."""
+    """Runs a command `repeats` times, and returns the time and peak memory of its fastest run.
+
+    A small launcher starts each run, because a child process inherits its parent's peak memory.
+    """
     launch = [sys.executable, __file__, *map(str, words)]
     return min(Usage(*json.loads(subprocess.check_output(launch))) for _ in range(repeats))
 
 
 def printed_json(*words: object) -> tuple[Any, Usage]:
-    """Runs `shelflist` once, and returns what it printed beside what it used."""
+    """Runs `shelflist` once with `--json`, and returns the parsed output with the run's time and peak memory."""
     with tempfile.NamedTemporaryFile() as output:
         usage = run("sh", "-c", 'exec "$@" > "$0"', output.name, PROGRAMS / "shelflist", *words, "--json")
         return json.load(output), usage
@@ -38,6 +41,7 @@ def shelflist(*words: object, repeats: int = 1) -> Usage:
 
 @contextmanager
 def started(*words: object, **settings: Any) -> Iterator[subprocess.Popen[str]]:
+    """Starts a command, and terminates it when the block ends."""
     with subprocess.Popen(list(map(str, words)), text=True, **settings) as process:
         try:
             yield process
@@ -47,14 +51,16 @@ def started(*words: object, **settings: Any) -> Iterator[subprocess.Popen[str]]:
 
 @contextmanager
 def server(*flags: object) -> Iterator[tuple[str, subprocess.Popen[str]]]:
+    """Starts a Shelflist server on a free local port, and yields its address and its process."""
     words = PROGRAMS / "shelflist-server", "--listen", "127.0.0.1:0", "--log-level", "error", *flags
     with started(*words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         yield process.stdout.readline().split()[-1], process
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows]) + "\n"
+def table(header: Sequence[str], lines: Sequence[Sequence[object]]) -> str:
+    """Returns a Markdown table."""
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in [header, ["---"] * len(header), *lines]) + "\n"
 
 
 def _launch(words: Sequence[str]) -> None:

@@ -69,7 +69,7 @@ LARGE_WEIGHTS = [_two_products(2**40)]
 
 
 def verdict(words: Sequence[str], format: str, documents: Sequence[dict[str, Any]]) -> str:
-    """Says "right", "refuses" or "WRONG", after asking for each problem's best profit and for a little more."""
+    """Asks a solver for each problem's best profit and for a little more. Returns "right", "refuses" or "WRONG"."""
     findings = set(_findings(words, format, documents))
     return next(finding for finding in ("WRONG", "refuses", "right") if finding in findings)
 
@@ -94,20 +94,21 @@ def _findings(words: Sequence[str], format: str, documents: Sequence[dict[str, A
 
 def _command(words: list[str]) -> list[str] | None:
     """Returns the command that runs a solver, or None if it is not installed."""
-    if script := _LIBRARIES.get(library := words[0]):
+    library = words[0]
+    if script := _LIBRARIES.get(library):
         return [sys.executable, "-c", f"import sys, {library}; {script}"] if importlib.util.find_spec(library) else None
     has_its_jar = words[0] != "java" or Path(words[-1]).exists()
     return words if shutil.which(words[0], path=_PATH) and has_its_jar else None
 
 
 def main() -> None:
-    rows = [
+    lines = [
         [name, format, verdict(command, format, SMALL_WEIGHTS), verdict(command, format, LARGE_WEIGHTS)]
         for name, (words, formats) in _SOLVERS.items()
         if (command := _command(words))
         for format in formats
     ]
-    print(measure.table(["Solver", "Format", "Small weights", "Weights of 41 bits"], rows))
+    print(measure.table(["Solver", "Format", "Small weights", "Weights of 41 bits"], lines))
 
 
 if __name__ == "__main__":

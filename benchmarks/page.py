@@ -1,4 +1,4 @@
-"""The page in Chromium: how soon a swap's gain shows among 400 products, and how a log of 5 million rows loads.
+"""Times the web page in Chromium: loading a log of 5 million rows, and showing a swap's gain among 400 products.
 
 It needs the extra `test`, and Chromium on the PATH.
 """
@@ -44,10 +44,10 @@ WATCH_THE_BAR = """
 
 
 def write_planogram(path: Path) -> None:
-    rng, on_shelf = random.Random(0), import_log.LISTED // (BAYS * LEVELS)
+    rng, on_a_level = random.Random(0), import_log.LISTED // (BAYS * LEVELS)
     lines = ["product_id,name,brand,profit,bay,level,position,width,facings"]
     for number in range(import_log.LISTED):
-        shelf, place = divmod(number, on_shelf)
+        shelf, place = divmod(number, on_a_level)
         where = f"{shelf // LEVELS + 1},{shelf % LEVELS + 1},{place + 1}"
         sizes = f"{rng.choice((7, 8, 9))},{rng.choice((1, 2, 2))}"
         product = f"{800_000 + number},Product {number},Brand {number // 25}"
@@ -56,7 +56,7 @@ def write_planogram(path: Path) -> None:
 
 
 def load(tab: Page, products: Path, log: Path) -> tuple[float, int]:
-    """Returns the seconds from choosing the log until it is ready, and how many lengths the bar had on the way."""
+    """Loads both tables into the page. Returns the seconds that the log took, and how often the progress bar grew."""
     tab.set_input_files("#file-products", products)
     tab.wait_for_selector("text=Now add the purchase log")
     tab.evaluate(WATCH_THE_BAR)
@@ -67,7 +67,7 @@ def load(tab: Page, products: Path, log: Path) -> tuple[float, int]:
 
 
 def plan(tab: Page) -> None:
-    """Stops at the first shelf, since any will do to swap on."""
+    """Makes a plan on the page, stops it at the first shelf, and opens the view in which products can be swapped."""
     tab.click("text=Next: plan")
     tab.click("input[value=ends]")  # It has buyers from both ends, so twice as many as the other scans.
     tab.click("#make-plan")
@@ -128,8 +128,8 @@ def main() -> None:
             rng = random.Random(0)
             drags = [drag(tab, rng) for _ in range(SWAPS)]
     stages = {stage: [times[stage] for times in drags] for stage in drags[0]}
-    rows = [(stage, f"{statistics.median(each):.0f} ms", f"{max(each):.0f} ms") for stage, each in stages.items()]
-    print(measure.table([f"{SWAPS} drags", "Median", "Slowest"], rows))
+    report = [(stage, f"{statistics.median(each):.0f} ms", f"{max(each):.0f} ms") for stage, each in stages.items()]
+    print(measure.table([f"{SWAPS} drags", "Median", "Slowest"], report))
 
 
 if __name__ == "__main__":

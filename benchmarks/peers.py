@@ -15,6 +15,8 @@ from typing import Any
 
 
 class Reporter:
+    """Prints a solver's bounds and solutions as JSON lines, with the seconds since the reporter was made."""
+
     def __init__(self, model: dict[str, Any]) -> None:
         self._decisions, self._began, self._bound = model["decisions"], time.perf_counter(), 0
 
@@ -22,12 +24,21 @@ class Reporter:
         print(json.dumps({"seconds": time.perf_counter() - self._began, **event}), flush=True)
 
     def bound(self, loss: float) -> None:
+        """Prints a lower bound on the loss if it is better than the last.
+
+        It is rounded up, less a margin for float error.
+        """
         if math.isfinite(loss) and (whole := math.ceil(loss - 1e-6 * max(1, min(abs(loss), 1e5)))) > self._bound:
             self._bound = whole
             self._print(bound=whole)
 
     def solution(self, is_true: Callable[[int], object]) -> None:
         self._print(true=[variable for variable in self._decisions if is_true(variable)])
+
+
+def _exactly_one(members: list[int], total: int | None) -> list[int]:
+    """Returns literals of which exactly one is true when `members` add up to the literal `total`, or to 1 for None."""
+    return [*members, -total] if total else members
 
 
 def cpsat(model: dict[str, Any], seconds: float) -> None:
@@ -42,7 +53,7 @@ def cpsat(model: dict[str, Any], seconds: float) -> None:
     for clause in model["clauses"]:
         built.add_bool_or(map(literal, clause))
     for members, total in model["sums"]:
-        built.add_exactly_one(map(literal, members + ([-total] if total else [])))
+        built.add_exactly_one(map(literal, _exactly_one(members, total)))
     for terms, most in model["limits"]:
         built.add(sum(weight * literal(number) for number, weight in terms) <= most)
     built.minimize(sum(weight * literal(number) for number, weight in model["losses"]))
@@ -83,16 +94,16 @@ def highs(model: dict[str, Any], seconds: float) -> None:
     solver.changeColsCost(count, list(range(count)), costs)
     solver.changeColsIntegrality(count, list(range(count)), [highspy.HighsVarType.kInteger] * count)
     solver.changeObjectiveOffset(sum(weight for number, weight in model["losses"] if number < 0))
-    rows = [(clause, highspy.kHighsInf) for clause in model["clauses"]]
-    rows += [(members + ([-total] if total else []), 0) for members, total in model["sums"]]
+    inequalities = [(clause, highspy.kHighsInf) for clause in model["clauses"]]
+    inequalities += [(_exactly_one(members, total), 0) for members, total in model["sums"]]
     lower, starts, columns, values = [], [], list[int](), []
-    for literals, _ in rows:
+    for literals, _ in inequalities:
         lower.append(1 - sum(number < 0 for number in literals))
         starts.append(len(columns))
         columns += map(abs, literals)
         values += [math.copysign(1, number) for number in literals]
-    upper = [low + room for low, (_, room) in zip(lower, rows, strict=True)]
-    statuses = [solver.addRows(len(rows), lower, upper, len(columns), starts, columns, values)]
+    upper = [low + room for low, (_, room) in zip(lower, inequalities, strict=True)]
+    statuses = [solver.addRows(len(inequalities), lower, upper, len(columns), starts, columns, values)]
     for terms, most in model["limits"]:
         room = most - sum(weight for number, weight in terms if number < 0)
         columns, values = [abs(number) for number, _ in terms], [math.copysign(w, number) for number, w in terms]
@@ -130,11 +141,11 @@ def z3_optimize(model: dict[str, Any], seconds: float) -> None:
     lines = [f"(declare-const x{variable} Bool)" for variable in range(1, model["variables"] + 1)]
     lines += [f"(assert (or {' '.join(map(term, clause))}))" for clause in model["clauses"]]
     for members, total in model["sums"]:
-        literals = members + ([-total] if total else [])
+        literals = _exactly_one(members, total)
         lines.append(f"(assert ((_ pbeq 1{' 1' * len(literals)}) {' '.join(map(term, literals))}))")
     for terms, most in model["limits"]:
-        literals, weights = zip(*terms, strict=True)
-        lines.append(f"(assert ((_ pble {most} {' '.join(map(str, weights))}) {' '.join(map(term, literals))}))")
+        counted, weights = zip(*terms, strict=True)
+        lines.append(f"(assert ((_ pble {most} {' '.join(map(str, weights))}) {' '.join(map(term, counted))}))")
     solver = z3.Optimize()
     solver.from_string("\n".join(lines))
     objective = None

@@ -1,4 +1,4 @@
-"""Whether the gain that `plan` claims on one period of a log comes true in the next."""
+"""Measures whether the gain that `plan` claims on one period of a purchase log comes true in the next period."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from shelflist.planner.scans import SCANS
 
 
 class Outcome(NamedTuple):
-    """Gains are shares of their own period's profit."""
+    """The gain that one plan claimed and the gain that came later, each as a share of its own period's profit."""
 
     claimed: float
     later: float
@@ -33,8 +33,11 @@ def outcome(earlier: Category, later: Category, assumed: Assumptions, limits: Li
     later_profit = float(Till.of(later.shelf, later.sales, Panel.of(later.sales)).profit)
     rule_of_thumb = manner_for(earlier, assumed, plan.limits).rule_of_thumb(limits.cap, today)
     claimed, low, high = (float(value / plan.till.profit) for value in (gain.estimate, gain.low, gain.high))
-    came, rule = (later_gain(later, plan, shelf) / later_profit for shelf in (plan.solution.shelf, rule_of_thumb))
-    return Outcome(claimed, came, float(plan.rule_of_thumb_gain.estimate / plan.till.profit), rule, low <= came <= high)
+    came, thumb_later = (
+        later_gain(later, plan, shelf) / later_profit for shelf in (plan.solution.shelf, rule_of_thumb)
+    )
+    thumb_claimed = float(plan.rule_of_thumb_gain.estimate / plan.till.profit)
+    return Outcome(claimed, came, thumb_claimed, thumb_later, low <= came <= high)
 
 
 def outcomes(folder: Path, products: str, limits: Limits, options: Options, both_ways: bool) -> Iterator[Outcome]:
@@ -46,8 +49,13 @@ def outcomes(folder: Path, products: str, limits: Limits, options: Options, both
 
 
 def summary(found: Sequence[Outcome]) -> list[str]:
-    claimed, later, rule_claimed, rule, in_range = map(fmean, zip(*found, strict=True))
-    ratios = f"{later / claimed:.0%}", f"{rule / rule_claimed:.0%}", f"{later / rule:.2f}×", f"{in_range:.0%}"
+    claimed, later, thumb_claimed, thumb_later, in_range = map(fmean, zip(*found, strict=True))
+    ratios = (
+        f"{later / claimed:.0%}",
+        f"{thumb_later / thumb_claimed:.0%}",
+        f"{later / thumb_later:.2f}×",
+        f"{in_range:.0%}",
+    )
     return [str(len(found)), f"{claimed:+.2%}", f"{later:+.2%}", *ratios]
 
 
@@ -55,7 +63,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", default="*", help="a pattern for the logs' names")
-    parser.add_argument("--planogram", action="store_true", help="slide on planogram.csv, not on the one row")
+    parser.add_argument("--planogram", action="store_true", help="slide on planogram.csv, not on a single level")
     parser.add_argument("--max-moves", type=int)
     parser.add_argument("--max-changes", type=int, help="swap on planogram.csv, under each scan")
     parser.add_argument("--both-ways", action="store_true", help="also plan on the later period, for the earlier")

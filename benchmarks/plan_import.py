@@ -1,4 +1,4 @@
-"""Importing five million rows with --sway, beside importing them without it."""
+"""Times importing a log of five million rows with --sway, and without it."""
 
 import argparse
 import random
@@ -11,7 +11,7 @@ ROWS, HOUSEHOLDS, LISTED = 5_000_000, 50_000, 400
 
 
 def write_log(path: Path, habit: int) -> None:
-    """Baskets of four items. A household keeps to `habit` products, and comes at random times."""
+    """Writes a purchase log in baskets of four items. Each household keeps to `habit` products."""
     rng = random.Random(0)
     habits = [rng.sample(range(LISTED), habit) for _ in range(HOUSEHOLDS)]
     with path.open("w") as file:
@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("--habits", type=int, nargs="+", default=[12, LISTED], help="products a household keeps to")
     parser.add_argument("--repeats", type=int, default=2)
     given = parser.parse_args()
-    rows = []
+    lines = []
     with tempfile.TemporaryDirectory() as folder:
         products, log, output = (Path(folder, name) for name in ("products.csv", "log.csv", "problem.json"))
         listed = "".join(f"{800_000 + n},0.{10 + n % 80},{n + 1}\n" for n in range(LISTED))
@@ -38,9 +38,9 @@ def main() -> None:
             words = "import", "--products", products, "--purchases", log, "--output", output
             plain, swayed = (measure.shelflist(*words, *more, repeats=given.repeats) for more in ((), ("--sway", 0.1)))
             times = f"{plain.seconds:.2f} s", f"{swayed.seconds:.2f} s", f"{swayed.seconds / plain.seconds:.2f}×"
-            rows.append([habit, *times, f"{swayed.mebibytes:.0f} MiB", f"{output.stat().st_size / 2**20:.1f} MiB"])
+            lines.append([habit, *times, f"{swayed.mebibytes:.0f} MiB", f"{output.stat().st_size / 2**20:.1f} MiB"])
     header = ["Products a household keeps to", "Without", "With `--sway`", "Ratio", "Peak memory", "Problem file"]
-    print(measure.table(header, rows))
+    print(measure.table(header, lines))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The logs that the planner's benchmarks run on, and resets that never happened.
+"""Reads the purchase logs that the planner's benchmarks run on, and makes up changes of shelf for them.
 
 Each subfolder of a folder of logs has products.csv, with positions, and planogram.csv, with the same products in bays
 and on levels. Its two periods of purchases are earlier.csv and later.csv, with the columns household_id, product_id and
@@ -23,6 +23,7 @@ LEFT_SHARE = 0.6
 
 
 def halves(folder: Path, products: str = "products.csv", block_by: Sequence[str] = ()) -> tuple[Category, Category]:
+    """Reads a folder's earlier and later period, each as a category."""
     logs = folder / "earlier.csv", folder / "later.csv"
     earlier, later = (read_category(folder / products, log, block_by=block_by) for log in logs)
     return earlier, later
@@ -37,13 +38,16 @@ def with_households(category: Category, households: Sequence[Mapping[int, int]])
 
 
 def shuffled(category: Category, rng: random.Random) -> Category:
-    """The same sales, said to come from another shelf."""
+    """Returns the category with the same sales, but with a random order as today's shelf."""
     ids = [product.id for product in category.shelf.products]
     return replace(category, shelf=replace(category.shelf, current_shelf=tuple(rng.sample(ids, len(ids)))))
 
 
 def later_gain(later: Category, plan: Plan, shelf: Sequence[str] | None = None) -> float:
-    """Returns what the plan's shelf, or another of its problem, gains on these households, under its assumptions."""
+    """Returns what the plan's shelf gains on the later period's households, under the plan's assumptions.
+
+    If `shelf` is given, that shelf is priced instead.
+    """
     manner = manner_for(later, plan.assumptions, plan.limits)
     pricing = Pricing(later.shelf.products, manner.today, Panel.of(later.sales).households, later.sales.units)
     return sum(pricing.gains(manner.layout(shelf or plan.solution.shelf or ()), plan.assumptions))
@@ -52,9 +56,10 @@ def later_gain(later: Category, plan: Plan, shelf: Sequence[str] | None = None) 
 def with_sway_planted(
     after: Category, before: Category, sway: float, rng: random.Random, scan: str = "ends"
 ) -> Category:
-    """That share of purchases goes from the product first met on the old shelf to the one first met on the new.
+    """Returns `after` with its sales changed as if the order of the shelf decided the share `sway` of purchases.
 
-    The unit is taken from the household itself, or else from any that has one left, so that the result is a real log.
+    Each such purchase goes from the product first met on the old shelf to the one first met on the new. The unit is
+    taken from the household itself, or else from any that has one left, so that no count becomes negative.
     """
     assumed, ids = Assumptions(left_share=LEFT_SHARE, scan=scan), [product.id for product in after.shelf.products]
     old, new = (walks_on(Layout.of(each.today) if each.today else None, ids, assumed) for each in (before, after))
@@ -72,7 +77,7 @@ def with_sway_planted(
                 if giver is not None:
                     giver[was] -= 1
                     bought[now] += 1
-    return with_households(after, [+bought for bought in households if +bought])
+    return with_households(after, [+bought for bought in households if +bought])  # + drops counts of zero.
 
 
 def _one_of(tied: Sequence[int], rng: random.Random) -> int:

@@ -1,4 +1,4 @@
-"""How often `measure`'s 90% interval covers the true sway, on real logs with pretend resets."""
+"""Measures how often the 90% interval of `measure` covers the true sway, on real logs with made-up changes of shelf."""
 
 import argparse
 import random
@@ -11,7 +11,10 @@ from shelflist.planner import Category, Measurement, Reset, measure
 
 
 def trial(logs: list[tuple[Category, Category]], sway: float, both: bool, rng: random.Random) -> Measurement:
-    """The later half gets a random shelf. The earlier keeps the list's, unless `both` are random."""
+    """Measures the sway once, with a random shelf for each log's later period and `sway` planted in its sales.
+
+    The earlier period keeps the product list's shelf, or with `both` gets a random one too.
+    """
     resets = []
     for earlier, later in logs:
         before, after = shuffled(earlier, rng) if both else earlier, shuffled(later, rng)

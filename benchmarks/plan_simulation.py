@@ -1,7 +1,7 @@
-"""Made-up shoppers with a known scan and sway: how often `plan`'s range holds, and `measure` names a wrong scan.
+"""Simulates shoppers of known scan and sway, to see how often `plan`'s range holds and `measure` names a wrong scan.
 
-Each trial draws a planogram, its products' popularity, and two periods of other households. `plan` sees the first.
-Its shelf is priced on the second, and `measure` gets the second as bought from that shelf, or from a shuffled one.
+Each trial draws a planogram, its products' popularity, and two periods with different households. `plan` sees the first
+period, and its shelf is priced on the second. `measure` gets both, with products moved between them.
 """
 
 import argparse
@@ -22,32 +22,39 @@ from shelflist.planner.scans import SCANS
 from shelflist.planner.walking import walks_on
 
 SIZES = (24, 150), (40, 400), (40, 1500)
-"""Products, and households in a period."""
-_LEVELS, _BAY = 4, 100
+"""Each size is a number of products, and a number of households in one period."""
+_LEVELS, _BAY_WIDTH = 4, 100
 
 
-def planogram_rows(rng: random.Random, size: int) -> list[dict[str, Any]]:
-    rows: list[dict[str, Any]] = []
+def random_planogram(rng: random.Random, size: int) -> list[dict[str, Any]]:
+    spots: list[dict[str, Any]] = []
     for level in range(1, _LEVELS + 1):
         x = 0
         for _ in range(size // _LEVELS):
             width, facings = rng.choice([6, 8, 9, 12]), rng.choice([1, 2, 2])
-            x = x if x % _BAY + width * facings <= _BAY else x - x % _BAY + _BAY
-            product = {"id": f"p{len(rows)}", "profit": rng.randint(20, 120) / 100}
-            rows.append(product | {"bay": 1 + x // _BAY, "level": level, "x": x, "width": width, "facings": facings})
+            room_in_bay = _BAY_WIDTH - x % _BAY_WIDTH
+            if width * facings > room_in_bay:
+                x += room_in_bay
+            product = {"id": f"p{len(spots)}", "profit": rng.randint(20, 120) / 100}
+            spots.append(
+                product | {"bay": 1 + x // _BAY_WIDTH, "level": level, "x": x, "width": width, "facings": facings}
+            )
             x += width * facings
-    return rows
+    return spots
 
 
 def period(
-    rng: random.Random, rows: Sequence[dict[str, Any]], popularity: Sequence[float], count: int, truth: Assumptions
+    rng: random.Random, spots: Sequence[dict[str, Any]], popularity: Sequence[float], count: int, truth: Assumptions
 ) -> Category:
-    """A household has a few usual products. In the sway's share of its purchases it takes the first that it meets."""
-    shelf = category_from_rows(rows, [{"product": rows[0]["id"]}])
-    walks = walks_on(Layout.of(shelf.today) if shelf.today else None, [row["id"] for row in rows], truth)
+    """Simulates one period's sales to about `count` households, each of which has a few usual products.
+
+    In the share `truth.sway` of its purchases a household takes the first of them that it meets, and else any.
+    """
+    shelf = category_from_rows(spots, [{"product": spots[0]["id"]}])
+    walks = walks_on(Layout.of(shelf.today) if shelf.today else None, [spot["id"] for spot in spots], truth)
     households = []
     for _ in range(round(rng.gauss(count, count**0.5))):
-        usual = list(dict.fromkeys(rng.choices(range(len(rows)), popularity, k=rng.randint(1, 6))))
+        usual = list(dict.fromkeys(rng.choices(range(len(spots)), popularity, k=rng.randint(1, 6))))
         bought: Counter[int] = Counter()
         for _ in range(1 + int(rng.expovariate(1 / 8))):
             walk = rng.choices(walks, list(map(float, truth.entrances)))[0]
@@ -58,9 +65,10 @@ def period(
 
 
 def range_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
+    """Plans once. Returns whether the later gain is in the range, whether it is above it, the claim and that gain."""
     rng = random.Random(seed)
-    rows, popularity = planogram_rows(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
-    earlier, later = (period(rng, rows, popularity, count, truth) for _ in range(2))
+    spots, popularity = random_planogram(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
+    earlier, later = (period(rng, spots, popularity, count, truth) for _ in range(2))
     plan = plan_category(earlier, truth, Options(600, shelves_only=True), max_changes=8)
     gain, came = plan.held_out_gain, later_gain(later, plan)
     assert gain
@@ -68,13 +76,16 @@ def range_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[fl
 
 
 def scan_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
-    """Half of the resets shuffle every product, and the others only eight."""
+    """Measures one simulated change of shelf. Returns whether the right scan was named, and whether a wrong one was.
+
+    An odd seed moves every product, and an even seed only eight.
+    """
     rng = random.Random(seed)
-    rows, popularity = planogram_rows(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
-    movers, moved = rng.sample(range(size), size if seed % 2 else 8), list(rows)
+    spots, popularity = random_planogram(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
+    movers, moved = rng.sample(range(size), size if seed % 2 else 8), list(spots)
     for mover, spot in zip(movers, movers[1:] + movers[:1], strict=True):
-        moved[mover] = rows[spot] | {"id": rows[mover]["id"], "profit": rows[mover]["profit"]}
-    reset = Reset(*(period(rng, each, popularity, count, truth) for each in (rows, moved)))
+        moved[mover] = spots[spot] | {"id": spots[mover]["id"], "profit": spots[mover]["profit"]}
+    reset = Reset(*(period(rng, each, popularity, count, truth) for each in (spots, moved)))
     measured = measure([reset], left_share=LEFT_SHARE)
     is_right = measured.scan == truth.scan and truth.sway > 0
     return [is_right, measured.scan is not None and not is_right]
@@ -86,28 +97,28 @@ def truths(sway: str, trials: int) -> list[tuple[int, Assumptions]]:
 
 
 def ranges(trials: int) -> str:
-    rows = []
+    lines = []
     for size, count in SIZES:
         found = [range_trial(count + seed, size, count, truth) for seed, truth in truths("0.1", trials)]
         inside, above, claimed, came = map(fmean, zip(*found, strict=True))
-        rows.append([size, count, trials, f"{inside:.0%}", f"{above:.0%}", f"{came / claimed:.0%}"])
-    return table(["Products", "Households", "Trials", "In the 90% range", "Above it", "Came true"], rows)
+        lines.append([size, count, trials, f"{inside:.0%}", f"{above:.0%}", f"{came / claimed:.0%}"])
+    return table(["Products", "Households", "Trials", "In the 90% range", "Above it", "Came true"], lines)
 
 
 def scans(trials: int) -> str:
-    rows = []
+    lines = []
     for sway, (size, count) in itertools.product(["0", "0.1", "0.3"], SIZES[1:]):
         found = [scan_trial(count + seed, size, count, truth) for seed, truth in truths(sway, trials)]
-        rows.append([sway, count, trials, *(f"{fmean(column):.0%}" for column in zip(*found, strict=True))])
-    return table(["Sway", "Households", "Trials", "Right scan", "Wrong scan"], rows)
+        lines.append([sway, count, trials, *(f"{fmean(column):.0%}" for column in zip(*found, strict=True))])
+    return table(["Sway", "Households", "Trials", "Right scan", "Wrong scan"], lines)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["ranges", "scans"])
-    parser.add_argument("--trials", type=int, default=60, help="for each row of the table")
+    parser.add_argument("--trials", type=int, default=60, help="for each line of the table")
     given = parser.parse_args()
-    print((ranges if given.what == "ranges" else scans)(given.trials))
+    print(ranges(given.trials) if given.what == "ranges" else scans(given.trials))
 
 
 if __name__ == "__main__":

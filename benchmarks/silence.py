@@ -1,4 +1,7 @@
-"""How soon each side gives up a peer that falls silent in mid-call. A stopped process stands in for a lost machine."""
+"""Measures how soon a server and a client each give up a peer that falls silent in the middle of a call.
+
+A stopped process stands in for a lost machine.
+"""
 
 import json
 import random
@@ -23,7 +26,7 @@ _ONE_CORE = "--cores-per-search", 1
 
 
 def silent_client(problem: Path) -> float:
-    """Until the search for it stops."""
+    """Freezes a client in the middle of a call, and returns the seconds until the server stops searching for it."""
     with measure.server(*_ONE_CORE) as (address, server):
         workers = psutil.Process(server.pid).children()
 
@@ -45,7 +48,7 @@ def silent_client(problem: Path) -> float:
 
 
 def silent_server(problem: Path) -> float:
-    """Until the call fails."""
+    """Freezes a server in the middle of a call, and returns the seconds until the client's call fails."""
     with measure.server(*_ONE_CORE) as (address, server), Client(address, retries=0) as client:
         stopped_at: list[float] = []
 
@@ -62,10 +65,11 @@ def silent_server(problem: Path) -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as threads:
-        (problem := Path(folder, "hard.json")).write_text(json.dumps(grocery(random.Random(0), 120, 1200)))
+        problem = Path(folder, "hard.json")
+        problem.write_text(json.dumps(grocery(random.Random(0), 120, 1200)))
         runs = {"Client": threads.submit(silent_client, problem), "Server": threads.submit(silent_server, problem)}
-        rows = [[name, f"{run.result():.1f} s"] for name, run in runs.items()]
-    print(measure.table(["Silent peer", "Given up after"], rows))
+        lines = [[name, f"{run.result():.1f} s"] for name, run in runs.items()]
+    print(measure.table(["Silent peer", "Given up after"], lines))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""Table libraries beside the reader's own splitter and openpyxl. Needs: pip install pyarrow duckdb python-calamine.
+"""Compares Shelflist's table reader with other libraries. It needs: pip install pyarrow duckdb python-calamine.
 
-Each cuts a log into the text cells of its first five columns, which is all that the floor `formats` does. Each then
-reads a few small files as people save them, whose right cells are known.
+Each reader is timed as it cuts a log into the text cells of its first five columns, which is all that
+`shelflist.tables.formats` does. Each then reads a few small files as people save them, whose right cells are known.
 """
 
 import sys
@@ -59,7 +59,7 @@ READERS: dict[str, Callable[[str], Columns]] = {each.__name__: each for each in 
 
 
 def misread(reader: str, files: dict[str, Path], right: list[list[str]]) -> str:
-    """Names the files of which the reader does not give the right cells."""
+    """Returns the names of the files that the reader refuses or reads wrongly, or "none"."""
     wrong = []
     for name, path in files.items():
         try:
@@ -82,8 +82,8 @@ def write_workbooks(log: Path) -> tuple[Path, dict[str, Path]]:
         for _, line in zip(range(WORKBOOK_ROWS), lines, strict=False):
             sheet.append([int(cell) if cell.isdigit() else cell for cell in line.split(",")])
     large.save(log.with_name("large.xlsx"))
-    for row in (["a", "b"], [7, 0.3]):
-        small.worksheets[0].append(row)
+    for cells in (["a", "b"], [7, 0.3]):
+        small.worksheets[0].append(cells)
     small.worksheets[0]["A2"].number_format, small.worksheets[0]["B2"].number_format = "000", "0%"
     small.save(log.with_name("small.xlsx"))
     return log.with_name("large.xlsx"), {"shown zeros and percentages": log.with_name("small.xlsx")}
@@ -94,7 +94,8 @@ def main() -> None:
     from import_log import LISTED, write_log
 
     with tempfile.TemporaryDirectory() as folder:
-        write_log(log := Path(folder, "log.csv"), LISTED)
+        log = Path(folder, "log.csv")
+        write_log(log, LISTED)
         workbook, shown = write_workbooks(log)
         awkward = {name: Path(folder, f"{number}.csv") for number, name in enumerate(AWKWARD)}
         for name, path in awkward.items():
@@ -103,11 +104,11 @@ def main() -> None:
         trials += [
             ("Workbook", workbook, each, misread(each, shown, [["007"], ["30%"]])) for each in ("own", "calamine")
         ]
-        rows = []
+        lines = []
         for form, path, reader, wrong in trials:
             run = measure.run(sys.executable, __file__, reader, path, repeats=2)
-            rows.append([form, reader, f"{run.seconds:.2f} s", f"{run.mebibytes:.0f} MiB", wrong])
-    print(measure.table(["File", "Reader", "Time", "Peak memory", "Refused or misread"], rows))
+            lines.append([form, reader, f"{run.seconds:.2f} s", f"{run.mebibytes:.0f} MiB", wrong])
+    print(measure.table(["File", "Reader", "Time", "Peak memory", "Refused or misread"], lines))
 
 
 if __name__ == "__main__":

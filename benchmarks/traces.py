@@ -1,4 +1,4 @@
-"""How each solver's shelf and bound moved over time, and what the comparison of them comes to."""
+"""Records how each solver's best profit and bound moved over time, and sums up the comparison of the solvers."""
 
 import math
 import statistics
@@ -12,14 +12,17 @@ _SLOW_PROOF_SECONDS = 0.5
 
 @dataclass
 class Trace:
+    """The progress of one solver on one problem."""
+
     points: list[tuple[float, float | None, float]] = field(default_factory=list)
-    """Seconds, the best profit and the bound, each time either changed."""
+    """A point (seconds, best profit, upper bound) for each time that the profit or the bound changed."""
     today: float = 0
-    """On a swap problem, what today's shelf earns. The gap is then a share of the gain over that."""
+    """What today's shelf earns in a swap problem, and otherwise 0. The gap is a share of the gain over this."""
 
     @property
     def profit(self) -> float:
-        return -math.inf if (profit := self.points[-1][1]) is None else profit
+        _, profit, _ = self.points[-1]
+        return -math.inf if profit is None else profit
 
     @property
     def bound(self) -> float:
@@ -44,7 +47,7 @@ class Trace:
 
 
 def best_of(traces: list[Trace]) -> Trace:
-    """A peer gets, at every moment, the best shelf and the best bound of any of its formulations."""
+    """Merges several runs of a solver into one trace, with the best profit and the best bound at every moment."""
     merged, profit, bound = Trace(), None, math.inf
     for seconds, found, proved in sorted((point for trace in traces for point in trace.points), key=lambda p: p[0]):
         profit, bound = max((each for each in (profit, found) if each is not None), default=None), min(bound, proved)
@@ -53,7 +56,10 @@ def best_of(traces: list[Trace]) -> Trace:
 
 
 def summary(results: dict[str, dict[str, Trace]]) -> str:
-    """`results` has, for each problem, the trace of each solver."""
+    """Returns a Markdown table of the results, and a list of where another solver beat Shelflist.
+
+    `results` maps each problem's name to the trace of each solver.
+    """
     shelves, bounds, proofs, untrue, speedups, gap_shares = [], [], [], [], [], []
     for name, traces in results.items():
         ours, best = traces[US], max(trace.profit for trace in traces.values())
@@ -74,9 +80,9 @@ def summary(results: dict[str, dict[str, Trace]]) -> str:
         elif ours.gap and least_gap:
             least_open = min((peer.bound - peer.profit for peer in peers.values()), default=math.inf)
             gap_shares.append((ours.bound - ours.profit) / least_open)
-    rows = [[name, *map(str, traces.values())] for name, traces in results.items()]
+    lines = [[name, *map(str, traces.values())] for name, traces in results.items()]
     return (
-        measure.table(["Problem", *next(iter(results.values()))], rows)
+        measure.table(["Problem", *next(iter(results.values()))], lines)
         + "\n"
         + _listed("A peer ends with a better shelf", shelves)
         + _listed("A peer ends with a better bound", bounds)
@@ -88,4 +94,6 @@ def summary(results: dict[str, dict[str, Trace]]) -> str:
 
 
 def _listed(claim: str, cases: list[str]) -> str:
-    return f"- {claim}:{'' if cases else ' never.'}\n" + "".join(f"  - {case}\n" for case in cases)
+    if not cases:
+        return f"- {claim}: never.\n"
+    return f"- {claim}:\n" + "".join(f"  - {case}\n" for case in cases)
