@@ -225,3 +225,19 @@ def test_a_gain_that_rests_on_one_mistyped_profit_names_that_product():
     assert plan_category(sound, ASSUMED, options).leading_product is None
     leading = plan_category(mistyped, ASSUMED, options).leading_product
     assert (leading.product, leading.share > Decimal("0.95")) == ("p6", True)
+
+
+def test_the_look_at_the_mirror_image_has_the_time_that_is_left_and_casts_no_doubt_on_the_gain():
+    limits = []
+
+    def cutting_the_single_step(problem, options, **_):
+        found = solve(problem, options)
+        if options.max_steps != 1:
+            return found
+        limits.append(options.time_limit)
+        return replace(found, cut_short=True, steps=0)
+
+    options = Options(600, shelves_only=True, max_steps=50)
+    planned = plan_category(dear_in_the_middle(), Assumptions(), options, solve=cutting_the_single_step)
+    assert planned.time_limit_needed is None
+    assert [limit > 300 for limit in limits] == [True]

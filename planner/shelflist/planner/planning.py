@@ -175,8 +175,8 @@ class _Planning:
         mirror_image = found.shelf[::-1]
         is_symmetric = len(set(self._assumptions.entrances)) < len(self._assumptions.entrances)
         if is_symmetric and handled(found) and not broken_constraints(problem, mirror_image):
-            # One step is enough, as the search ends by putting back the products that need not move.
-            others.append(self._manner.finished(problem, self._searches.steadily(problem, mirror_image, 0, steps=1)))
+            # With as many shoppers from each end, the mirror image may earn as much for less work.
+            others.append(self._manner.finished(problem, self._searches.tidied(problem, mirror_image)))
         return chosen(problem, found, others, handled)
 
     def plan(self, solution: Solution, steady: Solution, by_cap: dict[int, Solution]) -> Plan:

@@ -85,18 +85,10 @@ class Searches:
                 return
             yield now + (end - now) * min(1, _LEEWAY / (count - taken))
 
-    def steadily(self, problem: Problem, start: Sequence[str] | None, end: float, steps: int | None = None) -> Solution:
-        steps, began = steps or self._options.max_steps or steps_for(problem), time.monotonic()
-        options = replace(
-            self._options,
-            time_limit=max(self._shortest, end - began),
-            engine="auto",
-            formula="cores",
-            max_steps=steps,
-            shelves_only=True,
-            start=None if start is None else tuple(start),
-        )
-        found = self._solve(problem, options, stop=self._stop)
+    def steadily(self, problem: Problem, start: Sequence[str] | None, end: float) -> Solution:
+        """Searches for a fixed count of steps, and notes if the clock reached `end` before they were done."""
+        steps, began = self._options.max_steps or steps_for(problem), time.monotonic()
+        found = self._for_steps(problem, start, end, steps)
         seconds = time.monotonic() - began
         if found.cut_short and not (self._stop and self._stop.is_set()):
             self._was_cut_short = True
@@ -105,12 +97,18 @@ class Searches:
         self._slowest_turn = max(self._slowest_turn, seconds + self._reserve)
         return found
 
+    def tidied(self, problem: Problem, shelf: Sequence[str]) -> Solution:
+        """Returns the shelf with the products that need not move put back, as every search does when it ends.
+
+        The claimed gain does not rest on this search, so the plan gives no warning if the clock cuts it short.
+        """
+        return self._for_steps(problem, shelf, self._last_end(), steps=1)
+
     def with_proof(
         self, problem: Problem, start: Sequence[str] | None, on_progress: Callable[[Solution], object] | None
     ) -> Solution:
         """Searches with the caller's own options, and for all the time that is left."""
-        end = self.started + _LAST_ENDS * self._options.time_limit - self._reserve
-        options = replace(self._options, time_limit=max(self._shortest, end - time.monotonic()))
+        options = replace(self._options, time_limit=self._seconds_until(self._last_end()))
         if start is not None and options.engine == "auto":
             options = replace(options, start=tuple(start))
         return self._solve(problem, options, on_progress=on_progress, stop=self._stop)
@@ -123,6 +121,24 @@ class Searches:
         seconds = max(1.5 * self._options.time_limit, 1.25 * self._slowest_turn * turns)
         step = 5 * 10 ** max(0, math.floor(math.log10(seconds)) - 1)
         return int(step * math.ceil(seconds / step))
+
+    def _for_steps(self, problem: Problem, start: Sequence[str] | None, end: float, steps: int) -> Solution:
+        options = replace(
+            self._options,
+            time_limit=self._seconds_until(end),
+            engine="auto",
+            formula="cores",
+            max_steps=steps,
+            shelves_only=True,
+            start=None if start is None else tuple(start),
+        )
+        return self._solve(problem, options, stop=self._stop)
+
+    def _last_end(self) -> float:
+        return self.started + _LAST_ENDS * self._options.time_limit - self._reserve
+
+    def _seconds_until(self, end: float) -> float:
+        return max(self._shortest, end - time.monotonic())
 
 
 def _embedded() -> Solve:
