@@ -12,6 +12,7 @@ import pytest
 from invented_logs import grid, on_planogram, planogram_rows, purchase_rows
 from shelflist.model import Constraint, InvalidInput, Options, evaluate
 from shelflist.planner import Assumptions, Limits, category_from_rows, edited_plan, plan_category, plan_problem
+from shelflist.planner.caps import cap_of
 from shelflist.planner.fitting import Fitting
 from shelflist.planner.swapping import Swapping
 from shelflist.report.plan_words import PlanWords
@@ -181,6 +182,15 @@ def test_a_shelf_changed_by_hand_must_fit_and_claims_no_held_out_gain():
     assert (checked.gain, checked.broken_constraints) == (edited.solution.gain, ())
     with pytest.raises(InvalidInput, match="p5 is too wide"):
         edited_plan(planned, made, swapping.shelf([5, 1, 2, 3, 4, 0]))
+
+
+@pytest.mark.parametrize(("homes", "cap"), [([0, 1, 2, 3, 5, 4], 2), ([1, 2, 0, 3, 4, 5], None)])
+def test_a_shelf_changed_by_hand_keeps_a_cap_that_it_obeys_and_says_what_the_rule_of_thumb_obeyed(homes, cap):
+    made = on_planogram(grid([1, 2, 3, 4, 5, 6], across=3))
+    planned = plan_category(made, CENTRE, QUICK, max_changes=2)
+    edited = edited_plan(planned, made, Swapping(made, CENTRE).shelf(homes))
+    assert (edited.by_hand, edited.limits.max_changes, cap_of(edited.problem)) == (True, cap, cap)
+    assert PlanWords(edited).gain.rule_of_thumb_is().endswith("under the rules that held before the changes by hand")
 
 
 def test_the_rule_of_thumb_swaps_the_dearest_that_fit_to_the_spots_met_first_within_the_cap():

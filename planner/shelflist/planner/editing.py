@@ -12,7 +12,12 @@ from shelflist.planner.swapping import Swapping
 
 
 def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
-    """Returns a swap plan with a shelf that a person made of it. It has a gain in the model, but no held-out gain."""
+    """Returns the swap plan with its shelf replaced by one that a person arranged.
+
+    The result has a gain in the model, but no held-out gain and no bound. It keeps the cap on changes unless the new
+    shelf is past that cap, and the rule of thumb's gain stays as it was. Raises InvalidInput if a product may not take
+    its new spot.
+    """
     swapping = Swapping(category, plan.assumptions)
     shelf = plan.problem.checked_shelf(shelf)
     for spot, home in enumerate(swapping.homes(shelf)):
@@ -22,12 +27,14 @@ def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
         return plan
     # The plan's bound holds only within its cap, which a person may pass.
     solution = with_shelf(plan.problem, replace(plan.solution, upper_bound=None), shelf, "hand")
-    limits = replace(plan.limits, max_changes=None)
+    cap = plan.limits.max_changes
+    if cap is not None and (solution.changes or 0) > cap:
+        cap = None
     constraints = tuple(constraint for constraint in plan.problem.constraints if constraint.kind != "changes")
     return replace(
         plan,
-        problem=replace(plan.problem, constraints=constraints),
-        limits=limits,
+        problem=replace(plan.problem, constraints=constraints).with_max_changes(cap),
+        limits=replace(plan.limits, max_changes=cap),
         solution=solution,
         spots=planned_spots(swapping.layout(shelf)),
         held_out_gain=None,

@@ -109,8 +109,10 @@ class GainWords:
             where = "swapped to where they are met first"
         else:
             where = "at both ends of each level" if problem.current_levels else "at both ends"
-        same_rules = ", under the same rules" if problem.constraints else ""
-        return f"with the most profitable {where}{same_rules}"
+        shelf = f"with the most profitable {where}"
+        if self._plan.by_hand:  # Since it was priced, a person may have passed the cap or changed the pins.
+            return f"{shelf}, under the rules that held before the changes by hand"
+        return f"{shelf}, under the same rules" if problem.constraints else shelf
 
     def behind_rule_of_thumb(self) -> str:
         plan, gain = self._plan, self._plan.held_out_gain
