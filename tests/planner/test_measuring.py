@@ -45,6 +45,15 @@ def test_an_interval_that_runs_past_the_sways_tried_is_shown_as_open():
     assert ("−2.00 or less to 2.00 or more." in vague, " or more" in clear) == (True, False)
 
 
+def test_one_log_given_twice_is_doubted_and_puts_no_limit_on_the_sway():
+    real = reset(0, 0.3)
+    twice = Reset(real.before, replace(real.after, sales=real.before.sales))
+    assert (twice.has_same_sales, real.has_same_sales) == (True, False)
+    doubted, usual = (" ".join(measurement_lines(measure([each]))) for each in (twice, real))
+    assert ("same log" in doubted, "same log" in usual) == (True, False)
+    assert ("0.00 to 0.00" in doubted, "unlikely to be above" in doubted) == (False, False)
+
+
 def test_swapped_shelves_contradict_the_model():
     real = reset(0, 0.4, households=1500)
     swapped = Reset(replace(real.before, shelf=real.after.shelf), replace(real.after, shelf=real.before.shelf))

@@ -27,6 +27,12 @@ class Reset:
     before: Category
     after: Category
 
+    @property
+    def has_same_sales(self) -> bool:
+        """Says whether each product in both lists sold just as many units in both logs, as when they are one log."""
+        before, after = _units(self.before), _units(self.after)
+        return all(before[product] == after[product] for product in before.keys() & after.keys())
+
 
 class Fit(NamedTuple):
     """Weighted sums, over products, of one reset's predicted change times each of three things."""

@@ -20,6 +20,11 @@ def measurement_lines(measured: Measurement) -> Iterator[str]:
         yield "These data cannot tell the sway from 0: too few households bought several of the products that moved."
         yield _POOL
         return
+    # Chance alone moves the shares of two real periods, and that is what gives an interval its width.
+    if all(sway.low == sway.high == 0 for sway in sways):
+        yield "These data cannot tell the sway from 0, or from any other value: no product's share of the sales moved."
+        yield "Check that --before and --after were not given the same log."
+        return
     yield "The sway under each scan. The intervals are widened, so that all of them hold together nine times in ten."
     for scan, found in measured.by_scan.items():
         yield f"  {scan:8}{_interval(found.sway) if found.sway else 'no change is predicted'}"
