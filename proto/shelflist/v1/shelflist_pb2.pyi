@@ -29,25 +29,25 @@ class _Rule:
 class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     RULE_UNSPECIFIED: _Rule.ValueType  # 0
-    """An error: every buyer needs a rule."""
+    """This value is an error, because every buyer needs a choice rule."""
     RULE_RATIONAL: _Rule.ValueType  # 1
-    """Her favourite, wherever it stands."""
+    """The buyer takes her favourite product, wherever it stands."""
     RULE_SATISFICING: _Rule.ValueType  # 2
-    """The first product met that is her threshold product or beats it."""
+    """The buyer takes the first product she meets that is her threshold product or beats it."""
     RULE_SUCCESSIVE: _Rule.ValueType  # 3
-    """The product left in her hand, having swapped whenever the next one beats the one she holds."""
+    """The buyer swaps the product in her hand whenever the next one beats it, and buys what she holds at the end."""
 
 class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
     """How a buyer chooses."""
 
 RULE_UNSPECIFIED: Rule.ValueType  # 0
-"""An error: every buyer needs a rule."""
+"""This value is an error, because every buyer needs a choice rule."""
 RULE_RATIONAL: Rule.ValueType  # 1
-"""Her favourite, wherever it stands."""
+"""The buyer takes her favourite product, wherever it stands."""
 RULE_SATISFICING: Rule.ValueType  # 2
-"""The first product met that is her threshold product or beats it."""
+"""The buyer takes the first product she meets that is her threshold product or beats it."""
 RULE_SUCCESSIVE: Rule.ValueType  # 3
-"""The product left in her hand, having swapped whenever the next one beats the one she holds."""
+"""The buyer swaps the product in her hand whenever the next one beats it, and buys what she holds at the end."""
 Global___Rule: _TypeAlias = Rule  # noqa: Y015
 
 class _Side:
@@ -57,21 +57,21 @@ class _Side:
 class _SideEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Side.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     SIDE_UNSPECIFIED: _Side.ValueType  # 0
-    """The left."""
+    """This value counts as SIDE_LEFT."""
     SIDE_LEFT: _Side.ValueType  # 1
     """The end with place 1."""
     SIDE_RIGHT: _Side.ValueType  # 2
-    """The other end."""
+    """The end with the last place."""
 
 class Side(_Side, metaclass=_SideEnumTypeWrapper):
     """An end of the shelf."""
 
 SIDE_UNSPECIFIED: Side.ValueType  # 0
-"""The left."""
+"""This value counts as SIDE_LEFT."""
 SIDE_LEFT: Side.ValueType  # 1
 """The end with place 1."""
 SIDE_RIGHT: Side.ValueType  # 2
-"""The other end."""
+"""The end with the last place."""
 Global___Side: _TypeAlias = Side  # noqa: Y015
 
 class _ConstraintKind:
@@ -81,41 +81,45 @@ class _ConstraintKind:
 class _ConstraintKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ConstraintKind.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     CONSTRAINT_KIND_UNSPECIFIED: _ConstraintKind.ValueType  # 0
-    """An error: every constraint needs a kind."""
+    """This value is an error, because every constraint needs a kind."""
     CONSTRAINT_KIND_POSITION: _ConstraintKind.ValueType  # 1
-    """Each stands at a place from min to max."""
+    """Each product stands at a place from min to max."""
     CONSTRAINT_KIND_ORDER: _ConstraintKind.ValueType  # 2
-    """They appear left to right as listed, not necessarily side by side."""
+    """The products appear left to right as listed, not necessarily side by side."""
     CONSTRAINT_KIND_BLOCK: _ConstraintKind.ValueType  # 3
-    """They stand side by side, in any order."""
+    """The products stand side by side, in any order."""
     CONSTRAINT_KIND_APART: _ConstraintKind.ValueType  # 4
-    """No two of them are neighbours."""
+    """No two of the products are neighbours."""
     CONSTRAINT_KIND_MOVES: _ConstraintKind.ValueType  # 5
-    """At most max products are lifted from the current shelf. It names no products."""
+    """At most max products are lifted from today's shelf and put back elsewhere. This kind names no products."""
     CONSTRAINT_KIND_PLACES: _ConstraintKind.ValueType  # 6
-    """Each stands at one of the listed places. For one row only."""
+    """Each product stands at one of the listed places. The shelf must have a single level."""
     CONSTRAINT_KIND_CHANGES: _ConstraintKind.ValueType  # 7
-    """At most max products stand at another place than on the current shelf. It names no products. For one row only."""
+    """At most max products stand at another place than today. This kind names no products, and the shelf must have a
+    single level.
+    """
 
 class ConstraintKind(_ConstraintKind, metaclass=_ConstraintKindEnumTypeWrapper):
     """What a constraint asks of its products."""
 
 CONSTRAINT_KIND_UNSPECIFIED: ConstraintKind.ValueType  # 0
-"""An error: every constraint needs a kind."""
+"""This value is an error, because every constraint needs a kind."""
 CONSTRAINT_KIND_POSITION: ConstraintKind.ValueType  # 1
-"""Each stands at a place from min to max."""
+"""Each product stands at a place from min to max."""
 CONSTRAINT_KIND_ORDER: ConstraintKind.ValueType  # 2
-"""They appear left to right as listed, not necessarily side by side."""
+"""The products appear left to right as listed, not necessarily side by side."""
 CONSTRAINT_KIND_BLOCK: ConstraintKind.ValueType  # 3
-"""They stand side by side, in any order."""
+"""The products stand side by side, in any order."""
 CONSTRAINT_KIND_APART: ConstraintKind.ValueType  # 4
-"""No two of them are neighbours."""
+"""No two of the products are neighbours."""
 CONSTRAINT_KIND_MOVES: ConstraintKind.ValueType  # 5
-"""At most max products are lifted from the current shelf. It names no products."""
+"""At most max products are lifted from today's shelf and put back elsewhere. This kind names no products."""
 CONSTRAINT_KIND_PLACES: ConstraintKind.ValueType  # 6
-"""Each stands at one of the listed places. For one row only."""
+"""Each product stands at one of the listed places. The shelf must have a single level."""
 CONSTRAINT_KIND_CHANGES: ConstraintKind.ValueType  # 7
-"""At most max products stand at another place than on the current shelf. It names no products. For one row only."""
+"""At most max products stand at another place than today. This kind names no products, and the shelf must have a
+single level.
+"""
 Global___ConstraintKind: _TypeAlias = ConstraintKind  # noqa: Y015
 
 class _Engine:
@@ -125,25 +129,25 @@ class _Engine:
 class _EngineEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Engine.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     ENGINE_UNSPECIFIED: _Engine.ValueType  # 0
-    """Auto."""
+    """This value counts as ENGINE_AUTO."""
     ENGINE_AUTO: _Engine.ValueType  # 1
-    """The fast path, then every method that suits the problem."""
+    """Shelflist tries its polynomial method, and then every other method that suits the problem."""
     ENGINE_PYSAT: _Engine.ValueType  # 2
-    """PySAT alone."""
+    """The solver PySAT works alone."""
     ENGINE_Z3: _Engine.ValueType  # 3
-    """z3 alone."""
+    """The solver z3 works alone."""
 
 class Engine(_Engine, metaclass=_EngineEnumTypeWrapper):
     """What solves a query."""
 
 ENGINE_UNSPECIFIED: Engine.ValueType  # 0
-"""Auto."""
+"""This value counts as ENGINE_AUTO."""
 ENGINE_AUTO: Engine.ValueType  # 1
-"""The fast path, then every method that suits the problem."""
+"""Shelflist tries its polynomial method, and then every other method that suits the problem."""
 ENGINE_PYSAT: Engine.ValueType  # 2
-"""PySAT alone."""
+"""The solver PySAT works alone."""
 ENGINE_Z3: Engine.ValueType  # 3
-"""z3 alone."""
+"""The solver z3 works alone."""
 Global___Engine: _TypeAlias = Engine  # noqa: Y015
 
 class _Formula:
@@ -153,25 +157,25 @@ class _Formula:
 class _FormulaEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Formula.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     FORMULA_UNSPECIFIED: _Formula.ValueType  # 0
-    """Cores."""
+    """This value counts as FORMULA_CORES."""
     FORMULA_CORES: _Formula.ValueType  # 1
-    """The bound rises core by core, and R never enters the formula."""
+    """The bound tightens by one unsatisfiable core at a time, and the minimum profit never enters the formula."""
     FORMULA_CNF: _Formula.ValueType  # 2
-    """R is part of the clauses. For PySAT or z3."""
+    """The minimum profit is part of the clauses. This needs the engine PySAT or z3."""
     FORMULA_PB: _Formula.ValueType  # 3
-    """R is a pseudo-Boolean constraint. For z3."""
+    """The minimum profit is a pseudo-Boolean inequality. This needs the engine z3."""
 
 class Formula(_Formula, metaclass=_FormulaEnumTypeWrapper):
-    """How "profit is at least R" reaches a named engine."""
+    """How the engine PySAT or z3 is asked whether a shelf earns at least a minimum profit."""
 
 FORMULA_UNSPECIFIED: Formula.ValueType  # 0
-"""Cores."""
+"""This value counts as FORMULA_CORES."""
 FORMULA_CORES: Formula.ValueType  # 1
-"""The bound rises core by core, and R never enters the formula."""
+"""The bound tightens by one unsatisfiable core at a time, and the minimum profit never enters the formula."""
 FORMULA_CNF: Formula.ValueType  # 2
-"""R is part of the clauses. For PySAT or z3."""
+"""The minimum profit is part of the clauses. This needs the engine PySAT or z3."""
 FORMULA_PB: Formula.ValueType  # 3
-"""R is a pseudo-Boolean constraint. For z3."""
+"""The minimum profit is a pseudo-Boolean inequality. This needs the engine z3."""
 Global___Formula: _TypeAlias = Formula  # noqa: Y015
 
 class _Status:
@@ -181,11 +185,11 @@ class _Status:
 class _StatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Status.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     STATUS_UNSPECIFIED: _Status.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     STATUS_OPTIMAL: _Status.ValueType  # 1
     """The profit equals the upper bound."""
     STATUS_FEASIBLE: _Status.ValueType  # 2
-    """A shelf, with an upper bound above its profit."""
+    """A shelf was found, but the upper bound is above its profit, so a better one may exist."""
     STATUS_INFEASIBLE: _Status.ValueType  # 3
     """No shelf obeys the constraints."""
     STATUS_UNKNOWN: _Status.ValueType  # 4
@@ -195,11 +199,11 @@ class Status(_Status, metaclass=_StatusEnumTypeWrapper):
     """How a search ended."""
 
 STATUS_UNSPECIFIED: Status.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 STATUS_OPTIMAL: Status.ValueType  # 1
 """The profit equals the upper bound."""
 STATUS_FEASIBLE: Status.ValueType  # 2
-"""A shelf, with an upper bound above its profit."""
+"""A shelf was found, but the upper bound is above its profit, so a better one may exist."""
 STATUS_INFEASIBLE: Status.ValueType  # 3
 """No shelf obeys the constraints."""
 STATUS_UNKNOWN: Status.ValueType  # 4
@@ -213,25 +217,25 @@ class _Answer:
 class _AnswerEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Answer.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     ANSWER_UNSPECIFIED: _Answer.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     ANSWER_YES: _Answer.ValueType  # 1
-    """The shelf shows it."""
+    """The result's shelf earns at least the minimum profit."""
     ANSWER_NO: _Answer.ValueType  # 2
-    """Proved impossible."""
+    """It is proved that no shelf earns the minimum profit."""
     ANSWER_UNKNOWN: _Answer.ValueType  # 3
-    """Time ran out."""
+    """Time ran out before either answer was known."""
 
 class Answer(_Answer, metaclass=_AnswerEnumTypeWrapper):
     """Whether a profit can be reached."""
 
 ANSWER_UNSPECIFIED: Answer.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 ANSWER_YES: Answer.ValueType  # 1
-"""The shelf shows it."""
+"""The result's shelf earns at least the minimum profit."""
 ANSWER_NO: Answer.ValueType  # 2
-"""Proved impossible."""
+"""It is proved that no shelf earns the minimum profit."""
 ANSWER_UNKNOWN: Answer.ValueType  # 3
-"""Time ran out."""
+"""Time ran out before either answer was known."""
 Global___Answer: _TypeAlias = Answer  # noqa: Y015
 
 class _Complexity:
@@ -241,21 +245,21 @@ class _Complexity:
 class _ComplexityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Complexity.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     COMPLEXITY_UNSPECIFIED: _Complexity.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     COMPLEXITY_POLYNOMIAL: _Complexity.ValueType  # 1
-    """The fast path solves it."""
+    """The problem is solved without a search."""
     COMPLEXITY_NP_HARD: _Complexity.ValueType  # 2
-    """It needs a search."""
+    """The problem needs a search."""
 
 class Complexity(_Complexity, metaclass=_ComplexityEnumTypeWrapper):
     """How hard a problem is."""
 
 COMPLEXITY_UNSPECIFIED: Complexity.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 COMPLEXITY_POLYNOMIAL: Complexity.ValueType  # 1
-"""The fast path solves it."""
+"""The problem is solved without a search."""
 COMPLEXITY_NP_HARD: Complexity.ValueType  # 2
-"""It needs a search."""
+"""The problem needs a search."""
 Global___Complexity: _TypeAlias = Complexity  # noqa: Y015
 
 class _Verdict:
@@ -265,29 +269,29 @@ class _Verdict:
 class _VerdictEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Verdict.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     VERDICT_UNSPECIFIED: _Verdict.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     VERDICT_GAIN: _Verdict.ValueType  # 1
     """The whole range of the gain lies above zero."""
     VERDICT_LOSS: _Verdict.ValueType  # 2
-    """The whole range lies below zero."""
+    """The whole range of the gain lies below zero."""
     VERDICT_UNCLEAR: _Verdict.ValueType  # 3
-    """The range includes zero."""
+    """The range of the gain includes zero."""
     VERDICT_NONE: _Verdict.ValueType  # 4
     """No change was found that could matter."""
     VERDICT_UNTESTED: _Verdict.ValueType  # 5
     """There is no shelf, or there was no time to test it."""
 
 class Verdict(_Verdict, metaclass=_VerdictEnumTypeWrapper):
-    """What the test on held-out households showed."""
+    """What the plan gained on households that it was not made from (held-out households)."""
 
 VERDICT_UNSPECIFIED: Verdict.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 VERDICT_GAIN: Verdict.ValueType  # 1
 """The whole range of the gain lies above zero."""
 VERDICT_LOSS: Verdict.ValueType  # 2
-"""The whole range lies below zero."""
+"""The whole range of the gain lies below zero."""
 VERDICT_UNCLEAR: Verdict.ValueType  # 3
-"""The range includes zero."""
+"""The range of the gain includes zero."""
 VERDICT_NONE: Verdict.ValueType  # 4
 """No change was found that could matter."""
 VERDICT_UNTESTED: Verdict.ValueType  # 5
@@ -301,7 +305,7 @@ class _Advice:
 class _AdviceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Advice.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     ADVICE_UNSPECIFIED: _Advice.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     ADVICE_RESET: _Advice.ValueType  # 1
     """Carry out the plan: the test shows a gain, or today's shelf is unknown or breaks a constraint."""
     ADVICE_KEEP: _Advice.ValueType  # 2
@@ -311,7 +315,7 @@ class Advice(_Advice, metaclass=_AdviceEnumTypeWrapper):
     """What the store should do."""
 
 ADVICE_UNSPECIFIED: Advice.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 ADVICE_RESET: Advice.ValueType  # 1
 """Carry out the plan: the test shows a gain, or today's shelf is unknown or breaks a constraint."""
 ADVICE_KEEP: Advice.ValueType  # 2
@@ -325,30 +329,30 @@ class _Finding:
 class _FindingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Finding.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     FINDING_UNSPECIFIED: _Finding.ValueType  # 0
-    """Never sent."""
+    """This value is never sent."""
     FINDING_SWAY: _Finding.ValueType  # 1
-    """Above zero."""
+    """The interval lies above zero."""
     FINDING_UNCLEAR: _Finding.ValueType  # 2
-    """Around zero: the sales cannot tell."""
+    """The interval includes zero, so the sales cannot tell."""
     FINDING_CONTRARY: _Finding.ValueType  # 3
-    """Below zero, which contradicts the model."""
+    """The interval lies below zero, which contradicts the model."""
 
 class Finding(_Finding, metaclass=_FindingEnumTypeWrapper):
     """Where the interval of a measured sway lies."""
 
 FINDING_UNSPECIFIED: Finding.ValueType  # 0
-"""Never sent."""
+"""This value is never sent."""
 FINDING_SWAY: Finding.ValueType  # 1
-"""Above zero."""
+"""The interval lies above zero."""
 FINDING_UNCLEAR: Finding.ValueType  # 2
-"""Around zero: the sales cannot tell."""
+"""The interval includes zero, so the sales cannot tell."""
 FINDING_CONTRARY: Finding.ValueType  # 3
-"""Below zero, which contradicts the model."""
+"""The interval lies below zero, which contradicts the model."""
 Global___Finding: _TypeAlias = Finding  # noqa: Y015
 
 @_typing.final
 class Problem(_message.Message):
-    """Products in one row or on several levels, and the buyers who walk past them."""
+    """The products to arrange, on a single level or on several, and the buyers who walk past them."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -359,26 +363,26 @@ class Problem(_message.Message):
     CURRENT_SHELF_FIELD_NUMBER: _builtins.int
     CURRENT_LEVELS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """For people to read."""
+    """A title for people to read."""
     @_builtins.property
     def products(self) -> _containers.RepeatedCompositeFieldContainer[Global___Product]:
-        """From 1 to 10,000."""
+        """The products to arrange, from 1 to 10,000 of them."""
 
     @_builtins.property
     def buyers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Buyer]:
-        """At most 2,000,000."""
+        """The buyers who choose among the products, at most 2,000,000."""
 
     @_builtins.property
     def constraints(self) -> _containers.RepeatedCompositeFieldContainer[Global___Constraint]:
-        """Merchandising rules that the shelf must obey."""
+        """The demands that the shelf must obey."""
 
     @_builtins.property
     def current_shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Today's shelf, left to right, or empty."""
+        """The product ids of today's shelf, left to right, or empty."""
 
     @_builtins.property
     def current_levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
-        """In place of current_shelf: a fixture's levels from the top. A product stays on its level."""
+        """Today's levels of a fixture, from the top, given instead of current_shelf. A product stays on its level."""
 
     def __init__(
         self,
@@ -402,7 +406,7 @@ Global___Problem: _TypeAlias = Problem  # noqa: Y015
 
 @_typing.final
 class Level(_message.Message):
-    """One level of a fixture."""
+    """One level (shelf board) of a fixture."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -437,17 +441,17 @@ class Product(_message.Message):
     WIDTH_FIELD_NUMBER: _builtins.int
     FACINGS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
-    """Unique text: "007" and "7" differ."""
+    """The product's unique id. It is text, so "007" and "7" differ."""
     profit: _builtins.str
     """What one sale earns. It may be zero or negative, and keeps 6 decimal places."""
     name: _builtins.str
-    """For people to read."""
+    """The product's name, for people to read."""
     brand: _builtins.str
-    """For people to read."""
+    """The product's brand, for people to read."""
     width: _builtins.str
-    """Of one facing, in any one unit. Positive; "1" when absent."""
+    """The width of one facing, in the same unit for all products. It is positive, and "1" when absent."""
     facings: _builtins.int
-    """How many stand side by side; 1 when absent."""
+    """How many units stand side by side at the front of the shelf; 1 when absent."""
     def __init__(
         self,
         *,
@@ -483,7 +487,7 @@ Global___Product: _TypeAlias = Product  # noqa: Y015
 
 @_typing.final
 class Buyer(_message.Message):
-    """One shopper, or several alike. Products that she does not name lose to all that she names."""
+    """One shopper, or several who choose alike. Products that she does not name lose to all that she names."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -496,26 +500,26 @@ class Buyer(_message.Message):
     THRESHOLD_FIELD_NUMBER: _builtins.int
     ID_FIELD_NUMBER: _builtins.int
     rule: Global___Rule.ValueType
-    """How she chooses."""
+    """How the buyer chooses."""
     enters: Global___Side.ValueType
-    """Where she starts."""
+    """The end of the shelf at which the buyer starts."""
     weight: _builtins.str
-    """How many purchases she stands for. Not negative; "1" when absent."""
+    """How many purchases the buyer stands for. It is not negative, and "1" when absent."""
     threshold: _builtins.str
-    """The least product that a satisficer with a ranking or pairs takes."""
+    """The least preferred product that a satisficing buyer takes, if she has a ranking or pairs."""
     id: _builtins.str
-    """Unique among the buyers."""
+    """An id that is unique among the buyers."""
     @_builtins.property
     def accepts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """A satisficer's short form: she takes the first of these that she meets."""
+        """The products that are good enough for a satisficing buyer, given instead of a preference and a threshold."""
 
     @_builtins.property
     def ranking(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Her preference, best first."""
+        """The buyer's preference as product ids, best first."""
 
     @_builtins.property
     def beats(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pair]:
-        """Her preference pair by pair. A pair overrides the ranking."""
+        """The buyer's preference, pair by pair. A pair overrides the ranking."""
 
     def __init__(
         self,
@@ -559,7 +563,7 @@ class Pair(_message.Message):
     winner: _builtins.str
     """The id of the preferred product."""
     loser: _builtins.str
-    """The id of the other."""
+    """The id of the less preferred product."""
     def __init__(
         self,
         *,
@@ -576,7 +580,7 @@ Global___Pair: _TypeAlias = Pair  # noqa: Y015
 
 @_typing.final
 class Constraint(_message.Message):
-    """A merchandising rule."""
+    """A demand on the shelf, such as that some products stand side by side."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -587,20 +591,22 @@ class Constraint(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     PLACES_FIELD_NUMBER: _builtins.int
     kind: Global___ConstraintKind.ValueType
-    """What it asks."""
+    """What the constraint asks."""
     min: _builtins.int
-    """A position's first place, from 1 at the left. When absent, the left end."""
+    """The first place that a position constraint allows, from 1 at the left. When absent, it is the left end."""
     max: _builtins.int
-    """A position's last place. When absent, the right end. For moves and changes, how many."""
+    """The last place that a position constraint allows, or the right end when absent. For moves and changes, it is how
+    many are allowed.
+    """
     id: _builtins.str
-    """Unique among the constraints."""
+    """An id that is unique among the constraints."""
     @_builtins.property
     def products(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Product ids."""
+        """The ids of the products that the constraint is about."""
 
     @_builtins.property
     def places(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """For the kind places: where each of the products may stand, from 1 at the left."""
+        """The places that a constraint of the kind places allows its products, from 1 at the left."""
 
     def __init__(
         self,
@@ -646,22 +652,24 @@ class Options(_message.Message):
     SHELVES_ONLY_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     time_limit: _builtins.float
-    """In seconds; 10 when absent. The call's deadline and the server's cap shorten it."""
+    """The seconds that the query may take; 10 when absent. The call's deadline and the server's cap shorten it."""
     engine: Global___Engine.ValueType
-    """What solves it."""
+    """What solves the query."""
     seed: _builtins.int
-    """For the random choices of the search."""
+    """The seed for the random choices of the search."""
     workers: _builtins.int
-    """How many cores it may use, up to the server's cap, which is also the default."""
+    """How many cores the query may use, up to the server's cap, which is also the default."""
     formula: Global___Formula.ValueType
-    """With a named engine: how the minimum profit reaches it."""
+    """How the engine PySAT or z3 is asked about a minimum profit."""
     max_steps: _builtins.int
     """Stops the search after this many steps. With the same count and seed, a run repeats exactly."""
     shelves_only: _builtins.bool
-    """Looks for shelves alone, on one core. The upper bound is then true but weak, and constraints are not priced."""
+    """If true, the solver looks for good shelves on one core and attempts no proof. The upper bound is then true but
+    weak, and the result does not say what the constraints cost.
+    """
     @_builtins.property
     def start(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """A shelf to start from, or empty. The result is never worse than it, unless it breaks a constraint."""
+        """A shelf for the search to start from, or empty. The result is never worse, unless this shelf breaks a constraint."""
 
     def __init__(
         self,
@@ -696,7 +704,7 @@ Global___Options: _TypeAlias = Options  # noqa: Y015
 
 @_typing.final
 class Solution(_message.Message):
-    """The best shelf found."""
+    """The best shelf found, with a proven bound on what any shelf can earn."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -726,38 +734,38 @@ class Solution(_message.Message):
     current_profit: _builtins.str
     """What the problem's current shelf earns."""
     fast_path: _builtins.bool
-    """A polynomial class answered, and no solver ran."""
+    """Whether the polynomial method (the fast path) gave the answer, so that no search ran."""
     method: _builtins.str
     """What produced the answer."""
     seconds: _builtins.float
-    """How long it took, without any wait in the queue."""
+    """How long the work took, without any wait in the queue."""
     explanation: _builtins.str
-    """The conflict in words, or why an engine could not do its work."""
+    """A sentence that says why the constraints conflict, or why an engine could not do its work."""
     conflict_is_minimal: _builtins.bool
-    """With a conflict: false when time ran out before it was cut down."""
+    """Whether every constraint in the conflict is needed for it. False if time ran out before that was known."""
     moves: _builtins.int
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: _builtins.int
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: _builtins.int
-    """With max_steps or shelves_only: how many steps the search made."""
+    """How many steps the search made. It is set only with the option max_steps or shelves_only."""
     cut_short: _builtins.bool
-    """With max_steps: true when the time limit ended the search before its count did."""
+    """Whether the time limit ended the search before max_steps did. It is set only with that option."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right; empty when infeasible or unknown."""
 
     @_builtins.property
     def conflict(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """When infeasible: the indexes, from 0, of a minimal set of constraints that cannot hold together."""
+        """The indexes, from 0, of some constraints that cannot hold together, when the status is infeasible."""
 
     @_builtins.property
     def constraint_cost(self) -> Global___ConstraintCost:
-        """Present when the problem has constraints and a shelf was found."""
+        """What the constraints cost. It is present when the problem has constraints and a shelf was found."""
 
     @_builtins.property
     def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
-        """On a fixture: its levels from the top. The shelf is then the walking order."""
+        """The levels of a fixture, from the top. The field shelf then lists the products as a buyer from the left meets them."""
 
     def __init__(
         self,
@@ -825,7 +833,7 @@ Global___Solution: _TypeAlias = Solution  # noqa: Y015
 
 @_typing.final
 class ConstraintCost(_message.Message):
-    """The best profit without the constraints, less the best profit with them."""
+    """What the constraints cost: the best profit without them, less the best profit with them."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -835,15 +843,15 @@ class ConstraintCost(_message.Message):
     UNCONSTRAINED_PROFIT_FIELD_NUMBER: _builtins.int
     UNCONSTRAINED_UPPER_BOUND_FIELD_NUMBER: _builtins.int
     at_least: _builtins.str
-    """A proven lower bound."""
+    """A proven lower bound on the cost."""
     at_most: _builtins.str
-    """A proven upper bound."""
+    """A proven upper bound on the cost."""
     exact: _builtins.bool
-    """Both optima are proved."""
+    """Whether the best profits with and without the constraints are both proved."""
     unconstrained_profit: _builtins.str
     """What the best shelf found earns when the constraints are set aside."""
     unconstrained_upper_bound: _builtins.str
-    """No shelf at all earns more."""
+    """A profit that no shelf exceeds, even when the constraints are set aside."""
     def __init__(
         self,
         *,
@@ -884,7 +892,7 @@ class Decision(_message.Message):
     STEPS_FIELD_NUMBER: _builtins.int
     CUT_SHORT_FIELD_NUMBER: _builtins.int
     answer: Global___Answer.ValueType
-    """Whether it can be reached."""
+    """Whether the minimum profit can be reached."""
     min_profit: _builtins.str
     """The profit that was asked for."""
     profit: _builtins.str
@@ -892,34 +900,34 @@ class Decision(_message.Message):
     upper_bound: _builtins.str
     """No shelf that obeys the constraints earns more."""
     fast_path: _builtins.bool
-    """A polynomial class answered, and no solver ran."""
+    """Whether the polynomial method (the fast path) gave the answer, so that no search ran."""
     method: _builtins.str
     """What produced the answer."""
     seconds: _builtins.float
-    """How long it took, without any wait in the queue."""
+    """How long the work took, without any wait in the queue."""
     explanation: _builtins.str
-    """The conflict in words, or why an engine could not do its work."""
+    """A sentence that says why the constraints conflict, or why an engine could not do its work."""
     conflict_is_minimal: _builtins.bool
-    """With a conflict: false when time ran out before it was cut down."""
+    """Whether every constraint in the conflict is needed for it. False if time ran out before that was known."""
     moves: _builtins.int
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: _builtins.int
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: _builtins.int
-    """With max_steps or shelves_only: how many steps the search made."""
+    """How many steps the search made. It is set only with the option max_steps or shelves_only."""
     cut_short: _builtins.bool
-    """With max_steps: true when the time limit ended the search before its count did."""
+    """Whether the time limit ended the search before max_steps did. It is set only with that option."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """With yes the witness, with unknown the best shelf found, with no empty."""
+        """A shelf that earns enough for yes, the best shelf found for unknown, and empty for no."""
 
     @_builtins.property
     def conflict(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """When the constraints cannot hold: the indexes, from 0, of a minimal set of them."""
+        """The indexes, from 0, of some constraints that cannot hold together, when that is why the answer is no."""
 
     @_builtins.property
     def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
-        """On a fixture: its levels from the top. The shelf is then the walking order."""
+        """The levels of a fixture, from the top. The field shelf then lists the products as a buyer from the left meets them."""
 
     def __init__(
         self,
@@ -992,15 +1000,15 @@ class Sales(_message.Message):
     FROM_RIGHT_FIELD_NUMBER: _builtins.int
     PROFIT_FIELD_NUMBER: _builtins.int
     product: _builtins.str
-    """Its id."""
+    """The product's id."""
     place: _builtins.int
-    """From 1 at the left."""
+    """The product's place, from 1 at the left."""
     from_left: _builtins.str
-    """The weight of its buyers who enter from the left."""
+    """The weight of the product's buyers who enter from the left."""
     from_right: _builtins.str
-    """The weight of its buyers who enter from the right."""
+    """The weight of the product's buyers who enter from the right."""
     profit: _builtins.str
-    """The profit that they bring."""
+    """The profit that the product's buyers bring."""
     def __init__(
         self,
         *,
@@ -1036,24 +1044,24 @@ class Evaluation(_message.Message):
     MOVES_FIELD_NUMBER: _builtins.int
     CHANGES_FIELD_NUMBER: _builtins.int
     profit: _builtins.str
-    """What it earns."""
+    """What the shelf earns."""
     current_profit: _builtins.str
     """What the problem's current shelf earns."""
     method: _builtins.str
     """What produced the answer."""
     seconds: _builtins.float
-    """How long it took."""
+    """How long the evaluation took."""
     moves: _builtins.int
-    """With a current shelf: how many products are lifted."""
+    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
     changes: _builtins.int
-    """With a current shelf: how many products stand somewhere else than today."""
+    """How many products stand at another place than today, if the problem gives today's shelf."""
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Product ids, left to right."""
 
     @_builtins.property
     def sales(self) -> _containers.RepeatedCompositeFieldContainer[Global___Sales]:
-        """One for each place."""
+        """What each product sells, in the order of the shelf."""
 
     @_builtins.property
     def choices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -1065,7 +1073,7 @@ class Evaluation(_message.Message):
 
     @_builtins.property
     def levels(self) -> _containers.RepeatedCompositeFieldContainer[Global___Level]:
-        """On a fixture: its levels from the top. The shelf is then the walking order."""
+        """The levels of a fixture, from the top. The field shelf then lists the products as a buyer from the left meets them."""
 
     def __init__(
         self,
@@ -1103,7 +1111,7 @@ Global___Evaluation: _TypeAlias = Evaluation  # noqa: Y015
 
 @_typing.final
 class Classification(_message.Message):
-    """A problem's class."""
+    """Says whether a problem is polynomial or NP-hard, and which buyers make it hard."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1114,22 +1122,22 @@ class Classification(_message.Message):
     HARD_BUYERS_FIELD_NUMBER: _builtins.int
     COMPONENT_SIZES_FIELD_NUMBER: _builtins.int
     complexity: Global___Complexity.ValueType
-    """How hard it is."""
+    """How hard the problem is."""
     description: _builtins.str
-    """The class in words."""
+    """The kind of problem, described in words."""
     fast_path: _builtins.bool
-    """The fast path solves it."""
+    """Whether the polynomial method (the fast path) solves the problem."""
     @_builtins.property
     def theorems(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The theorems of Yang and Dimitrov's "The Complexity of Shelflisting" that apply."""
 
     @_builtins.property
     def hard_buyers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The indexes, from 0, of the buyers whose choice the fast path leaves open."""
+        """The indexes, from 0, of the buyers whose choice the polynomial method leaves to a search."""
 
     @_builtins.property
     def component_sizes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """How many products each independent hard part has, largest first."""
+        """The number of products in each independent part of the problem that needs a search, largest first."""
 
     def __init__(
         self,
@@ -1159,11 +1167,11 @@ class SolveRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """Required."""
+        """Required: the problem that the question is about."""
 
     @_builtins.property
     def options(self) -> Global___Options:
-        """Optional."""
+        """Optional: how the query is run."""
 
     def __init__(
         self,
@@ -1193,7 +1201,7 @@ class SolveResponse(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -1222,11 +1230,11 @@ class DecideRequest(_message.Message):
     """The profit to reach."""
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """Required."""
+        """Required: the problem that the question is about."""
 
     @_builtins.property
     def options(self) -> Global___Options:
-        """Optional."""
+        """Optional: how the query is run."""
 
     def __init__(
         self,
@@ -1245,7 +1253,7 @@ Global___DecideRequest: _TypeAlias = DecideRequest  # noqa: Y015
 
 @_typing.final
 class DecideResponse(_message.Message):
-    """Whether it can."""
+    """Says whether the profit can be reached."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1257,7 +1265,7 @@ class DecideResponse(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -1283,7 +1291,7 @@ class EvaluateRequest(_message.Message):
     SHELF_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """Required."""
+        """Required: the problem that the question is about."""
 
     @_builtins.property
     def shelf(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -1305,7 +1313,7 @@ Global___EvaluateRequest: _TypeAlias = EvaluateRequest  # noqa: Y015
 
 @_typing.final
 class EvaluateResponse(_message.Message):
-    """What it earns."""
+    """Says what the shelf earns."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1317,7 +1325,7 @@ class EvaluateResponse(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -1342,7 +1350,7 @@ class ClassifyRequest(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """Required."""
+        """Required: the problem that the question is about."""
 
     def __init__(
         self,
@@ -1359,7 +1367,7 @@ Global___ClassifyRequest: _TypeAlias = ClassifyRequest  # noqa: Y015
 
 @_typing.final
 class ClassifyResponse(_message.Message):
-    """How hard it is."""
+    """Says how hard the problem is."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -1371,7 +1379,7 @@ class ClassifyResponse(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -1397,11 +1405,11 @@ class SolveStreamRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """Required."""
+        """Required: the problem that the question is about."""
 
     @_builtins.property
     def options(self) -> Global___Options:
-        """Optional."""
+        """Optional: how the query is run."""
 
     def __init__(
         self,
@@ -1427,14 +1435,14 @@ class SolveStreamResponse(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     FINAL_FIELD_NUMBER: _builtins.int
     final: _builtins.bool
-    """This is the last message, and what Solve would return."""
+    """Whether this is the last message, which holds what Solve would return."""
     @_builtins.property
     def solution(self) -> Global___Solution:
-        """The best so far."""
+        """The best shelf and bound so far."""
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -1488,22 +1496,22 @@ class BatchRequest(_message.Message):
     SHELF_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
-    """Returned with its result. The server does not check that it is unique."""
+    """The query's id, which is returned with its result. The server does not check that it is unique."""
     same_problem: _builtins.bool
-    """The last problem sent on this stream. Queries on one problem share their work."""
+    """Set this to reuse the last problem sent on this stream. Queries on one problem share their work."""
     min_profit: _builtins.str
-    """Decides whether this profit can be reached."""
+    """Asks whether this profit can be reached."""
     @_builtins.property
     def problem(self) -> Global___Problem:
         """The problem itself."""
 
     @_builtins.property
     def shelf(self) -> Global___Shelf:
-        """Evaluates this shelf."""
+        """Asks what this shelf earns."""
 
     @_builtins.property
     def options(self) -> Global___Options:
-        """Optional."""
+        """Optional: how the query is run."""
 
     def __init__(
         self,
@@ -1546,23 +1554,23 @@ class BatchResponse(_message.Message):
     """The query's id."""
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     @_builtins.property
     def solution(self) -> Global___Solution:
-        """For a query that solves."""
+        """The result of a query that asks for the best shelf."""
 
     @_builtins.property
     def decision(self) -> Global___Decision:
-        """For a query that decides."""
+        """The result of a query with a minimum profit."""
 
     @_builtins.property
     def evaluation(self) -> Global___Evaluation:
-        """For a query that evaluates."""
+        """The result of a query with a shelf."""
 
     @_builtins.property
     def error(self) -> Global___QueryError:
-        """It costs only this query; the stream goes on."""
+        """Why this query has no result. The stream goes on with the other queries."""
 
     def __init__(
         self,
@@ -1593,7 +1601,7 @@ class QueryError(_message.Message):
     MESSAGE_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     message: _builtins.str
-    """For people to read."""
+    """The error, for people to read."""
     @_builtins.property
     def violations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Violation]:
         """The mistakes in the query. Empty when the fault lies with the server."""
@@ -1621,9 +1629,9 @@ class Violation(_message.Message):
     PATH_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     path: _builtins.str
-    """Where it is, such as problem.buyers[17].accepts[2]."""
+    """Where the mistake is, such as problem.buyers[17].accepts[2]."""
     message: _builtins.str
-    """What would be right."""
+    """What is wrong, and what would be right."""
     def __init__(
         self,
         *,
@@ -1654,12 +1662,12 @@ class Category(_message.Message):
 
     @_builtins.property
     def sales(self) -> Global___StoreSales:
-        """Required."""
+        """Required: what was sold, and to whom."""
 
     @_builtins.property
     def planogram(self) -> Global___Planogram:
-        """Today's spots. With these and no current shelf or levels, the plan is a swap plan. Without them, the products of
-        the current shelf or levels stand side by side.
+        """Today's spots. With these and no current shelf or levels, the plan is a swap plan, in which products change spots
+        and nothing slides. Without spots, the products of the current shelf or levels stand side by side.
         """
 
     @_builtins.property
@@ -1693,7 +1701,7 @@ class Planogram(_message.Message):
     SPOTS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def spots(self) -> _containers.RepeatedCompositeFieldContainer[Global___Spot]:
-        """At least one for each product, and at most 10,000. A product in several places has a spot for each."""
+        """The spots: at least one for each product, and at most 10,000. A product in several places has a spot for each."""
 
     def __init__(
         self,
@@ -1733,17 +1741,17 @@ class Spot(_message.Message):
     width: _builtins.str
     """The width of one facing; "1" when absent."""
     facings: _builtins.int
-    """1 when absent."""
+    """How many units of today's product stand side by side; 1 when absent."""
     bay: _builtins.int
-    """From 1 at the left; 1 when absent."""
+    """The spot's bay (upright section), from 1 at the left; 1 when absent."""
     level: _builtins.int
-    """From 1 at the top of the bay. A peg has y and no level. With neither, the level is 1."""
+    """The spot's level, from 1 at the top of the bay. A peg has y and no level. With neither, the level is 1."""
     y: _builtins.str
     """How far the spot is above the floor."""
     height: _builtins.str
     """The height of today's product."""
     clearance: _builtins.str
-    """The height of the tallest product that the spot can hold. When absent, that of the tallest on its shelf today."""
+    """The height of the tallest product that the spot can hold. When absent, that of the tallest on its level today."""
     group: _builtins.str
     """A product may only take a spot with the same group as its own spot, such as its brand."""
     pinned: _builtins.bool
@@ -1820,11 +1828,11 @@ class StoreSales(_message.Message):
     last_day: _builtins.str
     """The period's last day, as YYYY-MM-DD."""
     by_basket: _builtins.bool
-    """The log names no households, so each "household" is a basket."""
+    """Whether the log names no households, so that each "household" is a basket."""
     @_builtins.property
     def purchases(self) -> _containers.RepeatedCompositeFieldContainer[Global___Purchase]:
-        """Rows for the same household and product add up, so they may be till lines or totals. Their order decides which
-        households are held out together: keep it, and the seed, to repeat a plan.
+        """The purchases. Those of the same household and product add up, so they may be till lines or totals. Their order
+        decides which households are held out together to test the gain: keep it, and the seed, to repeat a plan.
         """
 
     def __init__(
@@ -1866,7 +1874,7 @@ class Purchase(_message.Message):
     product: _builtins.str
     """Required: the id of one of the shelf's products."""
     units: _builtins.str
-    """A decimal; "1" when absent. A return is negative."""
+    """The units bought, as a decimal; "1" when absent. A return is negative."""
     def __init__(
         self,
         *,
@@ -1944,7 +1952,9 @@ class Limits(_message.Message):
     MAX_MOVES_FIELD_NUMBER: _builtins.int
     OPEN_BAYS_FIELD_NUMBER: _builtins.int
     swap: _builtins.bool
-    """Products change spots and nothing slides. Otherwise some are lifted, and the others on their level slide along."""
+    """If true, products change spots and nothing slides (a swap plan). Otherwise some products are lifted, and the others
+    on their level slide along (a sliding plan).
+    """
     max_changes: _builtins.int
     """At most this many products get another spot. It makes the plan a swap plan."""
     max_moves: _builtins.int
@@ -1992,19 +2002,19 @@ class PlanRequest(_message.Message):
     """Also send the problem that was solved, with the buyers that were made of the sales."""
     @_builtins.property
     def category(self) -> Global___Category:
-        """Required."""
+        """Required: the products, where they stand today, and what they sold."""
 
     @_builtins.property
     def assumptions(self) -> Global___Assumptions:
-        """Optional."""
+        """Optional: what to assume of shoppers."""
 
     @_builtins.property
     def limits(self) -> Global___Limits:
-        """Optional."""
+        """Optional: what the plan may do to today's shelf."""
 
     @_builtins.property
     def options(self) -> Global___Options:
-        """Optional. The time limit is for the whole plan."""
+        """Optional: how the searches are run. The time limit is for the whole plan."""
 
     def __init__(
         self,
@@ -2037,9 +2047,11 @@ class PlanResponse(_message.Message):
     PROBLEM_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     final: _builtins.bool
-    """This is the last message."""
+    """Whether this is the last message."""
     report_html: _builtins.str
-    """With include_report, in the last message, if there is a shelf: a web page that needs no other file."""
+    """The report, as a web page that needs no other file. With include_report, the last message has it if there is a
+    shelf.
+    """
     @_builtins.property
     def progress(self) -> Global___PlanProgress:
         """How far the work has come. Absent from the last message."""
@@ -2050,11 +2062,11 @@ class PlanResponse(_message.Message):
 
     @_builtins.property
     def problem(self) -> Global___Problem:
-        """With include_problem, beside each plan. Solve and Evaluate take it."""
+        """The problem that was solved, which Solve and Evaluate take. With include_problem, it comes beside each plan."""
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -2078,7 +2090,9 @@ Global___PlanResponse: _TypeAlias = PlanResponse  # noqa: Y015
 
 @_typing.final
 class PlanProgress(_message.Message):
-    """How far a plan has come. It first tests the gain, then tries other caps, and then searches for a proof."""
+    """How far a plan has come. The planner first tests the gain, then tries other caps on moves or changes, and then
+    searches for a proof.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -2087,9 +2101,9 @@ class PlanProgress(_message.Message):
     BEST_FIELD_NUMBER: _builtins.int
     CAP_FIELD_NUMBER: _builtins.int
     folds_done: _builtins.int
-    """How many of the groups of households have been held out."""
+    """How many groups of households have been held out so far, each to test a plan made from the others."""
     folds: _builtins.int
-    """How many such groups there are."""
+    """How many groups of households will be held out in all."""
     cap: _builtins.int
     """The cap on moves or changes that is being tried."""
     @_builtins.property
@@ -2165,7 +2179,7 @@ class Plan(_message.Message):
     advice: Global___Advice.ValueType
     """What the store should do."""
     verdict: Global___Verdict.ValueType
-    """What the test showed."""
+    """What the test on held-out households showed."""
     gain: _builtins.str
     """The solution's profit less today's. It holds in the model, and is usually above the gain to expect."""
     fully_tested: _builtins.bool
@@ -2173,9 +2187,11 @@ class Plan(_message.Message):
     slides: _builtins.int
     """In a sliding plan with a current shelf: how many products are not lifted, but slide along."""
     time_limit_needed: _builtins.int
-    """Set when the clock cut short a search behind the gain: a time limit, in seconds, that would not."""
+    """A time limit, in seconds, that would be long enough. It is set when the clock cut short a search that the gain
+    rests on.
+    """
     seconds: _builtins.float
-    """How long it took, without any wait in the queue."""
+    """How long the work took, without any wait in the queue."""
     @_builtins.property
     def held_out_gain(self) -> Global___Estimate:
         """The gain to expect, on households that the plan was not made from. Absent when untested."""
@@ -2202,11 +2218,13 @@ class Plan(_message.Message):
 
     @_builtins.property
     def gain_by_moves(self) -> _containers.RepeatedCompositeFieldContainer[Global___MovesGain]:
-        """In a sliding plan with a current shelf: the gain in the model by rising moves, this plan included."""
+        """The gain in the model for rising numbers of moves, this plan's included. Only a sliding plan with a current shelf
+        has it.
+        """
 
     @_builtins.property
     def gain_by_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ChangesGain]:
-        """In a swap plan: the gain in the model by rising changes, this plan included."""
+        """The gain in the model for rising numbers of changes, this plan's included. Only a swap plan has it."""
 
     @_builtins.property
     def leading_product(self) -> Global___LeadingProduct:
@@ -2222,7 +2240,7 @@ class Plan(_message.Message):
 
     @_builtins.property
     def limits(self) -> Global___Limits:
-        """The limits that held. swap says which kind of plan this is."""
+        """The limits that the plan kept to. Their field swap says whether it is a swap plan or a sliding plan."""
 
     @_builtins.property
     def planogram(self) -> Global___Planogram:
@@ -2320,13 +2338,13 @@ class PlannedSpot(_message.Message):
     product: _builtins.str
     """The id of the product to put here."""
     facings: _builtins.int
-    """How many facings it gets."""
+    """How many facings the new product gets."""
     bay: _builtins.int
-    """From 1 at the left."""
+    """The spot's bay, from 1 at the left."""
     level: _builtins.int
-    """From 1 at the top of the bay. A peg has none."""
+    """The spot's level, from 1 at the top of the bay. A peg has none."""
     place: _builtins.int
-    """From 1 at the left of the bay."""
+    """The spot's place on its level, from 1 at the left of the bay."""
     x: _builtins.str
     """The spot's left end."""
     y: _builtins.str
@@ -2368,11 +2386,11 @@ class WhatIf(_message.Message):
     LEFT_SHARE_FIELD_NUMBER: _builtins.int
     GAIN_FIELD_NUMBER: _builtins.int
     sway: _builtins.str
-    """The sway assumed here."""
+    """The share of purchases that the order of the shelf is assumed to change."""
     left_share: _builtins.str
-    """The share from the left assumed here."""
+    """The share of shoppers who are assumed to enter from the left."""
     gain: _builtins.str
-    """The gain."""
+    """The shelf's gain under these assumptions."""
     def __init__(
         self,
         *,
@@ -2399,7 +2417,7 @@ class MovesGain(_message.Message):
     moves: _builtins.int
     """How many products are lifted."""
     gain: _builtins.str
-    """The gain."""
+    """The gain in the model with that many moves."""
     def __init__(
         self,
         *,
@@ -2425,7 +2443,7 @@ class ChangesGain(_message.Message):
     changes: _builtins.int
     """How many products may change spots."""
     gain: _builtins.str
-    """The gain."""
+    """The gain in the model with that many changes."""
     def __init__(
         self,
         *,
@@ -2449,9 +2467,9 @@ class LeadingProduct(_message.Message):
     PRODUCT_FIELD_NUMBER: _builtins.int
     SHARE_FIELD_NUMBER: _builtins.int
     product: _builtins.str
-    """Its id."""
+    """The product's id."""
     share: _builtins.str
-    """Its share of the gain, above one half."""
+    """The product's share of the gain, which is above one half."""
     def __init__(
         self,
         *,
@@ -2486,19 +2504,19 @@ class Till(_message.Message):
     units: _builtins.str
     """The units sold, less returns."""
     units_without_household: _builtins.str
-    """Those of them that no household bought."""
+    """The units that were sold to no known household."""
     households: _builtins.int
     """How many households bought anything."""
     choosers: _builtins.int
-    """How many bought two products or more. Only they can respond to the order."""
+    """How many households bought two products or more. Only these can respond to the order of the shelf."""
     unsold: _builtins.int
     """How many of the products sold nothing."""
     by_basket: _builtins.bool
-    """As in the request."""
+    """Whether each "household" is a basket, as the request said."""
     first_day: _builtins.str
-    """As in the request."""
+    """The first day of the sales, as the request gave it."""
     last_day: _builtins.str
-    """As in the request."""
+    """The last day of the sales, as the request gave it."""
     def __init__(
         self,
         *,
@@ -2559,7 +2577,7 @@ Global___Reset: _TypeAlias = Reset  # noqa: Y015
 
 @_typing.final
 class MeasureRequest(_message.Message):
-    """Asks what some resets say of the sway and the scan."""
+    """Asks what some changes of shelf (resets) say about the sway and the scan, which Assumptions explains."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -2567,12 +2585,12 @@ class MeasureRequest(_message.Message):
     LEFT_SHARE_FIELD_NUMBER: _builtins.int
     EYE_LEVEL_FIELD_NUMBER: _builtins.int
     left_share: _builtins.str
-    """As in Assumptions."""
+    """For the scan "ends": the share of shoppers who enter from the left; "0.5" when absent."""
     eye_level: _builtins.int
-    """As in Assumptions."""
+    """For the scan "eye": the level at eye height, from 1 at the top. When absent, a third of the way down."""
     @_builtins.property
     def resets(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reset]:
-        """At least one. Several are pooled."""
+        """The resets, at least one. Several are pooled into one measurement."""
 
     def __init__(
         self,
@@ -2598,7 +2616,7 @@ Global___MeasureRequest: _TypeAlias = MeasureRequest  # noqa: Y015
 
 @_typing.final
 class MeasureResponse(_message.Message):
-    """What they say."""
+    """What the resets say about the sway and the scan."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -2610,7 +2628,7 @@ class MeasureResponse(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Amounts that were rounded to 6 decimal places."""
+        """Messages about the amounts that were rounded to 6 decimal places."""
 
     def __init__(
         self,
@@ -2662,7 +2680,7 @@ class Measurement(_message.Message):
     SCAN_FIELD_NUMBER: _builtins.int
     BY_SCAN_FIELD_NUMBER: _builtins.int
     finding: Global___Finding.ValueType
-    """For someone who takes the scan "ends" as given."""
+    """Where the interval of the sway lies, if shoppers follow the scan "ends"."""
     next_sway: _builtins.str
     """With FINDING_SWAY: the value to give to the next plan under "ends"."""
     resets: _builtins.int
@@ -2670,7 +2688,7 @@ class Measurement(_message.Message):
     products: _builtins.int
     """How many products were compared, over all resets."""
     products_left_out: _builtins.int
-    """How many were there only before or only after."""
+    """How many products were left out, because they were there only before or only after."""
     scan: _builtins.str
     """The scan to plan with. Absent when the sales cannot tell."""
     @_builtins.property
@@ -2718,12 +2736,12 @@ class ScanMeasurement(_message.Message):
     SWAY_FIELD_NUMBER: _builtins.int
     NEXT_SWAY_FIELD_NUMBER: _builtins.int
     finding: Global___Finding.ValueType
-    """Where the interval lies."""
+    """Where the interval of the sway lies under this scan."""
     next_sway: _builtins.str
     """With FINDING_SWAY: the value to give to the next plan under this scan."""
     @_builtins.property
     def sway(self) -> Global___Estimate:
-        """Absent when the sales predict no change to look for."""
+        """The sway under this scan. Absent when the sales predict no change to look for."""
 
     def __init__(
         self,

@@ -88,56 +88,57 @@ class ShelfServiceServicer:
     """
 
     def Solve(self, request, context):
-        """The most profitable shelf found in the time limit, with a proven upper bound.
+        """Returns the most profitable shelf found within the time limit, with a proven upper bound.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Decide(self, request, context):
-        """Whether some shelf earns at least a given profit.
+        """Says whether some shelf earns at least a given profit.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Evaluate(self, request, context):
-        """What a shelf earns, and who buys what.
+        """Says what a given shelf earns, and who buys what.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Classify(self, request, context):
-        """Whether the problem is polynomial or NP-hard, and which buyers make it so.
+        """Says whether the problem is polynomial or NP-hard, and which buyers make it hard.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def SolveStream(self, request, context):
-        """As Solve, with better shelves and bounds as they are found.
+        """Does what Solve does, and also sends better shelves and bounds as they are found.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Batch(self, request_iterator, context):
-        """A result or an error for each query, in the order in which they finish.
+        """Answers many queries. It sends a result or an error for each, in the order in which they finish.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Plan(self, request, context):
-        """From products and sales to a new shelf and the gain to expect of it, with progress.
+        """Plans a new shelf from products and sales, and says what gain to expect. It sends progress first.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def Measure(self, request, context):
-        """From the sales before and after a reset to the sway and the scan that later plans should assume.
+        """Estimates from the sales before and after a change of shelf how shoppers respond to the order, so that later plans
+        can assume it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -41,21 +41,23 @@ class ShelfServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> ShelfServiceAsyncStub: ...
     Solve: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.SolveRequest, _shelflist_pb2.SolveResponse]
-    """The most profitable shelf found in the time limit, with a proven upper bound."""
+    """Returns the most profitable shelf found within the time limit, with a proven upper bound."""
     Decide: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.DecideRequest, _shelflist_pb2.DecideResponse]
-    """Whether some shelf earns at least a given profit."""
+    """Says whether some shelf earns at least a given profit."""
     Evaluate: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.EvaluateRequest, _shelflist_pb2.EvaluateResponse]
-    """What a shelf earns, and who buys what."""
+    """Says what a given shelf earns, and who buys what."""
     Classify: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.ClassifyRequest, _shelflist_pb2.ClassifyResponse]
-    """Whether the problem is polynomial or NP-hard, and which buyers make it so."""
+    """Says whether the problem is polynomial or NP-hard, and which buyers make it hard."""
     SolveStream: _grpc.UnaryStreamMultiCallable[_shelflist_pb2.SolveStreamRequest, _shelflist_pb2.SolveStreamResponse]
-    """As Solve, with better shelves and bounds as they are found."""
+    """Does what Solve does, and also sends better shelves and bounds as they are found."""
     Batch: _grpc.StreamStreamMultiCallable[_shelflist_pb2.BatchRequest, _shelflist_pb2.BatchResponse]
-    """A result or an error for each query, in the order in which they finish."""
+    """Answers many queries. It sends a result or an error for each, in the order in which they finish."""
     Plan: _grpc.UnaryStreamMultiCallable[_shelflist_pb2.PlanRequest, _shelflist_pb2.PlanResponse]
-    """From products and sales to a new shelf and the gain to expect of it, with progress."""
+    """Plans a new shelf from products and sales, and says what gain to expect. It sends progress first."""
     Measure: _grpc.UnaryUnaryMultiCallable[_shelflist_pb2.MeasureRequest, _shelflist_pb2.MeasureResponse]
-    """From the sales before and after a reset to the sway and the scan that later plans should assume."""
+    """Estimates from the sales before and after a change of shelf how shoppers respond to the order, so that later plans
+    can assume it.
+    """
 
 @_typing.type_check_only
 class ShelfServiceAsyncStub(ShelfServiceStub):
@@ -67,21 +69,23 @@ class ShelfServiceAsyncStub(ShelfServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     Solve: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.SolveRequest, _shelflist_pb2.SolveResponse]  # type: ignore[assignment]
-    """The most profitable shelf found in the time limit, with a proven upper bound."""
+    """Returns the most profitable shelf found within the time limit, with a proven upper bound."""
     Decide: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.DecideRequest, _shelflist_pb2.DecideResponse]  # type: ignore[assignment]
-    """Whether some shelf earns at least a given profit."""
+    """Says whether some shelf earns at least a given profit."""
     Evaluate: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.EvaluateRequest, _shelflist_pb2.EvaluateResponse]  # type: ignore[assignment]
-    """What a shelf earns, and who buys what."""
+    """Says what a given shelf earns, and who buys what."""
     Classify: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.ClassifyRequest, _shelflist_pb2.ClassifyResponse]  # type: ignore[assignment]
-    """Whether the problem is polynomial or NP-hard, and which buyers make it so."""
+    """Says whether the problem is polynomial or NP-hard, and which buyers make it hard."""
     SolveStream: _aio.UnaryStreamMultiCallable[_shelflist_pb2.SolveStreamRequest, _shelflist_pb2.SolveStreamResponse]  # type: ignore[assignment]
-    """As Solve, with better shelves and bounds as they are found."""
+    """Does what Solve does, and also sends better shelves and bounds as they are found."""
     Batch: _aio.StreamStreamMultiCallable[_shelflist_pb2.BatchRequest, _shelflist_pb2.BatchResponse]  # type: ignore[assignment]
-    """A result or an error for each query, in the order in which they finish."""
+    """Answers many queries. It sends a result or an error for each, in the order in which they finish."""
     Plan: _aio.UnaryStreamMultiCallable[_shelflist_pb2.PlanRequest, _shelflist_pb2.PlanResponse]  # type: ignore[assignment]
-    """From products and sales to a new shelf and the gain to expect of it, with progress."""
+    """Plans a new shelf from products and sales, and says what gain to expect. It sends progress first."""
     Measure: _aio.UnaryUnaryMultiCallable[_shelflist_pb2.MeasureRequest, _shelflist_pb2.MeasureResponse]  # type: ignore[assignment]
-    """From the sales before and after a reset to the sway and the scan that later plans should assume."""
+    """Estimates from the sales before and after a change of shelf how shoppers respond to the order, so that later plans
+    can assume it.
+    """
 
 class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
     """Answers questions about product arrangement problems. No call changes any state, so each is safe to repeat.
@@ -96,7 +100,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.SolveRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_shelflist_pb2.SolveResponse, _abc.Awaitable[_shelflist_pb2.SolveResponse]]:
-        """The most profitable shelf found in the time limit, with a proven upper bound."""
+        """Returns the most profitable shelf found within the time limit, with a proven upper bound."""
 
     @_abc_1.abstractmethod
     def Decide(
@@ -104,7 +108,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.DecideRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_shelflist_pb2.DecideResponse, _abc.Awaitable[_shelflist_pb2.DecideResponse]]:
-        """Whether some shelf earns at least a given profit."""
+        """Says whether some shelf earns at least a given profit."""
 
     @_abc_1.abstractmethod
     def Evaluate(
@@ -112,7 +116,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.EvaluateRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_shelflist_pb2.EvaluateResponse, _abc.Awaitable[_shelflist_pb2.EvaluateResponse]]:
-        """What a shelf earns, and who buys what."""
+        """Says what a given shelf earns, and who buys what."""
 
     @_abc_1.abstractmethod
     def Classify(
@@ -120,7 +124,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.ClassifyRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_shelflist_pb2.ClassifyResponse, _abc.Awaitable[_shelflist_pb2.ClassifyResponse]]:
-        """Whether the problem is polynomial or NP-hard, and which buyers make it so."""
+        """Says whether the problem is polynomial or NP-hard, and which buyers make it hard."""
 
     @_abc_1.abstractmethod
     def SolveStream(
@@ -128,7 +132,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.SolveStreamRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_shelflist_pb2.SolveStreamResponse], _abc.AsyncIterator[_shelflist_pb2.SolveStreamResponse]]:
-        """As Solve, with better shelves and bounds as they are found."""
+        """Does what Solve does, and also sends better shelves and bounds as they are found."""
 
     @_abc_1.abstractmethod
     def Batch(
@@ -136,7 +140,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request_iterator: _MaybeAsyncIterator[_shelflist_pb2.BatchRequest],
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_shelflist_pb2.BatchResponse], _abc.AsyncIterator[_shelflist_pb2.BatchResponse]]:
-        """A result or an error for each query, in the order in which they finish."""
+        """Answers many queries. It sends a result or an error for each, in the order in which they finish."""
 
     @_abc_1.abstractmethod
     def Plan(
@@ -144,7 +148,7 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.PlanRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_shelflist_pb2.PlanResponse], _abc.AsyncIterator[_shelflist_pb2.PlanResponse]]:
-        """From products and sales to a new shelf and the gain to expect of it, with progress."""
+        """Plans a new shelf from products and sales, and says what gain to expect. It sends progress first."""
 
     @_abc_1.abstractmethod
     def Measure(
@@ -152,6 +156,8 @@ class ShelfServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _shelflist_pb2.MeasureRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_shelflist_pb2.MeasureResponse, _abc.Awaitable[_shelflist_pb2.MeasureResponse]]:
-        """From the sales before and after a reset to the sway and the scan that later plans should assume."""
+        """Estimates from the sales before and after a change of shelf how shoppers respond to the order, so that later plans
+        can assume it.
+        """
 
 def add_ShelfServiceServicer_to_server(servicer: ShelfServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
