@@ -3,7 +3,9 @@
 A fixture's levels are laid end to end, the highest first. A constraint then becomes a *restriction* for each
 level that it touches, which reads just as it does on a single level.
 
-To add a kind, add its class to `Restriction`. Every `assert_never` then names a place that must learn of it.
+To add a kind, add its class to `Restriction`. mypy then names each `match` that ends in `assert_never`, but not the
+code that picks out kinds with `isinstance`. So also add the kind to the random problems of tests/brute_force.py, on
+which a method that ignores it fails.
 """
 
 from bisect import bisect
