@@ -24,10 +24,7 @@ class Reporter:
         print(json.dumps({"seconds": time.perf_counter() - self._began, **event}), flush=True)
 
     def bound(self, loss: float) -> None:
-        """Prints a lower bound on the loss if it is better than the last.
-
-        It is rounded up, less a margin for float error.
-        """
+        """Rounds a lower bound on the loss up, allowing for float error, and prints it if it is the best so far."""
         if math.isfinite(loss) and (whole := math.ceil(loss - 1e-6 * max(1, min(abs(loss), 1e5)))) > self._bound:
             self._bound = whole
             self._print(bound=whole)

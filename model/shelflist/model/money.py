@@ -71,7 +71,10 @@ def parse_amount(value: object) -> tuple[Decimal, bool]:
 
 
 def parse_min_profit(value: object) -> Decimal:
-    """Reads a minimum profit. Totals have 12 places, so rounding it up to 12 places changes no answer."""
+    """Reads a minimum profit and rounds it up to 12 decimal places.
+
+    No shelf's profit has more, so no answer changes.
+    """
     try:
         number = parse_decimal(value, MAX_TOTAL_DIGITS)
     except ValueError as error:

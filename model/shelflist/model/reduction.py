@@ -23,8 +23,9 @@ from shelflist.model.reduced import Cycle, FirstOf, Fixture, Reduced
 from shelflist.model.restrictions import restrictions_of
 
 Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
-"""All that decides a buyer's choice: whether she walks from the left, the products that she may take, and for a top
-cycle of four or more, a bit mask for each of the products that it beats.
+"""All that decides a buyer's choice, as (walks from the left, products that she may take, bit masks).
+
+The masks say which of those products each one beats. They are empty unless her top cycle has four or more products.
 """
 
 
