@@ -122,7 +122,7 @@ def test_sales_may_be_written_as_negative_quantities(tables):
     assert "mostly negative" in tables.warnings
 
 
-def test_the_sign_of_a_sale_is_settled_by_the_whole_log(tables):
+def test_the_sign_of_a_sale_is_decided_by_the_whole_log(tables):
     returns, sales = "g,k1,-1\n" * 3000, "g,k1,2\n" * 9000
     assert tables.sales(f"customer,sku,qty\n{returns}{sales}").units[0] == 15_000
     assert tables.sales(["customer,sku,qty\n" + rows for rows in (returns, sales)]).units[0] == 15_000

@@ -183,7 +183,7 @@ def test_what_is_wrong_or_ambiguous_is_named(load, content, message):
     assert message in str(raised.value)
 
 
-def test_options_settle_what_a_table_cannot(load):
+def test_options_decide_what_a_table_cannot(load):
     reading = {"columns": {"profit": "NET"}, "decimal": ","}
     assert load("id;net\nc;1,234\n", reading=reading).products[0].profit == Decimal("1.234")
 

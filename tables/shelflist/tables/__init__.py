@@ -1,7 +1,7 @@
 """Reads a planner's tables: a product list or planogram, with a purchase log or a list of buyers.
 
-Start at `importing`. It stands on three floors: `formats` turns bytes into cells, `roles` decides which column is
-what, and `meaning` makes products, a planogram and sales of them.
+Start reading at `importing`, which joins three packages: `formats` turns bytes into cells, `roles` decides what each
+column holds (its role, such as "profit"), and `meaning` makes products, a planogram and sales of the cells.
 """
 
 from shelflist.model.sales import StoreSales

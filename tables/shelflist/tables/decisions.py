@@ -1,4 +1,4 @@
-"""What the reader decided about a table, as plain data that the terminal prints and a page can show.
+"""Holds what the reader decided about a table, as plain data that the terminal prints and the page shows.
 
 Rows count from 1, as a spreadsheet shows them. A column is an index into the table's header, from 0.
 """
@@ -11,25 +11,29 @@ TableKind = Literal["products", "purchases", "buyers"]
 
 @dataclass(frozen=True)
 class RunnerUp:
+    """A runner-up is a column that was considered for a role, such as "profit", and passed over."""
+
     column: int
     why_not: str
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The column that plays a role."""
+    """A choice records which column was taken for a role, such as "profit", and why."""
 
     role: str
     column: int | None
-    """None if the role was switched off, or if none of its candidates would do."""
+    """The column is an index from 0. It is None if the user switched the role off, or if no column would do."""
     why: str
     runners_up: tuple[RunnerUp, ...] = ()
     is_named: bool = False
-    """The user chose it."""
+    """This is true if the user chose the column or switched the role off, as with `--column`."""
 
 
 @dataclass(frozen=True)
 class Remark:
+    """A remark is a message about a table, with the row (from 1) and the column (from 0) that it concerns, if any."""
+
     severity: Literal["note", "warning", "error"]
     message: str
     row: int | None = None
@@ -38,28 +42,34 @@ class Remark:
 
 @dataclass(frozen=True)
 class TableReport:
-    """One table: a file, or a sheet of one. Only `kind`, `path` and `remarks` are known of an unreadable file."""
+    """A report says how one file, or one sheet of a file, was read.
+
+    If the file could not be read at all, only `kind`, `path` and `remarks` are filled in.
+    """
 
     kind: TableKind
     path: str
     description: str = ""
-    """How the file was cut into cells, such as "UTF-8, semicolons"."""
+    """The description says how the file was cut into cells, such as "UTF-8, semicolons"."""
     header_row: int = 0
     header: tuple[str, ...] = ()
     first_rows: dict[int, tuple[str, ...]] = field(default_factory=dict)
-    """The cells of the first rows below the header, by row."""
+    """These are the cells of the first few rows below the header, by row number."""
     roles: tuple[str, ...] = ()
-    """Every role that a column of this kind of table can be given."""
+    """These are all the roles, such as "profit", that a column of this kind of table can be given."""
     choices: tuple[Choice, ...] = ()
     remarks: tuple[Remark, ...] = ()
     categories: dict[str, int] = field(default_factory=dict)
-    """The categories of a product list, each with its number of rows, whatever `Reading.where` keeps."""
+    """This counts a product list's rows in each category, including the rows that `--where` leaves out."""
     stores: dict[str, int] = field(default_factory=dict)
-    """Likewise, the stores of a product list that has a planogram for each."""
+    """This counts a product list's rows for each store. It is empty unless the list has a column of stores."""
 
 
 class Place(str):
-    """The path of a violation, such as `list.csv, row 3, column "Cost"`, which also holds its parts."""
+    """A place is the text that says where an error is, such as `list.csv, row 3, column "Cost"`.
+
+    It also holds the file, the row and the column as attributes, so that the page can mark the cell.
+    """
 
     kind: TableKind
     path: str

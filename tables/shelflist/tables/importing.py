@@ -1,4 +1,4 @@
-"""Reading a product list together with its log or its buyers. Errors name the file, the row and the column."""
+"""Reads a product list together with its purchase log or its buyers. Errors name the file, row and column."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -18,14 +18,14 @@ from shelflist.tables.meaning.sales import read_sales
 from shelflist.tables.meaning.sides import Sides
 from shelflist.tables.reading import WARNING, Reading
 
-_PLAIN = Reading()
+_DEFAULT_READING = Reading()
 _Read = TypeVar("_Read")
 
 
 def read_store(
     products: str | Path, purchases: Paths, reading: Reading, block_by: Sequence[str] = (), *, store: str | None = None
 ) -> tuple[ProductList, StoreSales]:
-    """Reads the tables for one plan: of one store, or without `store` of the whole log."""
+    """Reads the product list and the sales for one plan. Without `store`, the sales are those of the whole log."""
     source = ProductTable(products, reading, block_by)
     return _with_its_log(
         source, store, purchases, reading, lambda listed: next(read_sales(purchases, listed, reading, store=store))
@@ -35,7 +35,7 @@ def read_store(
 def read_each_store(
     products: str | Path, purchases: Paths, reading: Reading, block_by: Sequence[str] = ()
 ) -> Iterator[tuple[ProductList, StoreSales]]:
-    """Yields the tables of each store. Unlike a `Chain`, it raises the first mistake."""
+    """Yields the product list and the sales of each store, and raises InvalidInput at the first mistake."""
     source = ProductTable(products, reading, block_by)
     if "store" not in source.table.column:
         read = partial(read_sales, purchases, reading=reading, per_store=True)
@@ -57,8 +57,9 @@ def import_buyers(
     left_share: Number = "0.5",
     block_by: Sequence[str] = (),
     name: str | None = None,
-    reading: Reading = _PLAIN,
+    reading: Reading = _DEFAULT_READING,
 ) -> Problem:
+    """Makes a problem from a product list and a table that has a row for each buyer or segment."""
     with reading.warnings_last() as reading:
         sides, listed = Sides(left_share), read_products(products, reading, block_by)
         _doubt_planogram(listed, products, reading)
@@ -73,8 +74,9 @@ def import_purchases(
     left_share: Number = "0.5",
     block_by: Sequence[str] = (),
     name: str | None = None,
-    reading: Reading = _PLAIN,
+    reading: Reading = _DEFAULT_READING,
 ) -> Problem:
+    """Makes a problem from a product list and a log, in which each household accepts whatever it ever bought."""
     with reading.warnings_last() as reading:
         sides, source = Sides(left_share), ProductTable(products, reading, block_by)
         listed, ((_, buyers),) = _with_its_log(
@@ -91,9 +93,9 @@ def import_stores(
     left_share: Number = "0.5",
     block_by: Sequence[str] = (),
     name: str | None = None,
-    reading: Reading = _PLAIN,
+    reading: Reading = _DEFAULT_READING,
 ) -> Iterator[tuple[str, Problem]]:
-    """Yields each store of the log, with a problem from its own purchases, and from its own list if it has one."""
+    """Yields each store's name with a problem made from its own purchases, and its own product rows if it has any."""
     with reading.warnings_last() as reading:
         sides, source = Sides(left_share), ProductTable(products, reading, block_by)
         if "store" in source.table.column:
@@ -115,7 +117,10 @@ def import_stores(
 def _with_its_log(
     source: ProductTable, store: str | None, purchases: Paths, reading: Reading, read: Callable[[ProductList], _Read]
 ) -> tuple[ProductList, _Read]:
-    """Reads the list and then the log. If the log sells what was taken for a total, both are read again."""
+    """Reads the product list, and then calls `read` with that list to read the log.
+
+    If the log sells a product whose row in the list was mistaken for a total, both are read again.
+    """
     rows = source.rows_of(store)
     listed = source.listed(rows, reading)
     try:
@@ -131,7 +136,10 @@ def _with_its_log(
 def _with_own_lists(
     source: ProductTable, purchases: Paths, sides: Sides, reading: Reading
 ) -> Iterator[tuple[str, ProductList, list[dict[str, Any]]]]:
-    """Reads the log once for each store, since a household's trips depend on which products count."""
+    """Returns each store with its own product list and its buyers.
+
+    The log is read once for each store, since a household's number of trips depends on which products are listed.
+    """
     quietly = replace(reading, note=lambda text: reading.note(text) if text.startswith(WARNING) else None)
     stores = []
     for number, store in enumerate(sorted(source.split("store", source.rows))):
@@ -143,6 +151,7 @@ def _with_own_lists(
 
 
 def _doubt_planogram(listed: ProductList, path: str | Path, reading: Reading) -> None:
+    """Warns if the planogram has a mistake, such as an overlap, or cannot be written as a problem's current shelf."""
     try:
         if listed.planogram and listed.current_levels:
             listed.planogram.check()

@@ -1,4 +1,4 @@
-"""Reading the tables for a plan so that all decisions and mistakes come back as data, for a page to show."""
+"""Reads the tables for a plan, and returns every decision and mistake as data for the page to show."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,12 +18,14 @@ from shelflist.tables.roles.log import choose_log_columns, purchase_log
 
 @dataclass(frozen=True)
 class Inspection:
+    """An inspection holds a report on each table, with either what was read or the error that stopped the reading."""
+
     tables: tuple[TableReport, ...]
-    """The product list, and then each file or sheet of the log."""
+    """The report on the product list comes first. One for each file or sheet of the log follows."""
     listed: ProductList | None = None
     sales: StoreSales | None = None
     error: InvalidInput | None = None
-    """What stopped the reading. Each of its violations is also a remark of the table that it concerns."""
+    """This error stopped the reading. Each of its violations is also a remark in the report on its table."""
 
 
 def inspect_tables(
@@ -34,7 +36,10 @@ def inspect_tables(
     *,
     store: str | None = None,
 ) -> Inspection:
-    """Reads as `read_store` does, but raises no InvalidInput. With no file of purchases, it reads the list alone."""
+    """Reads a product list and a log, and reports on each. Bad input is returned as an error, and not raised.
+
+    If `purchases` is an empty list, only the product list is read.
+    """
     reporters: list[Callable[[], TableReport]] = []
     reading, paths = replace(reading, opened=reporters.append), log_paths(purchases)
     listed, sales, error = None, None, None
@@ -61,6 +66,7 @@ def inspect_tables(
 
 
 def _latest(reporters: Sequence[Callable[[], TableReport]]) -> list[TableReport]:
+    """Returns the newest report on each table, since a table may have been read more than once."""
     return list({(report.kind, report.path): report for report in (each() for each in reporters)}.values())
 
 
@@ -69,7 +75,7 @@ def _is_of(report: TableReport, kind: TableKind, path: str) -> bool:
 
 
 def _glance_at_log(path: str, reading: Reading) -> None:
-    """Opens a log that the reading did not reach, so that its columns can be shown all the same."""
+    """Opens a log that an earlier error kept from being read, so that its columns can still be shown."""
     quietly = replace(reading, note=lambda message: None)
     with suppress(InvalidInput), open_tables(path, purchase_log(by_store=False), quietly, Sheets()) as tables:
         for table in tables:

@@ -1,7 +1,7 @@
-"""The ground floor: from bytes to cells of text, before anything is known of their meaning.
+"""Turns a file's bytes into cells of text, and knows nothing of what the cells mean.
 
-Start at `containers`, which tells what a file is. Each format has a module that makes `Grid`s, and `body` reads the
-rows below a header quickly.
+Start reading at `containers`, which recognises a file's format. Each format has a module that returns `Grid`s, which
+are rows of cells, and `body` reads the rows below a header quickly.
 """
 
 from shelflist.tables.formats.body import Body

@@ -1,4 +1,4 @@
-"""Unpacking gzip, bzip2, xz and the files of a zip archive, within a limit that is found out early."""
+"""Unpacks gzip, bzip2, xz and the files of a zip archive, and refuses as early as it can what would be too large."""
 
 import bz2
 import gzip
@@ -15,12 +15,17 @@ from shelflist.tables.formats.grids import check_unpacked_size, unreadable_as
 
 _REMEDY = "unpack it first, since plain text has no such limit"
 _BEST_GZIP_RATIO = 1032
-_ENOUGH_TO_FORESEE, _MARGIN = 2**24, 1.25
-"""After so many bytes, a file whose start promises this many times the limit is refused."""
+_ENOUGH_TO_FORESEE = 2**24
+"""Once this many bytes are unpacked, the size of the whole file is estimated from them."""
+_MARGIN = 1.25
+"""A file is refused early only if its estimated size is over this many times the limit."""
 
 
 def _gzip_size(file: IO[bytes], size: int) -> int:
-    """Reads the size that gzip states, which may be too low. In a torn file it is noise, and mostly out of reach."""
+    """Returns the unpacked size that a gzip file states in its last bytes, which may be too low.
+
+    In a file that was cut short those bytes are noise, so a size that gzip could not reach is returned as 0.
+    """
     file.seek(max(size - 4, 0))
     stated = int.from_bytes(file.read(4), "little")
     return stated if stated <= _BEST_GZIP_RATIO * size else 0
@@ -43,7 +48,10 @@ def _xz_size(file: IO[bytes], size: int) -> int:
 
 
 def _numbers(index: bytes) -> Iterator[int]:
-    """Decodes numbers of seven bits a byte, and ends with a zero so that there is always one."""
+    """Yields the integers of an xz index, which stores seven bits in each byte.
+
+    A final 0 keeps the result non-empty.
+    """
     number = shift = 0
     for byte in index:
         number, shift = number | (byte & 127) << shift, shift + 7
@@ -58,7 +66,7 @@ _COMPRESSIONS: dict[bytes, tuple[Callable[[IO[bytes]], Any], Callable[[IO[bytes]
     rb"BZh[1-9]1AY": (bz2.open, lambda file, size: 0),
     rb"\xfd7zXZ": (lzma.open, _xz_size),
 }
-"""By its first bytes, how to open each kind of file, and how to learn its unpacked size without unpacking it."""
+"""This maps a compressed file's first bytes to two functions: one opens it, and one reads its stated size."""
 
 
 def is_compressed(start: bytes) -> bool:
@@ -76,7 +84,7 @@ def decompressed(path: str, file: IO[bytes], files: ExitStack) -> IO[bytes]:
 def unpacked(
     path: str, opener: Callable[[], IO[bytes]], files: ExitStack, share_read: Callable[[], float] = lambda: 1
 ) -> IO[bytes]:
-    """Unpacks to a temporary file, because a table is read from the top more than once."""
+    """Unpacks to a temporary file and returns that file, because a table is read from the top more than once."""
     with naming_failures(temporary_folder_name()):
         plain = files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         size = 0

@@ -1,7 +1,7 @@
-"""The rows below a header: one by one, or for a long table column by column, a stretch of rows at a time.
+"""Reads the rows below a header, either one by one or, for a long table, as columns of a few hundred rows at a time.
 
-Text in rows as wide as the header, with no cell quoted or every one, is cut by one split a stretch. That is twice as
-fast as parsing each row.
+Where all rows are as wide as the header, and either no cell or every cell is quoted, such a stretch of text is cut into
+cells by a single `str.split`. That is quicker than parsing each row.
 """
 
 import csv
@@ -18,17 +18,21 @@ from shelflist.model.errors import shown
 from shelflist.tables.formats.grids import Grid
 
 _CHARACTERS, _ROWS = 24_000, 500
-"""A stretch stays within the CPU's cache."""
-_RULED_LINE = "-=_+|:`*~\x1a "
+"""A table is read in stretches of about this many characters, or this many rows, which fit the CPU's cache."""
+_DIVIDER_CHARACTERS = "-=_+|:`*~\x1a "
 
 
 class Stretch(NamedTuple):
+    """A stretch is a run of consecutive rows of a table, held as their row numbers and their columns."""
+
     numbers: range
     columns: dict[int, list[str]]
-    """The cells are trimmed."""
+    """This maps the index of each wanted column to its cells, with the spaces around them trimmed."""
 
 
 class Body:
+    """A body gives access to the rows below a table's header."""
+
     def __init__(
         self,
         grid: Grid,
@@ -39,12 +43,17 @@ class Body:
     ) -> None:
         self._grid, self._header_row, self._header, self._error = grid, header_row, header, error
         layout = grid.layout()
-        unseen = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}[hidden_rows]
+        skipped_by_option = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}
+        unseen = skipped_by_option[hidden_rows]
+        """These are the numbers of the sheet's hidden rows that the reader skips."""
         self.unseen = {number for number in unseen if number > header_row}
         """The hidden rows that are skipped."""
 
     def first_rows(self, count: int) -> dict[int, tuple[str, ...]]:
-        """Returns the first rows as they stand, for showing. Their mistakes are left for the reading to report."""
+        """Returns the first `count` non-empty rows by number, for display.
+
+        A row that cannot be parsed ends them early.
+        """
         rows: dict[int, tuple[str, ...]] = {}
         with suppress(csv.Error):
             for number, cells in enumerate(islice(self._raw_rows(), 10 * count), start=self._header_row + 1):
@@ -53,7 +62,10 @@ class Body:
         return rows
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Yields the rows that hold something, but for ruled lines and the header where a new page repeats it."""
+        """Yields each row's number and trimmed cells.
+
+        It skips empty rows, lines of dashes and repeats of the header.
+        """
         number = self._header_row
         try:
             for number, raw in enumerate(self._raw_rows(), start=self._header_row + 1):
@@ -61,12 +73,13 @@ class Body:
                 joined = "".join(cells)
                 is_bare = " " not in joined and joined.isascii() and joined.isprintable()
                 cells = list(cells if is_bare else map(_trimmed, cells))
-                if "".join(cells).strip(_RULED_LINE) and cells != self._header:
+                if "".join(cells).strip(_DIVIDER_CHARACTERS) and cells != self._header:
                     yield number, cells
         except csv.Error as error:
             raise self._broken_quotes(number + 1, error) from None
 
     def stretches(self, wanted: Collection[int]) -> Iterator[Stretch]:
+        """Yields the `wanted` columns a few hundred rows at a time, which is the quick way to read a long table."""
         rows, first = self._raw_rows(), self._header_row + 1
         text, width = self._grid.text, len(self._header)
         while text and not text.is_escaped() and (piece := text.stream.read(_CHARACTERS) + text.stream.readline()):
@@ -111,6 +124,7 @@ class Body:
             first += len(taken)
 
     def _fitted(self, number: int, cells: list[str]) -> list[str]:
+        """Pads or cuts a row to the header's width. In a text file, a filled cell past that width is an error."""
         width = len(self._header)
         if len(cells) == width:
             return cells
@@ -124,7 +138,10 @@ class Body:
 
 
 def _split(piece: str, delimiter: str, width: int) -> list[str] | None:
-    """Returns the cells, with a line end as a cell after each row; or None if the piece needs parsing."""
+    """Cuts whole lines of text into one flat list of cells, in which a newline cell follows each row.
+
+    It returns None if the rows or their quotes are irregular, so that a CSV parser must read them.
+    """
     if "\r" in piece:
         piece = piece.replace("\r\n", "\n").replace("\r", "\n")
     if '"' not in piece:
@@ -140,7 +157,7 @@ def _split(piece: str, delimiter: str, width: int) -> list[str] | None:
 
 
 def _trimmed(cell: str) -> str:
-    """Takes off spaces and padding, and joins letters with their accents. An unchanged cell keeps its type."""
+    """Strips spaces and invisible padding from a cell, and composes its accents. An unchanged cell keeps its type."""
     bare = normalize("NFC", cell.strip().strip("\0\ufeff\u200b").strip())
     return cell if bare == cell else bare
 

@@ -1,8 +1,10 @@
-"""Guessing the Windows code page of text that is not Unicode.
+"""Guesses the Windows code page of text that is not Unicode.
 
-Each language prices the text in bits, as if it were to be compressed: its common letters are cheap, and anything that
-it would not write is dear. The cheapest reading wins. A table may have only a few short words to go by. On those,
-charset-normalizer takes Chinese for Korean, chardetng takes it for Japanese, and chardet mistakes Western text.
+The text is decoded for each language in turn and given a cost in bits, as if it were to be compressed: the language's
+common letters are cheap, and anything that it would not write is dear. The cheapest decoding wins.
+
+A table may have only a few short words to go by. On such words, charset-normalizer takes Chinese for Korean, chardetng
+takes it for Japanese, and chardet mistakes Western text, so none of those libraries is used.
 """
 
 import re
@@ -13,12 +15,12 @@ from typing import NamedTuple
 class _Language(NamedTuple):
     code_page: str
     common: str
-    """The most frequent letters beyond ASCII."""
+    """These are the language's most frequent letters outside ASCII."""
     others: str = ""
     prior: int = 6
-    """How many bits less likely it is than a Western one, before any text is seen."""
+    """This handicap, in bits, makes the language less likely than a Western one before any text is seen."""
     everyday: range = range(0)
-    """The two-byte codes of the characters in daily use."""
+    """For an East Asian language, this range holds the two-byte codes of the characters in daily use."""
 
 
 _COMMON_HANGUL = (
@@ -52,6 +54,7 @@ _LANGUAGES = [
 _SIGNS = "€£¥¢®©™°ºª±×µ²³¼½¾§·–—‘’‚“”„«»…´¡¿№\xa0（），、。・／％　"
 _LAST_LETTERS = "ςםןךףץة"
 _COMMON, _RARE, _SIGN, _EVERYDAY, _FOREIGN, _OUT_OF_PLACE = 4, 7, 8, 11, 22, 8
+"""These are the costs in bits of each kind of character, and last of two neighbours that do not go together."""
 _WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][\x40-\x7e]?[A-Za-z]*)+")
 
 
@@ -82,7 +85,7 @@ def _price(character: str, language: _Language) -> int:
 
 
 def _is_misplaced(first: str, second: str, is_latin: bool) -> bool:
-    """Tells whether two neighbours would hardly stand in one word."""
+    """Tells whether two neighbouring characters would be unlikely within one word, which suggests a wrong code page."""
     if (first + second).isascii():
         return False
     if not (first.isalpha() and second.isalpha()):

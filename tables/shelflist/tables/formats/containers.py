@@ -1,4 +1,4 @@
-"""What a file is, by its first bytes rather than its name, and what it holds."""
+"""Recognises a file's format by its first bytes, whatever its name, and hands the file to that format's reader."""
 
 import io
 import os
@@ -47,6 +47,7 @@ _MOST_MEMBERS = 500
 
 @contextmanager
 def grids_of(path: str, encoding: str | None) -> Iterator[list[Grid]]:
+    """Opens a file and yields its grids of cells: one for each sheet, or for text one for each possible delimiter."""
     with opened(path) as source, ExitStack() as files:
         file: IO[bytes] = source if source.seekable() else io.BytesIO(read_limited(path))
         yield _grids(path, file, encoding, files, in_archive=False)
@@ -96,7 +97,7 @@ def _check_not_nested(path: str, in_archive: bool) -> None:
 
 
 def _members(path: str, archive: zipfile.ZipFile, encoding: str | None, files: ExitStack) -> list[Grid]:
-    """Returns a grid for each file of an archive, so that its files count as sheets."""
+    """Returns the grids of cells of all tables in a zip archive. Each file's name serves as the name of a sheet."""
     entries = [
         entry
         for entry in archive.infolist()

@@ -1,4 +1,7 @@
-"""Excel workbooks. Calamine is quicker, but tells no number formats or hidden rows: 30% would pass for 0.30."""
+"""Reads Excel workbooks: .xlsx with openpyxl, and .xls with xlrd.
+
+The Calamine library is quicker, but reports neither number formats nor hidden rows, so 30% would pass for 0.30.
+"""
 
 import io
 import re
@@ -15,7 +18,7 @@ _USUAL_NAMESPACES = {
     _STRICT + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f])_")
-"""How a workbook stores a control character, such as the carriage return of a line break."""
+"""A workbook stores a control character in this form, such as `_x000D_` for a carriage return."""
 _LONG_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^>]*\s)?r=["']([0-9.eE+]{7,}|[0-9.]+[eE][0-9+]+)""")
 _LAYOUT_TAG = re.compile(rb"""<(?:\w+:)?(row(?=[^>]*\shidden=["'][1t])|mergeCell|autoFilter|tablePart)\s([^>]*)>""")
 
@@ -68,6 +71,7 @@ def _without_strict_namespaces(file: IO[bytes]) -> IO[bytes]:
 
 
 def _xlsx_layout(xml: IO[bytes]) -> Layout:
+    """Searches a sheet's XML for merged cells and hidden rows, without loading the whole sheet."""
     from openpyxl.utils import range_boundaries  # Slow to load.
 
     layout, grouped, has_filter, rest = Layout(), set(), False, b""

@@ -1,4 +1,4 @@
-"""What every format is read into."""
+"""Defines `Grid`, the rows of text cells that every file format is read into, and the helpers that formats share."""
 
 import re
 from collections import defaultdict
@@ -16,13 +16,13 @@ MOST_SHEET_ROWS = 2**20
 
 
 class CellNumber(str):
-    """A number that was stored as one: its point is a decimal point, whatever the locale."""
+    """This is the text of a cell that its file stores as a number, so a point in it is always a decimal point."""
 
     __slots__ = ()
 
 
 class Merge(NamedTuple):
-    """Cells merged down a column. Rows count from 1, and columns from 0."""
+    """A merge is a run of cells that a sheet joins down one column. Rows count from 1, and columns from 0."""
 
     first_row: int
     last_row: int
@@ -31,31 +31,36 @@ class Merge(NamedTuple):
 
 @dataclass
 class Layout:
-    """What a sheet shows differently from how it is stored."""
+    """A layout lists a sheet's merged cells and the rows that it hides."""
 
     merges: list[Merge] = field(default_factory=list)
     filtered: set[int] = field(default_factory=set)
     hidden: set[int] = field(default_factory=set)
-    """Rows hidden by hand, or in a collapsed group."""
+    """These are the numbers of the rows that are hidden by hand or in a collapsed group, and not by a filter."""
 
 
 @dataclass(frozen=True)
 class Text:
+    """This gives direct access to a delimited text file, so that a long one can be read without parsing each row."""
+
     stream: IO[str]
     delimiter: str
     parse: Callable[[Iterable[str]], Iterator[list[str]]]
-    settle_quoting: Callable[[int], str | None]
-    """Looks below that many rows to see how cells are quoted, and describes it if it is unusual."""
+    detect_quoting: Callable[[int], str | None]
+    """This function skips the given number of title rows, and works out from the rest how cells are quoted.
+
+    Later parsing follows what it found. It returns a note for the user if the quoting is unusual.
+    """
     is_escaped: Callable[[], bool]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """One way to read a file: a sheet of a workbook, or text cut at one delimiter."""
+    """A grid is one way to read a file as rows of cells: a workbook's sheet, or text cut at one delimiter."""
 
     description: str
     rows: Callable[[], Iterator[list[str]]]
-    """Starts from the top each time."""
+    """Each call of this function returns the rows anew, from the top of the file."""
     fraction_read: Callable[[], float]
     sheet: str | None = None
     visible: bool = True
@@ -95,6 +100,7 @@ def sheet_grid(
 
 
 def cell_text(value: object, number_format: str = "") -> str:
+    """Returns a stored value as text. A number keeps the percent sign or the leading zeros that its format shows."""
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
         return "" if value is None else str(value)
     number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
@@ -114,6 +120,7 @@ def check_unpacked_size(path: str, size: int, remedy: str) -> None:
 
 @contextmanager
 def unreadable_as(path: str, what: str, remedy: str = "save it again as .xlsx or CSV") -> Iterator[None]:
+    """Turns any exception in the block into an InvalidInput which says that the file is not a readable `what`."""
     try:
         yield
     except InvalidInput:

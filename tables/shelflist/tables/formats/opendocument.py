@@ -1,7 +1,7 @@
-"""OpenDocument spreadsheets.
+"""Reads OpenDocument spreadsheets (.ods) straight from their XML.
 
-Calamine drops percent signs, shown zeros and hidden rows. odfdo holds the whole XML tree, and would leave the limits,
-merged cells and hidden rows to this file all the same.
+The Calamine library drops percent signs, leading zeros and hidden rows. The odfdo library holds the whole XML tree in
+memory, and would still leave the limits, merged cells and hidden rows to this module.
 """
 
 import zipfile
@@ -33,7 +33,7 @@ class _Sheet:
     rows: list[list[str]] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
     height: int = 0
-    """Counts the empty rows at the end, which `rows` leaves out."""
+    """This is the number of rows read so far, including the empty ones at the end, which are not stored."""
     cells: int = 0
 
     def add(self, row: Element) -> None:

@@ -1,4 +1,4 @@
-"""Parquet files, through the optional pyarrow."""
+"""Reads Parquet files with pyarrow, which is an optional dependency."""
 
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -8,7 +8,7 @@ from shelflist.model import InvalidInput
 from shelflist.tables.formats.grids import Grid, cell_text, check_unpacked_size, unreadable_as
 
 _MOST_ROWS = 100_000_000
-"""Repeated values take next to no room in Parquet, so the size alone does not bound the work."""
+"""A Parquet file's rows are limited as well as its size, because repeated values take next to no room in it."""
 
 
 def parquet_grid(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -> Grid:
@@ -58,7 +58,7 @@ def _texts(column: Any) -> list[str]:
 
 
 def _text_of(value: object) -> str:
-    """Spells bytes that are no text in hexadecimal digits, since they may still be ids."""
+    """Returns a value as text. Bytes that are not printable are written in hexadecimal, since they may still be ids."""
     if not isinstance(value, bytes):
         return "" if value is None else str(value)
     text = value.decode(errors="replace")

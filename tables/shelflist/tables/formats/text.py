@@ -1,4 +1,4 @@
-"""Delimited text: its encoding, its delimiter, and how it quotes."""
+"""Reads delimited text, such as CSV, and works out its encoding and how its cells are quoted."""
 
 import codecs
 import csv
@@ -20,6 +20,7 @@ _CHUNK = 2**20
 
 
 def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: Callable[[], float]) -> list[Grid]:
+    """Returns a grid of cells for each delimiter that the text might use. The caller picks the one with a header."""
     start = file.read(2000)
     codec, warning = encoding or wide_encoding(start), None
     marks, is_ascii = _survey(path, file)
@@ -30,13 +31,13 @@ def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: 
     grids = []
     for delimiter, called in (_DELIMITERS | ({" ": "spaces"} if _QUOTED_WORDS.match(start) else {})).items():
         dialect = _Dialect(stream, delimiter, marks)
-        text = Text(stream, delimiter, dialect.parse, dialect.settle_quoting, dialect.is_escaped)
+        text = Text(stream, delimiter, dialect.parse, dialect.detect_quoting, dialect.is_escaped)
         grids.append(Grid(f"{name}, {called}", dialect.rows, fraction_read, text=text, warning=warning))
     return grids
 
 
 def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
-    """Finds out whether quotation marks or backslashes occur, and whether all is ASCII, which spare a closer look."""
+    """Returns which of the quotation mark and the backslash occur in the file, and whether the file is all ASCII."""
     file.seek(0)
     marks, is_ascii = set(), True
     while chunk := file.read(_CHUNK):
@@ -48,7 +49,7 @@ def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
 
 
 def _narrow_encoding(path: str, file: IO[bytes]) -> tuple[str, str | None]:
-    """Returns the codec, and a warning if it is a guess."""
+    """Returns "utf-8" or else the likeliest Windows code page, with a warning for the user if it is a guess."""
     file.seek(0)
     accented = False
     while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
@@ -79,7 +80,7 @@ def _code_page(lines: list[bytes]) -> tuple[str, str]:
 
 
 class _Dialect:
-    """Quotes are doubled, as in RFC 4180, unless the text only makes a table in another way."""
+    """A dialect parses text at one delimiter. It expects RFC 4180 quoting, unless the text shows another kind."""
 
     def __init__(self, stream: IO[str], delimiter: str, marks: set[str]) -> None:
         self._stream, self._delimiter, self._marks = stream, delimiter, marks
@@ -98,7 +99,7 @@ class _Dialect:
     def is_escaped(self) -> bool:
         return "escapechar" in self._settings
 
-    def settle_quoting(self, title_rows: int) -> str | None:
+    def detect_quoting(self, title_rows: int) -> str | None:
         if '"' in self._marks and self._delimiter in "\t|" and self._is_unquoted(title_rows):
             self._settings = {"quoting": csv.QUOTE_NONE}
             return "quotation marks are part of the text"

@@ -1,4 +1,4 @@
-"""The table of buyers: a row for each buyer or segment."""
+"""Reads a table of buyers, which has a row for each buyer or segment."""
 
 import re
 from collections import Counter
@@ -27,7 +27,7 @@ _ROLE_OF_FIELD = {"enters": "side", "id": "buyer"}
 
 
 class _Ids(dict[str, str]):
-    """The listed id for each way to write it. What names no one product stays as it is."""
+    """This maps a product id as the table spells it to the listed id. A spelling without exactly one match is kept."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -51,11 +51,12 @@ def read_buyers(path: str, listed: ProductList, sides: Sides, reading: Reading) 
     weights = _weights(table, rows, check)
     ids = _Ids(Catalogue([product.id for product in products], exact=reading.exact_ids))
     uses = Counter(row["buyer"] for row in rows)
-    buyers, origins, split_rows = [], [], 0
+    buyers, origins = [], []
+    split_rows = sum(side_of(row["side"]) == "both" for row in rows)
     for row, weight in zip(rows, weights, strict=True):
         buyer, side = _buyer(table, row, ids, check), side_of(row["side"]) or str(row["side"])
-        split_rows += side == "both"
-        for enters, share in sides.split(weight) if side == "both" else [(side, weight)]:
+        shares = sides.split(weight) if side == "both" else [(side, weight)]
+        for enters, share in shares:
             name = str(row["buyer"])
             details = [f"row {row.number}"] if uses[name] > 1 else []
             if side == "both":
@@ -103,12 +104,12 @@ def _weights(table: Table, rows: Sequence[Row], check: Checker) -> list[Decimal]
     if "weight" not in table.column:
         return [Decimal(1)] * len(rows)
     in_percent = mostly(written(row["weight"]).percent for row in rows)
-    for row in rows if in_percent else ():
-        if not written(row["weight"]).percent and any(written(row["weight"]).values.values()):
-            check.fail(
-                table.place(row.number, "weight"), f"{shown(row['weight'])} is not in percent, as the others are"
-            )
     if in_percent:
+        for row in rows:
+            weight = written(row["weight"])
+            if not weight.percent and any(weight.values.values()):
+                message = f"{shown(row['weight'])} is not in percent, as the others are"
+                check.fail(table.place(row.number, "weight"), message)
         table.note("the weights are percentages, so profits are those of 100 buyers", "weight")
     return read_numbers(table, rows, "weight", check, percent=in_percent)
 
@@ -128,7 +129,10 @@ def _buyer(table: Table, row: Row, ids: _Ids, check: Checker) -> dict[str, Any]:
 
 
 def _listed(cell: str, catalogue: Catalogue) -> list[str]:
-    """Cuts a cell into ids. They may hold commas or spaces, so the separator is the one that leaves fewest unknown."""
+    """Splits a cell into product ids.
+
+    Ids may hold commas or spaces, so the separator that finds most of them is used.
+    """
     if catalogue.has(cell):
         return [cell]
     cuts = (re.split(separator, cell) for separator in (";", r"\|", ">", ",", "\n", r"\s", r"[;|>,\n]"))
@@ -139,6 +143,7 @@ def _listed(cell: str, catalogue: Catalogue) -> list[str]:
 
 
 def _at_cell(table: Table, origins: list[int], violation: Violation) -> Violation:
+    """Rewrites an error about `buyers[3].ranking`, say, so that it names the table's row and column instead."""
     found = re.match(r"buyers\[(\d+)\](?:\.(\w+))?", violation.path)
     if found is None:
         return Violation(table.path, violation.message)

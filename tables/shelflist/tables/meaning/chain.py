@@ -1,4 +1,4 @@
-"""A chain's tables, read once, from which each store and category gets its own product list and sales."""
+"""Reads a chain's tables once, and gives each store and category its own product list and sales."""
 
 from array import array
 from collections import defaultdict
@@ -26,21 +26,21 @@ from shelflist.tables.roles.table import Row
 
 @dataclass(frozen=True)
 class ChainPart:
-    """The tables for one plan. It has either `listed` and `sales`, or an `error`."""
+    """A part holds the tables for the plan of one store and category: either `listed` and `sales`, or an `error`."""
 
     store: str
-    """Empty unless the chain is read by store, or for one store."""
+    """The store's name is empty if the log was not divided or filtered by store."""
     category: str
-    """Empty unless the chain is read by category."""
+    """The category's name is empty if the product list was not divided by category."""
     listed: ProductList | None = None
     sales: StoreSales | None = None
     error: InvalidInput | None = None
     warnings: tuple[str, ...] = ()
-    """What was doubtful about its own rows of the product list."""
+    """These are the warnings about this store's and category's own rows of the product list."""
 
 
 class _Purchases(NamedTuple):
-    """The rows in which one store's households bought one product. Each takes 16 bytes."""
+    """This holds one store's purchases of one product in parallel arrays, which take 16 bytes for each purchase."""
 
     turns: "array[int]"
     households: "array[int]"
@@ -48,7 +48,7 @@ class _Purchases(NamedTuple):
 
 
 class _Sold:
-    """One store's rows by product, from which the log of any few products can be put together again."""
+    """This indexes one store's log by product, so that the log of any category can be put together quickly."""
 
     def __init__(self, store: Store) -> None:
         self.mistakes = store.mistakes
@@ -73,7 +73,7 @@ class _Sold:
         return product in self._bought or (not to_a_household and product in self._anonymous)
 
     def of_products(self, products: Sequence[int]) -> Store:
-        """Returns the store as a log of these products alone would give it."""
+        """Returns the store's households and purchases as if the log held only these products."""
         households: defaultdict[int, Household] = defaultdict(Household)
         rows = (zip(*self._bought[product], strict=True) for product in products if product in self._bought)
         for _, number, line in sorted(chain.from_iterable(rows), key=itemgetter(0)):
@@ -87,9 +87,10 @@ class _Sold:
 
 
 class Chain:
-    """Reads both tables when it is made, and raises InvalidInput if a mistake concerns all plans.
+    """A chain reads a product list and a log once, and then gives the tables for each store and category.
 
-    A part is built only when it is asked for, and is not kept. A mistake in its own rows is its `error`.
+    Making it raises InvalidInput for a mistake that concerns all plans. Each `ChainPart` is built when it is asked for,
+    and is not kept. A mistake in one part's own rows becomes that part's `error`.
     """
 
     def __init__(
@@ -125,7 +126,7 @@ class Chain:
 
     @property
     def keys(self) -> list[tuple[str, str]]:
-        """The store and category of each plan, in order of their names."""
+        """Lists the store and the category of each plan, in order of their names."""
         return list(self._rows)
 
     def __len__(self) -> int:
@@ -141,7 +142,7 @@ class Chain:
             listed, sales = self._tables(store, self._rows[store, category], reading)
             part = ChainPart(store, category, listed, sales)
         except InvalidInput as error:
-            part = ChainPart(store, category, error=InvalidInput(error.violations))  # It holds on to no frames.
+            part = ChainPart(store, category, error=InvalidInput(error.violations))  # A copy frees the traceback.
         warnings = (note.removeprefix(WARNING) for note in notes if note.startswith(WARNING))
         return replace(part, warnings=tuple(dict.fromkeys(warnings)))
 
@@ -154,7 +155,7 @@ class Chain:
         return {spelt.get(label(name), name): own for name, own in self._source.split("category", rows).items()}
 
     def _numbers(self, listed: ProductList) -> list[int]:
-        """Returns the chain's number of each row that a list knows."""
+        """Returns each id's index among all the chain's products, or -1 for an id that is not among them."""
         return [next(iter(self._catalogue.matches(name)), -1) for name in next(iter(listed.keys.values()))]
 
     def _tables(self, store: str, rows: Sequence[Row], reading: Reading) -> tuple[ProductList, StoreSales]:
@@ -190,7 +191,7 @@ class Chain:
 def _stores_of_lists(
     lists: Sequence[str | None], selling: Sequence[str], log_name: str, reading: Reading
 ) -> dict[str, str | None]:
-    """Returns the stores to plan, each with its name in the product list. There, None stands for all stores."""
+    """Maps each store to plan to its name in the product list, or to None if one list serves all stores."""
     if None in lists:
         return dict.fromkeys(selling)
     by_label = {} if reading.exact_ids else {label(name): name for name in selling}

@@ -1,4 +1,4 @@
-"""What a store sold, and to whom."""
+"""Counts the units that each store sold, in all and to each household, less returns."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def read_sales(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[StoreSales]:
-    """Reads the log, and returns each store's sales, in order of name. Without `per_store` there is one."""
+    """Reads the log, and returns each store's sales in order of name. Without `per_store` there is a single result."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=True)
     return _sales_of_stores(log, len(listed.products), may_be_empty=per_store)
 
@@ -37,7 +37,11 @@ def _sales_of_stores(log: Log, products: int, *, may_be_empty: bool) -> Iterator
 
 
 def net_units(store: Store) -> tuple[dict[int, Units], list[dict[int, Units]]]:
-    """Returns the units of each product less returns, for the whole store and for each household that has any."""
+    """Returns the units sold of each product less returns, for the whole store and for each household that has any.
+
+    A return that matches no purchase of its own household comes off the anonymous sales, and then off the households
+    that first bought latest.
+    """
     households = [_net_units(household) for household in store.households]
     totals: defaultdict[int, Units] = defaultdict(int)
     for bought in households:
@@ -49,11 +53,14 @@ def net_units(store: Store) -> tuple[dict[int, Units], list[dict[int, Units]]]:
         totals[product] += units
         excess[product] -= units
     for household, bought in zip(store.households, households, strict=True):
-        for product in [product for product, units in bought.items() if units <= 0] if household.undone else ():
-            excess[product] -= bought.pop(product)
+        if household.undone:
+            for product in [product for product, units in bought.items() if units <= 0]:
+                excess[product] -= bought.pop(product)
     owed = {product: units for product, units in excess.items() if units > 0}
     for bought in reversed(households):
-        for product in owed.keys() & bought.keys() if owed else ():
+        if not owed:
+            break
+        for product in owed.keys() & bought.keys():
             taken = min(owed[product], bought[product])
             for counts in (owed, bought):
                 counts[product] -= taken

@@ -1,4 +1,4 @@
-"""Splitting a buyer between the two entrances."""
+"""Splits a buyer's weight between those who enter from the left and those who enter from the right."""
 
 from decimal import Decimal
 

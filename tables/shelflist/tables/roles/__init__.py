@@ -1,6 +1,7 @@
-"""The middle floor: which column is what. Each choice is made here, and kept with its reason.
+"""Decides the role of each column, such as "profit" or "household", and keeps the reason for each choice.
 
-`finding` finds a table's header, and `headings` says which columns could play a role, by the words of
-`vocabulary.toml`. `evidence` then chooses among them by their values. `products`, `money`, `places`, `log`, `statuses`
-and `buyers` say what each role's values look like, and `keys` weighs the two tables against each other.
+Start reading at `table`, which holds those choices. `finding` finds a table's header, and `headings` says which columns
+could play a role, by the words in `vocabulary.toml`. `evidence` then chooses among them by their values. `products`,
+`money`, `places`, `log`, `statuses` and `buyers` say what each role's values look like, and `keys` chooses the columns
+that join the log to the product list.
 """

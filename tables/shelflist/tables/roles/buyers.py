@@ -1,4 +1,4 @@
-"""The columns of a list of buyers."""
+"""Chooses the columns of a table of buyers."""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +26,10 @@ _WEIGHTS = Shape(
 
 
 def choose_buyer_columns(table: Table, rows: Sequence[Row]) -> None:
-    """Checks the headers that may be about anything, such as "Type", "From" and "Size", and points out unknown ones."""
+    """Checks vague headers, such as "Type", "From" and "Size", against the values below them.
+
+    It also warns of an unused column that looks like weights or sides.
+    """
     if "rule" in table.column and folded(table.name_of("rule")) == "type":
         choose(table, "rule", _RULES, rows)
     if "side" in table.column and folded(table.name_of("side")) in ("from", "entry"):

@@ -1,4 +1,4 @@
-"""The days of a log. Their order of day and month is read from the dates themselves, and never guessed."""
+"""Reads the dates of a log. The order of day and month is worked out from all the dates, and is never guessed."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -15,11 +15,11 @@ _DATE_AND_HOUR = 13
 _ORDERS = ("ymd", "dmy", "mdy")
 _YEARS = range(1950, 2100)
 _SERIAL_DAYS = range(32_874, 73_051)
-"""The years 1990 to 2099, as a spreadsheet counts their days."""
+"""A spreadsheet stores the days of the years 1990 to 2099 as these numbers."""
 
 
 def day_of(cell: str) -> str:
-    """Returns the same text for all times of one day, and an empty one for a count of seconds."""
+    """Returns the part of a timestamp that names the day, or an empty string if the cell is a count of seconds."""
     if found := _NUMERIC.match(cell):
         return found[0]
     if found := _COMPACT.match(cell):
@@ -36,9 +36,10 @@ class _Days(dict[str, str]):
 
 
 def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]]:
-    """Returns a function that reads the days from a column's cells.
+    """Returns a function that cuts each timestamp of a column down to the text of its day.
 
-    A log has millions of different times, so where it can, the reader does not look at them.
+    A log has millions of different times. If the `sample` of cells has only numeric dates, the function drops the
+    minutes before it looks a cell up in its cache.
     """
     day = _Days().__getitem__
     if any(sample) and all(_NUMERIC.match(cell) for cell in sample if cell):
@@ -47,7 +48,10 @@ def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]
 
 
 def read_days(texts: Collection[str], order: str | None) -> dict[str, date]:
-    """Returns the date of each `day_of` text. Raises ValueError, with a message for the user."""
+    """Maps each text of a day to its date. `order` is "dmy", "mdy" or "ymd", or None to work it out.
+
+    It raises ValueError, with a message for the user, if some text is no date or could be two.
+    """
     texts = sorted(text for text in texts if text and not is_word("missing", text))
     if not texts:
         raise ValueError("no row has a date that can be read")
@@ -81,7 +85,9 @@ def _date(text: str, order: str) -> date | None:
         if month is None or len(numbers) != 2:
             return None
         parts = dict(zip("yd" if len(numbers[0]) == 4 else "dy", numbers, strict=True), m=str(month))
-    year = int(parts["y"]) + 2000 * (len(parts["y"]) == 2)
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year += 2000
     try:
         return date(year, int(parts["m"]), int(parts["d"])) if year in _YEARS and len(parts["d"]) < 3 else None
     except ValueError:

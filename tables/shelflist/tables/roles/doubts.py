@@ -1,4 +1,4 @@
-"""Columns of a product list that are not read, but that would change its meaning. Each gets a warning."""
+"""Warns of columns and headers in a product list that the reader does not act on, but that may change its meaning."""
 
 import re
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ def _columns(table: Table, kind: str) -> list[int]:
 
 
 def doubt_currencies(table: Table, rows: Sequence[Row]) -> None:
+    """Warns if the table's currency columns name more than one currency."""
     first = None
     columns = _columns(table, "currency_headers")
     for row, index in ((row, index) for row in rows for index in columns if row.cells[index]):
@@ -33,6 +34,7 @@ def doubt_currencies(table: Table, rows: Sequence[Row]) -> None:
 
 
 def doubt_tax(table: Table, role: str) -> None:
+    """Warns if a money column's header says "incl." something that is not known as a tax."""
     name = table.name_of(role)
     if not table.qualifiers(role) and not table.is_named(role) and re.search(r"\bin[ck]l", spaced(name)):
         advice = (
@@ -42,6 +44,7 @@ def doubt_tax(table: Table, role: str) -> None:
 
 
 def doubt_discounts(table: Table, rows: Sequence[Row]) -> None:
+    """Warns if the table has discounts, since they are not taken off the prices."""
     for index in _columns(table, "discount_headers"):
         if row := next((row for row in rows if any(written(row.cells[index]).values.values())), None):
             advice = "if they should count, pass what each line came to with --column price=NAME"
@@ -50,14 +53,15 @@ def doubt_discounts(table: Table, rows: Sequence[Row]) -> None:
 
 
 def doubt_layout(table: Table, rows: Sequence[Row]) -> None:
-    """Points out several fixtures in one list, products that are turned, and words in brackets that are not known."""
+    """Warns of several fixtures in one list, of turned products, and of unknown words in a header's brackets."""
     for index in _columns(table, "fixture_headers"):
         if len(values := list(dict.fromkeys(row.cells[index] for row in rows if row.cells[index]))) > 1:
             name = table.header[index]
             advice = f"if they are several, keep one with --where {shown(f'{name}={values[0]}')}"
             table.warn(f"took the rows with {len(values):,} different {shown(name)} for one fixture; {advice}", index)
             break
-    for index in _columns(table, "orientation_headers") if "width" in table.column else ():
+    orientations = _columns(table, "orientation_headers") if "width" in table.column else []
+    for index in orientations:
         if row := next((row for row in rows if is_word("turned", row.cells[index])), None):
             turned = f"row {row.number} has {shown(table.header[index])} {shown(row.cells[index])}"
             table.warn(f"{turned}; its width and height are taken as they stand on the shelf", index, row.number)

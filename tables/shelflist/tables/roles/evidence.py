@@ -1,7 +1,7 @@
-"""Choosing a role's column among those whose headers fit it, by the shape of their values.
+"""Chooses a role's column by its values, among the columns whose headers fit that role.
 
-The column with the least fault wins, and among equals the one with the best header. Whatever loses is kept with its
-fault, so that the user can see why.
+Each column is graded by its fault, such as being empty or all zeros. The mildest fault wins, and among equals the best
+header. The reason why a column lost is kept, so that the user can see it.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,20 +19,20 @@ _MOST_ROWS_FOR_EACH_NAME = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Shape:
-    """What the values of a role look like."""
+    """A shape describes the values that a column should have in order to play some role, such as "width"."""
 
     what: str = ""
-    """Ends the sentence "its values are not ..."."""
+    """These words name the expected values in a message, as "lengths" does in "values that are not lengths"."""
     fits: Callable[[Sequence[str]], bool] = bool
-    """Judges the filled cells of a column."""
+    """This function tells whether a column's non-empty cells look like the expected values."""
     is_needed: bool = False
-    """The role keeps a column even if none fits, so that reading it points out the bad cells."""
+    """If this is true, the role keeps its column even when no column's values fit, so that bad cells get errors."""
     may_be_constant: Callable[[str], bool] = lambda cell: False
-    """Tells whether this value is no fault where it stands in every row, as a quantity of 1 is not."""
+    """This function tells whether a column may well hold the given value in every row, as with a quantity of 1."""
     is_distinct: bool = False
-    """Few rows share a value."""
+    """If this is true, the values should mostly differ from row to row, as names do."""
     is_amount: bool = False
-    """Zeros say that nothing was entered, and a column with gaps loses to a fuller one."""
+    """If this is true, the values are money, so a column of zeros or with empty cells loses to a fuller one."""
 
 
 def any_value(cell: str) -> bool:
@@ -40,6 +40,8 @@ def any_value(cell: str) -> bool:
 
 
 class _Grade(IntEnum):
+    """A grade ranks what is wrong with a column's values, from nothing to the worst."""
+
     SOUND = 0
     CONSTANT = 1
     GAPS = 2
@@ -54,15 +56,15 @@ class _Fault(NamedTuple):
 
 
 def choose(table: Table, role: str, shape: Shape, rows: Sequence[Row]) -> None:
-    """Gives the role to its best column, or to none. A column that the user named is taken as it is."""
+    """Gives the role to the column whose values best fit `shape`, or to none. A column that the user named stays."""
     if role not in table.column or table.is_named(role):
         return
     options = table.free_options(role)
     filled = {index: [row.cells[index] for row in rows if row.cells[index]] for index in options}
     faults = {index: _fault(cells, shape) for index, cells in filled.items()}
     usable = [index for index in options if faults[index].grade < _Grade.ZEROS]
-    for index in usable if shape.is_amount else ():
-        if len(filled[index]) < max(len(filled[other]) for other in usable):
+    for index in usable:
+        if shape.is_amount and len(filled[index]) < max(len(filled[other]) for other in usable):
             faults[index] = _Fault(_Grade.GAPS, "has empty cells")
     best = min(options, key=lambda index: faults[index].grade, default=None)
     if best is None or faults[best].grade >= _Grade.MISFIT:
@@ -72,7 +74,7 @@ def choose(table: Table, role: str, shape: Shape, rows: Sequence[Row]) -> None:
     passed_over = options if best is None else options[: options.index(best)]
     for index in options:
         if index != best and faults[index].grade and (best is None or faults[index].grade > faults[best].grade):
-            table.rule_out(role, index, f"it {faults[index].text}")
+            table.exclude(role, index, f"it {faults[index].text}")
     if best is None:
         table.drop(role, "no column's values fit")
     elif passed_over:
@@ -97,7 +99,7 @@ def _fault(cells: Sequence[str], shape: Shape) -> _Fault:
 
 
 def _warn_of(table: Table, role: str, loser: int, fault: _Fault) -> None:
-    """Warns where the column with the better header lost, though it holds something."""
+    """Warns that the column `loser` had the better header for the role, but was passed over because of its values."""
     name = shown(table.header[loser])
     if fault.grade == _Grade.MISFIT:
         table.warn(f"ignored {name}: it {fault.text}", loser)
@@ -107,7 +109,7 @@ def _warn_of(table: Table, role: str, loser: int, fault: _Fault) -> None:
 
 
 def point_out(table: Table, role: str, is_likely: Callable[[int], object]) -> None:
-    """Warns of an unused column that could play a role for which no header is known."""
+    """Warns of an unused column that `is_likely` accepts for the role, if no header of the table fits that role."""
     if role not in table.options and not table.is_named(role):
         index = next((index for index in table.unused_columns() if table.header[index] and is_likely(index)), None)
         if index is not None:

@@ -1,4 +1,4 @@
-"""A first look at the numbers of a product list, by which its money columns can be checked against each other."""
+"""Reads a product list's numbers leniently, so that its money columns can be checked against each other."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,23 +6,32 @@ from decimal import Decimal
 from shelflist.model import InvalidInput
 from shelflist.model.errors import shown
 from shelflist.tables.roles.headings import MONEY
-from shelflist.tables.roles.numbers import column_mark, is_number, meaning, written
+from shelflist.tables.roles.numbers import column_mark, is_number, number_of, written
 from shelflist.tables.roles.table import Row, Table, mostly
+
+_MOST_VAT_RATES = 4
+
+
+def _is_usual_vat_rate(percent: Decimal) -> bool:
+    """Tells whether a number is a whole or half percentage from 2 to 27, as rates of VAT usually are."""
+    return 2 <= percent <= 27 and percent % Decimal("0.5") == 0
 
 
 class Figures:
+    """This gives the numbers in some rows of a product list by role, such as "price", and ignores bad cells."""
+
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self.table, self.rows = table, rows
         self.beside = [written(row[role]) for role in MONEY for row in rows if row[role]]
-        """The cells of all money columns, any of which may reveal the decimal mark."""
+        """These are the parsed cells of all money columns, any of which may reveal the decimal mark."""
 
     def glance(self, role: str) -> list[Decimal | None]:
-        """Returns each row's value, or None where it cannot be read. A mistake here is nobody's concern."""
+        """Returns each row's number in the role's column, or None where the cell cannot be read. It raises no error."""
         cells = [written(row[role]) for row in self.rows]
         mark, values = column_mark(self.table, cells, self.beside), list[Decimal | None]()
         for row, cell in zip(self.rows, cells, strict=True):
             try:
-                values.append(meaning(row[role], cell, mark))
+                values.append(number_of(row[role], cell, mark))
             except ValueError:
                 values.append(None)
         return values
@@ -31,20 +40,22 @@ class Figures:
         return mostly(is_number(row[role]) for row in self.rows if row[role])
 
     def known(self, *roles: str) -> list[tuple[Decimal, ...]]:
-        """Returns the values of the rows that have a number other than zero in all these columns."""
+        """Returns a tuple of numbers for each row that has a number other than zero for every one of these roles."""
         rows = zip(*map(self.glance, roles), strict=True)
         return [tuple(filter(None, row)) for row in rows if all(row)]
 
     def has_vat_column(self) -> bool:
-        """Tells whether a column holds rates of tax. One that is called "Tax" may as well hold amounts."""
+        """Tells whether the table has a column of tax rates.
+
+        The values are checked, since "Tax" may also head amounts.
+        """
         if not self.has_numbers("vat") or self.table.is_named("vat"):
             return "vat" in self.table.column and self.table.is_named("vat")
         rates = [rate for rate in self.glance("vat") if rate]
         says_so = any(word in self.table.name_of("vat").lower() for word in ("%", "rate", "satz", "taux", "tipo"))
         says_so = says_so or any(written(row["vat"]).percent for row in self.rows)
-        return bool(rates) and (
-            says_so or (len(set(rates)) <= 4 and all(2 <= r <= 27 and r % 1 * 2 % 1 == 0 for r in rates))
-        )
+        look_like_rates = len(set(rates)) <= _MOST_VAT_RATES and all(map(_is_usual_vat_rate, rates))
+        return bool(rates) and (says_so or look_like_rates)
 
     def refusal(self, role: str, message: str) -> InvalidInput:
         return self.table.error(self.table.header_row, role, message)
@@ -57,4 +68,5 @@ class Figures:
         return self.refusal(role, f"looks like a period's total, not one unit's. {remedy}{self.if_it_is(role)}")
 
     def if_it_is(self, role: str) -> str:
+        """Returns the end of an error message, which says how to make the reader take the role's column as it is."""
         return f", or pass --column {role}={shown(self.table.name_of(role))} if that is what it holds"

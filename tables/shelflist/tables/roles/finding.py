@@ -1,4 +1,4 @@
-"""Finding the table in a file: its sheet, its delimiter and its header."""
+"""Finds the table in a file: its sheet, its delimiter and its header row."""
 
 import csv
 import re
@@ -26,13 +26,14 @@ _UNIT = re.compile(r"(?i)\(\D*\)|\[\D*\]|[%€$£]|eur|usd|gbp|chf|mm|cm|kg|pcs|
 
 @dataclass
 class Sheets:
-    """What became of the sheets of the files so far. A name that the user gave may be meant for any of the files."""
+    """This records which sheets were seen and read in the files so far, since `--sheet` may be meant for any file."""
 
     seen: list[str] = field(default_factory=list)
     read: list[str] = field(default_factory=list)
     unusable: dict[str, InvalidInput] = field(default_factory=dict)
 
     def check_all_read(self, reading: Reading) -> None:
+        """Raises InvalidInput if a sheet that the user named was not read. If no file has sheets, it only warns."""
         for name in reading.sheets:
             if not self.seen:
                 reading.warn(f"--sheet {shown(name)} does nothing, as no file has sheets")
@@ -43,7 +44,7 @@ class Sheets:
 
 @contextmanager
 def open_tables(path: str, kind: Kind, reading: Reading, sheets: Sheets) -> Iterator[list[Table]]:
-    """Yields one table, unless it may span sheets and the user named several."""
+    """Opens a file and yields a list with its one table, or with several if the user named several sheets of a log."""
     try:
         with grids_of(path, reading.encoding) as grids:
             headers = _chosen(path, grids, kind, reading, sheets)
@@ -58,6 +59,7 @@ def _is_called(sheet: str | None, names: Sequence[str]) -> bool:
 
 
 def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: Sheets) -> list[Header]:
+    """Returns the header of each sheet to read. Raises InvalidInput if no sheet fits, or the user must choose."""
     best: dict[str | None, Header] = {}
     for grid in grids:
         if grid.visible or _is_called(grid.sheet, reading.sheets):
@@ -92,6 +94,7 @@ def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: 
 
 
 def _merit(header: Header) -> tuple[int, int, int]:
+    """Ranks a possible header row: first by how few needed columns it lacks, and then by how many roles it names."""
     return -len(header.missing), len(header.columns), len(header.cells) > 1 and bool(header.missing)
 
 
@@ -103,14 +106,14 @@ def _header(grid: Grid, number: int, cells: list[str], kind: Kind, reading: Read
         and "products.store" not in reading.columns
         and not (is_off(store) or called(cells, store))
     ):
-        del named["store"]  # It is the log's.
+        del named["store"]  # The user meant a column of the log.
     columns = candidates(cells[:2000], kind.roles, named)
     needs = [*([role] for role in kind.roles if role in named and not is_off(named[role])), *kind.needs]
     return Header(grid, number, cells, named, columns, [need for need in needs if not columns.keys() & need])
 
 
 def _likeliest_header(grid: Grid, kind: Kind, reading: Reading) -> Header:
-    """Finds the row with most known names, of those that have the columns needed."""
+    """Returns the best header among the first rows: it lacks the fewest needed columns, and names the most roles."""
     headers: list[Header] = []
     try:
         for number, cells in enumerate(islice(grid.rows(), _ROWS_TO_FIND_HEADER), start=1):
@@ -127,7 +130,7 @@ def _could_be_header(cells: list[str], reading: Reading) -> bool:
 
 def _table(path: str, header: Header, kind: Kind, reading: Reading) -> Table:
     grid, number, cells = header.grid, header.number, header.cells
-    notes = [grid.text.settle_quoting(number - 1) if grid.text else None]
+    notes = [grid.text.detect_quoting(number - 1) if grid.text else None]
     try:
         below = list(islice(grid.rows(), number, number + _ROWS_TO_FIND_HEADER))
     except csv.Error:
@@ -153,10 +156,7 @@ def _is_row_of_units(cells: list[str]) -> bool:
 
 
 def _has_row_names(header: Header, below: list[list[str]]) -> bool:
-    """Says whether each row begins with a name that the header lacks.
-
-    R numbers the rows, and leaves that column out of the header.
-    """
+    """Tells whether each row starts with a row number for which the header has no cell, as R writes tables."""
     text, rows = header.grid.text, [row for row in below if row]
     if text is None or not rows or not any(row[-1].strip() for row in rows):
         return False
@@ -173,6 +173,7 @@ def _hidden_advice(sheets: Sequence[str]) -> str:
 
 
 def _no_header(path: str, header: Header, kind: Kind, hidden: Sequence[str]) -> InvalidInput:
+    """Returns the error for a table that lacks a needed column, with the advice that fits the likely cause."""
     role, named = header.missing[0][0], header.named
     cells = {index: cell.strip() for index, cell in enumerate(header.cells) if cell.strip()}
     sheet = f" of sheet {shown(header.grid.sheet)}" if header.grid.sheet else ""

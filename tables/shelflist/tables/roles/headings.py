@@ -1,4 +1,4 @@
-"""Which columns could play a role, by their headers."""
+"""Works out from the headers alone which columns could play each role, such as "price" or "household"."""
 
 import re
 import unicodedata
@@ -23,12 +23,12 @@ QUALIFIED_ROLES = {
     "total_profit": ("profit", "total"),
     "negative_quantity": ("quantity", "negative"),
 }
-"""Roles by which a user says what a header does not."""
+"""With these names in `--column`, a user gives a role and says more of it: `case_cost` is a cost for a case."""
 NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
 MONEY = ("profit", "price", "cost")
 _NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
 _OF_A_PRODUCT = (*MONEY, "percent", "markup", "name", "brand", "category", "case_size", "width", "height", "facings")
-"""The roles whose headers may start with a word for the product, as `product_retail_price` does."""
+"""The headers of these roles may start with a word for the product, as `product_retail_price` does."""
 _FIRST_WORD = re.compile(r"([^\W_]{1,30}?)([_. -]|(?<=[a-z])(?=[A-Z]))(.{1,200})")
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
@@ -39,14 +39,20 @@ _UNIT = re.compile(
 
 
 class Heading(NamedTuple):
+    """A heading is a column's header, taken apart so that it can be looked up among the known headers."""
+
     name: str
-    """Folded and without its unit: `Unit margin (€)` is `unitmargin`, but `Margin (%)` is `marginpercent`."""
+    """The name is the header in lower case, without accents, spaces, punctuation or unit.
+
+    `Unit margin (€)` gives `unitmargin`. A percent sign counts, so `Margin (%)` gives `marginpercent`.
+    """
     stem: str
-    """The name without its qualifiers."""
+    """The stem is the header in lower case, without its unit and without qualifying words such as "incl. VAT"."""
     qualifiers: frozenset[str]
+    """These name what the header's extra words say of the values, such as "with_tax" for "incl. VAT"."""
 
     def means(self, other: "Heading") -> bool:
-        """Tells whether both mean the same for all that is known, as `Price 2024` and `Price 2025` do."""
+        """Tells whether the reader sees no difference between two headers, as with `Price 2024` and `Price 2025`."""
         return (self.stem, self.qualifiers) == (other.stem, other.qualifiers)
 
 
@@ -69,7 +75,10 @@ def heading(header: str) -> Heading:
 
 
 def named_columns(columns: Mapping[str, str], kind: str) -> dict[str, str]:
-    """Returns the user's headers for one kind of table, by plain role."""
+    """Returns the `--column` options that apply to one kind of table, as a header for each role.
+
+    A qualified role such as `case_cost` is returned under its plain one, `cost`.
+    """
     named = {}
     for key in sorted(columns, key=lambda key: "." in key):
         table, _, role = key.rpartition(".")
@@ -83,7 +92,10 @@ def is_off(name: str) -> bool:
 
 
 def called(header: Sequence[str], name: str) -> list[int]:
-    """Finds the columns with this header, or else the one with this number, as in #3."""
+    """Returns the indexes of the columns whose header is `name`.
+
+    If there are none, a name such as #3 gives a number.
+    """
     wanted = same_text(name)
     found = [index for index, cell in enumerate(header) if wanted and same_text(cell) == wanted]
     if not found and re.fullmatch("#[1-9][0-9]{0,4}", wanted) and int(wanted[1:]) <= len(header):
@@ -92,12 +104,15 @@ def called(header: Sequence[str], name: str) -> list[int]:
 
 
 def same_text(text: str) -> str:
-    """Returns what all spellings have in common that differ in letter case, spacing or how accents are stored."""
+    """Normalises text, so that spellings are equal if they differ only in case, spacing or how accents are stored."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    """Returns for each role that has any the columns that could play it, best first. A column plays one role."""
+    """Maps each role to the indexes of the columns whose headers fit it, best first, and omits roles that have none.
+
+    `named` holds the headers that the user chose. A column that is an earlier role's best is offered to no later role.
+    """
     found = {role: called(header, named[role]) for role in roles if role in named}
     headings = [heading(cell) for cell in header]
     names = frozenset(each.name for each in headings)
@@ -118,14 +133,18 @@ def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, 
     shared, owned = _without_prefixes(header, known)
     in_full = {index: heading(unabbreviated(cell[:200])) for index, cell in enumerate(header) if index not in known}
     in_full = {index: each for index, each in in_full.items() if each.name != headings[index].name}
-    for role in unnamed if in_full or shared or owned else ():
+    for role in unnamed:
         add(role, in_full)
         add(role, shared | owned if role in _OF_A_PRODUCT else shared)
     return {role: indexes for role, indexes in found.items() if indexes}
 
 
 def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[dict[int, Heading], dict[int, Heading]]:
-    """Reads unknown headers without their first word: one that a database gives them all, or a word for a product."""
+    """Parses the unknown headers again without their first word, and returns two maps by column index.
+
+    The first is for a prefix that the headers share, as a database adds one. The second is for a word such as
+    "product".
+    """
     parts = {index: found for index, cell in enumerate(header) if (found := _FIRST_WORD.fullmatch(cell.strip()))}
     uses = Counter(found[1].casefold() for found in parts.values())
     shared, owned = {}, {}
@@ -140,6 +159,7 @@ def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[di
 
 
 def _rank(role: str, heading: Heading, usual: Mapping[str, int]) -> tuple[int, ...] | None:
+    """Returns a sort key that is lower the better a header fits the role, or None if it does not fit."""
     qualifiers = heading.qualifiers
     may_be_qualified = role in (*MONEY, "percent", "units", "revenue", "level") or (
         role in ("position", "x", "width") and qualifiers <= {"from_left", "from_right", "all_facings", "total"}

@@ -1,4 +1,4 @@
-"""Which ids in a household column are households, and which stand for everyone who showed no card."""
+"""Tells the ids of real households in a log from the ids that stand for all shoppers who showed no card."""
 
 import re
 from collections import Counter
@@ -15,13 +15,16 @@ _NIL_UUID = "00000000-0000-0000-0000-000000000000"
 _PLACEHOLDER = re.compile(r"""(="|')?(0+|[A-Za-z]+-?000+|-1|-?9{3,})([.,]0{1,2})?"?""")
 _FEW_HOUSEHOLDS, _MANY_HOUSEHOLDS = 10, 50
 _MANY_ROWS, _TOO_MANY_ROWS = 100, 500
-"""In one store's log of a panel, a loyal household can have 100 rows, and two thirds of all, among a few dozen."""
+"""An id needs this many rows to be taken for a shared account: the first among many households, the second among few.
+
+The second is higher because, among a few dozen households, a loyal one can have 100 rows and two thirds of the log.
+"""
 _SUSPICIOUS_ROWS = 40
 _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
 
 
 def names_nobody(cell: str) -> bool:
-    """Judges an id by its wording alone."""
+    """Tells whether an id's wording says that there is no customer, as "Guest", "NULL" and "#N/A" do."""
     if cell[-2:].isdigit() and ":" not in cell:
         return cell == _NIL_UUID
     return (
@@ -30,7 +33,7 @@ def names_nobody(cell: str) -> bool:
 
 
 def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], list[str]]:
-    """Picks from ids with their numbers of rows those that are no household, and returns the warnings to give."""
+    """Returns the ids that stand for anonymous sales, and the warnings to give. `rows` counts each id's rows."""
     told, real = ({loose(name) for name in names} for names in (reading.anonymous, reading.real_households))
     found, kept = ({name for name in rows if loose(name) in names} if names else set() for names in (told, real))
     found.add("")
@@ -61,9 +64,10 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
 
 
 def _is_placeholder(name: str, rows: Counter[str]) -> bool:
-    """Says whether an id stands for many shoppers.
+    """Tells whether an id such as 0, C000 or 9999 stands for many shoppers.
 
-    0, C000 and 9999 are also what counting gives, and then they buy no more than others.
+    Numbering the customers can give such an id too. It then has neighbouring numbers, and buys about as much as they
+    do.
     """
     text = plain(name)
     heaviest = max((count for other, count in rows.items() if other != name), default=0)
@@ -78,7 +82,7 @@ def _is_placeholder(name: str, rows: Counter[str]) -> bool:
 
 
 def _implausible(rows: Counter[str]) -> list[str]:
-    """Finds the few ids, such as a guest account for each store, that stand far above all others."""
+    """Returns the few ids that have far too many rows to be households, such as a guest account for each store."""
     if len(rows) < _FEW_HOUSEHOLDS:
         return []
     counts = sorted(rows.values(), reverse=True)
@@ -92,6 +96,7 @@ def _implausible(rows: Counter[str]) -> list[str]:
 
 
 def _suspicious(rows: Counter[str]) -> str:
+    """Returns the id with the most rows if it stands out enough for a warning, and otherwise an empty string."""
     if len(rows) < 2:
         return ""
     (name, most), (_, second) = rows.most_common(2)

@@ -1,4 +1,4 @@
-"""Ids that a spreadsheet or a data tool has damaged: mended where they have one reading, and named where not."""
+"""Mends ids that a spreadsheet or a data tool has damaged, and detects those that are past mending."""
 
 import re
 import unicodedata
@@ -19,7 +19,7 @@ _PROTECTED = re.compile(r"""="(.*)"|'([0-9][^']*)""")
 
 
 def unwrapped(cell: str) -> str:
-    """Takes off what exports put around an id to keep a spreadsheet from changing it."""
+    """Removes the `="…"` or the apostrophe with which exports keep a spreadsheet from changing an id."""
     found = _PROTECTED.fullmatch(cell)
     return (found[1] or found[2] or "").strip() if found else cell
 
@@ -39,7 +39,7 @@ def as_digits(cell: str) -> str:
 
 
 def plain(cell: str) -> str:
-    """Mends the damage that never turns one id into another."""
+    """Undoes the changes to an id that cannot confuse it with another, such as quoting, `.0` or thousands commas."""
     if cell.isascii() and cell.isalnum():
         return cell
     text = unwrapped(unicodedata.normalize("NFKC", cell).strip("\0\ufeff\u200b ")).removeprefix("'")
@@ -47,13 +47,13 @@ def plain(cell: str) -> str:
 
 
 def loose(cell: str) -> str:
-    """Returns what all spellings of an id have in common."""
+    """Returns a key for matching an id that also ignores letter case and leading zeros."""
     text = plain(cell).casefold()
     return text.lstrip("0") or text[:1]
 
 
 def lost_digits(cells: Collection[str]) -> tuple[str, str] | None:
-    """Returns the first id of a column that can no longer be told from others, and what to say of it."""
+    """Returns the first id that a spreadsheet has rounded, as in `4.00638E+12`, with an error text; or else None."""
     joined = "\n".join(cells)
     if "+" in joined:
         for cell in cells:
@@ -73,7 +73,7 @@ def lost_digits(cells: Collection[str]) -> tuple[str, str] | None:
 
 
 def same_ids(cells: Sequence[str]) -> dict[str, str]:
-    """Maps each of a column's distinct cells that spells an earlier one in another way to that earlier one."""
+    """Finds ids that are spelt in several ways, such as `a1` and `A1`, and maps each later spelling to the first."""
     joined = "".join(cells)
     if joined.isascii() and joined.isdigit() and not re.search("(?m)^0.", "\n".join(cells)):
         return {}
@@ -84,13 +84,14 @@ def same_ids(cells: Sequence[str]) -> dict[str, str]:
     zeros_pad = len({len(text) for text in texts if text.isdigit() and text.startswith("0") and text.strip("0")}) == 1
     groups = defaultdict(list)
     for cell, text in zip(cells, texts, strict=True):
-        text = text.lstrip("0") or "0" if zeros_pad and text.isdigit() else text
+        if zeros_pad and text.isdigit():
+            text = text.lstrip("0") or "0"
         groups[text if case_matters else text.casefold()].append(cell)
     return {cell: first for first, *others in groups.values() for cell in others}
 
 
 class Catalogue:
-    """Finds listed products by their ids as another table spells them."""
+    """A catalogue finds listed products by their ids, even where another table spells the ids differently."""
 
     def __init__(self, ids: Sequence[str], *, exact: bool = False) -> None:
         self.ids, self._exact = ids, exact
@@ -104,7 +105,7 @@ class Catalogue:
         return name in self._index
 
     def matches(self, cell: str) -> list[int]:
-        """Returns the products that the cell could mean."""
+        """Returns the index of each listed product that the cell could mean. An exact match is returned alone."""
         for text in (cell, unwrapped(cell)):
             if text in self._index:
                 return [self._index[text]]

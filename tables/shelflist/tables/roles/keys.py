@@ -1,4 +1,4 @@
-"""Joining a log to the product list: on the pair of columns whose values meet."""
+"""Joins a log to the product list, by finding the pair of columns in which both name the same products."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -18,12 +18,15 @@ _TELLING_DIGITS = 5
 
 class _Pair(NamedTuple):
     key: str
-    """The header in the product list."""
+    """The key is the header of a column of ids or names in the product list."""
     column: int
 
 
 def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
-    """Gives the product role to the right column of the log, and returns what finds its cells in the list."""
+    """Chooses the log's product column, and returns a catalogue that looks its cells up in the product list.
+
+    `keys` holds, by header, the columns of the product list that tell its products apart.
+    """
     catalogues = {key: Catalogue(cells, exact=table.reading.exact_ids) for key, cells in keys.items()}
     if "product" not in table.column:
         return catalogues[str(_take_by_values(table, catalogues, is_needed=True))]
@@ -62,7 +65,7 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
     table.take("product", best.column, "" if best == usual else f"its values meet the list's {shown(best.key)}")
     for column in cells.keys() - {best.column}:
         found = max(count for pair, count in hits.items() if pair.column == column)
-        table.rule_out("product", column, f"it names {found:,} listed products, against {hits[best]:,}")
+        table.exclude("product", column, f"it names {found:,} listed products, against {hits[best]:,}")
     for pair in pairs:
         is_close = pair != best and hits[pair] and 2 * hits[pair] * bonus(pair) > hits[best] * bonus(best)
         if (is_close or hits[pair] > 1.2 * hits[best]) and _disagree(table, catalogues, best, pair):
@@ -72,8 +75,14 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
                 "product",
             )
             break
+    _warn_of_products_elsewhere(table, catalogues, pairs)
+    return catalogues[best.key]
+
+
+def _warn_of_products_elsewhere(table: Table, catalogues: Mapping[str, Catalogue], pairs: Sequence[_Pair]) -> None:
+    """Warns if a row of the log is empty in the product column, but names a listed product in another column."""
     unnamed = [row for row in table.sample if not row["product"]]
-    others = [_Pair(key, column) for column in table.unused_columns() for key in keys] if unnamed else []
+    others = [_Pair(key, column) for column in table.unused_columns() for key in catalogues] if unnamed else []
     for pair in dict.fromkeys([*pairs, *others]):
         telling = (row for row in unnamed if pair in pairs or _is_telling(row.cells[pair.column]))
         if row := next((row for row in telling if catalogues[pair.key].matches(row.cells[pair.column])), None):
@@ -84,17 +93,20 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
                 "product",
                 row.number,
             )
-            break
-    return catalogues[best.key]
+            return
 
 
 def _is_telling(cell: str) -> bool:
-    """Tells whether a cell is unlikely to match a listed product by chance, as a quantity of 2 would."""
+    """Tells whether a cell is too distinctive to match a product's id by chance. A short number such as 2 is not."""
     return len(cell) >= _TELLING_DIGITS or any(map(str.isalpha, cell))
 
 
 def _take_by_values(table: Table, catalogues: Mapping[str, Catalogue], *, is_needed: bool) -> str | None:
-    """Looks for the products in the columns with unknown headers, and returns the list's key that finds most."""
+    """Gives the product role to the log's unused column that names the most listed products.
+
+    It returns the header of the list's column that they match. If no column names enough, it returns None, or raises
+    InvalidInput if `is_needed`.
+    """
     found = {}
     for column in table.unused_columns():
         cells = {row.cells[column] for row in table.sample}
@@ -107,7 +119,7 @@ def _take_by_values(table: Table, catalogues: Mapping[str, Catalogue], *, is_nee
             raise InvalidInput.at(table.path, f"found no product column; {has}. Name it with --column product=NAME")
         return None
     for column in table.free_options("product"):
-        table.rule_out("product", column, "it names no listed product")
+        table.exclude("product", column, "it names no listed product")
     table.take("product", best.column, f"its values meet the list's {shown(best.key)}")
     table.warn(f"matched {_described(table, best)} by their values alone; --column product=NAME chooses", "product")
     return best.key
@@ -123,6 +135,7 @@ def _described(table: Table, pair: _Pair) -> str:
 
 
 def _disagree(table: Table, catalogues: Mapping[str, Catalogue], best: _Pair, other: _Pair) -> bool:
+    """Tells whether joining on the `other` pair of columns would give some row another product than `best` does."""
     cells = {(row.cells[best.column], row.cells[other.column]) for row in table.sample}
     readings = ((catalogues[best.key].matches(ours), catalogues[other.key].matches(theirs)) for ours, theirs in cells)
     return any(theirs and theirs != ours for ours, theirs in readings)

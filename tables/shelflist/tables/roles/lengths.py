@@ -1,4 +1,4 @@
-"""Lengths as tables write them, with a unit in the header, in each cell, or nowhere."""
+"""Reads lengths, whose unit may stand in the header, in each cell, in a column of its own, or nowhere."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
-from shelflist.tables.roles.numbers import column_mark, divided, is_number, meaning, written
+from shelflist.tables.roles.numbers import column_mark, divided, is_number, number_of, written
 from shelflist.tables.roles.table import Row, Table
 
 ROLES = ("width", "x", "y", "elevation", "height", "clearance")
@@ -19,7 +19,7 @@ _UNIT = re.compile(r'(?i)(?<![a-z])(mm|cm|m|in(?:ch|ches)?|"|′′)\.?[])]?$')
 class Lengths(NamedTuple):
     of: dict[Row, Decimal]
     unit: str
-    """Empty if the table names none."""
+    """The unit is "mm", "cm", "m" or "in". It is empty if the table names none."""
 
     def converted(self, unit: str) -> dict[Row, Decimal]:
         """Returns the lengths in another unit. Where either unit is unknown, they are taken to be the same."""
@@ -34,12 +34,12 @@ def is_length(cell: str) -> bool:
 
 
 def rough_length(cell: str) -> float | None:
-    """Reads a length well enough to compare it with the others of its column."""
+    """Returns a length's number without its unit, which is enough for sorting, or None if it has no number."""
     return min(map(float, written(_split_unit(cell)[0]).values.values()), default=None)
 
 
 def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
-    """Reads a length from each row: as written if all are in one unit, and else in millimetres."""
+    """Reads the role's length from each row. If the rows have different units, all are converted to millimetres."""
     check, lengths = Checker(), {}
     texts = [_split_unit(row[role]) for row in rows]
     in_header = _split_unit(table.name_of(role))[1]
@@ -58,7 +58,7 @@ def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
                 raise ValueError(f"is empty; give every product its {role}, or ignore them all with --column {role}=")
             if not unit and named_units:
                 raise ValueError(f"{shown(row[role])} has no unit, but other rows have one")
-            lengths[row] = meaning(row[role], written(number), mark) * (_MILLIMETRES[unit] if is_mixed else 1)
+            lengths[row] = number_of(row[role], written(number), mark) * (_MILLIMETRES[unit] if is_mixed else 1)
         except ValueError as error:
             check.fail(table.place(row.number, role), str(error))
     check.finish()

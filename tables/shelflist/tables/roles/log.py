@@ -1,4 +1,4 @@
-"""The log's columns, where the first rows must bear a header out."""
+"""Chooses the columns of a purchase log, and checks each header against the values in the first rows."""
 
 import re
 from collections import defaultdict
@@ -17,10 +17,10 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 
 ROLES = ("household", "product", "basket", "quantity", "store", "till", "date", "status", "void", "returned")
 PLACES = ("store", "till", "date")
-"""What tells two baskets of one number apart."""
+"""The columns with these roles tell apart two baskets that have the same number."""
 _TOO_MANY_FOR_A_SHOPPER = 20
 _LEDGER_SHARE = 0.75
-"""No shop takes back three items for each that it sells."""
+"""If this share of a log's quantities is negative, those are the sales, since no shop has that many returns."""
 _QUANTITIES = Shape(
     what="quantities",
     fits=lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells) and not _are_zeros(cells),
@@ -35,7 +35,9 @@ _HINTS = {
 
 
 def purchase_log(*, by_store: bool) -> Kind:
-    needs = [["household", "basket"], ["product"], *([["store"]] if by_store else [])]
+    needs = [["household", "basket"], ["product"]]
+    if by_store:
+        needs.append(["store"])
     return Kind("purchases", ROLES, needs, [["household"]], may_span_sheets=True)
 
 
@@ -68,7 +70,7 @@ def _are_zeros(cells: Sequence[str]) -> bool:
 
 
 def _looks_like(role: str, table: Table, index: int) -> bool:
-    """Judges a column by a word in its header, or by its values where the header says little."""
+    """Tells whether an unused column could play the role, by a word in its header and sometimes by its values."""
     name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
     if _HINTS[role].search(name):
         return True
@@ -79,14 +81,17 @@ def _looks_like(role: str, table: Table, index: int) -> bool:
 
 
 def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
-    """Rules out a few words, such as Sale and Refund, that many households share."""
+    """Tells whether the cells could identify baskets. A few words that many households share, such as Sale, cannot."""
     words = set(cells)
     are_words = all(len(word) > 2 and not re.search("[0-9]", word) for word in words)
     return not are_words or len(words) >= len({row["household"] for row in table.sample if row["basket"]})
 
 
-def is_doubtful(table: Table) -> bool:
-    """Tells whether the household's header is as often that of a cashier, a company or a kind of card."""
+def has_doubtful_household(table: Table) -> bool:
+    """Tells whether the household column has a header, such as "User ID", that may as well mean a cashier or a firm.
+
+    A column that the user named is never doubted.
+    """
     return not table.is_named("household") and _is_doubtful_name(table.name_of("household"))
 
 
@@ -95,6 +100,7 @@ def _is_doubtful_name(header: str) -> bool:
 
 
 def _choose_household(table: Table) -> None:
+    """Moves the household role to another candidate column, if the first one does not vary as households do."""
     if "household" not in table.column:
         return
     first, *rivals = table.free_options("household")
@@ -102,14 +108,20 @@ def _choose_household(table: Table) -> None:
         pairs = {(row["household"], row.cells[rival]) for row in table.sample}
         ours = {cell for cell, _ in pairs if not names_nobody(cell)}
         theirs = {cell for _, cell in pairs if not names_nobody(cell)}
-        has_no_say = not ours or (len(ours) == 1 and (table.is_all_in_sample() or is_doubtful(table)))
+        tells_nobody_apart = not ours or (
+            len(ours) == 1 and (table.is_all_in_sample() or has_doubtful_household(table))
+        )
         # A household's own name or card hardly varies, whereas a cashier serves many.
         serves_many = len({pair for pair in pairs if pair[0] in ours and pair[1] in theirs}) >= 1.3 * len(ours)
-        if len(theirs) > len(ours) * has_no_say and (has_no_say or (serves_many and is_doubtful(table))):
+        if tells_nobody_apart:
+            is_rival_better = len(theirs) > len(ours)
+        else:
+            is_rival_better = bool(theirs) and serves_many and has_doubtful_household(table)
+        if is_rival_better:
             table.take("household", rival, f"{shown(table.header[first])} does not vary as households do")
     if table.column["household"] != first:
         name, passed_over = shown(table.name_of("household")), shown(table.header[first])
-        table.rule_out("household", first, "it does not vary as households do")
+        table.exclude("household", first, "it does not vary as households do")
         table.warn(f"took {name} for the household, as {passed_over} does not vary as households do", "household")
 
 
@@ -128,7 +140,10 @@ def numbers_restart(table: Table) -> bool:
 
 
 def is_ledger(table: Table, negative: int, positive: int) -> bool:
-    """Tells from so many rows of each sign whether a sale has a negative quantity, as in a stock book."""
+    """Tells whether the log writes sales as negative quantities, given how many of its rows have each sign.
+
+    It raises InvalidInput if the counts leave that in doubt and the user has not said.
+    """
     if "negative" in table.qualifiers("quantity"):
         return True
     if negative <= max(positive, 1):

@@ -1,4 +1,4 @@
-"""The columns from which a unit's profit comes. No header is believed where the other columns contradict it."""
+"""Chooses the columns that give the profit on one unit, and checks each one's header against the other columns."""
 
 import re
 from collections import defaultdict
@@ -18,10 +18,11 @@ from shelflist.tables.roles.vocabulary import is_word
 
 AMOUNTS = (*MONEY, "percent", "markup")
 _PLACEHOLDERS = {Decimal(value) for value in ("-1", "0.01", "1", "999", "999.99", "9999", "9999.99", "99999")}
-_WAYS = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"], ["markup", "price"])
+_PROFIT_ROLES = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"], ["markup", "price"])
+"""Each of these sets of columns is enough to work out a profit. An earlier set is preferred."""
 _CENT = Decimal("0.0101")
 _LARGEST_UNIT_SHARE = Decimal("0.05")
-"""One unit's profit is a smaller share than this of a period's revenue, unless next to nothing was sold."""
+"""A profit that is above this share of the product's revenue is taken for a period's total, and not one unit's."""
 _USUAL_MARKUP, _UNHEARD_OF_MARKUP = 3, 20
 _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
     "a share of the price": lambda price, cost, units: (price - cost) / price,
@@ -33,10 +34,7 @@ _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
 
 
 def _is_real_amount(cell: str) -> bool:
-    """Says whether the cell holds a real amount.
-
-    A whole range may cost the same, but some amounts are what a system writes where nobody entered one.
-    """
+    """Tells whether a cell holds a real amount, and not a placeholder such as 1 or 9999 where none was entered."""
     return _PLACEHOLDERS.isdisjoint(written(cell).values.values())
 
 
@@ -55,7 +53,7 @@ _COUNTS = Shape(
 
 
 def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
-    """Chooses the money columns, and returns the roles of those that make the profit."""
+    """Chooses the money columns, and returns the roles from which the profit comes, such as ["price", "cost"]."""
     for role in AMOUNTS:
         choose(table, role, _AMOUNTS, rows)
     for role in ("price_multiple", "price_unit"):
@@ -65,20 +63,22 @@ def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
     with localcontext(Context(prec=EXACT.prec)):
         if "profit" in table.column and not table.is_named("profit"):
             _check_profit_column(figures)
-        way = _way(figures)
-        if way == ["price", "cost"]:
+        profit_roles = _best_profit_roles(figures)
+        if profit_roles == ["price", "cost"]:
             _check_cost_column(figures)
             _check_packs(figures)
         if not table.is_named("profit"):
-            _doubt_price_and_cost(figures, way)
-        for role in way:
+            _doubt_price_and_cost(figures, profit_roles)
+        for role in profit_roles:
             _doubt_constant(figures, role)
             doubt_tax(table, role)
     doubt_currencies(table, rows)
-    return way
+    return profit_roles
 
 
 def _recast_percentages(table: Table, rows: Sequence[Row]) -> None:
+    """Takes a profit column with % signs for a margin in percent, and a percentage of the cost for a markup."""
+
     def has_percent_signs(index: int) -> bool:
         cells = [row.cells[index] for row in rows if is_number(row.cells[index])]
         return bool(cells) and all(written(cell).percent for cell in cells)
@@ -93,18 +93,19 @@ def _recast_percentages(table: Table, rows: Sequence[Row]) -> None:
         table.drop("percent", "")
 
 
-def _way(figures: Figures) -> list[str]:
+def _best_profit_roles(figures: Figures) -> list[str]:
+    """Returns the roles of the best columns to work out the profit from, or raises InvalidInput if there are none."""
     table = figures.table
 
     def faults(roles: Sequence[str]) -> tuple[int, bool, bool]:
         are_empty = not all(map(figures.has_numbers, roles))
         return -sum(map(table.is_named, roles)), are_empty, not all(map(figures.known, roles))
 
-    if ways := [roles for roles in _WAYS if all(role in table.column for role in roles)]:
-        way = min(ways, key=faults)
-        if "profit" not in way and faults(["profit"])[1:] > (False, False):
+    if possible := [roles for roles in _PROFIT_ROLES if all(role in table.column for role in roles)]:
+        profit_roles = min(possible, key=faults)
+        if "profit" not in profit_roles and not (figures.has_numbers("profit") and figures.known("profit")):
             table.drop("profit", "it holds no amounts")
-        return way
+        return profit_roles
     if role := next((role for role in ("percent", "markup") if role in table.column), None):
         message = "a margin in percent is not money; add a price column, or the profit per unit"
         raise table.error(figures.rows[0].number, role, message)
@@ -119,6 +120,7 @@ def _way(figures: Figures) -> list[str]:
 
 
 def _doubt_constant(figures: Figures, role: str) -> None:
+    """Warns if the role's column has one value in every row, while another candidate for the role varies."""
     table, values = figures.table, [row[role] for row in figures.rows if row[role]]
     if len(values) < 3 or len(set(values)) > 1 or table.is_named(role):
         return
@@ -131,9 +133,9 @@ def _doubt_constant(figures: Figures, role: str) -> None:
 
 
 def _check_cost_column(figures: Figures) -> None:
-    """Takes another column for the cost, if this one is above most prices and the other is not.
+    """Takes another column for the cost, if the chosen one is above most prices and the other is not.
 
-    A cost above nearly every price is that of a case, if another column bears that out.
+    Without such a column, it refuses a cost that the column of case sizes shows to be for a whole case.
     """
     table = figures.table
 
@@ -147,7 +149,7 @@ def _check_cost_column(figures: Figures) -> None:
     for index in others:
         table.take("cost", index, f"{name} is above most prices")
         if figures.known("cost") and not loses():
-            table.rule_out("cost", first, "it is above most prices")
+            table.exclude("cost", first, "it is above most prices")
             table.warn(f"took {shown(table.name_of('cost'))}, as {name} is above most prices", "cost")
             return
     table.take("cost", first)
@@ -159,38 +161,40 @@ def _check_cost_column(figures: Figures) -> None:
         )
 
 
-def _doubt_price_and_cost(figures: Figures, way: Sequence[str]) -> None:
+def _doubt_price_and_cost(figures: Figures, profit_roles: Sequence[str]) -> None:
+    """Warns of prices or costs of 0, and of a price that may be for a kilogram, for a case or in cents."""
     table = figures.table
     # Shop systems write 0 for an amount that nobody entered, and work out their margins from it.
     for role in ("price", "cost"):
         zeros = [row for row, value in zip(figures.rows, figures.glance(role), strict=True) if value == 0]
-        if zeros and (role in way or len(zeros) < len(figures.rows)):
+        if zeros and (role in profit_roles or len(zeros) < len(figures.rows)):
             table.warn(
                 f"{shown(table.name_of(role))} is 0 in {len(zeros):,} of {len(figures.rows):,} rows, from row "
                 f"{zeros[0].number}; if it was never entered, those profits are wrong",
                 role,
                 zeros[0].number,
             )
-    if "price" not in way or table.is_named("price"):
+    if "price" not in profit_roles or table.is_named("price"):
         return
     name, qualifiers = shown(table.name_of("price")), table.qualifiers("price")
-    for index in table.free_options("price") if "unit" in qualifiers else ():
+    rivals = table.free_options("price") if "unit" in qualifiers else []
+    for index in rivals:
         is_plain = not heading(table.header[index]).qualifiers
         if is_plain and mostly(row.cells[index] not in ("", row["price"]) for row in figures.rows):
             other = shown(table.header[index])
             table.warn(f"took {name}; if that is for a kilogram or a litre, pass --column price={other}", "price")
             return
     is_far_above = mostly(price > _UNHEARD_OF_MARKUP * cost for price, cost in figures.known("price", "cost"))
-    if is_far_above and "cost" in way and not qualifiers & {"cents", "case"}:
+    if is_far_above and "cost" in profit_roles and not qualifiers & {"cents", "case"}:
         table.warn(
             f"{name} is mostly over {_UNHEARD_OF_MARKUP} times the cost; is it in cents, or for a case?", "price"
         )
 
 
 def _check_packs(figures: Figures) -> None:
-    """Overrules a header that says "per pack", if the figures show that price and cost are for one thing.
+    """Ignores "per pack" or "per kg" in the header of a price or cost, if the two amounts are of a like size.
 
-    A price or cost "per pack" that is of the other's size is for the same thing: the pack is what is sold.
+    Both are then for the same thing, because the pack is what is sold.
     """
     table = figures.table
     price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
@@ -208,14 +212,19 @@ def _check_packs(figures: Figures) -> None:
 
 
 def _check_profit_column(figures: Figures) -> None:
-    """Takes the role from a column that is no unit's profit, if price and cost can stand in; or else refuses it."""
+    """Checks that the profit column holds money for one unit, and not a percentage or a total.
+
+    If it does not, price less cost is used where the table has both. Otherwise the user gets an error or a warning.
+    """
     table, name = figures.table, shown(figures.table.name_of("profit"))
     can_do_without = figures.has_numbers("price") and figures.has_numbers("cost")
     is_for_many = table.qualifiers("profit") & {"total", "case"}
-    if can_do_without and (what := "for more than one unit" if is_for_many else _lookalike(figures)):
-        table.warn(f"{name} is {what}, so profit is price less cost", "profit")
-        table.drop("profit", f"it is {what}")
-        return
+    if can_do_without:
+        what = "for more than one unit" if is_for_many else _lookalike(figures)
+        if what:
+            table.warn(f"{name} is {what}, so profit is price less cost", "profit")
+            table.drop("profit", f"it is {what}")
+            return
     if not can_do_without and "unit" not in table.qualifiers("profit") and _is_for_a_period(figures):
         raise figures.period_refusal("profit")
     if is_for_many or not figures.known("profit") or "cents" in table.qualifiers("profit"):
@@ -229,7 +238,10 @@ def _check_profit_column(figures: Figures) -> None:
 
 
 def _lookalike(figures: Figures) -> str | None:
-    """Says what the profit column is, if that fits it better than price less cost does."""
+    """Returns what the profit column really holds, such as "a share of the price", or None if it is a unit's profit.
+
+    It warns if the column is kept although it mostly differs from price less cost.
+    """
     table = figures.table
     columns = zip(*map(figures.glance, ("profit", "price", "cost", "units")), strict=True)
     rows = [
@@ -257,12 +269,13 @@ def _lookalike(figures: Figures) -> str | None:
 
 
 def _is_near(stated: Decimal, exact: Decimal) -> bool:
-    """Tells whether they agree within the rounding of the stated number, or one percent."""
+    """Tells whether a stated number equals the exact one, to within its own rounding or one percent."""
     rounding = min(Decimal(1).scaleb(int(stated.as_tuple().exponent)) / 2, abs(exact) / 20)
     return abs(stated - exact) <= max(rounding, abs(exact) / 100)
 
 
 def _is_for_a_period(figures: Figures) -> bool:
+    """Tells whether the profit column looks like totals over all units sold, judging by revenue, price and units."""
     if rows := figures.known("profit", "revenue", "units"):
         return mostly(profit > revenue / units for profit, revenue, units in rows if units > 1)
     if rows := figures.known("profit", "price", "units"):
@@ -277,6 +290,7 @@ def _is_for_a_period(figures: Figures) -> bool:
 
 
 def _doubt_bare_margin(figures: Figures) -> None:
+    """Warns if a profit column that no cost can confirm might hold shares, percentages or totals."""
     table, name = figures.table, shown(figures.table.name_of("profit"))
     if "unit" in table.qualifiers("profit") or any(written(row["profit"]).currency for row in figures.rows):
         return
@@ -303,7 +317,10 @@ def _doubt_bare_margin(figures: Figures) -> None:
 
 
 def choose_line_amounts(table: Table) -> set[str]:
-    """Chooses the money columns of a table of sales, and returns the roles of those that are for a whole line."""
+    """Chooses the money columns of a table with a row for each sale.
+
+    It returns the roles of the amounts that are totals for the row's whole quantity, and so must be divided by it.
+    """
     for role in AMOUNTS:
         choose(table, role, _AMOUNTS, table.sample)
     amounts = [index for index in table.unused_columns() if is_word("line_amounts", heading(table.header[index]).name)]
@@ -337,7 +354,7 @@ def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
     said, name = table.qualifiers(role), shown(table.name_of(role))
     if said & {"total", "unit"} and (table.is_named(role) or not votes):
         return "total" in said
-    if votes and not len(votes) < 4 * sum(votes) < 3 * len(votes):
+    if votes and not 0.25 < sum(votes) / len(votes) < 0.75:  # The products agree clearly enough.
         return mostly(votes)
     is_total = is_likely and "unit" not in heading(table.name_of(role)).name and not table.is_named(role)
     if any(units != 1 for own in lines.values() for _, units in own) and (is_total or votes):

@@ -1,4 +1,7 @@
-"""Numbers as people write them. A column has one decimal mark, which any of its cells may reveal."""
+"""Reads numbers as people write them, with currency signs, thousands separators and either decimal mark.
+
+A column has one decimal mark, so any cell that can be read in only one way reveals it for the others.
+"""
 
 import re
 import unicodedata
@@ -18,7 +21,7 @@ _CURRENCY = re.compile(
 )
 _SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
 _MOST_DIGITS = 100
-"""On either side of the point. Beyond it, sums and quotients would not fit `EXACT`."""
+"""A number's first digit may lie this many places from the point. Beyond that, money could not be kept exact."""
 _ROUNDING = Context(prec=EXACT.prec)
 _OTHER_MARK = {".": ",", ",": "."}
 _SHAPES = {
@@ -31,14 +34,17 @@ _SHAPES = {
 
 
 class Written(NamedTuple):
+    """This is a cell parsed as a number, before the decimal mark of its column is known."""
+
     values: dict[str, Decimal]
-    """By decimal mark: what the text means with each that fits it."""
+    """This maps each decimal mark that fits the text, "." or ",", to the number that the text then means."""
     currency: str
     percent: bool
 
 
 @lru_cache(maxsize=2**15, typed=True)
 def written(cell: str) -> Written:
+    """Parses a cell under both decimal marks. The result has no values if the cell is not a number."""
     text = unicodedata.normalize("NFKC", cell[:200]).replace("−", "-").replace("–", "-").replace("’", "'")
     currency = "".join(_CURRENCY.findall(text)).lower()
     text = _CURRENCY.sub("", text).strip().removeprefix("'")
@@ -67,6 +73,7 @@ def currency_in(header: str) -> str:
 
 
 def revealed_mark(cells: Iterable[Written]) -> str | None:
+    """Returns the commonest decimal mark among the cells that fit only one mark, or None if no cell is so clear."""
     revealed = [next(iter(cell.values)) for cell in cells if len(cell.values) == 1]
     return max(".,", key=revealed.count) if revealed else None
 
@@ -76,7 +83,10 @@ def is_ambiguous(cell: Written) -> bool:
 
 
 def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
-    """Takes a file cut at commas to have decimal points, unless they could well mark thousands."""
+    """Returns "." as the decimal mark of a comma-separated file, unless its points or commas may well mark thousands.
+
+    In that case, and for any other kind of file, it returns None.
+    """
     ambiguous = [cell for cell in cells if is_ambiguous(cell)]
     if table.delimiter != "," or any(abs(cell.values["."]) > abs(cell.values[","]) for cell in ambiguous):
         return None
@@ -84,9 +94,12 @@ def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
     return None if ambiguous and (has_hundreds or any(cell.currency for cell in ambiguous)) else "."
 
 
-def meaning(text: str, cell: Written, mark: str | None) -> Decimal:
-    """Returns the cell's value under this mark. Raises ValueError, with a message for the user, if it has not one."""
-    meanings = {cell.values[mark]} if mark in cell.values else set() if mark else set(cell.values.values())
+def number_of(text: str, cell: Written, mark: str | None) -> Decimal:
+    """Returns a cell's number under the decimal mark.
+
+    Raises ValueError for the user if it has none, or could be two.
+    """
+    meanings = {value for its_mark, value in cell.values.items() if not mark or its_mark == mark}
     if not cell.values:
         raise ValueError(f"{shown(text)} is not a number")
     if not meanings:
@@ -98,14 +111,17 @@ def meaning(text: str, cell: Written, mark: str | None) -> Decimal:
 
 
 def column_mark(table: Table, cells: Sequence[Written], beside: Sequence[Written] = ()) -> str | None:
-    """Finds a column's decimal mark. `beside` are the cells of columns that were surely written in the same way."""
+    """Returns a column's decimal mark, or None if nothing shows it.
+
+    `beside` holds cells of like columns, as evidence.
+    """
     return (
         table.reading.decimal or revealed_mark(cells) or revealed_mark(beside) or implied_mark(table, [*cells, *beside])
     )
 
 
 def no_number(table: Table, cell: str) -> str:
-    """Says what is wrong with a cell that holds no number."""
+    """Returns the error message for a cell that should hold a number and does not."""
     if cell:
         return f"{shown(cell)} is not a number"
     formulas = " (a formula has a value only once a spreadsheet program has saved it)"
@@ -121,7 +137,10 @@ def read_numbers(
     percent: bool = False,
     beside: Sequence[Written] = (),
 ) -> list[Decimal]:
-    """Reads a column. A cell that is no number, or could be two, is noted in `check` and counts as zero."""
+    """Returns each row's number in the role's column.
+
+    A bad or ambiguous cell is reported to `check`, and gives zero.
+    """
     cells = [written(row[role]) for row in rows]
     mark = column_mark(table, cells, beside)
     currency = next((cell.currency for cell in cells if cell.currency), "")
@@ -134,7 +153,7 @@ def read_numbers(
                 raise ValueError(f"{shown(row[role])} is a percentage, not an amount")
             if cell.currency not in ("", currency):
                 raise ValueError(f"{shown(row[role])} is in another currency than the rows in {currency.upper()}")
-            numbers.append(meaning(row[role], cell, mark))
+            numbers.append(number_of(row[role], cell, mark))
         except ValueError as error:
             check.fail(table.place(row.number, role), str(error))
             numbers.append(Decimal(0))

@@ -1,4 +1,4 @@
-"""The columns of a product list that say where each product stands, and how large it is."""
+"""Chooses the columns of a product list that say where each product stands, and how large it is."""
 
 import re
 from collections.abc import Sequence
@@ -20,26 +20,26 @@ ROLES = (
     *("width", "facings", "height", "clearance", "shelf_height", "support", "length_unit"),
 )
 SPAN = re.compile(r"([0-9]{1,6})(?:[.,]0+)?(?:\s*(?:-|–|to|\.\.)\s*([0-9]{1,6}))?")
-"""A pin's place, or its range of places."""
+"""This pattern matches the place that a product is pinned to, such as 3, or a range of places, such as 1-4."""
 _NUMBERED = re.compile(r"([^\W\d]*)[ .#_-]*([0-9]{1,4})(?:[.,]0+)?")
 
 
 class Label(NamedTuple):
-    """How a cell names a level or a bay."""
+    """A label is a cell that names a level or a bay, reduced to a rank for sorting: "Shelf 2" and "B" both rank 2."""
 
     kind: str
-    """A number, a letter or a height."""
+    """The kind is "number", "letter", or "height" for a word such as "top" or "eye"."""
     rank: int
 
 
-class Standing(NamedTuple):
-    """What the table's columns say of where its rows stand."""
+class Placing(NamedTuple):
+    """This divides a product list's rows into pegs and shelves, and says whether their levels and places are known."""
 
     pegs: list[Row]
     shelved: list[Row]
     has_levels: bool
     has_places: bool
-    """It gives positions or coordinates."""
+    """This is true if the table gives each product a position or an x coordinate."""
 
 
 def label_of(cell: str) -> Label | None:
@@ -52,7 +52,7 @@ def label_of(cell: str) -> Label | None:
 
 
 def prefix_of(cell: str) -> str:
-    """Returns the "Shelf" of "Shelf 2". Where it varies, as in A2 and B2, the cells are bin codes."""
+    """Returns the word before a cell's number in lower case, such as "shelf" for "Shelf 2", or an empty string."""
     numbered = _NUMBERED.fullmatch(cell)
     return numbered[1].casefold() if numbered else ""
 
@@ -66,15 +66,16 @@ def _could_be_pin(mark: str) -> bool:
 
 
 def are_labels(cells: Sequence[str]) -> bool:
+    """Tells whether cells name levels or bays. Cells whose prefixes vary, such as A2 and B2, are bin codes instead."""
     return mostly(map(label_of, cells)) and len(set(map(prefix_of, cells)) - {""}) <= 1
 
 
 def _are_positions(cells: Sequence[str]) -> bool:
-    """Tells positions from bin codes, and from a shop's menu order, which is 0 for everything."""
+    """Tells whether cells are positions: mostly numbers, unlike bin codes, and not all 0, unlike a web shop's order."""
     return mostly(map(is_number, cells)) and set(cells) != {"0"}
 
 
-def _are_positions_in_one_row(cells: Sequence[str]) -> bool:
+def _are_positions_on_a_single_level(cells: Sequence[str]) -> bool:
     return _are_positions(cells) and (len(cells) < 3 or 2 * len(set(cells)) > len(cells))
 
 
@@ -102,7 +103,8 @@ _HINTS = {
 _OTHER_MEASURES = re.compile("life|high|deep|depth|vert|total|max|min|capacity|stock|price|qty|days|width|height")
 
 
-def choose_places(table: Table, rows: Sequence[Row]) -> Standing:
+def choose_places(table: Table, rows: Sequence[Row]) -> Placing:
+    """Chooses the columns of pins, levels, positions and sizes, and sorts the rows into pegs and shelves."""
     choose(table, "pinned", _PINS, rows)
     if table.reading.levels is False:
         if "level" in table.column and len({row["level"] for row in rows}) > 1:
@@ -136,7 +138,7 @@ def _choose_heights(table: Table, rows: Sequence[Row]) -> None:
     for role in ("x", "y"):
         choose(table, role, _LENGTHS, rows)
     is_row_number = [row["x"] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
-    if is_row_number and not table.is_named("x") and "y" not in table.column:  # As R writes them under X.
+    if is_row_number and not table.is_named("x") and "y" not in table.column:  # R heads its row numbers "X".
         if "level_position" not in table.column:
             table.take("level_position", table.column["x"])
         table.drop("x", "it counts the rows")
@@ -151,7 +153,7 @@ def _choose_heights(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _place_shelf_heights(table: Table, rows: Sequence[Row]) -> None:
-    """Settles whether a "Shelf height" is how high the shelf hangs, or the room above it."""
+    """Decides whether a "Shelf height" column says how high each shelf hangs, or how much room is above it."""
     if "shelf_height" not in table.column:
         return
     column = table.column["shelf_height"]
@@ -174,10 +176,12 @@ def _place_shelf_heights(table: Table, rows: Sequence[Row]) -> None:
 def _is_on_a_peg(table: Table, row: Row) -> bool:
     if is_word("pegs", row["level"]) or is_word("pegs", row["support"]):
         return True
-    return bool(row["y"]) and not row["level"] if "level" in table.column else not row["elevation"]
+    if "level" in table.column:
+        return bool(row["y"]) and not row["level"]
+    return not row["elevation"]
 
 
-def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_levels: bool) -> Standing:
+def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_levels: bool) -> Placing:
     if "level_position" in table.column:
         sequence = table.column["level_position"]
         table.drop("level_position", "")
@@ -188,7 +192,7 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
     elif has_levels or "bay" in table.column:
         choose(table, "position", Shape(what="places on a level", fits=_are_positions), shelved)
     else:
-        choose(table, "position", Shape(what="places on one shelf", fits=_are_positions_in_one_row), shelved)
+        choose(table, "position", Shape(what="places on one shelf", fits=_are_positions_on_a_single_level), shelved)
     has_x = "x" in table.column and (has_levels or bool(pegs) or "width" in table.column)
     unplaced = next((row.number for row in shelved if not row["position"]), None)
     if "position" in table.column and unplaced and not has_levels:
@@ -203,19 +207,19 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
         doubt_layout(table, [*shelved, *pegs])
     if not has_x:
         _check_bays_against_positions(table, shelved)
-    return Standing(pegs, shelved, has_levels, has_places)
+    return Placing(pegs, shelved, has_levels, has_places)
 
 
 def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
     """Takes or drops a column of bays, by how it fits the positions.
 
-    A column holds bays if positions need it to differ, and a vague one does not if its values mingle on a shelf.
+    The column is taken if positions repeat and it tells them apart. One with a vague header, such as "Segment", is
+    dropped if its values alternate along a shelf.
     """
     if table.is_named("bay") or "bay" not in table.options:
         return
-    if "position" in table.column and len({(row["level"], row["elevation"], row["position"]) for row in rows}) < len(
-        rows
-    ):
+    places = {(row["level"], row["elevation"], row["position"]) for row in rows}
+    if "position" in table.column and len(places) < len(rows):
         if "bay" not in table.column and (likely := likely_bay(table, rows, "position")) in table.options["bay"]:
             table.take("bay", likely, "positions start again with each of its values")
     elif "bay" in table.column and is_word("doubtful_bays", heading(table.name_of("bay")).name):
@@ -226,7 +230,10 @@ def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
 
 
 def likely_bay(table: Table, rows: Sequence[Row], role: str) -> int | None:
-    """Finds the unused column with the fewest values that tells apart all rows with one level and one position."""
+    """Returns the index of an unused column that tells apart the rows which share a level and a place, or None.
+
+    A column with a bay's header is preferred, and then the one with the fewest different values.
+    """
     counts = {index: len({row.cells[index] for row in rows}) for index in table.unused_columns()}
     for index in sorted(counts, key=lambda index: (index not in table.options.get("bay", ()), counts[index])):
         places = {(row.cells[index], row["bay"], row["level"], row["elevation"], row[role]) for row in rows}

@@ -1,4 +1,4 @@
-"""The columns of a product list that say what each product is: its id, name, brand, category and store."""
+"""Chooses the columns of a product list that say what each product is: its id, name, brand, category and store."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def product_list(reading: Reading) -> Kind:
 
 
 def choose_labels(table: Table) -> None:
-    """Chooses the columns by which rows may be kept or skipped, which must be known before all rows are read."""
+    """Chooses the category and store columns, which must be known early because rows are filtered by them."""
     for role in ("category", "store"):
         if table.is_all_in_sample() or len(table.free_options(role)) > 1:
             choose(table, role, _LABEL, table.sample)
@@ -39,14 +39,17 @@ def choose_identity(table: Table, rows: Sequence[Row]) -> None:
     choose(table, "name", _NAME, list({row["id"] or row: row for row in rows}.values()))
     if not table.is_named("id") and "name" in table.column and not any(row["id"] for row in rows):
         if "id" in table.column:
-            table.rule_out("id", table.column["id"], "it is empty")
+            table.exclude("id", table.column["id"], "it is empty")
         table.take("id", table.column["name"], "no column has ids, so the names stand in")
         table.drop("name", "it gives the ids")
     choose(table, "brand", _LABEL, rows)
 
 
 def confirm_stores(table: Table, rows: Sequence[Row], is_filtered: bool) -> bool:
-    """Keeps the store column only if it gives each store its own rows. Returns whether they share products."""
+    """Drops a product list's store column if it seems not to divide the list by store.
+
+    It returns whether some product is listed for more than one store.
+    """
     stores = {row["store"] for row in rows} - {""}
     pairs = {(row["id"], row["store"]) for row in rows if row["id"] and row["store"]}
     share_products = len({product for product, _ in pairs}) < len(pairs)
@@ -69,7 +72,7 @@ def column_called(table: Table, name: str, purpose: str) -> int:
 
 
 def block_role(table: Table, name: str) -> str:
-    """Returns the role under which the column for `--block-by` can be read."""
+    """Finds the column that `--block-by` names, gives it a role if need be, and returns that role."""
     column = column_called(table, name, "make blocks by")
     role = next((role for role in ("brand", "name") if table.column.get(role) == column), f"block ({name})")
     table.take(role, column)
@@ -77,7 +80,10 @@ def block_role(table: Table, name: str) -> str:
 
 
 def sales_columns(table: Table) -> dict[str, list[int]] | None:
-    """Returns the log's columns, if the table has a row for each item sold and not for each product."""
+    """Detects a purchase log that was given as the product list, and returns its candidate columns by role.
+
+    It returns None for an ordinary list, which has a row for each product and not for each sale.
+    """
     named = named_columns(table.reading.columns, "purchases")
     named = {role: name for role, name in named.items() if called(table.header, name)}
     found = candidates(table.header, ("household", "product", "basket", "quantity", "date"), named)

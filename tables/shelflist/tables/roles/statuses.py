@@ -1,4 +1,4 @@
-"""The columns that say of a row that it is no sale: that it was cancelled, is a return, or is something else."""
+"""Reads the columns of a log that mark a row as no sale: as cancelled, as a return, or as some other event."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -12,23 +12,23 @@ from shelflist.tables.roles.table import Table, mostly
 from shelflist.tables.roles.vocabulary import is_word, spaced
 
 Standing = Literal["sale", "return", "cancelled", "other"]
-"""Other rows are page views, stock movements and the like."""
+"""A standing says what a row of the log is. "other" covers page views, stock movements and the like."""
 _MARKS = {"returns": "returned", "cancelled": "void"}
-"""For each kind of word, the role of a column that holds it."""
+"""This maps a list of words in the vocabulary to the role of a column that holds such words."""
 _STATUS = ("status", "statut")
 _MOST_STATUSES = 12
 
 
 class _Trust(NamedTuple):
-    """What the first rows show of a column with the header of a status."""
+    """This says how to read a column that is headed like a status, judging by the values in the log's first rows."""
 
     describes_products: bool = False
     is_status: bool = True
-    """Words such as "draft" and "view", which could be about anything, mark a row as no sale."""
+    """If this is true, the column does hold statuses, so even vague words such as "draft" mark a row as no sale."""
     lists_events: bool = False
-    """It has a word for a sale among words for browsing, so that all its other words are no sales either."""
+    """If this is true, the column lists a web shop's events, and only the rows with a word for a sale are sales."""
     is_stock_book: bool = False
-    """It tells sales from purchases, which are then the shop's own."""
+    """If this is true, the column has both sales and purchases, so a "purchase" is the shop's own and is no sale."""
 
 
 def _is_mark(cell: str) -> bool:
@@ -63,8 +63,10 @@ def _trust(table: Table, column: int) -> _Trust:
 
 
 def _take_unknown_events(table: Table) -> None:
-    """Finds a web shop's column of views and purchases by its words, whatever its header."""
-    for index in () if table.is_named("status") else table.unused_columns():
+    """Gives the status role to a column of a web shop's events, such as "view" and "purchase", whatever its header."""
+    if table.is_named("status"):
+        return
+    for index in table.unused_columns():
         cells = {row.cells[index] for row in table.sample} - {""}
         if index not in table.options.get("status", ()) and 1 < len(cells) <= _MOST_STATUSES:
             browsing, sales = ({cell for cell in cells if is_word(kind, cell)} for kind in ("browsing", "sales"))
@@ -73,7 +75,7 @@ def _take_unknown_events(table: Table) -> None:
 
 
 class Statuses:
-    """Reads the columns that mark a row as no sale. Each is believed only as far as its first rows bear it out."""
+    """This reads a log's status columns, to tell sales from returns, cancellations and other events."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -86,7 +88,7 @@ class Statuses:
         for index, trust in self._trust.items():
             if trust.describes_products:
                 del self._roles[index]
-                table.rule_out("status", index, "its values go with the product, not with the sale")
+                table.exclude("status", index, "its values go with the product, not with the sale")
                 if table.column.get("status") == index:
                     table.drop("status", "its values go with the product, not with the sale")
                 table.note(f"took {shown(table.header[index])} for a kind of product, not for a status", index)
@@ -99,7 +101,7 @@ class Statuses:
             for index, role in self._roles.items()
             if role == "status" and firsts and all(row.cells[index] for row in firsts)
         ]
-        """Every order's first line has a value there, so an empty cell further down means the same."""
+        """These status columns are filled on each order's first row, so an empty cell below has the same status."""
         self.flags = table.free_options("void")
         self._amounts = {
             index
@@ -108,14 +110,15 @@ class Statuses:
         }
 
     def standings(self, columns: dict[int, list[str]]) -> Sequence[Standing] | None:
-        """Returns each row's standing, or None if all are sales."""
+        """Returns for each row whether it is a sale, a return, cancelled or other; or None if all rows are sales."""
         found: list[Standing] | None = None
         for index, known in self._known.items():
             cells = set(columns[index])
             known.update({cell: self._standing(index, cell) for cell in cells - known.keys()})
             if any(known[cell] != "sale" for cell in cells):
                 own = list(map(known.__getitem__, columns[index]))
-                found = list(map(min, own, found)) if found else own  # Alphabetical order is that of precedence.
+                # Where columns disagree, the first in alphabetical order wins: cancelled, other, return, sale.
+                found = list(map(min, own, found)) if found else own
         return found
 
     def _standing(self, index: int, cell: str) -> Standing:
@@ -140,11 +143,11 @@ class Statuses:
         return "sale"
 
     def telling(self) -> list[int]:
-        """Returns the columns that marked any row."""
+        """Returns the indexes of the columns that have marked some row as no sale."""
         return [index for index, known in self._known.items() if set(known.values()) - {"sale"}]
 
     def telling_roles(self) -> list[str]:
-        """Gives each role to a column that marked some row, and returns those roles."""
+        """Gives each status role to a column that has marked some row as no sale, and returns those roles."""
         telling = {self._roles[index]: index for index in reversed(self.telling())}
         for role, index in telling.items():
             if self._table.column.get(role) != index:
@@ -152,6 +155,7 @@ class Statuses:
         return list(telling)
 
     def report(self) -> None:
+        """Tells the user which values marked rows as no sales, and warns of doubtful values that counted as sales."""
         table = self._table
         for index, known in self._known.items():
             name, role = shown(table.header[index]), self._roles[index]
@@ -169,15 +173,15 @@ class Statuses:
             if doubtful := [cell for cell in sales if _is_vague_mark(cell)]:
                 advice = f"if those are no sales, pass --column status={name}"
                 table.warn(f"took the rows with {_some(doubtful)} in {name} for sales; {advice}", index)
-            elif (
-                role == "status" and tells_of_sales and len(sales) > 1 and (unknown := list(filter(_is_unknown, sales)))
-            ):
-                advice = "if some of those are no sales, remove them from the log"
-                table.warn(f"took the rows with {_some(unknown)} in {name} for sales; {advice}", index)
+            elif role == "status" and tells_of_sales and len(sales) > 1:
+                unknown = list(filter(_is_unknown, sales))
+                if unknown:
+                    advice = "if some of those are no sales, remove them from the log"
+                    table.warn(f"took the rows with {_some(unknown)} in {name} for sales; {advice}", index)
         self._doubt_sales()
 
     def _doubt_sales(self) -> None:
-        """Points out a column that was not read, and that marks some of the first rows' sales as none."""
+        """Warns if an unused column suggests that some rows which count as sales were refunded or cancelled."""
         table = self._table
         if table.is_named("status") and "status" not in table.column:
             return
@@ -229,7 +233,7 @@ def _is_negative(cell: str) -> bool:
 
 
 def _says(kind: str, status: str) -> bool:
-    """Holds for "Cancelled by customer", and not for "Partially refunded"."""
+    """Tells whether a status reports an event of this kind: "Cancelled by customer" does, "Partially refunded" not."""
     words = spaced(status).split()
     is_mentioned = any(is_word(kind, word) for word in words) and not any(is_word("unless", word) for word in words)
     return is_mentioned or is_word(kind, status)

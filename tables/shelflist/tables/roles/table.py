@@ -1,4 +1,4 @@
-"""A table: a grid with its header found, the role of each column so far, and all that was said about it."""
+"""Defines `Table`, which holds a file's header, the role that each column has so far, and the remarks about them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -19,42 +19,48 @@ _BY_HEADER, _BY_USER = "its header is a usual one", "it was named"
 
 
 class Kind(NamedTuple):
-    """A kind of table. Each of `needs` and `prefers` is met by a column for any one of its roles."""
+    """A kind describes one sort of table, such as a product list, by the roles that its columns can play."""
 
     name: TableKind
     roles: Sequence[str]
     needs: Sequence[Sequence[str]]
+    """A table must have a column for at least one role from each of these groups."""
     prefers: Sequence[Sequence[str]] = ()
-    """Decides between sheets."""
+    """Where several sheets could be the table, one that has a column for a role from each of these groups wins."""
     may_span_sheets: bool = False
 
 
 class Header(NamedTuple):
-    """A row that could be a table's header."""
+    """This is a row that could be a table's header, with the roles that it names and the needed ones that it lacks."""
 
     grid: Grid
     number: int
     cells: list[str]
     named: Mapping[str, str]
-    """The headers that the user gave, by role."""
+    """This maps a role to the header that the user gave for it with `--column`."""
     columns: dict[str, list[int]]
-    """For each role, the columns whose headers fit it, best first."""
+    """This maps each role to the indexes of the columns whose headers fit it, best first."""
     missing: list[Sequence[str]]
 
 
 class Row:
+    """A row holds one line of a table. It is indexed by role, as in `row["price"]`."""
+
     __slots__ = ("_column", "cells", "number")
 
     def __init__(self, number: int, cells: list[str], column: Mapping[str, int]) -> None:
         self.number, self.cells, self._column = number, cells, column
 
     def __getitem__(self, role: str) -> str:
-        """Returns the trimmed cell, which is empty if no column has that role."""
+        """Returns the row's cell in the role's column, or an empty string if no column has that role."""
         return self.cells[self._column[role]] if role in self._column else ""
 
 
 class Table:
-    """Each role starts with the column whose header fits it best. `take` and `drop` change that, and say why."""
+    """A table records which of its columns plays each role, such as "price", and passes remarks on to the user.
+
+    Each role starts with the column whose header fits it best. `take` and `drop` change that, and record why.
+    """
 
     def __init__(self, path: str, kind: Kind, header: Header, reading: Reading) -> None:
         self.path, self.kind, self.grid, self.reading = path, kind, header.grid, reading
@@ -65,7 +71,7 @@ class Table:
         self.categories: dict[str, int] = {}
         self.stores: dict[str, int] = {}
         self.overruled: dict[str, frozenset[str]] = {}
-        """By role, the qualifiers of its header that do not hold, or no longer do."""
+        """This holds, by role, what a header says of its amounts that is to be ignored, such as "case" or "total"."""
         self._column = {role: indexes[0] for role, indexes in self.options.items()}
         self._why: dict[str, str] = {}
         self._why_not: dict[tuple[str, int], str] = {}
@@ -75,7 +81,7 @@ class Table:
         reading.opened(self.report)
 
     def copy(self, reading: Reading, rows: Sequence[Row]) -> tuple["Table", list[Row]]:
-        """Returns a table of some of the rows, about which decisions can be taken without changing this one."""
+        """Returns copies of this table and of the given rows, which can be changed without affecting the originals."""
         twin = copy(self)
         twin.reading, twin._remarks = reading, list(self._remarks)
         twin.options, twin.overruled, twin._column = dict(self.options), dict(self.overruled), dict(self._column)
@@ -85,6 +91,7 @@ class Table:
 
     @property
     def column(self) -> Mapping[str, int]:
+        """Maps each role that has a column to the index of that column."""
         return self._column
 
     def name_of(self, role: str) -> str:
@@ -95,7 +102,10 @@ class Table:
         return role in self.named
 
     def qualifiers(self, role: str) -> frozenset[str]:
-        """Returns what the column's amounts are of, by the user's word or else by its header."""
+        """Returns what is known of the amounts in the role's column, such as "with_tax" or "case".
+
+        This comes from the `--column` option if the user named the column, and otherwise from its header.
+        """
         if self.is_named(role):
             told = (QUALIFIED_ROLES.get(name.rpartition(".")[2], ("", "")) for name in self.reading.columns)
             said = frozenset(qualifier for plain, qualifier in told if plain == role)
@@ -106,6 +116,7 @@ class Table:
         return said - self.overruled.get(role, frozenset())
 
     def free_options(self, role: str) -> list[int]:
+        """Returns the indexes of the role's candidate columns that no other role has taken, best first."""
         taken = {index for other, index in self._column.items() if other != role}
         return [index for index in self.options.get(role, ()) if index not in taken]
 
@@ -117,18 +128,19 @@ class Table:
             self.options[role] = [*self.options.get(role, ()), column]
         self._column[role], self._why[role] = column, why
 
-    def rule_out(self, role: str, column: int, why_not: str) -> None:
+    def exclude(self, role: str, column: int, why_not: str) -> None:
+        """Records why a candidate column was passed over for the role, so that the user can be told."""
         self._why_not[role, column] = why_not
 
     def drop(self, role: str, why_not: str) -> None:
-        """Leaves the role without a column. Without a reason, it is a role that only served to find another."""
+        """Leaves the role without a column. If `why_not` is empty, the user is not told that it had one."""
         column = self._column.pop(role, None)
         if column is not None and why_not:
             self._why_not.setdefault((role, column), why_not)
             self._why[role] = why_not
 
     def choices(self) -> list[Choice]:
-        """Lists the roles that have a column, had one, or were switched off."""
+        """Returns the decision for each role that has a column, lost one for a reason, or was named by the user."""
         choices = []
         for role in dict.fromkeys([*(self._used or self.kind.roles), *self._why_not_roles()]):
             column = self._column.get(role) if self._used is None or role in self._used else None
@@ -162,7 +174,10 @@ class Table:
         )
 
     def describe(self, roles: Sequence[str], also_used: Sequence[int] = ()) -> None:
-        """Settles which roles are used and says so. Warns of a close call, and refuses two columns of one name."""
+        """Records `roles` as the ones in use, and tells the user which columns were taken and which were ignored.
+
+        It warns of a close call between two columns, and raises InvalidInput if the two have the same header.
+        """
         self._used = roles
         taken = [choice for choice in self.choices() if choice.column is not None]
         used = {*also_used, *(choice.column for choice in taken)}
@@ -199,7 +214,10 @@ class Table:
         self._remark("note", message, about, row, name)
 
     def warn(self, message: str, about: str | int | None = None, row: int | None = None, *, name: str = "") -> None:
-        """Warns `about` a role or a column. A `name` stands in for the table's, where a log has several files."""
+        """Gives the user a warning. `about` is the role or the column index that it concerns.
+
+        `name` replaces the table's path in the message, for a log that has several files.
+        """
         self._remark("warning", message, about, row, name)
 
     def _remark(
@@ -231,6 +249,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[Row]:
+        """Holds the first few thousand rows, by which the columns are judged."""
         return list(islice(self.rows(), _SAMPLE_ROWS))
 
     def is_all_in_sample(self) -> bool:
@@ -238,6 +257,7 @@ class Table:
 
 
 def mostly(truths: Sequence[object] | Iterator[object]) -> bool:
+    """Tells whether more than half of the values are true."""
     votes = [bool(truth) for truth in truths]
     return 2 * sum(votes) > len(votes)
 

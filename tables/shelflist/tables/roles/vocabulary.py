@@ -1,4 +1,4 @@
-"""The words of `vocabulary.toml`, spelt out."""
+"""Looks up headers and other words in `vocabulary.toml`, and expands the shorthand that the file uses."""
 
 import re
 import tomllib
@@ -18,6 +18,7 @@ def spaced(text: str) -> str:
 
 
 def folded(text: str) -> str:
+    """Returns the text in lower case, without accents, spaces or punctuation."""
     return spaced(text).replace(" ", "")
 
 
@@ -54,7 +55,10 @@ def _ranks(patterns: str) -> dict[str, int]:
 
 
 def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
-    """Returns the folded headers for a role, in a table with these folded headers, each with its rank."""
+    """Maps each known header of the role to its rank, where 0 is best. All headers are in lower case, without spaces.
+
+    `header` holds the table's own headers, which may reveal a system, such as Shopify, that has names of its own.
+    """
     patterns = [_DATA["columns"][role]]
     for layout in _DATA["layouts"]:
         if role in layout["columns"] and layout["when"].replace(" ", "") in header:
@@ -63,18 +67,19 @@ def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
 
 
 def is_word(kind: str, text: str) -> bool:
+    """Tells whether the text is in the list called `kind` under [words] in `vocabulary.toml`."""
     return folded(text) in _ranks(_DATA["words"][kind])
 
 
 def height_rank(text: str) -> int | None:
-    """Says how far down a level is that has a name, not a number."""
+    """Returns the rank from the top of a level that is named by a word, such as "eye", or None for other text."""
     name = re.sub("shelf|level", "", folded(text))
     return next((rank for rank, names in enumerate(_DATA["heights"].values()) if name in _ranks(names)), None)
 
 
 @cache
 def qualifier_patterns() -> dict[str, re.Pattern[str]]:
-    """Returns the pattern that finds each qualifier in a `spaced` header."""
+    """Maps each qualifier, such as "with_tax", to a pattern that finds its phrases in a lower-case header."""
     phrases = {
         name: sorted((" ".join(phrase.split()) for phrase in _spelt_out(patterns)), key=len, reverse=True)
         for name, patterns in _DATA["qualifiers"].items()

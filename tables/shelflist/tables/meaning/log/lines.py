@@ -1,4 +1,4 @@
-"""The product and the quantity of a row. A log repeats a few cells millions of times, so each is understood once."""
+"""Interprets the product and quantity cells of a log. A few cells repeat millions of times, so each is read once."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -15,8 +15,8 @@ from shelflist.tables.roles.numbers import (
     Written,
     implied_mark,
     is_ambiguous,
-    meaning,
     no_number,
+    number_of,
     revealed_mark,
     written,
 )
@@ -24,9 +24,9 @@ from shelflist.tables.roles.statuses import Standing
 from shelflist.tables.roles.table import Table
 
 Quantity = str | tuple[str, Standing]
-"""The cell, with the row's standing unless it is a sale."""
+"""A quantity is a sale's quantity cell. For any other row, it is that cell paired with a word such as "return"."""
 ErrorAt = Callable[[Mapping[str, str], str], InvalidInput]
-"""The error for the first row with these cells by role, with a message."""
+"""Such a function takes cells by role and a message, and returns an error at the first row that has those cells."""
 
 _COUNTED = re.compile(r"(?i)(?<=[0-9])\s*(x|pcs?|pieces?|ea|each|units?|stk?|stück|uds?|kg)\.?$")
 _SEPARATOR = re.compile("[,;|\n]")
@@ -38,13 +38,13 @@ _TIMES_THE_NEXT = 100
 
 @dataclass(eq=False, slots=True)
 class Line:
-    """All rows with one product cell and one quantity cell."""
+    """One line object is shared by all rows of a log that have the same product cell, quantity cell and status."""
 
     product: int
     cell: str
     standing: Standing
     units: int | Decimal = 0
-    """Negative for a return. Known once the whole column is, which tells its decimal mark."""
+    """The units are negative for a return. They are set after the whole log is read, when the decimal mark is known."""
 
 
 def _written(cell: str) -> Written:
@@ -61,11 +61,11 @@ def sign_of(cell: str) -> int:
 
 
 class Spelling(dict[Quantity, Line]):
-    """The lines of one way to write a listed product."""
+    """This holds the shared `Line` for each quantity that occurs with one spelling of a listed product's id."""
 
     def __init__(self, product: int) -> None:
         self.product = product
-        # Never empty, so that it is true without the cost of a `__bool__` for each row.
+        # This entry keeps the dictionary true, which spares a call of `__bool__` for each row of the log.
         self["", "cancelled"] = Line(product, "", "cancelled")
 
     def __missing__(self, quantity: Quantity) -> Line:
@@ -75,17 +75,20 @@ class Spelling(dict[Quantity, Line]):
 
 
 class Lines(dict[str, Spelling | None]):
-    """By product cell. None for a product that is not listed."""
+    """This caches what each product cell of a log means: the lines of a listed product, or None for an unlisted one."""
 
     def __init__(self, table: Table, catalogue: Catalogue, settings: Settings, error_at: ErrorAt) -> None:
         self._table, self._catalogue, self._error_at = table, catalogue, error_at
         self._apart, self._keeps_mistakes = settings.other_products, settings.for_parts
         self._sign = -1 if settings.is_ledger and "quantity" in table.column else 1
         self.mistakes: dict[str, str] = {}
-        """What is wrong with each quantity that is no number of units, where mistakes are kept."""
+        """This maps each bad quantity cell to its error message.
+
+        It is filled only when a log is read for several plans.
+        """
         self._ambiguous: dict[str, list[int]] = {}
         self.sales: set[Quantity] = set()
-        """The quantities seen so far that make a row a purchase."""
+        """These are the quantities seen so far that make a row a purchase, and not a return or a cancellation."""
 
     def __missing__(self, cell: str) -> Spelling | None:
         matches = [] if cell in self._apart else self._catalogue.matches(cell)
@@ -113,10 +116,10 @@ class Lines(dict[str, Spelling | None]):
         return {cell: ids[found.product] for cell, found in self.items() if found and cell != ids[found.product]}
 
     def other_products(self) -> set[str]:
-        """Returns the cells that were taken for a listed product, but now look like others.
+        """Returns the cells that were matched to a listed id by ignoring leading zeros, but are likely other products.
 
-        Damage takes zeros away. So beside a listed 7 that was bought as 7, an 007 is something else, unless it is a
-        barcode or most of the list has such twins.
+        Damage takes zeros away and does not add them. So if the log has both 7 and 007, and 7 is listed, then 007 is
+        something else, unless the id is a barcode or most of the products sold have such twins.
         """
         mended = self._mended()
         twins = {
@@ -130,7 +133,7 @@ class Lines(dict[str, Spelling | None]):
         return set(twins) if 2 * len(set(twins.values())) <= len(bought) else set()
 
     def check_ids(self) -> None:
-        """Refuses or points out damaged ids, which would pass for unlisted products."""
+        """Refuses or warns of damaged product ids in the log, which would otherwise pass for unlisted products."""
         table, ids = self._table, self._catalogue.ids
         unlisted = [cell for cell, found in self.items() if found is None]
         if lost := lost_digits(unlisted):
@@ -166,6 +169,7 @@ class Lines(dict[str, Spelling | None]):
                 table.warn(f"{message}; --exact-ids keeps them apart", "product")
 
     def count_units(self) -> None:
+        """Works out the decimal mark of the quantity column, and sets the units of every line."""
         table = self._table
         lines = [line for found in self.values() if found for line in found.values()]
         cells = {cell: _written(cell) for cell in dict.fromkeys(line.cell for line in lines)}
@@ -175,12 +179,13 @@ class Lines(dict[str, Spelling | None]):
         for cell, number in cells.items():
             try:
                 is_counted = number.values and cell not in self.mistakes  # Cancelled rows may hold anything.
-                value = self._sign * meaning(cell, number, mark) if is_counted else Decimal(0)
+                value = self._sign * number_of(cell, number, mark) if is_counted else Decimal(0)
                 if abs(value) >= _MOST_UNITS:
                     raise ValueError(_too_many(cell))
             except ValueError as error:
                 raise self._error_at({"quantity": cell}, str(error)) from None
-            value = round(value, PLACES).normalize() or _FINEST * value.compare(0)  # A purchase never rounds to none.
+            rounded = round(value, PLACES).normalize()
+            value = _FINEST.copy_sign(value) if value and not rounded else rounded  # A purchase never rounds to 0.
             units[cell] = int(value) if value == int(value) else value
         for line in lines:
             line.units = min(units[line.cell], -units[line.cell]) if line.standing == "return" else units[line.cell]
@@ -192,7 +197,7 @@ class Lines(dict[str, Spelling | None]):
 
 
 def _padding_mark(cells: dict[str, Written]) -> str | None:
-    """Quantities that all look like 1,000 or 2,500 have three decimals: no shop sells by the thousand only."""
+    """Returns the decimal mark if all quantities look like 1,000 or 2,500, since no shop sells only by the thousand."""
     marks = {cell.strip("-() ")[-4:-3] for cell in cells if cell}
     is_padded = all(is_ambiguous(number) for number in cells.values() if any(number.values.values()))
     return marks.pop() if is_padded and marks in ({","}, {"."}) and f"1{min(marks)}000" in cells else None

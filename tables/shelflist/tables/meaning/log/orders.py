@@ -1,4 +1,4 @@
-"""What a row owes to its order: the fields that stand on its first line only."""
+"""Fills in the household, date and other fields of an order, where a log writes them on its first row only."""
 
 from itertools import compress, count, pairwise
 from operator import gt
@@ -10,7 +10,7 @@ from shelflist.tables.roles.table import Table
 
 
 class Continuations:
-    """Fills a row's empty order fields from the row above, if both belong to one order."""
+    """This fills a log row's empty household, date and like fields from the row above, if both are one order."""
 
     def __init__(self, table: Table, statuses: Statuses) -> None:
         self._table, self._forced = table, table.reading.fill_down
@@ -26,11 +26,17 @@ class Continuations:
         self._filled = self._assumed = self._doubted = 0
 
     def fill(self, columns: dict[int, list[str]]) -> None:
+        """Fills the empty cells of these columns in place.
+
+        It is called for each stretch of the log's rows, in order.
+        """
         if self._forced is False:
             return
         starts: set[int] = set()
         for index in self.columns:
-            if not all(column := columns[index]):
+            column = columns[index]
+            if not all(column):
+                # This finds each empty cell below a filled one, without a Python loop over the rows.
                 starts.update(compress(count(), map(gt, map(bool, [self._above[index], *column]), map(bool, column))))
         products, done = columns[self._table.column["product"]], 0
         for row in sorted(starts):
@@ -39,6 +45,8 @@ class Continuations:
         self._above = {index: columns[index][-1] for index in self.columns}
 
     def _fill_row(self, columns: dict[int, list[str]], row: int, has_product: bool) -> bool:
+        """Fills one row from the row above if it continues that order, and returns whether any cell was filled."""
+
         def above(index: int) -> str:
             return columns[index][row - 1] if row else self._above[index]
 
@@ -66,7 +74,8 @@ class Continuations:
             columns[index][row] = above(index)
         if empty and has_product:
             self._filled += 1
-            self._assumed += is_bare
+            if is_bare:
+                self._assumed += 1
         return bool(empty)
 
     def report(self) -> None:
@@ -85,10 +94,7 @@ class Continuations:
             )
 
     def _names_each_household_once(self) -> bool:
-        """Says whether each household is named on its first row only.
-
-        A pivot table does so, and leaves the rest of the household's rows empty.
-        """
+        """Tells whether the log seems to name each household on its first row only, as a pivot table does."""
         names = [row["household"] for row in self._table.sample if row["product"]]
         named = list(filter(None, names))
         is_possible = self._basket is None and not self._filled and bool(names) and bool(names[0])

@@ -1,4 +1,4 @@
-"""Reading a log: open its tables, settle their columns, scan them, and say what was found."""
+"""Reads a purchase log: it opens the tables, chooses their columns, scans the rows, and reports what it found."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -12,7 +12,7 @@ from shelflist.model import InvalidInput
 from shelflist.model.bulk import collection_paused
 from shelflist.model.errors import shown, suggestion
 from shelflist.tables.meaning.log.lines import sign_of
-from shelflist.tables.meaning.log.scan import Part, Scan
+from shelflist.tables.meaning.log.scan import LogScan, Part
 from shelflist.tables.meaning.log.settings import Settings
 from shelflist.tables.meaning.log.stores import Household, Store, sort_into_stores
 from shelflist.tables.meaning.log.trips import numbers_are_shared
@@ -22,12 +22,19 @@ from shelflist.tables.roles.finding import open_tables
 from shelflist.tables.roles.households import anonymous_ids
 from shelflist.tables.roles.ids import Catalogue
 from shelflist.tables.roles.keys import join
-from shelflist.tables.roles.log import PLACES, choose_log_columns, is_doubtful, is_ledger, numbers_restart, purchase_log
+from shelflist.tables.roles.log import (
+    PLACES,
+    choose_log_columns,
+    has_doubtful_household,
+    is_ledger,
+    numbers_restart,
+    purchase_log,
+)
 from shelflist.tables.roles.table import Table, mostly
 
 Paths = str | Path | Sequence[str | Path]
 _FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
-"""So few ids, with so many purchases each, are more like a shop's cashiers than its customers."""
+"""These limits spot a household column with so few ids, and so many rows for each, that it likely names cashiers."""
 _ENOUGH_TO_SEE_PAIRS = 50
 
 
@@ -35,13 +42,13 @@ _ENOUGH_TO_SEE_PAIRS = 50
 class Log:
     name: str
     stores: dict[str, Store]
-    """In order of name. There is one, with no name, unless the log is read by store."""
+    """This holds the stores in order of name. A log that is not read by store has a single one, with an empty name."""
     by_basket: bool
     has_baskets: bool
 
 
 class TotalsAreSold(InvalidInput):
-    """The log sells products whose rows in the list were taken for totals."""
+    """This error says that the log sells products whose rows in the product list were skipped as totals."""
 
     ids: frozenset[str] = frozenset()
 
@@ -56,7 +63,11 @@ def read_log(
     with_units: bool,
     for_parts: bool = False,
 ) -> Log:
-    """Reads a log with the lines' units and the stores' days, or else with the households' trips."""
+    """Reads the purchases of listed products, by store and household.
+
+    With `with_units` it counts units and notes the days of sale, and otherwise it counts each household's trips.
+    `for_parts` prepares the log to be split among several plans.
+    """
     paths = _distinct(log_paths(purchases))
     if not isinstance(store, str | None):
         raise InvalidInput.at("store", f"expected its id as text, got {shown(store)}")
@@ -69,7 +80,7 @@ def read_log(
             choose_log_columns(table)
         name = f"{paths[0]} and {len(paths) - 1} more" if len(paths) > 1 else paths[0]
         keys = listed.keys or {"id": tuple(product.id for product in listed.products)}
-        scan = _settled_scan(name, tables, [join(table, keys) for table in tables], settings)
+        scan = _consistent_scan(name, tables, [join(table, keys) for table in tables], settings)
         _check_conditions(scan, listed)
         for part in scan.parts:
             _report(part, settings)
@@ -97,15 +108,20 @@ def _distinct(paths: list[str]) -> list[str]:
     return paths
 
 
-def _settled_scan(name: str, tables: Sequence[Table], catalogues: Sequence[Catalogue], settings: Settings) -> Scan:
-    """Nearly always makes one pass. Another follows when the whole log belies what its first rows showed."""
+def _consistent_scan(
+    name: str, tables: Sequence[Table], catalogues: Sequence[Catalogue], settings: Settings
+) -> LogScan:
+    """Scans the log, and scans it again whenever the whole log contradicts what its first rows suggested.
+
+    One pass is nearly always enough.
+    """
     settings.by_basket = not any("household" in table.column for table in tables)
     settings.numbers_restart = settings.with_trips and any(map(numbers_restart, tables))
     settings.is_ledger = mostly(sign_of(row["quantity"]) < 0 for table in tables for row in table.sample)
     can_restart = len(tables) > 1 or bool(tables[0].column.keys() & PLACES)
     counted = next((table for table in tables if "quantity" in table.column), None)
     while True:
-        scan = Scan([Part(*pair, settings) for pair in zip(tables, catalogues, strict=True)], settings)
+        scan = LogScan([Part(*pair, settings) for pair in zip(tables, catalogues, strict=True)], settings)
         if counted and is_ledger(counted, *scan.negative_and_positive()) != settings.is_ledger:
             settings.is_ledger, counted = not settings.is_ledger, None
         elif others := set().union(*(part.lines.other_products() for part in scan.parts)):
@@ -122,15 +138,15 @@ def _settled_scan(name: str, tables: Sequence[Table], catalogues: Sequence[Catal
         del scan  # Two scans need not be in memory at once.
 
 
-def _check_conditions(scan: Scan, listed: ProductList) -> None:
-    """Refuses a log that sells a row which the list could do without only if it is never sold."""
+def _check_conditions(scan: LogScan, listed: ProductList) -> None:
+    """Raises InvalidInput if the log sells a product whose row in the list has no profit or was skipped as a total."""
     if not any(found and found.product in listed.if_sold for part in scan.parts for found in part.lines.values()):
         return
     sold, to_someone = set[int](), set[int]()
     for key, lines in scan.bought.items():
         products = {line.product for line in lines} & listed.if_sold.keys()
         sold |= products
-        if key[1] if scan.settings.by_store else key:  # A log's own totals name no household.
+        if scan.household_cell(key):  # A log's own totals name no household.
             to_someone |= products
     if totals := sorted(index for index in to_someone if listed.if_sold[index].is_total):
         error = TotalsAreSold(listed.if_sold[index].violation for index in totals)
@@ -140,8 +156,8 @@ def _check_conditions(scan: Scan, listed: ProductList) -> None:
         raise InvalidInput(listed.if_sold[index].violation for index in unpriced)
 
 
-def _no_households(scan: Scan) -> str | None:
-    """Says why the household column is of no use, if that is so and baskets can stand in."""
+def _no_households(scan: LogScan) -> str | None:
+    """Returns the reason to ignore the household column and go by baskets instead, or None if the column will do."""
     tables = [part.table for part in scan.parts]
     if not scan.bought or scan.has_more_ids(_FEW_IDS) or not all("basket" in table.column for table in tables):
         return None
@@ -149,7 +165,7 @@ def _no_households(scan: Scan) -> str | None:
     name, named = shown(table.name_of("household")), rows.keys() - anonymous_ids(rows, table.reading)[0]
     if not named:
         return f"{name} names no household"
-    is_few = len(named) == 1 or is_doubtful(table)
+    is_few = len(named) == 1 or has_doubtful_household(table)
     if is_few and not table.is_named("household"):
         values = f"{len(named)} values" if len(named) > 1 else "1 value"
         doubt = f"{name} has only {values}, like a cashier or a company"
@@ -182,7 +198,8 @@ def _report(part: Part, settings: Settings) -> None:
         table.warn("has no household column, unlike the other files, so its sales count as anonymous")
 
 
-def _summarise(name: str, stores: Collection[Store], scan: Scan, listed: ProductList) -> None:
+def _summarise(name: str, stores: Collection[Store], scan: LogScan, listed: ProductList) -> None:
+    """Tells the user how many rows were used and skipped, or raises InvalidInput if no household bought anything."""
     table, settings, rows = scan.parts[0].table, scan.settings, sum(part.rows for part in scan.parts)
     cells = [cell for part in scan.parts for cell in part.lines if cell]
     if not cells and not scan.skipped["rows that are no sales"]:

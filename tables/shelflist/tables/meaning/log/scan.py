@@ -1,4 +1,8 @@
-"""One pass over a log's tables, which sorts the rows of listed products by the cell that names their household."""
+"""Makes one pass over a log's tables, and groups the rows of listed products by the cell that names their household.
+
+A log may have millions of rows. They are therefore handled a stretch at a time and column by column, with `map`, `zip`
+and `compress`, which loop in C.
+"""
 
 import re
 import sys
@@ -22,15 +26,15 @@ from shelflist.tables.roles.statuses import Statuses
 from shelflist.tables.roles.table import Table
 
 Key = Any
-"""A household's cell, or in a log that is read by store the pair of the store's cell and the household's."""
+"""A key is a household's cell. In a log that is read by store, it is the pair of the store's cell and that one."""
 BETWEEN = "\x1f"
-"""Joins a basket's number to where and when it was given out."""
+"""This character joins a basket's number to its store, till and day, where the number alone is not unique."""
 _NO_NUMBER = re.compile(r"(?m)^(?:[^0-9\n]+|#.*!)$")
 _STRETCHES_BETWEEN_REPORTS = 100
 
 
 class Part:
-    """One table of the log."""
+    """A part is one file or sheet of a log, with the helpers that interpret its cells."""
 
     def __init__(self, table: Table, catalogue: Catalogue, settings: Settings) -> None:
         self.table, self.statuses = table, Statuses(table)
@@ -40,7 +44,10 @@ class Part:
         self.rows = 0
 
     def first_row(self, cells: Mapping[str, str]) -> int | None:
-        """Finds the first row with these cells, by role. It prefers one with a listed product."""
+        """Returns the number of the first row that has these cells, by role, or None.
+
+        A listed product's row is preferred.
+        """
         table, first = self.table, None
         if cells.keys() <= table.column.keys():
             indexes, wanted = [table.column[role] for role in ("product", *cells)], list(cells.values())
@@ -54,11 +61,14 @@ class Part:
         return first
 
     def bad_quantities(self) -> Iterator[tuple[str, int, Violation]]:
-        """Yields the store's cell, the product and the mistake of each row whose quantity was kept as one."""
+        """Yields the store's cell, the product's index and the error for each row with a bad quantity."""
         table, mistakes = self.table, self.lines.mistakes
+        if not mistakes:
+            return
         roles = {role: table.column[role] for role in ("store", "product", "quantity") if role in table.column}
-        for numbers, columns in table.body.stretches({*roles.values(), *self.statuses.columns}) if mistakes else ():
-            if not mistakes.keys().isdisjoint(quantities := columns[roles["quantity"]]):
+        for numbers, columns in table.body.stretches({*roles.values(), *self.statuses.columns}):
+            quantities = columns[roles["quantity"]]
+            if not mistakes.keys().isdisjoint(quantities):
                 standings = self.statuses.standings(columns) or repeat("sale")
                 stores = columns[roles["store"]] if "store" in roles else repeat("")
                 rows = zip(numbers, stores, columns[roles["product"]], quantities, standings, strict=False)
@@ -67,12 +77,12 @@ class Part:
                         yield store, found.product, Violation(table.place(number, "quantity"), mistakes[quantity])
 
     def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
-        """Makes an error for the first row with these cells, which names the column of the first of them."""
+        """Returns an error at the first row that has these cells, in the column of the first role in `cells`."""
         return self.table.error(self.first_row(cells) or self.table.header_row, next(iter(cells)), message)
 
 
 class _Stores(dict[str, bool]):
-    """Whether each cell names the store that is wanted."""
+    """This caches whether each cell of the store column names a store that is to be read."""
 
     def __init__(self, wanted: str | None) -> None:
         self._wanted = wanted
@@ -82,28 +92,34 @@ class _Stores(dict[str, bool]):
         return is_wanted
 
 
-class Scan:
+class LogScan:
+    """Making this object reads all rows of a log once. It then holds each household's purchases and returns."""
+
     def __init__(self, parts: Sequence[Part], settings: Settings) -> None:
         self.parts, self.settings = parts, settings
         self.bought: defaultdict[Key, list[Line]] = defaultdict(list)
         self.undone: defaultdict[Key, list[Line]] = defaultdict(list)
-        """Returns and cancelled rows."""
+        """This holds each household's returns and cancelled rows."""
         self.turns: defaultdict[Key, array[int]] = defaultdict(partial(array, "I"))
-        """For each line in `bought`, how many purchases came before it in the log. Kept only `for_parts`."""
+        """This gives each purchase in `bought` its running number in the log, if the log is to be split among plans."""
         self._turn = count()
         self.visits = Visits()
         self.days: set[tuple[str, str]] = set()
-        """Each day, with the store's cell."""
+        """This holds a pair of the store's cell and the day's text for each day on which a listed product occurs."""
         self.stores = _Stores(settings.store)
         self.skipped: Counter[str] = Counter()
         for number, part in enumerate(parts):
             self.visits.start_part()
             self._read(part, number)
 
+    def household_cell(self, key: Key) -> str:
+        cell: str = key[1] if self.settings.by_store else key
+        return cell
+
     def has_more_ids(self, most: int) -> bool:
         cells = set()
         for key in self.bought:
-            cells.add(key[1] if self.settings.by_store else key)
+            cells.add(self.household_cell(key))
             if len(cells) > most:
                 return True
         return False
@@ -118,7 +134,7 @@ class Scan:
         return rows
 
     def negative_and_positive(self) -> tuple[int, int]:
-        """Counts the rows of listed products, with no status against them, by the sign of their quantity."""
+        """Counts the listed products' rows with negative and with positive quantities, among those marked as sales."""
         undone = Counter(chain.from_iterable(self.undone.values()))
         against = sum(rows for line, rows in undone.items() if line.standing == "sale" and sign_of(line.cell))
         sales = sum(map(len, self.bought.values()))
@@ -146,10 +162,12 @@ class Scan:
             products = cells["product"]
             cells["product"] = list(map(part.lines.__getitem__, products))
             if not all(cells["product"]):
-                cells, blank = _only(cells, cells["product"]), 0 if all(products) else products.count("")
+                cells = _only(cells, cells["product"])
+                blank = 0 if all(products) else products.count("")  # `all` is quicker than counting.
                 self.skipped["rows without a product"] += blank
                 self.skipped["rows of unlisted products"] += len(products) - len(cells["product"]) - blank
-            if settings.by_store and not all(chosen := list(map(self.stores.__getitem__, cells["store"]))):
+            chosen = list(map(self.stores.__getitem__, cells["store"])) if settings.by_store else []
+            if not all(chosen):
                 blank = cells["store"].count("")
                 self.skipped.update(
                     {"rows without a store": blank, "rows of other stores": chosen.count(False) - blank}
@@ -165,7 +183,7 @@ class Scan:
                     self.turns[household].append(next(self._turn))
 
     def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
-        """Returns each row's household and basket."""
+        """Returns for each row of a stretch the key of its household, and the text that identifies its basket."""
         settings, nothing = self.settings, repeat("")
         keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
         has_baskets = "basket" in cells and (keeps_baskets or settings.by_basket)
@@ -180,7 +198,7 @@ class Scan:
             elif len(self.parts) > 1:
                 places.append(repeat(str(number)))
             if places:
-                baskets = [row[0] and BETWEEN.join(row) for row in zip(baskets, *places, strict=False)]
+                baskets = [BETWEEN.join(row) if row[0] else "" for row in zip(baskets, *places, strict=False)]
         households = baskets if settings.by_basket else cells.get("household", nothing)
         if settings.by_store:  # A million keys then share each store's name.
             households = zip(map(sys.intern, map(str, stores)), households, strict=False)
@@ -194,7 +212,7 @@ class Scan:
         spellings: Iterable[dict[Quantity, Line]],
         quantities: Iterable[Quantity],
     ) -> None:
-        """Adds each row to its household. The usual row costs no function call."""
+        """Adds each row to its household's purchases or returns. For speed, the usual row calls no Python function."""
         sales, bought, visitors, visited = part.lines.sales, self.bought, [], []
         last_household, last_basket, lines = None, None, []
         for household, basket, spelling, quantity in zip(households, baskets, spellings, quantities, strict=False):
@@ -211,7 +229,7 @@ class Scan:
 
 
 def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
-    """Mends the numbers, and empties the cells that say that there is none."""
+    """Mends damaged basket numbers, and empties the cells that stand for no basket, such as "NULL"."""
     joined = "".join(cells)
     if joined.isascii() and joined.encode().isdigit():
         return cells
@@ -223,6 +241,7 @@ def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
 
 
 def _only(cells: dict[str, Any], chosen: Sequence[object]) -> dict[str, Any]:
+    """Returns the columns with only the rows for which `chosen` is true."""
     rows = list(compress(range(len(chosen)), chosen))
     if len(rows) < 2:
         return {role: [column[row] for row in rows] for role, column in cells.items()}

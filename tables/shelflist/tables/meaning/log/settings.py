@@ -1,24 +1,33 @@
-"""What a pass over a log is asked for, and what it takes for granted."""
+"""Defines the settings of one pass over a purchase log."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass
 class Settings:
-    """A pass may find that one of the fields with a default is wrong, and is then run again."""
+    """These settings say what a pass over a log collects, and what it assumes.
+
+    The fields with defaults are the assumptions. If a pass shows one to be wrong, it is changed and the pass repeated.
+    """
 
     store: str | None
     by_store: bool
     with_trips: bool
     with_days: bool
     for_parts: bool
-    """The products will be split among several plans. So the order of the purchases is kept, and a bad quantity is
-    noted for its store and product instead of stopping the reading."""
+    """This is true if the log will be split among several plans.
+
+    The order of the purchases is then kept, and a bad quantity is noted for its store and product instead of stopping
+    the reading.
+    """
     by_basket: bool = False
+    """This is true if the log names no households, so that each basket stands for one."""
     is_ledger: bool = False
-    """A sale has a negative quantity."""
+    """This is true if the log writes sales as negative quantities, as a stock ledger does."""
     numbers_restart: bool = False
+    """This is true if the log uses a basket's number again on another day, or at another store or till."""
     other_products: set[str] = field(default_factory=set)
+    """These product cells resemble a listed id, as 007 resembles 7, but count as unlisted products."""
 
     def roles(self) -> list[str]:
         """Returns the roles of the columns that the pass reads, besides the statuses."""

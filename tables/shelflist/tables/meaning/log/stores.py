@@ -1,4 +1,4 @@
-"""From a scan's cells to stores and their households."""
+"""Sorts the rows of a scanned log into stores and households, and joins the different spellings of their ids."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from datetime import date
 from shelflist.model import Violation
 from shelflist.model.errors import shown
 from shelflist.tables.meaning.log.lines import Line
-from shelflist.tables.meaning.log.scan import Scan
+from shelflist.tables.meaning.log.scan import LogScan
 from shelflist.tables.meaning.log.trips import basket_numbers, count_trips, repeated_baskets
 from shelflist.tables.reading import Reading
 from shelflist.tables.roles.dates import read_days
@@ -20,27 +20,27 @@ from shelflist.tables.roles.vocabulary import folded
 @dataclass(slots=True)
 class Household:
     bought: list[Line] = field(default_factory=list)
-    """A line for each row that is a purchase."""
+    """This list has an entry for each row of the log in which the household bought a listed product."""
     undone: list[Line] | None = None
-    """Returns and cancelled rows."""
+    """This lists the household's returns and cancelled rows, or is None if it has none."""
     trips: int = 0
     turns: Sequence[int] = ()
-    """Where each line of `bought` came in the log, if that was kept."""
+    """This gives each purchase in `bought` its running number in the log, if the log is to be split among plans."""
 
 
 @dataclass
 class Store:
     households: list[Household] = field(default_factory=list)
-    """In order of first purchase."""
+    """The store's households are listed in the order of their first purchases."""
     nobody: Household = field(default_factory=Household)
-    """The rows without a household, and the returns of those who bought nothing."""
+    """This stand-in household holds the anonymous rows, and the returns of households that bought nothing."""
     days: list[date] = field(default_factory=list)
     mistakes: dict[int, Violation] = field(default_factory=dict)
-    """By product, the first bad quantity, where those are kept."""
+    """This holds the first bad quantity of each product, by its index, if the log is to be split among plans."""
 
 
-def sort_into_stores(name: str, scan: Scan, reading: Reading) -> dict[str, Store]:
-    """Returns the stores in order of name."""
+def sort_into_stores(name: str, scan: LogScan, reading: Reading) -> dict[str, Store]:
+    """Returns each store's households and their purchases, in order of the stores' names. `name` names the log."""
     settings, table = scan.settings, scan.parts[0].table
     _check_digits(scan, "basket", basket_numbers(scan))
     same, nobody = ({}, {""}) if settings.by_basket else _identities(name, scan, reading)
@@ -83,16 +83,16 @@ def sort_into_stores(name: str, scan: Scan, reading: Reading) -> dict[str, Store
     return dict(sorted(stores.items()))
 
 
-def _check_digits(scan: Scan, role: str, cells: Collection[str]) -> None:
+def _check_digits(scan: LogScan, role: str, cells: Collection[str]) -> None:
     if lost := lost_digits(cells):
         raise scan.error_at({role: lost[0]}, f"{shown(lost[0])} {lost[1]}")
 
 
-def _identities(name: str, scan: Scan, reading: Reading) -> tuple[dict[str, str], set[str]]:
-    """Returns the first spelling of each household that has several, and the ids that are no household."""
+def _identities(name: str, scan: LogScan, reading: Reading) -> tuple[dict[str, str], set[str]]:
+    """Returns a map from each variant of a household's id to its first spelling, and the ids of anonymous sales."""
     rows = scan.rows_by_id()
     _check_digits(scan, "household", rows)
-    returning = [key[1] if scan.settings.by_store else key for key in scan.undone]
+    returning = map(scan.household_cell, scan.undone)
     same = {} if reading.exact_ids else same_ids(list(dict.fromkeys([*rows, *returning])))
     for cell, first in same.items():
         rows[first] += rows.pop(cell, 0)
@@ -105,8 +105,8 @@ def _identities(name: str, scan: Scan, reading: Reading) -> tuple[dict[str, str]
     return same, nobody
 
 
-def _store_names(name: str, scan: Scan, reading: Reading) -> dict[str, str]:
-    """Returns for each cell that names a wanted store that store."""
+def _store_names(name: str, scan: LogScan, reading: Reading) -> dict[str, str]:
+    """Maps each spelling of a wanted store in the log's store column to that store's one name."""
     if not scan.settings.by_store:
         return {"": ""}
     table = scan.parts[0].table
@@ -127,15 +127,20 @@ def _store_names(name: str, scan: Scan, reading: Reading) -> dict[str, str]:
     return names
 
 
-def _set_trips(scan: Scan, households: Iterable[Household], owners: Mapping[int, int]) -> None:
+def _set_trips(scan: LogScan, households: Iterable[Household], owners: Mapping[int, int]) -> None:
     by_basket = scan.settings.by_basket
     has_baskets = not by_basket and any("basket" in part.table.column for part in scan.parts)
     trips = count_trips(scan, owners) if has_baskets else None
     for household in households:
-        household.trips = 1 if by_basket else len(household.bought) if trips is None else trips[id(household)]
+        if by_basket:
+            household.trips = 1
+        elif trips is None:
+            household.trips = len(household.bought)
+        else:
+            household.trips = trips[id(household)]
 
 
-def _set_days(name: str, scan: Scan, stores: Mapping[str, Store], reading: Reading) -> None:
+def _set_days(name: str, scan: LogScan, stores: Mapping[str, Store], reading: Reading) -> None:
     try:
         if undated := next((part.table.path for part in scan.parts if "date" not in part.table.column), None):
             raise ValueError(f"{undated} has no dates")

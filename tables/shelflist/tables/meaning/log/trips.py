@@ -1,38 +1,41 @@
-"""Baskets: how many each buyer had, and whether their numbers can be trusted."""
+"""Counts each household's baskets in a log, and checks whether the basket numbers can be trusted."""
 
 from collections import Counter
 from collections.abc import Mapping
 
 from shelflist.model import InvalidInput
-from shelflist.tables.meaning.log.scan import BETWEEN, Scan
+from shelflist.tables.meaning.log.scan import BETWEEN, LogScan
 from shelflist.tables.roles.ids import DIGITS_KEPT
 
 
-def numbers_are_shared(scan: Scan) -> bool:
-    """Tells whether two households have a basket of one number."""
+def numbers_are_shared(scan: LogScan) -> bool:
+    """Tells whether some basket number occurs with two different households."""
     if scan.visits.are_distinct:
         return False
-    nameless = {id(lines) for key, lines in scan.bought.items() if not (key[1] if scan.settings.by_store else key)}
+    nameless = {id(lines) for key, lines in scan.bought.items() if not scan.household_cell(key)}
     baskets = [basket for visitor, basket in set(scan.visits.pairs()) if basket and visitor not in nameless]
     return len(set(baskets)) < len(baskets)
 
 
-def repeated_baskets(scan: Scan) -> int:
-    """Counts the baskets of one part of the log that stand in an earlier part too."""
+def repeated_baskets(scan: LogScan) -> int:
+    """Counts the baskets that occur again in a later file or sheet of the log, as they do when periods overlap."""
     if len(scan.parts) == 1 or scan.visits.are_distinct or numbers_are_shared(scan):
         return 0
     counts = Counter(pair for pairs in scan.visits.pairs_by_part() for pair in pairs if pair[1])
     return counts.total() - len(counts)
 
 
-def basket_numbers(scan: Scan) -> list[str]:
-    """Returns all the numbers that a spreadsheet could have damaged, as the cells give them."""
+def basket_numbers(scan: LogScan) -> list[str]:
+    """Returns the log's basket numbers, to be checked for lost digits. Short plain numbers may be left out."""
     cells = scan.bought if scan.settings.by_basket else scan.visits.baskets_unless_short_numbers(DIGITS_KEPT)
     return [(key if isinstance(key, str) else key[1]).partition(BETWEEN)[0] for key in cells]
 
 
-def count_trips(scan: Scan, owners: Mapping[int, int]) -> Counter[int]:
-    """Counts each owner's baskets. `owners` is by the identity of a list in `scan.bought`, and omits the nameless."""
+def count_trips(scan: LogScan, owners: Mapping[int, int]) -> Counter[int]:
+    """Counts each household's distinct baskets, by the `id()` of the household.
+
+    `owners` maps the `id()` of each list in `scan.bought` to that of its household, and omits anonymous sales.
+    """
     for part in scan.parts:
         if "basket" not in part.table.column:
             message = "has no basket column, unlike the other files; --column basket= counts rows in all of them"
@@ -51,10 +54,10 @@ def count_trips(scan: Scan, owners: Mapping[int, int]) -> Counter[int]:
     return trips
 
 
-def _empty_basket(scan: Scan, owners: Mapping[int, int]) -> InvalidInput:
+def _empty_basket(scan: LogScan, owners: Mapping[int, int]) -> InvalidInput:
     visitors = {visitor for visitor, basket in scan.visits.pairs() if not basket and visitor in owners}
     key = next(key for key, lines in scan.bought.items() if id(lines) in visitors)
-    cells = {"basket": "", "household": key[1] if scan.settings.by_store else key}
+    cells = {"basket": "", "household": scan.household_cell(key)}
     return scan.error_at(
         cells, "is empty or no number, so the trips cannot be counted; --column basket= counts rows instead"
     )

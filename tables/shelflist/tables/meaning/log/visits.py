@@ -1,4 +1,4 @@
-"""The runs of rows that share a buyer and a basket. There are millions, so they are stored tightly."""
+"""Stores a log's visits compactly, as there are millions. A visit is a run of rows with one household and basket."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ _SEPARATOR = "\x1e"
 class Visits:
     def __init__(self) -> None:
         self.visitors = array("Q")
-        """The identity of each run's buyer."""
+        """This identifies the household of each visit in the log, by the `id()` of its list of purchases."""
         self.has_empty_basket = False
         self._texts: list[str] = []
         self._last_basket, self._is_ascending = "", True
@@ -38,14 +38,17 @@ class Visits:
         return chain.from_iterable(text.split(_SEPARATOR) for text in self._texts)
 
     def baskets_unless_short_numbers(self, digits: int) -> Iterator[str]:
-        """Leaves out stretches with nothing but plain numbers of at most that many digits."""
+        """Yields the basket numbers, but skips batches in which none has an exponent or over `digits` digits."""
         shapes = str.maketrans("123456789", "000000000")
         doubtful = (text for text in self._texts if "+" in text or "0" * (digits + 1) in text.translate(shapes))
         return chain.from_iterable(text.split(_SEPARATOR) for text in doubtful)
 
     @cached_property
     def are_distinct(self) -> bool:
-        """Tells whether no basket has two runs. A till's rising numbers show that at no cost."""
+        """Tells whether each basket number occurs in only one run of rows.
+
+        Rising numbers prove that without a search.
+        """
         return self._is_ascending or len(set(self.baskets())) == len(self.visitors)
 
     def pairs(self) -> Iterator[tuple[int, str]]:

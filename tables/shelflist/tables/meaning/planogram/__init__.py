@@ -1,1 +1,5 @@
-"""Where the products stand today. `fixture` reads the places of the rows, and `spots` makes the planogram."""
+"""Reads where the products stand today.
+
+Start reading at `fixture`, which reads each row's place and size with the help of `levels`. `spots` then makes the
+planogram.
+"""

@@ -1,7 +1,7 @@
-"""Where each row of a product list stands today: in one row, on the levels of a fixture, or on a peg.
+"""Reads where each product of a list stands today: on a single level, on the levels of a fixture, or on a peg.
 
-A sliding plan needs only the order of the products. A mistake in a measurement that it can do without is therefore
-kept, not raised, and its column is left out: the planner raises it when it needs the exact spots.
+A plan that slides products needs only their order. A mistake in a measurement that such a plan can do without is
+therefore stored, and its column is left out. The planner raises the mistake when it needs the exact spots.
 """
 
 from collections import defaultdict
@@ -27,20 +27,26 @@ _FINEST = Decimal("0.000001")
 
 @dataclass
 class Fixture:
-    """What the rows say of their places. All lengths are in the unit of the widths."""
+    """This holds the place and size that each row of a product list gives.
+
+    All lengths are in the unit of the widths.
+    """
 
     has_levels: bool = False
     has_places: bool = False
-    """The table gives positions or coordinates. Without them, a level's products stand as listed."""
+    """This is true if the table gives positions or coordinates.
+
+    Otherwise a level's products stand as they are listed.
+    """
     lines: list[list[Row]] = field(default_factory=list)
-    """The rows of each level, from the top, and each from the left through all bays."""
+    """This has a list of table rows for each level, top level first. Each list runs from the left through all bays."""
     pegs: list[Row] = field(default_factory=list)
     levels: dict[Row, Level] = field(default_factory=dict)
     bays: dict[Row, int] = field(default_factory=dict)
     facings: dict[Row, int] = field(default_factory=dict)
     widths: dict[Row, Decimal] = field(default_factory=dict)
     xs: dict[Row, Decimal] = field(default_factory=dict)
-    """Left ends along the whole aisle."""
+    """This gives the left end of each row's facings, measured along the whole aisle and not within its bay."""
     ys: dict[Row, Decimal] = field(default_factory=dict)
     heights: dict[Row, Decimal] = field(default_factory=dict)
     clearances: dict[Row, Decimal] = field(default_factory=dict)
@@ -50,7 +56,7 @@ class Fixture:
         return self.widths.get(row, Decimal(0)) * self.facings.get(row, 1)
 
     def summary(self, products: int) -> str:
-        """Ends the sentence "read 40 products"."""
+        """Returns the words that follow "read 40 products" in a note, such as " on 5 levels in 2 bays"."""
         rows, bays = len(self.pegs) + sum(map(len, self.lines)), len(set(self.bays.values()))
         supports = [counted(len(self.lines), "level")] if self.has_levels else []
         if self.pegs:
@@ -64,6 +70,10 @@ class Fixture:
 
     @contextmanager
     def keeping_mistakes(self, *, unless: bool = False) -> Iterator[None]:
+        """Catches InvalidInput in the block and adds it to `mistakes`.
+
+        If `unless` is true, the error is raised instead.
+        """
         try:
             yield
         except InvalidInput as error:
@@ -73,7 +83,7 @@ class Fixture:
 
 
 def read_fixture(table: Table, rows: Sequence[Row]) -> Fixture:
-    """Reads the places of the rows. The fixture has neither lines nor pegs if the table does not give them."""
+    """Reads the place and size of each row's product. The result is empty if the table gives no places or levels."""
     pegs, shelved, has_levels, has_places = choose_places(table, rows)
     fixture = Fixture(has_levels, has_places, pegs=pegs)
     if not (has_levels or has_places):
@@ -130,13 +140,11 @@ def _is_from_the_right(table: Table, role: str) -> bool:
 
 
 def _share_out_widths(table: Table, fixture: Fixture) -> None:
-    """Divides by the facings a width that is of them all, as its header says or as the next product's x shows."""
+    """Divides each width by its facings, if the header or the x coordinates show that it spans them all."""
     if not fixture.widths or set(fixture.facings.values()) <= {1}:
         return
-    name, starts = (
-        table.name_of("width"),
-        {(fixture.bays[row], row["level"], row["y"], x) for row, x in fixture.xs.items()},
-    )
+    name = table.name_of("width")
+    starts = {(fixture.bays[row], row["level"], row["y"], x) for row, x in fixture.xs.items()}
     several = [row for row in fixture.xs if fixture.facings.get(row, 1) > 1]
     touching = sum(
         (fixture.bays[row], row["level"], row["y"], fixture.xs[row] + fixture.widths[row]) in starts for row in several
@@ -196,7 +204,7 @@ def _in_bays(fixture: Fixture, rows: Sequence[Row]) -> list[list[Row]]:
 
 
 def _join_bays(table: Table, fixture: Fixture) -> None:
-    """Where x is measured from each bay's own edge, adds the widths of the bays to the left."""
+    """Makes x run along the whole aisle if it starts again in each bay, by adding the widths of earlier bays."""
     xs, bays = fixture.xs, _in_bays(fixture, list(fixture.xs))
 
     def is_left_of(left: Sequence[Row], right: Sequence[Row]) -> bool:
@@ -249,7 +257,7 @@ def _by_position(
 def _sorted(
     table: Table, lines: Sequence[Sequence[Row]], places: Mapping[Row, tuple[Decimal, ...]], role: str, fixture: Fixture
 ) -> list[list[Row]]:
-    """Sorts each line by its rows' places, and refuses two rows in one place."""
+    """Sorts each level's rows by their places, and raises InvalidInput if two rows have the same place."""
     if fixture.has_levels:
         advice = f"each product of a level needs its own {role}"
     elif "level" in table.column:
@@ -280,8 +288,11 @@ def _what_tells_apart(table: Table, rows: Sequence[Row], role: str) -> str:
 
 
 def _compare_with_x(table: Table, fixture: Fixture) -> None:
+    """Warns if the positions and the x coordinates put two neighbours in opposite orders."""
+    if not fixture.xs:
+        return
     pairs = (pair for line in fixture.lines for pair in pairwise(line))
-    for left, right in pairs if fixture.xs else ():
+    for left, right in pairs:
         if fixture.xs[left] > fixture.xs[right]:
             position, x = shown(table.name_of("position")), shown(table.name_of("x"))
             table.warn(

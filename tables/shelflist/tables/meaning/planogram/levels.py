@@ -1,4 +1,4 @@
-"""The bay and the level of each row, however a table names and numbers them."""
+"""Reads the bay and the level of each product in a list, however the table names and numbers them."""
 
 import re
 from collections import defaultdict
@@ -16,18 +16,21 @@ from shelflist.tables.roles.table import Row, Table
 from shelflist.tables.roles.vocabulary import is_word
 
 _MOST_SHELVES = 19
-"""Greater numbers, such as 10, 20 and 30, are codes and do not count shelves."""
+"""If a level's number is above this, the numbers are codes, such as 10, 20 and 30, and give only the order."""
 
 
 class Level(NamedTuple):
     depth: Decimal | int
-    """Grows from the top down, and is equal for shelves of different bays that continue each other."""
+    """This sort key grows from the top down. It is equal for shelves in different bays that continue each other."""
     in_bay: int
-    """Counts from 1 at the top of its own bay."""
+    """This is the level's number within its own bay, counted from 1 at the top."""
 
 
 def read_bays(table: Table, rows: Sequence[Row]) -> dict[Row, int]:
-    """Returns each row's bay: the table's own number, or else 1 for A, 2 for B and so on. Named ones are counted."""
+    """Returns the number of each row's bay: the table's own number, or 1 for A, 2 for B and so on.
+
+    Bays with other names are numbered in the order of the rows, except that "left" comes first and "right" last.
+    """
     names = list(dict.fromkeys(same_text(row["bay"]) for row in rows))
     if "" in names or are_labels(names):
         return {row: label.rank for row, label in _labels(table, rows, "bay").items()}
@@ -112,6 +115,7 @@ def _run_on_through_bays(ranks: Mapping[Row, int], bays: Mapping[Row, int], heig
 
 
 def _is_from_top(table: Table, ranks: Mapping[Row, int], heights: Mapping[Row, Decimal]) -> bool:
+    """Tells whether levels are numbered from the top. The header decides, then `--first-level`, then the heights."""
     first, last = min(ranks.values()), max(ranks.values())
     name = shown(min(ranks, key=ranks.__getitem__)["level"])
     said = heading(table.name_of("level")).qualifiers

@@ -1,4 +1,4 @@
-"""Today's planogram, from the places that the rows of a product list give."""
+"""Builds today's planogram from the places and sizes that the rows of a product list give."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -15,7 +15,10 @@ _FINEST_WIDTH = Decimal("0.000001")
 
 
 def runs_of(fixture: Fixture) -> list[list[list[Row]]]:
-    """Returns the fixture's lines, with the neighbouring rows of one product gathered into one run of facings."""
+    """Returns each level as a list of runs.
+
+    A run holds the table rows of one product whose facings stand side by side.
+    """
     lines = []
     for line in fixture.lines:
         runs: list[list[Row]] = []
@@ -42,7 +45,7 @@ def _continues(fixture: Fixture, left: Row, right: Row) -> bool:
 def planogram_of(
     table: Table, fixture: Fixture, groups: Mapping[Row, str], pinned: Collection[Row]
 ) -> Planogram | None:
-    """Makes a spot of each run and each peg, in the order of the rows. Returns None if some row has no place."""
+    """Makes a planogram with a spot for each run of facings and each peg. Returns None if some product has no place."""
     runs = [run for line in runs_of(fixture) for run in line] + [[row] for row in fixture.pegs]
     if not runs or not all(row in fixture.xs and row in fixture.ys for row in fixture.pegs):
         return None
@@ -74,7 +77,7 @@ def planogram_of(
 
 
 def _bays_from_the_left(fixture: Fixture) -> list[int]:
-    """Orders the bays by number, unless positions that run on through them say otherwise."""
+    """Returns the bays from left to right: by their numbers, unless the products' positions show another order."""
     by_number = sorted(set(fixture.bays.values()))
     steps = {(fixture.bays[left], fixture.bays[right]) for line in fixture.lines for left, right in pairwise(line)}
     if all(left <= right for left, right in steps):

@@ -1,1 +1,1 @@
-"""The product list: which rows are products, and what each earns. Start at `listing`."""
+"""Reads the product list: which of its rows are products, and what each product earns. Start reading at `listing`."""

@@ -1,4 +1,4 @@
-"""The money columns of a product list, each brought to one unit and freed of tax."""
+"""Reads the money columns of a product list, and converts each to an amount for one unit without tax."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -21,7 +21,7 @@ class Amounts(Figures):
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         super().__init__(table, rows)
         self.used: list[str] = []
-        """The roles of the columns that were read."""
+        """These are the roles, such as "price" and "vat", of the columns that have been read so far."""
 
     def read(self, role: str) -> list[Decimal]:
         check, is_rate = Checker(), role in ("percent", "markup", "vat")
@@ -31,7 +31,11 @@ class Amounts(Figures):
         return values
 
     def for_one_unit(self, *roles: str) -> list[list[Decimal]]:
-        """Reads columns that are to be combined, in the same terms."""
+        """Returns the amounts in each role's column, converted so that they can be subtracted from each other.
+
+        Cents, cases, totals and VAT are converted where the headers or options call for it and the table allows it.
+        What cannot be converted gets a warning or an error.
+        """
         table = self.table
         self._check_currencies(roles)
         shared = frozenset.intersection(*map(table.qualifiers, roles))
@@ -97,6 +101,7 @@ class Amounts(Figures):
         return [value if count == 1 else divided(value, count) for value, count in zip(values, counts, strict=True)]
 
     def _shared_out(self, role: str, values: list[Decimal], count_role: str, whole: str) -> list[Decimal]:
+        """Divides amounts that are for a `whole`, such as a case, by the number of units in the `count_role` column."""
         table = self.table
         if count_role not in table.column:
             remedy = f"add the {role} of one unit, or a column with the number of units (--column {count_role}=NAME)"

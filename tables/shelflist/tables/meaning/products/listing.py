@@ -1,4 +1,4 @@
-"""The product list: ids and profits, and where given today's planogram, pins and blocks."""
+"""Reads the product list: its ids and profits, and where it gives them today's planogram, pins and blocks."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,44 +38,52 @@ _ONLY_EVIDENCE = ("units", "revenue", "handle", "product_type")
 
 
 class Objection(NamedTuple):
-    """Why the log must not sell the product of some row."""
+    """An objection is the error to raise if the log sells a product whose row in the list gave no usable profit."""
 
     violation: Violation
     is_total: bool
-    """The row was taken for a total. Otherwise it has no profit."""
+    """This is true if the row was skipped as a total, and false if it lacks a price, a cost or a profit."""
 
 
 @dataclass(frozen=True)
 class ProductList:
+    """This is a product list as it was read: the products, their constraints, and where they stand today."""
+
     products: tuple[Product, ...]
     constraints: tuple[Constraint, ...]
     current_shelf: tuple[str, ...] | None
     current_levels: tuple[tuple[str, ...], ...] | None = None
-    """A fixture's levels from the top, in place of `current_shelf`."""
+    """For a fixture with levels, this holds each level's product ids, top level first. `current_shelf` is then None."""
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
-    """By header, the columns by which a log may name the products, and after them the rows that were left out.
+    """This holds, by header, the cells of each column by which a log may name the products. The id column is first.
 
-    The ids come first.
+    Each column has a cell for every product, followed by one for every row that was left out, such as a total.
     """
     sheets: Sheets = field(default_factory=Sheets, compare=False, repr=False)
     planogram: Planogram | None = field(default=None, compare=False, repr=False)
-    """Where every product stands today, if the list says so. It has not been checked for overlaps."""
+    """The planogram says where every product stands today, if the list tells. It has not been checked for overlaps."""
     planogram_error: InvalidInput | None = field(default=None, compare=False, repr=False)
-    """Mistakes in measurements that only a swap plan needs. The planogram then lacks those columns, or is None."""
+    """This error holds the mistakes in measurements that only a swap plan needs, so that only such a plan raises it.
+
+    The planogram then lacks those measurements, or is None.
+    """
     if_sold: Mapping[int, Objection] = field(default_factory=dict, compare=False, repr=False)
-    """By index in `keys`, the rows that were read on the condition that the log does not sell them."""
+    """This holds the error to raise if the log sells a row that has no profit or was skipped as a total.
+
+    A row is named by its index in the columns of `keys`.
+    """
 
 
 def read_products(
     path: str | Path, reading: Reading, block_by: Sequence[str] = (), *, store: str | None = None
 ) -> ProductList:
-    """Reads a product list. Of one that has a planogram for each store, it reads that of `store`."""
+    """Reads a product list. If the list has rows for each of several stores, it reads those of `store`."""
     source = ProductTable(path, reading, block_by)
     return source.listed(source.rows_of(store), reading)
 
 
 class ProductTable:
-    """A product list's rows, of which any share can be read as a list of its own."""
+    """This holds a product list's rows, so that any subset, such as one store's, can be read as a list of its own."""
 
     def __init__(self, path: str | Path, reading: Reading, block_by: Sequence[str]) -> None:
         self.sheets = Sheets()
@@ -95,7 +103,7 @@ class ProductTable:
             table.stores = {}
 
     def rows_of(self, store: str | None) -> list[Row]:
-        """Returns the rows of one store. A list without stores holds for any."""
+        """Returns the rows of one store, or all rows if the list is not divided by store."""
         table = self.table
         if "store" not in table.column or (store is None and not self._stores_share_products):
             return self.rows
@@ -114,13 +122,13 @@ class ProductTable:
         raise table.error(table.header_row, "store", f"has no row for the store {shown(store)}{remedy}")
 
     def by_store(self) -> Mapping[str | None, list[Row]]:
-        """Returns each store's rows, or else all rows under None."""
+        """Returns the rows of each store by its name. A list without stores gives all its rows under the key None."""
         if "store" not in self.table.column:
             return {None: self.rows}
         return dict(self.split("store", self.rows).items())
 
     def as_one_list(self, rows: Sequence[Row], also_used: Sequence[str]) -> ProductList:
-        """Returns a list with only the ids of these rows, by which a log can be read for all its shares at once."""
+        """Lists the ids in these rows with profits of 0, so that one pass over a log serves all of a chain's plans."""
         table, firsts = self.table.copy(
             self.table.reading, list({row["id"]: row for row in rows if row["id"]}.values())
         )
@@ -139,22 +147,22 @@ class ProductTable:
         return ProductList(products, (), None, keys=keys_of(table, firsts, len(firsts)), sheets=self.sheets)
 
     def split(self, role: str, rows: Sequence[Row]) -> dict[str, list[Row]]:
-        """Sorts the rows by store or by category, and warns of those that have none."""
+        """Groups the rows by the "store" or "category" role, and skips with a warning those that are empty there."""
         groups = grouped(rows, role, labelling(self.table, self.table.column.get(role)))
         if lacking := [row.number for row in groups.pop("", ()) if row["id"]]:
             self.table.warn(f"skipped {len(lacking):,} rows with no {role}, from row {lacking[0]}", role, lacking[0])
         return groups
 
     def listed(self, rows: Sequence[Row], reading: Reading, sold: Container[str] = ()) -> ProductList:
-        """Reads these rows. One whose id is among the `sold` is never taken for a total."""
+        """Reads these rows as a product list. A row whose id is in `sold` is never skipped as a total."""
         table, rows = self.table.copy(reading, rows)
         rows, totals = product_rows(table, rows, sold)
         mend_ids(table, rows)
         if reading.levels is False or not table.column.keys() & {"position", "level_position", "x"}:
             refuse_repeats(table, rows)
-        way = choose_money(table, rows)
-        unpriced = unpriced_rows(table, rows, way)
-        profits, money_roles = read_profits(table, [row for row in rows if row not in unpriced], way)
+        profit_roles = choose_money(table, rows)
+        unpriced = unpriced_rows(table, rows, profit_roles)
+        profits, money_roles = read_profits(table, [row for row in rows if row not in unpriced], profit_roles)
         left_out = _without_a_place(rows, unpriced)
         rows = [row for row in rows if row not in left_out]
         fixture = read_fixture(table, rows)
@@ -201,7 +209,7 @@ class ProductTable:
 
 
 def _without_a_place(rows: Sequence[Row], unpriced: Iterable[Row]) -> dict[Row, None]:
-    """Picks the unpriced rows that can be left out. A product that takes room on the shelf stays, even if unsold."""
+    """Returns the unpriced rows that have no place on the shelf, and so can be left out. They are the keys."""
     places = {row: tuple(row[role] for role in ("position", "level", "elevation", "x")) for row in rows}
     are_given = len(set(places.values())) > 1
     return {row: None for row in unpriced if not (are_given and any(places[row]))}
@@ -229,18 +237,22 @@ def _products(
 
 
 def _lines(fixture: Fixture, products: dict[str, Product]) -> list[list[Row]]:
-    """Returns today's levels, if each product is one run of facings on them, and gives the products their sizes."""
+    """Returns each level's rows from the left, one for each product, and sets widths and facings in `products`.
+
+    The result is empty if some product hangs on a peg or stands in several separate places.
+    """
     lines = runs_of(fixture)
     runs = [run for line in lines for run in line]
     if fixture.pegs or len(runs) != len(products):
         return []
-    for first, *others in runs if fixture.has_levels else ():
-        facings = sum(fixture.facings.get(row, 1) for row in (first, *others))
-        products[first["id"]] = replace(
-            products[first["id"]],
-            width=fixture.widths.get(first),
-            facings=facings if others or first in fixture.facings else None,
-        )
+    if fixture.has_levels:
+        for first, *others in runs:
+            facings = sum(fixture.facings.get(row, 1) for row in (first, *others))
+            products[first["id"]] = replace(
+                products[first["id"]],
+                width=fixture.widths.get(first),
+                facings=facings if others or first in fixture.facings else None,
+            )
     return [[run[0] for run in line] for line in lines]
 
 

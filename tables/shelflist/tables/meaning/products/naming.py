@@ -1,4 +1,4 @@
-"""The ids of a product list, and the other columns by which a log may name its products."""
+"""Checks the ids of a product list, and finds the other columns by which a log may name its products."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from shelflist.tables.roles.table import Row, Table
 
 
 def mend_ids(table: Table, rows: Sequence[Row]) -> None:
-    """Mends the rows in place, and refuses ids that are missing or damaged for good."""
+    """Mends damaged ids in place, such as `101.0` to `101`, and refuses ids that are missing or cannot be mended."""
     check, ids = Checker(), [unwrapped(row["id"]) for row in rows]
     if lost := lost_digits(ids):
         raise table.error(rows[ids.index(lost[0])].number, "id", f"{shown(lost[0])} {lost[1]}")
@@ -48,7 +48,11 @@ def _other_id(table: Table, rows: Sequence[Row]) -> str:
 
 
 def keys_of(table: Table, rows: Sequence[Row], products: int) -> dict[str, tuple[str, ...]]:
-    """Returns by header the columns that tell the first rows apart. A later row has no cell where it would clash."""
+    """Returns, by header, the cells of each column that could identify a product, starting with the id column.
+
+    The first `products` rows are the products, and must differ in such a column. In the remaining rows, a cell of
+    another column than the ids is emptied if it repeats one.
+    """
     others = [] if table.is_named("id") else [*table.options.get("id", ()), *table.options.get("name", ())]
     keys = {table.name_of("id"): tuple(str(row["id"]) for row in rows)}
     for index in others:

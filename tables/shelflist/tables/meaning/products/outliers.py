@@ -1,4 +1,4 @@
-"""Doubting a profit that is far from the rest. One slip in a cost can make all of a plan's gain."""
+"""Warns of a profit that is far from the others, since one mistyped cost can make all of a plan's gain."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -10,7 +10,10 @@ from shelflist.tables.roles.table import Row, Table
 
 _FEWEST_TO_COMPARE, _MOST_NAMED = 3, 5
 _TIMES_THE_USUAL = 8
-"""A misplaced decimal mark makes ten times the amount. Real premium lines seldom earn over five times the median."""
+"""A profit over this many times the usual one gets a warning.
+
+A misplaced decimal mark gives ten times the amount, while real premium lines seldom earn over five times the median.
+"""
 _TIMES_THE_MARKUP = 5
 
 

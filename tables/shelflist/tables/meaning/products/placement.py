@@ -1,4 +1,4 @@
-"""Which products are pinned, and which belong together."""
+"""Reads from a product list which products are pinned to a place, and which must stand together."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,10 +14,10 @@ from shelflist.tables.roles.vocabulary import folded, is_word
 def pins(
     table: Table, rows: Sequence[Row], lines: Sequence[Sequence[Row]], check: Checker, *, has_spots: bool
 ) -> tuple[list[Constraint], set[Row]]:
-    """Returns the pins as constraints, and the rows that they hold in today's place.
+    """Returns the pinned column as constraints, and the rows whose products it pins where they stand today.
 
-    `lines` are the current shelf or its levels, and a place counts along the product's own. A list that `has_spots`
-    but no lines can only be ticked.
+    `lines` holds the rows of each level from the left, and a pin's place counts along its own level. A planogram that
+    `has_spots` but no such lines, as on a pegboard, takes only yes or no for a pin.
     """
     if "pinned" not in table.column:
         return [], set()
@@ -56,6 +56,10 @@ def pins(
 
 
 def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> list[Constraint]:
+    """Returns a constraint that keeps together each group of products with one value in the role's column.
+
+    If `qualified` is true, each constraint's id starts with the column's header.
+    """
     groups: defaultdict[str, list[Row]] = defaultdict(list)
     spellings: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
@@ -78,7 +82,7 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
 
 
 def groups(rows: Sequence[Row], roles: Sequence[str]) -> dict[Row, str]:
-    """Names each row's group by its cells in these columns. As in blocks, letter case does not matter."""
+    """Returns the name of each row's group, which joins its cells in the columns of these roles. Case is ignored."""
     spellings: dict[tuple[str, ...], str] = {}
     found = {}
     for row in rows:

@@ -1,4 +1,4 @@
-"""Which rows of a product list are products, and which are totals, headings, footnotes or pictures."""
+"""Tells the products in a product list from its totals, headings, footnotes and rows for pictures."""
 
 import re
 import sys
@@ -18,13 +18,13 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 
 _SLACK = Decimal("0.015")
 _MOST_ROWS = 1_000_000
-"""A chain's list has rows for each of its stores."""
+"""A file may have this many rows, far more than the limit on products, since a chain lists each store's rows."""
 _MOST_ROWS_OF_ONE_LIST = 10 * MAX_PRODUCTS
-"""A shop's export has a row for each picture of a product."""
+"""One plan's list may have more rows than products, since a web shop exports a row for each picture."""
 
 
 def all_rows(table: Table, where: Where) -> list[Row]:
-    """Reads the rows that `where` keeps. Equal cells share their memory, since a chain's list repeats most."""
+    """Reads the rows that the `--where` filter keeps. Equal cells share memory, since a chain's list repeats most."""
     rows = list(islice(where.kept(_with_variants_filled(table, where.wanted)), _MOST_ROWS + 1))
     if len(rows) > _MOST_ROWS:
         raise InvalidInput.at(table.path, f"has more than the limit of {_MOST_ROWS:,} rows; keep some with --where")
@@ -55,7 +55,7 @@ def is_total(label: str) -> bool:
 
 
 def mentions_total(label: str) -> bool:
-    """Holds for "Total snacks" and "Fizz subtotal", but also for the name of a toothpaste."""
+    """Tells whether a label starts or ends with a word for a total, as "Fizz subtotal" and "Total yogurt" do."""
     words = spaced(label[:200]).split()
     return any(is_word("totals", " ".join(end)) for end in (words[:1], words[:2], words[-1:]))
 
@@ -79,6 +79,7 @@ def _with_variants_filled(table: Table, also: Iterable[int]) -> Iterator[Row]:
 
 
 def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
+    """Drops the rows that hold no product, such as headings, and the repeats that a merged id cell makes."""
     amounts = [index for role in AMOUNTS for index in table.options.get(role, ())]
     ids = [row["id"] for row in rows if any(row.cells[index] for index in amounts)]
     ids_have_digits = mostly(map(_has_digit, ids))
@@ -100,18 +101,20 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
         is_no_product = not row["id"] or is_heading or is_word("no_products", row["product_type"])
         is_empty = is_no_product and not any(row.cells[index] for index in amounts)
         is_repeat = row.number in merged and bool(kept) and all(row[role] == kept[-1][role] for role in AMOUNTS)
-        (skipped if is_empty or is_repeat else kept).append(row)
+        if is_empty or is_repeat:
+            skipped.append(row)
+        else:
+            kept.append(row)
     if skipped := [row for row in skipped if any(row[role] for role in table.column)]:
         # A name beside other cells, with neither an id nor a price, may be a product that was left unfinished.
         unfinished = any(row["name"] and not row["handle"] and not row["product_type"] for row in skipped)
-        (table.warn if unfinished else table.note)(
-            f"skipped {numbered(skipped)}, with no product in them", row=skipped[0].number
-        )
+        tell = table.warn if unfinished else table.note
+        tell(f"skipped {numbered(skipped)}, with no product in them", row=skipped[0].number)
     return kept
 
 
 class _Sums:
-    """The sums of the money columns over the rows so far, under either decimal mark, since that is not yet known."""
+    """This adds up the money columns of the rows so far, under both decimal marks, to recognise a row of totals."""
 
     def __init__(self, roles: Sequence[str]) -> None:
         self._rows = 0
@@ -124,7 +127,7 @@ class _Sums:
                 sums[mark] += value
 
     def match(self, row: Row, fewest_rows: int) -> bool:
-        """Tells whether every amount that the row states is the sum of those above."""
+        """Tells whether each amount in the row is the sum of its column so far, over at least `fewest_rows` rows."""
         stated = {role: values for role in self._sums if (values := written(row[role]).values)}
         return (
             self._rows >= fewest_rows
@@ -137,6 +140,7 @@ class _Sums:
 
 
 def _without_totals(table: Table, rows: Sequence[Row], sold: Container[str]) -> tuple[list[Row], list[Row]]:
+    """Divides the rows into products and totals, by their labels and by whether they add up the rows above."""
     roles = [role for role in MONEY if role in table.column] or [role for role in AMOUNTS if role in table.column]
     if "profit" in roles and len(roles) > 1:  # Beside other amounts, a "margin" may be a share, which does not add up.
         roles.remove("profit")
@@ -187,6 +191,6 @@ def _has_digit(text: str) -> bool:
 
 
 def numbered(rows: Sequence[Row]) -> str:
-    """Names the rows for a message."""
+    """Returns the rows' numbers for a message, such as "rows 3, 7"."""
     more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
     return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(str(row.number) for row in rows[:8])}{more}"

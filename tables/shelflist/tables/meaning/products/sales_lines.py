@@ -1,4 +1,4 @@
-"""A product list from a log whose lines carry their prices and costs: a row for each product, with its mean amounts."""
+"""Makes a product list from a log whose rows carry prices and costs, by giving each product its mean amounts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ _LABELS = ("id", "name", "brand", "category", "case_size", "price_multiple", "pr
 def products_of_sales(
     table: Table, log_columns: Mapping[str, Sequence[int]], where: Where, blocks: Sequence[str]
 ) -> list[Row]:
-    """Returns a row for each product: its first line, with the mean amounts of one unit in place of the line's."""
+    """Returns a row for each product: a copy of its first sale, in which the amounts are the means for one unit."""
     for role in ("position", "level_position", "pinned", "store", "units", "handle", "product_type", "level", "x"):
         table.drop(role, "the table lists sales, not products")
     if not table.is_named("id"):
@@ -51,7 +51,10 @@ def products_of_sales(
 
 
 def _different_lines(table: Table, roles: Sequence[str], also: Sequence[int]) -> dict[Row, int]:
-    """Counts the lines that are alike in these columns. Each is its first row, with the other cells empty."""
+    """Groups the rows that are equal in the columns of `roles` and `also`, and counts the rows in each group.
+
+    A group is keyed by its first row, in which all other cells are empty.
+    """
     columns = sorted({*(table.column[role] for role in roles if role in table.column), *table.options["id"], *also})
     counts: Counter[tuple[str, ...]] = Counter()
     first_rows: dict[tuple[str, ...], int] = {}
@@ -80,7 +83,8 @@ def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
     if "quantity" not in table.column:
         return dict.fromkeys(lines, Decimal(1))
     counted = [line for line in lines if is_number(line["quantity"])]
-    quantities = read_numbers(table, counted, "quantity", check := Checker())
+    check = Checker()
+    quantities = read_numbers(table, counted, "quantity", check)
     check.finish()
     sign = -1 if 2 * sum(quantity < 0 for quantity in quantities) > len(quantities) else 1
     return {line: abs(quantity) for line, quantity in zip(counted, quantities, strict=True) if sign * quantity > 0}
@@ -89,9 +93,13 @@ def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
 def _means(
     table: Table, role: str, lines: Mapping[Row, int], units: Mapping[Row, Decimal], *, is_total: bool
 ) -> dict[str, str]:
-    """Returns by product the cell for one unit. A price or cost of 0 counts only where a product has no other."""
+    """Returns by product id the mean amount for one unit in the role's column, as the text of a cell.
+
+    `lines` says how often each row occurs. A price or cost of 0 counts only where a product has no other.
+    """
     stated = [line for line in lines if is_number(line[role])]
-    values = read_numbers(table, stated, role, check := Checker(), percent=role in ("percent", "markup", "profit"))
+    check = Checker()
+    values = read_numbers(table, stated, role, check, percent=role in ("percent", "markup", "profit"))
     check.finish()
     priced = {line["id"] for line in stated}
     if lacking := [line for line in lines if line["id"] in priced and not is_number(line[role])]:

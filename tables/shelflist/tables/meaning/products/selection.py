@@ -1,4 +1,4 @@
-"""Keeping some rows of a list that covers a whole shop or chain: by `--where`, by store or by category."""
+"""Filters and groups the rows of a list that covers a whole shop or chain: by `--where`, by store or by category."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -16,17 +16,20 @@ _SHOWN = 8
 
 @lru_cache(maxsize=4096)
 def label(cell: str) -> str:
-    """Returns what all spellings of one category or store have in common."""
+    """Returns a key for the name of a category or store that ignores letter case, extra spaces and leading zeros."""
     return loose(same_text(cell))
 
 
 def labelling(table: Table, column: int | None) -> Callable[[str], str]:
-    """Returns what gives a column's cells their labels. With exact ids, each spelling of a store is another store."""
+    """Returns the function that makes comparison keys of a column's cells.
+
+    With exact ids, stores must match exactly.
+    """
     return str if table.reading.exact_ids and column == table.column.get("store") else label
 
 
 class Where:
-    """The conditions of `Reading.where`. It also counts the table's categories and stores, as all rows pass it."""
+    """This filters a product list's rows by the `--where` options, and counts each category's and store's rows."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -77,7 +80,7 @@ class Where:
 
 
 def by_label(counts: Mapping[str, int], label_of: Callable[[str], str]) -> dict[str, int]:
-    """Adds up the counts of each label under its first spelling, and leaves out the empty one."""
+    """Adds up the counts of names that `label_of` makes equal, under the first spelling. The empty name is left out."""
     names: dict[str, str] = {}
     summed: Counter[str] = Counter()
     for cell, count in counts.items():
@@ -87,7 +90,7 @@ def by_label(counts: Mapping[str, int], label_of: Callable[[str], str]) -> dict[
 
 
 def grouped(rows: Sequence[Row], role: str, label_of: Callable[[str], str] = label) -> dict[str, list[Row]]:
-    """Sorts rows by their store or category, under its first spelling. Rows that have none are under ""."""
+    """Groups rows by their cell in the role's column, under its first spelling. Empty cells go under the key ""."""
     names: dict[str, str] = {}
     groups: dict[str, list[Row]] = {}
     for row in rows:
@@ -96,7 +99,7 @@ def grouped(rows: Sequence[Row], role: str, label_of: Callable[[str], str] = lab
 
 
 def listed(counts: Mapping[str, int]) -> str:
-    """Names the labels with most rows."""
+    """Returns the most frequent names with their counts for a message, such as `"Tea" (40), "Milk" (12)`."""
     largest = Counter(counts).most_common(_SHOWN)
     more = f" and {len(counts) - _SHOWN:,} more" if len(counts) > _SHOWN else ""
     return ", ".join(f"{shown(name)} ({count:,})" for name, count in largest) + more
