@@ -32,7 +32,7 @@ class Page:
             answer.text = answer.read().decode()
             return answer
 
-    def settled(self, step):
+    def when_idle(self, step):
         for _ in range(2000):
             if "data-busy" not in (html := self.request("GET", f"view?step={step}").text):
                 return html
@@ -43,10 +43,10 @@ class Page:
 
     def plan_example(self):
         self.request("POST", "actions/take-example")
-        self.settled("tables")
+        self.when_idle("tables")
         self.request("POST", "actions/choose?name=time_limit&value=100")
         self.request("POST", "actions/plan")
-        return self.settled("result")
+        return self.when_idle("result")
 
     def uploads(self):
         return [path for path in self.temporary_folder.rglob("*") if path.is_file()]

@@ -23,7 +23,7 @@ def test_a_request_without_the_token_or_from_elsewhere_is_refused(page, method, 
         assert page.request(method, path, headers={"Origin": origin}).status == 403
     for host in f"shop.example:{page.port}", "127.0.0.1", f"127.0.0.1.shop.example:{page.port}":
         assert page.request(method, path, headers={"Host": host}).status == 403
-    assert "Try the example" in page.settled("tables")
+    assert "Try the example" in page.when_idle("tables")
     assert page.request(method, path, headers={"Origin": f"http://127.0.0.1:{page.port}"}).status != 403
 
 
@@ -100,7 +100,7 @@ def test_with_a_server_the_searches_run_there(start_page, server):
     before = answered()
     with start_page("--no-browser", "--server", server.address) as page:
         assert "Change 6 of 14 spots" in page.plan_example()
-        assert f"--server {server.address}" in page.settled("take-away")
+        assert f"--server {server.address}" in page.when_idle("take-away")
     assert answered() > before
 
 

@@ -76,8 +76,8 @@ def test_a_warning_offers_what_its_option_would_do(visit, tmp_path):
 def test_replacing_one_table_keeps_the_other_and_marks_the_plan_as_outdated(page):
     page.plan_example()
     page.request("PUT", "uploads/products?name=new.csv", (ROOT / "examples/products.csv").read_bytes())
-    assert "Ready: 14 products" in page.settled("tables")
-    assert "have changed since this plan was made" in page.settled("result")
+    assert "Ready: 14 products" in page.when_idle("tables")
+    assert "have changed since this plan was made" in page.when_idle("result")
 
 
 def test_a_product_named_as_a_script_stays_a_name(visit, tmp_path):

@@ -1,4 +1,4 @@
-"""What each button, menu and drag of the page does to the workspace."""
+"""Carries out the action that a button, menu or drag on the page asks for."""
 
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
@@ -11,7 +11,7 @@ _Item = TypeVar("_Item")
 
 
 class Given:
-    """The arguments of a request. All are text."""
+    """This holds a request's arguments, which all arrive as text, and checks each one as it is asked for."""
 
     def __init__(self, arguments: Mapping[str, str]) -> None:
         self._arguments = arguments
@@ -22,7 +22,7 @@ class Given:
         return self._arguments[name]
 
     def one_of(self, name: str, items: Sequence[_Item]) -> _Item:
-        """Returns the item whose index is given."""
+        """Reads the argument `name` as an index, and returns that one of `items`."""
         text = self.text(name)
         if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < len(items)):
             raise InvalidInput.at("", f"There is no {name} {shown(text)} any more. Reload the page.")
@@ -33,7 +33,7 @@ class Given:
 
 
 def perform(workspace: Workspace, action: str, given: Given) -> str:
-    """Returns a sentence that says what was done, where the page would not show it plainly."""
+    """Carries out an action. Returns a sentence to announce to the user, or an empty string if none is needed."""
     sources = workspace.sources
     match action:
         case "take-example":

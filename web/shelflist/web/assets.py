@@ -1,4 +1,4 @@
-"""The scripts, styles and icon. They are listed once, so no request ever names a path."""
+"""Loads the page's scripts, styles and icon. Requests look them up by name, so none can reach another file."""
 
 from functools import cache
 from importlib.resources import files
@@ -9,7 +9,7 @@ _REPORT_STYLES = "page.css", "plan.css", "planogram.css", "row.css"
 
 @cache
 def assets() -> dict[str, tuple[bytes, str]]:
-    """Returns the content and the media type of each, by name. `report.css` has the report's own styles."""
+    """Returns the content and media type of each static file, by name. `report.css` joins the report's style sheets."""
     found = {
         file.name: (file.read_bytes(), media_type)
         for file in files(__package__).joinpath("static").iterdir()

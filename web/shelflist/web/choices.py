@@ -1,4 +1,4 @@
-"""What the user has entered for a plan. It is kept as she typed it, so that a mistake in one field loses no other."""
+"""Holds what the user has entered for a plan, as she typed it, so that a mistake in one field loses no other."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
@@ -26,7 +26,7 @@ _Number = TypeVar("_Number", int, float)
 
 @dataclass(frozen=True)
 class Choices:
-    """Each field is an option of `shelflist plan`, and an empty one is an option that is left out."""
+    """Each field holds the text of one option of `shelflist plan`. An empty field leaves that option out."""
 
     scan: str = "centre"
     max_changes: str = "6"
@@ -43,7 +43,7 @@ class Choices:
         return replace(self, **{name: text.strip() or _COMMAND_LINE_DEFAULTS.get(name, "")})
 
     def without_spots(self) -> "Choices":
-        """Leaves out what only a swap plan takes, for a list that does not say where its products stand."""
+        """Returns these choices without the options that need a planogram, for a product list that has no positions."""
         return replace(self, scan="", max_changes="", eye_level="")
 
     def assumptions(self) -> Assumptions:
@@ -56,7 +56,7 @@ class Choices:
         return Options(time_limit=_number(self.time_limit, float) or 0)
 
     def mistakes(self) -> dict[str, str]:
-        """Returns what the planner has against each field."""
+        """Returns an error message for each field whose value the planner refuses, by the field's name."""
         violations: list[Violation] = []
         for name, text in asdict(self).items():
             alone = replace(Choices(), **{name: text})
@@ -73,7 +73,7 @@ class Choices:
 
 
 def _number(text: str, kind: Callable[[str], _Number]) -> _Number | None:
-    """Text that is no number is passed on as it is, for the planner to refuse in its own words."""
+    """Converts text to a number. Other text is returned as it is, so that the planner refuses it in its own words."""
     try:
         return kind(text) if text else None
     except ValueError:

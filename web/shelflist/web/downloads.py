@@ -1,4 +1,4 @@
-"""The files that the user takes away. Each is for the shelf as it stands on the page."""
+"""Makes the files that the user can download. Each describes the shelf as it now stands on the page."""
 
 import csv
 import io
@@ -47,15 +47,16 @@ DOWNLOADS = {
 
 
 def file_name(draft: Draft, download: Download) -> str:
-    """Begins with the plan's name, so that it is not taken for one of the user's tables."""
+    """Returns a download's file name. It starts with the plan's name, to tell it from the user's own tables."""
     words = re.findall(r"[^\W_]+", draft.planned.recipe.choices.name.lower())
     return ("-".join(words)[:60] or "shelf") + download.ending
 
 
 def evaluate_command(draft: Draft) -> str:
-    """Returns the command that prices the shelf as it stands, from the downloaded problem file.
+    """Returns the command that works out the profit of the page's shelf from the downloaded problem file.
 
-    It asks for JSON, because the plain output tells how to slide the problem's one row, which is not the planogram.
+    The command asks for JSON, because the plain output tells how to slide products along a single level, which is not
+    what the planogram looks like.
     """
     shelf = io.StringIO()
     csv.writer(shelf, lineterminator="").writerow(draft.shelf)

@@ -1,4 +1,4 @@
-"""The shelf as it stands on the page: a plan, and what the user has done to it by hand since."""
+"""Holds the shelf as it stands on the page: a plan with the user's own swaps and pins, and their undo history."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,16 +20,19 @@ _MOST_UNDONE = 200
 
 @dataclass(frozen=True)
 class Draft:
-    """Spots are named by their index in the planogram. A plan for a list without positions has none to edit."""
+    """A draft is one state of the shelf on the page: a plan, with the swaps and pins that the user has made since.
+
+    A spot is named by its index in the planogram. A plan for a list without positions has no spots to edit.
+    """
 
     planned: Planned
     homes: tuple[int, ...]
-    """For each spot, the spot that its product has today."""
+    """For each spot, this gives the spot in which the product now placed there stands in today's planogram."""
     pins: Mapping[str, str]
     gain: Decimal
-    """Over today's shelf, in the model."""
+    """This is the model's profit for the draft's shelf, less that for today's shelf."""
     deed: str
-    """What made this draft of the one before, as a sentence."""
+    """This sentence tells the user which action led to the draft, such as a swap or a pin."""
 
     @classmethod
     def of(cls, planned: Planned) -> "Draft":
@@ -39,7 +42,7 @@ class Draft:
 
     @cached_property
     def shelf(self) -> tuple[str, ...]:
-        """The shelf of the plan's problem."""
+        """Lists the draft's product ids in the order in which the plan's problem has shoppers meet them."""
         return self.planned.swapping.shelf(self.homes) if self.homes else self.planned.plan.solution.shelf or ()
 
     @cached_property
@@ -58,14 +61,15 @@ class Draft:
         return self.planned.names[self.layout.standing[spot]]
 
     def obstacle(self, source: int, target: int) -> str | None:
-        """Says why the products in two spots cannot trade them."""
+        """Returns a sentence that says why the products in two spots cannot be swapped, or None if they can."""
         for leaving, taking in ((source, target), (target, source)):
             if reason := self._fitting.obstacle(self.homes[leaving], taking):
                 return f"{self.name_at(leaving)} {reason}."
         return None
 
     def gain_of_swap(self, source: int, target: int) -> Decimal:
-        """Prices a swap that has no obstacle. Its products stand in one place each, so their ids are the problem's."""
+        """Returns how much the model's profit rises if the products in two spots swap. The swap must be allowed."""
+        # A product that may swap stands in one place only, so the problem knows it by its own id.
         return self.planned.pricing.change(self._places, self.layout.standing[source], self.layout.standing[target])
 
     def effort_of_swap(self, source: int, target: int) -> int:
@@ -93,7 +97,7 @@ class Draft:
         return replace(Draft.of(self.planned), deed="Went back to the plan.")
 
     def plan(self) -> Plan:
-        """Returns the plan for this shelf. One that was changed by hand has the pins of now, and no held-out gain."""
+        """Returns the plan for the draft's shelf. If that was edited, the plan has its pins and no held-out gain."""
         plan = self.planned.plan
         if not self.is_by_hand:
             return plan
@@ -102,7 +106,7 @@ class Draft:
         return edited_plan(replace(plan, problem=problem, planogram=swapping.planogram), self._category, self.shelf)
 
     def problem(self) -> Problem:
-        """Returns the plan's problem with the pins of now, and with its cap unless this shelf is past that."""
+        """Returns the plan's problem with the draft's pins. The cap on changes is dropped if the draft exceeds it."""
         plan = self.planned.plan
         if not self.homes:
             return plan.problem
@@ -125,7 +129,7 @@ class Draft:
 
 
 class History:
-    """The drafts so far, for undo and redo. A new plan is one more step in it."""
+    """A history keeps the states of the shelf for undo and redo. A new plan is one more state in it."""
 
     def __init__(self) -> None:
         self._done: list[Draft] = []
@@ -147,7 +151,7 @@ class History:
         self._done, self._undone = [*self._done[-_MOST_UNDONE:], draft], []
 
     def undo(self) -> str:
-        """Returns a sentence that says what was done, as `redo` does."""
+        """Goes back one step, and returns a sentence that tells the user what was undone."""
         if not self.can_undo:
             return "There is nothing to undo."
         self._undone.append(self._done.pop())

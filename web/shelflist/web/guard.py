@@ -1,6 +1,6 @@
-"""Who may use the page. It holds customers' purchases, so other users of the machine and other sites are kept out.
+"""Keeps other users of the machine and other web sites away from the page, which holds customers' purchases.
 
-The token is the first part of every path. A cookie would not do, since browsers send it to every port of a host.
+Every path must start with a secret token. A cookie would not do, since browsers send it to every port of a host.
 """
 
 import secrets
@@ -32,7 +32,10 @@ class Guard:
         self._hosts = {name if port == 80 else f"{name}:{port}" for name in (LOOPBACK, "localhost")}
         self.address = f"http://{LOOPBACK}:{port}/{self._token}/"
         self.one_time_address = f"http://{LOOPBACK}:{port}/{self._ticket}"
-        """Leads to `address` once. It is for starting a browser, whose arguments every user of the machine can see."""
+        """This address redirects to the page's secret address, but only once.
+
+        The browser is started with it, because every user of the machine can see a program's arguments.
+        """
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:

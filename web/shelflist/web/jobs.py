@@ -1,4 +1,4 @@
-"""Work that takes longer than a request should: reading a log, and planning."""
+"""Runs work that is too slow for a request, such as reading a log or planning, in a background thread."""
 
 import threading
 import time
@@ -19,18 +19,21 @@ class BestShelf(NamedTuple):
 class Status:
     doing: str
     share: float | None = None
-    """How much of it is done, if that is known."""
+    """This is the share of the work that is done, from 0 to 1, or None if that is unknown."""
     best: BestShelf | None = None
     time_limit: float | None = None
-    """The job ends within so many seconds of its start, or about that."""
+    """The job should end about this many seconds after its start."""
 
 
 class Stopped(Exception):
-    """Ends a job that has nothing to show when it is stopped."""
+    """This exception ends a background job that the user stopped before it had a result."""
 
 
 class Job:
-    """Runs `work` in a thread of its own. The work keeps `status` up to date, and heeds `stop`."""
+    """A job runs `work` in a thread of its own.
+
+    That function keeps `status` up to date, and ends when `stop` is set.
+    """
 
     def __init__(self, doing: str, work: Callable[["Job"], None]) -> None:
         self.status, self.stop = Status(doing), threading.Event()

@@ -1,4 +1,4 @@
-"""Reading the user's tables into a category, with all that she should be told about them."""
+"""Reads the user's tables into a category to plan, and collects the notes, warnings and errors about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,9 @@ from shelflist.web.sources import Sources
 class Loaded:
     sources: Sources
     tables: tuple[TableReport, ...]
-    """The product list, and then each file or sheet of the log."""
+    """The report on the product list comes first. One for each file or sheet of the log follows."""
     category: Category | None
-    """None until both tables are there and have no error."""
+    """The category to plan is None until both tables have been given and read without an error."""
 
     def messages(self, severity: str) -> list[str]:
         remarks = (remark for table in self.tables for remark in table.remarks)
@@ -43,7 +43,7 @@ def load(sources: Sources, job: Job, block_by: Sequence[str] = ()) -> Loaded:
 
 
 def _check_planogram(category: Category) -> None:
-    """Raises now what a swap plan would raise later, so that the error stands beside the table."""
+    """Raises the planogram's errors now, and not when planning, so that the page shows them beside the table."""
     if category.planogram_error is not None:
         raise category.planogram_error
     if category.today is not None:

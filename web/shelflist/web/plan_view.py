@@ -1,4 +1,4 @@
-"""What the step "Plan" shows: the choices before a search, and its progress."""
+"""Gathers what the page's step "Plan" shows: the choices before a search, and the search's progress."""
 
 from decimal import Decimal
 from functools import cache
@@ -43,14 +43,14 @@ def progress_facts(workspace: Workspace) -> dict[str, Any]:
 
 @cache
 def _scan_picture(scan: str) -> Picture:
-    """Shades a small made-up fixture by the scan itself, so that the picture cannot say otherwise."""
+    """Draws a small made-up fixture that is shaded by the order in which shoppers meet its spots under this scan."""
     spots = tuple(Spot(f"{level}.{x}", Decimal(x), level=level) for level in range(1, 6) for x in range(11))
     products = [Product(spot.product, Decimal(0)) for spot in spots]
     return picture(Layout.of(Planogram(spots)), products, {}, Assumptions(scan=scan))
 
 
 def _group_columns(table: TableReport) -> dict[str, str]:
-    """Returns the columns that could name groups, as `--block-by` calls them, each with its header."""
+    """Returns the columns that could group products, as a map from each `--block-by` value to its menu label."""
     taken = {choice.column for choice in table.choices if choice.role not in _ROLES_OF_GROUPS}
     return {
         column_name(table.header, column): header or f"Column {column + 1}"

@@ -1,4 +1,4 @@
-"""Making a plan from the user's tables, choices and pins, exactly as the command line that the page prints would."""
+"""Makes a plan from the user's tables, choices and pins, exactly as the command that the page prints would."""
 
 import gc
 import shlex
@@ -27,21 +27,21 @@ from shelflist.web.sources import Sources
 
 @dataclass(frozen=True)
 class Solver:
-    """Where searches run. The default is this process."""
+    """This says where the page's searches run: on a server, or by default in this process."""
 
     solve: Solve | None = None
     arguments: tuple[tuple[str, ...], ...] = ()
-    """The options that send the command line to the same server."""
+    """These options make the command that the page prints use the same server as the page."""
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """All that a plan is made from."""
+    """A recipe holds everything that a plan is made from, so that the plan can be made again."""
 
     sources: Sources
     choices: Choices
     pins: Mapping[str, str]
-    """For each pinned product, the one whose spot of today it is pinned in."""
+    """This maps each pinned product to its spot, which is named by the product that stands there today."""
     solver: Solver
 
     def command(self) -> str:
@@ -54,13 +54,13 @@ class Recipe:
 class Planned:
     recipe: Recipe
     category: Category
-    """Without the recipe's pins, so that they can be taken out again."""
+    """This is the category without the pins made on the page, so that the user can remove those again."""
     plan: Plan
     was_stopped: bool
     warnings: tuple[str, ...]
-    """What the reader said of the groups, which it reads only for a plan."""
+    """These warnings come from reading the tables again with the column that groups the products."""
     facts: dict[str, Any]
-    """What the report's templates show of the plan."""
+    """These are the values that the report's templates need in order to show the plan."""
     pricing: SwapPricing
 
     @cached_property
@@ -69,7 +69,7 @@ class Planned:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """What to call each product. Where several have one name, their ids tell them apart."""
+        """Maps each product's id to the name that the page shows. Products that share a name get their ids added."""
         products = self.category.shelf.products
         uses = Counter(product.name for product in products)
         return {each.id: each.name if each.name and uses[each.name] == 1 else named(each) for each in products}

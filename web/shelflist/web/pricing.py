@@ -1,4 +1,4 @@
-"""What one swap does to the model's profit. It is exact, and asks only the buyers who could care."""
+"""Works out exactly how one swap changes the model's profit, by asking only the buyers whom it could affect."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from shelflist.model.money import EXACT
 
 
 class SwapPricing:
-    """A buyer walks past the products that she does not name, so swapping two of those cannot change her choice."""
+    """This prices swaps of two products. It asks only the buyers who have one of the two in their preferences."""
 
     def __init__(self, problem: Problem) -> None:
         self._buyers = problem.buyers
@@ -21,7 +21,7 @@ class SwapPricing:
                 self._naming[product].append(index)
 
     def change(self, places: Mapping[str, int], first: str, second: str) -> Decimal:
-        """Returns how much more the shelf with these places earns when the two products trade theirs."""
+        """Returns how much the profit rises if two products swap places. `places` gives each product's place before."""
         swapped = {**places, first: places[second], second: places[first]}
         change = Decimal(0)
         with localcontext(EXACT):
@@ -33,5 +33,5 @@ class SwapPricing:
         return change
 
     def effort(self, first: str, second: str) -> int:
-        """Returns how many buyers `change` asks, at most."""
+        """Returns an upper limit on the number of buyers whose choice must be worked out to price this swap."""
         return len(self._naming[first]) + len(self._naming[second])

@@ -1,4 +1,4 @@
-"""The reader's messages name options of the command line. On the page, each becomes a button that does the same."""
+"""Turns the command-line options that a message about a table suggests into buttons that do the same on the page."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ class Remedy(NamedTuple):
     label: str
     action: str
     arguments: str
-    """As a query string. Without an action, the id of the field in which the user must enter a value."""
+    """These are the action's arguments as a query string. Without an action, this is the id of a field to focus."""
 
 
 def remedies(message: str, table: TableReport, table_index: int) -> list[Remedy]:

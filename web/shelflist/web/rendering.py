@@ -1,4 +1,4 @@
-"""Filling in the page's templates, which may use the report's."""
+"""Fills in the page's templates, which may include the report's templates."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -17,12 +17,15 @@ def render(template: str, facts: Mapping[str, Any]) -> str:
 
 @cache
 def _environment() -> Environment:
-    """It escapes every value and has the same filters as the report's."""
+    """Returns the page's Jinja environment, which escapes every value and has the same filters as the report's."""
     return templates.environment().overlay(loader=FunctionLoader(_source))
 
 
 def _source(name: str) -> str:
-    """The content security policy forbids inline styles, so they travel as data, and the page's script sets them."""
+    """Returns a template's text, with each `style` attribute renamed to `data-style`.
+
+    The content security policy forbids inline styles, so the page's script applies them instead.
+    """
     own = files(__package__).joinpath("templates", name)
     file = own if own.is_file() else files("shelflist.report").joinpath(name)
     return file.read_text("utf-8").replace(' style="', ' data-style="')

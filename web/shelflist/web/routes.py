@@ -1,4 +1,4 @@
-"""The page's addresses. They are all below the token, which `guard` has checked."""
+"""Maps the page's addresses to their handlers. `guard` has checked the secret token before a request gets here."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,7 +24,7 @@ from shelflist.web.workspace import Workspace
 
 
 def application(workspace: Workspace) -> Starlette:
-    """A request that changes the work is answered with the step that the user is on, drawn anew."""
+    """Builds the web application. A request that changes the work is answered with the current step's new HTML."""
 
     def drawn_after(change: Callable[[], str | None], request: Request) -> Response:
         with workspace.lock:

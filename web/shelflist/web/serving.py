@@ -1,4 +1,4 @@
-"""Running the page until the user ends it, and leaving none of her files behind."""
+"""Runs the page's server until the user ends it, and then deletes the files that she uploaded."""
 
 import os
 import signal
@@ -25,7 +25,10 @@ _SECONDS_TO_FINISH_REQUESTS = 2
 def serve(
     port: int, solver: Solver, max_upload_bytes: int, *, opens_browser: bool, announce: Callable[[str], object]
 ) -> None:
-    """Serves until Ctrl-C, SIGTERM or SIGHUP. `announce` is given the address. Port 0 takes any that is free."""
+    """Serves the page until Ctrl-C, SIGTERM or SIGHUP.
+
+    It calls `announce` with the address. Port 0 takes a free one.
+    """
     with (
         _listener(port) as listener,
         tempfile.TemporaryDirectory(prefix="shelflist-") as folder,

@@ -1,4 +1,4 @@
-"""The user's tables, and all that she has said about how to read them."""
+"""Holds the user's uploaded tables, and the options that she has chosen for reading them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,19 +12,19 @@ from shelflist.web.uploads import File
 
 
 class Setting(NamedTuple):
-    """One of the command line's options for reading tables."""
+    """A setting describes one command-line option for reading tables, so that the page can offer it as a field."""
 
     label: str
     field: str
-    """Its name in `Reading`."""
+    """This is the name of the field of `Reading` that the option sets."""
     menu: Mapping[str, tuple[str, object]] = {}
-    """For each value on the command line, its label and its value in `Reading`. Without a menu, any text will do."""
+    """This maps each value of the option to its label and its value in `Reading`. If it is empty, any text will do."""
     is_list: bool = False
-    """It takes a value on each line."""
+    """This is true if the option may be repeated. Its field on the page then takes one value on each line."""
 
     @property
     def is_switch(self) -> bool:
-        """Its option takes no value, as `--fill-down` and `--no-fill-down` do not."""
+        """Tells whether the option is a flag without a value, such as `--fill-down`."""
         return "yes" in self.menu
 
 
@@ -65,7 +65,7 @@ SETTINGS = {
     "anonymous": Setting("Customer ids of walk-in sales", "anonymous", is_list=True),
     "real-household": Setting("Ids that only look anonymous", "real_households", is_list=True),
 }
-"""By their flags."""
+"""These are the options for reading tables that the page offers, by their command-line flags without the dashes."""
 _SELECTIONS = "category", "store"
 _ROLE_LABELS = {
     "id": "Product id",
@@ -93,16 +93,16 @@ class Sources:
     products: File | None = None
     purchases: tuple[File, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
-    """As in `Reading`, with the table before each role: {"products.profit": "Net"}."""
+    """This holds the columns that the user chose, by table and role, such as {"products.profit": "Net"}."""
     settings: Mapping[str, str] = field(default_factory=dict)
-    """The category, the store, and those of `SETTINGS` that are not left to the reader."""
+    """This holds the chosen category and store, and the value of each reading option that the user has set."""
 
     @property
     def files(self) -> tuple[File, ...]:
         return (self.products, *self.purchases) if self.products else self.purchases
 
     def with_setting(self, name: str, value: str) -> "Sources":
-        """An empty value leaves the matter to the reader again."""
+        """Returns a copy in which one setting has this value. An empty value removes the setting."""
         if name not in (*SETTINGS, *_SELECTIONS):
             raise InvalidInput.at("", unknown_name("setting", name, SETTINGS))
         if value and name in SETTINGS and (menu := SETTINGS[name].menu) and value not in menu:
@@ -111,7 +111,10 @@ class Sources:
         return replace(self, settings={name: value for name, value in settings.items() if value})
 
     def with_role(self, table: TableReport, column: int, role: str) -> "Sources":
-        """Gives a column a role. With an empty role, it switches off those that the column has."""
+        """Returns a copy in which the column has this role.
+
+        An empty role switches off the roles that the column has.
+        """
         if role and role not in roles_for(table):
             raise InvalidInput.at("", unknown_name("role", role, roles_for(table)))
         name = column_name(table.header, column)
@@ -149,7 +152,7 @@ class Sources:
         return inspect_tables(self.products.path, logs, reading, block_by, store=self.settings.get("store"))
 
     def arguments(self) -> Iterator[tuple[str, ...]]:
-        """Yields the options with which the command line reads the same."""
+        """Yields the command-line options that read the same tables in the same way."""
         for file in self.files:
             yield "--products" if file is self.products else "--purchases", file.as_argument
         for key, name in self.columns.items():
@@ -165,14 +168,14 @@ class Sources:
                 yield f"--{flag}", value
 
     def in_own_names(self, message: str) -> str:
-        """Puts the user's names for her files in the place of ours."""
+        """Replaces the temporary paths of uploads in a message with the names that the user knows her files by."""
         for file in self.files:
             message = message.replace(str(file.path), file.name).replace(file.path.name, file.name)
         return message
 
 
 def roles_for(table: TableReport) -> list[str]:
-    """Returns the table's roles, and those that say more of one of them, as `case_cost` does of `cost`."""
+    """Returns the roles that a user can give this table's columns, with variants such as `case_cost` for `cost`."""
     return [*table.roles, *(role for role in QUALIFIED_ROLES if _plain(role) in table.roles)]
 
 
@@ -181,7 +184,7 @@ def role_label(role: str) -> str:
 
 
 def column_name(header: Sequence[str], column: int) -> str:
-    """Returns the column's header, or its number where the header is blank or repeated."""
+    """Returns how an option names a column: by its header, or as in "#3" if the header would not identify it."""
     name = header[column]
     return name if called(header, name) == [column] and not is_off(name) else f"#{column + 1}"
 

@@ -1,4 +1,4 @@
-"""What the step "Tables" shows: each table's first rows, with the role and the remarks of each column."""
+"""Gathers what the page's step "Tables" shows: each table's first rows, and each column's role and remarks."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,10 +18,10 @@ _SEVERITIES = "error", "warning", "note"
 class Column:
     header: str
     role: str
-    """Empty for a column that is not used."""
+    """The role, such as "profit", is empty for a column that is not used."""
     why: str
     remarks: list[Remark]
-    """The gravest first."""
+    """The remarks about this column are sorted with errors first, then warnings, then notes."""
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,18 @@ class Table:
     report: TableReport
     name: str
     roles: dict[str, str]
-    """The label of each role in the menus."""
+    """This maps each role to its label in the menus above the columns."""
     columns: list[Column]
     rows: dict[int, tuple[str, ...]]
     remarks: list[Remark]
-    """All of them, the gravest first."""
+    """All remarks about the table are listed here, with errors first, then warnings, then notes."""
 
     def gravest_at(self, row: int, column: int) -> str:
         here = (each for each in self.remarks if each.row == row and each.column in (None, column))
         return next((remark.severity for remark in here), "")
 
     def stores_seen(self) -> list[str]:
-        """Returns the stores in a log's first rows. The reader looks for the others only when one is asked for."""
+        """Returns the stores that occur in a log's first few rows. The log may have others further down."""
         named = {choice.column for choice in self.report.choices if choice.role == "store"}
         columns = named or candidates(self.report.header, ["store"], {}).get("store", [])[:1]
         rows = self.report.first_rows.values()
@@ -90,7 +90,7 @@ def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
 
 
 def _column(report: TableReport, index: int, remarks: list[Remark], sources: Sources) -> Column:
-    """What the user chose shows at once, though the reading that follows may take a while, or make no use of it."""
+    """Describes a column for display. A role that the user chose shows at once, before the table is read again."""
     own = [remark for remark in remarks if remark.column == index]
     if named := sources.roles_named(report, index):
         return Column(report.header[index], named[0], "you chose it", own)

@@ -1,4 +1,4 @@
-"""The user's files. An upload goes to a private folder under a name of ours, and its own name is only a label."""
+"""Stores uploaded files in a private folder under random names. A file's own name is used only as a label."""
 
 import secrets
 from collections.abc import AsyncIterable
@@ -13,7 +13,7 @@ _LONGEST_NAME = 255
 @dataclass(frozen=True)
 class File:
     name: str
-    """What the user calls it."""
+    """This is the name that the user knows the file by. It is shown to her, and never used as a path."""
     path: Path
     size: int
     is_example: bool = False
@@ -25,7 +25,10 @@ class File:
 
     @property
     def as_argument(self) -> str:
-        """What a command line calls it. A browser does not tell which folder an upload came from."""
+        """Names the file for a printed command.
+
+        An upload gets its bare name, since browsers do not reveal its folder.
+        """
         if not self.is_example:
             return self.name
         return str(self.path.relative_to(Path.cwd()) if self.path.is_relative_to(Path.cwd()) else self.path)
@@ -41,7 +44,7 @@ class Uploads:
         self.too_large = f"A file may have up to {max_bytes / 2**20:,.0f} MiB. `shelflist ui --max-upload` raises that."
 
     async def receive(self, name: str, chunks: AsyncIterable[bytes]) -> File:
-        """Writes the chunks as they come. Nothing is kept of a file that is too large, or that breaks off."""
+        """Writes an upload to disk as its chunks arrive. Nothing is kept of a file that is too large or breaks off."""
         path, size = self._folder / f"table-{secrets.token_hex(6)}", 0
         try:
             with naming_failures(temporary_folder_name()), path.open("xb") as file:

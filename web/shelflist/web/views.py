@@ -1,4 +1,4 @@
-"""The five steps of the page, and the facts that each one's template shows."""
+"""Lists the five steps of the page, and draws each one from its template."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -38,7 +38,7 @@ STEPS = {
     "what-if": Step("What if", lambda work: work.history.current and work.history.current.homes, what_if_view.facts),
     "take-away": Step("Take it away", lambda work: work.history.current, _take_away_facts),
 }
-"""By the last part of their addresses."""
+"""These are the page's steps in order, each under the last part of its address."""
 
 
 def shell(workspace: Workspace) -> str:
@@ -46,7 +46,10 @@ def shell(workspace: Workspace) -> str:
 
 
 def step(workspace: Workspace, wanted: str, said: str) -> str:
-    """Draws the step, or the last one before it that is open. Without a step, it draws where the work has got to."""
+    """Returns the HTML of the wanted step, or of the last available one before it. `said` is announced to the user.
+
+    If `wanted` names no step, the result is drawn if there is one, and otherwise the tables.
+    """
     names = list(STEPS)
     open_steps = [name for name in names if STEPS[name].is_open(workspace)]
     if wanted not in STEPS:

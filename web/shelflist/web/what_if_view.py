@@ -1,4 +1,4 @@
-"""What the step "What if" shows: the shelf to edit, and what each swap would do to the model's gain."""
+"""Gathers what the page's step "What if" shows: the shelf to edit, and what each swap would do to the model's gain."""
 
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -17,7 +17,10 @@ from shelflist.web.workspace import Workspace
 
 _CENT, _ROUNDING = Decimal("0.01"), Context(EXACT.prec, ROUND_HALF_UP)
 _MOST_BUYERS_ASKED = 20_000
-"""Picking a product up prices all its swaps if that asks no more buyers than this, which takes some 40 ms."""
+"""When a product is picked up, all its swaps are priced only if that involves at most this many buyers' choices.
+
+The limit keeps the answer quick enough for a drag.
+"""
 
 
 def facts(workspace: Workspace) -> dict[str, Any]:
@@ -39,7 +42,10 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 
 
 def offers(draft: Draft, source: int) -> list[dict[str, str]]:
-    """Returns for each spot why the product in `source` cannot take it, or else, if that is quick, what it adds."""
+    """Returns for each spot what swapping it with `source` would gain, or why that swap is not allowed.
+
+    The gains are left out if working them all out would be slow.
+    """
     obstacles = {target: draft.obstacle(source, target) for target in range(len(draft.homes)) if target != source}
     found = {target: {"obstacle": obstacle} for target, obstacle in obstacles.items() if obstacle}
     free = obstacles.keys() - found.keys()
@@ -49,7 +55,7 @@ def offers(draft: Draft, source: int) -> list[dict[str, str]]:
 
 
 def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
-    """Returns what a swap adds, in figures and in a sentence, and the score as it would then be."""
+    """Returns what a swap would gain, as a figure and as a sentence, with the HTML of the score after that swap."""
     after = draft.swapped(source, target)
     offer, cap = _offer(draft.gain, after.gain), draft.planned.plan.limits.max_changes
     brief = f"{offer['change']} in the model"
@@ -61,22 +67,29 @@ def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
 
 
 def _narrow_share(drawing: Drawing) -> float:
-    """Returns the share of the drawing's width that a narrow spot takes. The page gives that room for a finger."""
+    """Returns the share of the drawing's width that a narrow spot takes, so that the page can make it fit a finger."""
     widths = sorted(shelf.width * box.width for shelf in drawing.shelves for box in shelf.boxes)
     return widths[len(widths) // 10]
 
 
 def _shown_change(before: Decimal, after: Decimal) -> Decimal:
-    """Subtracts the gains as they are shown, in cents, so that the figures on the page add up."""
+    """Returns the difference of two gains after rounding each to cents, so that the figures on the page add up."""
     return after.quantize(_CENT, context=_ROUNDING) - before.quantize(_CENT, context=_ROUNDING)
 
 
 def _offer(before: Decimal, after: Decimal) -> dict[str, str]:
     change = _shown_change(before, after)
-    return {"change": money(change, signed=True), "trend": "up" if change > 0 else "down" if change < 0 else "flat"}
+    return {"change": money(change, signed=True), "trend": _trend(change)}
+
+
+def _trend(change: Decimal) -> str:
+    if change == 0:
+        return "flat"
+    return "up" if change > 0 else "down"
 
 
 def _pinned_by_list(category: Category) -> set[str]:
     positions = (constraint for constraint in category.shelf.constraints if constraint.kind == "position")
     spots = category.today.spots if category.today else ()
-    return {product for each in positions for product in each.products} | {s.product for s in spots if s.pinned}
+    in_pinned_spots = {spot.product for spot in spots if spot.pinned}
+    return {product for position in positions for product in position.products} | in_pinned_spots

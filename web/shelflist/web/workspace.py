@@ -1,4 +1,4 @@
-"""The user's work, and each thing that she can do to it. It lives in the server, so a reload keeps it."""
+"""Holds the user's work, with a method for each thing that she can do. It is in the server, so a reload keeps it."""
 
 import logging
 import threading
@@ -27,7 +27,7 @@ _Result = TypeVar("_Result")
 class Failure:
     messages: tuple[str, ...]
     is_for_pins: bool = False
-    """No shelf obeys the pins within the cap."""
+    """This is true if planning failed because no shelf obeys the user's pins within the cap on changes."""
 
     @classmethod
     def of(cls, error: Exception, sources: Sources) -> "Failure":
@@ -39,14 +39,20 @@ class Failure:
 
 
 class Workspace:
-    """Whoever reads it or calls it holds `lock`. A method returns a sentence for the user where it has one."""
+    """A workspace holds the user's tables, choices and plans. Callers must hold `lock` to read or change it.
+
+    The methods that return a string return a sentence to announce to the user.
+    """
 
     def __init__(self, uploads: Uploads, solver: Solver) -> None:
         self.lock = threading.RLock()
         self.uploads, self._solver = uploads, solver
         self.sources, self.choices, self.history = Sources(), Choices(), History()
         self.loaded: Loaded | None = None
-        """The last reading that has ended. It stays on the page while the next one runs."""
+        """This is the result of the last finished reading of the tables.
+
+        It stays on the page while the next one runs.
+        """
         self.reading: Job | None = None
         self.planning: Job | None = None
         self.reading_failure: Failure | None = None
@@ -54,7 +60,7 @@ class Workspace:
 
     @property
     def category(self) -> Category | None:
-        """The tables as they are now, if they are ready to plan from."""
+        """Gives the category to plan, or None unless the current tables have been read without an error."""
         return self.loaded.category if self.loaded and self.loaded.sources is self.sources else None
 
     def take_example(self) -> None:
@@ -84,12 +90,12 @@ class Workspace:
         )
 
     def exchange_tables(self) -> None:
-        """Takes the product list for the log, and the log for the list."""
+        """Swaps the product list and the log, for a user who dropped each in the other's place."""
         if self.sources.products and len(self.sources.purchases) == 1:
             self.read(replace(self.sources, products=self.sources.purchases[0], purchases=(self.sources.products,)))
 
     def read(self, sources: Sources) -> None:
-        """Starts to read these tables, in the place of any reading that is under way."""
+        """Starts to read these tables in the background, and stops any reading that is under way."""
         if self.reading:
             self.reading.stop.set()
         for file in set(self.sources.files) - set(sources.files):
@@ -107,11 +113,11 @@ class Workspace:
             self.reading = self._started("Reading the tables", lambda job: load(sources, job), finish)
 
     def plan(self) -> None:
-        """Plans with the choices as they are entered, and with the pins of the shelf on the page."""
+        """Starts a plan with the choices as they are now entered, and with the pins of the shelf on the page."""
         self._plan(self.choices, self.draft().pins if self.history.current else {})
 
     def plan_again(self, max_changes: str | None = None) -> None:
-        """Plans as the shelf on the page was planned, but with its pins of now, and perhaps with another cap."""
+        """Starts a plan with the choices that made the page's shelf, its current pins, and optionally another cap."""
         draft = self.draft()
         choices = draft.planned.recipe.choices
         if max_changes is not None:
@@ -143,7 +149,9 @@ class Workspace:
 
     def default_name(self) -> str:
         settings, products = self.sources.settings, self.sources.products
-        file_name = "" if products is None else _EXAMPLE_NAME if products.is_example else PurePath(products.name).stem
+        file_name = ""
+        if products is not None:
+            file_name = _EXAMPLE_NAME if products.is_example else PurePath(products.name).stem
         name = settings.get("category") or file_name
         return f"{name}, store {settings['store']}" if "store" in settings else name
 
@@ -186,7 +194,10 @@ class Workspace:
     def _started(
         self, doing: str, work: Callable[[Job], _Result], finish: Callable[[Job, _Result | Failure | None], None]
     ) -> Job:
-        """`finish` runs under the lock. It is given None for work that was stopped with nothing to show."""
+        """Runs `work` as a background job, and then calls `finish` under the lock with its result or its failure.
+
+        `finish` gets None if the work was stopped before it had a result.
+        """
         sources = self.sources
 
         def run(job: Job) -> None:

@@ -1,6 +1,6 @@
 /**
- * The shelf of the step "What if". A product is picked up, aimed at a spot and put down, whether by a drag, by two
- * clicks or by keys. Whether it may go there, and what that earns, is the server's to say.
+ * Runs the shelf of the step "What if". A product is picked up, aimed at a spot and put down, whether by a drag, by
+ * two clicks or by keys. The server says whether it may go there, and what that earns.
  */
 
 import { around, byId, parsed, update } from "./dom.js";
@@ -14,7 +14,7 @@ import { act, ask } from "./server.js";
 let buttons = new Map();
 /** @type {Hand | null} */
 let hand = null;
-/** @type {number | null} The spot that was last touched. The keys and the pin button act on it. */
+/** @type {number | null} The keys and the pin button act on this spot, which is the one last touched. */
 let current = null;
 
 export function listenToBoard() {
@@ -32,7 +32,7 @@ export function listenToBoard() {
   document.addEventListener("scroll", placeBubble, true);
 }
 
-/** @param {string | undefined} left Where the bay begins, as a share of the shelf's width. */
+/** @param {string | undefined} left The bay begins at this share of the shelf's width. */
 function scrollToBay(left) {
   const shelf = document.querySelector("#board .scroller");
   if (left) shelf?.scrollTo({ left: Number(left) * shelf.scrollWidth });
@@ -48,7 +48,7 @@ export function spotOf(element) {
   return index ? Number(index) : null;
 }
 
-/** Takes up the board that the server has drawn, which knows nothing of what the user holds. */
+/** Finds the spots' buttons after the server has drawn the shelf anew, and lets go of any product that was held. */
 function attach() {
   emptyHand();
   buttons = new Map();
@@ -123,7 +123,7 @@ function showOffers(source, offers) {
   else tell(`${name} can swap with no other product. Point at a spot to see why not.`);
 }
 
-/** @param {string} [reason] What to tell the user. */
+/** @param {string} [reason] This sentence tells the user why the held product was put back. */
 export function letGo(reason = "Nothing was swapped.") {
   if (!hand) return;
   restoreScore(hand);
@@ -141,7 +141,7 @@ function emptyHand() {
 }
 
 /**
- * Shows what putting the product down here would do, or why it cannot go here.
+ * Shows what putting the held product down in this spot would earn, or why it cannot go there.
  * @param {number | null} spot
  */
 export async function aimAt(spot) {
@@ -171,7 +171,7 @@ export async function aimAt(spot) {
 }
 
 /**
- * Swaps, unless there is an obstacle. The user then keeps hold of the product, unless she was dragging it.
+ * Swaps the held product with the one in `target`. If that is not allowed, it stays held, unless it was dragged.
  * @param {number} target
  */
 export async function putDown(target, wasDragged = false) {
@@ -201,8 +201,9 @@ function restoreScore(held) {
 }
 
 /**
- * @param {string} sentence For the line below the shelf.
- * @param {string} brief For the bubble at the spot.
+ * Shows `sentence` in the line below the shelf, and `brief` in a bubble at the spot that the user aims at.
+ * @param {string} sentence
+ * @param {string} brief
  * @param {string} kind
  */
 function explain(sentence, brief, kind) {

@@ -1,6 +1,6 @@
-/** Finding elements, and bringing the page up to date with as few changes as possible. */
+/** Finds elements, and brings the page up to date with as few changes as possible. */
 
-/** @type {WeakMap<Element, string>} Each spot of a planogram as it was sent. Most are sent again as they were. */
+/** @type {WeakMap<Element, string>} This keeps each spot's HTML as last sent, so that unchanged spots are skipped. */
 const spotsAsSent = new WeakMap();
 
 /** @param {string} id */
@@ -11,7 +11,7 @@ export function byId(id) {
 }
 
 /**
- * Returns the nearest element around an event's target that matches.
+ * Returns the event's target or its nearest ancestor that matches the selector, or else null.
  * @param {Event} event
  * @param {string} selector
  */
@@ -20,7 +20,7 @@ export function around(event, selector) {
   return found instanceof HTMLElement ? found : null;
 }
 
-/** @param {string} html One element, drawn by the server, which has escaped every name in it. */
+/** @param {string} html This must be one element from the server, which has escaped all of the user's text in it. */
 export function parsed(html) {
   const template = document.createElement("template");
   template.innerHTML = html;
@@ -30,7 +30,7 @@ export function parsed(html) {
 }
 
 /**
- * Makes `shown` equal to `wanted` in place. What is the same in both keeps its focus, its scrolling and its layout.
+ * Changes the element `shown` in place until it equals `wanted`. Unchanged parts keep their focus and scrolling.
  * @param {Element} shown
  * @param {Element} wanted
  */
@@ -88,7 +88,7 @@ function updateChildren(shown, wanted) {
 }
 
 /**
- * Removes the siblings from `first` to just before `kept`, and returns the one after that.
+ * Removes the siblings from `first` to just before `kept`, and returns the sibling after `kept`.
  * @param {ChildNode | null} first
  * @param {ChildNode | null} kept
  */
@@ -139,7 +139,7 @@ function prepared(node) {
 }
 
 /**
- * The content security policy forbids style attributes, so the server sends them as `data-style`.
+ * Applies an element's `data-style`, which stands in for the style attribute that the security policy forbids.
  * @param {Element} element
  */
 function applyStyle(element) {

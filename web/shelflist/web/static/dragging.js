@@ -1,6 +1,6 @@
 /**
- * Dragging a product with a mouse, a pen or a finger. Where the shelf needs scrolling, a finger must rest on the
- * product for a moment first, since a finger that moves at once means to scroll.
+ * Lets the user drag a product with a mouse, a pen or a finger. Where the shelf needs scrolling, a finger must rest on
+ * the product for a moment first, since a finger that moves at once means to scroll.
  */
 
 import { aimAt, letGo, pickUp, putDown, spotOf } from "./board.js";
@@ -35,7 +35,7 @@ function scroller() {
   return document.querySelector("#board .scroller");
 }
 
-/** A shelf that is all in view needs no buttons to scroll it, and can give every touch to dragging. */
+/** Hides the scroll buttons if the shelf fits the window's width, and lets a touch drag at once if all is in view. */
 function fitToWindow() {
   const shelf = scroller();
   if (!shelf) return;
@@ -77,7 +77,7 @@ function lift() {
   follow();
 }
 
-/** Follows the pointer. While that rests near an edge, the shelf scrolls under it from frame to frame. */
+/** Moves the dragged product to the pointer, and keeps scrolling the shelf while the pointer is near an edge. */
 function follow() {
   const shelf = scroller();
   cancelAnimationFrame(nextFrame);
@@ -122,7 +122,7 @@ function end(target) {
   else if (target !== spot) putDown(target, true);
 }
 
-/** The browser may follow the end of a drag with a click, which would pick a product up again. */
+/** Swallows the click that a browser may send at the end of a drag, which would pick a product up again. */
 function ignoreNextClick() {
   const over = new AbortController();
   const settings = { capture: true, signal: over.signal };

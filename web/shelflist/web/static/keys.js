@@ -1,4 +1,4 @@
-/** The keys of the step "What if". Enter and Space need nothing here, since each spot is a button. */
+/** Handles the keyboard in the step "What if". Enter and Space need nothing here, since each spot is a button. */
 
 import { aimAt, letGo, makeCurrent, spotButtons, spotOf, tell, togglePin } from "./board.js";
 import { around } from "./dom.js";
@@ -6,7 +6,7 @@ import { act } from "./server.js";
 
 /** @type {Record<string, [number, number]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-/** A step sideways counts for this many along the arrow, so that the arrows keep to a level. */
+/** Distance across an arrow key's direction counts this many times as much as along it, so focus moves straight. */
 const COST_OF_STRAYING = 100;
 
 export function listenForKeys() {
@@ -38,7 +38,7 @@ function handlerOf(event) {
 }
 
 /**
- * Returns the nearest spot in a direction. Of several that touch this one, it takes the one most in line with it.
+ * Returns the nearest spot in a direction. Of several that touch `from`, it takes the one most in line with it.
  * @param {HTMLElement} from
  * @param {[number, number]} direction
  */
@@ -74,7 +74,7 @@ function visit(button) {
 }
 
 /**
- * Goes to the next product whose name or id has this text.
+ * Scrolls to the next product whose name or id contains this text, and makes its spot the current one.
  * @param {string} text
  */
 function find(text) {

@@ -1,8 +1,8 @@
-/** Telling the user what happened, where the step itself does not show it. */
+/** Shows error messages, and announces changes to screen readers. */
 
 import { byId } from "./dom.js";
 
-/** @param {string} text It is read out by a screen reader. */
+/** @param {string} text A screen reader reads this text out. */
 export function announce(text) {
   byId("announcer").textContent = text;
 }

@@ -1,10 +1,10 @@
-/** Talking to the server. It holds the work and draws each step, and requests for a step go to it one at a time. */
+/** Sends requests to the server, which holds the work and draws each step. Those that redraw go one at a time. */
 
 import { byId, parsed, update } from "./dom.js";
 import { announce, complain, stopComplaining } from "./messages.js";
 
 export const UNREACHABLE = "Shelflist does not answer. If it has ended, start `shelflist ui` again.";
-/** Small tables are read at once, so the first looks at work under way come sooner. */
+/** The page polls a busy server at growing intervals, starting short because small tables are read at once. */
 const MILLISECONDS_BETWEEN_LOOKS = { first: 40, longest: 300 };
 
 let queue = Promise.resolve();
@@ -12,13 +12,13 @@ let waiting = 0;
 let nextLook = 0;
 let pause = MILLISECONDS_BETWEEN_LOOKS.first;
 
-/** @returns {string} The last part of the address. */
+/** Returns the name of the step that the user is on, which is the last part of the address. */
 export function currentStep() {
   return location.pathname.split("/").at(-1) ?? "";
 }
 
 /**
- * Returns the body of the answer, or throws the server's reason for refusing.
+ * Sends a request and returns the body of the answer, or throws the server's reason for refusing.
  * @param {string} path
  * @param {Record<string, string | number>} query
  */
@@ -40,10 +40,10 @@ export function address(path, query) {
 }
 
 /**
- * Sends an action, and shows what follows from it.
+ * Sends an action to the server, and shows the step that comes back.
  * @param {string} action
  * @param {Record<string, string | number>} [query]
- * @param {string} [step] The step to go to, if the action succeeds.
+ * @param {string} [step] The page goes to this step if the action succeeds.
  */
 export function act(action, query = {}, step = undefined) {
   stopComplaining();
@@ -61,9 +61,9 @@ export function refresh() {
 }
 
 /**
- * Makes a request after all earlier ones, and shows its answer. The body is marked busy until none is left.
+ * Makes a request after all earlier ones, and shows its answer. The page is marked busy while any is waiting.
  * @param {() => Promise<string>} request
- * @param {boolean} isNavigation It gets an entry in the browser's history.
+ * @param {boolean} isNavigation If this is true, a change of step gets an entry in the browser's history.
  */
 export function inTurn(request, isNavigation = false) {
   waiting += 1;

@@ -1,4 +1,4 @@
-/** Sending the user's files, which she chooses or drops. */
+/** Uploads the files that the user chooses or drops on the page. */
 
 import { around, byId } from "./dom.js";
 import { complain, stopComplaining } from "./messages.js";
@@ -31,7 +31,8 @@ function highlight(zone) {
 }
 
 /**
- * Of several files, the smallest is taken for the product list, unless they are dropped as the log of a list.
+ * Uploads dropped files. Of several, the smallest is taken for the product list and the rest for the log, unless there
+ * is a list already and they were dropped on the log's zone.
  * @param {File[]} files
  * @param {string | undefined} zone
  */
@@ -62,7 +63,7 @@ function sendAll(files, kind) {
 }
 
 /**
- * Uses XMLHttpRequest, since fetch does not tell how much has been sent.
+ * Uploads one file and shows its progress. It uses XMLHttpRequest, since fetch does not tell how much has been sent.
  * @param {File} file
  * @param {string} kind
  * @returns {Promise<string>}
