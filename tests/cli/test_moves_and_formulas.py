@@ -5,6 +5,8 @@ import pytest
 
 from brute_force import best_profit, random_document
 from running_server import ROOT, shelflist
+from shelflist.cli.options import capped
+from shelflist.model import InvalidInput, validation
 
 DRINKS = ROOT / "examples/drinks.json"
 FIXTURE = random_document(random.Random(3), "satisficing", products=6, buyers=12, levels=2)
@@ -49,3 +51,9 @@ def test_a_start_that_breaks_a_constraint_is_ignored_with_a_warning():
     starts = "cola,soda,lime,tonic", "cola,lime,soda,tonic"
     broken, sound = (shelflist("solve", ROOT / "examples/drinks.json", "--start", start).stderr for start in starts)
     assert (broken, sound) == ("warning: --start is ignored, because Fizz must stand together\n", "")
+
+
+def test_a_cap_past_the_limit_on_constraints_blames_no_flag_that_does_not_exist(drinks, monkeypatch):
+    monkeypatch.setitem(validation._LIMITS, "constraints", len(drinks.constraints))
+    with pytest.raises(InvalidInput, match=r"^constraints: \d+ constraints are past the limit"):
+        capped(drinks, max_moves=1)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from shelflist.cli.flags import fields_as_flags
 from shelflist.cli.options import Command
 
 if TYPE_CHECKING:
@@ -35,8 +36,7 @@ def category_options(command: Command) -> Command:
 
 
 def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
-    from shelflist.cli.plan_options import fields_as_flags  # An import without a sway need not load the planner.
-    from shelflist.planner import Assumptions
+    from shelflist.planner import Assumptions  # An import without a sway need not load the planner.
 
-    with fields_as_flags():
+    with fields_as_flags(["sway", "left_share"]):
         return Assumptions(sway, left_share)

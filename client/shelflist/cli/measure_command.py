@@ -6,9 +6,10 @@ import click
 
 from shelflist import planner
 from shelflist.cli.category_options import checked_assumptions, left_share_option
+from shelflist.cli.flags import fields_as_flags
 from shelflist.cli.options import Connection, connection_options
 from shelflist.cli.plain_text import say
-from shelflist.cli.plan_options import eye_level_option, fields_as_flags
+from shelflist.cli.plan_options import PLAN_FIELDS, eye_level_option
 from shelflist.cli.table_options import Dialect, dialect_options
 from shelflist.model.bulk import collection_paused
 from shelflist.report.measure_words import measurement_lines
@@ -66,7 +67,7 @@ def measure(
         if ends and starts and starts < ends:
             overlap = f"the log from after it starts on {starts}, but the one from before runs to {ends}"
             say(f"warning: reset {number}: {overlap}; check that these are the right logs")
-    with fields_as_flags():
+    with fields_as_flags(PLAN_FIELDS):
         measured = (connection.client() if connection.server else planner).measure(
             resets, left_share=left_share, eye_level=eye_level
         )

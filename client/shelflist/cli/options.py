@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from shelflist.model import InvalidInput, Options, Problem, Violation
+from shelflist.cli.flags import fields_as_flags
+from shelflist.model import Options, Problem
 from shelflist.model.limits import MAX_MOVES
 from shelflist.model.options import ENGINE_NAMES, FORMULA_NAMES
 
@@ -96,14 +97,8 @@ def read_shelf(context: click.Context, parameter: click.Parameter, text: str | N
 
 
 def capped(problem: Problem, max_moves: int | None, max_changes: int | None = None) -> Problem:
-    try:
+    with fields_as_flags(["max_moves", "max_changes"]):
         return problem.with_max_moves(max_moves).with_max_changes(max_changes)
-    except InvalidInput as error:
-        raise _as_flags(error) from None
-
-
-def _as_flags(error: InvalidInput) -> InvalidInput:
-    return InvalidInput(Violation(f"--{v.path.replace('_', '-')}", v.message) for v in error.violations)
 
 
 def query_options(command: Command) -> Command:
@@ -121,10 +116,8 @@ def query_options(command: Command) -> Command:
     @connection_options
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
-        try:
+        with fields_as_flags([field.name for field in fields(Options)]):
             options = Options(**{field.name: given.pop(field.name) for field in fields(Options)})
-        except InvalidInput as error:
-            raise _as_flags(error) from None
         return command(options=options, **given)
 
     return gathered

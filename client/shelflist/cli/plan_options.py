@@ -1,20 +1,18 @@
 """The options that say what a plan assumes and what it may do, gathered into `Assumptions` and `Limits`."""
 
 import functools
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
 import click
 
+from shelflist.cli.flags import fields_as_flags
 from shelflist.cli.options import Command, max_changes_option, max_moves_option
-from shelflist.model import InvalidInput, Violation
 from shelflist.planner import Assumptions, Limits
 from shelflist.planner.scans import DEFAULT_SCAN, SCANS
 
 _SCAN_HELP = " ".join(f"{scan.name}: {scan.looks}, as in {scan.suits}." for scan in SCANS.values())
-_FIELDS = {field.name for values in (Assumptions, Limits) for field in fields(values)}
+PLAN_FIELDS = {field.name for values in (Assumptions, Limits) for field in fields(values)}
 
 eye_level_option = click.option(
     "--eye-level",
@@ -22,18 +20,6 @@ eye_level_option = click.option(
     metavar="N",
     help="For the scan eye: the level at eye height, from 1 at the top.  [default: a third of the way down]",
 )
-
-
-@contextmanager
-def fields_as_flags() -> Iterator[None]:
-    """Rewords the planner's complaints about `max_moves` and the like, so that they name `--max-moves`."""
-    try:
-        yield
-    except InvalidInput as error:
-        raise InvalidInput(
-            Violation(f"--{each.path.replace('_', '-')}", each.message) if each.path in _FIELDS else each
-            for each in error.violations
-        ) from None
 
 
 def plan_options(command: Command) -> Command:
@@ -59,7 +45,7 @@ def plan_options(command: Command) -> Command:
         open_bays: bool,
         **others: Any,
     ) -> Any:
-        with fields_as_flags():
+        with fields_as_flags(PLAN_FIELDS):
             assumptions = Assumptions(sway, left_share, scan or DEFAULT_SCAN, eye_level)
             limits = Limits(swap or scan is not None, max_changes, max_moves, open_bays)
             return command(assumptions=assumptions, limits=limits, **others)

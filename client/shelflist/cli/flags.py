@@ -1,0 +1,25 @@
+"""Translates between the fields of the library's classes and the command line's flags of the same names."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from shelflist.model import InvalidInput
+
+
+def flag_for(field: str) -> str:
+    """Returns the flag that sets a field: `--max-moves` for `max_moves`."""
+    return "--" + field.replace("_", "-")
+
+
+@contextmanager
+def fields_as_flags(names: Collection[str]) -> Iterator[None]:
+    """Rewords an InvalidInput from the block, so that a mistake in one of the named fields names its flag instead."""
+    try:
+        yield
+    except InvalidInput as error:
+        violations = []
+        for violation in error.violations:
+            field = violation.path.partition("[")[0]  # A path may lead into a list, as `start[2]` does.
+            violations.append(replace(violation, path=flag_for(violation.path)) if field in names else violation)
+        raise InvalidInput(violations) from None
