@@ -1,6 +1,12 @@
-"""The gRPC service and `shelflist-server`. Start reading at `service`, and follow a call:
+"""The gRPC service and the `shelflist-server` command.
 
-`intake` reads its request when `reading_room` allows. `dispatch` gives the bytes to a worker of the `pool`, with a
-search slot if it needs one. In the worker, `jobs` and `plan_jobs` parse and answer it. A Batch stream holds one of the
-`batch_places`, and `batches` cuts it into jobs. `main` and `serving` start and stop the whole.
+One *serving process* talks to the callers and passes bytes along. *Worker processes* parse and answer the requests.
+Start reading at `service`, and follow a call:
+
+1. `intake` reads the request, once `reading_room` finds memory for it.
+2. `dispatch` gives the request to a worker of the `pool`, and limits how many searches run at once.
+3. In the worker, `jobs` or `plan_jobs` answers it, and reports back through a `conversation`.
+
+A Batch call skips the first step. `batch_places` admits it, and `batches` cuts its queries into jobs.
+`main` reads the flags, and `serving` starts and stops the server.
 """

@@ -1,4 +1,4 @@
-"""The few places for batches. A batch that is idle keeps its place only while no other needs it."""
+"""Limits how many batches are open at once, and ends idle batches so that they cannot shut out new ones."""
 
 import asyncio
 import time
@@ -13,7 +13,11 @@ _RETRY_SECONDS = 5
 
 
 class BatchPlaces:
-    """An idle batch is ended after `seconds_if_needed` when another waits, and after `seconds_at_most` in any case."""
+    """Admits up to `count` batches at a time.
+
+    A batch that only waits for its caller is idle. It is ended after `seconds_if_needed` if a new batch is waiting for
+    its place, and after `seconds_at_most` in any case.
+    """
 
     def __init__(self, count: int, seconds_if_needed: float, seconds_at_most: float) -> None:
         self._count, self._seconds_if_needed, self._seconds_at_most = count, seconds_if_needed, seconds_at_most
@@ -22,7 +26,10 @@ class BatchPlaces:
 
     @asynccontextmanager
     async def occupied_by(self, stream: BatchStream) -> AsyncIterator[None]:
-        """Raises Overloaded if there is no place. The block ends with TimeoutError if the stream loses its place."""
+        """Holds a place for the batch during the block, or raises Overloaded if no place can be had.
+
+        The block ends with TimeoutError if the batch loses its place for being idle.
+        """
         await self._make_room()
         stream.note_activity()
         async with asyncio.timeout(None) as self._occupants[stream]:
@@ -34,25 +41,33 @@ class BatchPlaces:
                 self._occupants.pop(stream, None)
 
     async def _make_room(self) -> None:
-        """Waits as long as some batch has been idle ever since this one came."""
+        """Waits for a free place, ending the longest idle batch if need be.
+
+        Raises Overloaded if too many new batches wait, or if no batch has stayed idle since this wait began.
+        """
         arrival = time.monotonic()
         self._waiting += 1
         try:
             while len(self._occupants) >= self._count:
-                idle = {each: since for each in self._occupants if (since := each.idle_since) and since <= arrival}
+                idle = self._idle_since_before(arrival)
                 if not idle or self._waiting > self._count:
                     raise Overloaded(f"{self._count} batches are running", _RETRY_SECONDS)
                 longest_idle = min(idle, key=idle.__getitem__)
-                if time.monotonic() >= idle[longest_idle] + self._seconds_if_needed:
+                if longest_idle.idle_seconds >= self._seconds_if_needed:
                     self._end(longest_idle)
                 else:
                     await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
         finally:
             self._waiting -= 1
 
+    def _idle_since_before(self, moment: float) -> dict[BatchStream, float]:
+        """Maps each batch that has been idle ever since `moment` to the time at which it became idle."""
+        times = {stream: stream.idle_since for stream in self._occupants}
+        return {stream: since for stream, since in times.items() if since is not None and since <= moment}
+
     async def _end_when_long_idle(self, stream: BatchStream) -> None:
-        while (left := (stream.idle_since or time.monotonic()) + self._seconds_at_most - time.monotonic()) > 0:
-            await asyncio.sleep(left)
+        while stream.idle_seconds < self._seconds_at_most:
+            await asyncio.sleep(self._seconds_at_most - stream.idle_seconds)
         self._end(stream)
 
     def _end(self, stream: BatchStream) -> None:

@@ -1,4 +1,9 @@
-"""One Batch stream. Cheap queries go to workers in chunks; searches run side by side, up to the server's slots."""
+"""Answers the queries of one Batch call.
+
+Queries go to a worker in *chunks* of up to 128, because a trip to a worker costs more than a cheap query. When a chunk
+meets a query that needs a search, it hands back the queries behind that one. They start a new chunk, so searches run
+side by side. Reading pauses while too many queries or bytes are held, which bounds the memory.
+"""
 
 import asyncio
 import time
@@ -10,44 +15,58 @@ from typing import NamedTuple
 
 from shelflist.server.dispatch import Dispatcher, Run
 from shelflist.server.envelopes import read_envelope
-from shelflist.server.intake import ignore_failure
-from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, batch_error
+from shelflist.server.jobs import LARGEST_PROBLEM_KEPT, MOST_REPLY_BYTES, failed_query
 from shelflist.server.messages import Outcome, Request
-from shelflist.server.refusals import Oversized
+from shelflist.server.receiving import ignore_failure
+from shelflist.server.refusals import TOO_LATE, Oversized, Refusal
 from shelflist.workers.processes import OutOfMemory, WorkerFailed
 
-_CHUNK = 128
+_MOST_QUERIES_IN_A_CHUNK = 128
 _MOST_QUERIES_HELD = 1024
 _MOST_BYTES_HELD = 32 * 2**20
 _MOST_CRASHES = 3
 _LARGEST_WITHOUT_A_PROBLEM = 4 * 2**20
+"""A request of this many bytes or more is assumed to hold its own problem, which saves parsing it to find out."""
+_SECONDS_BETWEEN_LOOKS_AT_DRAINING = 0.25
 
 
 class _Waiting(NamedTuple):
+    """A query that has no answer yet, with the number of times that a worker has failed while holding it."""
+
     request: Request
     crashes: int = 0
 
 
 class BatchStream:
-    def __init__(self, dispatcher: Dispatcher, lanes: int, deadline: float, draining: Callable[[], bool]) -> None:
+    """Reads one batch's queries, runs up to `most_chunks` groups of them at once, and yields their outcomes."""
+
+    def __init__(self, dispatcher: Dispatcher, most_chunks: int, deadline: float, draining: Callable[[], bool]) -> None:
         self._deadline = deadline
-        self._dispatcher, self._lanes, self._draining = dispatcher, lanes, draining
+        self._dispatcher, self._most_chunks, self._draining = dispatcher, most_chunks, draining
         self._waiting: deque[_Waiting] = deque()
         self._outcomes: deque[Outcome] = deque()
         self._running: set[asyncio.Task[None]] = set()
         self._searching: set[asyncio.Task[None]] = set()
-        self._held = self._bytes_held = self._reply_bytes = 0
+        self._queries_held = self._bytes_held = self._reply_bytes = 0
         self._changed, self._has_room = asyncio.Event(), asyncio.Event()
         self.complete = self.oversized = self._closed = False
         self._last_active = time.monotonic()
 
     @property
     def idle_since(self) -> float | None:
-        """Says since when the stream has only waited for its caller to send or read. It is None while at work."""
+        """The time since which the batch has only waited for its caller, or None while a query is being answered."""
         return None if any(not task.done() for task in self._running) else self._last_active
 
+    @property
+    def idle_seconds(self) -> float:
+        since = self.idle_since
+        return 0 if since is None else time.monotonic() - since
+
     async def outcomes(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> AsyncGenerator[Outcome, None]:
-        """Yields an outcome for each query. It ends early, with `complete` false, when the server drains."""
+        """Yields an outcome for each query that `next_payload` gives.
+
+        If the server is shutting down or a read fails, it ends early and leaves `complete` false.
+        """
         reader = asyncio.create_task(self._read(next_payload))
         reader.add_done_callback(ignore_failure)
         reader.add_done_callback(self.note_activity)
@@ -60,10 +79,10 @@ class BatchStream:
                     task.result()
                 self._start_chunk()
                 if self._outcomes:
-                    for _ in range(min(len(self._outcomes), _CHUNK // 2)):
+                    for _ in range(min(len(self._outcomes), _MOST_QUERIES_IN_A_CHUNK // 2)):
                         self._reply_bytes -= len(self._outcomes[0].payload)
                         yield self._outcomes.popleft()
-                        self._held -= 1
+                        self._queries_held -= 1
                         self._last_active = time.monotonic()
                     self._has_room.set()
                 elif not self._running and (self._draining() or (reader.done() and not self._waiting)):
@@ -72,7 +91,7 @@ class BatchStream:
                 else:
                     # Python 3.11's `wait_for` would lose a cancellation that comes together with the event.
                     with suppress(TimeoutError):
-                        async with asyncio.timeout(0.25):
+                        async with asyncio.timeout(_SECONDS_BETWEEN_LOOKS_AT_DRAINING):
                             await self._changed.wait()
         finally:
             # The reader is left to end with the call: gRPC does not free a message that arrives for a cancelled read.
@@ -84,42 +103,59 @@ class BatchStream:
                 held.clear()
 
     async def _read(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> None:
-        carrier = b""
+        """Moves queries from the caller to the waiting list, and pauses while the batch holds too many."""
+        problem_payload = b""
         try:
-            while not self._closed and (payload := await next_payload()) is not None and not self._closed:
+            while not self._closed:
+                payload = await next_payload()
+                if payload is None or self._closed:
+                    return
                 if len(payload) >= _LARGEST_WITHOUT_A_PROBLEM or not read_envelope(payload).same_problem:
-                    carrier = payload
-                self._waiting.append(_Waiting(Request("Batch", payload, carrier)))
-                self._held, self._bytes_held = self._held + 1, self._bytes_held + len(payload)
+                    problem_payload = payload
+                self._waiting.append(_Waiting(Request("Batch", payload, problem_payload)))
+                self._queries_held += 1
+                self._bytes_held += len(payload)
                 self.note_activity()
-                while not self._closed and (self._held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD):
+                while not self._closed and self._is_full():
                     self._has_room.clear()
                     await self._has_room.wait()
         except Oversized:
             self.oversized = True
         finally:
-            carrier = payload = b""  # An exception's traceback keeps this frame.
+            problem_payload = payload = b""  # An exception's traceback keeps this frame, and would keep the messages.
 
-    def note_activity(self, ended: object = None) -> None:
+    def _is_full(self) -> bool:
+        return self._queries_held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD
+
+    def note_activity(self, finished_task: object = None) -> None:
+        """Restarts the batch's idle time and wakes its main loop. It also serves as a task's done callback."""
         self._last_active = time.monotonic()
         self._changed.set()
 
     def _start_chunk(self) -> None:
+        """Sends the next waiting queries to a worker, if the batch may start more work now."""
         # One chunk of cheap work at a time leaves the other quick workers to other callers.
         if (
             self._waiting
             and self._running == self._searching
-            and len(self._running) < self._lanes
+            and len(self._running) < self._most_chunks
             and self._reply_bytes < MOST_REPLY_BYTES
             and not self._draining()
         ):
             chunk = deque([self._waiting.popleft()])
-            while self._waiting and len(chunk) < _CHUNK and not (chunk[0].crashes or self._waiting[0].crashes):
+            # A query that has been in a crash goes alone, so that the cause can be found.
+            while (
+                self._waiting
+                and len(chunk) < _MOST_QUERIES_IN_A_CHUNK
+                and not (chunk[0].crashes or self._waiting[0].crashes)
+            ):
                 chunk.append(self._waiting.popleft())
-            self._running.add(task := asyncio.create_task(self._run(chunk)))
+            task = asyncio.create_task(self._run(chunk))
+            self._running.add(task)
             task.add_done_callback(self.note_activity)
 
     async def _run(self, unanswered: deque[_Waiting]) -> None:
+        """Has a worker answer one chunk of queries. Those left unanswered go back to the front of the waiting list."""
         task = asyncio.current_task()
         assert task is not None
 
@@ -131,10 +167,11 @@ class BatchStream:
             self._changed.set()
 
         def hand_back_the_rest() -> None:
-            # Neighbours on the same problem stay only if no other lane could take them, or it would be read anew.
-            carrier, staying = unanswered[0].request.carrier, 1
-            if self._lanes == 1 or len(carrier) >= LARGEST_PROBLEM_KEPT:
-                staying = len(list(takewhile(lambda waiting: waiting.request.carrier == carrier, unanswered)))
+            # The query that searches stays. So do the next ones on its problem, if no other chunk could run beside
+            # this one, or if the problem is so large that a worker would not keep it for the next chunk.
+            problem, staying = unanswered[0].request.problem_payload, 1
+            if self._most_chunks == 1 or len(problem) >= LARGEST_PROBLEM_KEPT:
+                staying = len(list(takewhile(lambda waiting: waiting.request.problem_payload == problem, unanswered)))
             while len(unanswered) > staying:
                 self._waiting.appendleft(unanswered.pop())
             run.requests = run.requests[: len(run.outcomes) + staying]
@@ -155,22 +192,16 @@ class BatchStream:
             raise
         except TimeoutError:
             answered([run.fallback] if run.fallback else [])
-            too_late = "the deadline came before any answer"
-            answered([Outcome(batch_error(waiting.request, too_late), status="failed") for waiting in unanswered])
+            answered([failed_query(waiting.request, TOO_LATE.message) for waiting in unanswered])
         except WorkerFailed as failure:
             if run.fallback is not None:
                 answered([run.fallback])
             elif len(unanswered) == 1 and (
                 isinstance(failure, OutOfMemory) or unanswered[0].crashes >= _MOST_CRASHES - 1
             ):
-                answered([Outcome(batch_error(unanswered[0].request, public_reason(failure)), status="failed")])
+                answered([failed_query(unanswered[0].request, Refusal.of_failure(failure).message)])
             else:
                 # Any of them may be the cause, so each is tried again alone.
                 unanswered = deque(waiting._replace(crashes=waiting.crashes + 1) for waiting in unanswered)
         while unanswered:
             self._waiting.appendleft(unanswered.pop())
-
-
-def public_reason(failure: WorkerFailed) -> str:
-    """Returns the failure's last line, because a traceback is for the log alone."""
-    return str(failure).splitlines()[-1]

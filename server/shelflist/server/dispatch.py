@@ -1,7 +1,8 @@
-"""Admission: which request runs when, and for how long.
+"""Decides which request runs when, and for how long.
 
-Every request goes to a worker at once, which answers it there and then if it is cheap. A search must hold one of a
-few *slots*. There are more workers than slots, so cheap requests never wait behind searches.
+Every request goes straight to a worker, which answers at once if no search is needed. A search must hold one of a few
+*slots*. If none is free, the worker gives the request back, and the request waits for a slot without a worker. There
+are more workers than slots, so cheap requests do not wait behind searches.
 """
 
 import asyncio
@@ -13,36 +14,47 @@ from typing import Any
 
 from shelflist.server import jobs
 from shelflist.server.messages import STOP, WANTS_SEARCH, Allowance, Outcome, Progress, Request
-from shelflist.server.pool import Member, Pool
+from shelflist.server.pool import Pool, PooledWorker
 from shelflist.server.refusals import Overloaded
 from shelflist.server.settings import Settings
 from shelflist.workers.processes import Finished, WorkerFailed
 
 _MOST_WAITING_FOR_A_WORKER = 512
+_RETRY_SECONDS = 0.25
+# Shortly before a call's deadline its wait for a slot ends, then its search, and last the call itself.
+# Each share is a part of the time left, and the seconds are kept back on top of it.
+_SHARE_KEPT_AFTER_A_SEARCH = 0.1
+_SHARE_KEPT_AFTER_A_CALL = 0.02
+_SECONDS_KEPT_AFTER_WAITING = 0.15
+_SECONDS_KEPT_AFTER_A_SEARCH = 0.05
 _LAST_MINUTE_SECONDS = 0.03
-"""The search that a request gets, without a slot, when its deadline comes while it waits."""
+"""The length of the search that a request gets when its deadline, or the server's shutdown, allows no more."""
 _OVERRUN_SECONDS = 300
-"""Reading the largest problem takes less. A worker silent for this long past the time cap is stuck."""
+"""A worker that is silent for this long beyond --max-time-limit is stuck. The largest problem is read in less."""
 
 
 @dataclass
 class Run:
-    """Requests for one worker, and what has come of them."""
+    """A list of requests that one worker is to answer in order, with the answers that have come so far."""
 
     requests: Sequence[Request]
     deadline: float = math.inf
     may_be_refused: bool = True
+    """Whether a full queue refuses the requests. A batch's requests wait instead."""
     on_update: Callable[[bytes], object] = lambda update: None
     on_outcomes: Callable[[list[Outcome]], object] = lambda outcomes: None
     on_search: Callable[[], object] = lambda: None
-    """This is called before the first search, and may shorten `requests`."""
+    """This is called when the worker asks for permission to search. It may shorten `requests`."""
     outcomes: list[Outcome] = field(default_factory=list)
     fallback: Outcome | None = None
     """The best answer so far to the first request that has no outcome."""
     slot_since: float | None = None
+    """The time at which the run got a search slot, or None if it has none."""
 
 
 class Slots:
+    """Limits how many searches run at once, and estimates how soon the next one can start."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._free = asyncio.Semaphore(count)
@@ -55,6 +67,7 @@ class Slots:
 
     @property
     def expected_wait(self) -> float:
+        """The seconds after which a refused caller should try again, judging by how long recent searches took."""
         return min(30, max(0.1, self._typical_seconds / self._count))
 
     async def acquire(self, run: Run) -> None:
@@ -64,25 +77,32 @@ class Slots:
 
     def release(self, run: Run) -> None:
         if run.slot_since is not None:
+            # This is a moving average, in which the latest search counts for a fifth.
             self._typical_seconds += (time.monotonic() - run.slot_since - self._typical_seconds) / 5
             self.busy -= 1
             self._free.release()
 
 
 class Dispatcher:
+    """Gives requests to the pool's workers, and grants those workers the slots and the time for their searches."""
+
     def __init__(self, settings: Settings, pool: Pool) -> None:
         self._settings, self._pool = settings, pool
         self.slots = Slots(settings.searches)
         self.queued = 0
         self.hurry = False
-        """This is set late in a drain, and whatever still searches does so only for a moment."""
+        """This is set late in a shutdown. Any search that starts afterwards gets only a moment."""
 
     async def run(self, run: Run) -> None:
-        """Runs the requests to their end. Raises Overloaded, WorkerFailed, or TimeoutError just before the deadline."""
+        """Has a worker answer the run's requests, and adds the answers to `run.outcomes`.
+
+        Raises Overloaded if a queue is full, WorkerFailed if the worker fails, and TimeoutError just before the
+        deadline.
+        """
         try:
             if run.may_be_refused and self._pool.waiting >= _MOST_WAITING_FOR_A_WORKER:
-                raise Overloaded("too many requests are waiting for a worker", 0.25)
-            async with asyncio.timeout(None if run.deadline == math.inf else _usable(run.deadline, 0.02)):
+                raise Overloaded("too many requests are waiting for a worker", _RETRY_SECONDS)
+            async with _timeout(_usable_seconds(run.deadline, _SHARE_KEPT_AFTER_A_CALL)):
                 if not await self._attempt(run, must_search=False):
                     await self._queue_for_slot(run)
                     await self._attempt(run, must_search=True)
@@ -95,23 +115,28 @@ class Dispatcher:
             raise Overloaded(
                 f"every search slot is busy and {self.queued} searches are waiting", self.slots.expected_wait
             )
-        self.queued += run.may_be_refused
+        counted = 1 if run.may_be_refused else 0  # A batch's searches do not count against --queue.
+        self.queued += counted
         try:
-            patience = None if run.deadline == math.inf else _usable(run.deadline, 0.1) - 0.15
-            async with asyncio.timeout(patience):
+            patience = _usable_seconds(run.deadline, _SHARE_KEPT_AFTER_A_SEARCH) - _SECONDS_KEPT_AFTER_WAITING
+            async with _timeout(patience):
                 await self.slots.acquire(run)
         except TimeoutError:
-            pass  # It still gets a shelf, from a moment's search.
+            pass  # The request still gets a shelf, from a moment's search without a slot.
         finally:
-            self.queued -= run.may_be_refused
+            self.queued -= counted
 
     async def _attempt(self, run: Run, *, must_search: bool) -> bool:
-        """Gives the requests to a worker. Returns False if it met a search for which no slot was free."""
-        member, declined = await self._pool.take(), False
+        """Gives the unanswered requests to a worker. Returns False if one needs a search and no slot is free.
+
+        With `must_search`, the search goes ahead whether or not the run has a slot.
+        """
+        worker = await self._pool.take()
+        declined = False
         try:
-            member.start(jobs.answer, run.requests[len(run.outcomes) :])
+            worker.start(jobs.answer, run.requests[len(run.outcomes) :])
             while True:
-                message = await self._next_message(member)
+                message = await self._next_message(worker)
                 if isinstance(message, Progress):
                     run.fallback = message.fallback or run.fallback
                     run.on_update(message.update)
@@ -120,7 +145,7 @@ class Dispatcher:
                     if not must_search and self.slots.any_free:
                         await self.slots.acquire(run)
                     declined = not must_search and run.slot_since is None
-                    member.worker.send(STOP if declined else self._allowance(run))
+                    worker.process.send(STOP if declined else self._allowance(run))
                 else:
                     outcomes = message.value if isinstance(message, Finished) else message
                     run.outcomes += outcomes
@@ -129,12 +154,12 @@ class Dispatcher:
                     if isinstance(message, Finished):
                         return not declined
         finally:
-            self._pool.give_back(member)
+            self._pool.give_back(worker)
 
-    async def _next_message(self, member: Member) -> Any:
+    async def _next_message(self, worker: PooledWorker) -> Any:
         try:
             async with asyncio.timeout(self._settings.max_time_limit + _OVERRUN_SECONDS):
-                return await member.receive()
+                return await worker.receive()
         except TimeoutError:
             raise WorkerFailed("the worker process stopped answering") from None
 
@@ -142,11 +167,20 @@ class Dispatcher:
         requests = len(run.requests) - len(run.outcomes)
         if self.hurry or run.slot_since is None:
             return Allowance(_LAST_MINUTE_SECONDS, 1, requests)
-        seconds = min(self._settings.max_time_limit, _usable(run.deadline, 0.1) - 0.05)
+        usable = _usable_seconds(run.deadline, _SHARE_KEPT_AFTER_A_SEARCH) - _SECONDS_KEPT_AFTER_A_SEARCH
+        seconds = min(self._settings.max_time_limit, usable)
         return Allowance(max(0.001, seconds), self._settings.cores_per_search, requests)
 
 
-def _usable(deadline: float, margin: float) -> float:
-    """Returns the seconds left, less a share of them (from 30 ms up to 1 s) for the answer to travel."""
+def _usable_seconds(deadline: float, share_kept: float) -> float:
+    """Returns the seconds until the deadline, less a share that is kept for the answer to reach the caller.
+
+    The time kept is at most a second. It is at least 30 ms, or a quarter of the time left if that is less.
+    """
     left = deadline - time.monotonic()
-    return left - min(1, max(min(0.03, left / 4), margin * left))
+    least_kept = min(0.03, left / 4)
+    return left - min(1, max(least_kept, share_kept * left))
+
+
+def _timeout(seconds: float) -> asyncio.Timeout:
+    return asyncio.timeout(None if seconds == math.inf else seconds)

@@ -1,4 +1,7 @@
-"""Reads a batch request's id and `same_problem` alone, since its problem takes many times its size once parsed."""
+"""Reads a batch request's `id` and `same_problem` without parsing its problem.
+
+A parsed problem takes many times the memory of its bytes, so the serving process leaves that to the workers.
+"""
 
 from typing import Any
 
@@ -11,7 +14,8 @@ from shelflist.v1 import shelflist_pb2 as pb
 def _envelope_type() -> Any:
     """Makes a message type like BatchRequest, with plain bytes for each message inside it."""
     file = descriptor_pb2.FileDescriptorProto(name="envelope.proto", syntax="proto3")
-    pb.BatchRequest.DESCRIPTOR.CopyToProto(message := file.message_type.add())
+    message = file.message_type.add()
+    pb.BatchRequest.DESCRIPTOR.CopyToProto(message)
     for field in message.field:
         if field.type == field.TYPE_MESSAGE:
             field.type = field.TYPE_BYTES
@@ -25,7 +29,7 @@ _Envelope = _envelope_type()
 
 
 def read_envelope(payload: bytes) -> Any:
-    """Returns the request with its parts unparsed. It is empty if the bytes are no request."""
+    """Parses a BatchRequest, but leaves the messages inside it as bytes. Invalid bytes give an empty request."""
     try:
         return _Envelope.FromString(payload)
     except DecodeError:

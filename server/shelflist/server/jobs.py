@@ -1,19 +1,20 @@
-"""What runs in a worker process: from a request's bytes to its response's. The serving process parses no problem."""
+"""Answers requests inside a worker process. A *job* is a list of requests that the worker is given at once.
 
-import time
+Requests arrive as bytes and responses leave as bytes, so the serving process never parses a problem.
+"""
+
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from google.protobuf.message import DecodeError
 
-from shelflist.model import InvalidInput, Options, Problem, Solution, Violation, evaluate
+from shelflist.model import InvalidInput, Problem, Solution, Violation, evaluate
 from shelflist.model.bulk import collection_paused
 from shelflist.model.money import parse_min_profit
 from shelflist.model.results import Record
+from shelflist.server.conversation import Conversation
 from shelflist.server.envelopes import read_envelope
-from shelflist.server.messages import STOP, WANTS_SEARCH, Allowance, Outcome, Progress, Request
+from shelflist.server.messages import Outcome, Progress, Request
 from shelflist.solver import Session, classify
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import read_options, read_problem
@@ -22,66 +23,67 @@ from shelflist.workers.memory import keep_within
 from shelflist.workers.processes import Channel
 
 MOST_REPLY_BYTES = 8 * 2**20
-"""A job gives back the rest of its requests once its replies come to this."""
-_FLUSH_SECONDS = 0.05
+"""A worker leaves the rest of its requests unanswered once its replies come to this many bytes."""
 LARGEST_PROBLEM_KEPT = 8 * 2**20
+"""A worker keeps a batch's problem for its next job only if the problem's request has fewer bytes than this."""
+
+
+class _ParsedProblem(NamedTuple):
+    """A solver session, with the bytes of the request that held its problem."""
+
+    payload: bytes
+    session: Session
+
+
+_kept_from_a_batch: _ParsedProblem | None = None
 
 
 def warm_up(channel: Channel, most_bytes: int) -> None:
+    """Prepares a new worker: it loads the solver, and records how many bytes of memory a query may use."""
     import shelflist.solver.pipeline  # noqa: F401
 
     keep_within(most_bytes)
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
-    """Answers the requests in order. It sends their outcomes in lists as it goes, and returns the last list."""
-    job, reply_bytes = _Job(channel, len(requests)), 0
+    """Answers the requests in order, sends lists of outcomes as it goes, and returns the outcomes not yet sent.
+
+    It ends early if the server asks it to stop or allows no search, or if the replies have grown large.
+    """
+    conversation = Conversation(channel, len(requests))
+    job = _Job(conversation)
+    reply_bytes = 0
     for request in requests:
-        if not job.requests_left or job.is_set() or reply_bytes >= MOST_REPLY_BYTES:
+        if not conversation.requests_left or conversation.is_set() or reply_bytes >= MOST_REPLY_BYTES:
             break
         try:
             outcome = job.answer(request)
         except InvalidInput as error:
-            outcome = _refusal(request, error)
+            outcome = _invalid_request(request, error)
         if outcome is None:
             break
-        job.outcomes.append(outcome)
-        job.requests_left -= 1
+        conversation.add_outcome(outcome)
         reply_bytes += len(outcome.payload)
-        if time.monotonic() > job.flushed + _FLUSH_SECONDS:
-            job.flush()
-    return job.outcomes
+    return conversation.unsent_outcomes
 
 
 class _Job:
-    def __init__(self, channel: Channel, requests: int) -> None:
-        self._channel = channel
-        self._stopped = False
-        self._allowance: Allowance | None = None
-        self._latest: tuple[bytes, Session] | None = None
-        self.requests_left = requests
-        self.outcomes: list[Outcome] = []
-        self.flushed = time.monotonic()
+    """Answers one request after another. Neighbouring requests on the same problem share one solver session."""
 
-    def is_set(self) -> bool:
-        """Says whether the server has asked for an answer now."""
-        self._stopped = self._stopped or not self._channel.inbox.empty()
-        return self._stopped
-
-    def send(self, progress: Progress) -> None:
-        self._channel.send(progress)
-
-    def flush(self) -> None:
-        if self.outcomes:
-            self._channel.send(self.outcomes)
-        self.outcomes, self.flushed = [], time.monotonic()
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
+        self._latest: _ParsedProblem | None = None
 
     def answer(self, request: Request) -> Outcome | None:
+        """Returns the request's outcome, or None if it needs a search and the server allows none now."""
+        conversation = self._conversation
         message = _parse(request.rpc, request.payload)
         if request.rpc in ("Plan", "Measure"):
             from shelflist.server import plan_jobs  # A worker that never plans need not hold the planner.
 
-            return (plan_jobs.plan if request.rpc == "Plan" else plan_jobs.measure)(self, message)
+            if request.rpc == "Plan":
+                return plan_jobs.plan(conversation, message)
+            return plan_jobs.measure(conversation, message)
         session = self._session(request, message)
         problem = session.problem
         if request.rpc == "Classify":
@@ -96,52 +98,42 @@ class _Job:
         options = read_options(message.options)
 
         def report(best: Solution) -> None:
-            update = pb.SolveStreamResponse(**result_field(best)) if request.rpc == "SolveStream" else None
+            update = b""
+            if request.rpc == "SolveStream":
+                update = pb.SolveStreamResponse(**result_field(best)).SerializeToString()
             fallback = _outcome(request, message, problem, best if min_profit is None else best.decision(min_profit))
-            self.send(Progress(update.SerializeToString() if update else b"", fallback))
+            conversation.send_progress(Progress(update, fallback))
 
         on_progress: Callable[[Solution], None] | None = None
         if session.needs_search(options, min_profit):
-            if (granted := self.permission(options)) is None:
+            allowed = conversation.ask_to_search(options)
+            if allowed is None:
                 return None
-            options, on_progress = granted, report
+            options, on_progress = allowed, report
         if min_profit is None:
-            return _outcome(request, message, problem, session.solve(options, on_progress=on_progress, stop=self))
-        decision = session.decide(min_profit, options, on_progress=on_progress, stop=self)
+            solution = session.solve(options, on_progress=on_progress, stop=conversation)
+            return _outcome(request, message, problem, solution)
+        decision = session.decide(min_profit, options, on_progress=on_progress, stop=conversation)
         return _outcome(request, message, problem, decision)
 
-    def permission(self, options: Options) -> Options | None:
-        """Asks the server for a search slot. Returns the options that it allows, or None if it has no slot now."""
-        self.flush()
-        if self._allowance is None:
-            self._channel.send(WANTS_SEARCH)
-            if (reply := self._channel.inbox.get()) == STOP:
-                return None
-            self._allowance, self.requests_left = reply, reply.requests
-        seconds, cores, _ = self._allowance
-        return replace(
-            options, time_limit=min(options.time_limit, seconds), workers=min(options.workers or cores, cores)
-        )
-
     def _session(self, request: Request, message: Any) -> Session:
-        # A batch's queries on one problem may come in several jobs. Single calls owe nothing to one another.
-        kept = _kept_session() if request.rpc == "Batch" and len(request.carrier) < LARGEST_PROBLEM_KEPT else []
-        for carrier, session in [self._latest] if self._latest else kept:
-            if carrier == request.carrier:
-                self._latest = carrier, session
-                return session
-        source = message if request.carrier is request.payload else _parse(request.rpc, request.carrier)
+        """Returns a solver session on the request's problem, and parses the problem only if it is a new one."""
+        global _kept_from_a_batch
+        # A batch's queries on one problem may come in several jobs. Other calls share nothing with each other.
+        is_kept = request.rpc == "Batch" and len(request.problem_payload) < LARGEST_PROBLEM_KEPT
+        if self._latest is None and is_kept:
+            self._latest = _kept_from_a_batch
+        if self._latest is not None and self._latest.payload == request.problem_payload:
+            return self._latest.session
+        holds_its_problem = request.problem_payload is request.payload
+        source = message if holds_its_problem else _parse(request.rpc, request.problem_payload)
         if not source.HasField("problem"):
             raise InvalidInput.at("problem", "is required")
         with collection_paused():
-            self._latest = request.carrier, Session(read_problem(source.problem))
-        kept[:] = [self._latest]
-        return self._latest[1]
-
-
-@cache
-def _kept_session() -> list[tuple[bytes, Session]]:
-    return []
+            self._latest = _ParsedProblem(request.problem_payload, Session(read_problem(source.problem)))
+        if is_kept:
+            _kept_from_a_batch = self._latest
+        return self._latest.session
 
 
 def _parse(rpc: str, payload: bytes) -> Any:
@@ -152,17 +144,26 @@ def _parse(rpc: str, payload: bytes) -> Any:
 
 
 def _outcome(request: Request, message: Any, problem: Problem, result: Record) -> Outcome:
-    extra = {"id": message.id} if request.rpc == "Batch" else {"final": True} if request.rpc == "SolveStream" else {}
-    response = getattr(pb, f"{request.rpc}Response")(**result_field(result), **extra, warnings=problem.warnings)
+    """Wraps a result in the response type of the request's RPC. `message` is the parsed request."""
+    response = getattr(pb, f"{request.rpc}Response")(**result_field(result), warnings=problem.warnings)
+    if request.rpc == "Batch":
+        response.id = message.id
+    elif request.rpc == "SolveStream":
+        response.final = True
     return Outcome.of(response.SerializeToString(), result)
 
 
-def _refusal(request: Request, error: InvalidInput) -> Outcome:
-    payload = batch_error(request, str(error), error.violations) if request.rpc == "Batch" else b""
+def _invalid_request(request: Request, error: InvalidInput) -> Outcome:
+    payload = _batch_error(request, str(error), error.violations) if request.rpc == "Batch" else b""
     return Outcome(payload, error.violations)
 
 
-def batch_error(request: Request, message: str, violations: Sequence[Violation] = ()) -> bytes:
+def failed_query(request: Request, reason: str) -> Outcome:
+    """Returns the error response for a batch's query that failed for a reason other than bad input."""
+    return Outcome(_batch_error(request, reason), status="failed")
+
+
+def _batch_error(request: Request, message: str, violations: Sequence[Violation] = ()) -> bytes:
     error = pb.QueryError(
         message=message, violations=[pb.Violation(path=v.path, message=v.message) for v in violations]
     )

@@ -1,4 +1,4 @@
-"""What the serving process and a worker say to each other about a request."""
+"""The messages that the serving process and its worker processes exchange about a request."""
 
 from typing import NamedTuple
 
@@ -6,28 +6,33 @@ from shelflist.model import Decision, Solution, Violation
 from shelflist.model.results import Record
 
 WANTS_SEARCH = "wants search"
-"""The worker then waits for an Allowance, or for STOP to give the job back."""
+"""A worker sends this to ask for permission to search. The server replies with an Allowance or with STOP."""
 STOP = "stop"
+"""The server sends this to make a worker end its job now, with whatever answer it has."""
 
 
 class Request(NamedTuple):
+    """A caller's request, still as bytes, with the name of the RPC that it is for."""
+
     rpc: str
     payload: bytes
-    carrier: bytes
-    """The request that holds the problem: this one, or in a batch an earlier one."""
+    problem_payload: bytes
+    """The bytes of the request that holds the problem: `payload` itself, or in a batch an earlier query's."""
 
 
 class Outcome(NamedTuple):
-    """A response, or the mistakes in its request, with what the metrics count."""
+    """The result of one request: the response's bytes or the request's mistakes, and a few facts for the metrics."""
 
     payload: bytes = b""
     violations: tuple[Violation, ...] = ()
     status: str = "invalid"
     method: str = ""
     gap: float | None = None
+    """The upper bound less the profit, as a share of the profit."""
 
     @classmethod
     def of(cls, payload: bytes, result: Record) -> "Outcome":
+        """Returns the outcome for a serialised response, taking the facts for the metrics from `result`."""
         if isinstance(result, Decision):
             return cls(payload, status=result.answer, method=result.method)
         if isinstance(result, Solution):
@@ -37,16 +42,18 @@ class Outcome(NamedTuple):
 
 
 class Progress(NamedTuple):
+    """A worker's report on a request that it is still answering."""
+
     update: bytes
-    """The message that a streaming call sends now."""
+    """The serialised response that a streaming call sends to its caller now. It is empty for other calls."""
     fallback: Outcome | None
-    """A new answer to give, should this worker die or the deadline come."""
+    """The answer to give if the worker dies or the deadline comes. None keeps the previous such answer."""
 
 
 class Allowance(NamedTuple):
-    """What a worker that has a search slot may use."""
+    """The server's permission for a worker to search, with the seconds and the cores that each search may use."""
 
     seconds: float
     cores: int
     requests: int
-    """How many more it may answer, the one that asked included."""
+    """How many more requests the worker may answer, counting the one that needs the search."""

@@ -1,15 +1,16 @@
-"""Plan and Measure, as they run in a worker process. Both always take a search slot."""
+"""Answers the Plan and Measure calls inside a worker process. Both always ask the server for a search slot."""
 
 import time
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import Any
 
 from shelflist import planner
 from shelflist.model import InvalidInput, Options, Solution
 from shelflist.model.limits import MAX_TIME_LIMIT
 from shelflist.report.page import plan_page
+from shelflist.server.conversation import Conversation
 from shelflist.server.messages import Outcome, Progress
 from shelflist.v1 import plans
 from shelflist.v1 import shelflist_pb2 as pb
@@ -17,28 +18,21 @@ from shelflist.v1.problems import fill_problem
 from shelflist.v1.records import at_fields, given_in
 
 _SHARE_FOR_PLANNING = 0.85
-"""When the server shortens a plan's time limit, it keeps the rest for the report and the reply."""
+"""A plan that asks for more time than the server allows gets this share of it. The rest is for report and reply."""
 _SECONDS_BETWEEN_EARLY_PLANS = 2
 
 
-class Job(Protocol):
-    """The worker's side of one call."""
-
-    def is_set(self) -> bool: ...
-
-    def send(self, progress: Progress) -> None: ...
-
-    def permission(self, options: Options) -> Options | None: ...
-
-
-def plan(job: Job, request: pb.PlanRequest) -> Outcome | None:
-    """Returns None if there is no slot for it now."""
+def plan(conversation: Conversation, request: pb.PlanRequest) -> Outcome | None:
+    """Makes a plan, and sends its progress on the way. Returns None if the server allows no search now."""
     question, warnings = plans.read_plan_request(request)
-    if (allowed := job.permission(replace(question.options, time_limit=MAX_TIME_LIMIT))) is None:
+    allowed = conversation.ask_to_search(replace(question.options, time_limit=MAX_TIME_LIMIT))
+    if allowed is None:
         return None
-    usable, wanted = _SHARE_FOR_PLANNING * allowed.time_limit, question.options.time_limit
+    wanted = question.options.time_limit
+    usable = _SHARE_FOR_PLANNING * allowed.time_limit
     options = replace(allowed, time_limit=wanted if wanted <= allowed.time_limit else usable)
-    responder, stop = _Responder(request, warnings, job.send), _Stop(job, max(usable, options.time_limit))
+    responder = _Responder(request, warnings, conversation.send_progress)
+    stop = _Stop(conversation, max(usable, options.time_limit))
     try:
         made = planner.plan_category(
             question.category,
@@ -54,13 +48,16 @@ def plan(job: Job, request: pb.PlanRequest) -> Outcome | None:
 
 
 class _Stop:
-    """Ends a plan when the server asks, or when its time is up. The planner would go on to finish a few searches."""
+    """Tells a plan to end when the server asks, or after `seconds`.
 
-    def __init__(self, job: Job, seconds: float) -> None:
-        self._job, self._end = job, time.monotonic() + seconds
+    A time limit alone is not enough, because the planner goes past it to finish a few searches.
+    """
+
+    def __init__(self, conversation: Conversation, seconds: float) -> None:
+        self._conversation, self._end = conversation, time.monotonic() + seconds
 
     def is_set(self) -> bool:
-        return self._job.is_set() or time.monotonic() >= self._end
+        return self._conversation.is_set() or time.monotonic() >= self._end
 
 
 class _Responder:
@@ -74,6 +71,10 @@ class _Responder:
         self._next_early_plan = float("inf") if request.options.shelves_only else 0.0
 
     def report(self, progress: planner.Progress) -> None:
+        """Sends the planner's progress.
+
+        Now and then it adds the plan so far, which is the answer if the worker dies.
+        """
         update, fallback = pb.PlanResponse(progress=plans.progress_fields(progress)), None
         if progress.plan_so_far is not None and self._is_worth_sending(progress.best):
             early = progress.plan_so_far()
@@ -84,12 +85,16 @@ class _Responder:
         self._send(Progress(update.SerializeToString(), fallback))
 
     def _is_worth_sending(self, best: Solution | None) -> bool:
-        """Says whether it is time for another early plan. A named engine starts afresh, with worse shelves."""
+        """Says whether to send the plan so far: enough time has passed, and its shelf is no worse than the last sent.
+
+        A shelf can be worse because a named engine starts its search afresh.
+        """
         if best is None or best.profit is None or time.monotonic() < self._next_early_plan:
             return False
         return self._profit_sent is None or best.profit >= self._profit_sent
 
     def outcome(self, made: planner.Plan) -> Outcome:
+        """Returns the call's final response, with the report if the request asked for one."""
         response = self._response(made)
         response.final = True
         if self._request.include_report and made.solution.shelf is not None:
@@ -103,11 +108,11 @@ class _Responder:
         return pb.PlanResponse(plan=plans.plan_fields(made), problem=self._problem, warnings=self._warnings)
 
 
-def measure(job: Job, request: pb.MeasureRequest) -> Outcome | None:
-    """Returns None if there is no slot for it now."""
+def measure(conversation: Conversation, request: pb.MeasureRequest) -> Outcome | None:
+    """Estimates the sway and the scan from the request's resets. Returns None if the server allows no search now."""
     resets, warnings = plans.read_resets(request)
     settings: dict[str, Any] = {name: value for name, value in given_in(request).items() if name != "resets"}
-    if job.permission(Options()) is None:
+    if conversation.ask_to_search(Options()) is None:
         return None
     try:
         measured = planner.measure(resets, **settings)

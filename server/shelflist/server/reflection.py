@@ -1,4 +1,7 @@
-"""Server reflection as `v1` and `v1alpha`. They differ only in name, and gRPC's Python package has only the latter."""
+"""Offers gRPC server reflection, with which a tool can ask the server for its services and messages.
+
+Its versions `v1` and `v1alpha` differ only in name. gRPC's Python package has only `v1alpha`, so `v1` is added here.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +14,7 @@ _V1 = "grpc.reflection.v1.ServerReflection"
 
 
 class _PoolWithMethods:
-    """Finds a method by its name too. Reflection counts one as a symbol, but protobuf's pool does not."""
+    """Wraps protobuf's descriptor pool so that it also finds an RPC by its full name, as reflection requires."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(descriptor_pool.Default(), name)
@@ -25,19 +28,19 @@ class _PoolWithMethods:
 
 def offer_reflection(server: grpc.aio.Server, services: Sequence[str]) -> None:
     _describe_v1()
-    names = [*services, reflection.SERVICE_NAME, _V1]
+    versions = [reflection.SERVICE_NAME, _V1]
     handler = grpc.stream_stream_rpc_method_handler(
-        reflection.aio.ReflectionServicer(names, _PoolWithMethods()).ServerReflectionInfo,
+        reflection.aio.ReflectionServicer([*services, *versions], _PoolWithMethods()).ServerReflectionInfo,
         reflection_pb2.ServerReflectionRequest.FromString,
         reflection_pb2.ServerReflectionResponse.SerializeToString,
     )
     server.add_generic_rpc_handlers(
-        [grpc.method_handlers_generic_handler(name, {"ServerReflectionInfo": handler}) for name in names[-2:]]
+        [grpc.method_handlers_generic_handler(name, {"ServerReflectionInfo": handler}) for name in versions]
     )
 
 
 def _describe_v1() -> None:
-    """Describes the `v1` service, because tools ask for a description of every service that is listed."""
+    """Registers a description of reflection's own `v1` service, because tools ask for one of every listed service."""
     file = descriptor_pb2.FileDescriptorProto.FromString(reflection_pb2.DESCRIPTOR.serialized_pb)
     file.name, file.package = "grpc/reflection/v1/reflection.proto", "grpc.reflection.v1"
     file.ClearField("options")

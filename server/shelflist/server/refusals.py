@@ -1,4 +1,4 @@
-"""Why a call is turned away, and the status that tells its caller."""
+"""The reasons why a call fails, and the gRPC statuses that report them to the caller."""
 
 from typing import Any, NamedTuple
 
@@ -6,9 +6,10 @@ from google.rpc import error_details_pb2, status_pb2
 from grpc import StatusCode
 
 from shelflist.model import InvalidInput, Violation
+from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _MOST_MESSAGE_BYTES = 500
-"""Statuses travel as metadata, which clients refuse past 8 KiB."""
+"""A status's message is cut to this length, because it travels as metadata, which clients refuse past 8 KiB."""
 _MOST_DETAIL_BYTES = 3500
 
 
@@ -40,8 +41,18 @@ class Refusal(NamedTuple):
     def of_input(cls, violations: tuple[Violation, ...]) -> "Refusal":
         return cls(StatusCode.INVALID_ARGUMENT, str(InvalidInput(violations)), violations=violations)
 
+    @classmethod
+    def of_failure(cls, failure: WorkerFailed) -> "Refusal":
+        """Returns the status for a call whose worker failed. A traceback is cut to its last line."""
+        reason = str(failure).splitlines()[-1]
+        if isinstance(failure, OutOfMemory):
+            return cls(StatusCode.RESOURCE_EXHAUSTED, reason)
+        if isinstance(failure, JobRaised):
+            return cls(StatusCode.INTERNAL, reason)
+        return cls(StatusCode.UNAVAILABLE, reason)
+
     async def send(self, context: Any) -> None:
-        """Ends the call, by raising gRPC's own exception."""
+        """Ends the call with this status. It never returns, because gRPC raises an exception to end a call."""
         message = self.message.encode()[:_MOST_MESSAGE_BYTES].decode(errors="ignore")
         status = status_pb2.Status(code=self.code.value[0], message=message)
         trailers: list[tuple[str, str | bytes]] = []
@@ -58,3 +69,6 @@ class Refusal(NamedTuple):
             status.details.add().Pack(mistakes)
         trailers.append(("grpc-status-details-bin", status.SerializeToString()))
         await context.abort(self.code, message, tuple(trailers))
+
+
+TOO_LATE = Refusal(StatusCode.DEADLINE_EXCEEDED, "the deadline came before any answer")

@@ -1,4 +1,4 @@
-"""The RPCs. They pass bytes between gRPC and the workers, and turn failures into statuses."""
+"""Handles the RPCs. Each handler passes bytes between gRPC and the workers, and turns a failure into a status."""
 
 import asyncio
 import math
@@ -12,25 +12,30 @@ import grpc
 from grpc import StatusCode
 
 from shelflist.server.batch_places import BatchPlaces
-from shelflist.server.batches import BatchStream, public_reason
+from shelflist.server.batches import BatchStream
 from shelflist.server.dispatch import Dispatcher, Run
-from shelflist.server.intake import Intake, next_message
+from shelflist.server.intake import Intake
 from shelflist.server.messages import Request
-from shelflist.server.refusals import Overloaded, Oversized, Refusal, TooSlow
+from shelflist.server.receiving import next_message
+from shelflist.server.refusals import TOO_LATE, Overloaded, Oversized, Refusal, TooSlow
 from shelflist.server.settings import Settings
 from shelflist.server.telemetry import Telemetry
 from shelflist.v1.transport import SERVICE
-from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
+from shelflist.workers.processes import WorkerFailed
 
 _DRAINING = Refusal(StatusCode.UNAVAILABLE, "the server is shutting down")
 _NO_REQUEST = Refusal(StatusCode.CANCELLED, "the call ended before its request arrived")
 _IDLE = Refusal(StatusCode.UNAVAILABLE, "the batch was idle, so the server ended it; open another for further queries")
+_MOST_UPDATES_QUEUED = 16
 
 Ending = bytes | Refusal | None
-"""A call's only response, its failure, or nothing at the end of a stream."""
+"""How a call ends: with the bytes of its only response, with a Refusal, or with None after a stream of responses."""
+_Respond = Callable[[Any], Awaitable[Ending]]
 
 
 class ShelfService:
+    """Serves the RPCs of `shelflist.v1.ShelfService`, and counts the calls in progress."""
+
     def __init__(self, settings: Settings, intake: Intake, dispatcher: Dispatcher, telemetry: Telemetry) -> None:
         self._settings, self._intake, self._dispatcher, self._telemetry = settings, intake, dispatcher, telemetry
         self._batch_places = BatchPlaces(settings.max_batches, settings.idle_timeout, settings.read_timeout)
@@ -38,12 +43,16 @@ class ShelfService:
         self.draining = False
 
     def drain(self) -> None:
-        """Turns away new calls, and those whose requests have not arrived."""
+        """Begins a shutdown: turns away new calls, and calls whose requests have not yet arrived."""
         self.draining = True
         self._intake.room.refuse_all(_DRAINING.message)
 
     def handler(self) -> grpc.GenericRpcHandler:
-        """Returns the RPCs. Each takes a stream, since gRPC would read a single request before asking us."""
+        """Returns the gRPC handler for all the RPCs.
+
+        Each RPC is declared to take a stream of requests. Otherwise gRPC would read the request into memory before the
+        server could decide whether it has room.
+        """
         handlers: dict[str, Any] = {
             rpc: grpc.stream_unary_rpc_method_handler(partial(self._call, rpc, partial(self._answer, rpc)))
             for rpc in ("Solve", "Decide", "Evaluate", "Classify", "Measure")
@@ -53,40 +62,48 @@ class ShelfService:
             handlers[rpc] = grpc.stream_stream_rpc_method_handler(partial(self._call, rpc, respond))
         return grpc.method_handlers_generic_handler(SERVICE, handlers)
 
-    async def _call(self, rpc: str, respond: Callable[[Any], Awaitable[Ending]], requests: Any, context: Any) -> Any:
+    async def _call(self, rpc: str, respond: _Respond, requests: Any, context: Any) -> Any:
         try:
             ending = await self._ending(rpc, respond, context)
-            return await ending.send(context) if isinstance(ending, Refusal) else ending
+            if isinstance(ending, Refusal):
+                await ending.send(context)
+            return ending
         except grpc.aio.InternalError:
             raise asyncio.CancelledError from None  # The caller left in mid-write, which gRPC would log as our fault.
 
-    async def _ending(self, rpc: str, respond: Callable[[Any], Awaitable[Ending]], context: Any) -> Ending:
+    async def _ending(self, rpc: str, respond: _Respond, context: Any) -> Ending:
         """Runs a call, and counts it in the log and the metrics."""
-        code, started = StatusCode.CANCELLED, time.monotonic()
-        peer = context.peer()  # gRPC forgets it once it has ended a call itself.
+        code = StatusCode.CANCELLED
+        started = time.monotonic()
+        peer = context.peer()  # gRPC forgets the peer once it has ended a call itself.
         self.calls += 1
         try:
-            ending = _DRAINING if self.draining else await respond(context)
+            ending = await self._respond_or_refuse(rpc, respond, context, peer)
             code = ending.code if isinstance(ending, Refusal) else StatusCode.OK
-        except Overloaded as refusal:
-            full = Refusal(StatusCode.RESOURCE_EXHAUSTED, str(refusal), refusal.retry_after)
-            ending = _DRAINING if self.draining else full
-            code = ending.code
-        except TooSlow as refusal:
-            ending = Refusal(code := StatusCode.DEADLINE_EXCEEDED, str(refusal))
-        except Oversized:
-            ending = Refusal(code := StatusCode.RESOURCE_EXHAUSTED, "the message is larger than --max-message")
-            self._telemetry.oversized(rpc, self._settings.max_message, peer)
+            return ending
         finally:
             self.calls -= 1
             self._telemetry.call_ended(rpc, code.name, time.monotonic() - started, peer)
-        return ending
+
+    async def _respond_or_refuse(self, rpc: str, respond: _Respond, context: Any, peer: str) -> Ending:
+        if self.draining:
+            return _DRAINING
+        try:
+            return await respond(context)
+        except Overloaded as error:
+            return _DRAINING if self.draining else Refusal(StatusCode.RESOURCE_EXHAUSTED, str(error), error.retry_after)
+        except TooSlow as error:
+            return Refusal(StatusCode.DEADLINE_EXCEEDED, str(error))
+        except Oversized:
+            self._telemetry.oversized(rpc, self._settings.max_message, peer)
+            return Refusal(StatusCode.RESOURCE_EXHAUSTED, "the message is larger than --max-message")
 
     async def _answer_with_progress(self, rpc: str, context: Any) -> Ending:
+        """Answers a call that has one request, and streams the worker's progress before the final response."""
         latest: asyncio.Queue[bytes | None] = asyncio.Queue()
 
         def offer(update: bytes | None) -> None:
-            if latest.qsize() > 16:
+            if latest.qsize() > _MOST_UPDATES_QUEUED:
                 latest.get_nowait()  # A slow reader misses updates that newer ones outdate.
             latest.put_nowait(update)
 
@@ -128,30 +145,30 @@ class ShelfService:
     async def _answer(
         self, rpc: str, context: Any, on_update: Callable[[bytes], object] = lambda update: None
     ) -> bytes | Refusal:
+        """Reads a call's only request, and returns a worker's response or the reason why there is none.
+
+        If the worker fails or the deadline comes, the response is the best answer that the worker had reported.
+        """
         if (payload := await self._intake.read(context)) is None:
             return _NO_REQUEST
         run = Run([Request(rpc, payload, payload)], _deadline(context), on_update=on_update)
-        del payload
+        del payload  # The dispatcher lets go of the request when the run ends, and so must this frame.
         refusal = _DRAINING
         try:
             await self._dispatcher.run(run)
         except TimeoutError:
-            refusal = Refusal(StatusCode.DEADLINE_EXCEEDED, "the deadline came before any answer")
+            refusal = TOO_LATE
         except WorkerFailed as failure:
             self._telemetry.query_failed(rpc, str(failure))
-            refusal = Refusal(_code_for(failure), public_reason(failure))
-        if (outcome := run.outcomes[0] if run.outcomes else run.fallback) is None:
+            refusal = Refusal.of_failure(failure)
+        outcome = run.outcomes[0] if run.outcomes else run.fallback
+        if outcome is None:
             return refusal
         self._telemetry.answered(outcome)
         return Refusal.of_input(outcome.violations) if outcome.violations else outcome.payload
 
 
 def _deadline(context: Any) -> float:
+    """Returns the call's deadline on the monotonic clock, or infinity if it has none."""
     left = context.time_remaining()
     return math.inf if left is None else time.monotonic() + float(left)
-
-
-def _code_for(failure: WorkerFailed) -> StatusCode:
-    if isinstance(failure, OutOfMemory):
-        return StatusCode.RESOURCE_EXHAUSTED
-    return StatusCode.INTERNAL if isinstance(failure, JobRaised) else StatusCode.UNAVAILABLE

@@ -1,4 +1,4 @@
-"""The server's life: start the workers, listen, and drain on a signal."""
+"""Runs the server: starts the workers, listens, and shuts down in good order on SIGTERM or SIGINT."""
 
 import asyncio
 import signal
@@ -11,12 +11,14 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from prometheus_client import start_http_server
 
 from shelflist.server.dispatch import Dispatcher
-from shelflist.server.intake import Intake, notice_oversized_messages, return_freed_memory
+from shelflist.server.intake import Intake
+from shelflist.server.logs import log
 from shelflist.server.pool import Pool
+from shelflist.server.receiving import notice_oversized_messages, return_freed_memory
 from shelflist.server.reflection import offer_reflection
 from shelflist.server.service import ShelfService
 from shelflist.server.settings import Settings
-from shelflist.server.telemetry import Telemetry, log
+from shelflist.server.telemetry import Telemetry
 from shelflist.server.tokens import TokenCheck
 from shelflist.v1.transport import KEEPALIVE_OPTIONS, SERVICE, split_address
 
@@ -31,10 +33,11 @@ _SECONDS_FOR_LAST_ANSWERS = 3
 
 
 class CannotListen(Exception):
-    pass
+    """The server could not open one of its ports."""
 
 
 async def serve(settings: Settings) -> None:
+    """Serves calls until SIGTERM or SIGINT, and then gives the running calls time to finish."""
     stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
@@ -44,14 +47,7 @@ async def serve(settings: Settings) -> None:
     intake = Intake(settings.max_request_memory * 2**20, settings.max_message * 2**20, settings.read_timeout)
     service = ShelfService(settings, intake, dispatcher, telemetry)
     notice_oversized_messages()
-    room = intake.room
-    telemetry.watch("shelflist_calls_running", "Calls in progress.", lambda: service.calls)
-    telemetry.watch("shelflist_searches_running", "Search slots in use.", lambda: dispatcher.slots.busy)
-    telemetry.watch("shelflist_searches_queued", "Calls waiting for a search slot.", lambda: dispatcher.queued)
-    telemetry.watch("shelflist_waiting_for_worker", "Requests waiting for a worker.", lambda: pool.waiting)
-    telemetry.watch("shelflist_waiting_for_memory", "Calls waiting for room to be read.", lambda: len(room.waiting))
-    telemetry.watch("shelflist_requests_arriving", "Calls whose request is being read.", lambda: len(room.open))
-    telemetry.watch("shelflist_request_bytes", "Memory held for requests outside batches.", lambda: intake.held)
+    _add_gauges(telemetry, service, intake, dispatcher, pool)
 
     status = health.aio.HealthServicer()
     servers, addresses = _bind(settings, service, status, telemetry)
@@ -68,7 +64,7 @@ async def serve(settings: Settings) -> None:
             return_freed_memory()
             with suppress(TimeoutError):
                 await asyncio.wait_for(stop.wait(), 1)
-        stop.clear()
+        stop.clear()  # A second signal cuts the wait below short.
 
         log("draining", calls=service.calls)
         await status.enter_graceful_shutdown()
@@ -83,7 +79,21 @@ async def serve(settings: Settings) -> None:
     log("stopped")
 
 
+def _add_gauges(
+    telemetry: Telemetry, service: ShelfService, intake: Intake, dispatcher: Dispatcher, pool: Pool
+) -> None:
+    room = intake.room
+    telemetry.watch("shelflist_calls_running", "Calls in progress.", lambda: service.calls)
+    telemetry.watch("shelflist_searches_running", "Search slots in use.", lambda: dispatcher.slots.busy)
+    telemetry.watch("shelflist_searches_queued", "Calls waiting for a search slot.", lambda: dispatcher.queued)
+    telemetry.watch("shelflist_waiting_for_worker", "Requests waiting for a worker.", lambda: pool.waiting)
+    telemetry.watch("shelflist_waiting_for_memory", "Calls waiting for room to be read.", lambda: len(room.waiting))
+    telemetry.watch("shelflist_requests_arriving", "Calls whose request is being read.", lambda: len(room.open))
+    telemetry.watch("shelflist_request_bytes", "Memory held for requests outside batches.", lambda: intake.held)
+
+
 async def _calls_ended(service: ShelfService, seconds: float, impatient: asyncio.Event) -> None:
+    """Waits until no call is running, for at most `seconds`, or until `impatient` is set."""
     deadline = time.monotonic() + seconds
     while service.calls and time.monotonic() < deadline and not impatient.is_set():
         await asyncio.sleep(0.02)
@@ -92,6 +102,7 @@ async def _calls_ended(service: ShelfService, seconds: float, impatient: asyncio
 def _bind(
     settings: Settings, service: ShelfService, status: Any, telemetry: Telemetry
 ) -> tuple[list[grpc.aio.Server], dict[str, Any]]:
+    """Opens the ports. Returns the gRPC servers, not yet started, and each port's address by its purpose."""
     main = grpc.aio.server(
         handlers=[service.handler()],
         interceptors=[TokenCheck(settings.tokens, telemetry)] if settings.tokens else [],
@@ -115,15 +126,15 @@ def _bind(
     if settings.metrics_listen:
         host, port = split_address(settings.metrics_listen, "--metrics-listen")
         try:
-            addresses["metrics"] = (
-                f"{host}:{start_http_server(port, host.strip('[]'), telemetry.registry)[0].server_port}"
-            )
+            metrics, _ = start_http_server(port, host.strip("[]"), telemetry.registry)
         except OSError as error:
             raise CannotListen(f"cannot listen on {settings.metrics_listen}: {error.strerror}") from None
+        addresses["metrics"] = f"{host}:{metrics.server_port}"
     return servers, addresses
 
 
 def _listen(server: grpc.aio.Server, address: str, credentials: grpc.ServerCredentials | None) -> str:
+    """Binds the server to the address. Returns the address with its real port, which differs if 0 was asked for."""
     try:
         port = server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
     except RuntimeError:

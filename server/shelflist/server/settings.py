@@ -1,4 +1,4 @@
-"""The server's settings, checked."""
+"""The server's settings, with the checks that they fit together and the memory that they call for."""
 
 from dataclasses import dataclass, field
 
@@ -6,15 +6,18 @@ from shelflist.model import InvalidInput
 from shelflist.server.reading_room import MOST_WAITING
 from shelflist.v1.transport import is_loopback, split_address
 
-_OWN_MIB = 192
-"""The serving process itself, and the small requests."""
-_MIB_A_BATCH = 64
-"""A batch's small queries, what its caller has sent ahead, and its unsent replies."""
+_SERVING_PROCESS_MIB = 192
+"""The MiB that the serving process needs for itself and for small requests."""
+_MIB_PER_BATCH = 64
+"""The MiB that one batch needs for its small queries, for what its caller sends ahead, and for unsent replies."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Each field is the flag of the same name. Times are in seconds, and sizes in MiB, but `send_ahead` in KiB."""
+    """Holds the flags of `shelflist-server`, with the tokens and TLS files already read.
+
+    Times are in seconds. Sizes are in MiB, except that `send_ahead` is in KiB.
+    """
 
     listen: str
     health_listen: str | None
@@ -57,13 +60,14 @@ class Settings:
 
     @property
     def serving_memory(self) -> int:
-        """The most MiB that the serving process needs.
+        """The most MiB that the serving process needs, without its workers.
 
-        gRPC copies a message twice, one message at a time. A batch keeps its last problem while it reads the next.
+        The largest message counts twice because gRPC makes two copies of a message, though of only one at a time. It
+        counts twice more for each batch, which keeps its last problem while it reads the next.
         """
-        batches = self.max_batches * (2 * self.max_message + _MIB_A_BATCH)
+        batches = self.max_batches * (2 * self.max_message + _MIB_PER_BATCH)
         sent_ahead = MOST_WAITING * self.send_ahead // 1024
-        return _OWN_MIB + sent_ahead + self.max_request_memory + 2 * self.max_message + batches
+        return _SERVING_PROCESS_MIB + sent_ahead + self.max_request_memory + 2 * self.max_message + batches
 
     @property
     def total_memory(self) -> int:

@@ -1,69 +1,19 @@
-"""Prometheus metrics, and logs of one JSON object a line. Neither holds a token or anything of a request."""
+"""Counts and logs what the server does. No metric holds a token or anything of a request."""
 
-import json
 import logging
-import os
-import re
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import UTC, datetime
+from collections.abc import Callable
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
+from shelflist.server.logs import log
 from shelflist.server.messages import Outcome
 
-_log = logging.getLogger("shelflist.server")
-_GRPC_LINE = re.compile(r"([IWEF])\d{4} [\d:.]+ +\d+ (\S+)\] (.*)")
-_GRPC_LEVELS = {"I": logging.INFO, "W": logging.WARNING, "E": logging.ERROR, "F": logging.ERROR}
 _REASONS_TO_ALERT_ON = "died", "raised an error", "did not start"
 
 
-class _JsonLines(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        entry = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "event": record.getMessage(),
-            **getattr(record, "fields", {}),
-        }
-        return json.dumps(entry | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
-
-
-@contextmanager
-def json_logging(level: str) -> Iterator[None]:
-    """Logs in JSON. What gRPC's C code and the workers write to standard error is led through the log too."""
-    standard_error = os.fdopen(os.dup(2), "w")
-    handler = logging.StreamHandler(standard_error)
-    handler.setFormatter(_JsonLines())
-    logging.basicConfig(handlers=[handler], level=logging.WARNING)
-    _log.setLevel(level.upper())
-    source, sink = os.pipe()
-    os.dup2(sink, 2)
-    os.close(sink)
-    relay = threading.Thread(target=_relay, args=[source], daemon=True)
-    relay.start()
-    try:
-        yield
-    finally:
-        os.dup2(standard_error.fileno(), 2)
-        relay.join(1)
-
-
-def _relay(source: int) -> None:
-    with open(source, encoding="utf-8", errors="replace") as lines:
-        for line in filter(None, map(str.rstrip, lines)):
-            if match := _GRPC_LINE.fullmatch(line):
-                log("grpc", _GRPC_LEVELS[match[1]], source=match[2], message=match[3])
-            else:
-                log("output", logging.WARNING, message=line)
-
-
-def log(event: str, level: int = logging.INFO, **fields: object) -> None:
-    _log.log(level, event, extra={"fields": fields})
-
-
 class Telemetry:
+    """Holds the server's Prometheus metrics. A method that reports an event updates the metrics, the log or both."""
+
     def __init__(self) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
@@ -88,6 +38,7 @@ class Telemetry:
             self._replaced.labels(reason)
 
     def watch(self, name: str, meaning: str, value: Callable[[], float]) -> None:
+        """Adds a gauge that calls `value` whenever the metrics are read."""
         Gauge(name, meaning, registry=self.registry).set_function(value)
 
     def call_ended(self, rpc: str, code: str, seconds: float, peer: str) -> None:
@@ -96,6 +47,7 @@ class Telemetry:
         log("call", rpc=rpc, code=code, seconds=round(seconds, 4), peer=peer)
 
     def answered(self, outcome: Outcome) -> None:
+        """Counts one answered query by its status and method, and records its gap."""
         # The method named last gave the bound. Whole combinations would make too many series.
         self._queries.labels(outcome.status, outcome.method.rpartition(" + ")[2]).inc()
         if outcome.gap is not None:
