@@ -16,14 +16,14 @@ from running_server import ENVIRONMENT, ROOT, command, shelflist
 from shelflist.files import read_problem
 from shelflist.model import Problem, evaluate
 
-PRODUCTS, PURCHASES = ROOT / "tests/cli/one_row.csv", ROOT / "examples/purchases.csv"
+PRODUCTS, PURCHASES = ROOT / "tests/cli/single_level.csv", ROOT / "examples/purchases.csv"
 TABLES = "--products", PRODUCTS, "--purchases", PURCHASES
 
 
 def units_in_the_log(store=None):
     units = Counter()
     for row in csv.DictReader(PURCHASES.read_text().splitlines()[1:]):
-        units[row["SKU"]] += int(row["Quantity"]) * (store in (None, row["Store"]))
+        units[row["SKU"]] += int(row["Quantity"]) if store in (None, row["Store"]) else 0
     return units
 
 
@@ -122,7 +122,7 @@ def test_pins_that_conflict_end_with_4(write):
     assert (done.returncode, "No shelf obeys the rules" in done.stdout) == (4, True)
 
 
-def test_a_cap_too_low_for_the_rules_says_what_to_do_and_a_higher_one_why_to_move(write):
+def test_a_cap_too_low_for_the_constraints_says_what_to_do_and_a_higher_one_why_to_move(write):
     products = write("p.csv", "id,profit,brand,position", "a,1,X,1", "b,1,Y,2", "c,1,X,3")
     asked = "plan", "--products", products, "--purchases", write("log.csv", "household,sku", "1,a", "1,b")
     low, high = (shelflist(*asked, "--block-by", "brand", "--max-moves", cap) for cap in (0, 1))

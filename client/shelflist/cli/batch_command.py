@@ -1,4 +1,4 @@
-"""`shelflist batch`."""
+"""The `batch` command, which answers a file of queries locally, on a server or on a Dask cluster."""
 
 import os
 import time
@@ -9,14 +9,23 @@ from pathlib import Path
 
 import click
 
-from shelflist.cli.exits import Exit
-from shelflist.cli.options import OUTPUT_FILE, Connection, max_changes_option, max_moves_option, query_options
-from shelflist.cli.plain_text import say
+from shelflist.cli.exits import Exit, exit_for_outcomes
+from shelflist.cli.options import (
+    NEEDS_DASK,
+    OUTPUT_FILE,
+    Connection,
+    max_changes_option,
+    max_moves_option,
+    query_options,
+)
+from shelflist.cli.plain_text import say, warn
 from shelflist.cli.progress import live_line
 from shelflist.files.disk import check_writable, opened
 from shelflist.files.queries import BadLine, QueryReader
 from shelflist.files.results import ResultFile
 from shelflist.model import Options, Query, Reply
+
+_SECONDS_BETWEEN_UPDATES = 0.1
 
 
 @click.command()
@@ -44,8 +53,7 @@ def batch(
     output = None if str(output) == "-" else output
     if resume and (overwrite or output is None):
         raise click.UsageError("--resume needs --output, and excludes --overwrite")
-    if scheduler and connection.server:
-        raise click.UsageError("give --dask or --server (SHELFLIST_SERVER), not both")
+    connection.check_not_with_dask(scheduler)
     if output is not None:
         check_writable(output, [path])
     started = time.monotonic()
@@ -57,21 +65,22 @@ def batch(
                 shown_at = 0.0
                 for reply in _replies(_queries(reader.read(file), results), scheduler, connection):
                     results.write(reply.to_dict())
-                    if update and time.monotonic() > shown_at + 0.1:
+                    if update and time.monotonic() > shown_at + _SECONDS_BETWEEN_UPDATES:
                         update(_tally(results.outcomes), file.tell() / size if size else None)
                         shown_at = time.monotonic()
         except BaseException:
-            say(f"Stopped after {_tally(results.outcomes)}.{' Go on with --resume.' if output else ''}")
+            advice = " Go on with --resume." if output else ""
+            say(f"Stopped after {_tally(results.outcomes)}.{advice}")
             raise
     for warning in reader.warnings:
-        say(f"warning: {warning}")
+        warn(warning)
     earlier = f" {len(results.answered):,} were kept from an earlier run." if results.answered else ""
     say(f"{_tally(results.outcomes)} in {time.monotonic() - started:.1f} s.{earlier}")
-    codes = {"failed": Exit.FAILURE, "invalid": Exit.BAD_INPUT, "unknown": Exit.OUT_OF_TIME}
-    return next((code for outcome, code in codes.items() if results.outcomes[outcome]), Exit.ANSWERED)
+    return exit_for_outcomes(results.outcomes)
 
 
 def _queries(entries: Iterable[Query | BadLine], results: ResultFile) -> Iterator[Query]:
+    """Yields the valid queries, and writes an error to `results` for each bad line."""
     for entry in entries:
         if isinstance(entry, BadLine):
             results.write({"id": entry.id, "error": f"line {entry.line}: {entry.error}", "invalid": True})
@@ -86,7 +95,7 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
         try:
             from shelflist.cluster.batches import batch_on_dask
         except ImportError:
-            raise click.UsageError("--dask needs the dask extra: pip install '.[dask]' in Shelflist's folder") from None
+            raise click.UsageError(NEEDS_DASK) from None
         return batch_on_dask(queries, scheduler)
     from shelflist import solver
 
@@ -94,6 +103,7 @@ def _replies(queries: Iterator[Query], scheduler: str | None, connection: Connec
 
 
 def _tally(outcomes: Counter[str]) -> str:
+    """Returns a count of the results for the user, such as "3 results (1 no, 2 yes)"."""
     counts = dict(outcomes)  # Another thread may be adding to them.
     kinds = ", ".join(f"{count:,} {outcome}" for outcome, count in sorted(counts.items()))
     total = sum(counts.values())

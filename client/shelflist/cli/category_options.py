@@ -1,4 +1,4 @@
-"""The options that `import`, `plan` and `measure` share."""
+"""The options that turn a product list and a log into a category, shared by `import`, `plan` and `measure`."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from shelflist.planner import Assumptions
 
 products_option = click.option(
-    "--products", required=True, metavar="FILE", help="Ids with profits, or with prices and costs."
+    "--products", required=True, metavar="FILE", help="The product list: ids, with profits or prices and costs."
 )
 left_share_option = click.option(
     "--left-share", default="0.5", metavar="SHARE", help="The share of buyers who enter from the left."
@@ -19,14 +19,14 @@ left_share_option = click.option(
 
 
 def category_options(command: Command) -> Command:
-    """Passes the command `store`, `left_share`, `block_by` and `name`."""
+    """Adds `--store`, `--left-share`, `--block-by` and `--name` to a command."""
     for option in (
         click.option("--name", help="The name that heads the report.  [default: the output's name]"),
         click.option(
             "--block-by",
             multiple=True,
             metavar="COLUMN",
-            help="Keep each group together, as each brand.",
+            help="Keep products together that have the same value here, such as a brand.",
         ),
         left_share_option,
         click.option("--store", metavar="ID", help="Use only this store's purchases."),
@@ -36,6 +36,7 @@ def category_options(command: Command) -> Command:
 
 
 def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
+    """Returns the assumptions for `--sway` and `--left-share`. A bad value raises an error that names its flag."""
     from shelflist.planner import Assumptions  # An import without a sway need not load the planner.
 
     with fields_as_flags(["sway", "left_share"]):

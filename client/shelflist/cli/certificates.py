@@ -12,7 +12,7 @@ import click
 from shelflist.cli.exits import Exit
 from shelflist.cli.interrupts import stop_on_interrupt
 from shelflist.cli.options import OUTPUT_FILE, Command, capped, max_changes_option
-from shelflist.cli.plain_text import say
+from shelflist.cli.plain_text import say, warn
 from shelflist.cli.problem_input import problem_argument
 from shelflist.cli.progress import live_line
 from shelflist.files.disk import read_limited
@@ -24,18 +24,20 @@ from shelflist.model.money import parse_min_profit
 from shelflist.report.words import amount
 
 _Result = TypeVar("_Result", Solution, Decision)
-_FREE_ROW = "Certificates do not cover several levels. This one holds for the products in one row, with no constraints."
+_SEVERAL_LEVELS_NOTE = (
+    "Certificates do not cover several levels. This one holds for the products in one row, with no constraints."
+)
 
 
 @dataclass(frozen=True)
-class Certificate:
-    """The certificate that the user asks for, if any."""
+class CertificateRequest:
+    """The path and the time limit for a certificate of the bound. `path` is None if the user wants no certificate."""
 
     path: Path | None
     time_limit: float
 
-    def made_for(self, problem: Problem, result: _Result) -> _Result:
-        """Writes the certificate, says what it proves, and returns the result with its `certified_bound`."""
+    def write_for(self, problem: Problem, result: _Result) -> _Result:
+        """Writes the certificate if one is wanted, says what it proves, and returns the result with that bound."""
         if self.path is None:
             return result
         from shelflist.solver.certificates.request import certify  # A client starts sooner without the solver.
@@ -44,18 +46,19 @@ class Certificate:
             result = certify(problem, result, self.path, self.time_limit, stop=stop)
         say(f"Wrote {self.path}, which proves that {_claim(result.certified_bound)}.")
         if shortfall := _shortfall(result):
-            if sum(map(bool, problem.current_levels or ())) > 1:
-                cause = _FREE_ROW
+            filled_levels = [level for level in problem.current_levels or () if level]
+            if len(filled_levels) > 1:
+                cause = _SEVERAL_LEVELS_NOTE
             elif stop.is_set():
                 cause = "It was interrupted."
             else:
                 cause = "Raise --certificate-time-limit. If that does not help, the proof is too large."
-            say(f"warning: the certificate {shortfall}. {cause}")
+            warn(f"the certificate {shortfall}. {cause}")
         return result
 
 
 def _shortfall(result: Solution | Decision) -> str | None:
-    """Says what the result claims and the certificate does not prove."""
+    """Returns words for what the result claims and its certificate does not prove, or None if it proves all."""
     bound = result.certified_bound
     if bound is None or (result.upper_bound is not None and bound <= result.upper_bound):
         return None
@@ -69,17 +72,19 @@ def _shortfall(result: Solution | Decision) -> str | None:
 
 
 def certificate_options(command: Command) -> Command:
-    """Passes the command a `certificate`."""
+    """Adds `--certificate` and its time limit to a command, which receives them as one `certificate`."""
 
     @click.option("--certificate", type=OUTPUT_FILE, help="Write the bound's proof for `verify`, gzipped if FILE.gz.")
-    @click.option("--certificate-time-limit", type=float, default=60, metavar="SECONDS", help="For making it.")
+    @click.option(
+        "--certificate-time-limit", type=float, default=60, metavar="SECONDS", help="The time for making that proof."
+    )
     @functools.wraps(command)
     def gathered(certificate: Path | None, certificate_time_limit: float, **given: Any) -> Any:
         if not 0 < certificate_time_limit <= MAX_TIME_LIMIT:
             raise InvalidInput.at("--certificate-time-limit", f"expected seconds above 0 and up to {MAX_TIME_LIMIT:,}")
         if str(certificate) == "-":
             raise InvalidInput.at("--certificate", "standard output is for the result; name a file")
-        return command(certificate=Certificate(certificate, certificate_time_limit), **given)
+        return command(certificate=CertificateRequest(certificate, certificate_time_limit), **given)
 
     return gathered
 
@@ -88,14 +93,14 @@ def certificate_options(command: Command) -> Command:
 @problem_argument
 @click.argument("certificate", type=click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path))
 @max_changes_option
-@click.option("--min-profit", metavar="R", help="Fail unless it settles whether R can be reached.")
+@click.option("--min-profit", metavar="R", help="Fail unless the certificate shows whether R can be reached.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result for programs.")
 def verify(
     path: str, certificate: Path, max_moves: int | None, max_changes: int | None, min_profit: str | None, as_json: bool
 ) -> Exit:
     """Check a certificate, and print the bound that it proves.
 
-    Give --max-moves or --max-changes if the certificate was made with it.
+    Give --max-moves or --max-changes if the certificate was made with that option.
     """
     from shelflist.checker import verify as checker  # `solve` and `decide` start sooner without it.
 
@@ -104,7 +109,7 @@ def verify(
         raise click.UsageError("only one of PROBLEM and CERTIFICATE can come from standard input")
     with collection_paused(), live_line("Checking the certificate"):
         text = read_limited(path)
-        # The usual reader only words the mistakes in a problem file. The checker reads it again by itself.
+        # The usual reader is here only for its clear messages. The checker reads the problem again by itself.
         warnings = capped(Problem.from_dict(_parsed(path, text)), max_moves, max_changes).warnings
         try:
             problem = checker.read_problem(text, moves=max_moves, changes=max_changes)
@@ -115,7 +120,7 @@ def verify(
             say(f"error: the certificate proves nothing about this problem: {error}")
             return Exit.NOT_PROVED
     for warning in warnings:
-        say(f"warning: {warning}")
+        warn(warning)
     if wanted is not None:
         verdict["answer"] = _answer(verdict, wanted)
     print(json.dumps(verdict) if as_json else _in_words(verdict, wanted))
@@ -133,6 +138,7 @@ def _parsed(path: str, text: bytes) -> object:
 
 
 def _answer(verdict: dict[str, Any], min_profit: Decimal) -> str:
+    """Returns "yes", "no" or "unknown": whether the checker's verdict shows that `min_profit` can be reached."""
     if "upper_bound" not in verdict or Decimal(verdict["upper_bound"]) < min_profit:
         return "no"
     return "yes" if "profit" in verdict and Decimal(verdict["profit"]) >= min_profit else "unknown"
@@ -153,7 +159,7 @@ def _in_words(verdict: dict[str, Any], min_profit: Decimal | None) -> str:
     elif verdict["status"] == "feasible":
         lines.append(f"The certificate's shelf obeys them and earns {amount(Decimal(verdict['profit']))}.")
     elif verdict.get("free_row"):
-        lines.append(_FREE_ROW)
+        lines.append(_SEVERAL_LEVELS_NOTE)
     if min_profit is not None and verdict["answer"] != "unknown":
         lines.append(f"So {amount(min_profit)} {'can' if verdict['answer'] == 'yes' else 'cannot'} be reached.")
     return "\n".join(lines)

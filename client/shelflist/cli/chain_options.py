@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
+from shelflist.cli.flags import flag_for, take_fields
 from shelflist.cli.options import Command
 
 _IN_THE_FOLDER = "each plan's report and CSV file go into the folder"
@@ -22,6 +23,8 @@ _INSTEAD = {
 
 @dataclass(frozen=True)
 class ChainOptions:
+    """The options of `plan` for making many plans into a folder. Each of the others needs `--folder`."""
+
     per_category: bool
     folder: Path | None
     resume: bool
@@ -37,18 +40,18 @@ class ChainOptions:
             raise click.UsageError("--folder needs the name of a folder")
         for name, value in vars(self).items():
             if value and self.folder is None:
-                flag = "--dask" if name == "scheduler" else f"--{name.replace('_', '-')}"
+                flag = "--dask" if name == "scheduler" else flag_for(name)
                 raise click.UsageError(f"{flag} needs --folder")
 
     def refuse(self, options_of_one_plan: Mapping[str, object]) -> None:
-        """Raises a usage error if any of these flags has a value."""
+        """Raises a usage error if a flag that suits only a single plan was given. The mapping has each flag's value."""
         for flag, value in options_of_one_plan.items():
             if value:
                 raise click.UsageError(f"{flag} does not go with --folder: {_INSTEAD[flag]}")
 
 
 def chain_options(command: Command) -> Command:
-    """Passes the command `chain`."""
+    """Adds `--folder` and the options that go with it to a command, which receives them as one `chain`."""
 
     @click.option("--per-category", is_flag=True, help="Make a plan for each category. Needs --folder.")
     @click.option(
@@ -61,10 +64,10 @@ def chain_options(command: Command) -> Command:
     @click.option("--overwrite", is_flag=True, help="Discard the plans and reports already in the folder.")
     @click.option("--dask", "scheduler", metavar="ADDRESS", help="Make the folder's plans on this Dask cluster.")
     @click.option("--borrow", is_flag=True, help="Smooth each store's log with the other stores' households.")
-    @click.option("--prove", is_flag=True, help="Give each of the folder's plans the rest of its time for a bound.")
+    @click.option("--prove", is_flag=True, help="Spend the rest of each plan's time on proving a bound.")
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
-        chain = ChainOptions(**{field.name: given.pop(field.name) for field in fields(ChainOptions)})
+        chain = ChainOptions(**take_fields(ChainOptions, given))
         return command(chain=chain, **given)
 
     return gathered

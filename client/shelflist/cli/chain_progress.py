@@ -1,22 +1,22 @@
-"""What a chain's run says on standard error while it works."""
+"""Reports on standard error how `plan --folder` is getting on."""
 
 import time
 
 from shelflist.chain import Outcome
 from shelflist.chain.folder import SUMMARY
 from shelflist.chain.venues import Venue
-from shelflist.cli.plain_text import say
+from shelflist.cli.plain_text import say, warn
 from shelflist.cli.progress import Update
 from shelflist.report.words import plural
 
 _SECONDS_BETWEEN_LINES = 15
-"""Where standard error is no terminal, progress is a line this often."""
+"""When standard error is not a terminal, a line of progress is printed this often."""
 _MOST_MESSAGES = 10
-"""Of each kind. The folder has them all."""
+"""At most this many errors, and as many warnings, are printed. The folder of results has them all."""
 
 
 class ChainProgress:
-    """Says how far the run is and how long it has to go, and passes on the first few errors and warnings."""
+    """Shows how many of a chain's plans are done and how long the rest will take, and the first errors and warnings."""
 
     def __init__(self, wanted: int, kept: int, venue: Venue, update: Update | None) -> None:
         self._wanted, self._kept, self._venue, self._update = wanted, kept, venue, update
@@ -27,13 +27,14 @@ class ChainProgress:
         say(f"The chain has {plural(wanted, 'plan')}{earlier}.")
 
     def show(self, outcome: Outcome | None) -> None:
+        """Counts a finished plan, if `outcome` is one, and refreshes the line of progress."""
         if outcome is not None:
             self._done += 1
-            self._pass_on(outcome)
+            self._print_messages(outcome)
         if self._update:
-            self._update(self._standing(), (self._kept + self._done) / self._wanted)
+            self._update(self._progress_text(), (self._kept + self._done) / self._wanted)
         elif time.monotonic() > self._printed_at + _SECONDS_BETWEEN_LINES:
-            say(self._standing())
+            say(self._progress_text())
             self._printed_at = time.monotonic()
 
     def finish(self) -> None:
@@ -41,7 +42,7 @@ class ChainProgress:
             say(f"{self._errors - _MOST_MESSAGES:,} more errors are in {SUMMARY}.")
         say(f"Made {plural(self._done - self._errors, 'plan')} in {_duration(time.monotonic() - self._started)}.")
 
-    def _pass_on(self, outcome: Outcome) -> None:
+    def _print_messages(self, outcome: Outcome) -> None:
         if "error" in outcome.result:
             self._errors += 1
             if self._errors <= _MOST_MESSAGES:
@@ -49,9 +50,9 @@ class ChainProgress:
         for warning in outcome.table_warnings:
             if warning not in self._warnings and len(self._warnings) < _MOST_MESSAGES:
                 self._warnings.add(warning)
-                say(f"warning: {warning}")
+                warn(warning)
 
-    def _standing(self) -> str:
+    def _progress_text(self) -> str:
         text = f"{self._kept + self._done:,} of {self._wanted:,} plans"
         if not self._venue.capacity():
             return f"{text}, waiting for a worker"

@@ -1,4 +1,4 @@
-"""`shelflist plan --folder`: a whole chain's plans. It is loaded only for that."""
+"""Runs `shelflist plan --folder`, which makes a plan for each store or category of a chain."""
 
 import gc
 import json
@@ -17,10 +17,11 @@ from shelflist.chain.origin import Origin
 from shelflist.chain.venues import Venue
 from shelflist.cli.chain_options import ChainOptions
 from shelflist.cli.chain_progress import ChainProgress
-from shelflist.cli.exits import Exit
+from shelflist.cli.exits import Exit, exit_for_outcomes
+from shelflist.cli.flags import flag_for
 from shelflist.cli.interrupts import stop_on_interrupt
-from shelflist.cli.options import Connection
-from shelflist.cli.plain_text import say
+from shelflist.cli.options import NEEDS_DASK, Connection
+from shelflist.cli.plain_text import say, warn
 from shelflist.cli.progress import live_line
 from shelflist.cli.table_options import Dialect
 from shelflist.model import Options
@@ -30,14 +31,14 @@ from shelflist.tables import Chain
 from shelflist.tables.reading import WARNING
 
 _RETRIES = 12
-"""They ride out about 40 s without any server, as a batch does."""
-_FLAGS = {"columns": "column", "sheets": "sheet", "real_households": "real_household"}
-"""The fields whose flag has another name."""
+"""This many retries of a call outlast about 40 s without any server."""
+_SINGULAR = {"columns": "column", "sheets": "sheet", "real_households": "real_household"}
+"""These fields hold the values of a repeated flag, whose name is in the singular."""
 
 
 @dataclass(frozen=True)
 class ChainTables:
-    """Which tables to read, and how to split them into plans."""
+    """The tables of a chain, with the options that say how to read them and how to split them into plans."""
 
     products: str
     purchases: Sequence[str]
@@ -48,7 +49,7 @@ class ChainTables:
     block_by: Sequence[str]
 
     def read(self) -> tuple[Chain, list[str]]:
-        """Returns the chain, and the warnings that concern all its plans."""
+        """Reads the tables. Returns the chain, and the warnings that concern all its plans."""
         notes: list[str] = []
         split = {"per_store": self.per_store, "per_category": self.per_category}
         with self.dialect.reading(levels=None) as reading, collection_paused():
@@ -57,8 +58,8 @@ class ChainTables:
                 notes.append(text)
                 reading.note(text)
 
-            heard = replace(reading, note=note)
-            chain = Chain(self.products, self.purchases, heard, store=self.store, block_by=self.block_by, **split)
+            recording = replace(reading, note=note)
+            chain = Chain(self.products, self.purchases, recording, store=self.store, block_by=self.block_by, **split)
             gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
         return chain, [text.removeprefix(WARNING) for text in dict.fromkeys(notes) if text.startswith(WARNING)]
 
@@ -73,14 +74,14 @@ def run_chain(
     connection: Connection,
     as_json: bool,
 ) -> Exit:
+    """Makes the chain's plans, writes them and their ranking to the folder, and returns the exit code."""
     assert given.folder is not None
     if not (tables.per_store or tables.per_category):
         raise click.UsageError("--folder needs --per-store, --per-category or both")
     if given.borrow and not tables.per_store:
         raise click.UsageError("--borrow needs --per-store")
-    if given.scheduler and connection.server:
-        raise click.UsageError("give --dask or --server (SHELFLIST_SERVER), not both")
-    # The cores go to plans side by side, and the time to shelves. A named engine does nothing but prove.
+    connection.check_not_with_dask(given.scheduler)
+    # Each plan gets one core and, without --prove, seeks no proof. A named engine cannot leave the proof out.
     shelves_only = options.shelves_only or not (given.prove or options.engine != "auto")
     settings = Settings(assumptions, limits, replace(options, workers=1, shelves_only=shelves_only), name, given.borrow)
     origin = Origin.of(tables.products, tables.purchases, _flags(tables, settings))
@@ -95,12 +96,14 @@ def run_chain(
     _show(ranking, len(chain), as_json)
     if folder.outcomes.total() < len(chain):
         return Exit.INTERRUPTED
-    codes = {"failed": Exit.FAILURE, "invalid": Exit.BAD_INPUT, "unknown": Exit.OUT_OF_TIME}
-    return next((code for outcome, code in codes.items() if folder.outcomes[outcome]), Exit.ANSWERED)
+    return exit_for_outcomes(folder.outcomes)
 
 
 def _venue(connection: Connection, scheduler: str | None, workers: int | None) -> Venue:
-    """Connects before the tables are read, so that a wrong address costs no wait."""
+    """Returns where the plans are to be made: on servers, on a Dask cluster, or on this machine's cores.
+
+    It connects at once, so that a wrong address is reported before the tables are read.
+    """
     if connection.server:
         from shelflist.chain.venues.servers import Servers
 
@@ -110,7 +113,7 @@ def _venue(connection: Connection, scheduler: str | None, workers: int | None) -
         try:
             from shelflist.chain.venues.cluster import Cluster
         except ImportError:
-            raise click.UsageError("--dask needs the dask extra: pip install '.[dask]' in Shelflist's folder") from None
+            raise click.UsageError(NEEDS_DASK) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Failures reach the user as errors.
         return Cluster(scheduler)
     from shelflist.chain.venues.cores import Cores
@@ -130,13 +133,13 @@ def _plan_showing_progress(chain: Chain, settings: Settings, folder: Folder, ven
 
 
 def _flags(tables: ChainTables, settings: Settings) -> dict[str, Any]:
-    """Returns every option that can change a plan. Where the plans run, and how many at once, cannot."""
+    """Returns the value of every flag that can change a plan, so that `--resume` can tell if one has changed."""
     given = asdict(tables) | asdict(settings)
     for group in ("dialect", "assumptions", "limits", "options"):
         given |= given.pop(group)
     given["prove"] = not given.pop("shelves_only")
     return {
-        f"--{_FLAGS.get(name, name).replace('_', '-')}": value
+        flag_for(_SINGULAR.get(name, name)): value
         for name, value in given.items()
         if name not in ("products", "purchases", "workers", "start")
     }
@@ -145,6 +148,6 @@ def _flags(tables: ChainTables, settings: Settings) -> dict[str, Any]:
 def _show(ranking: Ranking, wanted: int, as_json: bool) -> None:
     said = ChainWords(ranking, wanted)
     for warning in said.warnings():
-        say(f"warning: {warning.replace('`', '')}")
+        warn(warning.replace("`", ""))
     lines = [json.dumps(ranking.to_dict())] if as_json else [said.counts(), said.total(), said.all_plans()]
     print("\n".join(filter(None, lines)))

@@ -1,4 +1,4 @@
-"""The commands that take one problem, and `health`."""
+"""The commands `solve`, `decide`, `evaluate` and `classify`, which each take one problem, and `health`."""
 
 import csv
 import json
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from shelflist import model
-from shelflist.cli.certificates import Certificate, certificate_options
-from shelflist.cli.exits import Exit
+from shelflist.cli.certificates import CertificateRequest, certificate_options
+from shelflist.cli.exits import Exit, exit_for_status
 from shelflist.cli.interrupts import stop_on_interrupt
 from shelflist.cli.options import (
     OUTPUT_FILE,
@@ -19,10 +19,11 @@ from shelflist.cli.options import (
     max_changes_option,
     query_options,
 )
-from shelflist.cli.plain_text import say, write_output
-from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
+from shelflist.cli.plain_text import check_outputs, say, warn
+from shelflist.cli.problem_input import load_problem, problem_argument
 from shelflist.cli.progress import search_progress
-from shelflist.model import Decision, Evaluation, Options, Problem, Solution
+from shelflist.cli.shelf_files import ShelfFiles
+from shelflist.model import Decision, Options, Problem, Solution
 from shelflist.model.constraints import broken_constraints
 from shelflist.model.money import parse_min_profit
 from shelflist.model.phrases import Phrases
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
-def _picture_options(command: Command) -> Command:
+def _shelf_file_options(command: Command) -> Command:
     command = click.option("--csv", "table", type=OUTPUT_FILE, help="Also write the shelf for a spreadsheet.")(command)
     return click.option("--report", "page", type=OUTPUT_FILE, help="Also write the shelf as a web page.")(command)
 
@@ -41,7 +42,7 @@ def _picture_options(command: Command) -> Command:
 @click.command()
 @problem_argument
 @max_changes_option
-@_picture_options
+@_shelf_file_options
 @certificate_options
 @query_options
 def solve(
@@ -50,18 +51,18 @@ def solve(
     max_changes: int | None,
     page: Path | None,
     table: Path | None,
-    certificate: Certificate,
+    certificate: CertificateRequest,
     options: Options,
     as_json: bool,
     connection: Connection,
 ) -> Exit:
     """Find the most profitable shelf, with a proven upper bound."""
-    check_outputs(path, page, table, certificate.path)
+    check_outputs([page, table, certificate.path], inputs=[path])
     problem = load_problem(path, max_moves, max_changes)
     _warn_of_ignored_start(problem, options)
     with stop_on_interrupt() as stop, search_progress() as on_progress:
         solution: Solution = _backend(connection).solve(problem, options, on_progress=on_progress, stop=stop)
-    solution = certificate.made_for(problem, solution)
+    solution = certificate.write_for(problem, solution)
     needs_sales = solution.shelf is not None and (page or table or not as_json)
     evaluation = model.evaluate(problem, solution.shelf) if needs_sales else None
     if as_json:
@@ -69,10 +70,10 @@ def solve(
     else:
         _display(problem).solution(solution, evaluation)
     if evaluation is not None:
-        _write_pictures(problem, evaluation, solution, page, table)
+        ShelfFiles(page, table).write_shelf(problem, evaluation, solution)
     elif page or table:
         say("There is no shelf, so no file was written.")
-    return {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}.get(solution.status, Exit.ANSWERED)
+    return exit_for_status(solution.status)
 
 
 @click.command()
@@ -88,7 +89,7 @@ def decide(
     max_changes: int | None,
     min_profit: str,
     proof: Path | None,
-    certificate: Certificate,
+    certificate: CertificateRequest,
     options: Options,
     as_json: bool,
     connection: Connection,
@@ -96,8 +97,9 @@ def decide(
     """Decide whether some shelf earns at least R."""
     if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
-    check_outputs(path, certificate.path)
-    wanted, problem = parse_min_profit(min_profit), load_problem(path, max_moves, max_changes)
+    check_outputs([certificate.path], inputs=[path])
+    wanted = parse_min_profit(min_profit)
+    problem = load_problem(path, max_moves, max_changes)
     _warn_of_ignored_start(problem, options)
     decision: Decision
     with search_progress() as on_progress:
@@ -108,7 +110,7 @@ def decide(
                 decision = _backend(connection).decide(
                     problem, wanted, options, on_progress=on_progress, stop=stop, proof=proof
                 )
-    decision = certificate.made_for(problem, decision)
+    decision = certificate.write_for(problem, decision)
     if as_json:
         _print_json(decision)
     else:
@@ -123,7 +125,7 @@ def decide(
 @problem_argument
 @max_changes_option
 @click.option("--shelf", metavar="A,B,C", help='Product ids from the left; "quote" one that has a comma.')
-@_picture_options
+@_shelf_file_options
 @query_options
 def evaluate(
     path: str,
@@ -136,17 +138,15 @@ def evaluate(
     as_json: bool,
     connection: Connection,
 ) -> None:
-    """Price a shelf (by default the current one), and show who buys what."""
-    check_outputs(path, page, table)
+    """Show what a shelf earns (by default the current one), and who buys what."""
+    check_outputs([page, table], inputs=[path])
     problem = load_problem(path, max_moves, max_changes)
-    known = {product.id for product in problem.products}
-    names = None if shelf is None else [name for row in csv.reader(shelf.splitlines()) for name in row]
-    evaluation = _backend(connection).evaluate(problem, names and [n if n in known else n.strip() for n in names])
+    evaluation = _backend(connection).evaluate(problem, None if shelf is None else _product_ids(shelf, problem))
     if as_json:
         _print_json(evaluation)
     else:
         _display(problem).evaluation(evaluation)
-    _write_pictures(problem, evaluation, None, page, table)
+    ShelfFiles(page, table).write_shelf(problem, evaluation, None)
 
 
 @click.command()
@@ -174,15 +174,22 @@ def health(connection: Connection) -> Exit:
     return Exit.ANSWERED if serving else Exit.FAILURE
 
 
+def _product_ids(shelf: str, problem: Problem) -> list[str]:
+    """Splits `--shelf` at commas and line ends. Spaces around an id are dropped, unless the problem's id has them."""
+    known = {product.id for product in problem.products}
+    names = [name for row in csv.reader(shelf.splitlines()) for name in row]
+    return [name if name in known else name.strip() for name in names]
+
+
 def _warn_of_ignored_start(problem: Problem, options: Options) -> None:
     if options.start is None:
         return
     if broken := broken_constraints(problem, problem.checked_shelf(options.start, "start")):
-        say(f"warning: --start is ignored, because {Phrases(problem).constraint(broken[0])}")
+        warn(f"--start is ignored, because {Phrases(problem).constraint(broken[0])}")
 
 
 def _backend(connection: Connection) -> Any:
-    """Returns the client or the embedded solver, which have the same functions."""
+    """Returns a client if a server is named, and else the `solver` module. Both offer the same calls."""
     if connection.server:
         return connection.client()
     from shelflist import solver  # A client starts sooner without it.
@@ -198,18 +205,3 @@ def _display(problem: Problem) -> "Display":
 
 def _print_json(result: Any) -> None:
     print(json.dumps(result.to_dict()))
-
-
-def _write_pictures(
-    problem: Problem, evaluation: Evaluation, solution: Solution | None, page: Path | None, table: Path | None
-) -> None:
-    if page:
-        from shelflist.report.page import shelf_page
-
-        write_output(page, [shelf_page(problem, evaluation, solution)])
-        say(f"Wrote {page}")
-    if table:
-        from shelflist.report.spreadsheet import shelf_csv
-
-        write_output(table, [shelf_csv(problem, evaluation)])
-        say(f"Wrote {table}")

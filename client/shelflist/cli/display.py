@@ -1,4 +1,4 @@
-"""Results for a person at a terminal."""
+"""Prints the results of `solve`, `decide`, `evaluate` and `classify` for a person at a terminal."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from shelflist.cli.plain_text import harmless
 from shelflist.model import Classification, Decision, Evaluation, Problem, Solution
 from shelflist.model.phrases import Phrases, listed
 from shelflist.model.planogram import Planogram
+from shelflist.model.text import harmless
 from shelflist.report import words
 from shelflist.report.moves import Move, level_name
 from shelflist.report.rows import how_to, shelf_rows, steps_in
@@ -19,14 +19,17 @@ from shelflist.report.words import Figures
 
 _MOST_BUYERS_LISTED = 20
 _MOST_MOVES_LISTED = 20
+_WIDTH_WHEN_REDIRECTED = 200
 
 
 class Display:
+    """Prints results about one problem to standard output, as tables and sentences."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._console = Console(markup=False, highlight=False, emoji=False)
         if not self._console.is_terminal:
-            self._console.width = 200
+            self._console.width = _WIDTH_WHEN_REDIRECTED
 
     def solution(self, solution: Solution, evaluation: Evaluation | None) -> None:
         figures = Figures.of(evaluation) if evaluation else words.USUAL
@@ -42,9 +45,9 @@ class Display:
 
     def decision(self, decision: Decision, evaluation: Evaluation | None) -> None:
         wanted = words.amount(decision.min_profit)
-        bound = (
-            "" if decision.upper_bound is None else f" No shelf earns more than {words.amount(decision.upper_bound)}."
-        )
+        bound = ""
+        if decision.upper_bound is not None:
+            bound = f" No shelf earns more than {words.amount(decision.upper_bound)}."
         if evaluation is not None:
             # The answer may turn on the last digit, so the profit keeps them all.
             self._shelf(evaluation, Figures.of(evaluation), exact=True)
@@ -77,7 +80,8 @@ class Display:
 
     def _shelf(self, evaluation: Evaluation, figures: Figures, *, exact: bool = False) -> None:
         self._table(evaluation, figures)
-        self._line(f"Profit {(words.amount if exact else figures.money)(evaluation.profit)}", "bold")
+        profit = words.amount(evaluation.profit) if exact else figures.money(evaluation.profit)
+        self._line(f"Profit {profit}", "bold")
         if self._problem.current_order == evaluation.shelf:
             self._line("This is the current shelf.")
         elif evaluation.current_profit is not None and evaluation.gain is not None:
@@ -87,17 +91,23 @@ class Display:
     def _table(
         self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers", bays: Planogram | None = None
     ) -> None:
+        """Prints a shelf as a table, and then the moves that lead to it. `sold` heads the column of sales."""
         problem = self._problem
-        compared, on_levels = problem.current_order not in (None, evaluation.shelf), bool(problem.current_levels)
-        branded = any(product.brand for product in problem.products)
+        is_shown = {
+            "Level": bool(problem.current_levels),
+            "Place": True,
+            "Was": problem.current_order not in (None, evaluation.shelf),
+            "Product": True,
+            "Brand": any(product.brand for product in problem.products),
+            sold: True,
+            "Profit": True,
+        }
+        headers = [name for name in is_shown if is_shown[name]]
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        shown = {"Level": on_levels, "Was": compared, "Brand": branded}
-        headers = [
-            name for name in ("Level", "Place", "Was", "Product", "Brand", sold, "Profit") if shown.get(name, True)
-        ]
         for name in headers:
             table.add_column(name, justify="left" if name in ("Product", "Brand") else "right", overflow="fold")
-        for row in (rows := shelf_rows(problem, evaluation, bays)):
+        rows = shelf_rows(problem, evaluation, bays)
+        for row in rows:
             product = row.product
             if row.place == 1 and row.level > 1:
                 table.add_row()
@@ -113,7 +123,7 @@ class Display:
                 sold: figures.units(row.sales.buyers),
                 "Profit": figures.money(row.sales.profit),
             }
-            table.add_row(*map(cells.__getitem__, headers))
+            table.add_row(*(cells[name] for name in headers))
         if problem.name:
             self._line(problem.name, "bold")
         self._console.print(table)

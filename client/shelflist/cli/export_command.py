@@ -1,12 +1,12 @@
-"""`shelflist export`."""
+"""The `export` command, which writes a problem as a formula for other solvers."""
 
 from pathlib import Path
 
 import click
 
 from shelflist.cli.options import OUTPUT_FILE, max_changes_option
-from shelflist.cli.plain_text import say, write_output
-from shelflist.cli.problem_input import check_outputs, load_problem, problem_argument
+from shelflist.cli.plain_text import check_outputs, warn, write_output
+from shelflist.cli.problem_input import load_problem, problem_argument
 
 _FORMATS = "dimacs", "opb", "opb2016", "smt2", "wcnf", "wcnf2022"
 _WITHOUT_MIN_PROFIT = {
@@ -19,7 +19,7 @@ _WITHOUT_MIN_PROFIT = {
 @problem_argument
 @max_changes_option
 @click.option("--format", "file_format", required=True, type=click.Choice(_FORMATS))
-@click.option("--min-profit", metavar="R", help="Make it satisfiable exactly when R can be reached.")
+@click.option("--min-profit", metavar="R", help="Make the formula satisfiable exactly when R can be reached.")
 @click.option("--output", type=OUTPUT_FILE, help="Write here instead of to standard output.")
 def export(
     path: str,
@@ -36,12 +36,8 @@ def export(
     """
     from shelflist import encodings  # The other commands start sooner without it.
 
-    check_outputs(path, output)
+    check_outputs([output], inputs=[path])
     problem = load_problem(path, max_moves, max_changes)
-    write_output(output, encodings.export(problem, file_format, min_profit, on_warning=_warn))
+    write_output(output, encodings.export(problem, file_format, min_profit, on_warning=warn))
     if min_profit is None and file_format in _WITHOUT_MIN_PROFIT:
-        _warn(_WITHOUT_MIN_PROFIT[file_format])
-
-
-def _warn(message: str) -> None:
-    say(f"warning: {message}")
+        warn(_WITHOUT_MIN_PROFIT[file_format])

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 from shelflist.model import InvalidInput
 
@@ -10,6 +11,11 @@ from shelflist.model import InvalidInput
 def flag_for(field: str) -> str:
     """Returns the flag that sets a field: `--max-moves` for `max_moves`."""
     return "--" + field.replace("_", "-")
+
+
+def take_fields(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
+    """Removes from `given` the value for each field of the dataclass `kind`, and returns those values by name."""
+    return {field.name: given.pop(field.name) for field in fields(kind)}
 
 
 @contextmanager

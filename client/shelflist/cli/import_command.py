@@ -1,4 +1,4 @@
-"""`shelflist import`."""
+"""The `import` command, which turns tables into a problem file, or into a batch file with a query for each store."""
 
 import gc
 import json
@@ -29,9 +29,13 @@ _EXTREME_CASE = (
 
 @click.command("import")
 @products_option
-@click.option("--buyers", metavar="FILE", help="A row for each buyer or segment.")
+@click.option("--buyers", metavar="FILE", help="A table with a row for each buyer or segment.")
 @purchases_option(required=False)
-@click.option("--sway", metavar="SHARE", help="Match the till, and let this share of purchases respond to the order.")
+@click.option(
+    "--sway",
+    metavar="SHARE",
+    help="The share of purchases that the order can change. Today's shelf then sells what the log shows.",
+)
 @click.option("--levels", is_flag=True, help="Read a fixture: each product's level, width and facings.")
 @click.option("--per-store", is_flag=True, help="Write a batch file with a query for each store.")
 @category_options
@@ -56,7 +60,8 @@ def import_tables(
 
     if (buyers is None) == (not purchases):
         raise click.UsageError("give either --buyers or --purchases")
-    if (store is not None) + per_store > bool(purchases):
+    one_store = store is not None
+    if (one_store and per_store) or ((one_store or per_store) and not purchases):
         raise click.UsageError("--store and --per-store need --purchases, and exclude each other")
     if sway is not None and not purchases:
         raise click.UsageError("--sway needs --purchases")
@@ -90,6 +95,7 @@ def import_tables(
 
 
 def batch_lines(stores: Iterable[tuple[str, Problem]]) -> Iterator[str]:
+    """Yields the lines of a batch file, with a query for each pair of a store's id and its problem."""
     return (json.dumps({"id": store, "problem": problem.to_dict()}) + "\n" for store, problem in stores)
 
 
@@ -101,6 +107,7 @@ def _matching_the_till(
     per_store: bool,
     common: dict[str, Any],
 ) -> Iterator[str]:
+    """Returns the output's text for `--sway`: problems in which today's shelf sells exactly the log's units."""
     from shelflist import planner  # The other commands start sooner without it.
 
     if per_store:

@@ -1,4 +1,4 @@
-"""Ctrl-C during a search asks for the best answer so far. A second one ends the command at once."""
+"""Lets Ctrl-C during a search ask for the best answer so far. A second Ctrl-C ends the command at once."""
 
 import signal
 import threading
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
+    """Yields an event that the first Ctrl-C within the block sets, instead of raising KeyboardInterrupt."""
     stop = threading.Event()
 
     def interrupted(*_: object) -> None:

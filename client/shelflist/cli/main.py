@@ -1,4 +1,4 @@
-"""`shelflist`: its commands, and how failures become exit codes."""
+"""The entry point of `shelflist`. It lists the commands, and turns their failures into messages and exit codes."""
 
 import os
 import sys
@@ -30,7 +30,7 @@ _COMMANDS = {
 
 
 class _LoadedOnUse(UserDict[str, Any]):
-    """Start-up is most of a small query's time, so it loads only its own command."""
+    """Maps names to commands, and imports a command's module only when it is looked up, to keep start-up short."""
 
     def __getitem__(self, name: str) -> Any:
         entry = self.data[name]
@@ -38,6 +38,8 @@ class _LoadedOnUse(UserDict[str, Any]):
 
 
 class _Shelflist(click.Group):
+    """The group of commands. It reports an error as a message and an exit code, without a traceback."""
+
     def main(self, *arguments: Any, **settings: Any) -> Any:
         prepare_streams()
         try:

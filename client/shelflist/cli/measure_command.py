@@ -1,4 +1,4 @@
-"""`shelflist measure`."""
+"""The `measure` command, which estimates from the sales around a reset how much the shelf's order matters."""
 
 import json
 
@@ -8,13 +8,14 @@ from shelflist import planner
 from shelflist.cli.category_options import checked_assumptions, left_share_option
 from shelflist.cli.flags import fields_as_flags
 from shelflist.cli.options import Connection, connection_options
-from shelflist.cli.plain_text import say
+from shelflist.cli.plain_text import warn
 from shelflist.cli.plan_options import PLAN_FIELDS, eye_level_option
 from shelflist.cli.table_options import Dialect, dialect_options
 from shelflist.model.bulk import collection_paused
 from shelflist.report.measure_words import measurement_lines
 
 Tables = tuple[str, str]
+"""The paths of a product list and of its purchase log."""
 
 
 @click.command()
@@ -34,7 +35,9 @@ Tables = tuple[str, str]
     metavar="PRODUCTS PURCHASES",
     help="The product list with the new positions, and the log since the reset.",
 )
-@click.option("--store", "stores", multiple=True, metavar="ID", help="Use only this store: once, or once a reset.")
+@click.option(
+    "--store", "stores", multiple=True, metavar="ID", help="Use only this store. Give it once, or once for each reset."
+)
 @left_share_option
 @eye_level_option
 @dialect_options
@@ -50,13 +53,19 @@ def measure(
     as_json: bool,
     connection: Connection,
 ) -> None:
-    """Estimate the sway and the scan from the sales before and after a reset."""
-    checked_assumptions("0", left_share)
+    """Estimate how shoppers respond to the shelf's order.
+
+    It compares the sales before and after a reset, and gives the --sway and the --scan to plan with.
+    """
+    checked_assumptions("0", left_share)  # A bad --left-share is refused before the tables are read.
     if len(before) != len(after):
         raise click.UsageError(f"give an --after for each --before, not {len(after)} for {len(before)}")
     if len(stores) not in (0, 1, len(before)):
         raise click.UsageError(f"give --store once, or once for each --before, not {len(stores)} times")
-    store_of_each = stores if len(stores) == len(before) else (stores or (None,)) * len(before)
+    if len(stores) == len(before):
+        store_of_each: list[str | None] = list(stores)
+    else:
+        store_of_each = [stores[0] if stores else None] * len(before)
     with dialect.reading(levels=None) as reading, collection_paused():
         resets = [
             planner.Reset(*(planner.read_category(*tables, store=store, reading=reading) for tables in (old, new)))
@@ -66,9 +75,8 @@ def measure(
         ends, starts = reset.before.sales.last_day, reset.after.sales.first_day
         if ends and starts and starts < ends:
             overlap = f"the log from after it starts on {starts}, but the one from before runs to {ends}"
-            say(f"warning: reset {number}: {overlap}; check that these are the right logs")
+            warn(f"reset {number}: {overlap}; check that these are the right logs")
+    estimate = connection.client().measure if connection.server else planner.measure
     with fields_as_flags(PLAN_FIELDS):
-        measured = (connection.client() if connection.server else planner).measure(
-            resets, left_share=left_share, eye_level=eye_level
-        )
+        measured = estimate(resets, left_share=left_share, eye_level=eye_level)
     print(json.dumps(measured.to_dict()) if as_json else "\n".join(measurement_lines(measured)))

@@ -1,36 +1,45 @@
-"""The command's output: messages in which users' text stays text, and results for a file or standard output."""
+"""Writes the command's messages and output. Control characters in a message are spelt out, for the terminal's sake."""
 
 import io
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from shelflist.files.disk import write_whole
+from shelflist.files.disk import check_writable, write_whole
 from shelflist.model.text import harmless
 from shelflist.model.writing import NamedOutput
 
-__all__ = ["abandon_unwritable_output", "explained", "harmless", "prepare_streams", "say", "write_output"]
-
 
 def say(message: str) -> None:
-    """Writes a line to standard error. If that is full or closed the line is lost, and the work goes on."""
+    """Writes a line to standard error. If standard error is full or closed, the line is lost and the work goes on."""
     try:
         print(harmless(message), file=sys.stderr, flush=True)
     except OSError:
         _discard(sys.stderr)
 
 
+def warn(message: str) -> None:
+    say(f"warning: {message}")
+
+
 def explained(error: Exception) -> str:
-    """Words a failure for the user, without Python's error numbers."""
+    """Returns an error's message for the user, without the operating system's error number."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error) or type(error).__name__
 
 
+def check_outputs(outputs: Sequence[Path | None], *, inputs: Sequence[str | Path | None]) -> None:
+    """Raises InvalidInput if an output cannot be written, or would replace an input or another output."""
+    for index, output in enumerate(outputs):
+        if output is not None:
+            check_writable(output, [*inputs, *outputs[:index]])
+
+
 def write_output(path: Path | None, pieces: Iterable[str]) -> None:
-    """Writes UTF-8 to the file, which appears whole or not at all, or else to standard output."""
+    """Writes UTF-8 text to the file, or to standard output if `path` is None or `-`. A file is never half written."""
     if path is None or str(path) == "-":
         sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
     else:
@@ -38,7 +47,11 @@ def write_output(path: Path | None, pieces: Iterable[str]) -> None:
 
 
 def prepare_streams() -> None:
-    """Lets the standard streams take any character, and has a redirected output name itself when a write fails."""
+    """Sets up standard output and standard error before a command runs.
+
+    A character that a stream cannot encode is escaped. If output is redirected and a write fails, the error names
+    "standard output".
+    """
     if sys.stdout is sys.__stdout__ and sys.stdout is not None and not sys.stdout.isatty():
         output = io.BufferedWriter(NamedOutput(sys.stdout.fileno(), "w", "standard output"))
         sys.stdout = io.TextIOWrapper(output, sys.stdout.encoding, line_buffering=True)
@@ -48,7 +61,7 @@ def prepare_streams() -> None:
 
 
 def abandon_unwritable_output() -> None:
-    """Drops what standard output would not take. Python would try again as it exits, and complain in its own words."""
+    """Flushes standard output, and drops the text if that fails, so that Python does not complain as it exits."""
     try:
         sys.stdout.flush()
     except OSError:

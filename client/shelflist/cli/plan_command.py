@@ -1,63 +1,34 @@
-"""`shelflist plan`. The report, the chain and rich are imported late, so that a plan for a program starts sooner."""
+"""The `plan` command, which goes from a product list and a purchase log to a new shelf and its gain."""
 
 import gc
 import json
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import click
 
 from shelflist import planner
 from shelflist.cli.category_options import category_options, products_option
 from shelflist.cli.chain_options import ChainOptions, chain_options
-from shelflist.cli.exits import Exit
+from shelflist.cli.exits import Exit, exit_for_status
 from shelflist.cli.import_command import batch_lines
 from shelflist.cli.interrupts import stop_on_interrupt
 from shelflist.cli.options import OUTPUT_FILE, Connection, query_options
-from shelflist.cli.plain_text import harmless, say, write_output
+from shelflist.cli.plain_text import check_outputs, say, warn, write_output
 from shelflist.cli.plan_options import plan_options
-from shelflist.cli.progress import Update, live_line, standing
+from shelflist.cli.progress import Update, live_line, search_summary
+from shelflist.cli.shelf_files import ShelfFiles
 from shelflist.cli.table_options import Dialect, dialect_options, purchases_option
 from shelflist.files import problem_json
-from shelflist.files.disk import check_writable
 from shelflist.model import InvalidInput, Options
 from shelflist.model.bulk import collection_paused
+from shelflist.model.text import harmless
 from shelflist.planner import Assumptions, Category, Limits, Plan, Progress
 from shelflist.planner.pinning import read_pins, with_pins
 from shelflist.report.plan_words import PlanWords
-
-_EXITS = {"infeasible": Exit.INFEASIBLE, "unknown": Exit.OUT_OF_TIME}
-
-
-@dataclass(frozen=True)
-class _Pictures:
-    page: Path | None
-    table: Path | None
-
-    def of_store(self, store: str) -> "_Pictures":
-        """`plan.html` becomes `plan-North.html`. Quoting keeps any name inside the folder, and two names apart."""
-        suffix = "".join(letter if letter.isalnum() else quote(letter, safe=" ") for letter in store)
-        return _Pictures(*(path and path.with_stem(f"{path.stem}-{suffix}") for path in astuple(self)))
-
-    def write(self, plan: Plan) -> None:
-        if plan.solution.shelf is None:
-            if self.page or self.table:
-                say("There is no shelf, so no report was written.")
-            return
-        if self.page:
-            from shelflist.report.page import plan_page
-
-            write_output(self.page, [plan_page(plan)])
-            say(f"Wrote {self.page}")
-        if self.table:
-            from shelflist.report.spreadsheet import plan_csv
-
-            write_output(self.table, [plan_csv(plan)])
-            say(f"Wrote {self.table}")
 
 
 @click.command()
@@ -98,8 +69,11 @@ def plan(
     as_json: bool,
     connection: Connection,
 ) -> Exit:
-    """Plan a shelf, or a whole chain's, from a product list and a purchase log."""
-    pictures = _Pictures(page, table)
+    """Plan a shelf from a product list and a purchase log.
+
+    With --folder, plan every store or category of a chain.
+    """
+    files = ShelfFiles(page, table)
     if per_store and store is not None:
         raise click.UsageError("--store and --per-store exclude each other")
     if chain.folder is not None:
@@ -110,7 +84,7 @@ def plan(
         return run_chain(tables, assumptions, limits, options, name, chain, connection, as_json)
     if "-" in map(str, (page, table, output)):
         raise click.UsageError("the plan goes to standard output, so --report, --csv and --output need file names")
-    _check_outputs([output, page, table], [products, *purchases])
+    check_outputs([output, page, table], inputs=[products, *purchases])
     make_plan = connection.client().plan if connection.server else planner.plan_category
 
     name = name or next((path.stem for path in (output, page, table) if path), None)
@@ -124,9 +98,9 @@ def plan(
     if pins:
         limits, categories = replace(limits, swap=True), [_pinned(category, pins) for category in categories]
     if per_store:
-        each_store = [path for each in categories for path in astuple(pictures.of_store(each.sales.store))]
-        for path in each_store:
-            _check_outputs([path], [products, *purchases, output])
+        for category in categories:
+            for path in astuple(files.of_store(category.sales.store)):
+                check_outputs([path], inputs=[products, *purchases, output])
     if output is not None:
         problems = ((each.sales.store, planner.plan_problem(each, assumptions, limits)) for each in categories)
         write_output(output, batch_lines(problems) if per_store else problem_json(next(problems)[1]))
@@ -140,23 +114,19 @@ def plan(
                 watch = _watcher(update, label) if update else None
                 made = make_plan(category, assumptions, options, **asdict(limits), on_progress=watch, stop=stop)
             _show(made, category.sales.store if per_store else None, as_json)
-            (pictures.of_store(category.sales.store) if per_store else pictures).write(made)
-            codes.append(_EXITS.get(made.solution.status, Exit.ANSWERED))
+            its_files = files.of_store(category.sales.store) if per_store else files
+            its_files.write_plan(made)
+            codes.append(exit_for_status(made.solution.status))
     return max(codes) if len(codes) == len(categories) else Exit.INTERRUPTED
 
 
 def _pinned(category: Category, texts: Sequence[str]) -> Category:
+    """Returns the category with the pins that the `--pin` options ask for."""
     try:
         return with_pins(category, read_pins(texts, {product.id for product in category.shelf.products}))
     except InvalidInput as error:
         flagged = (replace(each, path="--pin") if each.path == "pins" else each for each in error.violations)
         raise InvalidInput(flagged) from None
-
-
-def _check_outputs(outputs: Sequence[Path | None], inputs: Sequence[str | Path | None]) -> None:
-    for index, output in enumerate(outputs):
-        if output is not None:
-            check_writable(output, [*inputs, *outputs[:index]])
 
 
 def _until_stopped(categories: Sequence[Category], stop: threading.Event) -> Iterator[Category]:
@@ -168,6 +138,8 @@ def _until_stopped(categories: Sequence[Category], stop: threading.Event) -> Ite
 
 
 def _watcher(update: Update, label: str) -> Callable[[Progress], None]:
+    """Returns a callback that shows a plan's progress on the live line, after `label`."""
+
     def watch(progress: Progress) -> None:
         if progress.folds_done < progress.folds:
             text = f"Testing on held-out households, {progress.folds_done + 1} of {progress.folds}"
@@ -175,16 +147,17 @@ def _watcher(update: Update, label: str) -> Callable[[Progress], None]:
         elif progress.cap is not None:
             update(f"{label}Trying a cap of {progress.cap}", None)
         else:
-            update(label + (standing(progress.best) if progress.best else "Searching"), None)
+            update(label + (search_summary(progress.best) if progress.best else "Searching"), None)
 
     return watch
 
 
 def _show(plan: Plan, store: str | None, as_json: bool) -> None:
     if as_json:
-        print(json.dumps(({} if store is None else {"id": store}) | plan.to_dict()), flush=True)
+        result = plan.to_dict() if store is None else {"id": store} | plan.to_dict()
+        print(json.dumps(result), flush=True)
         for warning in PlanWords(plan).gain.warnings():
-            say(f"warning: {warning.replace('`', '')}")
+            warn(warning.replace("`", ""))
         return
     from shelflist.cli.plan_display import PlanDisplay
 

@@ -1,4 +1,4 @@
-"""A plan for a person at a terminal. The headline comes last, where the eye is when the command ends."""
+"""Prints a plan for a person at a terminal. The gain comes near the end, where the eye is when the command ends."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,8 +7,8 @@ from rich.table import Table
 from rich.text import Text
 
 from shelflist.cli.display import Display
-from shelflist.cli.plain_text import harmless
 from shelflist.model import evaluate
+from shelflist.model.text import harmless
 from shelflist.planner import Plan
 from shelflist.report import words
 from shelflist.report.plan_words import PlanWords
@@ -21,17 +21,22 @@ _STYLES = {"gain": "bold green", "loss": "bold red", "unclear": "bold yellow"}
 
 
 class _Fact(NamedTuple):
+    """A label, with the lines of text that are printed beside it and their style."""
+
     label: str
     lines: Sequence[str]
     style: str = ""
 
 
 class PlanDisplay(Display):
+    """Prints one plan to standard output."""
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan.problem)
         self._plan, self._words = plan, PlanWords(plan)
 
     def whole(self) -> None:
+        """Prints the new shelf or its steps, followed by the assumptions, the gain and the advice."""
         plan, gain, work, basis = self._plan, self._words.gain, self._words.work, self._words.basis
         if plan.solution.shelf is None:
             self._without_shelf()
@@ -60,6 +65,7 @@ class PlanDisplay(Display):
         )
 
     def summary(self) -> None:
+        """Prints only the plan's name, today's sales, the gain and any warnings. It suits a plan among many."""
         solution = self._plan.solution
         self._line(self._plan.problem.name or "", "bold")
         if solution.shelf is None:
@@ -88,15 +94,16 @@ class PlanDisplay(Display):
         self._line("")
 
     def _chart(self) -> Iterator[str]:
+        """Yields the lines of a bar chart, which shows how the gain grows with the number of moves or changes."""
         bars = self._words.work.bars()
         for handled, percent, is_the_plan in bars:
             bar = "#" * round(_LONGEST_BAR * percent / max(each.percent for each in bars))
             yield f"{handled:4} {bar:{_LONGEST_BAR}} {percent:3}%{'  this plan' if is_the_plan else ''}"
 
     def _without_shelf(self) -> None:
-        """Says why there is no shelf, and what to do about it.
+        """Says why the plan has no shelf, and what to do about it.
 
-        A planner has no problem file, so a conflict's indexes would tell her nothing.
+        The indexes of conflicting constraints are left out, because the user has no problem file to look them up in.
         """
         plan, solution = self._plan, self._plan.solution
         if solution.status != "infeasible":
@@ -105,7 +112,7 @@ class PlanDisplay(Display):
         conflict = solution.conflict or ()
         kinds = {plan.problem.constraints[index].kind for index in conflict}
         if plan.limits.swap:
-            # Its places count along the scan, which would mean nothing to her either.
+            # The usual explanation counts places in the order of the scan, which would mean nothing to the user.
             self._line("No shelf obeys the rules: no swaps that fit bring the pins to their places.", "bold red")
         else:
             self._no_shelf_obeys(solution)
@@ -115,7 +122,10 @@ class PlanDisplay(Display):
             self._line("Each product stays in its bay. Pass --open-bays if the shelves run on across them, or --swap.")
 
     def _facts(self, *facts: _Fact) -> None:
-        """Prints each label beside its lines, unless they are empty. Only a terminal gets them wrapped."""
+        """Prints each fact's label beside its lines, and skips empty ones.
+
+        Long lines are wrapped only on a terminal.
+        """
         rows = [
             (fact.label if number == 0 else "", line.replace("`", ""), fact.style)
             for fact in facts

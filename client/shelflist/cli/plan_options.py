@@ -23,9 +23,14 @@ eye_level_option = click.option(
 
 
 def plan_options(command: Command) -> Command:
-    """Passes the command `assumptions` and `limits`. It takes `--left-share` from the category's options."""
+    """Adds a plan's assumptions and limits to a command, which receives them as `assumptions` and `limits`.
 
-    @click.option("--scan", type=click.Choice(list(SCANS)), help=f"Swap for shoppers who look this way. {_SCAN_HELP}")
+    The command must also have `category_options`, whose `--left-share` goes into the assumptions.
+    """
+
+    @click.option(
+        "--scan", type=click.Choice(list(SCANS)), help=f"Make a swap plan for shoppers who look this way. {_SCAN_HELP}"
+    )
     @max_changes_option
     @click.option("--swap", is_flag=True, help="Let products change spots, and nothing slide.")
     @eye_level_option

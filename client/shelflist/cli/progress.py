@@ -1,4 +1,4 @@
-"""A live line on standard error, shown only on a terminal."""
+"""Shows progress as a line on standard error that is redrawn in place. It appears only on a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -8,11 +8,12 @@ from shelflist.model import Solution
 from shelflist.report import words
 
 Update = Callable[[str, float | None], None]
-"""Takes the text, and the fraction done if that is known."""
+"""A function that redraws the line of progress. It takes the text, and the fraction done if that is known."""
 
 
 @contextmanager
 def live_line(text: str, *, wanted: bool = True) -> Iterator[Update | None]:
+    """Shows a line of progress during the block. Yields a function to update it, or None if no line is shown."""
     if not (wanted and sys.stderr.isatty()):
         yield None
         return
@@ -29,11 +30,12 @@ def live_line(text: str, *, wanted: bool = True) -> Iterator[Update | None]:
 
 @contextmanager
 def search_progress() -> Iterator[Callable[[Solution], None] | None]:
+    """Yields a callback that shows a search's best profit and bound so far, or None if there is no terminal."""
     with live_line("Searching") as update:
-        yield (lambda best: update(standing(best), None)) if update else None
+        yield (lambda best: update(search_summary(best), None)) if update else None
 
 
-def standing(best: Solution) -> str:
+def search_summary(best: Solution) -> str:
     if best.profit is None or best.upper_bound is None or best.gap is None:
         return "Searching"
     gap = words.percent(best.gap, best.profit, at_most=True) or words.USUAL.at_most(best.gap)

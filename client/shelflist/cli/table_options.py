@@ -1,13 +1,14 @@
-"""The options that say which tables to read and how, shared by the commands that read a planner's tables."""
+"""The options that say which tables to read and how, shared by `plan`, `import` and `measure`."""
 
 import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from shelflist.cli.flags import take_fields
 from shelflist.cli.options import Command
 from shelflist.cli.plain_text import say
 from shelflist.cli.progress import live_line
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Dialect:
+    """The options that say how to read the user's tables. Each field holds one flag's value, as it was typed."""
+
     columns: tuple[str, ...]
     where: tuple[str, ...]
     sheets: tuple[str, ...]
@@ -36,7 +39,11 @@ class Dialect:
 
     @contextmanager
     def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
-        """Yields the reading. Notes and progress go to standard error, and warnings follow when the block ends."""
+        """Yields these options as a `Reading` for the table readers, which then report to standard error.
+
+        Warnings are held back until the block ends. `levels` says whether the product list describes a fixture with
+        levels. None means that it does if it has a level column.
+        """
         from shelflist.tables import Reading  # The other commands start sooner without the table readers.
 
         with live_line("Reading") as update:
@@ -63,13 +70,13 @@ class Dialect:
 
 
 def purchases_option(*, required: bool) -> Callable[[Command], Command]:
-    """Passes the command `purchases`, a tuple of files."""
-    text = "A row for each item bought. Repeat it for a log in several files."
+    """Returns the `--purchases` option, which gives a command a tuple of file names."""
+    text = "The log, with a row for each item bought. Repeat it for a log in several files."
     return click.option("--purchases", multiple=True, required=required, metavar="FILE", help=text)
 
 
 def dialect_options(command: Command) -> Command:
-    """Passes the command a `dialect`."""
+    """Adds the options for reading tables to a command, which receives them as one `dialect`."""
 
     @click.option(
         "--column",
@@ -95,19 +102,22 @@ def dialect_options(command: Command) -> Command:
         "--fill-down/--no-fill-down", default=None, help="Whether rows without a customer continue the order above."
     )
     @click.option(
-        "--hidden-rows", type=click.Choice(["read", "skip"]), help="By default, only filtered rows are skipped."
+        "--hidden-rows",
+        type=click.Choice(["read", "skip"]),
+        help="What to do with a sheet's hidden rows. By default, only filtered rows are skipped.",
     )
     @click.option("--first-level", type=click.Choice(["top", "bottom"]), help="Where level 1 is.  [default: top]")
     @functools.wraps(command)
     def gathered(**given: Any) -> Any:
-        dialect = Dialect(**{field.name: given.pop(field.name) for field in fields(Dialect)})
+        dialect = Dialect(**take_fields(Dialect, given))
         return command(dialect=dialect, **given)
 
     return gathered
 
 
 def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
-    from shelflist.tables.roles.headings import NAMEABLE_ROLES  # As in `Dialect.reading`.
+    """Parses the `--column ROLE=NAME` options into a column's name for each role."""
+    from shelflist.tables.roles.headings import NAMEABLE_ROLES  # The table readers are slow to load.
 
     named = {}
     for choice in choices:
@@ -121,6 +131,7 @@ def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
 
 
 def _conditions(choices: tuple[str, ...]) -> dict[str, list[str]]:
+    """Parses the `--where COLUMN=VALUE` options into a list of values for each column."""
     values: dict[str, list[str]] = {}
     for choice in choices:
         column, equals, value = choice.partition("=")

@@ -1,4 +1,4 @@
-"""`shelflist ui`. The page's web framework is an extra, so it is imported only when the command runs."""
+"""The `ui` command, which opens the planner as a local web page. It needs the `ui` extra."""
 
 from dataclasses import asdict
 from importlib.util import find_spec
@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import click
 
 from shelflist.cli.exits import Exit
+from shelflist.cli.flags import flag_for
 from shelflist.cli.options import Connection, connection_options
 from shelflist.cli.plain_text import say
 
@@ -39,6 +40,6 @@ def ui(port: int | None, no_browser: bool, max_upload: int, connection: Connecti
 
 
 def _arguments(connection: Connection) -> tuple[tuple[str, ...], ...]:
-    """Returns the options that were given for the connection. None of them is a secret."""
-    given = {f"--{name.replace('_', '-')}": value for name, value in asdict(connection).items() if value}
+    """Returns the connection's options as they would be typed on a command line. None of them is a secret."""
+    given = {flag_for(name): value for name, value in asdict(connection).items() if value}
     return tuple((flag,) if value is True else (flag, str(value)) for flag, value in given.items())
