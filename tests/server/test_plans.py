@@ -14,7 +14,7 @@ from plan_logs import shuffled, with_sway_planted
 from running_server import ROOT, Server, shelflist
 from shelflist import planner
 from shelflist.client import Client, Overloaded
-from shelflist.client.errors import typed
+from shelflist.client.errors import typed_error
 from shelflist.model import Constraint, InvalidInput, Options
 from shelflist.planner import Assumptions, Limits, Reset
 from shelflist.v1 import plans
@@ -151,7 +151,7 @@ def test_a_mistake_is_reported_at_its_field_and_no_household_is_named(server, fi
     MISTAKES[field](request)
     with server.channel() as channel, pytest.raises(grpc.RpcError) as failure:
         list(ShelfServiceStub(channel).Plan(request))
-    error = typed(failure.value, server.address)
+    error = typed_error(failure.value, server.address)
     assert [violation.path for violation in error.violations] == [field]
     assert "card-" not in str(error) + server.log()
 

@@ -1,6 +1,7 @@
-"""The remote API: the same problems and results as `shelflist.solver` and the planner, from a server.
+"""The Python client, which gets from a server the same results as `shelflist.solver` and the planner give.
 
-Start reading at `client`. `calls` and `batching` send its work to the `replicas`, and send it again after a failure.
+Start reading at `client`. `replicas` keeps track of the servers. `calls` sends single calls to them, `batching` and
+`lanes` send batches, and both try again after a failure. `errors` has the exceptions.
 """
 
 from shelflist.client.client import Client, Tls

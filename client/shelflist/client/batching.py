@@ -1,7 +1,8 @@
-"""A batch over streams that may break, one to each replica.
+"""Runs a batch on one or more servers, over streams that may break.
 
-Each query goes to the lane that holds the fewest, and is kept until it is answered. When a stream breaks, its queries
-are dealt out again. The batch fails only when every replica has failed too often in a row.
+Each replica has a `Lane`, which is a stream with the queries sent on it. A query goes to the lane that holds the
+fewest, and is kept until it is answered. When a stream breaks, its queries are dealt out again. The batch gives up on
+unreachable servers only when every replica has failed too many times running.
 """
 
 import queue
@@ -19,15 +20,19 @@ from shelflist.model import Query, Reply
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.results import RESULT_TYPES, read_result
 
-# Both are for each replica.
+# Reading pauses at either limit, counted for each replica, and goes on when this share of it is left.
+_SHARE_TO_RESUME_AT = 0.75
 _MOST_QUERIES_HELD = 512
 _MOST_BUYERS_HELD = 500_000
 _SECONDS_BETWEEN_ROUNDS = 0.05
-"""How soon a lane whose rest is over, or a new replica, gets queries."""
+"""Unsent queries are dealt out at least this often, so that a new or recovered replica soon gets some."""
 
 
 class RemoteBatch:
-    """One thread reads the queries, so a source that waits for replies, such as a pipe, cannot block them."""
+    """Sends one batch's queries to the replicas, and yields the replies.
+
+    The queries are read on a separate thread, so a source that pauses, such as a pipe, does not hold up the replies.
+    """
 
     def __init__(self, replicas: Replicas, metadata: Metadata, retries: int) -> None:
         self._replicas, self._metadata, self._retries = replicas, metadata, retries
@@ -36,8 +41,8 @@ class RemoteBatch:
         self._lanes: dict[Replica, Lane] = {}
         self._streaming: set[Lane] = set()
         self._unsent: deque[Entry] = deque()
-        self._suspects: set[str] = set()
-        """The keys of queries among which one is too large. Each is sent alone until that one is found."""
+        self._maybe_too_large: set[str] = set()
+        """The keys of the queries on a stream that ended because one was too large. Each is resent alone."""
         self._queries_held = self._buyers_held = 0
         self._all_read = self._closed = False
         self._source_error: BaseException | None = None
@@ -79,7 +84,7 @@ class RemoteBatch:
                     self._follow_replicas()
                     self._deal()
                     if self._is_full(1):
-                        self._lock.wait_for(lambda: self._closed or not self._is_full(0.75))
+                        self._lock.wait_for(lambda: self._closed or not self._is_full(_SHARE_TO_RESUME_AT))
                     if self._closed:
                         return
         except BaseException as error:
@@ -90,25 +95,28 @@ class RemoteBatch:
         self._events.put(None)
 
     def _is_full(self, share: float) -> bool:
+        """Says whether the unanswered queries, or their buyers, have reached this share of their limit."""
         share *= len(self._lanes)
         return self._queries_held >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
 
     def _follow_replicas(self) -> None:
+        """Gives each new replica a lane, and sends nothing more to a replica that has gone."""
         if (current := self._replicas.current()) != list(self._lanes):
             for replica in self._lanes.keys() - current:
                 self._lanes[replica].stop_sending()
             self._lanes = {each: self._lanes.get(each) or Lane(each, self._metadata, self._events) for each in current}
 
     def _deal(self) -> None:
+        """Sends the unsent queries for as long as some lane will take them."""
         while self._unsent and not self._closed and (lane := self._lane_for(self._unsent[0].query)):
-            goes_alone = self._unsent[0].key in self._suspects
+            goes_alone = self._unsent[0].key in self._maybe_too_large
             if not lane.is_streaming:
                 lane.send(self._unsent.popleft())
                 self._streaming.add(lane)
                 self._replicas.begin_call(lane.replica)
             elif not goes_alone:
                 lane.send(self._unsent.popleft())
-            if goes_alone:
+            if goes_alone:  # It has a stream to itself, or waits until this stream has ended.
                 lane.stop_sending()
         self._stop_sending_if_done()
 
@@ -124,22 +132,24 @@ class RemoteBatch:
                 lane.stop_sending()
 
     def _handle(self, lane: Lane, content: pb.BatchResponse | Exception) -> Reply | None:
+        """Handles a response from a lane, or the end of its stream. Returns a reply for the caller, if there is one."""
         if not isinstance(content, Exception):
             return _reply(self._release(lane.note_reply(content.id)), content)
         unanswered = self._end_stream(lane)
         if not unanswered:  # The server may end an idle stream.
             return None
         if isinstance(content, TooLarge) and len(unanswered) == 1:
-            self._suspects.clear()
+            self._maybe_too_large.clear()
             return Reply(self._release(unanswered[0]).id, error=str(content), invalid=True)
         if isinstance(content, TooLarge):
-            self._suspects.update(entry.key for entry in unanswered)
+            self._maybe_too_large.update(entry.key for entry in unanswered)
         else:
             self._note_failure(lane, content)
         self._unsent.extendleft(reversed(unanswered))
         return None
 
     def _note_failure(self, lane: Lane, error: Exception) -> None:
+        """Makes a failed lane pause. Raises the error if a retry cannot help, or if all lanes are out of retries."""
         if not isinstance(error, Unavailable | Overloaded):
             raise error
         lane.rests_until = time.monotonic() + pause_after(error, lane.failures)
@@ -153,10 +163,11 @@ class RemoteBatch:
         return lane.end_stream()
 
     def _release(self, entry: Entry) -> Query:
+        """Stops counting an answered query against the limits on memory, and returns the query."""
         self._queries_held -= 1
         self._buyers_held -= entry.buyers
-        self._suspects.discard(entry.key)
-        if not self._is_full(0.75):
+        self._maybe_too_large.discard(entry.key)
+        if not self._is_full(_SHARE_TO_RESUME_AT):
             self._lock.notify()
         return entry.query
 

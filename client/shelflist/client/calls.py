@@ -1,4 +1,4 @@
-"""Single calls, and when to try them again. No call changes anything on a server, so every one is safe to repeat."""
+"""Makes single calls, and retries them. No call changes anything on a server, so every one is safe to repeat."""
 
 import random
 import threading
@@ -9,9 +9,8 @@ from typing import Any, TypeVar
 
 import grpc
 
-from shelflist.client.errors import Overloaded, Unavailable, typed
-from shelflist.client.lanes import Metadata
-from shelflist.client.replicas import Replica, Replicas
+from shelflist.client.errors import Overloaded, Unavailable, typed_error
+from shelflist.client.replicas import Metadata, Replica, Replicas
 
 T = TypeVar("T")
 _LONGEST_PAUSE_SECONDS = 5
@@ -27,6 +26,8 @@ class Calls:
     retries: int
 
     def ask(self, rpc: str, request: Any, timeout: float | None) -> Any:
+        """Makes a call that has one response, and returns that response."""
+
         def call(replica: Replica, seconds: float | None) -> Any:
             return getattr(replica.stub, rpc)(request, metadata=self.metadata, timeout=seconds)
 
@@ -58,7 +59,11 @@ class Calls:
         self.with_retries(call, timeout)
 
     def with_retries(self, call: Callable[[Replica, float | None], T], timeout: float | None) -> T:
-        """Gives `call` a replica and the seconds left. A failed call goes to the other replicas before it pauses."""
+        """Returns the result of `call`, which is given a replica and the seconds left.
+
+        If that replica is unavailable or overloaded, the others are tried. When all have failed, it pauses and starts
+        again, up to `retries` times.
+        """
         deadline = None if timeout is None else time.monotonic() + timeout
         pauses = 0
         failed: set[Replica] = set()
@@ -67,7 +72,7 @@ class Calls:
                 try:
                     return call(replica, None if deadline is None else max(0, deadline - time.monotonic()))
                 except grpc.RpcError as failure:
-                    error = typed(failure, replica.address)
+                    error = typed_error(failure, replica.address)
             if not isinstance(error, Unavailable | Overloaded):
                 raise error
             replica.rest()
@@ -82,7 +87,11 @@ class Calls:
 
 
 def pause_after(error: Unavailable | Overloaded, earlier_pauses: int) -> float:
-    """Returns the seconds to wait. Chance keeps clients that were refused together from coming back together."""
+    """Returns the seconds to wait before a retry, which double with each pause up to a limit.
+
+    The wait is at least what the server suggested. A random extra keeps clients that were refused together from coming
+    back together.
+    """
     doubling = min(_LONGEST_PAUSE_SECONDS, 0.1 * 2.0 ** min(earlier_pauses, 10))
     return max(error.retry_after, doubling) * random.uniform(1, 1.3)
 

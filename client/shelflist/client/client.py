@@ -1,4 +1,4 @@
-"""The Python client."""
+"""The `Client` class, which calls Shelflist servers, and its TLS settings."""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,13 +24,17 @@ from shelflist.v1.transport import check_token, is_loopback, read_pem, split_add
 if TYPE_CHECKING:
     from shelflist.planner import Assumptions, Category, Measurement, Plan, Progress, Reset
 
-_BATCH_RETRIES = 3
-"""A batch is worth waiting for: it tries this many times as often, which outlasts a server's restart."""
+_BATCH_RETRY_FACTOR = 3
+"""A batch is retried this many times as often as a single call, so that it outlasts a server's restart."""
 
 
 @dataclass(frozen=True)
 class Tls:
-    """Names PEM files. Without `ca` the usual public authorities are trusted; the other two are for mutual TLS."""
+    """The paths of the PEM files for a TLS connection.
+
+    `ca` is the authority to trust, and defaults to the usual public ones. `certificate` and `key` are the client's own,
+    for mutual TLS.
+    """
 
     ca: str | Path | None = None
     certificate: str | Path | None = None
@@ -47,10 +51,11 @@ class Tls:
 
 
 class Client:
-    """Calls a server, or several. Threads may share a client.
+    """Calls a Shelflist server, or several. Threads may share a client.
 
-    `address` is HOST:PORT, or a list of them with commas. Work is spread over all the addresses that these resolve to.
-    A `timeout` is the call's deadline, retries included, and shortens the time limit.
+    `address` is HOST:PORT, or several of them separated by commas. Work is spread over all the addresses that these
+    resolve to. A method's `timeout` is the seconds for the whole call, retries included. The server shortens the search
+    to fit it.
     """
 
     def __init__(
@@ -95,7 +100,10 @@ class Client:
         stop: threading.Event | None = None,
         timeout: float | None = None,
     ) -> Solution:
-        """Finds the best shelf. `on_progress` hears of each better one, and `stop` ends with the best so far."""
+        """Finds the most profitable shelf.
+
+        `on_progress` is called with each better shelf or bound. Setting `stop` ends the call with the best so far.
+        """
         settings = options_message(options or Options())
         if on_progress is None and stop is None:
             response = self._unary("Solve", pb.SolveRequest(options=settings), problem, timeout, options)
@@ -117,6 +125,7 @@ class Client:
     def decide(
         self, problem: Problem, min_profit: Number, options: Options | None = None, *, timeout: float | None = None
     ) -> Decision:
+        """Decides whether some shelf earns at least `min_profit`."""
         profit = money_text(parse_min_profit(min_profit))
         request = pb.DecideRequest(min_profit=profit, options=options_message(options or Options()))
         return read_result(Decision, self._unary("Decide", request, problem, timeout, options).decision)
@@ -124,10 +133,12 @@ class Client:
     def evaluate(
         self, problem: Problem, shelf: Sequence[str] | None = None, *, timeout: float | None = None
     ) -> Evaluation:
+        """Returns what a shelf earns and who buys what. The default is the problem's current shelf."""
         request = pb.EvaluateRequest(shelf=problem.checked_shelf(shelf))
         return read_result(Evaluation, self._unary("Evaluate", request, problem, timeout).evaluation)
 
     def classify(self, problem: Problem, *, timeout: float | None = None) -> Classification:
+        """Says whether the problem is polynomial or NP-hard, and why."""
         return read_result(
             Classification, self._unary("Classify", pb.ClassifyRequest(), problem, timeout).classification
         )
@@ -146,7 +157,11 @@ class Client:
         stop: threading.Event | None = None,
         timeout: float | None = None,
     ) -> "Plan":
-        """Does what `planner.plan_category` does, in one call. Against an older server, the plan is made here."""
+        """Plans a category's shelf on the server, as `planner.plan_category` does locally.
+
+        If the server is too old for the call, or the sales are too large for it, the plan is made in this process and
+        only its searches go to the server.
+        """
         from shelflist.client import planning
         from shelflist.planner import Limits
         from shelflist.v1.plans import PlanQuestion
@@ -163,28 +178,39 @@ class Client:
         eye_level: int | None = None,
         timeout: float | None = None,
     ) -> "Measurement":
-        """Does what `planner.measure` does, in one call. If the server lacks that call, the work is done here."""
+        """Estimates the sway and the scan from the sales around resets, as `planner.measure` does locally.
+
+        If the server is too old for the call, or the sales are too large for it, the work is done in this process.
+        """
         from shelflist.client import planning
         from shelflist.planner import Assumptions
 
         return planning.measure(self._calls, resets, Assumptions(left_share=left_share, eye_level=eye_level), timeout)
 
     def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
-        """Yields a reply for each query, as they finish. `queries` is read on another thread, a few hundred ahead."""
-        batch = RemoteBatch(self._replicas, self._calls.metadata, _BATCH_RETRIES * self._calls.retries)
+        """Yields a reply for each query, in the order in which they finish.
+
+        `queries` is read on another thread, a few hundred ahead of the replies.
+        """
+        batch = RemoteBatch(self._replicas, self._calls.metadata, _BATCH_RETRY_FACTOR * self._calls.retries)
         return batch.replies(self._understood(queries))
 
     def is_serving(self, *, timeout: float | None = 5) -> bool:
+        """Says whether a server's health check reports that it is serving. Raises ServiceError if none answers."""
+
         def check(replica: Replica, seconds: float | None) -> Any:
             return health_pb2_grpc.HealthStub(replica.channel).Check(health_pb2.HealthCheckRequest(), timeout=seconds)
 
         return bool(self._calls.with_retries(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
     def _solve_where_possible(self, problem: Problem, options: Options | None = None, **settings: Any) -> Solution:
-        """Runs one search of a plan on the server if it can, and else here. A plan can do without a starting shelf."""
-        for wish in (options, replace(options or Options(), start=None)):
-            if not self._abilities.lacks(problem, wish, None):
-                return self.solve(problem, wish, **settings)
+        """Runs one search of a plan on the server, or in this process if the server is too old for it.
+
+        A starting shelf is only a hint to a plan's search, so it is dropped if that lets the server take the search.
+        """
+        for attempt in (options, replace(options or Options(), start=None)):
+            if not self._abilities.lacks(problem, attempt, None):
+                return self.solve(problem, attempt, **settings)
         from shelflist.solver import solve  # A client starts sooner without it.
 
         return solve(problem, options, **settings)

@@ -1,4 +1,4 @@
-"""A call's failure as a typed error. Bad input is the model's own InvalidInput, as it is when embedded."""
+"""The errors that a call to a server can raise. Bad input raises the model's InvalidInput, as it does locally."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ class Unavailable(ServiceError):
 
 
 class Overloaded(ServiceError):
-    """The server's queue is full. It suggests waiting `retry_after` seconds."""
+    """The server has no room for the call now. It suggests waiting `retry_after` seconds."""
 
 
 class Unauthenticated(ServiceError):
@@ -49,11 +49,11 @@ _HINTS = {
     "WRONG_VERSION_NUMBER": "the server does not seem to use TLS",
     "Socket closed": "the server closed the connection: it has stopped, or needs TLS or a client certificate",
 }
-"""Plain words for gRPC's own."""
+"""Maps a phrase in one of gRPC's error messages to a plain explanation for the user."""
 
 
-def typed(error: Any, address: str) -> ServiceError | InvalidInput:
-    """Turns gRPC's error into one of ours."""
+def typed_error(error: Any, address: str) -> ServiceError | InvalidInput:
+    """Converts gRPC's error from the server at `address` into the matching ServiceError or InvalidInput."""
     code = error.code()
     said = error.details() or ""
     hint = next((hint for words, hint in _HINTS.items() if words in said), None)

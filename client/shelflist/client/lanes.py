@@ -1,4 +1,4 @@
-"""One replica's share of a batch: a stream that is opened when there are queries for it, and again after it breaks."""
+"""Carries one replica's share of a batch, on a stream that is opened when needed and again after it breaks."""
 
 import queue
 import threading
@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 import grpc
 
-from shelflist.client.errors import Unavailable, typed
-from shelflist.client.replicas import Replica
+from shelflist.client.errors import Unavailable, typed_error
+from shelflist.client.replicas import Metadata, Replica
 from shelflist.model import Problem, Query
 from shelflist.model.money import money_text
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.problems import fill_problem, options_message
 
-Metadata = tuple[tuple[str, str], ...]
 _QUERIES_AT_FIRST = 8
 _REPLIES_REMEMBERED = 256
 
@@ -25,21 +24,27 @@ class Entry(NamedTuple):
     """A query that has been read and not yet answered."""
 
     key: str
-    """Its id on the wire, since the caller's ids need not differ."""
+    """The id under which the query is sent. The caller's own ids cannot serve, since they may repeat."""
     query: Query
     buyers: int
-    """What it adds to the buyers in memory. That is nothing if it shares its problem with the query before."""
+    """How many buyers the query adds to those in memory: none if it shares its problem with the query before."""
 
 
 class Event(NamedTuple):
-    """A response on a lane's stream, or the stream's end with the reason why queries may be left unanswered."""
+    """Something that arrived on a lane's stream: a response, or an exception that marks the stream's end.
+
+    Even a stream that ends well gives an exception. It matters only if queries were left unanswered.
+    """
 
     lane: "Lane"
     content: pb.BatchResponse | Exception
 
 
 class Lane:
-    """Its stream reports to `events` from a thread of its own. All else happens under the batch's lock."""
+    """A batch's stream to one replica, with the queries that were sent on it and are not yet answered.
+
+    A thread puts each response into `events`. The lane's public methods must be called under the batch's lock.
+    """
 
     def __init__(self, replica: Replica, metadata: Metadata, events: queue.SimpleQueue[Event | None]) -> None:
         self.replica, self._metadata, self._events = replica, metadata, events
@@ -56,10 +61,15 @@ class Lane:
 
     @property
     def takes_queries(self) -> bool:
+        """Whether a query can be sent now: the stream is open for sending, or a new one may be opened."""
         return self._outbox is not None if self.is_streaming else time.monotonic() >= self.rests_until
 
     def keeps_pace(self, seconds: float) -> bool:
-        """Says whether it holds less than twice what it answered in these last seconds, so that none hoards queries."""
+        """Says whether the lane answers fast enough to be given another query.
+
+        It may hold a few queries, plus twice as many as it answered in the last `seconds`. A slow replica therefore
+        cannot hoard queries that others could answer.
+        """
         while self._reply_times and self._reply_times[0] < time.monotonic() - seconds:
             self._reply_times.popleft()
         return len(self.unanswered) < _QUERIES_AT_FIRST + 2 * len(self._reply_times)
@@ -79,6 +89,7 @@ class Lane:
             self._outbox = None
 
     def note_reply(self, key: str) -> Entry:
+        """Records that the query with this key was answered, and returns its entry."""
         self.failures = 0
         self._reply_times.append(time.monotonic())
         return self.unanswered.pop(key)
@@ -96,12 +107,13 @@ class Lane:
             for response in call:
                 self._events.put(Event(self, response))
         except grpc.RpcError as error:
-            ending = typed(error, self.replica.address)
+            ending = typed_error(error, self.replica.address)
         finally:
             self._events.put(Event(self, ending))
 
 
 def _requests(entries: Iterator[Entry]) -> Iterator[pb.BatchRequest]:
+    """Yields a request for each entry. A problem that is the same as the one before is not sent again."""
     previous: Problem | None = None
     for key, query, _ in entries:
         request = pb.BatchRequest(id=key, options=options_message(query.options))

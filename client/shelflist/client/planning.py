@@ -23,7 +23,10 @@ def plan(
     stop: threading.Event | None,
     timeout: float | None,
 ) -> planner.Plan:
-    """Plans on the server. If the server cannot take the call, the plan is made here and `solve` runs its searches."""
+    """Plans on the server.
+
+    If the server cannot take the call, the plan is made locally and `solve` does its searches.
+    """
     category, assumptions, limits, options = question
     if limits_for(category, assumptions, limits).swap and category.planogram_error is not None:
         raise category.planogram_error
@@ -51,7 +54,7 @@ def plan(
         )
     if latest_with_a_plan.HasField("plan"):
         return plans.read_plan(latest_with_a_plan)
-    # It was stopped before the gain was tested. As it is stopped, this only describes the best shelf so far.
+    # The call was stopped before the server sent a plan. With `stop` set, the planner only describes the best shelf.
     options = replace(options, start=tuple(latest.progress.best.shelf) or options.start)
     return planner.plan_category(category, assumptions, options, **asdict(limits), stop=stop)
 
@@ -59,7 +62,7 @@ def plan(
 def measure(
     calls: Calls, resets: Sequence[planner.Reset], assumptions: planner.Assumptions, timeout: float | None
 ) -> planner.Measurement:
-    """Measures on the server, or here if the server cannot take the call."""
+    """Estimates the sway and the scan on the server, or locally if the server cannot take the call."""
     for category in (each for reset in resets for each in (reset.before, reset.after)):
         if category.today is None and category.planogram_error is not None:
             raise category.planogram_error

@@ -1,4 +1,4 @@
-"""The servers behind an address: each one that is listed, and each one that a listed name resolves to."""
+"""Keeps track of the servers (replicas) that a client can use: each address listed, or that a listed name has."""
 
 import json
 import socket
@@ -13,6 +13,9 @@ import grpc
 from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
 from shelflist.v1.transport import KEEPALIVE_OPTIONS, is_loopback, split_address
 
+Metadata = tuple[tuple[str, str], ...]
+"""The headers that go with each call, as pairs of a name and a value."""
+
 _CHANNEL_OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
@@ -26,11 +29,12 @@ _SECONDS_OF_REST = 1
 
 
 class Replica:
-    """One server. `name` is the listed address that led to it, and is what its certificate must show."""
+    """A connection to one server. `name` is the address as the user listed it, which its certificate must match."""
 
     def __init__(self, address: str, name: str, credentials: grpc.ChannelCredentials | None) -> None:
         self.address = address
-        options = [*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(address == name and not _is_local(name)))]
+        may_use_proxy = address == name and not _is_local(name)
+        options = [*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(may_use_proxy))]
         if address != name:
             options.append(("grpc.default_authority", name))
         if credentials is None:
@@ -46,6 +50,7 @@ class Replica:
         return time.monotonic() < self._rests_until
 
     def rest(self) -> None:
+        """Marks the replica as having just failed, so that calls prefer the others for a moment."""
         self._rests_until = time.monotonic() + _SECONDS_OF_REST
 
 
@@ -68,7 +73,10 @@ class Replicas:
 
     @contextmanager
     def least_busy(self, avoiding: Container[Replica]) -> Iterator[Replica]:
-        """Lends the replica with the fewest of this client's calls. Equals take turns."""
+        """Yields the replica that has the fewest of this client's calls, and counts the block as one more.
+
+        Replicas in `avoiding`, and those that have just failed, are a last resort. Equally busy ones take turns.
+        """
         with self._lock:
             replica = min(
                 self.current(), key=lambda each: (each in avoiding, each.is_resting, each.calls, each.last_used)
@@ -95,6 +103,7 @@ class Replicas:
             self._next_lookup = float("inf")
 
     def _look_up(self) -> None:
+        """Resolves the listed names again. A replica that has gone keeps its channel until its calls have ended."""
         for replica in [each for each in self._retired if not each.calls]:
             self._retired.remove(replica)
             replica.channel.close()
@@ -109,7 +118,11 @@ def _is_local(address: str) -> bool:
 
 
 def _addresses_of(name: str) -> list[str]:
-    """Returns the addresses of a name that has several. Any other name is left to gRPC, as is one behind a proxy."""
+    """Returns the IP addresses, with the port, that a HOST:PORT name resolves to.
+
+    The name itself is returned, for gRPC to resolve, unless it has several addresses and is neither loopback nor behind
+    a proxy.
+    """
     host, port = split_address(name, "server")
     if is_loopback(host) or _is_behind_a_proxy(host):
         return [name]

@@ -1,4 +1,4 @@
-"""Queries read a little ahead on a thread of their own, so that a source that pauses holds up no result."""
+"""Reads a batch's queries ahead on a separate thread, so that a source that pauses holds up no result."""
 
 import threading
 from collections import deque
@@ -9,10 +9,14 @@ from shelflist.model import Query
 MOST_QUERIES = 2000
 _MOST_PROBLEMS = 250
 _MOST_BUYERS = 50_000
+_MOST_CHUNKS_READY = 2
 
 
 class _Chunk:
-    """Queries that travel together. Neighbours on one problem count it once, since it travels once."""
+    """Gathers queries for one Dask task, up to limits on queries, problems and buyers.
+
+    Neighbouring queries on one problem count it once, since it is sent once.
+    """
 
     def __init__(self) -> None:
         self.queries: list[Query] = []
@@ -33,6 +37,8 @@ class _Chunk:
 
 
 class Backlog:
+    """Holds the queries that have been read and not yet sent to the cluster, in chunks of a bounded size."""
+
     def __init__(self, queries: Iterable[Query]) -> None:
         self._ready: deque[list[Query]] = deque()
         self._filling = _Chunk()
@@ -43,11 +49,15 @@ class Backlog:
 
     @property
     def exhausted(self) -> bool:
+        """Whether every query has been read and taken."""
         with self._room:
             return self._all_read and not self._ready
 
     def take(self, most: int, *, even_short: bool) -> list[Query]:
-        """Takes the next queries. Only with `even_short` does it take those that are still being gathered."""
+        """Removes and returns up to `most` of the next queries, or none if no chunk is ready.
+
+        With `even_short`, the chunk that is still being filled counts as ready.
+        """
         with self._room:
             if not self._ready and even_short:
                 self._seal()
@@ -64,6 +74,7 @@ class Backlog:
                 self._ready.appendleft(list(queries))
 
     def raise_source_error(self) -> None:
+        """Raises the exception that ended the reading of the queries, if there was one."""
         if self._source_error is not None:
             raise self._source_error
 
@@ -78,7 +89,7 @@ class Backlog:
                 with self._room:
                     if not self._filling.has_room_for(query):
                         self._seal()
-                        self._room.wait_for(lambda: self._closed or len(self._ready) < 2)
+                        self._room.wait_for(lambda: self._closed or len(self._ready) < _MOST_CHUNKS_READY)
                     if self._closed:
                         return
                     self._filling.add(query)
@@ -89,6 +100,7 @@ class Backlog:
             self._all_read = True
 
     def _seal(self) -> None:
+        """Moves the chunk that is being filled to the ready ones, and starts another."""
         if self._filling.queries:
             self._ready.append(self._filling.queries)
             self._filling = _Chunk()

@@ -1,8 +1,9 @@
-"""Batches on a Dask cluster. Dask itself reruns what a lost worker held.
+"""Answers a batch of queries on a Dask cluster. Dask itself reruns what a lost worker held.
 
-Queries travel in chunks, because a task costs far more than a small query. A task's replies arrive only when it ends,
-so it hands back what it has not reached within a second, and breaks off a query that proves slow. That query then
-gets a task of its own. Chunks are as long as the latest task's pace allows, so slow queries spread over the cluster.
+Queries travel in chunks, because a Dask task costs far more than a small query. A task's replies arrive only when it
+ends, so a task hands back the queries that it has not reached within a second, and breaks off a query that proves slow.
+That query then gets a task of its own. The next chunks hold what the latest task answered in half a second, so slow
+queries spread over the cluster.
 """
 
 import queue
@@ -25,32 +26,37 @@ from shelflist.solver.answerer import Answerer
 _TASK_SECONDS = 1
 _SLOW_SECONDS = 0.25
 _SECONDS_FOR_A_CHUNK_TO_FILL = 0.05
+_SECONDS_BETWEEN_COUNTS_OF_THREADS = 2
 _this_thread = threading.local()
 
 
 class _Parcel:
-    """Keeps Dask from searching every query for task keys."""
+    """Wraps a task's queries in an object that Dask does not look into. Dask would search a list for task keys."""
 
     def __init__(self, batch: str, queries: Sequence[Query]) -> None:
         self.batch, self.queries = batch, queries
 
 
 class _Answers(NamedTuple):
+    """What one Dask task returns: the replies that it reached, and the seconds that it took."""
+
     replies: list[Reply]
     """The replies to the first queries of the chunk."""
     seconds: float
-    suspects: int = 0
-    """How many of the next queries need a task of their own."""
+    to_run_alone: int = 0
+    """How many of the queries after the answered ones each need a task of their own."""
 
 
 def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
-    """Yields a reply for each query, as they finish."""
+    """Answers the queries on the Dask cluster at `scheduler`, and yields the replies in the order they finish."""
     with connect(scheduler) as client, closing(Backlog(queries)) as backlog:
         yield from _Dealer(client, backlog).replies()
         backlog.raise_source_error()
 
 
 class _Dealer:
+    """Submits chunks of queries as Dask tasks, collects their replies, and submits again what they left."""
+
     def __init__(self, client: Client, backlog: Backlog) -> None:
         self._client, self._backlog, self._batch = client, backlog, uuid.uuid4().hex
         self._alone: deque[Query] = deque()
@@ -69,38 +75,42 @@ class _Dealer:
             yield from replies
 
     def _deal(self, *, even_short_chunks: bool) -> None:
-        if time.monotonic() > self._counted_at + 2:
+        if time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS_OF_THREADS:
             self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
         # Quick tasks are sent ahead. A slow one is not, as it might wait behind another while a worker is free.
-        while len(self._chunk_of) < (max(1, self._threads) if self._chunk_length == 1 else 2 * self._threads + 1):
+        most_tasks = max(1, self._threads) if self._chunk_length == 1 else 2 * self._threads + 1
+        while len(self._chunk_of) < most_tasks:
             if self._alone:
                 chunk = [self._alone.popleft()]
-            elif not (chunk := self._backlog.take(self._chunk_length, even_short=even_short_chunks)):
+            else:
+                chunk = self._backlog.take(self._chunk_length, even_short=even_short_chunks)
+            if not chunk:
                 return
             future = self._client.submit(_answer_some, _Parcel(self._batch, chunk), pure=False)
             self._chunk_of[future.key] = chunk
             future.add_done_callback(self._finished.put)
 
     def _collect(self, future: Any) -> list[Reply]:
+        """Returns a finished task's replies, queues its unanswered queries again, and adjusts the chunks' length."""
         chunk = self._chunk_of.pop(future.key)
         try:
-            replies, seconds, suspects = future.result()
+            replies, seconds, to_run_alone = future.result()
         except KilledWorker:
             if len(chunk) == 1:
                 return [Reply(chunk[0].id, error="every Dask worker that tried this query died")]
-            replies, seconds, suspects = _Answers([], _TASK_SECONDS, len(chunk))
+            replies, seconds, to_run_alone = _Answers([], _TASK_SECONDS, len(chunk))
         finally:
             future.release()
         rest = chunk[len(replies) :]
-        self._alone += rest[:suspects]
-        self._backlog.put_back(rest[suspects:])
+        self._alone += rest[:to_run_alone]
+        self._backlog.put_back(rest[to_run_alone:])
         in_half_a_task = int(len(replies) * _TASK_SECONDS / 2 / max(seconds, 1e-6))
         self._chunk_length = max(1, min(MOST_QUERIES, in_half_a_task))
         return list(replies)
 
 
 class _Patience:
-    """Stops a search that has proved slow."""
+    """Acts as a search's `stop` event, which sets itself after a quarter of a second. `ran_out` records that."""
 
     def __init__(self) -> None:
         self._until = time.monotonic() + _SLOW_SECONDS
@@ -112,6 +122,7 @@ class _Patience:
 
 
 def _answer_some(parcel: _Parcel) -> _Answers:
+    """Answers a chunk's queries on a Dask worker, until a second has passed or one of them proves slow."""
     began, first = time.monotonic(), parcel.queries[0].problem
     # The last task's problem may be this one's, whose queries then start from its shelves and bounds.
     batch, known, answerer = getattr(_this_thread, "latest", ("", first, Answerer()))
@@ -128,6 +139,6 @@ def _answer_some(parcel: _Parcel) -> _Answers:
         patience = _Patience() if len(parcel.queries) > 1 else None
         reply = answerer.answer(replace(query, problem=problem, options=options), patience)
         if patience and patience.ran_out:
-            return _Answers(replies, time.monotonic() - began, suspects=1)
+            return _Answers(replies, time.monotonic() - began, to_run_alone=1)
         replies.append(reply)
     return _Answers(replies, time.monotonic() - began)

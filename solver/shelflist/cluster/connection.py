@@ -1,4 +1,4 @@
-"""Connecting to a Dask scheduler."""
+"""Connects to a Dask scheduler."""
 
 import dask.config
 from distributed import Client
@@ -8,11 +8,11 @@ from shelflist.model import InvalidInput
 
 class _Client(Client):
     def __del__(self) -> None:
-        """Does nothing. Dask would close a client that failed to start, wait 20 s, and print a traceback."""
+        """Does nothing. Dask's own version waits 20 s and prints a traceback for a client that failed to start."""
 
 
 def connect(scheduler: str) -> Client:
-    """Returns a client for a `with` block to close."""
+    """Connects to the Dask scheduler at this address. Use the client in a `with` block, which closes it."""
     # Dask would keep the last thousand messages that it sent, queries and all, for debugging.
     with dask.config.set({"distributed.admin.low-level-log-length": 0}):
         try:

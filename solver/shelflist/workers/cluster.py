@@ -1,4 +1,4 @@
-"""The former name of `shelflist.cluster.batches`, for programs that import it."""
+"""Keeps `batch_on_dask` importable under its former path. The function lives in `shelflist.cluster.batches`."""
 
 from shelflist.cluster.batches import batch_on_dask
 

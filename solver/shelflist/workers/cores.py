@@ -1,7 +1,9 @@
-"""How many cores there are to work on."""
+"""Counts the cores that this process may use."""
 
 import os
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

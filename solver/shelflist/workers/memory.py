@@ -1,4 +1,4 @@
-"""How much memory one query may count on."""
+"""Works out how much memory one query may count on."""
 
 import sys
 from contextlib import suppress
@@ -10,12 +10,15 @@ _cap = sys.maxsize
 
 
 def usable_memory() -> int:
-    """Returns in bytes the least of half the machine's memory, a container's limit, `ulimit` and a server's cap."""
+    """Returns the bytes that one query may use.
+
+    That is the least of half the machine's memory, a container's limit, `ulimit`, and any cap from `keep_within`.
+    """
     return min(_cap, *_limits_of_the_machine(), *_limits_of_the_process())
 
 
 def keep_within(cap: int) -> None:
-    """Tells this process that it will be killed past `cap` bytes."""
+    """Records that this process will be killed past `cap` bytes, so that `usable_memory` reports no more."""
     global _cap
     _cap = cap
 

@@ -1,7 +1,10 @@
 """Worker processes that run one job after another, can be killed at any moment, and never outlive their parent.
 
-They are plain interpreters started afresh, not `multiprocessing` children: gRPC does not survive a fork, a spawn
-needs a `__main__` guard in the user's script, and a daemon process (a Dask worker) may not have such children.
+A *job* is a call of a function in the child. Parent and child exchange pickled messages over the child's standard input
+and output.
+
+The children are plain interpreters started afresh, and not from `multiprocessing`: gRPC does not survive a fork, a
+spawn needs a `__main__` guard in the user's script, and a daemon process (a Dask worker) may not have such children.
 """
 
 import contextlib
@@ -21,24 +24,24 @@ _BOOTSTRAP = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[2]); from shelflist.workers.processes import serve; serve()"
 )
 _OUT_OF_MEMORY = 101
-"""The exit status, which is also z3's own."""
+"""The exit status of a worker that ran out of memory. z3 exits with the same status in that case."""
 _WORDS_FOR_NO_MEMORY = "out of memory", "MemoryError", "bad_alloc"
 
 
 class WorkerFailed(RuntimeError):
-    """The job raised an exception, or its process ended."""
+    """A worker's job raised an exception, or the worker's process ended."""
 
 
 class JobRaised(WorkerFailed):
-    """The job raised an exception. The message is the end of its traceback."""
+    """A worker's job raised an exception. The message is the end of its traceback."""
 
 
 class OutOfMemory(WorkerFailed):
-    """The job needed more memory than it could have."""
+    """A worker's job needed more memory than it could have."""
 
 
 class Finished(NamedTuple):
-    """A job's last message."""
+    """The last message of a worker's job, with the value that the job's function returned."""
 
     value: Any
 
@@ -49,7 +52,7 @@ class _Job(NamedTuple):
 
 
 class _Pickled:
-    """A message in pieces. Pickle hands over a large `bytes` as it is, so that is not copied."""
+    """A pickled message, kept as the pieces that pickle wrote, so that a large `bytes` in it is not copied."""
 
     def __init__(self, message: object) -> None:
         self._pieces: list[bytes] = []
@@ -59,16 +62,17 @@ class _Pickled:
         self._pieces.append(bytes(piece))
 
     def move_to(self, pipe: IO[bytes]) -> None:
+        """Writes the message to the pipe, and lets go of its memory."""
         pieces, self._pieces = self._pieces, []
         pipe.writelines(pieces)
         pipe.flush()
 
 
 def _kill_when_closed(lifeline: int, pid: int) -> None:
-    """Has the kernel kill the child when the parent's end of the pipe closes, even if it is paused or in a solver.
+    """Has Linux kill the child `pid` when the parent's end of the pipe `lifeline` closes, as it does at its death.
 
-    The parent arranges it, because the child may be paused before it has run a line. Elsewhere than on Linux a child
-    ends when it reads the end of its input.
+    This works even if the child is paused or inside a solver. The parent arranges it, because the child may be paused
+    before it has run a line. On other systems a child ends when it reads the end of its input.
     """
     if sys.platform == "linux":
         import fcntl
@@ -79,22 +83,25 @@ def _kill_when_closed(lifeline: int, pid: int) -> None:
 
 
 class Channel:
-    """A job's side of the conversation."""
+    """Lets a job in a worker process send messages to the parent process, and receive the parent's."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
         self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        """What the parent has sent since it started this job."""
+        """The messages that the parent has sent since it started this job."""
 
     def send(self, message: object) -> None:
         _Pickled(message).move_to(self._pipe)
 
 
 class Worker:
-    """A worker process, as its parent sees it. No method blocks on the child, except `receive` up to its timeout."""
+    """A worker process, as its parent sees it. Only `receive` ever waits for the child."""
 
     def __init__(self, deliver: Callable[[Any], object] | None = None) -> None:
-        """Starts the process. `deliver` gets each message or WorkerFailed on another thread, in place of `receive`."""
+        """Starts the process.
+
+        If `deliver` is given, another thread calls it with each message or WorkerFailed, and `receive` gets none.
+        """
         lifeline, self._lifeline = os.pipe()
         on_linux = sys.platform == "linux"
         paths = json.dumps([os.fspath(path) for path in sys.path])
@@ -127,14 +134,17 @@ class Worker:
         return self._process.poll() is None
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> None:
-        """Runs `function(channel, *arguments)`, which must be importable by its name."""
+        """Has the child run `function(channel, *arguments)`. The function must be importable by its name."""
         self.send(_Job(function, arguments))
 
     def send(self, message: object) -> None:
         self._outbox.put(_Pickled(message))
 
     def receive(self, timeout: float | None) -> Any:
-        """Returns the job's next message, `Finished` after its last, or None when none came in time."""
+        """Returns the job's next message, or None if none comes within `timeout` seconds.
+
+        The last message is a `Finished`. Raises WorkerFailed if the job raised an exception or the process ended.
+        """
         try:
             message = self._inbox.get(timeout=timeout)
         except queue.Empty:
@@ -166,7 +176,8 @@ class Worker:
         self._process.kill()
         self._outbox.put(None)
         os.close(self._lifeline)
-        if (status := self._process.wait()) == _OUT_OF_MEMORY:
+        status = self._process.wait()
+        if status == _OUT_OF_MEMORY:
             self._deliver(OutOfMemory("the query ran out of memory"))
         else:
             self._deliver(WorkerFailed(f"the worker process ended with status {status}"))
@@ -188,7 +199,7 @@ def serve() -> None:
                     jobs.put((message, channel))
                 else:
                     channel.inbox.put(message)
-                del message
+                del message  # It may be large, and the next one may be long in coming.
         except EOFError:
             os._exit(0)
         except MemoryError:
@@ -217,7 +228,7 @@ def _run(job: _Job, channel: Channel) -> None:
 
 
 def _is_lack_of_memory(error: BaseException | None) -> bool:
-    """Recognises a MemoryError, also where a library has wrapped it or raised its own kind."""
+    """Says whether an error means that memory ran out, even if a library has wrapped it or raised its own kind."""
     while error is not None:
         if isinstance(error, MemoryError) or any(words in str(error) for words in _WORDS_FOR_NO_MEMORY):
             return True
