@@ -33,12 +33,12 @@ from shelflist.tables.reading import WARNING
 _RETRIES = 12
 """This many retries of a call outlast about 40 s without any server."""
 _SINGULAR = {"columns": "column", "sheets": "sheet", "real_households": "real_household"}
-"""These fields hold the values of a repeated flag, whose name is in the singular."""
+"""Maps a field that holds a repeated flag's values to that flag's singular name, as `sheets` to `--sheet`."""
 
 
 @dataclass(frozen=True)
 class ChainTables:
-    """The tables of a chain, with the options that say how to read them and how to split them into plans."""
+    """A retail chain's product list and logs, with the options for reading them and splitting them into plans."""
 
     products: str
     purchases: Sequence[str]

@@ -14,8 +14,8 @@ from contextlib import suppress
 
 from shelflist.client.calls import pause_after
 from shelflist.client.errors import Overloaded, TooLarge, Unavailable
-from shelflist.client.lanes import Entry, Event, Lane, Metadata
-from shelflist.client.replicas import Replica, Replicas
+from shelflist.client.lanes import Entry, Event, Lane
+from shelflist.client.replicas import Metadata, Replica, Replicas
 from shelflist.model import Query, Reply
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.results import RESULT_TYPES, read_result
@@ -95,20 +95,24 @@ class RemoteBatch:
         self._events.put(None)
 
     def _is_full(self, share: float) -> bool:
-        """Says whether the unanswered queries, or their buyers, have reached this share of their limit."""
+        """Says whether the unanswered queries, or their problems' buyers, have reached this share of the limit."""
         share *= len(self._lanes)
         return self._queries_held >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
 
     def _follow_replicas(self) -> None:
         """Gives each new replica a lane, and sends nothing more to a replica that has gone."""
-        if (current := self._replicas.current()) != list(self._lanes):
+        current = self._replicas.current()
+        if current != list(self._lanes):
             for replica in self._lanes.keys() - current:
                 self._lanes[replica].stop_sending()
             self._lanes = {each: self._lanes.get(each) or Lane(each, self._metadata, self._events) for each in current}
 
     def _deal(self) -> None:
         """Sends the unsent queries for as long as some lane will take them."""
-        while self._unsent and not self._closed and (lane := self._lane_for(self._unsent[0].query)):
+        while self._unsent and not self._closed:
+            lane = self._lane_for(self._unsent[0].query)
+            if lane is None:
+                break
             goes_alone = self._unsent[0].key in self._maybe_too_large
             if not lane.is_streaming:
                 lane.send(self._unsent.popleft())

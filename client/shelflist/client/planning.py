@@ -1,4 +1,4 @@
-"""The client's side of Plan and Measure. It is loaded on first use, because it needs the planner."""
+"""Makes the client's Plan and Measure calls. This module needs the planner, so it is imported only on first use."""
 
 import threading
 from collections.abc import Callable, Sequence

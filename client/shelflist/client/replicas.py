@@ -25,11 +25,15 @@ _CHANNEL_OPTIONS = [
 ]
 _SECONDS_BETWEEN_LOOKUPS = 10
 _SECONDS_OF_REST = 1
-"""A replica that has failed is passed over for this long, if there is another."""
+"""After a replica fails, calls go to the other replicas, if there are any, for this long."""
 
 
 class Replica:
-    """A connection to one server. `name` is the address as the user listed it, which its certificate must match."""
+    """A connection to one server.
+
+    `name` is the HOST:PORT that the user gave, which may have resolved to `address`. The server's TLS certificate must
+    match `name`.
+    """
 
     def __init__(self, address: str, name: str, credentials: grpc.ChannelCredentials | None) -> None:
         self.address = address
@@ -55,7 +59,10 @@ class Replica:
 
 
 class Replicas:
-    """Keeps a channel to each replica, and looks the names up again as time goes by. Any thread may use it."""
+    """Keeps a connection to each server behind the listed names, and resolves the names again every ten seconds.
+
+    Any thread may use it.
+    """
 
     def __init__(self, listed: list[str], credentials: grpc.ChannelCredentials | None) -> None:
         self._listed, self._credentials = listed, credentials
@@ -73,7 +80,7 @@ class Replicas:
 
     @contextmanager
     def least_busy(self, avoiding: Container[Replica]) -> Iterator[Replica]:
-        """Yields the replica that has the fewest of this client's calls, and counts the block as one more.
+        """Yields the replica that has the fewest of this client's calls. The `with` block counts as a call on it.
 
         Replicas in `avoiding`, and those that have just failed, are a last resort. Equally busy ones take turns.
         """

@@ -30,7 +30,10 @@ class TooSlow(Exception):
 
 
 class Refusal(NamedTuple):
-    """A failed call's status. It is not an exception, whose traceback would keep the request in memory."""
+    """The gRPC status with which a call fails.
+
+    It is returned and not raised, because an exception's traceback would keep the request in memory.
+    """
 
     code: StatusCode
     message: str
