@@ -45,9 +45,8 @@ class Body:
         layout = grid.layout()
         skipped_by_option = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}
         unseen = skipped_by_option[hidden_rows]
-        """These are the numbers of the sheet's hidden rows that the reader skips."""
         self.unseen = {number for number in unseen if number > header_row}
-        """The hidden rows that are skipped."""
+        """These are the numbers of the sheet's hidden rows that the reader skips."""
 
     def first_rows(self, count: int) -> dict[int, tuple[str, ...]]:
         """Returns the first `count` non-empty rows by number, for display.

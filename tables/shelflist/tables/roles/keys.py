@@ -38,7 +38,7 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
         return alike * (_USUAL_BONUS if pair == usual else 1)
 
     def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
-        """Counts the listed products that each pair finds."""
+        """Counts the listed products that are found by joining on each pair of a list's column and a log's column."""
         return {
             pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
             for pair in pairs

@@ -341,7 +341,10 @@ def choose_line_amounts(table: Table) -> set[str]:
 
 
 def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
-    """Tells whether an amount grows with the quantity, by comparing each product's lines with each other."""
+    """Tells whether the role's column holds totals for a sale's whole quantity, and not amounts for one unit.
+
+    It compares each product's sales with each other, to see whether the amount grows with the quantity.
+    """
     figures, lines = Figures(table, table.sample), defaultdict(list)
     for row, amount, units in zip(table.sample, figures.glance(role), figures.glance("quantity"), strict=True):
         if amount and units:

@@ -101,7 +101,10 @@ class Statuses:
             for index, role in self._roles.items()
             if role == "status" and firsts and all(row.cells[index] for row in firsts)
         ]
-        """These status columns are filled on each order's first row, so an empty cell below has the same status."""
+        """These are the indexes of the status columns that every order fills on its first row.
+
+        An empty cell on a later row of the order is taken to have the same status.
+        """
         self.flags = table.free_options("void")
         self._amounts = {
             index

@@ -133,7 +133,7 @@ class Table:
         self._why_not[role, column] = why_not
 
     def drop(self, role: str, why_not: str) -> None:
-        """Leaves the role without a column. If `why_not` is empty, the user is not told that it had one."""
+        """Takes a role, such as "price", away from its column. `why_not` is the reason to show to the user, if any."""
         column = self._column.pop(role, None)
         if column is not None and why_not:
             self._why_not.setdefault((role, column), why_not)

@@ -125,7 +125,7 @@ class LogScan:
         return False
 
     def rows_by_id(self) -> Counter[str]:
-        """Counts the purchases of each household cell, in all stores."""
+        """Counts the purchases under each id in the log's household column, over all stores."""
         if not self.settings.by_store:
             return Counter(dict(zip(self.bought, map(len, self.bought.values()), strict=True)))
         rows: Counter[str] = Counter()

@@ -30,7 +30,7 @@ class Settings:
     """These product cells resemble a listed id, as 007 resembles 7, but count as unlisted products."""
 
     def roles(self) -> list[str]:
-        """Returns the roles of the columns that the pass reads, besides the statuses."""
+        """Returns the roles of the columns that a pass over the log reads, apart from the status columns."""
         tells_baskets_apart = self.by_basket or self.numbers_restart
         wanted = {
             "store": self.by_store or tells_baskets_apart,

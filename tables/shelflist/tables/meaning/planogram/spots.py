@@ -90,7 +90,10 @@ def _bays_from_the_left(fixture: Fixture) -> list[int]:
 
 
 def _side_by_side(spots: Sequence[Spot], bays: Sequence[int]) -> list[Spot]:
-    """Gives each spot its left end. A bay starts where the longest shelf of the bay before it ends."""
+    """Sets each spot's x by lining the spots up without gaps.
+
+    A bay starts where the previous bay's longest level ends.
+    """
     filled: defaultdict[int, dict[int | None, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     within_bays = []
     for spot in spots:

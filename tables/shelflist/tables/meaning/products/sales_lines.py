@@ -79,7 +79,10 @@ def _different_lines(table: Table, roles: Sequence[str], also: Sequence[int]) ->
 
 
 def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
-    """Returns the units of each line that is a sale. Where most quantities are negative, those are the sales."""
+    """Returns the units of each row that is a sale.
+
+    If most quantities are negative, the negative rows are the sales.
+    """
     if "quantity" not in table.column:
         return dict.fromkeys(lines, Decimal(1))
     counted = [line for line in lines if is_number(line["quantity"])]
