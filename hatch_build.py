@@ -19,6 +19,7 @@ DIRECTIVES = {
 
 
 def compile_kernels() -> list[Path]:
+    """Compiles the kernels that have changed, and returns the paths of all their extension modules."""
     from Cython.Build import cythonize
     from Cython.Compiler import Errors
     from setuptools import Distribution, Extension

@@ -46,7 +46,7 @@ _MACHINE = SimpleNamespace(
 
 
 def kernel(name):
-    """Returns the module, which `make mutants` knows as `interpreted.<name>`."""
+    """Returns the kernel of this name as a plain Python module, which `make mutants` knows as `interpreted.<name>`."""
     full_name = f"shelflist.solver.interpreted.{name}"
     if full_name not in sys.modules:
         module = sys.modules[full_name] = ModuleType(full_name)

@@ -1,14 +1,14 @@
-"""Simulated annealing under restrictions. Pinned products keep their places while the others flow around them.
+"""Searches for a good order by simulated annealing, where restrictions hem the products in.
 
-A move shifts or swaps runs of the unpinned products: one product, or a whole block. Breaking a restriction costs a
-penalty for each place that it is off by. The penalty grows while the order is broken and shrinks while it obeys, so the
-search can cross between obeying orders that no single move joins. Only obeying orders are kept.
+Pinned products keep their places, and the other places are numbered as *slots*. A move shifts, swaps or reverses runs
+of the products in those slots: one product, or a whole block. Breaking a restriction costs a penalty for each place
+that it is off by. The penalty grows while the order breaks a restriction and shrinks while it obeys, so the search can
+cross between obeying orders that no single move joins. Only an obeying order can become the best.
 """
 
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.libc.math import log
 from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.machine import ints, longs
 from cython.cimports.shelflist.solver.kernels.shelf import Shelf
@@ -39,23 +39,29 @@ class RestrictedSearch(Shelf):
         self.penalty = 1
 
     def start_from(self, order: Sequence[int]) -> None:
-        """The order must have every product in its stretch, and the pinned ones at their places."""
+        """Goes on from the order, which may break restrictions.
+
+        The pinned products must be at their places, and every product in its stretch: the level or bay that it cannot
+        leave.
+        """
         super().start_from(order)
         self.breach = self.restrictions.breach(self.place)
         if not self.breach:
             self.note_best()
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
+        """Tries moves for this much work, while the temperature falls evenly from `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work and self.free_count > 1:
                 temperature = hottest + (coldest - hottest) * self.work / work
-                self.try_move(-temperature * log((1 + self.random(1 << 30)) / 1073741824.0))
+                self.try_move(self.draw_allowance(temperature))
                 self.penalty = min(1e30, max(temperature, self.penalty * (1.0005 if self.breach else 0.9995)))
 
     @cython.cfunc
     @cython.nogil
     def try_move(self, allowance: cython.double) -> cython.void:
+        """Makes a random move, and takes it back if loss and penalty together rise by more than `allowance`."""
         a = self.random(self.free_count)
         low = self.free_before[self.stretch_first[self.order[self.free_place[a]]]]
         high = self.free_before[self.stretch_last[self.order[self.free_place[a]]] + 1]
@@ -82,13 +88,13 @@ class RestrictedSearch(Shelf):
             self.earlier_order[place] = self.order[place]
             self.earlier_spot[self.order[place]] = self.spot[self.order[place]]
         kind = 4 if self.has_levels and self.random(2) else self.random(7)  # A swap best keeps the levels in step.
-        if kind < 2:  # The first run goes behind the second.
+        if kind < 2:  # The first run, from a up to a_end, goes behind the second, from b up to b_end.
             self.lay(self.lay(a, a_end, b_end, 1), a, a_end, self.direction())
         elif kind < 4:  # The second goes before the first.
             self.lay(self.lay(a, b, b_end, self.direction()), a, b, 1)
         elif kind < 6:  # They change places.
             self.lay(self.lay(self.lay(a, b, b_end, self.direction()), a_end, b, 1), a, a_end, self.direction())
-        else:
+        else:  # Both runs, and all between them, turn round.
             self.lay(a, a, b_end, -1)
             a_end = b
 
@@ -98,13 +104,16 @@ class RestrictedSearch(Shelf):
         allowance -= self.penalty * (breach - self.breach)
         worth_pricing: cython.bint = breach <= self.breach or allowance > -0.02 * self.loss
         if worth_pricing:
-            for slot in range(a, a if self.has_levels else b_end):
-                if (slot < a_end and kind not in (2, 3)) or (slot >= b and kind >= 2):
-                    self.note_moved(self.earlier_order[self.free_place[slot]])
+            if not self.has_levels:
+                for slot in range(a, b_end):
+                    if (slot < a_end and kind not in (2, 3)) or (slot >= b and kind >= 2):
+                        self.note_moved(self.earlier_order[self.free_place[slot]])
             for place in range(first, last + 1):
-                # On a fixture, whatever slides along passes products on the other levels.
                 product = self.order[place]
-                if self.spot[product] != self.earlier_spot[product] if self.has_levels else self.pinned[place] != 0:
+                if self.has_levels:  # Whatever slides along passes products on the other levels.
+                    if self.spot[product] != self.earlier_spot[product]:
+                        self.note_moved(product)
+                elif self.pinned[place]:  # Others may have slid past a pinned product.
                     self.note_moved(product)
             self.choose_again()
         if worth_pricing and self.loss - loss <= allowance:
@@ -121,6 +130,7 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def direction(self) -> cython.int:
+        """Draws the way round in which a run is put down: 1 keeps its order, and -1 reverses it."""
         return 1 if self.random(3) else -1
 
     @cython.cfunc
@@ -131,7 +141,7 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def run_end(self, slot: cython.int, direction: cython.int) -> cython.int:
-        """The last free slot, going one way, of the run of one block's members."""
+        """Returns the last slot, going one way, of the run of one block's members that includes `slot`."""
         while 0 <= slot + direction < self.free_count and self.block_at(slot + direction) == self.block_at(slot) >= 0:
             slot += direction
         return slot
@@ -139,7 +149,10 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def lay(self, slot: cython.int, start: cython.int, end: cython.int, direction: cython.int) -> cython.int:
-        """Puts what stood in the free slots `start` to `end` down from `slot` on, and returns the next slot."""
+        """Copies the products that stood in the slots from `start` up to `end` into the slots from `slot` on.
+
+        A negative direction reverses them. Returns the slot after the last one filled.
+        """
         for step in range(end - start):
             taken = start + step if direction > 0 else end - 1 - step
             self.order[self.free_place[slot + step]] = self.earlier_order[self.free_place[taken]]

@@ -1,6 +1,6 @@
-"""The present case of one part of a certificate: the facts that are still possible, and the inequalities on them.
+"""Holds the present case of a certificate's proof: the facts that are still possible, and the inequalities on them.
 
-A part reasons through *questions*, each of which has exactly one true *fact*; docs/certificates.md defines both. This
+The proof reasons through *questions*, each with exactly one true *fact*; docs/certificates.md defines both. This
 kernel knows nothing else of shelves. It excludes facts by single inequalities and by weighted sums of them, in
 integers and just as the checker will. It also keeps the shares and multipliers that `certificate_tuning.py` improves.
 
@@ -17,9 +17,13 @@ from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, fl
 
 
 class Cases:
-    """Facts are numbered question by question, and inequalities as they are added."""
+    """Holds one case of a proof at a time: its possible facts, and the inequalities that can exclude them.
+
+    Facts are numbered question by question, and inequalities as they are added.
+    """
 
     def __init__(self, sizes: Sequence[int], losses: Sequence[int]) -> None:
+        """Takes the number of facts of each question, and the loss that comes with each fact."""
         self.arrays: dict[str, Any] = {}
         self.questions, self.facts = len(sizes), len(losses)
         self.first_fact = ints(self._keep("first_fact", "i", accumulate(sizes, initial=0)))
@@ -40,7 +44,7 @@ class Cases:
         return self.arrays[name]
 
     def _room(self, name: str, typecode: str, length: int) -> Any:
-        """Returns the array of that name, lengthened with zeros."""
+        """Returns the array of this name, lengthened with zeros to at least `length`. Its old pointer is then void."""
         numbers = self.arrays.setdefault(name, array(typecode))
         numbers.frombytes(bytes(numbers.itemsize * max(0, length - len(numbers))))
         return numbers
@@ -60,13 +64,18 @@ class Cases:
 
     @property
     def shares(self) -> Any:
+        """For each fact, a fraction that says how true it is in the linear programme."""
         return self.arrays["share"]
 
     def is_possible(self, fact: cython.int) -> bool:
         return self.possible[fact] != 0
 
     def add(self, coefficients: Any, limit: int, pace: float, *, standing: bool) -> int:
-        """Adds an inequality and returns its number. `pace` is about how far its multiplier may move in a step."""
+        """Adds the inequality Σ coefficient·fact ≤ limit, and returns its number.
+
+        `pace` is about how far its multiplier may move in a step. A `standing` inequality is watched in every case, and
+        must be added before all others.
+        """
         number: cython.int = self.inequalities
         term: cython.int = self.first_term[number]
         if number + 1 >= len(self.arrays["pace"]) or term + len(coefficients) >= len(self.arrays["term_fact"]):
@@ -82,7 +91,7 @@ class Cases:
         return number
 
     def watch(self, number: int) -> None:
-        """Has the inequality looked at in the next round."""
+        """Makes sure that the next propagation and the next round of tuning look at the inequality."""
         self._watch(number)
 
     def _watch(self, number: cython.int) -> None:
@@ -112,6 +121,7 @@ class Cases:
             self.multiplier[numbers[index]] = multipliers[index]
 
     def suppose(self, fact: cython.int, *, holds: bool) -> None:
+        """Goes on with the fact taken as true or as false, by excluding the facts that would contradict that."""
         question = self.question_of[fact]
         for other in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[other] and (other == fact) != holds:
@@ -152,6 +162,7 @@ class Cases:
         return True
 
     def _has_news(self, number: cython.int) -> cython.bint:
+        """Says whether a question in the inequality has lost a fact since the inequality was last applied."""
         seen = self.seen_at[number]
         if seen < 0:
             return True
@@ -161,7 +172,11 @@ class Cases:
         return False
 
     def _narrow(self, number: cython.int) -> cython.longlong:
-        """Returns the inequality's slack at best, or INFINITE if it holds in any event."""
+        """Excludes the facts that would break the inequality even if every other question took its cheapest fact.
+
+        Returns the greatest slack that the inequality can have, which is negative if it cannot hold. Returns INFINITE
+        if it holds whichever facts are true.
+        """
         first, end = self.first_term[number], self.first_term[number + 1]
         slack: cython.longlong = self.limit[number]
         spread: cython.longlong = 0
@@ -196,6 +211,7 @@ class Cases:
         return least
 
     def _exclude_dear(self, question: cython.int, slack: cython.longlong) -> None:
+        """Excludes the question's facts whose `exact_price` is more than `slack` above its cheapest."""
         least = self._cheapest(question)
         for fact in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[fact] and self.exact_price[fact] - least > slack:
@@ -204,7 +220,7 @@ class Cases:
     # Sums
 
     def tuned(self) -> tuple[Any, Any]:
-        """Returns the numbers of the inequalities that have a multiplier, and the multipliers."""
+        """Returns the numbers of the inequalities that have a positive multiplier, and those multipliers."""
         numbers, multipliers = array("i", [0]) * self.watching, array("f", [0]) * self.watching
         number_at, multiplier_at = ints(numbers), floats(multipliers)
         count: cython.int = 0
@@ -215,7 +231,11 @@ class Cases:
         return numbers[:count], multipliers[:count]
 
     def weigh(self, tuned: tuple[Any, Any], grain: cython.longlong) -> tuple[int, Any, Any]:
-        """Rounds multipliers to whole grains. Returns the loss that they prove, their numbers and their grains."""
+        """Sums the loss and the inequalities in `tuned`, with each multiplier rounded to a multiple of `grain`.
+
+        Returns the least loss that the sum proves, the numbers of the inequalities that it uses, and their multipliers
+        in grains.
+        """
         count: cython.int = len(tuned[0])
         numbers, grains = array("i", [0]) * count, array("q", [0]) * count
         given, rough, number_at, grains_at = ints(tuned[0]), floats(tuned[1]), ints(numbers), longs(grains)
@@ -239,23 +259,29 @@ class Cases:
         return bound, numbers[:kept], grains[:kept]
 
     def price_of(self, fact: cython.int) -> int:
-        """Returns the fact's price in the sum just weighed."""
+        """Returns the fact's loss plus its weighted coefficients, in the sum of the last call to `weigh`."""
         return self.exact_price[fact]
 
     def exclude_past(self, most_loss: cython.longlong) -> None:
-        """RestrictionTable out the facts that would take the sum just weighed past `most_loss`."""
+        """Excludes each fact that, if true, would make the last sum of `weigh` prove more than `most_loss`."""
         for question in range(self.questions):
             self._exclude_dear(question, most_loss - self.exact_bound)
 
     def most_contested(self, candidates: Any, stakes: Any, *, by_pull: cython.bint) -> int:
-        """Returns the open candidate that is most undecided, most at stake and perhaps most pulled at, or -1."""
+        """Returns the best of the `candidates` to divide the case on, or -1 if all those facts are settled.
+
+        It favours a fact whose share is near one half and whose stake is high. With `by_pull`, it also favours one on
+        whose question the multipliers weigh heavily.
+        """
         pull, fact_at, stake_at = self.pull, ints(candidates), floats(stakes)
         for question in range(self.questions):
             pull[question] = 0
-        for index in range(self.watching if by_pull else 0):
-            number = self.watched[index]
-            for term in range(self.first_term[number], self.first_term[number + 1]):
-                pull[self.question_of[self.term_fact[term]]] += self.multiplier[number] * abs(self.coefficient[term])
+        if by_pull:
+            for index in range(self.watching):
+                number = self.watched[index]
+                for term in range(self.first_term[number], self.first_term[number + 1]):
+                    question = self.question_of[self.term_fact[term]]
+                    pull[question] += self.multiplier[number] * abs(self.coefficient[term])
         count: cython.int = len(candidates)
         found: cython.int = -1
         highest: cython.double = -1

@@ -1,6 +1,7 @@
-"""Finds inequalities that the shares violate, of the two kinds that are too many to list for a certificate.
+"""Finds violated inequalities of the two kinds that are too many to list for a certificate: triangles and sides.
 
-Both functions read a table whose entry a·n + b is the number of the fact "a is left of b", for n products.
+`shares` has for each fact a fraction from 0 to 1 that says how true it is in the linear programme. Both functions also
+read a `table` whose entry a·n + b is the number of the fact "a is left of b", for n products.
 """
 
 from array import array
@@ -9,9 +10,12 @@ from typing import Any
 import cython
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints
 
-_ONE, _NEVER = cython.declare(cython.int, 1 << 20), cython.declare(cython.int, -(1 << 24))
-"""The searches add integers, which compilers vectorise. In the search for triangles, the low bits name a product."""
+_ONE = cython.declare(cython.int, 1 << 20)
+"""A share of 1 is scaled to this integer, because compilers vectorise a search over integers."""
+_NEVER = cython.declare(cython.int, -(1 << 24))
+"""This stands in for the share of a pair that must not be chosen."""
 _NAME_BITS = cython.declare(cython.int, (1 << 11) - 1)
+"""These low bits of a scaled share hold a product's number, so that the greatest sum also says whose it is."""
 
 
 @cython.cfunc
@@ -21,7 +25,11 @@ def _whole(share: cython.float) -> cython.int:
 
 
 def violated_triangles(shares: Any, table: Any, size: cython.int, turn: cython.int) -> list[tuple[int, int, int]]:
-    """Returns for each pair the most violated triangle through it, lowest product first. A pair joins at most two."""
+    """Returns triples (a, b, c) for which the shares of a<b, b<c and c<a add up to more than 2, as no order can.
+
+    It takes the worst triple through each pair, and uses a pair at most twice. Each triple has its lowest product
+    first. Another `turn` breaks ties in another way.
+    """
     scratch = array("i", [0]) * (3 * size * size)
     share, fact, before = floats(shares), ints(table), ints(scratch)
     after, joined = before + size * size, before + 2 * size * size
@@ -54,9 +62,10 @@ def violated_triangles(shares: Any, table: Any, size: cython.int, turn: cython.i
 def violated_sides(
     shares: Any, table: Any, size: cython.int, place_table: Any, places: cython.int
 ) -> list[tuple[int, int, int]]:
-    """Returns (a, b, t) where a tends to stand at t or sooner, b at t or later, and yet b left of a.
+    """Returns (a, b, t) where the shares put a at or left of place t, b at or right of t, and yet b left of a.
 
-    Entry a·places + t of `place_table` is the fact that a stands at place t, from 0, or is -1.
+    Entry a·places + t of `place_table` is the number of the fact "a stands at place t", or -1 if a may not. Places
+    count from 0.
     """
     scratch = array("i", [0]) * (2 * size * places)
     share, fact, at, sooner = floats(shares), ints(table), ints(place_table), ints(scratch)

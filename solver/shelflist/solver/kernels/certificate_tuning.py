@@ -16,13 +16,13 @@ from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot, project
 
 _SLACK = cython.declare(cython.float, 0.05)
-"""An inequality with more slack than this and no multiplier is idle for the round."""
+"""An inequality with more slack than this and no multiplier is *idle*: the round leaves it out."""
 _IDLE_LOAD = cython.declare(cython.float, 0.1)
-"""An idle inequality keeps this part of its load, so that one round cannot carry its facts far past it."""
+"""An inequality that a round leaves out still slows its facts by this part, so they cannot run far past it."""
 _FLOOR, _RISE = cython.declare(cython.float, 4), cython.declare(cython.float, 2)
-"""A fact's mobility is `_FLOOR` divided by its question's answers, plus `_RISE` times its share, and at most 1."""
+"""A fact's steps are scaled by its *mobility*: _FLOOR / (open facts of its question) + _RISE × share, at most 1."""
 _PADS = cython.declare(cython.int, 8)
-"""Slots that hold no fact. They fill a short inequality up to three terms."""
+"""The first so many slots hold no fact. They pad inequalities of one or two terms to three, so one loop does all."""
 
 
 @cython.final
@@ -45,7 +45,8 @@ class Tuner(Arrays):
     surcharge: cython.p_float
     mobility: cython.p_float
     load: cython.p_float
-    # Short inequalities fill these tables from the front, and long ones from the back.
+    # A *short* inequality has at most three open facts, each with coefficient 1. Short inequalities fill these
+    # tables from the front, and all others from the back.
     tables: list[Any]
     inequality_room: cython.int
     term_room: cython.int
@@ -93,6 +94,7 @@ class Tuner(Arrays):
         return numbers
 
     def improve(self, steps: cython.int) -> None:
+        """Takes a round of this many steps, and stores the new shares and multipliers in the `Cases`."""
         cases = self.cases
         self._make_room()
         self._lay_out_facts()
@@ -127,9 +129,10 @@ class Tuner(Arrays):
     @cython.cfunc
     @cython.inline
     def _lay_out(self, question: cython.int, slot: cython.int) -> cython.int:
-        """Gives slots to the question's open facts. Among many answers, one with no share moves slowly at first.
+        """Gives the question's open facts the slots from `slot` on, and returns the next free slot.
 
-        An inequality that names hundreds of them then takes steps as long as one that names a few.
+        Among many answers, a fact with no share moves slowly at first. An inequality that names hundreds of such facts
+        can then take steps as long as one that names a few.
         """
         cases = self.cases
         left = cases.answers_left[question]
@@ -163,7 +166,7 @@ class Tuner(Arrays):
     @cython.cfunc
     @cython.inline
     def _activate(self, number: cython.int) -> cython.bint:
-        """Puts the inequality in the round's tables if it has a multiplier or is nearly tight."""
+        """Copies the inequality into the round's tables if it has a multiplier or is nearly tight, and says if so."""
         cases = self.cases
         first, end = cases.first_term[number], cases.first_term[number + 1]
         slack: cython.float = cases.limit[number]
@@ -211,7 +214,7 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _set_reaches(self) -> cython.void:
-        """A fact's reach is how far a unit of price moves its share in one step."""
+        """Sets each fact's *reach*, which is how far a unit of price moves its share in one step."""
         cases = self.cases
         for pair in range(_PADS >> 1, self.paired_slots >> 1):
             least: cython.float = self.least_load[cases.question_of[self.fact_in[2 * pair]]]
@@ -222,6 +225,7 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _step_shares(self) -> cython.void:
+        """Moves each question's shares toward its cheaper facts, and leaves in `ahead` where they are heading."""
         share, price, reach, ahead = self.slot_share, self.price, self.reach, self.ahead
         zero: cython.float = 0
         one: cython.float = 1
@@ -250,6 +254,7 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _step_multipliers(self) -> cython.void:
+        """Raises the multipliers of violated inequalities, lowers the others, and adds them to the prices."""
         cases = self.cases
         ahead, price, multipliers = self.ahead, self.price, self.active_multiplier
         limit, pace, corners = self.active_limit, self.active_pace, self.short_slot

@@ -1,7 +1,8 @@
-"""Tunes the multipliers of the top cycles whose walks `cycle_walks.py` lists.
+"""Tunes the multipliers of the top cycles of four to six products, whose orders (*walks*) `cycle_walks.py` lists.
 
-A multiplier of either sign prices "this bit of the walk equals that pair's literal". The exact sum takes the least
-price over all walks. The steps in between move only a few promising walks, which each round renews.
+A walk must agree with the shelf on each pair of the cycle's products. That is an equation, so its multiplier may have
+either sign. The exact sum takes the least price over all walks. The steps in between move only a few promising walks of
+each cycle, held in *slots* that each round fills anew.
 """
 
 import cython
@@ -12,9 +13,9 @@ from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = 0.03
-"""A multiplier's step, as a share of the most that its cycle can lose."""
+"""A multiplier moves in steps of this share of the most that its cycle can lose."""
 _SLOTS = cython.declare(cython.int, 12)
-"""How many walks of each cycle are stepped."""
+"""A round moves the shares of only this many of each cycle's walks."""
 
 
 @cython.final
@@ -38,7 +39,7 @@ class CycleTerms(Part):
         for slot in range(_SLOTS * cycles):
             self.slot_walk[slot] = walks.walk_start[slot // _SLOTS] + slot % _SLOTS
         self.share = floats(pairs.changing("f", _SLOTS * cycles))
-        self.scratch = floats(pairs.filled("f", 2 * _SLOTS + 15))
+        self.scratch = floats(pairs.filled("f", 2 * _SLOTS + 15))  # Six products make 15 pairs.
 
     @cython.cfunc
     @cython.nogil
@@ -93,7 +94,10 @@ class CycleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def renew_slots(self, cycle: cython.int, cheapest: cython.int, walk_price: cython.p_longlong) -> cython.void:
-        """Deals all walks out among the idle slots, and gives each its cheapest."""
+        """Puts cheap walks into those of the cycle's slots whose walk has no share, or else into the weakest.
+
+        The walks are dealt out like cards among these slots, and each slot keeps the cheapest that it is dealt.
+        """
         first, count = self.walks.walk_start[cycle], self.walks.walk_start[cycle + 1] - self.walks.walk_start[cycle]
         shares, walks = self.share + cycle * _SLOTS, self.slot_walk + cycle * _SLOTS
         idle, weakest = 0, 0

@@ -1,7 +1,7 @@
 """Lists every walk of the top cycles of four to six products.
 
-A *walk* is an order of a cycle's own products, written as a bit for each of their pairs. Its `outcome` is the candidate
-that she ends with, and `cost[6 * cycle + outcome]` is what she then loses.
+A *walk* is an order in which a buyer can meet the cycle's products, written as a bit for each of their pairs. Its
+`outcome` is the candidate that she ends with, and `cost[6 * cycle + outcome]` is what she then loses.
 """
 
 from array import array
@@ -21,6 +21,7 @@ MOST_WALKS = 720
 
 @cache
 def _walk_bits(size: int) -> Any:
+    """Returns a mask for each order of `size` products, with a bit for each pair a < b that is set if a is first."""
     pairs = list(enumerate(combinations(range(size), 2)))
     walks = permutations(range(size))
     return array("i", [sum([(walk.index(a) < walk.index(b)) << bit for bit, (a, b) in pairs]) for walk in walks])
@@ -28,6 +29,7 @@ def _walk_bits(size: int) -> Any:
 
 @cache
 def _walks(size: int) -> Any:
+    """Returns all orders of `size` products, laid end to end."""
     return array("i", [met for walk in permutations(range(size)) for met in walk])
 
 

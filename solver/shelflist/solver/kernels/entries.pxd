@@ -12,10 +12,10 @@ cdef class Arrays:
 cdef class Entries(Arrays):
     cdef readonly object reduced
     cdef readonly int shift, size, groups, first_cycle, count
-    cdef int *group_start
-    cdef int *member
-    cdef int *group_of
-    cdef int *product_start
+    cdef int *group_start  # The first entry of each group
+    cdef int *member  # The product of each entry
+    cdef int *group_of  # The group of each entry
+    cdef int *product_start  # Where each product's entries start in `product_entry`
     cdef int *product_entry
     cdef long long *cost
     cdef long long *beats_start

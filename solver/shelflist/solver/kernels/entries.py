@@ -1,7 +1,8 @@
-"""A component's buyers as flat tables, which all its kernels read and none changes.
+"""Lays out a problem's buyers as flat tables, which the kernels read and never change.
 
-An *entry* is one candidate of one group. `cost[entry]` is the group's loss when it takes that candidate, less the low
-bits that `shift` drops. A group's entries never fall in cost.
+An *entry* is one candidate of one group of buyers. `cost[entry]` is the group's loss when it takes that candidate, less
+the low bits that `shift` drops. A group's entries run from its cheapest to its dearest. The groups that take the first
+candidate they meet come first, and those with a top cycle follow from `first_cycle` on.
 """
 
 from array import array
@@ -17,7 +18,7 @@ from shelflist.solver.costs import cost_shift
 
 
 class Arrays:
-    """Keeps arrays alive for as long as their pointers."""
+    """Makes arrays and holds on to them, so that raw pointers into them stay valid while this object lives."""
 
     def __init__(self) -> None:
         self.arrays: list[Any] = []
@@ -67,9 +68,11 @@ class Entries(Arrays):
         self.beats_start = longs(self.kept("q", accumulate(map(len, rows), initial=0)))
 
     def beats(self, cycle: cython.int, a: cython.int, b: cython.int) -> cython.bint:
+        """Says whether the buyers of the group `cycle` prefer their entry a to their entry b."""
         column = b - self.group_start[cycle]
         row = self.beats_start[a - self.group_start[self.first_cycle]]
         return self.beats_bits[row + (column >> 3)] >> (column & 7) & 1 != 0
 
     def dearest(self, group: cython.int) -> cython.longlong:
+        """Returns what the group loses if it takes its least profitable candidate."""
         return self.cost[self.group_start[group + 1] - 1]

@@ -1,4 +1,8 @@
-"""Every order, by plain changes (Steinhaus, Johnson and Trotter): each differs from the last by one swap on a level."""
+"""Finds the best order by trying every one.
+
+The orders follow the *plain changes* of Steinhaus, Johnson and Trotter: each differs from the last by a swap of two
+neighbours on one level. So only the buyers of those two products have to choose again.
+"""
 
 from collections.abc import Sequence
 
@@ -18,14 +22,14 @@ class Enumeration(Shelf):
     most_at_home: cython.int
 
     def __init__(self, entries: Entries, home: Sequence[int] = ()) -> None:
-        """Among equally good orders it keeps one with the most products at their place in `home`, if that is given."""
+        """Takes each product's place today as `home`, if ties should go to the order that leaves most there."""
         super().__init__(entries, entries.reduced.restrictions, 0)
         self.heading, self.done = ints(self.filled("i", self.size, -1)), False
         self.home, self.homes, self.most_at_home = ints(self.kept("i", home)), len(home), 0
         self.start_from(entries.reduced.order_from(range(self.size)))
 
     def advance(self, work: cython.longlong) -> bool:
-        """Does a slice of the work. True once all is done."""
+        """Tries further orders for this much work. Returns True once it has tried them all."""
         with cython.nogil:
             self.work = 0
             while self.work < work and not self.done:
@@ -48,7 +52,11 @@ class Enumeration(Shelf):
     @cython.cfunc
     @cython.nogil
     def change(self) -> cython.bint:
-        """The highest product that faces a lower one passes it, and those above it turn round."""
+        """Goes on to the next order, or returns False if there is none.
+
+        Each product heads left or right. The highest-numbered one that faces a lower number passes it, and all with
+        higher numbers turn round.
+        """
         for product in range(self.size - 1, 0, -1):
             ahead = self.place[product] + self.heading[product]
             if self.level_first[product] <= ahead <= self.level_last[product] and self.order[ahead] < product:

@@ -1,9 +1,9 @@
-"""The sum in integers that makes a Lagrangian bound true. docs/relaxation.md has the mathematics.
+"""Computes the sum in integers that makes a Lagrangian bound true. docs/relaxation.md has the mathematics.
 
-A real order makes some *choices*: a side for each variable, an option or a walk for each group, and a place for each
-product. It also obeys many inequalities. Each `add_` method builds one of them, and adds to the loss its multiplier
-times its shortfall, which on a real order is never positive. `finish` then lets every choice take its cheapest
-alternative, as if the choices were independent. So no order that agrees with the settled literals loses less.
+A real order makes some *choices*: true or false for each variable, an option or a walk for each group, and a place for
+each product. It also obeys many inequalities. Each `add_` method builds one of them, and adds to the loss its
+multiplier times its shortfall, which on a real order is never positive. `finish` then lets every choice take its
+cheapest alternative, as if the choices were independent. So no order that agrees with the settled literals loses less.
 
 That holds for any multipliers, so nothing here trusts the floating-point code that proposes them. Sums count in units
 of 1 / `scale`, and `costs.py` says why they stay within 64 bits.
@@ -39,7 +39,10 @@ class ExactBound(Arrays):
         self.left_credit, self.right_credit = longs(self.filled("q", cells)), longs(self.filled("q", cells))
 
     def begin(self) -> None:
-        """Starts from the loss alone, without the listed cycles. Until `finish`, anything may be added in any order."""
+        """Starts a new sum with the groups' losses and no inequality. The `add_` methods may follow in any order.
+
+        The loss of a top cycle of four to six products counts only once `add_cycle` is called for it.
+        """
         self.total, self.budget, self.impossible = self.options.constant * self.scale, MULTIPLIER_BUDGET, False
         self.options.find_possible()
         for cycle in range(self.walks.cycles):
@@ -52,27 +55,34 @@ class ExactBound(Arrays):
             self.place_price[cell] = self.left_credit[cell] = self.right_credit[cell] = 0
 
     def rounded(self, multiplier: cython.double, limit: cython.longlong) -> cython.longlong:
-        """Returns the multiplier as a whole number from 0 to `limit`, even if it is negative, infinite or NaN."""
+        """Returns multiplier × `scale` as a whole number from 0 to `limit`, even if it is negative, infinite or NaN."""
         scaled = multiplier * self.scale
         if not scaled > 0:
             return 0
         return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
 
     def afforded(self, multiplier: cython.double, span: cython.longlong) -> cython.longlong:
-        """Rounds the multiplier of an inequality that adds at most `span` times as much to any one sum."""
+        """Returns the multiplier scaled to a whole number, and cut down so that the sum cannot overflow.
+
+        Its inequality must change the sum by at most `span` times the multiplier. That much is taken from the budget.
+        """
         whole = self.rounded(multiplier, self.budget // span)
         self.budget -= whole * span
         return whole
 
     def add_condition(self, owner: cython.int, condition: cython.int, multiplier: cython.double) -> None:
-        """An option, or a bundle of options, is taken only if the literal of its condition is true."""
+        """Adds the inequality "`owner`, an option or a bundle, is taken only if its condition holds"."""
         if self.options.condition_start[owner] <= condition < self.options.condition_start[owner + 1]:
             whole = self.rounded(multiplier, self.options.owner_dearest[owner] * self.scale)
             self.option_price[owner] += whole
             self.credit[self.options.condition_literal[condition]] += whole
 
     def add_cycle(self, cycle: cython.int, multipliers: cython.p_float) -> cython.int:
-        """Each bit of a cycle's walk equals its pair's literal. Fills `walk_price`, and returns the cheapest walk."""
+        """Adds a top cycle's loss, and for each of its pairs the equation "the buyer's walk agrees with the shelf".
+
+        It leaves the price of each walk, an order of the cycle's products, in `walk_price`, and returns the cheapest
+        walk.
+        """
         if self.has_cycle[cycle]:
             return 0  # Its loss must not count twice.
         self.has_cycle[cycle] = 1
@@ -105,7 +115,7 @@ class ExactBound(Arrays):
     def add_triangle(
         self, scope: cython.int, a: cython.int, b: cython.int, c: cython.int, multiplier: cython.double
     ) -> None:
-        """Of three members of a scope, a is left of b, or b is left of c, or c is left of a."""
+        """Adds the inequality "a is left of b, or b of c, or c of a", for three members of one scope."""
         if a != b != c != a:
             whole = self.afforded(multiplier, 4)
             self.total += whole
@@ -114,14 +124,14 @@ class ExactBound(Arrays):
             self.credit[self.pairs.within(scope, c, a)] += whole
 
     def add_linear(self, number: cython.int, multiplier: cython.double) -> None:
-        """One of the inequalities that the restrictions and the levels ask for holds."""
+        """Adds the inequality with this number, from those that the restrictions and the levels ask for."""
         whole = self.afforded(multiplier, self.inequalities.span[number])
         self.total += whole * self.inequalities.need[number]
         for term in range(self.inequalities.start[number], self.inequalities.start[number + 1]):
             self.credit[self.inequalities.literal[term]] += whole * self.inequalities.coefficient[term]
 
     def add_link(self, a: cython.int, b: cython.int, place: cython.int, multiplier: cython.double) -> None:
-        """Product a is left of b, or a is right of the place, or b is left of it."""
+        """Adds the inequality "a is left of b, or a is right of the place, or b is left of the place"."""
         if a != b and 0 <= place < self.places.size:
             whole, size = self.afforded(multiplier, 4), self.places.size
             self.total += whole
@@ -132,10 +142,10 @@ class ExactBound(Arrays):
     def add_first_met(
         self, group: cython.int, rival: cython.int, place: cython.int, chosen: cython.int, multiplier: cython.double
     ) -> None:
-        """A group takes one of some options only if it meets that one before the place, or its rival after the place.
+        """Adds "the group takes a chosen option only if it meets that before the place, or the rival after it".
 
-        `chosen` has a bit for each of those options, and `rival` counts among the group's candidates. It holds only for
-        the plain options of a first-of group, as `option_table.py` defines them, so other bits are ignored.
+        `chosen` has a bit for each of the chosen options, and `rival` is an index into the group's candidates. The
+        inequality holds only for plain options, as `option_table.py` defines them, so other bits are ignored.
         """
         if not (0 <= rival < self.options.candidates[group] and 0 <= place < self.places.size):
             return
@@ -151,7 +161,7 @@ class ExactBound(Arrays):
                 before[member[first_entry + index] * size + place] += whole
 
     def add_filled_place(self, place: cython.int, multiplier: cython.double) -> None:
-        """Exactly one product stands at the place. An equation's multiplier may have either sign."""
+        """Adds the equation "exactly one product stands at the place". The multiplier may have either sign."""
         size = self.places.size
         whole = self.afforded(multiplier, size + 1) - self.afforded(-multiplier, size + 1)
         self.total -= whole
@@ -159,7 +169,7 @@ class ExactBound(Arrays):
             self.place_price[product * size + place] += whole
 
     def add_count_on_left(self, product: cython.int, multiplier: cython.double) -> None:
-        """The number of products on its left is the product's place."""
+        """Adds the equation "the product's place is the number of products on its left"."""
         size = self.places.size
         whole = self.afforded(multiplier, 2 * size) - self.afforded(-multiplier, 2 * size)
         for place in range(size):
@@ -169,7 +179,7 @@ class ExactBound(Arrays):
                 self.credit[self.places.before[other * size + product]] += whole
 
     def add_cap(self, multiplier: cython.double) -> None:
-        """All but `most_changes` of the products stand at home."""
+        """Adds the inequality "all but `most_changes` of the products stand where they stand today"."""
         size = self.places.size
         whole = self.afforded(multiplier, 2 * size + 1)
         self.total += whole * (size - self.places.most_changes)
@@ -177,7 +187,7 @@ class ExactBound(Arrays):
             self.place_price[product * size + self.places.home[product]] -= whole
 
     def finish(self) -> cython.longlong:
-        """Returns the bound on the loss, which is 2⁶² if some choice has no alternative left."""
+        """Completes the sum and returns its lower bound on the loss, or 2⁶² if no order fits the settled literals."""
         self.choose_options()
         self.choose_places()
         for variable in range(self.pairs.count):
@@ -189,6 +199,7 @@ class ExactBound(Arrays):
         return INFINITE if self.impossible else (max(0, self.total) + self.scale - 1) // self.scale
 
     def choose_options(self) -> None:
+        """Adds to the total the price of each group's cheapest option that is still possible."""
         price = self.option_price
         for bundle in range(self.options.bundles):
             for option in range(self.options.bundle_first[bundle], self.options.bundle_end[bundle]):
@@ -202,7 +213,10 @@ class ExactBound(Arrays):
             self.total += least if least < INFINITE else 0
 
     def choose_places(self) -> None:
-        """Leaves in `place_price` how much more each place costs than the product's cheapest."""
+        """Adds to the total the price of each product's cheapest place that is still possible.
+
+        It leaves in `place_price` how much more each place costs than that one.
+        """
         size = self.places.size
         for product in range(size):
             price, first_cell = self.place_price + product * size, product * size
@@ -221,7 +235,7 @@ class ExactBound(Arrays):
                 price[place] -= least
 
     def forced(self, cutoff: cython.longlong) -> list[int]:
-        """After `finish`, lists the open literals whose negation would lift the bound to `cutoff`."""
+        """Returns open literals that are true in every order that loses less than `cutoff`. Call `finish` first."""
         slack, size = (cutoff - 1) * self.scale - self.total, self.places.size
         literals = []
         for literal in range(2 * self.pairs.count):

@@ -1,9 +1,10 @@
-"""Tunes the multipliers of the *first-met* inequalities, which tie a group's options to the places directly.
+"""Tunes the multipliers of the *first-met* inequalities, which tie a group's options directly to the places.
 
-A group takes one of some options only if it meets that one before place t, or a rival after t. Through the pairs, a
-rival who steps back a little lets every better option gain that share. Here all of them together gain it once.
+A group takes one of some options only if it meets that one before place t, or a rival candidate after t. Without these
+inequalities, a fraction of the rival that stands further back would let each better option gain that fraction. With
+them, all those options together gain it once.
 
-Only inequalities that the fractional order violates are priced, as with the links.
+Only inequalities that the fractional order violates get a multiplier.
 """
 
 import cython
@@ -14,7 +15,7 @@ from cython.cimports.shelflist.solver.kernels.option_terms import OptionTerms
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _LOAD = cython.declare(cython.float, 10)
-"""How much one inequality slows its variables, in paces of its group."""
+"""An inequality slows each of its variables by this many times the step size of its group's multipliers."""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.04)
 _MOST_OPTIONS = cython.declare(cython.int, 8)
 _FIELDS = cython.declare(cython.int, 4)
@@ -23,7 +24,7 @@ _FIELDS = cython.declare(cython.int, 4)
 @cython.final
 @cython.cclass
 class FirstMetTerms(Part):
-    """`stored` has each one's group, rival, place and options' bits. For a round it is unpacked into terms."""
+    """Tunes the first-met inequalities. `stored` has four numbers for each: group, rival, place and option bits."""
 
     ladders: Ladders
     options: OptionTerms
@@ -70,7 +71,7 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def list_supports(self) -> cython.void:
-        """Lists for each product the places where a fair share of it stands."""
+        """Lists in `support`, for each product, the places at which more than 5% of it stands."""
         listed: cython.int = 0
         for product in range(self.ladders.size):
             for place in range(self.ladders.size):
@@ -81,7 +82,10 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, group: cython.int) -> cython.void:
-        """Adds the group's most violated inequality on two or more options. The links imply those on one."""
+        """Adds the group's most violated first-met inequality, if any.
+
+        It must name two or more options, since the inequalities of `link_terms.py` imply those on one.
+        """
         share = self.options.share + self.options.table.option_start[group]
         shared: cython.int = 0
         for index in range(min(31, self.options.table.plain_options[group])):
@@ -115,6 +119,7 @@ class FirstMetTerms(Part):
     @cython.nogil
     @cython.inline
     def share_before(self, product: cython.int, place: cython.int, from_left: cython.bint) -> cython.float:
+        """Returns the share of the product that a buyer from this side meets before the place."""
         reached = self.ladders.reached + product * self.ladders.size
         if from_left:
             return reached[place - 1] if place else 0
@@ -123,7 +128,10 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def begin_round(self) -> cython.void:
-        """It follows the options' own `begin_round`, and adds to their prices and their loads."""
+        """Unpacks the stored inequalities into literals, and adds their multipliers and loads to the variables.
+
+        It must run after `OptionTerms.begin_round`, since it adds to the options' prices and shortens their steps.
+        """
         size, load, pull, reach = self.ladders.size, self.ladders.load, self.ladders.pull, self.options.reach
         price = self.options.price
         terms: cython.int = 0

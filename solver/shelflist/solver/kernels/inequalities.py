@@ -1,7 +1,7 @@
-"""The linear inequalities that restrictions and levels ask for: Σ coefficient × literal ≥ need.
+"""Stores the linear inequalities that restrictions and levels ask for: Σ coefficient × literal ≥ need.
 
-Whoever adds one answers for its holding on every obeying order. They are stored with positive coefficients, and an
-inequality's *span* is its need plus its coefficients.
+The bound is true only if each of them holds on every obeying order, and the caller must see to that. They are stored
+with positive coefficients. An inequality's *span* is its need plus its coefficients.
 """
 
 from array import array
@@ -19,7 +19,11 @@ class Inequalities:
         self.lists: list[Any] = [array("i", [0]), array("i"), array("q"), array("q"), array("q"), array("f")]
 
     def add(self, terms: Iterable[tuple[int, int]], need: int, load: float) -> None:
-        """`terms` are literals with coefficients of either sign. It slows a typical variable of its by `load`."""
+        """Adds Σ coefficient × literal ≥ need, unless it always holds. `terms` has (literal, coefficient) pairs.
+
+        Coefficients may have either sign. A greater `load` gives the multiplier longer steps and its variables shorter
+        ones.
+        """
         starts, literals, coefficients, needs, spans, paces = self.lists
         merged: dict[int, int] = {}
         for literal, coefficient in terms:
@@ -28,7 +32,8 @@ class Inequalities:
                 need, coefficient = need - coefficient, -coefficient
             merged[literal & ~1] = merged.get(literal & ~1, 0) + coefficient
         need -= sum([coefficient for coefficient in merged.values() if coefficient < 0])
-        positive = {literal + (value < 0): abs(value) for literal, value in merged.items() if value}
+        # A negative coefficient becomes a positive one on the literal's negation.
+        positive = {literal ^ 1 if value < 0 else literal: abs(value) for literal, value in merged.items() if value}
         if need > 0:
             total = sum(positive.values())
             literals.extend(positive)
@@ -39,14 +44,14 @@ class Inequalities:
             paces.append(load * len(positive) / max(1, total) ** 2)
 
     def allocate(self) -> None:
-        """Call it once, after the last inequality."""
+        """Makes the inequalities readable by the kernels. Call it once, after the last `add`."""
         starts, literals, coefficients, needs, spans, paces = self.lists
         self.count, self.start, self.literal = len(needs), ints(starts), ints(literals)
         self.coefficient, self.need, self.span = longs(coefficients), longs(needs), longs(spans)
         self.pace = floats(paces)
 
     def propagate(self) -> cython.bint:
-        """Settles every literal that an inequality cannot do without. Returns False on a contradiction."""
+        """Settles as true each literal without which some inequality would fail. Returns False if one must fail."""
         truth = self.pairs.truth
         again: cython.bint = True
         while again:

@@ -1,4 +1,8 @@
-"""Insertion search: each product in turn goes to a place drawn by its price, and so does each block as a whole."""
+"""Searches for a good order by taking out one product at a time and putting it back at a cheap place.
+
+The products take turns, and so does each block as a whole. A turn prices all places in one sweep over the product's
+buyers (`prices.py`). At temperature 0 it takes the cheapest place, and at a higher one it often takes a dearer place.
+"""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +30,7 @@ class InsertionSearch(PricedShelf):
     visits: cython.longlong
     turns: cython.int
     next_turn: cython.int
-    calm: cython.int
+    calm: cython.int  # How many turns have passed without a gain
 
     def __init__(self, entries: Entries, seed: int) -> None:
         super().__init__(entries, entries.reduced.restrictions, seed)
@@ -44,7 +48,7 @@ class InsertionSearch(PricedShelf):
         self.calm = 0
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
-        """Moves products to places drawn by their price, while the temperature falls."""
+        """Moves products and blocks for this much work, while the temperature falls from `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work:
@@ -52,7 +56,7 @@ class InsertionSearch(PricedShelf):
         self.accepted_loss, self.calm = INFINITE, 0
 
     def descend(self, work: cython.longlong) -> None:
-        """Goes toward a local optimum. Blocks keep their places, so that their insides can adapt to those."""
+        """Moves single products to their best places until none gains or the work is spent. Blocks stay put."""
         with cython.nogil:
             self.work, self.calm, product = 0, 0, self.random(self.size)
             while self.work < work and self.calm < self.size:
@@ -62,7 +66,11 @@ class InsertionSearch(PricedShelf):
         self.calm = 0
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
-        """Descends to a local optimum, kicks it, and goes back if the next one is worse by over `tolerance`."""
+        """Descends to a local optimum, moves a few products at random, and descends again, for this much work.
+
+        A new local optimum is given up for the previous one if it is worse, and loses over `tolerance` more than the
+        best.
+        """
         with cython.nogil:
             self.work = 0
             while self.work < work:
@@ -78,6 +86,7 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def kick(self, product: cython.int) -> cython.void:
+        """Moves the product to a random place or to the mirror image of its own, if the restrictions allow."""
         self.price(product)
         anywhere = self.first + self.random(self.last - self.first + 1)
         target = anywhere if self.random(2) else self.first + self.last - self.place[product]
@@ -111,7 +120,7 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def move_block(self, product: cython.int, temperature: cython.double) -> cython.void:
-        """Prices every gap for the product's block, as it is and turned round, and moves it."""
+        """Moves the product's whole block to a cheap gap between other products, as it is or turned round."""
         block, order = self.block_of[product], self.order
         first = end = self.place[product]
         while first and self.block_of[order[first - 1]] == block:
@@ -136,7 +145,11 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def price_block(self, first: cython.int, end: cython.int) -> cython.void:
-        """Sets the loss, less a constant, with the block in the gap before each place."""
+        """Prices every gap for the block that stands at the places from `first` up to `end`.
+
+        `loss_at[t]` becomes the loss, less a constant, with the block just before place t. `turned_loss_at` is the same
+        for the block turned round.
+        """
         for gap in range(self.size + 1):
             self.loss_at[gap] = self.turned_loss_at[gap] = 0
         self.visits += 1
@@ -155,6 +168,7 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def price_group(self, group: cython.int, first: cython.int, end: cython.int) -> cython.void:
+        """Adds to the two tables of `price_block` how the group's loss changes from each gap to the next."""
         cost, from_left = self.entries.cost, self.entries.from_left[group]
         near: cython.longlong = 0  # The cost of the block's first candidate on her way, its last, and the first rival.
         far: cython.longlong = 0
@@ -184,14 +198,16 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def lay_block(self, first: cython.int, end: cython.int, gap: cython.int, turned: cython.bint) -> cython.void:
+        """Moves the block at the places from `first` up to `end` into the gap, unless that breaks a restriction."""
         earlier = self.earlier_order
         for place in range(self.size):
             earlier[place] = self.order[place]
         laid: cython.int = 0
         for place in range(self.size + 1):
-            for step in range(end - first if place == gap else 0):
-                self.order[laid] = earlier[end - 1 - step if turned else first + step]
-                laid += 1
+            if place == gap:
+                for step in range(end - first):
+                    self.order[laid] = earlier[end - 1 - step if turned else first + step]
+                    laid += 1
             if place < first or end <= place < self.size:
                 self.order[laid] = earlier[place]
                 laid += 1

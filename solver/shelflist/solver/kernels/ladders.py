@@ -1,4 +1,4 @@
-"""The relaxation's fractional places, which the parts for places share as the others share `Pairs`.
+"""Holds the relaxation's fractional places: what share of each product stands at each place.
 
 A round steps only a few *open* places of each product: where some of it stands, and where it was cheapest in the last
 exact sum. That lets the steps be far longer. The exact sum still looks at every possible place.
@@ -17,12 +17,12 @@ from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 _LEAST_SHARE = cython.declare(cython.float, 1e-4)
 _HOME_BONUS = cython.declare(cython.float, 3)
 _NEW_PLACES = cython.declare(cython.int, 1)
-"""Each round opens this many more places for each product, and as many more products for each place."""
+"""Each round may try this many new places for each product, and as many new products for each place."""
 
 
 class Ladders(Arrays):
     def __init__(self, places: PlaceDomains, order: list[int]) -> None:
-        """Sets the ladders, and the pairs too, to `order`."""
+        """Starts with every product wholly at its place in `order`, and sets the pairs' values to agree."""
         super().__init__()
         pairs, size = places.pairs, places.size
         self.places, self.size, self.rungs = places, size, 1
@@ -52,7 +52,10 @@ class Ladders(Arrays):
                 self.typical_stake += 2 * pairs.stake[literal >> 1] / size
 
     def open_places(self) -> None:
-        """Opens each product's home and the places where some of it stands, and a few that were cheap last round."""
+        """Chooses the places among which each product may move in this round.
+
+        They are its place today, the places where some of it stands, and a few that were cheap in the last round.
+        """
         size = self.size
         for product in range(size):
             for place in range(size):
@@ -71,7 +74,7 @@ class Ladders(Arrays):
                     self.first[product], self.last[product] = min(self.first[product], place), place
 
     def open_cheapest(self, first_cell: cython.int, stride: cython.int) -> None:
-        """Opens one more cell, among those of one product or of one place."""
+        """Opens the cheapest closed (product, place) cell of one product, or with `stride` = size, of one place."""
         cheapest: cython.int = -1
         least: cython.float = 1e38
         for index in range(self.size):
@@ -109,7 +112,11 @@ class Ladders(Arrays):
             self.pull[literal] = 0
 
     def step_ladder(self, first: cython.int, end: cython.int) -> None:
-        """Each rung gives way to its pull. Neighbours that would then fall are pooled, at their mean by load."""
+        """Moves the values of one product's rungs, from `first` up to `end`, the way the multipliers pull them.
+
+        The values must not fall along the ladder, so neighbours that would are replaced by their mean, weighted by
+        load.
+        """
         pools: cython.int = 0
         for rung in range(first, end):
             load = self.load[rung]
@@ -135,9 +142,11 @@ class Ladders(Arrays):
             self.reached[cell] = self.projected[up_to_here >> 1] if up_to_here > 1 else up_to_here
 
     def contested_literal(self) -> int | None:
-        """Returns the likelier side of an undecided place literal, of a product on whose open pairs much depends.
+        """Returns a literal about a product's place to branch on, or None if no place is in doubt.
 
-        Under a cap it prefers "stands at home": one side then settles the product, and the other uses up a change.
+        It picks a product whose undecided pairs have much loss at stake, and returns the likelier side. Under a cap on
+        changes it prefers "stands where it does today": one side then settles the product, and the other uses up a
+        change.
         """
         found: cython.int = -1
         highest: cython.float = 0
@@ -147,18 +156,20 @@ class Ladders(Arrays):
             if self.places.most_changes < self.size and self.is_undecided(product, share):
                 score: cython.float = _HOME_BONUS * tension * share * (1 - share)
                 if score > highest and self.places.possible[product * self.size + home]:
-                    highest, found = score, self.places.at(product, home) ^ (share < 0.5)
+                    at_home = self.places.at(product, home)
+                    highest, found = score, at_home ^ 1 if share < 0.5 else at_home
             place = self.dividing_place(product)
             share = self.reached[product * self.size + place]
             if self.is_undecided(product, share) and tension * share * (1 - share) > highest:
-                highest, found = tension * share * (1 - share), self.places.left_of(product, place + 1) ^ (share < 0.5)
+                on_left = self.places.left_of(product, place + 1)
+                highest, found = tension * share * (1 - share), on_left ^ 1 if share < 0.5 else on_left
         return None if found < 0 else found
 
     def is_undecided(self, product: cython.int, share: cython.float) -> cython.bint:
         return self.places.first[product] < self.places.last[product] and 0.01 < share < 0.99
 
     def tension(self, product: cython.int) -> cython.float:
-        """Sums the stakes on the product's pairs, each by how undecided the pair is."""
+        """Returns the loss at stake on the product's open pairs, each weighted by how near it is to one half."""
         tension: cython.float = 0
         for other in range(self.size):
             literal = self.places.before[product * self.size + other]
@@ -168,7 +179,7 @@ class Ladders(Arrays):
         return tension
 
     def dividing_place(self, product: cython.int) -> cython.int:
-        """Returns a place behind which the product divides evenly, near the middle of its spread."""
+        """Returns a place that cuts the product's shares into a left and a right part of similar size."""
         reached, first, last = self.reached + product * self.size, self.places.first[product], self.places.last[product]
         spread: cython.float = 1e-9
         for place in range(first, last):

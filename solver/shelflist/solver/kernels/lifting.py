@@ -1,8 +1,8 @@
-"""Insertion search under a cap on moves.
+"""Searches for a good order under a cap on moves, by taking out and putting back one product at a time.
 
-It knows which products are lifted; the others keep their current order, so the cap holds by construction. A lifted
-product may go anywhere. A round puts a few of them back *home*, between the neighbours that stayed, and spends the
-moves that this frees on the products that gain most.
+The search knows which products are *lifted*. The others keep today's order, so the cap holds by construction, and a
+lifted product may go anywhere. A round puts a few lifted products back *home*, between the neighbours that stayed, and
+spends the moves that this frees on the products that gain most.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from shelflist.model.reduced import places_in
 from shelflist.model.restrictions import Moves
 
 _LAST_MOVES = cython.declare(cython.int, 4)
-"""So many are chosen with care, a sweep for each."""
+"""When only this many moves are left under the cap, each is chosen by a whole sweep over the products."""
 
 
 @cython.final
@@ -40,7 +40,7 @@ class LiftingSearch(PricedShelf):
     good_gain: cython.longlong
 
     def __init__(self, entries: Entries, cap: Moves, seed: int) -> None:
-        """`cap` is the tightest of the component's caps."""
+        """Takes as `cap` the tightest of the problem's caps on moves, which implies the others."""
         super().__init__(
             entries,
             [restriction for restriction in entries.reduced.restrictions if not isinstance(restriction, Moves)],
@@ -59,7 +59,11 @@ class LiftingSearch(PricedShelf):
         self.begin_sweep(1)
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
-        """As `InsertionSearch.iterate`. One product is looked at a time, so that it can stop between any two."""
+        """Descends to a local optimum, shakes it, and descends again, for this much work.
+
+        A new local optimum is given up for the previous one if it is worse, and loses over `tolerance` more than the
+        best.
+        """
         with cython.nogil:
             self.work = 0
             while self.work < work:
@@ -77,12 +81,16 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def begin_sweep(self, sampled: cython.int) -> cython.void:
-        """One in `sampled` of the products that stayed is considered, which keeps the rounds apart."""
+        """Starts a pass over the products, which considers lifting one in `sampled` of those not yet lifted.
+
+        Drawing them at random keeps the rounds from all choosing the same products.
+        """
         self.calm, self.sampled, self.candidate, self.candidate_gain, self.gained = 0, sampled, -1, 0, False
 
     @cython.cfunc
     @cython.nogil
     def end_sweep(self, tolerance: cython.double) -> cython.void:
+        """Lifts the product that the pass found best. At a local optimum, accepts or drops the order and shakes it."""
         if self.candidate >= 0 and self.lifts < self.most:
             self.move_to_best(self.candidate)
         # With many moves to spend, a sweep for each would take too long. A gain near the last best is taken at once.
@@ -104,6 +112,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def kick(self) -> cython.void:
+        """Puts a few lifted products back in today's order, and may move a few products at random."""
         for _ in range(min(self.lifts, 1 + self.random(4))):
             product = self.random(self.size)
             while not self.lifted[product]:
@@ -117,13 +126,15 @@ class LiftingSearch(PricedShelf):
                 self.price(product)
                 self.find_home(product)
                 target = self.first + self.random(self.last - self.first + 1)
-                target = target if self.random(2) else self.first if self.random(2) else self.last
+                if not self.random(2):
+                    target = self.first if self.random(2) else self.last
                 if self.fits(product, target):
                     self.put(product, target)
 
     @cython.cfunc
     @cython.nogil
     def consider(self, product: cython.int) -> cython.void:
+        """Lifts the product at once if it gains much, or else notes it if it gains the most in this pass so far."""
         self.price(product)
         start, target = self.place[product], self.cheapest(product, self.first, self.last)
         gain = self.loss_at[start] - self.loss_at[target]
@@ -136,7 +147,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def move_to_best(self, product: cython.int) -> cython.void:
-        """Moves the product to its best place, which is at home if that is as good."""
+        """Moves the product to its best place. On a tie it prefers a place that uses up no move of the cap."""
         before = self.loss
         self.price(product)
         self.find_home(product)
@@ -148,7 +159,10 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def cheapest(self, product: cython.int, first: cython.int, last: cython.int) -> cython.int:
-        """The best of these priced places, or the product's own if that is as good or none fits."""
+        """Returns the cheapest place from `first` to `last` for the product that was priced last.
+
+        Its own place wins a tie if it is in that range, and is also returned if no place in the range fits.
+        """
         target = self.place[product]
         any_found: cython.bint = first <= target <= last
         for place in range(first, last + 1):
@@ -159,6 +173,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def find_home(self, product: cython.int) -> cython.void:
+        """Sets `home_first` and `home_last` to the range of places at which the product counts as not lifted."""
         left, right, start = self.current_place[product] - 1, self.current_place[product] + 1, self.place[product]
         while left >= 0 and self.lifted[self.current[left]]:
             left -= 1
@@ -172,7 +187,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def put(self, product: cython.int, target: cython.int) -> cython.void:
-        """After `price` and `find_home`."""
+        """Moves the product to `target` if allowed, and notes if it is lifted. `price` and `find_home` come first."""
         if self.move_if_allowed(product, target):
             away: cython.int = not self.home_first <= target <= self.home_last
             self.lifts += away - self.lifted[product]

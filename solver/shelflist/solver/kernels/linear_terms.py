@@ -1,4 +1,4 @@
-"""Tunes the multipliers of the linear inequalities of `inequalities.py`. A multiplier prices a shortfall."""
+"""Tunes the multipliers of the linear inequalities in `inequalities.py`. A multiplier rises with a violation."""
 
 import cython
 from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound

@@ -1,6 +1,7 @@
-"""Tunes the multipliers that link pairs to places: a is left of b, or a is right of place t, or b is left of t.
+"""Tunes the multipliers of the *links*, the inequalities that tie the order of a pair to its products' places.
 
-Only links that the fractional order violates are priced, and one whose multiplier falls to zero makes room again.
+A link says: a is left of b, or a is right of place t, or b is left of t. Only links that the fractional order violates
+get a multiplier, and a link whose multiplier falls to zero is dropped to make room.
 """
 
 import cython
@@ -10,9 +11,9 @@ from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.1)
-"""A multiplier's step, as a share of the stake on its pair."""
+"""A link's multiplier moves in steps of this share of the loss at stake on its pair."""
 _LEAST_STAKE = cython.declare(cython.float, 0.1)
-"""This share of a typical pair's stake is added to each, since a pair that no buyer compares still counts places."""
+"""Every pair's stake is raised by this share of a typical one, so that pairs that no buyer compares move too."""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.01)
 _LINKS_A_PAIR = 3
 
@@ -20,7 +21,7 @@ _LINKS_A_PAIR = 3
 @cython.final
 @cython.cclass
 class LinkTerms(Part):
-    """A link is stored as its pair, a * size + b, and its place. For a round it is unpacked into three literals."""
+    """Tunes the links. Each is stored as its pair, a * size + b, and its place, and unpacked into three literals."""
 
     ladders: Ladders
     size: cython.int
@@ -64,7 +65,7 @@ class LinkTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, a: cython.int) -> cython.void:
-        """For each b, adds the link that is violated most. That is at a place where some of a stands."""
+        """Adds for each other product b the most violated link between a and b, if there is one."""
         size, reached = self.size, self.ladders.reached
         places: cython.int = 0
         for place in range(size):

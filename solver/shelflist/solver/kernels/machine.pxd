@@ -15,12 +15,13 @@ cdef extern from *:
 
 
 cdef inline float overshoot(float old, float new) noexcept nogil:
-    # Over-relaxation: any factor below 2 converges, and one near 2 does so soonest.
+    # Goes further than the step asks (over-relaxation). Any factor below 2 converges, and one near 2 soonest.
     return old + <float>1.8 * (new - old)
 
 
 cdef inline float project(float *point, float *reach, int count, float surcharge) noexcept nogil:
-    # The surcharge at which max(0, point - reach * surcharge) sums to 1, by Newton's method from the last one.
+    # Returns the surcharge on every price at which the shares, max(0, point - reach * surcharge), add up to 1.
+    # Newton's method finds it, starting from the given one.
     cdef float total, slope
     cdef int i, inside, active, previous = -1
     for _ in range(count + 2):

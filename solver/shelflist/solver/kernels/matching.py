@@ -26,7 +26,7 @@ class Matching(Arrays):
     reached: cython.p_int
 
     def __init__(self, reduced: Reduced) -> None:
-        """Each product that may stay at home starts there."""
+        """Starts with each product at its place today, if changes are capped and it may stay there."""
         super().__init__()
         self.table, size = PlaceTable(reduced), reduced.size
         self.holder, self.reached = ints(self.filled("i", size, -1)), ints(self.filled("i", size))
@@ -41,7 +41,7 @@ class Matching(Arrays):
         return [self.holder[place] for place in range(self.table.size)]
 
     def add(self, product: cython.int) -> bool:
-        """Finds the product a place. Returns False if it and those placed before it cannot all have one."""
+        """Gives the product a place, shifting others if need be. Returns False if they cannot all have a place."""
         if not 0 <= product < self.table.size:
             raise IndexError(f"there is no product {product}")
         with cython.nogil:
@@ -62,7 +62,10 @@ class Matching(Arrays):
     @cython.cfunc
     @cython.nogil
     def nearest_free_place(self, product: cython.int) -> cython.int:
-        """Runs Dijkstra's algorithm on the costs less the prices, which are never negative. Returns -1 if it fails."""
+        """Returns the empty place that ends the product's cheapest chain of evictions, or -1 if none does.
+
+        It runs Dijkstra's algorithm on the costs less the prices, which are never negative.
+        """
         for place in range(self.table.size):
             self.distance[place], self.reached[place] = _UNREACHED, 0
         evicted_from: cython.int = -1
@@ -82,7 +85,7 @@ class Matching(Arrays):
     @cython.cfunc
     @cython.nogil
     def nearest_open_place(self) -> cython.int:
-        """Among equally near places a free one wins, since it ends the path."""
+        """Returns the nearest place that the search has not yet visited, or -1. An empty place wins a tie."""
         nearest: cython.int = -1
         least: cython.int = _UNREACHED
         for place in range(self.table.size):

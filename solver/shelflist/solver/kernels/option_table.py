@@ -31,7 +31,8 @@ class OptionTable(Arrays):
         for index in range(count):
             size: cython.longlong = entries.group_start[chosen[index] + 1] - entries.group_start[chosen[index]]
             options, conditions = options + size, conditions + size * (size - 1) // 2
-        bundles, bundle_conditions = options // 2 * (pairs.scopes > 1), conditions * (pairs.scopes > 1)
+        has_blocks: cython.bint = pairs.scopes > 1
+        bundles, bundle_conditions = options // 2 if has_blocks else 0, conditions if has_blocks else 0
         self.candidates, self.dearest = ints(self.filled("i", count)), longs(self.filled("q", count))
         self.option_start, self.bundle_start = ints(self.filled("i", count + 1)), ints(self.filled("i", count + 1))
         self.cost, self.condition_start = (
@@ -66,18 +67,19 @@ class OptionTable(Arrays):
                 self.owner_dearest[self.options + bundle] = self.dearest[group]
 
     def find_possible(self) -> None:
-        """Marks the options and bundles that have no condition whose literal is settled false."""
+        """Marks as `possible` the options and bundles of which no condition has been settled as false."""
         truth, literals, options = self.pairs.truth, self.condition_literal, self.options
         for owner in range(options + self.bundles):
             signs: cython.int = 0
             for condition in range(self.condition_start[owner], self.condition_start[owner + 1]):
-                signs |= truth[literals[condition]]
+                signs |= truth[literals[condition]]  # A false literal is -1, which makes this negative.
             self.possible[owner] = signs >= 0
         for bundle in range(self.bundles):
             for option in range(self.bundle_first[bundle], self.bundle_end[bundle]):
                 self.possible[option] &= self.possible[options + bundle]
 
     def add_group(self, group: cython.int) -> None:
+        """Lists a group's options. A group with two candidates needs none: its loss hangs on a single literal."""
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
         dearest = self.entries.dearest(group)
         if end - first == 2:
@@ -97,7 +99,11 @@ class OptionTable(Arrays):
         self.option_start[self.groups], self.bundle_start[self.groups] = self.options, self.bundles
 
     def add_first_of(self, group: cython.int) -> None:
-        """Chains the entries of each unit, and adds the units by their cheapest entry, their *leader*."""
+        """Lists the options of a group that takes the first candidate it meets, one unit at a time.
+
+        A *unit* is a block, or a product outside all blocks. Units are taken in the order of their cheapest entry, the
+        *leader*.
+        """
         first, end, member = self.entries.group_start[group], self.entries.group_start[group + 1], self.entries.member
         for entry in range(first, end):
             unit = self.pairs.unit_of[member[entry]]
@@ -113,7 +119,10 @@ class OptionTable(Arrays):
             self.unit_first[self.pairs.unit_of[member[entry]]] = -1
 
     def add_unit(self, group: cython.int, leader: cython.int) -> cython.bint:
-        """False if the leader needs no conditions."""
+        """Lists the group's options in the block, or the lone product, whose cheapest entry is `leader`.
+
+        Returns False if the leader has no conditions, so that it is always possible and dearer options are needless.
+        """
         member, cost = self.entries.member, self.entries.cost
         first_option, entry = self.options, leader
         while entry >= 0:
@@ -142,6 +151,7 @@ class OptionTable(Arrays):
         return self.condition_start[self.options] > self.condition_start[first_option]
 
     def add_cycle(self, group: cython.int) -> None:
+        """Lists an option for each product of a large top cycle, on condition that all that beats it is met first."""
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
         for entry in range(first, end):
             self.add_option(entry)
@@ -159,7 +169,7 @@ class OptionTable(Arrays):
         self.condition_start[self.options] += 1
 
     def met_before(self, group: cython.int, entry: cython.int, other: cython.int) -> cython.int:
-        """The literal, on which the group now has a stake."""
+        """Returns the literal for "the group meets `entry` before `other`", and adds to the loss at stake on it."""
         literal = self.pairs.literal(self.entries.member[entry], self.entries.member[other])
         rivals = self.entries.group_start[group + 1] - self.entries.group_start[group] - 1
         stake = self.pairs.stake

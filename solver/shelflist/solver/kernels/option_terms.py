@@ -15,15 +15,15 @@ from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.3)
-"""A multiplier's step, as a share of what one rival can cost the group. The shares' steps follow from it."""
+"""A condition's multiplier moves in steps of this share of its group's worst loss per candidate."""
 _SLACK = cython.declare(cython.float, 0.05)
-"""A condition with more slack than this and no multiplier is idle for the round."""
+"""A condition with more slack than this and no multiplier is *idle*: the round leaves it out."""
 _IDLE = cython.declare(cython.float, 0.1)
-"""An idle condition keeps this part of its load, so that one round cannot carry its variables far past it."""
+"""A condition that a round leaves out still slows its variables by this part, so they cannot run far past it."""
 
 
 class OptionTerms(Part):
-    """The arrays by option go on with an entry for each bundle. Both *own* conditions."""
+    """Tunes the options' conditions. An *owner* of conditions is an option or, numbered after those, a bundle."""
 
     def __init__(self, table: OptionTable) -> None:
         super().__init__(table.pairs)

@@ -1,11 +1,12 @@
-"""The variables of the relaxation, which its parts share: an order variable for each pair, and a few others.
+"""Holds the variables of the relaxation: one for the order of each pair of products, and a few others.
 
-Variable v has the literals 2v and 2v + 1, one the other's negation. A part *pulls* on a literal with its multipliers,
-and a variable gives way to the stronger side.
+Variable v has the literals 2v and 2v + 1, so `literal ^ 1` is a literal's negation. The multipliers *pull* on literals,
+and in each step a variable's fractional value moves toward the side that is pulled harder.
 
 A block stands on one side of every outsider, so it is one *unit*, as is each product outside all blocks. The units are
-ordered among themselves in *scope* 0, and each block's members in a scope of their own. If no scope is too large, the
-pairs are *complete*. Otherwise only those that some term asks for get a variable, through a hash table.
+ordered among themselves in *scope* 0, and each block's members in a scope of their own. If no scope is too large, every
+pair in a scope has a variable, and the pairs are *complete*. Otherwise only the pairs that are asked for get one,
+through a hash table.
 """
 
 from array import array
@@ -22,7 +23,11 @@ from shelflist.model.restrictions import disjoint_blocks
 
 
 def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
-    """A product for each unit, then each block's members. On a fixture, other levels interleave with a block."""
+    """Returns the sets of products within which the relaxation orders pairs.
+
+    The first has one product of each block and all products outside blocks. Each block's members follow as a set. On a
+    fixture there is just one set, since buyers meet other levels' products in between a block's members.
+    """
     blocks = [] if reduced.fixture else [block.products for block in disjoint_blocks(reduced.restrictions)]
     in_blocks = {product for block in blocks for product in block}
     return [[block[0] for block in blocks] + [p for p in range(reduced.size) if p not in in_blocks], *blocks]
@@ -30,7 +35,10 @@ def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
 
 class Pairs(Arrays):
     def __init__(self, reduced: Reduced, largest_scope: int, most_asked: int, others: int) -> None:
-        """The `others` come first. At most `most_asked` pairs are asked for."""
+        """Numbers the variables, of which the first `others` are the caller's own and stand for no pair.
+
+        If a scope has more than `largest_scope` members, it makes room for only `most_asked` pairs.
+        """
         super().__init__()
         self.state: list[Any] = []
         scopes = scopes_of(reduced)
@@ -56,14 +64,15 @@ class Pairs(Arrays):
         self.end, self.scope = ints(self.filled("i", 2 * room)), ints(self.filled("i", room, -1))
         self.own_gain, self.stake = longs(self.filled("q", 2 * room)), floats(self.filled("f", room))
         self.count = every if self.complete else others
-        for number in range(self.scopes if self.complete else 0):
-            for j in range(self.scope_size[number]):
-                for i in range(j):
-                    literal = self.within(number, i, j)
-                    self.end[literal], self.end[literal + 1], self.scope[literal >> 1] = i, j, number
+        if self.complete:
+            for number in range(self.scopes):
+                for j in range(self.scope_size[number]):
+                    for i in range(j):
+                        literal = self.within(number, i, j)
+                        self.end[literal], self.end[literal + 1], self.scope[literal >> 1] = i, j, number
 
     def allocate(self) -> None:
-        """Call it once, after the last new literal."""
+        """Makes the arrays of the variables' values. Call it once, when every variable has been asked for."""
         self.value = floats(self.changing("f", self.count, 0.5))
         self.load = floats(self.filled("f", self.count))
         self.pull = floats(self.filled("f", 2 * self.count))
@@ -74,7 +83,7 @@ class Pairs(Arrays):
             self.own_pull[literal] = self.own_gain[literal]
 
     def changing(self, typecode: str, length: cython.longlong, value: Any = 0) -> Any:
-        """An array that belongs in a snapshot."""
+        """Returns a new array of `length` times `value`, which the relaxation's snapshots will save and restore."""
         numbers = array(typecode, [value]) * length
         self.state.append(numbers)
         return numbers
@@ -88,7 +97,7 @@ class Pairs(Arrays):
         literal = self.within(scope, i, j)
         if self.complete:
             return literal
-        scatter: cython.ulonglong = 11400714819323198485
+        scatter: cython.ulonglong = 11400714819323198485  # Fibonacci hashing: 2⁶⁴ divided by the golden ratio.
         slot: cython.int = scatter * (literal >> 1) >> 36 & self.slot_mask
         while self.slot_key[slot] != -1 and self.slot_key[slot] != literal >> 1:
             slot = slot + 1 & self.slot_mask
@@ -101,12 +110,12 @@ class Pairs(Arrays):
         return 2 * self.slot_variable[slot] + (literal & 1)
 
     def within(self, scope: cython.int, i: cython.int, j: cython.int) -> cython.int:
-        """Among complete pairs, the literal for "the scope's member i stands left of its member j"."""
+        """Returns the literal for "the scope's member i stands left of its member j", if every pair has a variable."""
         low, high = min(i, j), max(i, j)
         return 2 * (self.scope_first_pair[scope] + low) + high * (high - 1) + (i > j)
 
     def product_at(self, literal: cython.int) -> cython.int:
-        """A product that the order literal puts on the left."""
+        """Returns the product a of the literal "a stands left of b". For a block, that is its first member."""
         return self.scope_member[self.scope_start[self.scope[literal >> 1]] + self.end[literal]]
 
     def begin_round(self) -> None:
@@ -120,7 +129,10 @@ class Pairs(Arrays):
         for variable in range(self.count):
             old = self.value[variable]
             new: cython.float = old + (self.pull[2 * variable] - self.pull[2 * variable + 1]) / self.load[variable]
-            new = 1 if new > 1 else 0 if new < 0 else new
+            if new > 1:
+                new = 1
+            elif new < 0:
+                new = 0
             if self.truth[2 * variable]:
                 old = new = 1 if self.truth[2 * variable] > 0 else 0
             self.value[variable] = overshoot(old, new)
@@ -133,7 +145,7 @@ class Pairs(Arrays):
             raise IndexError(f"there is no literal {literal}")
 
     def settle(self, literal: cython.int) -> cython.bint:
-        """Makes the literal true, with all that follows by transitivity. False on a contradiction."""
+        """Makes the literal true, with all that follows by transitivity. Returns False on a contradiction."""
         if self.truth[literal]:
             return self.truth[literal] > 0
         self.truth[literal], self.truth[literal ^ 1] = 1, -1

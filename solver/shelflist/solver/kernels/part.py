@@ -1,11 +1,16 @@
-"""What every family of terms in the relaxation can do. The parts only tune multipliers, and no bound rests on them."""
+"""Defines `Part`, the base of the classes that each tune the multipliers of one kind of inequality in the relaxation.
+
+A *round* is `begin_round`, some calls of `step`, and `end_round`. A multiplier's *pace* is the size of its steps. A
+variable's *load* adds up the paces of its inequalities and shortens its own steps, so that the method converges. The
+parts only propose multipliers: a fault in them can weaken a bound, but not make it false.
+"""
 
 from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
 from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 
 
 class Part:
-    """This one has no terms."""
+    """Tunes the multipliers of one kind of inequality. This base class has none, and subclasses fill in its steps."""
 
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
@@ -13,7 +18,7 @@ class Part:
         self.is_last = True
 
     def lead(self, following: "Part") -> None:
-        """Parts form a chain, because a list cannot be read without the GIL."""
+        """Makes `following` the next part to run. Parts form a chain, because a list cannot be read without the GIL."""
         self.following, self.is_last = following, False
 
     def begin_all(self) -> None:
@@ -32,13 +37,13 @@ class Part:
             self.following.end_all(bound)
 
     def begin_round(self) -> None:
-        """Adds its multipliers to the variables' `pull`, and their paces to the `load`, which slows the variables."""
+        """Adds the part's multipliers to the `pull` on its variables, and their step sizes to the `load` on them."""
 
     def step(self) -> None:
-        """Takes one primal-dual step in floating point, and adds the new multipliers to the `pull`."""
+        """Moves the part's multipliers by one step in floating point, and adds them to the `pull` on its variables."""
 
     def end_round(self, bound: ExactBound) -> None:
-        """Hands its multipliers to the exact sum."""
+        """Adds the part's inequalities, with their multipliers, to the exact sum that gives the bound."""
 
     def renew(self) -> None:
-        """Changes which inequalities it prices, to suit the fractional order."""
+        """Drops the inequalities whose multipliers have fallen to zero, and takes on some that are now violated."""

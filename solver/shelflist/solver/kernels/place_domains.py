@@ -1,7 +1,7 @@
-"""The places that each product may still take at a node of the tree, and what follows from them.
+"""Keeps the places that each product may still take at a node of the tree, and works out what follows from them.
 
-`possible[p * size + t]` says whether product p may stand at place t. Branching and reduced costs rule places out by
-*place literals*, which are numbered after those of `Pairs` and are negated in the same way. Nothing here rules out a
+`possible[p * size + t]` says whether product p may stand at place t. Branching and reduced costs exclude places through
+*place literals*, which are numbered after those of `Pairs` and are negated in the same way. Nothing here excludes a
 place that an obeying order uses, if that order agrees with the literals settled so far.
 """
 
@@ -16,7 +16,7 @@ from shelflist.model.restrictions import Changes, tightest
 
 class PlaceDomains(Arrays):
     def __init__(self, pairs: Pairs, reduced: Reduced | None) -> None:
-        """Without `reduced` it has no products, for a relaxation that leaves places out."""
+        """Starts from the places that the restrictions allow. With None, it holds no products and does nothing."""
         super().__init__()
         masks = [] if reduced is None else reduced.allowed_places
         cap = None if reduced is None else tightest(Changes, reduced.restrictions)
@@ -42,7 +42,7 @@ class PlaceDomains(Arrays):
         return self.at(product, place) + 2
 
     def settle(self, literal: cython.int) -> None:
-        """Makes a place literal true. What follows from it is left to `propagate`."""
+        """Makes a literal about a product's place true. What follows for other products is left to `propagate`."""
         cell = (literal - self.first_literal) // 4
         product, place = cell // self.size, cell % self.size
         if literal == self.at(product, place):
@@ -55,7 +55,7 @@ class PlaceDomains(Arrays):
             self.keep(product, place, self.size - 1)
 
     def keep(self, product: cython.int, first: cython.int, last: cython.int) -> None:
-        """RestrictionTable out all the product's places but those from `first` to `last`."""
+        """Excludes all the product's places but those from `first` to `last`."""
         for place in range(self.size):
             if not first <= place <= last:
                 self.exclude(product, place)
@@ -74,7 +74,7 @@ class PlaceDomains(Arrays):
         return True
 
     def find_ends(self) -> cython.bint:
-        """Sets each product's `first` and `last` possible place. Returns False if one has none."""
+        """Sets each product's `first` and `last` possible place. Returns False if some product has none."""
         for product in range(self.size):
             self.first[product], self.last[product] = self.size, -1
             for place in range(self.size):
@@ -85,7 +85,7 @@ class PlaceDomains(Arrays):
         return True
 
     def fill_places(self) -> cython.bint:
-        """Every place has exactly one product."""
+        """Excludes what would leave a place empty or give it two products. Returns False if one must stay empty."""
         for place in range(self.size):
             candidates, candidate, holder = 0, -1, -1
             for product in range(self.size):
@@ -103,7 +103,10 @@ class PlaceDomains(Arrays):
         return True
 
     def count_changes(self) -> cython.bint:
-        """Once the products that must leave home use up the cap, all the others stay."""
+        """Keeps all other products at today's places, once those that must leave theirs use up the cap.
+
+        Returns False if more must leave than the cap on changes allows.
+        """
         changes = 0
         for product in range(self.size):
             changes += not self.possible[product * self.size + self.home[product]]
@@ -114,7 +117,11 @@ class PlaceDomains(Arrays):
         return changes <= self.most_changes
 
     def agree_with_pairs(self) -> cython.bint:
-        """Places that cannot cross settle a pair, and a settled pair keeps its two products' places from crossing."""
+        """Makes the possible places and the settled pairs agree. Returns False on a contradiction.
+
+        If no place of a is right of a place of b, then a is left of b. If a is left of b, each loses the places that
+        would put it on the wrong side of the other.
+        """
         for a in range(self.size):
             for b in range(self.size):
                 if a == b:

@@ -1,4 +1,4 @@
-"""Where each product may stand, where it stands today, and how many products may leave that place.
+"""Tabulates where each product may stand, where it stands today, and how many products may leave that place.
 
 Product p may stand at the `count[p]` places from `listed[start[p]]` on. Its `home` is its place today. Without a cap on
 changes no product has a home, which the table writes as -1.

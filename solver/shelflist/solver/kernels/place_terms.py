@@ -1,8 +1,8 @@
-"""Tunes the multipliers that make the ladders one shelf.
+"""Tunes the multipliers of the inequalities that make the products' fractional places into one shelf.
 
-Every place is filled once. A product's place is the number of products on its left. And all but a few products stand at
-home. Each of these inequalities puts a load on its variables, and its pace is 1 / Σ coefficient² / load, which is the
-longest step that is sure to converge.
+There are three kinds. Every place is filled once. A product's place is the number of products on its left. And under a
+cap on changes, all but a few products stand where they do today. Each inequality puts a load on its variables, and its
+pace is 1 / Σ (coefficient² / load), which is the longest step that is sure to converge.
 """
 
 import cython
@@ -16,7 +16,7 @@ _FILL_LOAD = cython.declare(cython.float, 0.25)
 _COUNT_LOAD = cython.declare(cython.float, 0.2)
 _CAP_LOAD = cython.declare(cython.float, 0.2)
 _LEAST_STAKE = cython.declare(cython.float, 0.5)
-"""This share of a typical product's stake is added to each, so that none is too light to carry its multipliers."""
+"""Every product's stake is raised by this share of a typical one, so that products with little at stake move too."""
 
 
 @cython.final
@@ -80,7 +80,7 @@ class PlaceTerms(Part):
     @cython.cfunc
     @cython.nogil
     def list_open_pairs(self) -> cython.void:
-        """Lists each as its two products and its literal, and counts the settled pairs once for the whole round."""
+        """Lists each unsettled pair as (a, b, literal), and counts the products settled on each one's left."""
         size, truth, pair_load = self.size, self.pairs.truth, self.pairs.load
         self.open_pairs = 0
         for b in range(size):
@@ -131,6 +131,7 @@ class PlaceTerms(Part):
     @cython.cfunc
     @cython.nogil
     def pull(self) -> cython.void:
+        """Adds the three kinds of multiplier to the pull on the variables for places and pairs."""
         pull, pair_pull, fills, counts = self.ladders.pull, self.pairs.pull, self.fill_multiplier, self.count_multiplier
         place_of, length = self.ladders.rung_place, self.ladders.rung_length
         for product in range(self.size):

@@ -1,8 +1,9 @@
-"""Take one product off the shelf, and price every place for it.
+"""Takes one product off the shelf, and *prices* every place for it: it finds the loss with the product there.
 
-On a row, a group's choice changes only where the product passes one of its rivals, so one sweep over the product's
-groups prices all places at once. The first-of groups cost O(1) each, unless the product is their current choice. On a
-fixture its neighbours slide past the other levels too, so it is walked along its level swap by swap.
+On a single level, a group's choice changes only where the product passes another of the group's candidates. So one
+sweep over the product's groups prices all places at once. A first-of group costs O(1), unless the product is its
+present choice. On a fixture the product's neighbours slide past the other levels too, so it is walked along its level
+swap by swap.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,10 @@ from shelflist.model.restrictions import Restriction, disjoint_blocks
 
 
 class PricedShelf(Shelf):
-    """It keeps disjoint blocks whole by itself, and undoes a move that breaks any other restriction."""
+    """Holds an order on which one product at a time can be priced at every place, and then moved.
+
+    Its moves keep blocks whole, unless blocks overlap. A move that breaks any other restriction is undone.
+    """
 
     def __init__(self, entries: Entries, restrictions: Sequence[Restriction], seed: int) -> None:
         whole = set(disjoint_blocks(restrictions))
@@ -27,18 +31,22 @@ class PricedShelf(Shelf):
         self.first, self.last, self.accepted_loss = 0, 0, INFINITE
 
     def start_from(self, order: Sequence[int]) -> None:
-        """The order must obey the restrictions."""
+        """Goes on from the order, which must obey the restrictions."""
         super().start_from(order)
         self.note_best()
         self.accepted_loss = INFINITE
 
     @property
     def local_optimum(self) -> int:
-        """The loss of the last one accepted."""
+        """The loss of the last local optimum that the search accepted, or 2⁶² before the first."""
         return self.accepted_loss
 
     def price(self, product: cython.int) -> None:
-        """Sets `first` and `last` to what its stretch and block allow, and `loss_at` there, less a constant."""
+        """Works out the loss, less a constant, with the product at each place, and leaves it in `loss_at`.
+
+        It prices the places from `self.first` to `self.last`, which it sets to the ends of the product's block, or else
+        of the level or bay that it cannot leave.
+        """
         start, block, loss_at = self.place[product], self.block_of[product], self.loss_at
         low, high = self.stretch_first[product], self.stretch_last[product]
         self.first, self.last = low, high
@@ -77,7 +85,10 @@ class PricedShelf(Shelf):
         self.work += self.size + 2 * (end - first)
 
     def price_cycle(self, cycle: cython.int, entry: cython.int) -> None:
-        """If she does not pick the product up, it changes nothing. If she does, only the next to beat it matters."""
+        """Adds to `loss_at` how a top cycle's loss changes as the product of `entry` passes each other member.
+
+        If the buyer does not pick the product up, it changes nothing. If she does, only the next to beat it matters.
+        """
         count, walk, outcome = self.line_up(cycle, entry), self.walk, self.outcome
         for step in range(count - 1, -1, -1):  # What she ends with, once she has picked up `walk[step]`.
             beater = step + 1
@@ -100,7 +111,7 @@ class PricedShelf(Shelf):
         self.work += 8 * count
 
     def fits(self, product: cython.int, target: cython.int) -> cython.bint:
-        """Whether a priced place is outside the blocks of others."""
+        """Says whether the product can go to `target` without splitting a block of other products."""
         if self.block_of[product] >= 0 or target == self.place[product]:
             return True
         left = target - 1 if target < self.place[product] else target
@@ -109,7 +120,7 @@ class PricedShelf(Shelf):
         return not self.block_of[self.order[left]] == self.block_of[self.order[left + 1]] >= 0
 
     def move(self, product: cython.int, target: cython.int) -> None:
-        """Moves the product that was priced last."""
+        """Moves the product to `target`, and updates the buyers' choices. It must be the last one priced."""
         start = self.place[product]
         direction: cython.int = 1 if target > start else -1
         place = start
@@ -137,6 +148,7 @@ class PricedShelf(Shelf):
         self.work += end - first
 
     def move_if_allowed(self, product: cython.int, target: cython.int) -> cython.bint:
+        """Moves the product that was priced last, unless that breaks a restriction. Returns False if it would."""
         start = self.place[product]
         if target != start:
             self.move(product, target)
@@ -148,7 +160,11 @@ class PricedShelf(Shelf):
         return True
 
     def accept_or_return(self, tolerance: cython.double) -> cython.bint:
-        """At a local optimum: returns to the last accepted if this is worse, and over `tolerance` off the best."""
+        """Accepts the present order as the local optimum to go on from, and returns True.
+
+        If it is worse than the last one accepted, and loses over `tolerance` more than the best, the search goes back
+        to the last one instead, and the result is False.
+        """
         if self.loss > self.accepted_loss and self.loss - self.best_loss > tolerance:
             self.take_order(self.accepted_order)
             return False

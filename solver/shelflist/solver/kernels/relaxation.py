@@ -1,8 +1,8 @@
-"""The Lagrangian bound at one node of the tree. docs/relaxation.md has the mathematics.
+"""Computes the Lagrangian bound at one node of the tree. docs/relaxation.md has the mathematics.
 
 Any multipliers give a true bound, which `exact_bound.py` sums in integers. Good ones come from a preconditioned
-primal-dual method (Chambolle and Pock) in floating point, which the parts carry out a round at a time. A step takes
-time in proportion to the groups' candidates, plus the pairs.
+primal-dual method (Chambolle and Pock) in floating point, which the `*_terms.py` kernels carry out a round at a time. A
+step takes time in proportion to the groups' candidates, plus the pairs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -36,7 +36,11 @@ IMPOSSIBLE = 2**62
 @cython.final
 @cython.cclass
 class Relaxation:
-    """Build it, `require` what the restrictions say, and `start` it."""
+    """Gives lower bounds on the loss of all orders that agree with the literals settled so far.
+
+    Create it, `require` the inequalities that the restrictions ask for, and `start` it. Then each `improve` gives a
+    bound.
+    """
 
     pairs: Pairs
     options: OptionTable
@@ -52,9 +56,10 @@ class Relaxation:
     def __init__(
         self, entries: Entries, most_conditions: int, largest_scope: int, others: int = 0, asked: int = 0
     ) -> None:
-        """The largest groups past `most_conditions` are left out, which only weakens the bound.
+        """Lists the groups' inequalities, up to `most_conditions`. Leaving the largest out only weakens the bound.
 
-        The first `others` variables are the caller's own. The caller asks for at most `asked` more pairs.
+        Every pair gets a variable if no scope (see `pairs.py`) has more than `largest_scope` members. The first
+        `others` variables are the caller's own, and the caller may ask `before` for at most `asked` more pairs.
         """
         if not (0 <= most_conditions <= 2**28 and 1 <= largest_scope <= LARGEST_SCOPE and min(others, asked) >= 0):
             raise ValueError("the relaxation's limits are out of range")
@@ -66,7 +71,7 @@ class Relaxation:
         self.level_of = ints(self.pairs.kept("i", reduced.fixture.height if reduced.fixture else [0] * reduced.size))
 
     def before(self, a: cython.int, b: cython.int) -> int:
-        """Returns the literal for "a is left of b in the walking order"."""
+        """Returns the literal for "a buyer from the left meets product a before product b"."""
         if a == b or min(a, b) < 0 or max(a, b) >= self.pairs.size:
             raise IndexError(f"{a} and {b} are not two of the products")
         literal = self.pairs.literal(a, b)
@@ -75,20 +80,25 @@ class Relaxation:
         return literal
 
     def stake(self, literal: cython.int) -> float:
-        """Roughly how much loss depends on it."""
+        """Returns roughly how much loss depends on whether the literal is true."""
         self.pairs.check_literal(literal)
         return self.pairs.stake[literal >> 1]
 
     def compared(self) -> Iterator[tuple[int, int]]:
-        """Two products for each order variable so far."""
+        """Yields the two products of each pair that has a variable so far."""
         for variable in range(self.pairs.scope_first_pair[0], self.pairs.count):
             yield self.pairs.product_at(2 * variable), self.pairs.product_at(2 * variable + 1)
 
     def require(self, terms: Iterable[tuple[int, int]], need: int, load: float) -> None:
+        """Adds the inequality Σ coefficient × literal ≥ need, which must hold on every obeying order."""
         self.inequalities.add(terms, need, load)
 
     def start(self, settled: Iterable[int], guess: Sequence[int] | None = None) -> None:
-        """With a `guess` of the best order, it also relaxes the products' places."""
+        """Ends the building, and makes the `settled` literals true.
+
+        With a `guess` of the best order, the relaxation also gets a variable for each product and place, starting from
+        there.
+        """
         pairs, reduced = self.pairs, self.options.entries.reduced
         if guess is not None and (reduced.fixture or sorted(guess) != list(range(pairs.size))):
             raise ValueError("places need a single level, and a guess that lists every product once")
@@ -110,7 +120,7 @@ class Relaxation:
 
     @property
     def work(self) -> int:
-        """Roughly the nanoseconds that one step takes."""
+        """Roughly how many nanoseconds one step of `improve` takes."""
         return sum([part.work for part in self.parts]) + 2 * self.pairs.count
 
     @property
@@ -141,18 +151,22 @@ class Relaxation:
         return bound
 
     def plain_bound(self) -> int:
-        """Returns the bound without multipliers. Unlike theirs, it is exact once all that matters has been settled."""
+        """Returns the bound on the loss with no multipliers.
+
+        It is weak while much is open. Once all that matters is settled it can equal the loss exactly, which a bound
+        with multipliers may never quite do.
+        """
         with cython.nogil:
             self.bound.begin()
         return self.bound.finish()
 
     def renew(self) -> None:
-        """Prices the inequalities that the fractional order violates, in place of those that have fallen idle."""
+        """Takes on inequalities that the fractional order violates, and drops those whose multipliers are zero."""
         for part in self.parts:
             part.renew()
 
     def settle(self, literals: Iterable[int]) -> bool:
-        """Makes them true, with all that follows. Returns False on a contradiction."""
+        """Makes the literals true, with what follows from them. Returns False on a contradiction."""
         literal: cython.int
         for literal in literals:
             if not 0 <= literal < self.places.at(self.places.size, 0):
@@ -166,7 +180,10 @@ class Relaxation:
         return not contradicted
 
     def settle_by_reduced_cost(self, cutoff: cython.longlong) -> bool:
-        """Settles the literals whose negation would lift the last bound to `cutoff`. False means a contradiction."""
+        """Settles the literals that the last bound shows to be true wherever the loss is below `cutoff`.
+
+        Returns False on a contradiction, which means that no order at this node loses less than `cutoff`.
+        """
         # They are all listed first, because settling one literal settles others, which may be the very contradiction.
         forced = self.bound.forced(cutoff)
         return not forced or self.settle(forced)
@@ -174,9 +191,11 @@ class Relaxation:
     def contested_literal(self) -> int | None:
         """Returns the literal to branch on, or None when every level's order is settled.
 
-        If no place is undecided, it is the likelier side of the variable that is most undecided and most pulled at.
+        A product's place comes first, if one is in doubt. Otherwise it is the likelier side of a variable whose value
+        is near one half and on which the multipliers weigh heavily.
         """
-        if (place_literal := self.ladders.contested_literal()) is not None:
+        place_literal = self.ladders.contested_literal()
+        if place_literal is not None:
             return place_literal
         found: cython.int = -1
         highest: cython.double = -1
@@ -188,14 +207,17 @@ class Relaxation:
                 weight = (tension + 0.01 * self.pairs.load[variable]) * (tension + self.pairs.stake[variable])
                 score = (value * (1 - value) + 1e-6) * weight
                 if found < 0 or score > highest:
-                    highest, found = score, 2 * variable + (value < 0.5)
+                    highest, found = score, 2 * variable + 1 if value < 0.5 else 2 * variable
                 if not order_is_open and self.pairs.scope[variable] >= 0:
                     a, b = self.pairs.product_at(2 * variable), self.pairs.product_at(2 * variable + 1)
                     order_is_open = self.level_of[a] == self.level_of[b]
         return found if order_is_open else None
 
     def rounded_order(self) -> list[int]:
-        """The products by how much of their scope stands to their left. It agrees with a level that is settled."""
+        """Rounds the fractional order to a real one, by sorting the products by how many stand on their left.
+
+        Blocks stay together, and a level whose pairs are all settled comes out in just that order.
+        """
         pairs = self.pairs
         on_left = [[0.0] * pairs.scope_size[scope] for scope in range(pairs.scopes)]
         for scope in range(pairs.scopes):
@@ -207,7 +229,9 @@ class Relaxation:
                         value: cython.double = (
                             1 - pairs.value[literal >> 1] if literal & 1 else pairs.value[literal >> 1]
                         )
-                        total += pairs.truth[literal] > 0 if pairs.truth[literal] else value
+                        if pairs.truth[literal]:
+                            value = 1 if pairs.truth[literal] > 0 else 0
+                        total += value
                 on_left[scope][i] = total
         keys = [
             (on_left[0][pairs.unit_of[p]], pairs.unit_of[p], on_left[pairs.scope_of[p]][pairs.index_in_scope[p]], p)
@@ -230,7 +254,10 @@ class Relaxation:
 
 
 def _affordable_groups(entries: Entries, most_conditions: int) -> tuple[list[int], list[int], int]:
-    """The cycles whose walks are listed, the groups that get options, and how many conditions they have."""
+    """Chooses the groups that fit into `most_conditions` inequalities, from the smallest up.
+
+    Returns the short top cycles, whose orders will be listed, then all other chosen groups, then the inequalities used.
+    """
     listed: list[int] = []
     optioned: list[int] = []
     conditions = 0
@@ -240,5 +267,8 @@ def _affordable_groups(entries: Entries, most_conditions: int) -> tuple[list[int
         more = MOST_WALKS if is_listed else sizes[number] * (sizes[number] - 1) // 2
         if conditions + more <= most_conditions:
             conditions += more
-            (listed if is_listed else optioned).append(number)
+            if is_listed:
+                listed.append(number)
+            else:
+                optioned.append(number)
     return listed, optioned, conditions

@@ -1,4 +1,4 @@
-"""How far an order is from obeying some restrictions. The measure is 0 exactly when it obeys them all."""
+"""Measures how far an order is from obeying some restrictions. The measure is 0 exactly when it obeys them all."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -27,7 +27,10 @@ _PLACES, _CHANGES = cython.declare(cython.int, 6), cython.declare(cython.int, 7)
 
 
 def _code(restriction: Restriction, listed: list[int]) -> tuple[int, int, int]:
-    """Returns its kind, and its lower and upper limit. Places are added to `listed`, and their limits index that."""
+    """Returns the restriction as three numbers: its kind, and its lower and upper limit.
+
+    For `Places`, it appends the places to `listed`, and the limits are the indexes there of the first and the last.
+    """
     if isinstance(restriction, Places):
         listed += restriction.places
         return _PLACES, len(listed) - len(restriction.places), len(listed) - 1
@@ -68,7 +71,7 @@ class RestrictionTable(Arrays):
         self.work = self.start[self.count]
 
     def breach(self, place: cython.p_int) -> cython.longlong:
-        """Roughly by how many places the restrictions are off, in all."""
+        """Returns roughly by how many places the restrictions are off in all, given each product's place."""
         breach: cython.longlong = 0
         marks = self.scratch + self.size
         for number in range(self.count):
@@ -121,7 +124,11 @@ class RestrictionTable(Arrays):
         return min(abs(self.listed[low] - place), abs(self.listed[high] - place))
 
     def lifts(self, place: cython.p_int, current: cython.p_int) -> cython.int:
-        """By patience sorting, which is linear while most products keep their order."""
+        """Returns the fewest products that must be lifted to get from the order `current` to these places.
+
+        All others form a longest rising run, found by patience sorting. That is linear while most products keep their
+        order.
+        """
         tails = self.scratch
         length: cython.int = 0
         for index in range(self.size):

@@ -14,9 +14,9 @@ cdef class Shelf(Arrays):
     cdef int *block_of
     cdef long long *half_run
     cdef long long *spot
-    cdef int *order
-    cdef int *place
-    cdef int *chosen
+    cdef int *order  # The product at each place
+    cdef int *place  # The place of each product
+    cdef int *chosen  # The entry that each group takes
     cdef int *walk
     cdef int *entry_at
     cdef int *walkers
@@ -31,6 +31,7 @@ cdef class Shelf(Arrays):
     cdef unsigned long long random_state
 
     cdef int random(self, int below) noexcept nogil
+    cdef double draw_allowance(self, double temperature) noexcept nogil
     cdef void locate(self, int first, int last) noexcept nogil
     cdef int line_up(self, int cycle, int skipped) noexcept nogil
     cdef int choice(self, int group, int skipped) noexcept nogil

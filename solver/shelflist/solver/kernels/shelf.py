@@ -1,12 +1,13 @@
-"""An order under search, with every group's choice on it. The base of the local searches and of enumeration.
+"""Holds an order under search, with every group's choice on it. The local searches and enumeration build on it.
 
-Buyers meet products by rising *spot*. On a row that is the place. On a fixture it is the middle of the product's run,
-in units so small that the level can be added to break ties.
+A buyer from the left meets the products by rising `spot`. On a single level that is the place. On a fixture it is the
+middle of the product's run of facings, in units so small that the level can be added to break ties.
 """
 
 from collections.abc import Sequence
 
 import cython
+from cython.cimports.libc.math import log
 from cython.cimports.shelflist.solver.kernels.entries import Arrays, Entries
 from cython.cimports.shelflist.solver.kernels.machine import INFINITE, ints, longs
 from cython.cimports.shelflist.solver.kernels.restriction_table import RestrictionTable
@@ -19,7 +20,7 @@ _LARGEST_CYCLE_TO_SORT = cython.declare(cython.int, 24)
 
 class Shelf(Arrays):
     def __init__(self, entries: Entries, checked: Sequence[Restriction], seed: int) -> None:
-        """`checked` are the restrictions that the search's own moves may break."""
+        """Takes as `checked` the restrictions that the search's moves may break, and that it must therefore test."""
         super().__init__()
         reduced, size, fixture = entries.reduced, entries.size, entries.reduced.fixture
         self.entries, self.restrictions, self.size = entries, RestrictionTable(size, checked), size
@@ -66,11 +67,15 @@ class Shelf(Arrays):
         return self.best_loss < INFINITE
 
     def random(self, below: cython.int) -> cython.int:
-        """Knuth's 64-bit linear congruential generator, of which only the high bits are used."""
+        """Returns a random whole number from 0 to `below` - 1, by Knuth's 64-bit linear congruential generator."""
         multiplier: cython.ulonglong = 6364136223846793005
         increment: cython.ulonglong = 1442695040888963407
         self.random_state = self.random_state * multiplier + increment
         return (self.random_state >> 32) * below >> 32
+
+    def draw_allowance(self, temperature: cython.double) -> cython.double:
+        """Draws how much a move may add to the loss and still be accepted by annealing at this temperature."""
+        return -temperature * log((1 + self.random(1 << 30)) / 1073741824.0)  # That is 2³⁰.
 
     def take_order(self, order: cython.p_int) -> None:
         for place in range(self.size):
@@ -79,7 +84,7 @@ class Shelf(Arrays):
         self.choose_all()
 
     def locate(self, first: cython.int, last: cython.int) -> None:
-        """Brings `place` and `spot` up to date with a stretch of `order`."""
+        """Brings `place` and `spot` up to date for the products that `order` has from `first` to `last`."""
         for place in range(first, last + 1):
             product = self.order[place]
             self.place[product] = place
@@ -92,7 +97,7 @@ class Shelf(Arrays):
                 self.spot[product] = self.spot[neighbour] + self.half_run[neighbour] + self.half_run[product]
 
     def line_up(self, cycle: cython.int, skipped: cython.int) -> cython.int:
-        """Fills `walk` with the cycle's entries as she meets them, and returns their number."""
+        """Fills `walk` with a top cycle's entries but `skipped`, as its buyers meet them, and returns their number."""
         member, spot, from_left = self.entries.member, self.spot, self.entries.from_left[cycle]
         first, end = self.entries.group_start[cycle], self.entries.group_start[cycle + 1]
         count: cython.int = 0
@@ -108,10 +113,11 @@ class Shelf(Arrays):
             self.work += count * count
             return count
         walkers = self.walkers if self.has_levels else self.order
-        for slot in range(1, self.size if self.has_levels else 0):  # Nearly sorted already, from the last time.
-            while slot and spot[walkers[slot - 1]] > spot[walkers[slot]]:
-                walkers[slot - 1], walkers[slot] = walkers[slot], walkers[slot - 1]
-                slot -= 1
+        if self.has_levels:
+            for slot in range(1, self.size):  # An insertion sort, since they are nearly sorted from the last time.
+                while slot and spot[walkers[slot - 1]] > spot[walkers[slot]]:
+                    walkers[slot - 1], walkers[slot] = walkers[slot], walkers[slot - 1]
+                    slot -= 1
         for entry in range(first, end):
             self.entry_at[member[entry]] = entry if entry != skipped else -1
         for slot in range(self.size):
@@ -123,7 +129,7 @@ class Shelf(Arrays):
         return count
 
     def choice(self, group: cython.int, skipped: cython.int) -> cython.int:
-        """The entry that the group takes, were the entry `skipped` not on the shelf."""
+        """Returns the entry (candidate) that the group would take without the entry `skipped`. Pass -1 to skip none."""
         if group >= self.entries.first_cycle:
             count = self.line_up(group, skipped)
             held = self.walk[0]
@@ -149,7 +155,7 @@ class Shelf(Arrays):
             self.loss += self.entries.cost[self.chosen[group]]
 
     def swap(self, place: cython.int) -> None:
-        """Swaps the products at `place` and the next. No other product's spot changes."""
+        """Swaps the products at `place` and the next, and updates the buyers' choices. No other product shifts."""
         left, right = self.order[place], self.order[place + 1]
         self.order[place], self.order[place + 1] = right, left
         earlier_spot = self.spot[right]
@@ -160,7 +166,7 @@ class Shelf(Arrays):
         self.reconsider(right, True)
 
     def reconsider(self, product: cython.int, went_left: cython.bint) -> None:
-        """The choices of the product's groups, after it moved."""
+        """Updates the loss and the choices of the product's groups, after that product alone has moved."""
         cost, member, chosen = self.entries.cost, self.entries.member, self.chosen
         first, end = self.entries.product_start[product], self.entries.product_start[product + 1]
         for index in range(first, end):
@@ -186,9 +192,10 @@ class Shelf(Arrays):
         self.moved_count += 1
 
     def choose_again(self) -> None:
-        """Brings the choices up to date with the products noted as moved, until they are kept or restored.
+        """Updates the loss and the choices after the moves of the products that were passed to `note_moved`.
 
-        The other products keep their order, so a first-of group whose choice stayed put need only look at what moved.
+        `keep_choices` or `restore_choices` must follow. The other products must have kept their order, so that a
+        first-of group whose choice stayed put need only look at what moved.
         """
         cost, member, first_cycle = self.entries.cost, self.entries.member, self.entries.first_cycle
         product_start, from_left = self.entries.product_start, self.entries.from_left

@@ -1,8 +1,10 @@
-"""The subset dynamic programme for first-of groups: place products left to right, in O(n·2ⁿ) whatever the buyers.
+"""Finds the best order by a dynamic programme over all subsets of the products, in O(n·2ⁿ) whatever the buyers.
 
-Put p right after the set S. It serves the left groups that have p but nothing in S, and the right groups that have p
-and nothing outside S ∪ {p}. With R(S) and L(S) the weights of right and left groups inside S, both are differences of
-served(S) = R(S) − L(all but S), which two subset-sum transforms give for every S.
+It needs a single level, and groups that take the first candidate they meet. Products are placed from left to right. Put
+p right after the set S. Then p is taken by the groups from the left that have p but nothing in S, and by the groups
+from the right that have p and nothing outside S ∪ {p}. Let R(S) and L(S) be the weights of the groups from the right
+and from the left whose candidates all lie in S, and served(S) = R(S) − L(all but S). Then p sells served(S ∪ {p}) −
+served(S), whatever the order within S. Two subset-sum transforms give served(S) for every S.
 """
 
 from array import array
@@ -27,7 +29,10 @@ from shelflist.model.restrictions import (
 
 
 def state_count(reduced: Reduced) -> int | None:
-    """At 16 bytes each. None when the programme does not apply: cycles, levels, a cap, or sums past 64 bits."""
+    """Returns how many states the subset programme needs, at up to 16 bytes each, or None if it does not apply.
+
+    It does not apply to top cycles, levels, a cap on moves or changes, more than 24 products, or sums past 64 bits.
+    """
     if reduced.cycles or reduced.fixture or reduced.size > 24 or not all(map(_is_known, reduced.restrictions)):
         return None
     spread = reduced.profits[0] - reduced.profits[reduced.size - 1]
@@ -57,7 +62,11 @@ def _mask(products: tuple[int, ...]) -> int:
 @cython.final
 @cython.cclass
 class SubsetProgramme:
-    """A state is a set of products with an *ending*: which product came last if it has an apart restriction, else 0."""
+    """Finds the most that each set of products can earn at the left end of the shelf, from small sets up.
+
+    A state is a set with an *ending*. That names the set's last product if an `apart` constraint has it, and is 0 if
+    not.
+    """
 
     arrays: list[object]
     size: cython.int
@@ -105,10 +114,11 @@ class SubsetProgramme:
         self.ending, self.clashing_endings = ints(tables[3]), ints(tables[4])
         for from_left, products, weight in reduced.first_of:
             # Until the search starts, `best` lends its room to the left groups' sums.
-            (best if from_left else served)[_mask(products)] += weight
+            sums = best if from_left else served
+            sums[_mask(products)] += weight
 
     def advance(self, sets: cython.int) -> bool:
-        """Does a slice of the work. True once all is done."""
+        """Does a slice of the work, about as much as solving this many sets. Returns True once all is done."""
         everything = (1 << self.size) - 1
         with cython.nogil:
             if self.summed_bits < self.size:
@@ -124,7 +134,7 @@ class SubsetProgramme:
         return self.next_set > everything
 
     def order(self) -> list[int] | None:
-        """A best order, or None when none obeys the restrictions."""
+        """Returns a best order, or None if no order obeys the restrictions. `advance` must have finished."""
         subset, order = (1 << self.size) - 1, []
         excluded = 0
         while subset:
@@ -144,6 +154,7 @@ class SubsetProgramme:
     @cython.cfunc
     @cython.nogil
     def sum_next_bit(self) -> cython.void:
+        """Does one pass of the two subset-sum transforms: the pass for the next product."""
         bit = 1 << self.summed_bits
         for stretch in range(1 << self.size - self.summed_bits - 1):
             right, left = self.served + 2 * stretch * bit, self.best + 2 * stretch * bit
@@ -174,10 +185,10 @@ class SubsetProgramme:
     @cython.nogil
     @cython.inline
     def may_end(self, subset: cython.int) -> cython.int:
-        """The products that may stand last in the set, by the position and block rules."""
+        """Returns a mask of the products that may stand last in the set, by their allowed places and the blocks."""
         candidates = subset & self.may_stand_at[bit_count(subset) - 1]
         for index in range(self.blocks):
-            if 0 != subset & self.block[index] != self.block[index]:
+            if 0 != subset & self.block[index] != self.block[index]:  # A block that has begun must go on.
                 candidates &= self.block[index]
         return candidates
 
@@ -185,7 +196,7 @@ class SubsetProgramme:
     @cython.nogil
     @cython.inline
     def earned_ending_in(self, subset: cython.int, product: cython.int) -> cython.longlong:
-        """Negative when no order of the set can end in the product."""
+        """Returns the most that the set earns with this product last, or a negative number if it cannot be."""
         rest = subset ^ 1 << product
         before = self.best[rest * self.endings]
         for ending in range(1, self.endings):

@@ -1,8 +1,8 @@
-"""Simulated annealing for swap problems, in which products exchange places and nothing slides.
+"""Searches by simulated annealing where products exchange places and nothing slides along.
 
 A move is a short chain of exchanges that leaves every product at a place that it may take. If that passes the cap on
-changes, the same move sends other products home. So places and the cap hold by construction, and a move that breaks any
-other restriction is dropped.
+changes, the same move sends other products *home*, to their places today. So the allowed places and the cap hold by
+construction, and a move that breaks any other restriction is dropped.
 
 Pricing a move takes microseconds, and nearly every move is bad. A table therefore *estimates* what each product would
 lose at each place if it moved alone, and most moves are drawn again and again until their estimate is acceptable. The
@@ -12,7 +12,6 @@ table only chooses which moves are priced. Some moves skip it, so that its error
 from collections.abc import Sequence
 
 import cython
-from cython.cimports.libc.math import log
 from cython.cimports.shelflist.solver.kernels.entries import Entries
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints
 from cython.cimports.shelflist.solver.kernels.place_table import PlaceTable
@@ -22,7 +21,7 @@ from cython.cimports.shelflist.solver.kernels.restriction_table import Restricti
 from shelflist.model.restrictions import Changes, Places, Position, disjoint_blocks
 
 _LARGEST_ESTIMATED = 4096
-"""The table of estimates for this many products takes 64 MiB."""
+"""With more products than this the search does without its table of estimates, which would pass 64 MiB."""
 _LONGEST_CHAIN = cython.declare(cython.int, 6)
 _MOST_EXCHANGES = cython.declare(cython.int, 32)
 _MOST_DRAWS = cython.declare(cython.int, 200)
@@ -68,7 +67,10 @@ class SwapSearch(PricedShelf):
         self.work_until_stale, self.moved_since_estimates = 0, True
 
     def typical_stake(self) -> float:
-        """Estimates what it is worth to place one product well, among as many as may change. Returns 0 if unknown."""
+        """Estimates how much the loss differs between a product's best and worst place. Returns 0 if unknown.
+
+        It is the mean over the products for which that matters most, up to twice as many as may change places.
+        """
         if not self.has_estimates or not self.movable_count:
             return 0
         self.renew_estimates()
@@ -83,6 +85,7 @@ class SwapSearch(PricedShelf):
         return sum(sorted(stakes, reverse=True)[:count]) / count
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
+        """Tries moves for this much work, while the temperature falls evenly from `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work and self.movable_count > 1:
@@ -95,7 +98,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def renew_estimates(self) -> cython.void:
-        """Taking another's place is priced halfway between standing just before it and just behind it."""
+        """Estimates for each product and place how the loss would change if the product alone went there.
+
+        Taking another product's place counts as halfway between standing just before that product and just behind it.
+        """
         before = self.work
         for turn in range(self.movable_count):
             product = self.movable[turn]
@@ -111,7 +117,7 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def try_move(self, temperature: cython.double) -> cython.void:
-        allowance = -temperature * log((1 + self.random(1 << 30)) / 1073741824.0)
+        allowance = self.draw_allowance(temperature)
         trusts_estimate: cython.bint = self.has_estimates and self.random(8) != 0
         for _ in range(_MOST_DRAWS):
             self.work += _WORK_A_DRAW
@@ -126,7 +132,7 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def is_accepted(self, allowance: cython.double) -> cython.bint:
-        """Prices the move that was drawn, and either keeps it or takes it back."""
+        """Keeps the exchanges just made if they obey and add at most `allowance` to the loss, or else undoes them."""
         self.work += self.restrictions.work
         if self.restrictions.count and self.restrictions.breach(self.place):
             self.take_back()
@@ -152,7 +158,7 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def draw_move(self) -> cython.bint:
-        """Makes random exchanges. Returns whether they obey the places and the cap."""
+        """Makes a chain of random exchanges. Returns whether the result obeys the allowed places and the cap."""
         self.exchanges, self.estimate = 0, 0
         if self.changed_count and self.random(2):
             hole = self.place[self.changed[self.random(self.changed_count)]]
@@ -164,8 +170,8 @@ class SwapSearch(PricedShelf):
                 break
         else:
             return False
-        for _ in range(_LONGEST_CHAIN if self.changed_count else 0):
-            if self.changes <= self.table.most_changes:
+        for _ in range(_LONGEST_CHAIN):
+            if not self.changed_count or self.changes <= self.table.most_changes:
                 break
             if not self.send_home(self.changed[self.random(self.changed_count)]):
                 return False
@@ -174,7 +180,7 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def draw_place(self, product: cython.int, start: cython.int) -> cython.int:
-        """Draws one of the product's places. Half of the time it takes the better of two by a swap's estimate."""
+        """Draws a place that the product, now at `start`, may take. Half the time it is the better of two draws."""
         places, count = self.table.listed + self.table.start[product], self.table.count[product]
         place = places[self.random(count)]
         if self.has_estimates and self.random(2):
@@ -187,7 +193,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def send_home(self, product: cython.int) -> cython.bint:
-        """Whoever stood there takes the product's place, or goes home in turn. Returns False if that fails."""
+        """Exchanges the product back to its place today. The product that it displaces may go back in turn.
+
+        Returns False if that leaves a product at a place that it may not take.
+        """
         hole = self.place[product]
         while self.table.home[self.order[hole]] != hole:
             home = self.table.home[self.order[hole]]
@@ -232,11 +241,12 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def list_changed(self) -> cython.void:
-        """Without a cap, no product counts as changed."""
+        """Lists the products that are away from their places today. Without a cap on changes, it lists none."""
         self.changed_count = 0
-        for product in range(self.size if self.table.most_changes < self.size else 0):
-            if self.place[product] != self.table.home[product]:
-                self.changed[self.changed_count] = product
-                self.changed_count += 1
+        if self.table.most_changes < self.size:
+            for product in range(self.size):
+                if self.place[product] != self.table.home[product]:
+                    self.changed[self.changed_count] = product
+                    self.changed_count += 1
         self.changes = self.changed_count
         self.work += self.size

@@ -1,6 +1,7 @@
-"""Transitivity in the relaxation: of "a before b", "b before c" and "c before a", at least one holds.
+"""Tunes the multipliers of the *triangles*: of "a before b", "b before c" and "c before a", at least one holds.
 
-Only triangles that the fractional order violates are priced, and one whose multiplier falls to zero makes room again.
+Triangles keep the fractional order transitive. Only those that it violates get a multiplier, and a triangle whose
+multiplier falls to zero is dropped to make room.
 """
 
 import cython
@@ -10,12 +11,15 @@ from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 LARGEST_SCOPE = 1 << 12
-"""A scope's members must have names that fit `_NAME_BITS`."""
+"""Triangles can be searched among at most this many products, since a product's number must fit `_NAME_BITS`."""
 _PACE = cython.declare(cython.float, 0.1)
-"""A multiplier's step, as a share of the least stake on its triangle's sides, which seldom carry more."""
-_ONE, _NEVER = cython.declare(cython.int, 1 << 20), cython.declare(cython.int, 1 << 24)
-"""The search for triangles adds integers, which compilers vectorise. Their low bits are free to name a product."""
+"""A triangle's multiplier moves in steps of about this share of the least loss at stake on any of its pairs."""
+_ONE = cython.declare(cython.int, 1 << 20)
+"""A value of 1 is scaled to this integer, because compilers vectorise a search over integers."""
+_NEVER = cython.declare(cython.int, 1 << 24)
+"""This stands in for the value of a pair that must not be chosen."""
 _NAME_BITS = cython.declare(cython.int, (1 << 12) - 1)
+"""These low bits of a scaled value hold a product's number, so that the least sum also says whose it is."""
 
 
 @cython.final
@@ -70,7 +74,7 @@ class TriangleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, scope: cython.int) -> cython.void:
-        """For each literal, the triangle through it that is violated most; a variable joins at most two a round."""
+        """Adds the most violated triangle through each pair of the scope. A pair joins at most two new ones."""
         size, before, after = self.pairs.scope_size[scope], self.before, self.after
         for a in range(size):
             before[a * size + a] = after[a * size + a] = _NEVER
@@ -85,6 +89,7 @@ class TriangleTerms(Part):
                 if before[a * size + b] > _ONE // 3 or self.count[0] == self.capacity:
                     continue
                 onward, back = before + b * size, after + a * size
+                # The salt breaks ties in another way for each pair and each round.
                 salt: cython.int = 331 * a + 173 * b + 97 * (self.rounds & 1023) & _NAME_BITS
                 least = _NEVER
                 for c in range(size):
