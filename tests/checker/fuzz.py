@@ -80,25 +80,25 @@ def with_one_change(rng, value):
 
 def mutated(data, most_bytes, seed):
     """Most edits keep each line valid JSON, since others seldom get past the parser."""
-    rng, rows = random.Random(seed), data.split(b"\n")
-    index, kind = rng.randrange(len(rows)), rng.random()
+    rng, texts = random.Random(seed), data.split(b"\n")
+    index, kind = rng.randrange(len(texts)), rng.random()
     try:
         if kind < 0.2:
             return atheris.Mutate(data, most_bytes)
         if kind < 0.4:
-            rows.insert(max(1, index), json.dumps(rng.choice(STEPS)).encode())
+            texts.insert(max(1, index), json.dumps(rng.choice(STEPS)).encode())
         elif kind < 0.5:
-            del rows[index]
+            del texts[index]
         elif kind < 0.6:  # Claims a little more, in the parts and at the end alike.
-            steps = [json.loads(row) for row in rows[1:] if row]
+            steps = [json.loads(text) for text in texts[1:] if text]
             rng.choice([step for step in steps if step[0] == "part"])[1] += 10**15
             steps[-1][1] = str((Decimal(steps[-1][1]) - Decimal("0.001")).normalize())
-            rows[1:] = [json.dumps(step).encode() for step in steps]
+            texts[1:] = [json.dumps(step).encode() for step in steps]
         else:
-            rows[index] = json.dumps(with_one_change(rng, json.loads(rows[index]))).encode()
+            texts[index] = json.dumps(with_one_change(rng, json.loads(texts[index]))).encode()
     except (ValueError, TypeError, LookupError, ArithmeticError):
         return atheris.Mutate(data, most_bytes)
-    return b"\n".join(rows)[:most_bytes]
+    return b"\n".join(texts)[:most_bytes]
 
 
 def main():

@@ -83,14 +83,14 @@ def test_a_problem_may_come_in_any_of_its_encodings(encoding):
     assert checker.read_problem(json.dumps(PLAIN).encode(encoding)).ideal == 3 * 10**18
 
 
-def test_a_fixture_is_a_free_row_and_one_level_is_a_row():
+def test_a_fixture_is_read_as_an_unconstrained_level_and_a_single_level_as_it_is():
     order = {"constraints": [{"kind": "order", "products": ["b", "a"]}]}
     fixture = stated(PLAIN | order | {"current_levels": [["a", "c"], ["b"]]}, moves=0)
     assert (fixture.is_fixture, fixture.constraints, fixture.caps) == (True, [], {})
     with pytest.raises(checker.Refused, match="several levels"):
         fixture.profit_of(["b", "a", "c"])
-    row = stated(PLAIN | order | {"current_levels": [[], ["c", "b", "a"]]})
-    assert (row.is_fixture, len(row.constraints), row.today) == (False, 1, {2: 1, 1: 2, 0: 3})
+    single = stated(PLAIN | order | {"current_levels": [[], ["c", "b", "a"]]})
+    assert (single.is_fixture, len(single.constraints), single.today) == (False, 1, {2: 1, 1: 2, 0: 3})
 
 
 @pytest.mark.parametrize(

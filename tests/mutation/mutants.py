@@ -1,4 +1,4 @@
-"""Small wrong edits to a module's functions, made by Cosmic Ray and applied in memory. No file is ever changed."""
+"""Makes *mutants*: small wrong edits to a module's functions, by Cosmic Ray. They are applied in memory only."""
 
 import ast
 import hashlib
@@ -23,16 +23,16 @@ from mutation.operators import OWN_OPERATORS
 class Mutant:
     module: ModuleType
     function: str
-    """Its qualified name."""
+    """The qualified name of the function that is edited."""
     line: int
     before: str
     after: str
     code: CodeType
     key: str
-    """The same for as long as the function is."""
+    """A hash under which the mutant's verdict is stored. It changes only when the function's text does."""
 
     def apply(self) -> None:
-        """For the rest of this process, to every reference to the function."""
+        """Replaces the function's code with the edited code, for the rest of this process."""
         found = reduce(inspect.getattr_static, self.function.split("."), self.module)
         getattr(found, "fget", getattr(found, "func", found)).__code__ = self.code
 
@@ -41,7 +41,7 @@ class Mutant:
 
 
 def mutants_of(module: ModuleType, operators: Sequence[str], spared: Sequence[str]) -> Iterator[Mutant]:
-    """`spared` has patterns for the functions and the lines that are left alone."""
+    """Yields the module's mutants. Functions and lines that match a pattern in `spared` are left alone."""
     source = inspect.getsource(module)
     seen = set()
     chosen = [*(get_operator(f"core/{name}")() for name in operators), *OWN_OPERATORS]

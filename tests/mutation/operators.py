@@ -1,4 +1,4 @@
-"""Edits that Cosmic Ray lacks, and that are typical of a false bound."""
+"""Defines kinds of wrong edit that Cosmic Ray lacks, and that are typical of a false bound."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,7 +11,7 @@ _OPPOSITES = {"min": "max", "max": "min", "any": "all", "all": "any", "+=": "-="
 
 class _Rewrite(Operator):
     def __init__(self, rewrite: Callable[[Any], str | None]) -> None:
-        """`rewrite` gives the text to put in a node's place, if any."""
+        """Takes a function that returns the text to put in a syntax node's place, or None to leave the node."""
         self._rewrite = rewrite
 
     def mutation_positions(self, node: Any) -> Iterator[tuple[Any, Any]]:
@@ -31,7 +31,7 @@ def _opposite(node: Any) -> str | None:
 
 
 def _without_effect(node: Any) -> str | None:
-    """Drops a call, a deletion, or a store to an attribute or an item, unless it first sets the attribute."""
+    """Returns "pass" for a call, a deletion, or a store to an attribute or item outside `__init__`."""
     if node.parent is None or node.parent.type != "simple_stmt":
         return None
     stores = node.type == "expr_stmt" and node.children[0].type == "atom_expr"

@@ -1,6 +1,7 @@
-"""`make mutants`: a pytest plugin that runs each mutant's tests in a fork, until one fails. See settings.toml.
+"""The pytest plugin behind `make mutants`. It runs tests against each wrong edit in a fork, until one fails.
 
-Verdicts are stored, so a run goes on where the last one stopped. A survivor meets only tests that are new or changed.
+settings.toml says which modules are edited and which tests must notice. Verdicts are stored, so a run goes on where the
+last one stopped. An edit that no test has noticed meets only tests that are new or changed.
 """
 
 import contextlib
@@ -83,7 +84,7 @@ class _Trials:
             record |= {"end": "timed out" if hung else "killed", "by": waiting[passed].nodeid}
 
     def _run_unmutated(self, test: pytest.Item) -> None:
-        """Once, here, so that every fork inherits its imports and its cached brute force."""
+        """Runs the test once on the unedited code, so that every fork inherits its imports and its caches."""
         if test not in self._seconds:
             started = time.process_time()
             if not _passes(test):
@@ -91,7 +92,7 @@ class _Trials:
             self._seconds[test] = time.process_time() - started
 
     def _in_a_fork(self, mutant: Mutant, tests: list[pytest.Item]) -> tuple[int, int]:
-        """How many tests passed, and the exit code."""
+        """Runs the tests against the mutant in a child process. Returns how many passed, and the exit code."""
         reading, writing = os.pipe()
         if not (child := os.fork()):
             try:
@@ -119,7 +120,7 @@ class _Trials:
 
 
 def _selected(session: pytest.Session, names: list[str]) -> dict[pytest.Item, str]:
-    """The tests whose ids contain a name, each with a text that changes when its file does."""
+    """Returns the tests whose ids contain one of the names, each with a hash that changes when its file does."""
     for name in names:
         if not any(name in test.nodeid for test in session.items):
             pytest.exit(f"settings.toml names {name}, which matches no test", 1)

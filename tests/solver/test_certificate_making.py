@@ -163,12 +163,12 @@ def test_a_conflict_on_a_long_shelf_is_certified(constraints, path):
     assert certified(document, path).status == "infeasible"
 
 
-def test_a_fixture_gets_the_bound_of_the_free_row(path):
+def test_a_fixture_gets_the_bound_of_an_unconstrained_level(path):
     rng = random.Random(0)
-    row = grocery(rng, 9, 100)
-    fixture = on_levels(rng, branded(row), 3) | {"constraints": [{"kind": "moves", "max": 1}]}
+    single = grocery(rng, 9, 100)
+    fixture = on_levels(rng, branded(single), 3) | {"constraints": [{"kind": "moves", "max": 1}]}
     solution = solve(Problem.from_dict(fixture), PATIENT, certificate=path)
-    assert solution.upper_bound < solution.certified_bound == solve(Problem.from_dict(row), PATIENT).profit
+    assert solution.upper_bound < solution.certified_bound == solve(Problem.from_dict(single), PATIENT).profit
     assert verdict(fixture, path)["free_row"]
 
 

@@ -1,9 +1,9 @@
 """Checks a certificate against a problem file: python verify.py PROBLEM CERTIFICATE
 
 Buyers *lose* the profit by which their choice falls short of their most profitable candidate. A certificate proves,
-part by part, that some buyers together lose at least so much. It supposes a shelf on which they lose less, divides
-into cases, and rules out facts about that shelf until each case is impossible. Every inequality is built here, from
-the problem: the certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
+part by part, that some buyers together lose at least so much. It supposes a shelf on which they lose less, divides into
+cases, and excludes facts about that shelf until each case is impossible. Every inequality is built here, from the
+problem: the certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
 """
 
 import argparse
@@ -33,7 +33,7 @@ _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, Type
 
 
 class Refused(Exception):
-    """The certificate proves nothing about this problem."""
+    """Means that the certificate proves nothing about this problem, or that the checker cannot read the problem."""
 
 
 def require(holds: object, complaint: str) -> None:
@@ -56,7 +56,7 @@ def money_text(amount: int) -> str:
 
 
 def fields_of(item: dict[str, Any], names: str) -> dict[str, Any]:
-    """Returns the fields that hold something. One that is not understood might change the problem."""
+    """Returns the item's fields that are not empty. Refuses one not in `names`, since it might change the problem."""
     given = {name: value for name, value in item.items() if value not in (None, [])}
     require(given.keys() <= set(names.split()), f"a field is none of: {names}")
     return given
@@ -84,7 +84,11 @@ class Preference:
 
 
 class Group(NamedTuple):
-    """Buyers who choose alike: the first candidate that they meet, or with a `cycle` the one left in their hand."""
+    """Stands for buyers who choose alike.
+
+    They take the first candidate that they meet. With a `cycle`, they instead swap what they hold for each candidate
+    that beats it, and take what they hold at the end.
+    """
 
     from_left: bool
     candidates: frozenset[int]
@@ -96,8 +100,10 @@ class Group(NamedTuple):
 
 
 def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
-    says = ("accepts" if item.get("accepts") else "ranking beats threshold") if item["rule"] == "satisficing" else None
-    buyer = fields_of(item, f"id rule enters weight {says or 'ranking beats'}")
+    own_fields = "ranking beats"
+    if item["rule"] == "satisficing":
+        own_fields = "accepts" if item.get("accepts") else "ranking beats threshold"
+    buyer = fields_of(item, f"id rule enters weight {own_fields}")
     from_left = {"left": True, "right": False}[buyer.get("enters", "left")]
     if "accepts" in buyer:
         return Group(from_left, frozenset(numbered(buyer["accepts"], number)))
@@ -113,7 +119,8 @@ def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
     top = [preference.held_after(named)]
     for member in top:
         named.discard(member)
-        top += (winners := [product for product in named if preference.prefers(product, member)])
+        winners = [product for product in named if preference.prefers(product, member)]
+        top += winners
         named.difference_update(winners)
     require(buyer["rule"] == "successive" or (buyer["rule"], len(top)) == ("rational", 1), "a buyer follows no rule")
     # Of three products in a cycle, she keeps the last that she meets.
@@ -121,7 +128,11 @@ def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
 
 
 class Problem:
-    """A problem file's content. A fixture is read as one free row, on which any of its walking orders can stand."""
+    """Holds the content of a problem file.
+
+    A fixture of several levels is read as a single level without constraints. Any order in which buyers can meet the
+    fixture's products can stand on that level, so its bound holds for the fixture too.
+    """
 
     def __init__(self, document: dict[str, Any], more_constraints: Iterable[dict[str, Any]] = ()) -> None:
         given = fields_of(document, "version name products buyers constraints current_shelf current_levels $schema")
@@ -132,7 +143,8 @@ class Problem:
         self.groups = {index: group_of(buyer, self.number) for index, buyer in enumerate(document["buyers"])}
         self.weights = Counter[Group]()
         for group, buyer in zip(self.groups.values(), document["buyers"], strict=True):
-            self.weights[group] += (weight := millionths(buyer.get("weight", 1)))
+            weight = millionths(buyer.get("weight", 1))
+            self.weights[group] += weight
             require(weight >= 0, "a weight is negative")
         self.ideal = sum(map(self.best, self.weights))
         levels = [level for level in given.get("current_levels", [given.get("current_shelf")]) if level]
@@ -141,11 +153,13 @@ class Problem:
         self.constraints: list[tuple[str, list[int]]] = []
         self.allowed: defaultdict[int, list[Container[int]]] = defaultdict(list)
         self.caps: dict[str, int] = {}
-        for item in () if self.is_fixture else chain(given.get("constraints", ()), more_constraints):
-            self.add_constraint(item["kind"], fields_of(item, f"id kind {_FIELDS_OF_KIND[item['kind']]}"))
+        if not self.is_fixture:
+            for item in chain(given.get("constraints", ()), more_constraints):
+                self.add_constraint(item["kind"], fields_of(item, f"id kind {_FIELDS_OF_KIND[item['kind']]}"))
 
     def add_constraint(self, kind: str, given: dict[str, Any]) -> None:
-        self.constraints.append((kind, products := numbered(given.get("products", []), self.number)))
+        products = numbered(given.get("products", []), self.number)
+        self.constraints.append((kind, products))
         if kind in ("position", "places"):
             span = range(whole(given.get("min", 1)), whole(given.get("max", self.size)) + 1)
             places = span if kind == "position" else set(map(whole, given["places"]))
@@ -153,7 +167,8 @@ class Problem:
                 self.allowed[product].append(places)
         elif kind in ("moves", "changes"):
             require(self.today, f"{kind} are counted from a current shelf, and there is none")
-            self.caps[kind] = min(cap := whole(given["max"]), self.caps.get(kind, cap))
+            cap = whole(given["max"])
+            self.caps[kind] = min(cap, self.caps.get(kind, cap))
 
     def best(self, group: Group) -> int:
         return self.weights[group] * max(self.profits[product] for product in group.candidates)
@@ -174,7 +189,7 @@ class Problem:
         return dict(zip(numbered(shelf, self.number), count(1)))
 
     def profit_of(self, shelf: list[str]) -> int:
-        """Prices a shelf, and refuses one that breaks a constraint."""
+        """Returns what the shelf earns, in units of 10⁻¹⁸. Refuses a shelf that breaks a constraint."""
         require(not self.is_fixture, "a shelf on several levels cannot be checked")
         place = self.places_on(shelf)
         require(all(self.may_stand(*pair) for pair in place.items()), "the shelf has a product at a forbidden place")
@@ -194,21 +209,25 @@ class Problem:
 
 
 class Facts:
-    """Numbers the facts about a shelf. Each belongs to a *question*, and just one fact of each question is true."""
+    """Numbers the facts about an unknown shelf, such as "a is left of b".
+
+    Each fact answers a *question*, and exactly one fact of each question is true.
+    """
 
     def __init__(self, problem: Problem, blocks: list[int]) -> None:
         self.problem = problem
         self.answers: dict[Any, dict[Any, int]] = {}
         self.question_of: list[int] = []
         self.possible: list[list[int]] = []
-        """For each question, the facts that are not ruled out in the present case."""
+        """For each question, the facts that may still be true in the present case."""
         self.block: dict[int, list[int]] = {}
-        """A block is on one side of every outsider, so its first product can stand for all of it."""
+        """For each product in one of the part's blocks, that block's members. The first stands for all to outsiders."""
         for members in (problem.members(index, "block") for index in blocks):
             require(self.block.keys().isdisjoint(members), "two of the part's blocks overlap")
             self.block |= dict.fromkeys(members, members)
 
     def ask(self, question: Hashable, answers: Iterable[Hashable]) -> dict[Any, int]:
+        """Returns the number of the fact for each answer to the question, and numbers them if the question is new."""
         if question not in self.answers:
             facts = self.answers[question] = dict(zip(answers, count(len(self.question_of))))
             self.question_of += [len(self.possible)] * len(facts)
@@ -221,26 +240,36 @@ class Facts:
         return number
 
     def before(self, a: int, b: int) -> int:
+        """Returns the number of the fact "product a is left of product b"."""
         require(self.product(a) != self.product(b), "a product is compared with itself")
         if self.block.get(a) is not self.block.get(b):
             a, b = self.block.get(a, [a])[0], self.block.get(b, [b])[0]
         return self.ask(("order", min(a, b), max(a, b)), (a, b))[a]
 
     def at(self, a: int) -> dict[int, int]:
+        """Returns, for each place that product a may take, the number of the fact that it stands there."""
         places = (place for place in range(1, self.problem.size + 1) if self.problem.may_stand(a, place))
         return self.ask(("place", self.product(a)), places)
 
     def goes(self, a: int) -> dict[str, int]:
-        """One longest run in today's order stays. Any other product has passed a member of it, in one direction."""
+        """Returns the numbers of the facts that product a has moved "left", "nowhere" or "right".
+
+        One longest run in today's order goes nowhere. Any other product has passed a member of that run, in one
+        direction.
+        """
         return self.ask(("move", self.product(a)), ("left", "nowhere", "right"))
 
     def outcomes(self, group: Group) -> dict[tuple[int, ...], int]:
-        """An outcome is a short cycle's candidates from left to right, or else just the product that is taken."""
+        """Returns the number of the fact for each way in which the group's choice can come out.
+
+        For a cycle of four to six, an outcome is the order of all its candidates. Otherwise it is just the product
+        taken.
+        """
         is_listed = group.cycle and len(group.candidates) <= LARGEST_LISTED_CYCLE
         return self.ask(group, permutations(group.candidates, len(group.candidates) if is_listed else 1))
 
     def needing(self, group: Group, a: int, b: int) -> list[int]:
-        """Returns outcomes that come about only with the candidate a left of the candidate b."""
+        """Returns facts about the group's choice that can be true only if candidate a is left of candidate b."""
         outcomes, (first, second) = self.outcomes(group), (a, b) if group.from_left else (b, a)
         if len(outcomes) > len(group.candidates):
             return [fact for order, fact in outcomes.items() if order.index(a) < order.index(b)]
@@ -250,7 +279,11 @@ class Facts:
         return [outcomes[product,] for product in alike if product in group.candidates]
 
     def inequality(self, name: Sequence[Any]) -> tuple[Counter[int], int]:
-        """Returns a coefficient for some facts, and the most that those of the true ones add up to on any shelf."""
+        """Builds the named inequality, or refuses if the problem does not justify it.
+
+        Returns a coefficient for some facts, and a limit. On any obeying shelf, the true facts' coefficients add up to
+        no more.
+        """
         problem, before, size = self.problem, self.before, self.problem.size
         match name:
             case ["triangle", a, b, c]:
@@ -294,7 +327,7 @@ class Facts:
 
 
 class Part:
-    """Refutes that a shelf obeys the constraints and that these groups lose less than `loss` on it."""
+    """Checks the proof that these groups of buyers lose at least `loss` on every shelf that obeys the constraints."""
 
     def __init__(self, problem: Problem, loss: int, groups: Iterable[Group], blocks: list[int]) -> None:
         self.facts = Facts(problem, blocks)
@@ -309,7 +342,7 @@ class Part:
         self.terms = 0
         self.undo: list[tuple[int, list[int]]] = []
         self.waiting: list[tuple[int, int]] = []
-        """For each case that is still to come, the length of `undo` at its start, and the fact that it denies."""
+        """For each case that is still to be checked, the length of `undo` at its start, and the fact false in it."""
 
     def take(self, step: list[Any]) -> bool:
         """Checks one step, and returns whether any case is still open."""
@@ -330,10 +363,16 @@ class Part:
                 prices = [loss + unit * total for loss, total in zip(self.losses, totals, strict=True)]
                 self.narrow(range(len(facts.possible)), prices, self.most_loss + unit * total_limit)
             case ["suppose", "before" | "at" | "goes" as kind, a, b]:
-                fact = facts.before(a, b) if kind == "before" else (facts.at(a) if kind == "at" else facts.goes(a))[b]
+                if kind == "before":
+                    fact = facts.before(a, b)
+                elif kind == "at":
+                    fact = facts.at(a)[b]
+                else:
+                    fact = facts.goes(a)[b]
                 require(len(self.waiting) < MAX_DEPTH, f"cases are nested past the limit of {MAX_DEPTH:,}")
                 self.waiting.append((len(self.undo), fact))
-                self.keep(question := facts.question_of[fact], [f for f in facts.possible[question] if f == fact])
+                question = facts.question_of[fact]
+                self.keep(question, [f for f in facts.possible[question] if f == fact])
             case ["impossible"]:
                 require(not all(facts.possible), "this case has not been shown to be impossible")
                 if not self.waiting:
@@ -342,7 +381,8 @@ class Part:
                 while len(self.undo) > length:
                     question, possible = self.undo.pop()
                     facts.possible[question] = possible
-                self.keep(question := facts.question_of[fact], [f for f in facts.possible[question] if f != fact])
+                question = facts.question_of[fact]
+                self.keep(question, [f for f in facts.possible[question] if f != fact])
             case _:
                 coefficients, _ = self.inequalities[len(self.inequalities)] = facts.inequality(step)
                 self.terms += 1 + len(coefficients)
@@ -350,11 +390,15 @@ class Part:
         return True
 
     def narrow(self, questions: Collection[int], prices: list[int] | Counter[int], limit: int) -> None:
-        """The true facts' prices add up to at most `limit`. Rules out those that pass it even beside the cheapest."""
+        """Excludes facts, given that the prices of these questions' true facts add up to at most `limit`.
+
+        A fact goes if it passes the limit even when every other question takes its cheapest fact. If the cheapest facts
+        alone pass the limit, the case is impossible.
+        """
         possible, price = self.facts.possible, prices.__getitem__
         priced = [sorted(map(price, possible[question])) for question in questions]
         if not all(priced) or (slack := limit - sum(each[0] for each in priced)) < 0:
-            self.keep(0, [])
+            self.keep(0, [])  # Question 0 asks whether there is such a shelf at all.
             return
         for question, each in zip(questions, priced, strict=True):
             if each[-1] - each[0] > slack:
@@ -367,7 +411,7 @@ class Part:
 
 
 def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
-    """Returns what the certificate proves, as `verify --json` prints it. Raises Refused at the first bad step."""
+    """Returns what the certificate's lines prove, with the fields of `verify --json`. Raises Refused at a bad line."""
     bound: int | None = problem.ideal
     part, ended, number, counted, shown = None, False, 0, set[Group](), dict[str, Any]()
     for number, line in enumerate(lines, start=1):
@@ -387,7 +431,7 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
                     require(counted.isdisjoint(groups), "a buyer's loss is counted in two parts")
                     counted |= groups
                     part = Part(problem, loss, groups, blocks)
-                    # No buyers lose nothing. If they must lose something on every shelf, there is no shelf.
+                    # A part without buyers loses nothing. If it must lose something on every shelf, there is no shelf.
                     bound = None if bound is None or (loss > 0 and not groups) else bound - loss
                 case ["end", claim] if not ended:
                     proved, ended = None if bound is None else money_text(bound), True
@@ -400,18 +444,21 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
     require(ended, f"the certificate breaks off after line {number}")
     if bound is None:
         return {"status": "infeasible", "caps": problem.caps}
-    status = "optimal" if shown.get("profit") == money_text(bound) else "feasible" if shown else "bounded"
+    status = "bounded"
+    if shown:
+        status = "optimal" if shown["profit"] == money_text(bound) else "feasible"
     scope = {"caps": problem.caps, "free_row": problem.is_fixture}
     return {"status": status, "upper_bound": money_text(bound), **shown, **scope}
 
 
 def lines_of(path: Path) -> Iterator[bytes]:
-    """Streams a certificate, plain or gzipped. The path "-" is standard input."""
+    """Yields the lines of a certificate file, plain or gzipped. The path "-" is standard input."""
 
     def pieces(read: Callable[[int], bytes]) -> Iterator[bytes]:
         total = 0
         while piece := read(MAX_LINE_BYTES + 1):
-            require((total := total + len(piece)) <= MAX_BYTES, f"its text is past the limit of {MAX_BYTES:,} bytes")
+            total += len(piece)
+            require(total <= MAX_BYTES, f"its text is past the limit of {MAX_BYTES:,} bytes")
             yield piece
 
     with open(0 if str(path) == "-" else path, "rb") as raw:

@@ -1,7 +1,7 @@
-"""Chooses the inequalities of one part: those that always stand, and those that are added when they are violated.
+"""Chooses the inequalities for one part of a certificate: some from the start, and others once they are violated.
 
-Each gets a *pace*, the size of its multiplier's steps, as a share of the loss that is at stake on its facts. The
-paces change only how soon a bound is reached. They were tuned on grocery problems of 40 and 100 products.
+Each gets a *pace*, the size of its multiplier's steps, as a share of the loss that is at stake on its facts. The paces
+change only how soon a bound is reached. They were tuned on grocery problems of 40 and 100 products.
 """
 
 from array import array
@@ -16,17 +16,17 @@ from shelflist.solver.certificates.parts import Choice, Task
 from shelflist.solver.kernels.certificate_cuts import violated_sides, violated_triangles
 
 Name: TypeAlias = tuple[Any, ...]
-"""An inequality or a fact, as the certificate names it."""
+"""A name is how a certificate refers to an inequality or a fact, such as ("triangle", 0, 1, 2)."""
 
 _LARGEST_SCOPE = 512
-"""Triangles and moves are left out among more products than this."""
+"""The inequalities for transitivity cover at most this many products. With more, those for moves are left out."""
 _MOST_PLACE_FACTS = 300_000
 _PACE, _GENTLE_PACE, _CHOICE_PACE = 0.3, 0.1, 0.6
-"""The gentle pace is for inequalities with many terms."""
+"""A multiplier steps by one of these shares of the loss at stake. The gentle one is for long inequalities."""
 
 
 class Stakes:
-    """Says roughly how much loss depends on a group, a pair or a product, in ticks of the kernel."""
+    """Estimates how much loss depends on a group, a pair or a product, in multiples of the amount of money `tick`."""
 
     def __init__(self, facts: Facts, task: Task, tick: int) -> None:
         self._facts, self._size, self._tick = facts, len(task.products), tick
@@ -50,7 +50,7 @@ class Stakes:
         return self._on_question.get(self._facts.question_of[self._facts.before(a, b)], 0)
 
     def on_product(self, product: int) -> float:
-        """Returns the mean stake on the product's pairs, which is never zero."""
+        """Returns roughly the mean loss that depends on each of the product's pairs. It is never zero."""
         return self._on_product[product] / self._size + self.usual / 10
 
 
@@ -64,19 +64,19 @@ class Inequalities:
         self._long_cycles = [(each, self._table(each.candidates)) for each in task.choices if each.is_long_cycle]
 
         self.placed = self._to_be_placed()[: _MOST_PLACE_FACTS // self._problem.size]
-        """The products whose places are asked for."""
+        """The products for which the proof reasons about places, and not only about pairs."""
         self._placed_table = self._table(self.placed)
         places = range(1, self._problem.size + 1)
         self._place_table = array("i", [at.get(place, -1) for at in map(facts.at, self.placed) for place in places])
 
     @property
     def can_order_all_products(self) -> bool:
-        """Says whether there are triangles for all the task's products. Only then is a settled case an order."""
+        """Whether transitivity is enforced among all the task's products, so that settled pairs give a real order."""
         in_scopes = {product for scope, _ in self._scopes for product in scope}
         return len(in_scopes) == len(self._task.products)
 
     def standing(self) -> Iterator[tuple[Name, float]]:
-        """Yields the inequalities that are always looked at, with their paces. The most needed come first."""
+        """Yields the name and step size of each inequality that is used from the start, the most needed first."""
         for choice in self._task.choices:
             yield from self._of_choice(choice)
         yield from self._of_places()
@@ -87,6 +87,7 @@ class Inequalities:
             yield from ((("passes", a, b), self._pace_of_pair(a, b)) for a, b in combinations(self._problem.today, 2))
 
     def violated(self, shares: "array[float]") -> Iterator[Name]:
+        """Yields the names of further inequalities that these fractional values of the facts violate."""
         turn, placed = next(self._turns), self.placed
         for scope, table in self._scopes:
             found = violated_triangles(shares, table, len(scope), turn)
@@ -113,7 +114,7 @@ class Inequalities:
         return _PACE * self._stakes.usual
 
     def least_load(self, question: Any) -> float:
-        """Returns a floor for the paces on a question that is not a group's, which keeps its shares from leaping."""
+        """Returns a number that limits how fast the shares of a question about a pair, place or move can change."""
         return self._stakes.usual * (1e-3 if question[0] == "order" else self._problem.size / 20)
 
     def pace_of_choice(self, choice: Choice) -> float:
@@ -126,7 +127,10 @@ class Inequalities:
         return array("i", [0 if a == b else self._facts.before(a, b) for a in products for b in products])
 
     def _triangle_scopes(self) -> list[list[int]]:
-        """One scope has the products outside blocks, and one for each block. Each block is a scope too."""
+        """Returns the sets of products within which transitivity is enforced.
+
+        The first has the products outside blocks, and one product of each block. Each block's members are a set too.
+        """
         block = self._facts.block
         is_small = len(self._task.products) - len(block) <= _LARGEST_SCOPE
         units = dict.fromkeys(block.get(p, [p])[0] for p in (self._task.products if is_small else self.named))

@@ -1,4 +1,4 @@
-"""From an answer to its certificate: grow a tree for each part, write the steps, and have the checker read them."""
+"""Makes the certificate for an answer: grows a tree of cases for each part, writes its steps, and has them checked."""
 
 import gzip
 import json
@@ -24,18 +24,18 @@ from shelflist.solver.split import split
 
 _PLACES = 18
 _GROWING_SHARE = 0.55
-"""The trees get this much of the time. Writing and checking them takes less than the rest."""
+"""Finding the proof gets this share of the time limit. Writing and checking it takes less than the rest."""
 _UNCONSTRAINED_SHARE = 0.15
-"""This much may go to a search of the free row, where the answer brings no shelf for it."""
+"""This share of the time limit may go to solving the problem without levels or constraints, to guide the proof."""
 _TURN_SECONDS = 0.05
 _MOST_STORED_NUMBERS = 30_000_000
-"""These take about 400 MB of memory, and half as much in the file."""
+"""The proof stops growing at this many stored numbers: about 400 MB of memory, and half as much in the file."""
 
 
 def make_certificate(
     problem: Problem, result: Solution | Decision, path: Path, time_limit: float, stop: Stop | None
 ) -> Decimal | None:
-    """Writes the certificate, and returns the bound that the checker finds in it, or None if it allows no shelf."""
+    """Writes the result's certificate, and returns the bound that it proves, or None if it proves a conflict."""
     started = time.monotonic()
     with collection_paused():
         stated = checker.Problem(problem.to_dict())
@@ -53,13 +53,17 @@ def make_certificate(
 def _trees_of_bound(
     problem: Problem, stated: checker.Problem, result: Solution | Decision, clock: Clock, search_seconds: float
 ) -> list[Tree]:
+    """Returns trees of cases that together prove the result's upper bound, or as much of it as time allows."""
     bound, shelf = result.upper_bound, result.shelf
     unconstrained = problem
     if stated.is_fixture:
         unconstrained = Problem(problem.products, problem.buyers)
         free = Session(unconstrained).solve(Options(time_limit=search_seconds), stop=clock.stop)
         bound, shelf = free.upper_bound, free.shelf
-    if bound is None or (loss := stated.ideal - to_integer(bound, _PLACES)) <= 0:
+    if bound is None:
+        return []
+    loss = stated.ideal - to_integer(bound, _PLACES)
+    if loss <= 0:
         return []
 
     cost = result.constraint_cost if isinstance(result, Solution) else None
@@ -83,7 +87,7 @@ def _trees_of_bound(
 
 
 def _components(problem: Problem, stated: checker.Problem) -> list[list[int]]:
-    """Returns the free row's independent sets of products, left to right, numbered as in the problem file."""
+    """Returns the sets of products that can be ordered independently, left to right, by their numbers in the file."""
     reduction = reduce_problem(problem)
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in split(reduction.reduced))
     return [[stated.number[reduction.ids[product]] for product in piece] for piece in pieces]
@@ -92,10 +96,15 @@ def _components(problem: Problem, stated: checker.Problem) -> list[list[int]]:
 def _grown(
     stated: checker.Problem, tasks: Sequence[Task], loss: int, place: dict[int, int] | None, clock: Clock
 ) -> list[Tree]:
-    """Grows the trees in turns until they prove `loss` together. No part is asked for more than it loses at `place`."""
+    """Grows a tree of cases for each task, in turns, until together they prove `loss` or time runs out.
+
+    `place` has each product's place on a good shelf, if one is known. No tree is asked to prove more than is lost
+    there.
+    """
     trees, building = [], clock.within(clock.left / 2)
     for task in sorted(tasks, key=lambda task: len(task.choices)):
-        if (goal := loss if place is None else min(loss, task.loss_on(stated, place))) and not building.over:
+        goal = loss if place is None else min(loss, task.loss_on(stated, place))
+        if goal and not building.over:
             trees.append(Tree(Programme(stated, task, building), goal))
 
     growing = {tree: tree.grow() for tree in trees}
@@ -116,7 +125,7 @@ def _grown(
 
 
 def _check_against(stated: checker.Problem, result: Solution | Decision, order: list[int]) -> None:
-    """Raises an internal error if an order that a tree came upon is a shelf that the solver has ruled out."""
+    """Raises an internal error if `order` is a shelf that the result says cannot exist."""
     ids = list(stated.number)
     shelf = [ids[product] for product in order]
     try:
@@ -149,14 +158,18 @@ def _steps(stated: checker.Problem, shelf: Sequence[str] | None, trees: list[Tre
 def _write(
     stated: checker.Problem, steps: Iterable[list[Any]], result: Solution | Decision, path: Path
 ) -> Decimal | None:
-    """The checker reads each line as it is written, and the file appears only if it accepts them all."""
+    """Writes the steps to the file, and returns the bound that the checker finds in them, or None for a conflict.
+
+    The checker reads each line as it is written, and the file appears only if it accepts them all.
+    """
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
     is_zipped = path.name.lower().endswith(".gz")
     with whole_file(path) as raw, gzip.GzipFile("", "wb", 2, raw, 0) if is_zipped else nullcontext(raw) as file:
 
         def written() -> Iterator[bytes]:
             for step in steps:
-                file.write(line := f"{encode(step)}\n".encode())
+                line = f"{encode(step)}\n".encode()
+                file.write(line)
                 yield line
 
         try:

@@ -9,18 +9,18 @@ from typing import NamedTuple
 from shelflist.checker.verify import LARGEST_LISTED_CYCLE, Group, Problem
 
 _MOST_TERMS = 2_000_000
-"""Past this, a part's largest groups are left out, and count as losing nothing."""
+"""A part's groups get inequalities of at most this many terms. The largest groups past it count as losing nothing."""
 
 
 class Choice(NamedTuple):
-    """A group, as far as it chooses among one part's products."""
+    """Describes a group of like buyers, with those of its candidates that belong to one part of the certificate."""
 
     buyer: int
-    """The index of one of its buyers, by which the certificate names it."""
+    """The index of one of the group's buyers, by which the certificate names the group."""
     group: Group
     candidates: list[int]
     dearest: int
-    """What the group loses with the least profitable of these candidates."""
+    """What the group loses by taking the least profitable of `candidates` in place of the most profitable."""
 
     @property
     def is_long_cycle(self) -> bool:
@@ -28,37 +28,39 @@ class Choice(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """Roughly how many terms its inequalities have."""
+        """Roughly how many terms the inequalities for this group have in all."""
         size = len(self.candidates)
         return size * (size - 1) // 2 * (factorial(size) if self.group.cycle and not self.is_long_cycle else 3)
 
 
 @dataclass(frozen=True)
 class Task:
-    """What one part of the certificate is about."""
+    """Says which products, buyers and constraints one part of the certificate reasons about."""
 
     products: list[int]
     choices: list[Choice]
     constraints: Sequence[int] = ()
     """The indexes of the constraints that the proof uses."""
     blocks: list[int] = field(default_factory=list)
-    """Those among them that are blocks and stand as one product."""
+    """The indexes of the block constraints whose members the proof treats as one product toward outsiders."""
     caps: frozenset[str] = frozenset()
-    """Which of "moves" and "changes" they limit."""
+    """The kinds of cap, "moves" or "changes", that the proof uses."""
 
     def loss_on(self, problem: Problem, place: dict[int, int]) -> int:
         return sum(problem.best(choice.group) - problem.earned(choice.group, place) for choice in self.choices)
 
 
 def free_tasks(problem: Problem, components: Sequence[list[int]]) -> list[Task]:
-    """Returns a task for each component in which something can be lost. They come from `split`, left to right.
+    """Returns a task without constraints for each component in which buyers can lose something.
 
-    A group belongs to the first component that it meets, since its candidates in later ones earn no more.
+    The components are independent sets of products, left to right, as `split` finds them. A group belongs to the first
+    component that it meets, since its candidates in later ones earn no more.
     """
     component_of = {product: index for index, products in enumerate(components) for product in products}
     choices = defaultdict[int, list[Choice]](list)
     for group, buyer in _first_buyers(problem).items():
-        first = (min if group.from_left else max)(map(component_of.__getitem__, group.candidates))
+        met = [component_of[product] for product in group.candidates]
+        first = min(met) if group.from_left else max(met)
         choices[first] += _choice(problem, buyer, [p for p in group.candidates if component_of[p] == first])
     return [Task(components[index], _affordable(found)) for index, found in sorted(choices.items()) if found]
 
@@ -93,7 +95,7 @@ def _first_buyers(problem: Problem) -> dict[Group, int]:
 
 
 def _choice(problem: Problem, buyer: int, candidates: Iterable[int]) -> Iterator[Choice]:
-    """Yields the choice of the buyer's group, unless it earns the same on every shelf."""
+    """Yields a `Choice` of the buyer's group among these candidates, or nothing if they all earn it the same."""
     group, by_profit = problem.groups[buyer], sorted(candidates, key=lambda p: (-problem.profits[p], p))
     if dearest := problem.weights[group] * (problem.profits[by_profit[0]] - problem.profits[by_profit[-1]]):
         yield Choice(buyer, group, by_profit, dearest)
@@ -102,6 +104,7 @@ def _choice(problem: Problem, buyer: int, candidates: Iterable[int]) -> Iterator
 def _affordable(choices: list[Choice]) -> list[Choice]:
     kept, terms = [], 0
     for choice in sorted(choices, key=lambda choice: choice.terms):
-        if (terms := terms + choice.terms) <= _MOST_TERMS:
+        terms += choice.terms
+        if terms <= _MOST_TERMS:
             kept.append(choice)
     return kept

@@ -1,4 +1,4 @@
-"""One part of a certificate as a linear programme: its facts and inequalities, loaded into the kernel."""
+"""States one part of a certificate as a linear programme, and loads its facts and inequalities into the kernels."""
 
 from array import array
 from dataclasses import dataclass, field, replace
@@ -14,19 +14,19 @@ from shelflist.solver.search.clock import Clock
 
 _MOST_STANDING_TERMS, _MOST_TERMS = MAX_TERMS // 3, MAX_TERMS // 2
 _TICKS_IN_ALL = 2**44
-"""The kernel counts the worst loss in at most this many ticks, so that sums with multipliers stay within 64 bits."""
+"""The kernels' unit of money is chosen so that no loss is more units than this. Sums then stay within 64 bits."""
 _LEAST_DOUBT = 0.05
-"""Cases divide first on whether a product stays where it is today, if its share is this far from 0 and 1."""
+"""A case is divided early on "this product stays where it is" if that fact's share is this far from 0 and 1."""
 
 
 @dataclass(frozen=True)
 class _Sort:
-    """Facts of one sort that a case can be divided on."""
+    """Lists facts of one sort, such as "a is left of b", on which a case of the proof can be divided in two."""
 
     by_pull: bool = False
-    """Whether the multipliers on a fact count in its favour."""
+    """Whether to prefer dividing on a fact whose inequalities have large multipliers."""
     least_doubt: float = -inf
-    """How far from 0 and 1 the chosen fact's share must be."""
+    """A fact of this sort is divided on only if its fractional value is at least this far from both 0 and 1."""
     names: dict[int, Name] = field(default_factory=dict)
     facts: "array[int]" = field(default_factory=lambda: array("i"))
     stakes: "array[float]" = field(default_factory=lambda: array("f"))
@@ -39,21 +39,24 @@ class _Sort:
 
 class Programme:
     def __init__(self, problem: Problem, task: Task, clock: Clock) -> None:
-        """Inequalities that do not fit the limits or the clock are left out, which only weakens the bound."""
+        """Builds the task's linear programme.
+
+        Inequalities that pass the limits on size or the clock are left out, which only weakens the bound.
+        """
         self.task = task
         part = Part(problem, 0, [choice.group for choice in task.choices], task.blocks)
         self._facts, self._losses, self.loss_step = part.facts, part.losses, part.loss_step
         self.tick = _tick(self.loss_step, sum(choice.dearest for choice in task.choices))
-        """The kernel's unit of money."""
+        """The unit in which the kernels count money, as a multiple of 10⁻¹⁸."""
         self.is_rounded = self.loss_step % self.tick > 0
-        """Whether the kernel's losses are rounded down to it."""
+        """Whether the kernels' losses had to be rounded down to make them whole multiples of `tick`."""
         self._stakes = Stakes(self._facts, task, self.tick)
         self._inequalities = Inequalities(self._facts, task, self._stakes)
         self.placeless = [product for product in self._inequalities.placed if not self._facts.at(product)]
-        """The products that may stand nowhere."""
+        """The products to which the constraints allow no place at all."""
 
         self.names: list[Name] = []
-        """The inequalities, by their numbers in the kernel."""
+        """The name that each inequality has in the certificate, indexed by its number in the kernels."""
         self._numbers: dict[Name, int] = {}
         standing, terms = [], 0
         for name, pace in self._inequalities.standing():
@@ -69,7 +72,7 @@ class Programme:
         self._sorts = self._sorts_to_divide_on()
 
     def renew(self) -> bool:
-        """Adds inequalities that the shares violate, and returns whether there were any."""
+        """Takes on inequalities that the present fractional solution violates, and returns whether it took any."""
         cases, is_renewed = self.cases, False
         for name in self._inequalities.violated(cases.shares):
             if name not in self._numbers and cases.terms + len(self.names) < _MOST_TERMS:
@@ -90,16 +93,17 @@ class Programme:
         return None
 
     def proved_by(self, ticks: int) -> int:
-        """Returns exactly the loss that the checker will find in the sum just weighed, which came to `ticks`."""
+        """Returns the exact loss that the checker will find in the sum last weighed, given its value in `ticks`."""
         loss, cases = ticks * self.tick, self.cases
-        for choice in self.task.choices if self.is_rounded else ():
-            outcomes = filter(cases.is_possible, self._facts.outcomes(choice.group).values())
-            prices = [(cases.price_of(fact), self._losses[fact] % self.tick) for fact in outcomes]
-            loss += min(prices)[1]  # What rounding took from the cheapest outcome.
+        if self.is_rounded:
+            for choice in self.task.choices:
+                outcomes = filter(cases.is_possible, self._facts.outcomes(choice.group).values())
+                prices = [(cases.price_of(fact), self._losses[fact] % self.tick) for fact in outcomes]
+                loss += min(prices)[1]  # This is what rounding took from the cheapest outcome.
         return -(-loss // self.loss_step) * self.loss_step
 
     def order(self) -> list[int]:
-        """Returns the products of a settled case from left to right, or nothing if they were too many to order."""
+        """Returns the products from left to right, once every pair is settled. It is empty if they are too many."""
         products, shares, before = self.task.products, self.cases.shares, self._facts.before
         if not self._inequalities.can_order_all_products:
             return []
@@ -125,10 +129,12 @@ class Programme:
                     orders.add(answers[a], ("before", a, b), stakes.on_pair(a, b) + favour * stakes.usual)
                 case ("place", a):
                     for place, fact in answers.items():
-                        (stays if place == homes.get(a) else others).add(fact, ("at", a, place), stakes.on_product(a))
+                        sort = stays if place == homes.get(a) else others
+                        sort.add(fact, ("at", a, place), stakes.on_product(a))
                 case ("move", a):
                     for way, fact in answers.items():
-                        (stays if way == "nowhere" else others).add(fact, ("goes", a, way), stakes.on_product(a))
+                        sort = stays if way == "nowhere" else others
+                        sort.add(fact, ("goes", a, way), stakes.on_product(a))
         if not self.task.choices:  # Fractions satisfy "apart", so it shows no conflict until its pairs are settled.
             for _, _, a, b in (name for name in self.names if name[0] == "apart"):
                 aparts.add(self._facts.before(a, b), ("before", a, b), stakes.usual)

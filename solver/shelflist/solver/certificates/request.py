@@ -1,4 +1,4 @@
-"""Asking for a certificate. The maker itself is loaded only when one is made."""
+"""Checks and carries out a request for a certificate. The code that makes one is imported only when it is needed."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,7 @@ _Result = TypeVar("_Result", Solution, Decision)
 
 
 def check_request(path: str | Path | None, time_limit: float) -> None:
-    """Raises InvalidInput for a request that cannot be met, so that no search is spent on it."""
+    """Raises InvalidInput if the certificate's path or time limit is unusable, so that no search is wasted."""
     if path is None:
         return
     if Path(path).is_dir() or not Path(path).parent.is_dir():

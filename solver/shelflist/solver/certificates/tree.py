@@ -1,7 +1,8 @@
-"""Divides one part into cases until each is impossible, and writes the steps of that proof.
+"""Proves that one part's buyers lose at least so much, by dividing into cases, and writes the steps of that proof.
 
-The case with the weakest bound is taken first, so the tree proves a rising bound whenever it is stopped. Each case
-keeps the sum that gave its bound, and a weaker claim is written by ending every case at the first sum that reaches it.
+It supposes a shelf on which they lose less, and divides until each case is impossible. The case with the weakest bound
+is taken first, so the tree proves a rising bound whenever it is stopped. Each case keeps the weighted sum of
+inequalities that gave its bound. A weaker claim is written by ending every case at the first sum that reaches it.
 """
 
 import heapq
@@ -17,14 +18,14 @@ from shelflist.solver.certificates.programme import Programme
 
 _STEPS_A_ROUND = 32
 _PATIENCE, _ROOT_PATIENCE = 5, 20
-"""A case is divided once its bound rises so slowly that this many times the recent rise would not close it."""
+"""A case is divided once its bound rises so slowly that this many times the recent rise would not reach the goal."""
 _ROUNDING_SHARE = 0.05
-"""Rounding the multipliers of a sum that does not close its case may cost this share of what is left to prove."""
+"""To keep the file small, rounding a sum's multipliers may weaken it by this share of what is left to prove."""
 _MOST_SNAPSHOT_BYTES = 256 * 2**20
 
 
 class _Step(NamedTuple):
-    """A sum, or without multipliers a list of inequalities from each of which something follows."""
+    """Records one step of a proof: a weighted sum of inequalities or, without multipliers, some to apply one by one."""
 
     numbers: "array[int]"
     multipliers: "array[int] | None" = None
@@ -37,7 +38,7 @@ class _Case:
     steps: list[_Step] = field(default_factory=list)
     supposed: Name | None = None
     children: tuple["_Case", ...] = ()
-    """The case in which the supposed fact holds, and the one in which it does not."""
+    """Once this case is divided, these are its two halves: the `supposed` fact is true only in the first."""
 
 
 class _Open(NamedTuple):
@@ -52,25 +53,25 @@ class Tree:
     def __init__(self, programme: Programme, goal: int) -> None:
         self.task, self._programme, self._cases = programme.task, programme, programme.cases
         self.goal = goal
-        """The loss to prove. It may be lowered at any time, and falls to that of any better order that turns up."""
+        """The loss to prove. The caller may lower it at any time, and it falls if an order that loses less turns up."""
         self.better_order: list[int] = []
         self.stored_numbers = 0
         self.must_stop = False
-        """Set it to have the case in hand wound up at once."""
+        """The caller sets this to make `grow` wind up its present case at once, and end."""
         self._root = _Case()
         self._serials = itertools.count(-1, -1)
         self._open = [] if programme.placeless else [_Open(0, 0, self._root, self._cases.snapshot(), None)]
         self._dive: list[_Open] = []
-        """Once the snapshots fill their memory, new cases wait here and are finished first."""
+        """Once waiting cases fill the memory allowed them, new ones go on this stack and are finished first."""
         self._in_hand: list[int] = []
 
     @property
     def bound(self) -> int:
-        """The loss that is proved so far."""
+        """The loss that the tree proves so far: the part's buyers lose at least this on every obeying shelf."""
         return min([self.goal, *self._in_hand, *(waiting.bound for waiting in self._open[:1] + self._dive)])
 
     def grow(self) -> Iterator[None]:
-        """Works on the tree, a round at a time, until it proves the goal."""
+        """Works on the tree until it proves the goal or `must_stop` is set, and yields after each round of work."""
         while self.bound < self.goal and not self.must_stop:
             taken = self._dive.pop() if self._dive else heapq.heappop(self._open)
             if taken.bound < self.goal:
@@ -84,7 +85,10 @@ class Tree:
         cases.restore(taken.snapshot)
         if taken.supposition:
             cases.suppose(taken.supposition[0], holds=taken.supposition[1])
-        if not self._propagate(case) or (tuned := (yield from self._tune(case))) is None:
+        if not self._propagate(case):
+            return
+        tuned = yield from self._tune(case)
+        if tuned is None:
             return
         bound = max(bound, self._add_sum(case, tuned))
         if bound >= self.goal:
@@ -97,7 +101,10 @@ class Tree:
                 return
         if contested is not None:
             self._divide(case, bound, *contested)
-        elif (loss := self._add_sum(case, (array("i"), array("f")))) < self.goal:
+            return
+        # Every fact is settled, so a sum without multipliers gives the loss of the one order that is left.
+        loss = self._add_sum(case, (array("i"), array("f")))
+        if loss < self.goal:
             self.goal, self.better_order = loss, self._programme.order()
 
     def _divide(self, case: _Case, bound: int, fact: int, name: Name) -> None:
@@ -111,7 +118,7 @@ class Tree:
                 heapq.heappush(self._open, waiting)
 
     def _propagate(self, case: _Case) -> bool:
-        """Returns False if the case has turned out to be impossible."""
+        """Excludes the facts that single inequalities forbid, and records why. Returns False on a contradiction."""
         reasons = array("i")
         is_possible = self._cases.propagate(reasons)
         if reasons:
@@ -120,7 +127,10 @@ class Tree:
         return is_possible
 
     def _tune(self, case: _Case) -> Generator[None, None, tuple[Any, Any] | None]:
-        """Returns the best multipliers once they close the case or stall, or None if it is impossible without any."""
+        """Improves the case's multipliers until they prove the goal or stall, and returns the best.
+
+        Returns None if single inequalities show on the way that the case is impossible.
+        """
         cases = self._cases
         best = cases.tuned()
         history = [cases.weigh(best, 1)[0]]
@@ -138,7 +148,10 @@ class Tree:
         return best
 
     def _has_stalled(self, case: _Case, history: list[int]) -> bool:
-        """The root's bound is slow to leave zero, and every case starts from its multipliers, so it gets longer."""
+        """Says whether the case's bound, listed round by round in `history`, rises too slowly to go on.
+
+        The root gets longer, since its bound is slow to leave zero and every other case starts from its multipliers.
+        """
         # A bound may creep towards the most that is allowed and never pass it, so what is left has a floor.
         most, step = self._most_ticks(), self._programme.loss_step // self._programme.tick
         left = max(most - history[-1], step // 4, most // 10**7)
@@ -148,7 +161,10 @@ class Tree:
         return len(history) > (8 if history[-1] else 30) and rise * _ROOT_PATIENCE <= left
 
     def _add_sum(self, case: _Case, tuned: tuple[Any, Any]) -> int:
-        """Adds a sum with as few digits as will do, and returns the loss that it proves."""
+        """Adds to the case a sum of inequalities, with the `tuned` multipliers rounded to as few digits as will do.
+
+        Returns the loss that the sum proves.
+        """
         cases, proved_by = self._cases, self._programme.proved_by
         finest, most = cases.weigh(tuned, 1)[0], self._most_ticks()
         if proved_by(finest) >= self.goal:
@@ -157,21 +173,25 @@ class Tree:
             spare = int(_ROUNDING_SHARE * min(most - finest, abs(finest)))
             wanted = (finest - spare) * self._programme.tick
         grain = max(1, spare // 4)
-        while (proves := proved_by((weighed := cases.weigh(tuned, grain))[0])) < wanted:
+        while True:
+            ticks, numbers, multipliers = cases.weigh(tuned, grain)
+            proves = proved_by(ticks)
+            if proves >= wanted:
+                break
             grain = max(1, grain // 3)
-        _, numbers, multipliers = weighed
         case.steps.append(_Step(numbers, multipliers, grain * self._programme.tick, proves))
         self.stored_numbers += len(numbers)
         return proves
 
     def _most_ticks(self) -> int:
-        """Returns the most that a shelf may lose, in the kernel's unit, if it is to refute the goal."""
+        """Returns the greatest loss below the goal that a shelf could have, in the kernels' unit of money."""
         step = self._programme.loss_step
         return (self.goal - 1) // step * step // self._programme.tick
 
     def steps(self, claim: int) -> Iterator[list[Any]]:
-        """Yields the steps that prove a loss of `claim`, which is at most `bound`."""
-        yield from (["left", product] for product in self._programme.placeless[:1])  # It asks where that one stands.
+        """Yields the certificate's lines that prove a loss of at least `claim`, which must not be above `bound`."""
+        if self._programme.placeless:  # Naming this inequality makes the checker ask where the product stands.
+            yield ["left", self._programme.placeless[0]]
         used = set[int]()
         for step in self._walk(claim):
             if isinstance(step, _Step):

@@ -1,4 +1,4 @@
-"""Kicks to the sequence of the blocks, which moving single products seldom changes.
+"""Rearranges whole blocks at random for local search, since moving single products seldom changes their sequence.
 
 A *family* is what one constraint keeps together: a block, or on a fixture one block on each level.
 """
@@ -15,7 +15,7 @@ class BlockSequences:
     def __init__(self, reduced: Reduced, chance: random.Random) -> None:
         self._reduced, self._random = reduced, chance
         self._family = [-1 - product for product in range(reduced.size)]
-        """A product outside all blocks is a family of its own, with a negative number."""
+        """For each product, a number shared by its block. A product outside all blocks has a negative one to itself."""
         for block in disjoint_blocks(reduced.restrictions):
             for product in block.products:
                 self._family[product] = block.sources[0]
@@ -24,7 +24,7 @@ class BlockSequences:
         self.count = sum(family >= 0 for family in self._sizes)
 
     def of(self, order: Sequence[int]) -> list[int]:
-        """Lists the order's families from the left."""
+        """Returns the numbers of the order's blocks and lone products, from left to right by their mean place."""
         place = places_in(self._reduced.walk(order))
         total: defaultdict[int, int] = defaultdict(int)
         for product, family in enumerate(self._family):
@@ -32,7 +32,11 @@ class BlockSequences:
         return sorted(total, key=lambda family: total[family] / self._sizes[family])
 
     def kicked(self, order: Sequence[int]) -> list[int]:
-        """Moves a family, swaps two, or turns several round. Pinned products stay, so blocks may break."""
+        """Returns the order after a random change: one block moves, two swap, or a run of them is reversed.
+
+        A product outside all blocks counts as a block. Pinned products keep their places, so the result may split a
+        block.
+        """
         sequence = self.of(order)
         weights = [self._sizes[family] ** 0.5 for family in sequence]
         a, b = self._random.choices(range(len(sequence)), weights, k=2)

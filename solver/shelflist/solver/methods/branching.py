@@ -1,8 +1,9 @@
-"""The Lagrangian bound, then best-first branch and bound on pairs and places. See docs/relaxation.md.
+"""Proves bounds by a Lagrangian relaxation, and then by best-first branch and bound. See docs/relaxation.md.
 
-Every order below the ceiling agrees with some open node, so the least bound of the open nodes is a bound on all. Taking
-that node first keeps the published bound rising even where the whole proof is out of reach. Threads share one tree,
-each with a relaxation of its own; a node carries the multipliers of an ancestor to start from.
+A node stands for the orders that agree with some literals about pairs and places. Only orders that lose less than the
+component's *ceiling* are wanted, and each of those agrees with some open node. So the least bound of the open nodes
+holds for all of them. Taking that node first keeps the published bound rising, even where the whole proof is out of
+reach. Threads share one tree, each with a relaxation of its own. A node starts from an ancestor's multipliers.
 """
 
 import heapq
@@ -26,11 +27,11 @@ _WORK_A_ROUND = 20_000_000
 _MOST_ROUNDING_WORK = 5_000_000
 _LEAST_ROOT_ROUNDS = 16
 _STEPS_A_PROOF = 4
-"""Summing a bound and renewing the triangles take about as much work as this many steps."""
+"""Summing a bound and finding violated inequalities take about as much work as this many steps of the relaxation."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Every problem gets a bound. Branching follows where no scope is larger than `tuning.largest_scope`."""
+    """Says whether `tuning` allows this method. It can bound any problem, though it branches only on smaller ones."""
     return "branching" in tuning.methods
 
 
@@ -39,7 +40,7 @@ class _Node(NamedTuple):
     newest_first: int
     snapshot: list[Any]
     literals: tuple[int, ...]
-    """What to settle after restoring the snapshot."""
+    """These literals must be made true, after the snapshot is restored, to arrive at this node."""
 
 
 class Tree:
@@ -55,11 +56,11 @@ class Tree:
 
     @property
     def needs_helpers(self) -> bool:
-        """There are nodes to spare, or a helper was paused with one in hand, which no other thread can finish."""
+        """Whether `help` should be run: the tree has nodes to spare, or a helper holds one that it must finish."""
         return len(self._open) > 4 or bool(self._with_helpers)
 
     def grow(self) -> Iterator[int]:
-        """Bounds the root, then explores."""
+        """Proves a bound for the whole component, and then branches to raise it. Yields the work done as it goes."""
         tuning = self._tuning
         complete = max(map(len, scopes_of(self._component.reduced))) <= tuning.largest_scope
         in_time = max(tuning.least_rows, int(self._clock.left * tuning.rows_a_second_left))
@@ -72,12 +73,13 @@ class Tree:
             yield from self._explore(relaxation, helping=False)
 
     def help(self) -> Iterator[int]:
-        """Explores beside `grow`, while the tree `needs_helpers` and there is memory for another relaxation."""
+        """Works on the tree's open nodes from another thread, unless there is no memory for one more relaxation."""
         with self._lock:
             if not self._helpers_left:
                 return
             self._helpers_left -= 1
-        yield from self._explore((yield from self._new_relaxation()), helping=True)
+        relaxation = yield from self._new_relaxation()
+        yield from self._explore(relaxation, helping=True)
 
     def _new_relaxation(self) -> Generator[int, None, Relaxation]:
         return relax(self._component.entries, self._most_conditions, self._tuning, self._component.order)
@@ -86,8 +88,12 @@ class Tree:
     def _shift(self) -> int:
         return self._component.entries.shift
 
+    def _in_kernel_units(self, loss: int) -> int:
+        """Returns the loss without the low bits that the kernels drop, rounded up."""
+        return -(-loss >> self._shift)
+
     def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
-        """Goes on until doubling the effort closes little of the gap."""
+        """Raises the bound without branching, until doubling the rounds closes little more of the gap."""
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
         patience = 8 if relaxation.can_branch else 2000
         # With places, a few branches close what the multipliers would take hundreds of rounds to.
@@ -96,7 +102,7 @@ class Tree:
         for rounds in itertools.count(1):
             best = max(best, relaxation.improve(steps) << self._shift)
             ceiling = self._component.ceiling
-            if relaxation.has_places and not relaxation.settle_by_reduced_cost(-(-ceiling >> self._shift)):
+            if relaxation.has_places and not relaxation.settle_by_reduced_cost(self._in_kernel_units(ceiling)):
                 best = ceiling
             self._component.prove(min(best, self._component.ceiling), "Lagrangian bound")
             if best >= ceiling or rounds >= most_rounds:
@@ -111,11 +117,15 @@ class Tree:
                 best_then, checkpoint = best, 2 * checkpoint
 
     def _round(self, relaxation: Relaxation) -> None:
-        """Descends from the fractional order, which often lies in a valley that local search is slow to find."""
+        """Rounds the relaxation's fractional order to a real one, improves that briefly, and offers it if it is best.
+
+        Such an order often lies in a valley that local search is slow to find.
+        """
         if not (relaxation.can_branch and self._tuning.rounds_orders):
             return
         reduced = self._component.reduced
-        if reduced.allows(order := reduced.order_from(relaxation.rounded_order())):
+        order = reduced.order_from(relaxation.rounded_order())
+        if reduced.allows(order):
             self._polisher = self._polisher or InsertionSearch(self._component.entries, 0)
             self._polisher.start_from(order)
             self._polisher.iterate(min(6 * relaxation.work, _MOST_ROUNDING_WORK), 0)
@@ -135,12 +145,14 @@ class Tree:
             if node is None:
                 time.sleep(0.0005)  # Another thread holds the last nodes, and may yet divide them.
             else:
-                self._replace(node, (yield from self._children(relaxation, node)))
+                children = yield from self._children(relaxation, node)
+                self._replace(node, children)
                 if not helping and visit % (2 if visit < 64 else 16) == 0:
                     self._round(relaxation)
             yield 2 * relaxation.work
 
     def _replace(self, node: _Node, children: list[_Node]) -> None:
+        """Puts the node's children in its stead, and publishes the least bound of all unfinished nodes."""
         with self._lock:
             del self._taken[node.newest_first]
             self._with_helpers.discard(node.newest_first)
@@ -150,19 +162,21 @@ class Tree:
         self._component.prove(bound, "branch and bound")
 
     def _children(self, relaxation: Relaxation, node: _Node) -> Generator[int, None, list[_Node]]:
+        """Bounds the node and returns its two children, or none if it holds no further order that is wanted."""
         relaxation.restore(node.snapshot)
         if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
         bound = yield from self._tighten(relaxation, node.bound >> self._shift)
         if bound is None:
             return []
-        # An equation's multiplier never settles at exactly 0, which could keep a tie with the best shelf open forever.
+        # An equation's multiplier never comes to exactly 0, which could keep a tie with the best shelf open forever.
         if relaxation.has_places and relaxation.plain_bound() << self._shift >= self._component.ceiling:
             return []
         literal = relaxation.contested_literal()
         if literal is None:
             reduced = self._component.reduced
-            if reduced.allows(order := reduced.order_from(relaxation.rounded_order())):
+            order = reduced.order_from(relaxation.rounded_order())
+            if reduced.allows(order):
                 self._component.offer(order, "branch and bound")
             return []
         snapshot, literals = node.snapshot, node.literals
@@ -172,10 +186,13 @@ class Tree:
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
     def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
-        """Returns the node's bound in the kernel's units, or None when it holds no order below the ceiling."""
+        """Raises the node's bound until it stalls, and returns it. Returns None if the node holds no wanted order.
+
+        Both `node_bound` and the result are in the kernels' units, which may lack the low bits of a loss.
+        """
         history = [node_bound]
         while True:
-            cutoff = -(-self._component.ceiling >> self._shift)
+            cutoff = self._in_kernel_units(self._component.ceiling)
             history.append(max(history[-1], relaxation.improve(self._tuning.steps_a_round)))
             if history[-1] >= cutoff or not relaxation.settle_by_reduced_cost(cutoff):
                 return None

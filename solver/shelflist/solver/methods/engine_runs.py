@@ -1,4 +1,7 @@
-"""A SAT engine at work on a component, in a child process. Beside other methods it is PySAT, core by core."""
+"""Runs a SAT engine on a component in a child process, and passes on the orders and bounds that it finds.
+
+An engine that the user names works alone. With the engine "auto", PySAT works beside the other methods.
+"""
 
 import contextlib
 import logging
@@ -16,11 +19,11 @@ from shelflist.workers.processes import JobRaised, WorkerFailed
 _log = logging.getLogger("shelflist.solver")
 _METHODS = {"cores": "core-guided MaxSAT", "cnf": "R in the clauses", "pb": "R as a pseudo-Boolean constraint"}
 _CLAUSES_AN_ENTRY = 16
-"""A guess, with the counters that the search adds for each candidate of each group."""
+"""Each candidate of each group is guessed to need this many clauses, with those that the search adds later."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """It takes problems whose clauses are worth counting. The count waits for the run's first step."""
+    """Says whether MaxSAT is allowed and the problem looks small enough. The run counts its clauses properly later."""
     entries = sum(len(group.products) for group in reduced.groups)
     return "maxsat" in tuning.methods and entries <= tuning.most_maxsat_clauses // _CLAUSES_AN_ENTRY
 
@@ -34,7 +37,7 @@ class EngineRun:
         self._job: Job | None = None
         self._paused = False
         self.bound = 0
-        """What this method has proved by itself."""
+        """The lower bound on the loss that the engine has proved, without the other methods' bounds."""
 
     @property
     def active(self) -> bool:
@@ -51,8 +54,10 @@ class EngineRun:
                 if self._paused:
                     self._paused = False
                     job.worker.resume()
-                if told != (known := (component.ceiling, component.order)):
-                    job.worker.send(told := known)
+                known = component.ceiling, component.order
+                if known != told:
+                    told = known
+                    job.worker.send(told)
                 self._take(job.receive(0.005))
                 yield 0  # The child process counts no work, so a search by steps leaves this method out.
         except WorkerFailed as failure:
@@ -70,6 +75,7 @@ class EngineRun:
             job.close()
 
     def rest(self) -> None:
+        """Pauses the engine's process, until `steps` is next advanced."""
         if self._job is not None:
             self._paused = True
             self._job.worker.pause()

@@ -1,4 +1,4 @@
-"""The optimum of any problem with few orders, by trying them all (`kernels/enumeration.py`)."""
+"""Solves any problem that has few orders, by trying them all with `kernels/enumeration.py`."""
 
 from collections.abc import Iterator
 from math import factorial, prod
@@ -14,13 +14,13 @@ _MOST_PRODUCTS = 64
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """It takes problems with few orders, if the kernel's prices are exact."""
+    """Says whether enumeration is allowed, the orders are few enough, and the kernel can price them exactly."""
     few = "enumeration" in tuning.methods and reduced.size <= _MOST_PRODUCTS
     return few and work(reduced) <= tuning.most_enumeration_work and not cost_shift(reduced) and not run_shift(reduced)
 
 
 def work(reduced: Reduced) -> int:
-    """Estimates the work. Each order costs the groups of two products, and at worst the restrictions."""
+    """Estimates the work of trying every order: each updates two products' buyers, and may check all restrictions."""
     orders = (
         prod(factorial(len(level)) for level in reduced.fixture.levels) if reduced.fixture else factorial(reduced.size)
     )

@@ -1,7 +1,8 @@
-"""Local search, which finds the good shelves. It proves nothing.
+"""Finds good shelves by local search. It proves no bound.
 
-Rounds polish the best order, and when that stalls they first shake it: by annealing from a random heat, or by trying
-other sequences of the blocks. A swap problem is annealed again and again. Rounds grow.
+The search works in rounds, which grow longer. A round polishes the best order by moving one product at a time. When
+that stalls, the next round first shakes the order: by annealing from a random heat, or by trying other sequences of the
+blocks. Where products can only exchange places, every round is an annealing by exchanges.
 
 Nothing here looks at the time, so the same seed and the same work give the same shelf.
 """
@@ -25,25 +26,29 @@ _Kernel: TypeAlias = InsertionSearch | LiftingSearch | RestrictedSearch | SwapSe
 _SLICE_WORK = 1_000_000
 """A kernel works this much between yields, which takes a millisecond or two."""
 _LEAST_SLICE_WORK = 10_000
-"""Python's own part of a slice."""
+"""A slice counts as at least this much work, for the time that Python spends around the kernel."""
 _OFFER_WORK_AN_ENTRY = 80
-"""An order that is offered is priced again in Python."""
+"""Offering an order costs this much work for each candidate of each group, since Python prices it again."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """It takes every problem, given an obeying order to start from."""
+    """Says whether `tuning` allows local search. It takes any problem, given an obeying order to start from."""
     return "local search" in tuning.methods
 
 
 class LocalSearch:
     def __init__(self, component: ComponentBounds, seed: int, *, offers_late: bool = False) -> None:
-        """With `offers_late`, no other method waits for its orders, so it spends less on offering them."""
+        """Prepares a search from the component's best order.
+
+        Pass `offers_late` if no other method waits for this search's orders. It then offers them less often, to save
+        time.
+        """
         self._component, self._reduced = component, component.reduced
         self._random = random.Random(seed)
         self._patience = 50 if offers_late else 4
         self._unoffered: Sequence[int] | None = None
         self._least = component.loss
-        """The loss of the best order that it knows, in the kernels' units."""
+        """The loss of the best order that this search has found, or at first that of the order it starts from."""
         self._work_at_last_offer = 0
         self.work = self.work_at_last_gain = 0
 
@@ -58,7 +63,7 @@ class LocalSearch:
             self._offer()
 
     def _rounds(self) -> Iterator[_Kernel]:
-        """Yields the kernel that has just done a slice of work."""
+        """Runs round after round without end, and after each slice of work yields the kernel that did it."""
         restrictions = self._reduced.restrictions
         if self._reduced.is_swap_problem:
             kinds = [self._swapping_rounds()]
@@ -107,6 +112,7 @@ class LocalSearch:
         *,
         stalled: bool,
     ) -> Iterator[_Kernel]:
+        """Does one round in which products slide along: it shakes the best order if need be, and then polishes it."""
         reduced, start = self._reduced, self._best()
         typical_loss = max(1, self._best_loss()) / reduced.size
         heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
@@ -120,16 +126,20 @@ class LocalSearch:
         polisher.start_from(start)
         if stalled and annealer is None and isinstance(polisher, InsertionSearch):
             yield from self._anneal(polisher, work, heat / (8 if resequence else 1))
-        tolerance = typical_loss * self._random.choice((0, 0, 0.5)) * stalled
-        yield from self._polish(polisher, work, tolerance)
+        tolerance = typical_loss * self._random.choice((0, 0, 0.5))
+        yield from self._polish(polisher, work, tolerance if stalled else 0)
 
     def _resequence(
         self, kernel: InsertionSearch, sequences: BlockSequences, start: Sequence[int], work: int
     ) -> Generator[_Kernel, None, Sequence[int]]:
-        """Kicks the blocks' sequence and lets their insides adapt, again and again. Returns the best other sequence."""
+        """Tries random sequences of the blocks, and lets the products within them adapt to each.
+
+        Returns the best order found whose sequence differs from that of `start`, or else `start`.
+        """
         home, best, least = sequences.of(start), start, None
         while work > 0:
-            if not self._reduced.allows(kicked := sequences.kicked(start)):
+            kicked = sequences.kicked(start)
+            if not self._reduced.allows(kicked):
                 kicked = list(start)
             kernel.start_from(kicked)
             kernel.descend(4 * _SLICE_WORK)
@@ -141,11 +151,14 @@ class LocalSearch:
         return best
 
     def _polish(self, kernel: InsertionSearch | LiftingSearch, work: int, tolerance: float) -> Iterator[_Kernel]:
-        """Kicks and descends until `work` has brought no better local optimum: a young valley needs time to compete."""
+        """Goes from one local optimum to the next, until this much `work` has brought no better one."""
         least, idle = kernel.local_optimum, 0
         while idle < work:
             kernel.iterate(min(work, _SLICE_WORK), tolerance)
-            least, idle = (kernel.local_optimum, 0) if kernel.local_optimum < least else (least, idle + _SLICE_WORK)
+            if kernel.local_optimum < least:
+                least, idle = kernel.local_optimum, 0
+            else:
+                idle += _SLICE_WORK
             yield kernel
 
     def _anneal(
@@ -157,7 +170,7 @@ class LocalSearch:
             yield kernel
 
     def _best(self) -> Sequence[int]:
-        """Returns its own best order, unless another method has found a better one."""
+        """Returns the best order known, whether this search or another method found it."""
         if self._unoffered is not None and self._least == self._best_loss():
             return self._unoffered
         assert self._component.order is not None
@@ -182,7 +195,10 @@ class LocalSearch:
 
 
 def _is_hemmed_in(reduced: Reduced) -> bool:
-    """Says whether some restriction can undo a move of the polisher, which knows stretches, blocks and the cap."""
+    """Says whether some restriction may forbid moves of single products that the polishing kernels try.
+
+    Those kernels know only of levels and bays, of blocks that do not overlap, and of the cap on moves.
+    """
     known = set(disjoint_blocks(reduced.restrictions))
     others = (
         restriction

@@ -1,4 +1,4 @@
-"""A decision whose "no" a third party can check: the formula as DIMACS, and its refutation as DRAT."""
+"""Decides a query so that a third party can check a "no": it writes the formula as DIMACS, and a DRAT refutation."""
 
 import os
 from collections.abc import Sequence
@@ -26,7 +26,10 @@ _METHOD = "R in the clauses (pysat)"
 
 
 def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings, effort: Effort, folder: Path) -> None:
-    """Decides by one SAT call. With a "no", both files appear whole; if they cannot, it raises OSError."""
+    """Decides by one SAT call whether a shelf earns `min_profit`, and records the answer in `findings`.
+
+    For a "no", the formula and its refutation both appear whole in `folder`. Raises OSError if they cannot be written.
+    """
     assert effort.allowed is not None
     with_sum = 0 <= effort.allowed < findings.reduced.worst_loss
     size = size_of(findings.reduced, with_sum=with_sum, most=MAX_CLAUSES)
@@ -73,7 +76,7 @@ def _drafts_in(folder: Path, stack: ExitStack) -> list[Draft]:
 
 
 def _publish(drafts: Sequence[Draft], folder: Path) -> None:
-    """Publishes both files or neither."""
+    """Gives the drafts of the formula and the proof their final names. If either fails, neither file is left."""
     try:
         for draft in drafts:
             draft.publish()
@@ -86,9 +89,10 @@ def _publish(drafts: Sequence[Draft], folder: Path) -> None:
 def _refute(
     channel: Channel, problem: Problem, min_profit: Decimal, seed: int, drafts: Sequence[Draft]
 ) -> list[int] | OSError | None:
-    """Returns an order that reaches the profit. If there is none, it writes the drafts, or returns why it could not.
+    """Returns an order that earns `min_profit`. If there is none, writes the formula and its proof to the drafts.
 
-    This runs in a child process. The solver gets the very clauses that the export has.
+    It then returns None, or the OSError that kept it from writing. This runs in a child process. The solver gets the
+    very clauses that the exported formula has.
     """
     from shelflist.solver.engines.pysat_engine import ProvingEngine  # Only the child process loads a solver.
 

@@ -1,7 +1,8 @@
-"""What the restrictions and the levels tell the relaxation: literals that are settled, and linear rows.
+"""Builds the relaxation, and gives it what the constraints and levels imply: settled literals and linear inequalities.
 
-All of it holds for the walking order of every obeying shelf. Rows past the budget are left out, which only weakens the
-bound. Each row's *load* says how firmly it is enforced at first, which changes only how soon the bound converges.
+All of these hold for every obeying shelf, in the order in which buyers meet its products. Inequalities past the budget
+are left out, which only weakens the bound. An inequality's *load* says how firmly it is enforced at first, which
+changes only how soon the bound converges.
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -30,15 +31,17 @@ from shelflist.solver.search.tuning import Tuning
 
 _MOST_CONFINED = 100
 _LONGEST_LEVEL = 2**40
-"""In the units of the runs. Rows over longer levels could overflow."""
+"""If all runs of facings add up to this much, the inequalities between levels could overflow and are left out."""
 _FRACTIONS = 16
 _TERMS_A_SLICE = 5000
 _WORK_A_TERM, _WORK_AN_ENTRY = 1000, 100
-_LOAD, _LEVEL_LOAD = 0.3, 0.05
-"""As shares of the stake on a row's literals. Each literal is in many of the rows that keep levels abreast."""
+_LOAD = 0.3
+"""An inequality is enforced at first with this share of the loss that is at stake on its literals."""
+_LEVEL_LOAD = 0.05
+"""This smaller share replaces `_LOAD` for the inequalities between levels, since each literal is in many of them."""
 
 _Inequality = tuple[Sequence[tuple[int, int]], int, float]
-"""Literals with their coefficients, what they must add up to, and the load."""
+"""An inequality is its (literal, coefficient) pairs, the least that they must add up to, and its load."""
 
 
 def has_places(reduced: Reduced, tuning: Tuning) -> bool:
@@ -49,7 +52,7 @@ def has_places(reduced: Reduced, tuning: Tuning) -> bool:
 def relax(
     entries: Entries, most_conditions: int, tuning: Tuning, guess: Sequence[int] | None = None
 ) -> Generator[int, None, Relaxation]:
-    """Builds the relaxation, a slice at a time. `guess` is a good order, if one is known."""
+    """Builds and returns the relaxation, and yields the work done on the way. `guess` is a good order, if any."""
     reduced = entries.reduced
     with_places = has_places(reduced, tuning)
     cap = tightest(Moves, reduced.restrictions) if with_places else tightest_cap(reduced.restrictions)
@@ -62,7 +65,9 @@ def relax(
     derivation = _Derivation(reduced, relaxation, cap, with_places=with_places)
     for terms, need, load in derivation.inequalities():
         relaxation.require(terms, need, load)
-        if terms_left // _TERMS_A_SLICE != (terms_left := terms_left - len(terms)) // _TERMS_A_SLICE:
+        slices_left = terms_left // _TERMS_A_SLICE
+        terms_left -= len(terms)
+        if terms_left // _TERMS_A_SLICE != slices_left:
             yield _WORK_A_TERM * _TERMS_A_SLICE
         if terms_left <= 0:
             break
@@ -72,6 +77,8 @@ def relax(
 
 
 class _Derivation:
+    """Derives the settled literals and the linear inequalities that hold on every shelf that obeys the restrictions."""
+
     def __init__(
         self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None, *, with_places: bool
     ) -> None:
@@ -81,14 +88,16 @@ class _Derivation:
         self._first, self._last = reduced.windows
         narrow = [p for p in range(reduced.size) if self._span(p) < len(reduced.level_of(p)[1])]
         self._confined = [] if with_places else narrow
-        """Those whose windows need inequalities. The relaxation's own places say more."""
+        """The products kept to part of their level. It is empty if the relaxation has variables for places."""
 
     def settled(self) -> Iterator[int]:
-        """Yields the literals that an `order` constraint settles, or that follow from windows that do not overlap."""
+        """Yields the literals that follow from an `order` constraint, or from ranges of places that cannot cross."""
         for restriction in self._reduced.restrictions:
             if isinstance(restriction, Order):
                 yield from (self._before(left, right) for left, right in pairwise(restriction.products))
-        for a in self._confined[: _MOST_CONFINED if self._relaxation.can_branch else 0]:
+        if not self._relaxation.can_branch:
+            return
+        for a in self._confined[:_MOST_CONFINED]:
             for b in self._neighbours(a):
                 if self._last[a] <= self._first[b]:
                     yield self._before(a, b)
@@ -102,7 +111,8 @@ class _Derivation:
             yield from self._window(product)
         for restriction in self._reduced.restrictions:
             yield from self._of(restriction)
-        if (fixture := self._reduced.fixture) and sum(fixture.runs) < _LONGEST_LEVEL:
+        fixture = self._reduced.fixture
+        if fixture and sum(fixture.runs) < _LONGEST_LEVEL:
             for product in range(self._reduced.size):
                 yield from self._abreast(product, fixture)
 
@@ -110,7 +120,7 @@ class _Derivation:
         before = self._before
         match restriction:
             case Position() | Places() | Order() | Moves() | Changes():
-                pass  # Taken together, above.
+                pass  # `inequalities` and `settled` deal with these.
             case Apart():
                 pass  # Fractions satisfy any linear form of it.
             case Block(products=products):
@@ -125,6 +135,7 @@ class _Derivation:
                 assert_never(restriction)
 
     def _window(self, product: int) -> Iterator[_Inequality]:
+        """Yields the inequalities that keep the product between its first and its last allowed place."""
         start, level = self._reduced.level_of(product)
         on_its_left = [self._before(other, product) for other in self._neighbours(product)]
         load = _LOAD * self._typical_stake(on_its_left)
@@ -132,10 +143,11 @@ class _Derivation:
         yield [(literal ^ 1, 1) for literal in on_its_left], start + len(level) - 1 - self._last[product], load
 
     def _moves(self, cap: Moves | Changes) -> Iterator[_Inequality]:
-        """Variable 2p says that p is lifted and goes left of its home, and 2p + 1 right of it.
+        """Yields the inequalities of a cap on moves: few products are lifted, and two swap sides only if one is.
 
-        With the fewest products lifted, each does one or the other, or it could stay. Two products then swap sides
-        only if the left one goes right or the right one goes left.
+        Variable 2p says that product p is lifted and goes left, and variable 2p + 1 that it goes right. With the fewest
+        products lifted, each does one or the other, or else it could stay. Two products then swap sides only if the
+        left one goes right or the right one goes left.
         """
         relaxation, place = self._relaxation, places_in(cap.products)
         compared = [(a, b) if place[a] < place[b] else (b, a) for a, b in relaxation.compared()]
@@ -159,9 +171,10 @@ class _Derivation:
             )
 
     def _abreast(self, product: int, fixture: Fixture) -> Iterator[_Inequality]:
-        """On every other level, what is met before the product reaches to within half a run of its middle.
+        """Yields the inequalities that keep a buyer's progress along the other levels in step with the product's.
 
-        If that level ends sooner, it reaches at least the same part of the way.
+        On each other level, the products that she meets before this one reach to within half a run of facings of its
+        middle. If that level may end sooner, they reach at least the same part of the way.
         """
         runs, own = fixture.runs, fixture.runs[product]
         middle = [(self._before(other, product), 2 * runs[other]) for other in self._neighbours(product)]

@@ -1,4 +1,4 @@
-"""The optimum of one row without cycles, by the programme over all subsets of the products (`kernels/subsets.py`)."""
+"""Solves a small problem on a single level without top cycles, by the dynamic programme in `kernels/subsets.py`."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ def supports(reduced: Reduced, tuning: Tuning) -> bool:
 
 
 def states(reduced: Reduced) -> int:
-    """Counts the programme's states. Returns 0 where it does not apply."""
+    """Returns the number of states that the subset programme needs, or 0 if it does not apply to the problem."""
     return state_count(reduced) or 0
 
 
