@@ -73,7 +73,7 @@ def test_a_shelf_worse_than_its_folds_claims_only_its_own_gain():
     assert float(planned.held_out_gain.estimate) == pytest.approx(true_gain(made, poor))
 
 
-def test_folds_obey_the_rules_and_rules_that_cost_show_a_loss():
+def test_folds_obey_the_constraints_and_constraints_that_cost_show_a_loss():
     asked = []
 
     def recording(problem, options, **settings):
@@ -94,7 +94,7 @@ def test_folds_obey_the_rules_and_rules_that_cost_show_a_loss():
         ([{"kind": "block", "products": ["p5", "p1", "p3"]}], "p0 p4 p1 p3 p5 p2", "p0 p4 p5 p1 p3 p2"),
     ],
 )
-def test_products_that_never_sold_stand_by_their_profit_as_the_rules_allow(constraints, found, placed):
+def test_products_that_never_sold_stand_by_their_profit_as_the_constraints_allow(constraints, found, placed):
     made = category([1, 3, 4, 2, 5, 9], [{1: 5, 2: 5, 3: 5, 4: 5}] * 9, constraints=constraints)
     solution = Solution(status="feasible", shelf=tuple(found.split()), moves=99)
     planned = plan_category(made, ASSUMED, solve=lambda *_, **__: solution)
@@ -137,7 +137,7 @@ def test_a_thin_log_promises_nothing(households, sway, verdict):
     assert (planned.solution.shelf == made.shelf.current_shelf) == (verdict == "none")
 
 
-def test_rules_that_conflict_give_no_shelf_and_no_gain():
+def test_constraints_that_conflict_give_no_shelf_and_no_gain():
     orders = [{"kind": "order", "products": pair} for pair in (["p0", "p1"], ["p1", "p0"])]
     planned = plan_category(dear_in_the_middle(constraints=orders), ASSUMED)
     assert (planned.solution.conflict, planned.held_out_gain) == ((0, 1), None)

@@ -1,8 +1,8 @@
-"""Planning a whole chain: a plan for each store and category, side by side, into one folder.
+"""This package plans a whole chain of stores: it makes a plan for each store and category, and ranks them in a folder.
 
 Start reading at `running.plan_chain`. A `Job` is one plan to make, and a venue is where jobs run: on this machine's
 cores, on servers, or on Dask. `folder` keeps what is finished. `shrinking` takes the luck out of the plans' gains,
-`ranking` orders and totals them, and `summary` writes that down.
+`ranking` orders and totals them, and `summary` writes the ranking as CSV and HTML.
 """
 
 from shelflist.chain.folder import Folder

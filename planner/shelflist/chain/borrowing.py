@@ -1,4 +1,4 @@
-"""Samples of other stores' households, with which a plan smooths its own store's thin log."""
+"""Samples the households of a chain's other stores, so that a store with a thin log can learn from them."""
 
 import random
 from collections import defaultdict
@@ -10,13 +10,16 @@ from shelflist.model.sales import Units
 from shelflist.tables import Chain
 
 _HOUSEHOLDS = 2000
-"""A sample has about this many, so that a plan costs the same in a chain of any size."""
+"""A sample has about this many households, so that a plan costs the same in a chain of any size."""
 _FEWEST_FROM_A_STORE = 50
-"""In a chain of many stores, taking this many from each saves looking at them all."""
+"""Each store may give at least this many households to a sample, so that a large chain need not be read whole."""
 
 
 class Lenders:
-    """Keeps one category's sample at a time, so a category's plans should be asked for together."""
+    """Supplies each plan of a chain with households from the other stores.
+
+    It keeps the sample of only one category at a time, so a category's plans should be asked for together.
+    """
 
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
@@ -25,7 +28,7 @@ class Lenders:
             self._stores[category].append(store)
         self._category: str | None = None
         self._sample: list[tuple[str, dict[str, Units]]] = []
-        """Each household's store, and its units by the product's id."""
+        """The sampled households, each as its store and its units by product id."""
 
     def households_for(self, key: Key, products: Sequence[Product]) -> list[Mapping[int, Units]]:
         """Returns what households bought of these products in the other stores.

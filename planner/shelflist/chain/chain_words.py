@@ -1,12 +1,12 @@
-"""A chain's totals and each plan's standing in words, for the terminal and the page alike."""
+"""Writes a chain's totals, warnings and remarks on single plans, for the terminal and the index page alike."""
 
 from collections import defaultdict
 from decimal import Decimal
 
 from shelflist.chain.ranking import Ranking, Row, Total
-from shelflist.planner import Estimate
 from shelflist.planner.scans import SCANS
 from shelflist.report import words
+from shelflist.report.ranges import span
 from shelflist.report.words import money, plural
 
 _WHY_KEEP = {
@@ -18,12 +18,8 @@ _WHY_KEEP = {
 _WHY_NO_SHELF = {"infeasible": "No shelf obeys the constraints.", "unknown": "Time ran out before a shelf was found."}
 
 
-def span(gain: Estimate) -> str:
-    return f"{money(gain.low, signed=True)} to {money(gain.high, signed=True)}"
-
-
 def remark(row: Row) -> str:
-    """Says why a plan is not a reset, or why a reset should be made with open eyes. For most resets it is empty."""
+    """Says why a plan is not advised, or what to know before carrying out one that is. Most advised plans get ""."""
     line = row.line
     if row.kind == "no plan":
         return line.get("error") or words.sentences(_WHY_NO_SHELF[line["status"]], line.get("explanation", ""))
@@ -40,7 +36,7 @@ def remark(row: Row) -> str:
 
 class ChainWords:
     def __init__(self, ranking: Ranking, wanted: int) -> None:
-        """`wanted` is how many plans the whole chain has."""
+        """Takes the ranking of the finished plans, and the number of plans `wanted` for the whole chain."""
         self._ranking, self._wanted = ranking, wanted
         self.resets, self._all_plans = ranking.resets(), ranking.all_plans()
 
@@ -58,7 +54,10 @@ class ChainWords:
         return f"Expected gain of {plural(self.resets.plans, 'reset')}: {self._figures(self.resets)}."
 
     def all_plans(self) -> str:
-        """Many gains that are each unclear can be clear together, so it is worth saying what all would bring."""
+        """Says what all the plans would gain together, if that is clearly positive and more than the advised ones gain.
+
+        Otherwise it returns an empty text.
+        """
         everything, resets = self._all_plans, self.resets
         more_gain, more_moved = everything.gain.estimate - resets.gain.estimate, everything.moved - resets.moved
         if everything.gain.low <= 0 or more_gain <= 0 or more_moved <= 0:

@@ -1,4 +1,4 @@
-"""A chain's folder. A plan is finished once its line is in plans.jsonl, and its reports are written before that."""
+"""Keeps a chain's results in a folder. A plan's reports are written first, and its line in plans.jsonl finishes it."""
 
 import json
 import shutil
@@ -20,11 +20,13 @@ PLANS, ORIGIN, REPORTS, SUMMARY, INDEX = "plans.jsonl", "run.json", "reports", "
 
 
 def index_page(number: int) -> str:
-    """Returns the name of one page of the index, counting from 1."""
+    """Returns the file name of one page of the chain's index. Pages count from 1."""
     return INDEX if number == 1 else f"index-{number}.html"
 
 
 class Folder:
+    """Saves a chain's plans in a folder, and knows which of them an earlier run has finished."""
+
     def __init__(
         self,
         path: Path,
@@ -34,7 +36,7 @@ class Folder:
         resume: bool = False,
         overwrite: bool = False,
     ) -> None:
-        """Raises InvalidInput if the plans cannot go there. Nothing is written or removed until `open`."""
+        """Checks that plans may be saved in `path`, and raises InvalidInput if not. Nothing is written until `open`."""
         self.path, self._origin, self._resume, self._overwrite = path, origin, resume, overwrite
         self._results = ResultFile(None)
         self._stores: dict[str, str] = {}
@@ -44,12 +46,12 @@ class Folder:
 
     @property
     def outcomes(self) -> Counter[str]:
-        """How many lines have each status, or are "invalid" or "failed"."""
+        """Returns how many of the saved plans have each status, or are "invalid" or "failed"."""
         return self._results.outcomes
 
     @contextmanager
     def open(self, keys: Sequence[tuple[str, str]]) -> Iterator[None]:
-        """Takes the folder for the plans of these stores and categories. No other run can have it meanwhile."""
+        """Locks the folder against other runs, and prepares it for the plans of these pairs of store and category."""
         self._stores = file_names({store for store, _ in keys})
         self._categories = file_names({category for _, category in keys})
         with naming_failures(str(self.path)):

@@ -1,4 +1,4 @@
-"""One plan of a chain: what is sent off to be made, and what comes back."""
+"""Defines a job, which is one plan of a chain that is still to be made, and the outcome that comes back from it."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
@@ -12,7 +12,7 @@ from shelflist.report.spreadsheet import plan_csv
 
 
 class Key(NamedTuple):
-    """Names a plan. A name is empty where the chain is not split that way."""
+    """A key names one plan of a chain. Its store or category is empty if the chain is not split that way."""
 
     store: str
     category: str
@@ -25,27 +25,30 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """What all the plans of a chain share."""
+    """Holds the settings that all the plans of a chain share."""
 
     assumptions: Assumptions = field(default_factory=Assumptions)
     limits: Limits = field(default_factory=Limits)
     options: Options = field(default_factory=lambda: Options(shelves_only=True, workers=1))
     name: str | None = None
-    """Heads every report."""
+    """The name that begins the title of every report."""
     borrow: bool = False
-    """Each plan's buyers are smoothed with households of the other stores."""
+    """If true, each plan also learns from households of the other stores."""
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """An outcome is what comes back for one plan of a chain: its result and reports, or an error."""
+
     key: Key
     result: dict[str, Any]
-    """What `plan --json` prints, or else `error` and `invalid`."""
+    """The fields that `plan --json` prints or, if the plan could not be made, `error` and `invalid`."""
     table_warnings: tuple[str, ...] = ()
     gain_warnings: tuple[str, ...] = ()
     page: str | None = None
+    """The plan's HTML report, or None if there is no shelf."""
     table: str | None = None
-    """The report and the CSV file, if there is a shelf."""
+    """The plan's CSV text, or None if there is no shelf."""
 
     @classmethod
     def of_error(cls, key: Key, error: Exception | str) -> "Outcome":
@@ -58,10 +61,10 @@ class Job:
     category: Category
     settings: Settings
     table_warnings: tuple[str, ...] = ()
-    """What the table reader doubted about its rows."""
+    """The table reader's warnings about the rows of this store and category."""
 
     def run(self, make_plan: Callable[..., Plan] = plan_category) -> Outcome:
-        """Makes the plan and its reports. `make_plan` may be a client's `plan`."""
+        """Makes the plan and its reports. To plan on a server, pass a client's `plan` method as `make_plan`."""
         settings = self.settings
         try:
             plan = make_plan(self.category, settings.assumptions, settings.options, **asdict(settings.limits))

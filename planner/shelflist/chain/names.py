@@ -1,4 +1,4 @@
-"""File names for stores and categories, whose own names may hold anything."""
+"""Makes safe file names for stores and categories, whose own names may hold any character."""
 
 import hashlib
 import re
@@ -7,15 +7,16 @@ from collections import Counter
 from collections.abc import Iterable
 
 _LONGEST = 48
-"""In characters, of up to four bytes each. File systems take 255 bytes."""
+"""A file name keeps at most this many characters of a name. Each may take four bytes, and file systems allow 255."""
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
-"""Windows takes these for devices, whatever follows the dot."""
+"""Windows takes a file with one of these names for a device, whatever its extension is."""
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
-    """Returns a file name for each, of letters, digits and hyphens. No two are the same, even if case is ignored.
+    """Maps each name to a file name of letters, digits and hyphens. No two are the same, even if case is ignored.
 
-    "Tea & coffee" becomes "Tea-coffee". Where that is not enough, an underscore and a digest of the name follow.
+    "Tea & coffee" becomes "Tea-coffee". Where that would be empty, reserved or not unique, an underscore and a digest
+    of the name follow.
     """
     plain = {name: _plain(name) for name in names}
     uses = Counter(map(_caseless, plain.values()))
@@ -30,6 +31,7 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def _plain(name: str) -> str:
+    # Unicode's categories L, M and N are the letters, their accents and the digits.
     kept = (each if unicodedata.category(each)[0] in "LMN" else " " for each in unicodedata.normalize("NFC", name))
     return "-".join("".join(kept)[:_LONGEST].split())
 

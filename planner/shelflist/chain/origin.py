@@ -1,4 +1,4 @@
-"""What a chain's plans are made from, so that a resumed run can tell whether it is still the same."""
+"""Records what a chain's plans are made from, so that a resumed run can tell whether anything has changed."""
 
 import hashlib
 import json
@@ -13,13 +13,16 @@ from shelflist.files.disk import opened
 
 @dataclass(frozen=True)
 class Origin:
+    """An origin records the version, the tables and the options that a chain's plans were made with."""
+
     shelflist: str
-    """The version."""
+    """The version of Shelflist that made the plans."""
     products: str | None
+    """The SHA-256 digest of the product list, or None if it came through a pipe, which cannot be read twice."""
     purchases: list[str | None]
-    """The SHA-256 digest of each table. A pipe has none, as it cannot be read twice."""
+    """The SHA-256 digest of each purchase log, or None for one that came through a pipe."""
     options: dict[str, Any]
-    """All that can change a plan, by the name of its flag."""
+    """The value of every option that can change a plan, by the name of its flag."""
 
     @classmethod
     def of(cls, products: str | Path, purchases: Sequence[str | Path], options: Mapping[str, Any]) -> "Origin":
@@ -27,7 +30,7 @@ class Origin:
         return cls(version("shelflist"), _digest(products), list(map(_digest, purchases)), as_stored)
 
     def changes_since(self, earlier: "Origin") -> list[str]:
-        """Says in a phrase each what is different now, or cannot be known to be the same."""
+        """Returns a phrase for each thing that differs from the earlier run, or cannot be known to be the same."""
         changes = []
         if self.shelflist != earlier.shelflist:
             changes.append(f"Shelflist was version {earlier.shelflist}")

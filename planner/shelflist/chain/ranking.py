@@ -1,4 +1,4 @@
-"""A chain's plans in the order in which to carry them out, and what they gain together."""
+"""Ranks a chain's plans in the order in which to carry them out, and adds up what they gain."""
 
 import math
 import sys
@@ -17,14 +17,16 @@ from shelflist.model.money import EXACT, money_text
 from shelflist.planner import Estimate
 
 Kind: TypeAlias = Literal["reset", "keep", "no plan"]
-"""A plan's own advice, or that its line has no shelf."""
+"""A plan's kind is its advice, to reset the shelf or to keep it, or "no plan" if no shelf was made."""
 
 _FEWEST_PEERS = 8
-"""A category with fewer noisy gains than this borrows from all the chain's plans, and not only from its own."""
+"""If a category has fewer uncertain gains than this, they are pulled towards the mean of all the chain's plans instead
+of the category's own.
+"""
 
 
 class _Entry(NamedTuple):
-    """The little that is held of each line, so that a long file need not be."""
+    """Holds the few fields of a line of plans.jsonl that ranking needs, so that the file need not be kept in memory."""
 
     key: Key
     offset: int
@@ -35,16 +37,18 @@ class _Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
+    """A row of the chain's summary holds one plan's result and its place in the ranking."""
+
     key: Key
     kind: Kind
     line: dict[str, Any]
-    """From plans.jsonl."""
+    """The plan's line of plans.jsonl, parsed."""
     moved: int
-    """How many products staff must handle. Without a current shelf, all of them."""
+    """How many products staff must handle. If today's shelf is unknown, that is all of them."""
     rank: int | None
-    """From 1, among the resets."""
+    """The plan's rank among those that advise a reset, from 1, or None if it does not advise one."""
     expected: Estimate | None
-    """A reset's held-out gain, shrunk towards that of its peers."""
+    """For a plan that advises a reset, its held-out gain pulled towards that of similar plans. Otherwise None."""
 
     @property
     def gain_per_product(self) -> Decimal | None:
@@ -53,6 +57,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Total:
+    """Holds the number of some plans, the products that they move, and their gain together."""
+
     plans: int
     moved: int
     gain: Estimate
@@ -68,18 +74,18 @@ class CategoryTotal(NamedTuple):
 
 
 class Ranking:
-    """Reads plans.jsonl once when it is made, and its lines again as `rows` are asked for."""
+    """Ranks and totals the plans in a plans.jsonl file. It keeps little in memory, so `rows` reads the file again."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self.losing_under: Counter[str] = Counter()
-        """For each scan, how many of the resets lose money if shoppers look that way."""
+        """For each scan that was not planned for, how many advised plans lose money if shoppers look that way."""
         self.by_scan: defaultdict[str, Decimal] = defaultdict(Decimal)
-        """For each scan, the sum of the resets' own estimates if shoppers look that way."""
+        """For each scan, the sum of the advised plans' own estimates of their gain if shoppers look that way."""
         self.time_limits_needed: Counter[int] = Counter()
         """How many of the plans that the clock cut short would need each time limit."""
         self.table_warnings: Counter[str] = Counter()
-        """How many plans each of the table reader's doubts concerns."""
+        """For each of the table reader's warnings, how many plans it concerns."""
         self.till = Decimal(0)
         """The profit in the log of all the stores and categories that have a plan."""
         self._entries = sorted(self._read())  # By key, so that no sum depends on the order in which plans ended.
@@ -87,7 +93,11 @@ class Ranking:
         self._peers = _peers_by_category(self._entries)
 
     def rows(self) -> Iterator[Row]:
-        """Yields the resets, most gain for each product moved first. The other plans follow, and then the errors."""
+        """Yields a row for each plan.
+
+        Those that advise a reset come first, by gain for each product moved, then those that advise keeping the shelf,
+        and then those without a shelf.
+        """
         with self._path.open("rb") as file:
             for place, entry in enumerate(sorted(self._entries, key=self._precedence), start=1):
                 file.seek(entry.offset)
@@ -96,11 +106,14 @@ class Ranking:
                 yield Row(entry.key, entry.kind, jiter.from_json(file.readline()), entry.moved, rank, expected)
 
     def resets(self) -> Total:
-        """Totals the advised resets. They were chosen for their estimates, so it takes the shrunk gains."""
+        """Totals the plans that advise a reset.
+
+        They were picked partly by luck, so each gain is first pulled towards that of similar plans.
+        """
         return self._total(_resets(self._entries))
 
     def by_category(self) -> list[CategoryTotal]:
-        """Returns every category, the greatest gain first."""
+        """Returns the counts and the advised plans' total for each category, with the greatest gain first."""
         categories: defaultdict[str, list[_Entry]] = defaultdict(list)
         for entry in self._entries:
             categories[entry.key.category].append(entry)
@@ -111,9 +124,13 @@ class Ranking:
         return sorted(totals, key=lambda total: (-total.resets.gain.estimate, total.category))
 
     def all_plans(self) -> Total:
-        """Totals every plan that changed a held-out purchase. None was chosen for its luck, so none is shrunk."""
+        """Totals the held-out gains of all plans that change any purchase, whether advised or not.
+
+        No plan was picked for its luck, so the gains are taken as they are.
+        """
         moving = [(entry.moved, entry.claim) for entry in self._entries if entry.claim and entry.claim.error]
-        mean, variance = sum(claim.estimate for _, claim in moving), sum(2 * claim.error**2 for _, claim in moving)
+        mean = sum(claim.estimate for _, claim in moving)
+        variance = sum(2 * claim.error**2 for _, claim in moving)  # Chance acts twice: in the log, and next period.
         return Total(len(moving), sum(moved for moved, _ in moving), _estimate(Forecast(mean, variance)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -166,7 +183,8 @@ def _entry(line: dict[str, Any], offset: int) -> _Entry:
     key = Key(sys.intern(line["store"] or ""), sys.intern(line["category"] or ""))
     if not line.get("shelf"):
         return _Entry(key, offset, "no plan", 0, None)
-    moved = line.get("changes" if "spots" in line else "moves", len(line["shelf"]))
+    work = "changes" if "spots" in line else "moves"
+    moved = line.get(work, len(line["shelf"]))  # If today's shelf is unknown, every product counts as moved.
     till, gain = float(line["till"]["profit"]), line.get("held_out_gain")
     claim = Claim.of(float(gain["estimate"]), float(gain["low"]), float(gain["high"]), till) if gain else None
     return _Entry(key, offset, "reset" if line["advice"] == "reset" else "keep", moved, claim)
@@ -177,6 +195,7 @@ def _resets(entries: Iterable[_Entry]) -> list[_Entry]:
 
 
 def _peers_by_category(entries: Sequence[_Entry]) -> dict[str, Peers]:
+    """Returns, for each category, the plans towards whose mean its gains are pulled: its own, or all if it has few."""
     claims: defaultdict[str, list[Claim]] = defaultdict(list)
     for entry in entries:
         if entry.claim:

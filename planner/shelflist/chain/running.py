@@ -1,4 +1,4 @@
-"""Keeping a venue busy with a chain's plans, and a folder up to date with them."""
+"""Runs a chain's plans, several at a time, and saves each one in the folder as it ends."""
 
 import queue
 import threading
@@ -15,7 +15,7 @@ from shelflist.planner import category_of
 from shelflist.tables import Chain, ChainPart
 
 _SECONDS_BETWEEN_LOOKS = 0.2
-"""While no plan ends, this is how soon a stop or a new worker is noticed."""
+"""While no plan ends, a request to stop or a new worker is noticed within this many seconds."""
 
 
 def plan_chain(
@@ -45,7 +45,7 @@ def plan_chain(
 
 
 def job_of(part: ChainPart, settings: Settings, lenders: Lenders | None) -> Job | Outcome:
-    """Returns the part's job, or at once its outcome if it cannot be planned."""
+    """Returns the job that plans one store and category, or an outcome with the error if its tables are faulty."""
     key = Key(part.store, part.category)
     if part.listed is None or part.sales is None:
         return Outcome.of_error(key, part.error or "its tables could not be read")
@@ -59,7 +59,10 @@ def job_of(part: ChainPart, settings: Settings, lenders: Lenders | None) -> Job 
 
 
 def _side_by_side(jobs: Iterator[Job | Outcome], venue: Venue) -> Iterator[Outcome | None]:
-    """Yields the outcomes as they come, and None while it waits. It holds only the jobs under way, and the next."""
+    """Runs the jobs at the venue and yields their outcomes as they end, or None a few times a second while waiting.
+
+    Only the jobs under way and the next one are held in memory.
+    """
     ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
     upcoming, under_way = next(jobs, None), 0
     while upcoming is not None or under_way:

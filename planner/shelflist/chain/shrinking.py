@@ -1,4 +1,4 @@
-"""Taking the luck out of many noisy gains, by letting each borrow from the others.
+"""Takes the luck out of many plans' noisy gains, by pulling each towards the mean of them all.
 
 Of a thousand estimates, the highest are high partly by chance. So a plan's true gain, as a share θ of its till's
 profit, is taken to be drawn from N(μ, τ²), and its estimate from N(θ, s²), where s follows from its range. Given τ,
@@ -18,20 +18,26 @@ from typing import NamedTuple
 from shelflist.planner.gains import CONFIDENCE
 
 DEVIATIONS = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-"""How many standard deviations a range reaches to each side."""
+"""A 90% range reaches this many standard deviations to each side of its estimate."""
 _GRID_POINTS, _GRID_RATIO = 48, 0.85
-"""The values of τ fall from the estimates' whole spread to a two-thousandth of it."""
+"""The grid has this many values of τ, the spread of the true gains, and each is this share of the one before.
+
+They fall from the estimates' whole spread to a two-thousandth of it.
+"""
 _NEGLIGIBLE = 1e-4
 
 
 class Claim(NamedTuple):
-    """A plan's held-out gain, in money."""
+    """A claim is one plan's held-out gain, in money, with its uncertainty."""
 
     estimate: float
     error: float
     """The standard deviation that chance gives one period's gain."""
     size: float
-    """What the gain is a share of."""
+    """The size of the shelf's business, by which gains are divided to compare them.
+
+    It is the profit in the log, without its sign, or `error` if that is larger.
+    """
 
     @classmethod
     def of(cls, estimate: float, low: float, high: float, till: float) -> "Claim":
@@ -41,24 +47,24 @@ class Claim(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """The gain of some plans together, in another period as long as the log's."""
+    """A forecast is the mean and variance of what some plans will gain together in a period as long as the log's."""
 
     mean: float
     variance: float
 
 
 class _Guess(NamedTuple):
-    """One value of τ, and what follows from it."""
+    """Holds one possible spread of the plans' true gains, how likely it is, and the mean gain that follows from it."""
 
     weight: float
     spread: float
-    """τ²."""
+    """The variance τ² of the plans' true gains, each taken as a share of its shelf's profit."""
     mean: float
     variance_of_mean: float
 
 
 class Peers:
-    """Plans that are alike, such as those of one category in all stores."""
+    """Peers are plans that are alike, such as one category's in all stores. Their gains are pulled to a common mean."""
 
     def __init__(self, claims: Iterable[Claim]) -> None:
         noisy = [claim for claim in claims if claim.error]
@@ -66,7 +72,10 @@ class Peers:
         self._guesses = _guesses([(claim.estimate / claim.size, self._noise(claim)) for claim in noisy])
 
     def forecast(self, claims: Sequence[Claim]) -> Forecast:
-        """Returns what to expect of these of the peers together, however their estimates were used to choose them."""
+        """Returns the gain to expect of some of the peers together.
+
+        It holds even if they were picked for high estimates.
+        """
         certain = sum(claim.estimate for claim in claims if not claim.error)
         noisy = [(claim, self._noise(claim)) for claim in claims if claim.error]
         given = [(guess.weight, _forecast_given(guess, noisy)) for guess in self._guesses]
@@ -75,12 +84,18 @@ class Peers:
         return Forecast(certain + mean, variance)
 
     def _noise(self, claim: Claim) -> float:
-        """Returns s². A thin log's range may itself be narrow by luck, so it counts as no less than is usual."""
+        """Returns the variance s² of a claim, as a share of its size.
+
+        A thin log's range may be narrow by luck, so the variance counts as no less than is usual among the peers.
+        """
         return max(claim.error**2, self._usual_noise * claim.size) / claim.size**2
 
 
 def _guesses(shares: Sequence[tuple[float, float]]) -> list[_Guess]:
-    """Takes each estimate with its s². Returns the likely values of τ, with weights that add up to 1."""
+    """Returns the likely spreads of the true gains, with weights that add up to 1.
+
+    `shares` has each plan's estimate and its variance, as shares of its shelf's profit.
+    """
     if not shares:
         return []
     estimates, noises = zip(*shares, strict=True)
@@ -95,7 +110,8 @@ def _guesses(shares: Sequence[tuple[float, float]]) -> list[_Guess]:
         # The weight is its logarithm for now. A point of the grid stands for a stretch that is as long as its τ.
         guesses.append(_Guess((fit - math.log(total)) / 2 + math.log(tau), tau**2, mean, 1 / total))
     best = max(guess.weight for guess in guesses)
-    likely = [(weight, guess) for guess in guesses if (weight := math.exp(guess.weight - best)) > _NEGLIGIBLE]
+    weighted = [(math.exp(guess.weight - best), guess) for guess in guesses]
+    likely = [(weight, guess) for weight, guess in weighted if weight > _NEGLIGIBLE]
     total = sum(weight for weight, _ in likely)
     return [guess._replace(weight=weight / total) for weight, guess in likely]
 

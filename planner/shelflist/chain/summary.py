@@ -1,4 +1,4 @@
-"""Writing a chain's ranking as summary.csv and as index.html, a few thousand rows at a time."""
+"""Writes a chain's ranking as summary.csv and index.html, without holding all its rows in memory."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from jinja2 import ChoiceLoader, PackageLoader
 
-from shelflist.chain.chain_words import ChainWords, remark, span
+from shelflist.chain.chain_words import ChainWords, remark
 from shelflist.chain.folder import PLANS, SUMMARY, index_page
 from shelflist.chain.jobs import Settings
 from shelflist.chain.ranking import Ranking, Row
@@ -17,17 +17,22 @@ from shelflist.files.disk import write_whole
 from shelflist.model.text import harmless
 from shelflist.planner import Estimate
 from shelflist.planner.scans import SCANS
+from shelflist.report.ranges import span
 from shelflist.report.spreadsheet import Cell, csv_lines
 from shelflist.report.templates import environment
 
 ROWS_ON_A_PAGE = 2000
-"""A browser opens this many at once. The plans of a larger chain run on over index-2.html and so on."""
+"""A page of the index lists at most this many plans, so that it opens quickly.
+
+The rest go on in index-2.html and so on.
+"""
 
 
 def write_summary(folder: Path, settings: Settings, wanted: int, table_warnings: Sequence[str] = ()) -> Ranking:
-    """Ranks the folder's plans, and writes both files.
+    """Ranks the folder's plans, writes summary.csv and index.html there, and returns the ranking.
 
-    `wanted` is how many plans the whole chain has, and `table_warnings` are the reader's doubts that concern them all.
+    `wanted` is how many plans the whole chain has, and `table_warnings` are the reader's warnings that concern them
+    all.
     """
     ranking = Ranking(folder / PLANS)
     write_whole(folder / SUMMARY, csv_lines(map(_cells, ranking.rows())))
@@ -49,9 +54,9 @@ def _cells(row: Row) -> dict[str, Cell]:
         **_gain_cells("expected", row.expected),
         **_gain_cells("held_out", _own_gain(row)),
         **{f"gain_if_{scan}": Decimal(by_scan[scan]) if scan in by_scan else None for scan in SCANS},
-        "rule_of_thumb_gain": rule_of_thumb and Decimal(rule_of_thumb["estimate"]),
-        "till_profit": till and Decimal(till["profit"]),
-        "households": till and till["households"],
+        "rule_of_thumb_gain": Decimal(rule_of_thumb["estimate"]) if rule_of_thumb else None,
+        "till_profit": Decimal(till["profit"]) if till else None,
+        "households": till["households"] if till else None,
         "report": line.get("report"),
         "remark": remark(row),
         "warnings": " ".join(line.get("warnings", ())),
@@ -70,7 +75,8 @@ def _own_gain(row: Row) -> Estimate | None:
 
 def _pages(ranking: Ranking, settings: Settings, wanted: int, table_warnings: Sequence[str]) -> Iterator[str]:
     reports = environment()
-    loader = ChoiceLoader([PackageLoader("shelflist.chain", "."), *filter(None, [reports.loader])])
+    assert reports.loader is not None
+    loader = ChoiceLoader([PackageLoader("shelflist.chain", "."), reports.loader])
     template = reports.overlay(loader=loader).get_template("index.html")
     numbers = range(1, max(1, math.ceil(ranking.counts.total() / ROWS_ON_A_PAGE)) + 1)
     facts = {
@@ -91,6 +97,7 @@ def _pages(ranking: Ranking, settings: Settings, wanted: int, table_warnings: Se
         on_page, running_totals = list(islice(rows, ROWS_ON_A_PAGE)), {}
         for row in on_page:
             if row.rank and row.expected:
-                running_totals[row.rank] = gain_so_far = gain_so_far + row.expected.estimate
+                gain_so_far += row.expected.estimate
+                running_totals[row.rank] = gain_so_far
         page = template.render(facts, number=number, rows=on_page, running_totals=running_totals)
         yield harmless(page, keep_lines=True)

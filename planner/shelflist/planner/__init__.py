@@ -1,8 +1,8 @@
-"""The planner: from a category's sales to a plan that a store can believe, and from a reset back to the sway.
+"""The planner turns a category's sales into a new shelf, with an estimate of what that shelf will gain.
 
 Start reading at `planning.plan_category`. It takes values, and only `reading` opens files. `swapping` and `sliding`
-turn a planogram into a problem for the solver, `scans` says in which order shoppers meet its spots, `buyers` makes
-its buyers, and `held_out` tests the gain. `measuring` works back from a reset to the sway and the scan.
+turn a planogram into a problem for the solver, `scans` says in which order shoppers meet its spots, `buyers` makes its
+buyers, and `held_out` tests the gain. `measuring` checks a plan's assumptions against the sales after a reset.
 """
 
 from shelflist.model.planogram import Planogram, Spot

@@ -1,4 +1,4 @@
-"""What a plan assumes of shoppers, because one shelf's log cannot tell it."""
+"""Holds what a plan must assume about shoppers, because the log of one shelf cannot tell it."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,19 +9,24 @@ from shelflist.model.money import Number, parse_amount
 from shelflist.planner.scans import DEFAULT_SCAN, SCANS
 
 DEFAULT_SWAY = "0.1"
-"""A judgement: with it, plans claim the few percent that field experiments measure."""
+"""The default share of purchases that the order can change is a judgement.
+
+With it, plans claim the few percent of gain that field experiments measure.
+"""
 
 
 @dataclass(frozen=True, init=False)
 class Assumptions:
+    """Assumptions say how shoppers look at a shelf, and how much its order matters to what they buy."""
+
     sway: Decimal
     """The share of households' purchases that the order of the shelf can change."""
     left_share: Decimal
     """The share of shoppers who enter from the left. Only the scan `ends` has two entrances."""
     scan: str
-    """The name of the order in which shoppers meet the spots."""
+    """The name of the order in which shoppers meet the spots, such as "ends", "centre" or "eye"."""
     eye_level: int | None
-    """The level that the scan `eye` starts on, from 1 at the top. None is a third of the way down."""
+    """The level on which the scan `eye` starts, counted from 1 at the top. None means a third of the way down."""
 
     def __init__(
         self,
@@ -43,7 +48,7 @@ class Assumptions:
 
     @property
     def entrances(self) -> tuple[Decimal, ...]:
-        """The share of shoppers who follow the scan forwards and, if it has two entrances, backwards."""
+        """Returns the shares of shoppers who enter from the left and from the right, or just 1 for a one-way scan."""
         return (self.left_share, 1 - self.left_share) if SCANS[self.scan].both_ways else (Decimal(1),)
 
 

@@ -1,8 +1,9 @@
-"""Buyers whose current shelf sells exactly what the till recorded.
+"""Makes a problem's buyers from a log, so that the current shelf sells exactly what the till recorded.
 
-The sway's share of each layer walks the shelf, as a satisficer from each entrance. What those walkers leave of a
-product's units goes to rational buyers of it, who take it wherever it stands. Where the walkers alone would take more
-of a product than it sold, they are scaled down. Without a current shelf, the average of all orders stands in for it.
+Purchases come in layers: sets of products, of which a shopper takes the first that she meets. A share of each layer,
+the sway, walks the shelf as a satisficing buyer from each entrance. What these walkers leave of a product's units goes
+to rational buyers, who take that product wherever it stands. Where the walkers alone would take more of a product than
+it sold, they are scaled down. Without a current shelf, the average of all orders stands in for it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,14 +20,21 @@ from shelflist.planner.walking import Walk, first_met, walks_on, walks_past
 
 _SIDES: tuple[Side, Side] = "left", "right"
 ONE: int = 10**PLACES
-"""Weights are counted in millionths, the finest that a problem keeps, so nothing is rounded after the till is met."""
+"""The weight of one purchase.
+
+Weights are whole millionths, the finest that a problem keeps, so that no later rounding can change the units sold.
+"""
 
 Weights = list[list[int]]
-"""For each entrance, how much of each layer walks in there, in millionths of a purchase."""
+"""For each entrance and each layer, this holds the purchases of shoppers who follow the shelf's order, in millionths.
+"""
 
 
 class Walkers:
-    """The layers that walk the shelf, and what they take on it today."""
+    """Walkers are the shoppers who take the first acceptable product that they meet.
+
+    This class works out how many there are, and what they take from today's shelf.
+    """
 
     def __init__(self, layers: Sequence[Layer], units: Sequence[Decimal], today: Sequence[Walk]) -> None:
         self.layers = layers
@@ -34,6 +42,7 @@ class Walkers:
         self.taken = [first_met(layers, walk) for walk in today]
 
     def weights(self, assumptions: Assumptions) -> Weights:
+        """Returns how much of each layer walks in at each entrance, scaled down where a product would be oversold."""
         walking = ONE * float(assumptions.sway)
         shares = [walking * float(share) for share in assumptions.entrances]
         wanted = [[round(share * layer.weight) for layer in self.layers] for share in shares]
@@ -43,16 +52,16 @@ class Walkers:
         def scaled(weight: int, taken: tuple[int, ...]) -> int:
             if not overdrawn.isdisjoint(taken):
                 weight = min(weight * self.sold[p] // demand[p] for p in overdrawn.intersection(taken))
-            return weight - weight % len(taken)
+            return weight - weight % len(taken)  # Products that tie can then share the weight exactly.
 
         return [list(map(scaled, weights, taken)) for weights, taken in zip(wanted, self.taken, strict=True)]
 
     def sales(self, weights: Weights) -> list[int]:
-        """Returns what walkers of these weights take of each product today, rounded up."""
+        """Returns how much of each product walkers of these weights take today, in millionths and rounded up."""
         sales = [0] * len(self.sold)
         for entering, takings in zip(weights, self.taken, strict=True):
             for weight, taken in zip(entering, takings, strict=True):
-                each = -(-weight // len(taken))
+                each = (weight + len(taken) - 1) // len(taken)
                 for product in taken:
                     sales[product] += each
         return sales
@@ -68,11 +77,12 @@ def with_buyers(
     unsold_too: bool = False,
     borrowed: Sequence[Household] = (),
 ) -> Problem:
-    """Returns the same products, constraints and current shelf, with the buyers of these households.
+    """Returns the problem with its buyers replaced by ones that are made from these households.
 
-    A product that stands in several places is several products of the problem. `copies` leads from the id of each
-    extra one to the listed product's, and whoever accepts the one accepts the others. With `unsold_too`, some
-    buyers accept a product that no household bought, and pass it by today.
+    `units` has each listed product's sales, which the current shelf will sell exactly. A product that stands in several
+    places is several products of the problem: `copies` maps the id of each extra one to the listed product's, and
+    whoever accepts the one accepts the others. With `unsold_too`, a few buyers accept products that no household
+    bought. `borrowed` are other stores' households, which shape the buyers but add no purchases.
     """
     copies = copies or {}
     listed = [product for product in problem.products if product.id not in copies]

@@ -1,4 +1,4 @@
-"""Gain against effort: which other caps on moves or changes are worth a search, and what those searches showed."""
+"""Picks other caps on moves or changes to try, and turns the results into a plan's chart of gain against work."""
 
 import math
 from collections.abc import Sequence
@@ -11,53 +11,60 @@ from shelflist.model.results import Record
 _ROUND_MOVES = 1, 2, 3, 5, 8, 12, 20, 30, 50, 80, 120, 200
 _MOST_MOVE_CAPS = 6
 _ROUND_CHANGES = 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200
-_CHANGE_CAPS = 5
+MOST_CHANGE_CAPS = 5
+_LEAN_TO_FEWER = 1.25
+"""The other caps on changes are chosen around the plan's own cap divided by this, so that more of them are lower."""
 
 
 @dataclass(frozen=True)
 class MovesGain(Record):
-    """A shelf was found that lifts this many products and obeys every other constraint."""
+    """A point on a sliding plan's chart: the gain of a shelf that was found, and how many products that shelf lifts."""
 
     moves: int
     gain: Decimal
-    """In the model, like a solution's. As a share of the plan's, it says what more or fewer moves are worth."""
+    """The gain over today's shelf in the model, which is not tested on other households.
+
+    Divided by the plan's own gain in the model, it shows what more or fewer moves are worth.
+    """
 
 
 @dataclass(frozen=True)
 class ChangesGain(Record):
-    """The greatest gain, in the model, that was found with at most this many changes."""
+    """A point on a swap plan's chart: the greatest gain in the model that was found with at most `changes` changes."""
 
     changes: int
     gain: Decimal
 
 
 def cap_of(problem: Problem) -> int | None:
-    """Returns the problem's tightest cap on moves or changes."""
+    """Returns the problem's tightest cap on moves or changes, or None if it has no cap."""
     caps = [constraint.max or 0 for constraint in problem.constraints if constraint.kind in ("moves", "changes")]
     return min(caps, default=None)
 
 
 def move_caps(size: int, own: int | None) -> list[int]:
-    """Returns round numbers of moves for a shelf of this size, other than the plan's own cap."""
+    """Returns a few round caps on moves to try for a shelf of `size` products, other than the plan's `own` cap."""
     return _spread([cap for cap in _ROUND_MOVES if 3 * cap <= 2 * size and cap != own], _MOST_MOVE_CAPS)
 
 
 def change_caps(size: int, own: int | None) -> list[int]:
-    """Returns round numbers of changes for so many spots: the nearest to the plan's own cap, or a wide spread."""
-    candidates = _ROUND_CHANGES if size >= _ROUND_CHANGES[_CHANGE_CAPS] else range(2, size + 1)
+    """Returns a few round caps on changes to try for `size` spots: near the plan's `own` cap, or else widely spread."""
+    candidates = _ROUND_CHANGES if size >= _ROUND_CHANGES[MOST_CHANGE_CAPS] else range(2, size + 1)
     caps = [cap for cap in candidates if cap <= size and cap != own]
     if not own:
-        return _spread(caps, _CHANGE_CAPS)
-    return sorted(sorted(caps, key=lambda cap: abs(math.log(cap / own * 1.25)))[:_CHANGE_CAPS])
+        return _spread(caps, MOST_CHANGE_CAPS)
+    nearest_first = sorted(caps, key=lambda cap: abs(math.log(cap / own * _LEAN_TO_FEWER)))
+    return sorted(nearest_first[:MOST_CHANGE_CAPS])
 
 
 def _spread(caps: Sequence[int], most: int) -> list[int]:
+    """Returns at most `most` of the caps, taken at even steps through the list."""
     count = min(len(caps), most)
     return [caps[(2 * index + 1) * len(caps) // (2 * count)] for index in range(count)]
 
 
 def gain_by_moves(planned: Solution, others: Sequence[Solution]) -> tuple[MovesGain, ...]:
-    """Returns the plan, and the other shelves that earn more than every one with fewer moves."""
+    """Returns a chart point for the plan, and one for each other shelf that earns more than all with fewer moves."""
     points: list[MovesGain] = []
     for found in sorted([planned, *others], key=lambda each: each.moves or 0):
         if found.moves and found.gain is not None:
@@ -68,7 +75,7 @@ def gain_by_moves(planned: Solution, others: Sequence[Solution]) -> tuple[MovesG
 
 
 def gain_by_changes(planned: Solution, by_cap: dict[int, Solution]) -> tuple[ChangesGain, ...]:
-    """Returns the plan, and a point for each other cap. A cap that adds nothing is kept, since that is worth seeing."""
+    """Returns a chart point for the plan, and one for each other cap, even if that cap adds no gain."""
     found = [(each.changes or 0, each.gain) for each in (planned, *by_cap.values()) if each.gain is not None]
     gains = {cap: max((gain for changes, gain in found if changes <= cap), default=None) for cap in by_cap}
     if planned.changes:

@@ -1,4 +1,4 @@
-"""A category: the products of one shelf, where they stand today, and what they sold."""
+"""Defines a category, which is the input of a plan: one shelf's products, where they stand, and what they sold."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,31 +17,44 @@ from shelflist.planner.smoothing import borrowed_households
 
 @dataclass(frozen=True)
 class Category:
-    """A shelf and its sales, in one store or in all together."""
+    """A category is one shelf's products with their sales, in one store or in all stores together."""
 
     shelf: Problem
-    """The products, the constraints and the current shelf. Its buyers play no part."""
+    """A problem that holds the products, the constraints and the current shelf. Any buyers in it are ignored."""
     sales: StoreSales
     planogram: Planogram | None = None
-    """Today's spots, with their bays and heights. Without it, the current shelf's products stand side by side."""
+    """Today's spots, with their bays and heights. If it is None, the current shelf's products stand side by side."""
     planogram_error: InvalidInput | None = field(default=None, compare=False)
-    """What is wrong with the columns that the planogram was read from. Only a swap plan is refused for it."""
+    """The error from reading the planogram's columns, if any.
+
+    It is raised only when the planogram is needed, as in a swap plan.
+    """
     other_stores: Sequence[Mapping[int, Units]] = ()
-    """Households of the chain's other stores, as in `sales`. They smooth the buyers, and no gain is priced on them."""
+    """What households of the chain's other stores bought, as units by product index.
+
+    These purchases help to shape the buyers, but no gain is priced on them.
+    """
 
     @cached_property
     def borrowed(self) -> list[Household]:
+        """Returns the other stores' households, weighted so that together they count for only a few dozen."""
         return borrowed_households(self.other_stores)
 
     def problem(self, assumptions: Assumptions) -> Problem:
-        """Returns the shelf with buyers who buy exactly the log's units. The same log gives the same problem."""
+        """Returns the shelf as a problem whose buyers buy exactly the log's units.
+
+        The same log gives the same problem.
+        """
         with collection_paused():
             households = Panel.of(self.sales).households
             return with_buyers(self.shelf, households, self.sales.units, assumptions, borrowed=self.borrowed)
 
     @cached_property
     def today(self) -> Planogram | None:
-        """Where the products stand, if that is known. A current shelf overrules a planogram that it contradicts."""
+        """Returns where the products stand today, or None if that is unknown.
+
+        If the planogram contradicts the current shelf, the current shelf is used.
+        """
         order = self.shelf.current_order
         if self.planogram is not None and (order is None or _agree(self.shelf, self.planogram)):
             return self.planogram
@@ -49,14 +62,14 @@ class Category:
 
 
 def _agree(shelf: Problem, planogram: Planogram) -> bool:
-    """Says whether the products of each level of each bay follow each other in the current shelf as well."""
+    """Says whether the planogram and the current shelf have the same products, in the same order within each bay."""
     levels = shelf.current_levels or (shelf.checked_shelf(None),)
-    standing = {product: (height, place) for height, level in enumerate(levels) for place, product in enumerate(level)}
+    standing = {product: (number, place) for number, level in enumerate(levels) for place, product in enumerate(level)}
     if sorted(spot.product for spot in planogram.spots) != sorted(standing):
         return False
     for indexes in planogram.shelves:
         found = [standing[planogram.spots[index].product] for index in indexes]
-        height, first = found[0]
-        if found != [(height, first + step) for step in range(len(found))]:
+        number, first = found[0]
+        if found != [(number, first + step) for step in range(len(found))]:
             return False
     return True

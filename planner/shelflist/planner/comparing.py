@@ -1,4 +1,4 @@
-"""One reset under one scan: the real change in each product's share of the units, and the predicted one."""
+"""Compares how each product's share of the units changed when a shelf was rearranged with what the model predicts."""
 
 import math
 from collections import defaultdict
@@ -22,34 +22,44 @@ _SAME_ORDER = (
 
 @dataclass(frozen=True)
 class Reset:
-    """One category before and after its shelf changed. Only the products that both list are compared."""
+    """A reset is one category before and after its shelf was rearranged. Only products in both lists are compared."""
 
     before: Category
     after: Category
 
     @property
     def has_same_sales(self) -> bool:
-        """Says whether each product in both lists sold just as many units in both logs, as when they are one log."""
+        """Says whether each product in both lists sold the same units before and after, as if one log came twice."""
         before, after = _units(self.before), _units(self.after)
         return all(before[product] == after[product] for product in before.keys() & after.keys())
 
 
 class Fit(NamedTuple):
-    """Weighted sums, over products, of one reset's predicted change times each of three things."""
+    """A fit holds the three weighted sums, over products, from which a sway is estimated.
+
+    Each sum multiplies the predicted change in a product's share of the units by another change.
+    """
 
     real: float
-    """The real change."""
+    """The weighted sum of each product's predicted change in share times its real change."""
     expected: float
-    """The change that the real reset should bring at a sway of 1."""
+    """The weighted sum of each product's predicted change in share times the change to expect at a sway of 1."""
     itself: float
+    """The weighted sum of the squares of the products' predicted changes in share."""
 
     def misfit(self, sway: float) -> float:
-        """Returns how well this reset explains what the real reset leaves unexplained at this sway."""
+        """Returns how strongly this prediction still matches the real changes, once the effect of `sway` is taken off.
+
+        A value near 0 means that the sway explains them.
+        """
         return abs(self.real - sway * self.expected) / math.sqrt(self.itself) if self.itself else 0.0
 
 
 class RealChange:
-    """What a reset did to the products that are listed both before and after it. They are numbered as in `ids`."""
+    """Holds how a reset changed each product's share of the units, and the households from before the reset.
+
+    Only products that are listed both before and after count. They are numbered by their index in `ids`.
+    """
 
     def __init__(self, reset: Reset, label: str) -> None:
         planograms = _planogram(reset.before, label, "before"), _planogram(reset.after, label, "after")
@@ -70,37 +80,48 @@ class RealChange:
         # A unit more in each log keeps a product that hardly sold from outweighing the rest.
         total = self.old_total + new_total + 2 * len(old)
         weights = [total / (a + b + 2) for a, b in zip(old, new, strict=True)]
+        # A reset counts for less the more its shares changed, but none is steadier than chance in the counts allows.
         unsteadiness = max(_dot(weights, self.changes, self.changes) / len(old), 1 / self.old_total + 1 / new_total)
         self.weights = [weight / unsteadiness for weight in weights]
         self.households = self._households(reset.before)
         self.crowd = Crowd([layer for household in self.households for layer in household.layers], len(self.ids))
 
     def renamed(self, names: Mapping[str, str]) -> list[int]:
-        """Returns each product's new number. Following the names on, past products that are not here, shuffles ours."""
+        """Returns each product's new number when the ids are shuffled as `names` says.
+
+        `names` may lead to an id that this reset lacks. It is then followed on until it reaches one that the reset has.
+        """
         numbers = []
         for product in self.ids:
-            while (product := names[product]) not in self._number:
-                pass
-            numbers.append(self._number[product])
+            name = names[product]
+            while name not in self._number:
+                name = names[name]
+            numbers.append(self._number[name])
         return numbers
 
     def _levels(self, planogram: Planogram) -> list[list[str]]:
+        """Returns the ids of the compared products on each level, from the left and through all bays."""
         on_level = defaultdict(list)
         for spot in sorted(planogram.spots, key=lambda spot: spot.x):
             if spot.product in self._number:
-                on_level[spot.level is None, -(spot.y or 0) if spot.level is None else spot.level].append(spot.product)
+                depth = -(spot.y or 0) if spot.level is None else spot.level
+                on_level[spot.level is None, depth].append(spot.product)
         return [on_level[level] for level in sorted(on_level)]
 
     def _households(self, category: Category) -> list[Household]:
-        numbers = [self._number.get(product.id) for product in category.shelf.products]
+        listed = enumerate(category.shelf.products)
+        numbers = {index: self._number[product.id] for index, product in listed if product.id in self._number}
         return [
-            Household({n: units for p, units in each.units.items() if (n := numbers[p]) is not None}, each.stands_for)
+            Household({numbers[p]: units for p, units in each.units.items() if p in numbers}, each.stands_for)
             for each in Panel.of(category.sales).households
         ]
 
 
 class Prediction:
-    """What one scan predicts of a reset, and of the same reset with the products' names shuffled."""
+    """Predicts how a reset changes the products' shares if shoppers follow one scan.
+
+    It can do the same for a pretend reset, in which the products are shuffled.
+    """
 
     def __init__(self, real: RealChange, assumptions: Assumptions) -> None:
         self.real = real
@@ -113,7 +134,7 @@ class Prediction:
         self._expected = self._expected_changes()
 
     def fit(self, renamed: Sequence[int]) -> Fit:
-        """Returns the fit of the reset in which each product stands where the one that it is renamed from stood."""
+        """Returns how the prediction fits the real changes if product `renamed[n]` had stood where product n did."""
         real = self.real
         old, new = (
             real.crowd.sales([([renamed[product] for product in order], share) for order, share in orders])
@@ -123,7 +144,7 @@ class Prediction:
         return Fit(*(_dot(real.weights, predicted, other) for other in (real.changes, self._expected, predicted)))
 
     def _expected_changes(self) -> list[float]:
-        """Returns the predicted changes, shrunk to the part of them that other households would repeat."""
+        """Returns each product's predicted change in share, shrunk to the part that other households would repeat."""
         real = self.real
         changes, own_squares = [0.0] * len(real.ids), 0.0
         for moved in self._moved_units(*self._walks):
@@ -135,7 +156,7 @@ class Prediction:
         return [repeated * units / real.old_total for units in changes]
 
     def _moved_units(self, old: Sequence[Walk], new: Sequence[Walk]) -> list[defaultdict[int, float]]:
-        """Returns, for each household, how many more units of each product it takes at a sway of 1."""
+        """Returns how many more units of each product each household takes after the reset, at a sway of 1."""
         moved = [defaultdict[int, float](float) for _ in self.real.households]
         layers = [layer for household in self.real.households for layer in household.layers]
         owners = [own for own, household in zip(moved, self.real.households, strict=True) for _ in household.layers]

@@ -1,4 +1,4 @@
-"""A swap plan that a person has changed."""
+"""Makes the plan for a shelf that a person has rearranged by hand, starting from a swap plan."""
 
 from collections.abc import Sequence
 from dataclasses import replace

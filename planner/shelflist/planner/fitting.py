@@ -1,4 +1,4 @@
-"""Which product may take which spot in a swap plan, and if it may not, why."""
+"""Decides which product may take which spot in a swap plan, and gives the reason where it may not."""
 
 from collections import Counter, defaultdict
 from decimal import Decimal
@@ -10,11 +10,14 @@ from shelflist.model.errors import shown
 from shelflist.model.planogram import Planogram, Spot
 
 _Group = tuple[str, tuple[int, ...]]
-"""A spot's own group, and the blocks that its product is in."""
+"""A product may only take a spot of its own group.
+
+A group is the spot's `group` label with the indexes of the block constraints that its product is in.
+"""
 
 
 class _Need(NamedTuple):
-    """All that matters of a product that is looking for a spot."""
+    """Holds the sizes and the group of a product, which decide the spots that it fits."""
 
     width: Decimal
     facings: int
@@ -23,7 +26,7 @@ class _Need(NamedTuple):
 
 
 class _Room(NamedTuple):
-    """All that matters of a spot that is offered."""
+    """Holds the sizes and the group of a spot, which decide the products that fit it."""
 
     length: Decimal
     tallest: Decimal | None
@@ -31,14 +34,15 @@ class _Room(NamedTuple):
 
 
 def facings_in(spot: Spot, product: Spot) -> int:
-    """Returns how many facings of the product, given by the spot that it has today, go into `spot`."""
+    """Returns how many facings of a product go into `spot`. `product` is the spot that the product has today."""
     return int(spot.length // product.width)
 
 
 class Fitting:
-    """Spots are named by their index in the planogram, and a product by the spot that it has today: its *home*.
+    """Knows which spots each product may take in a swap plan.
 
-    The shelf's blocks keep a product among its group's spots, and its `position` constraints are pins.
+    A spot is named by its index in the planogram, and a product by the index of the spot that it has today, which is
+    its *home*. The shelf's blocks keep a product among its group's spots, and its `position` constraints are pins.
     """
 
     def __init__(self, planogram: Planogram, shelf: Problem) -> None:
@@ -57,7 +61,10 @@ class Fitting:
         self._rooms = list(map(_Room, (spot.length for spot in self._spots), tallest, groups))
 
     def obstacle(self, home: int, spot: int) -> str | None:
-        """Says why the product may not take the spot, as the rest of a sentence that begins with its name."""
+        """Says why the product from spot `home` may not take `spot`, or returns None if it may.
+
+        The words follow the product's name in a sentence, as in "is pinned".
+        """
         if spot not in self._pins.get(home, (spot,)):
             return "is pinned"
         if spot == home:
@@ -70,11 +77,12 @@ class Fitting:
 
     @cached_property
     def allowed(self) -> list[frozenset[int]]:
-        """For each product, the spots to which there is no obstacle. Products and spots of one size are judged once."""
+        """Returns the spots that each product may take. Raises InvalidInput if a pin leaves a product no spot."""
         spots_with: defaultdict[_Room, list[int]] = defaultdict(list)
         for spot, room in enumerate(self._rooms):
             if spot not in self._stays:
                 spots_with[room].append(spot)
+        # Products and spots of the same sizes are judged only once.
         fitting = {
             need: frozenset(spot for room, spots in spots_with.items() if not _misfit(need, room) for spot in spots)
             for need in set(self._needs)
@@ -92,10 +100,14 @@ class Fitting:
         return allowed
 
     def _why_not_pinned(self, home: int) -> str:
-        return next(filter(None, (self.obstacle(home, spot) for spot in sorted(self._pins[home]))), "is off its level")
+        for spot in sorted(self._pins[home]):
+            if obstacle := self.obstacle(home, spot):
+                return obstacle
+        return "is off its level"
 
 
 def _misfit(need: _Need, room: _Room) -> str | None:
+    """Says why a product does not fit a spot, in words that follow the product's name, or returns None if it fits."""
     facings = int(room.length // need.width)
     if need.group != room.group:
         return "must stay among the spots of its own group"
@@ -123,6 +135,7 @@ def _tallest_allowed(planogram: Planogram) -> list[Decimal | None]:
 
 
 def _blocks_of(shelf: Problem) -> defaultdict[str, list[int]]:
+    """Returns the indexes of each product's block constraints. Refuses any constraint but a block or a position."""
     blocks = defaultdict(list)
     for index, constraint in enumerate(shelf.constraints):
         if constraint.kind == "block":
@@ -140,7 +153,9 @@ def _pinned_spots(planogram: Planogram, shelf: Problem) -> dict[int, frozenset[i
     level_of = {product: level for level in shelf.current_levels or [shelf.current_shelf or ()] for product in level}
     pins = {home[spot.product]: frozenset({home[spot.pinned_to]}) for spot in planogram.spots if spot.pinned_to}
     for constraint in shelf.constraints:
-        for product in constraint.products if constraint.kind == "position" else ():
+        if constraint.kind != "position":
+            continue
+        for product in constraint.products:
             # Where there are no levels to count along, a pin can only mean the product's own spot.
             neighbours = level_of[product][(constraint.min or 1) - 1 : constraint.max] if level_of else [product]
             spots = frozenset(home[neighbour] for neighbour in neighbours)

@@ -1,4 +1,4 @@
-"""What a layout gains over today's on the log's own households, unsmoothed, and how far chance could move that."""
+"""Prices a layout against today's on the log's real households, and works out how far chance could move that gain."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,10 +20,11 @@ CONFIDENCE = 0.9
 
 @dataclass(frozen=True)
 class Estimate(Record):
+    """An estimate is a figure with its range from `low` to `high`. For a gain, the range is a 90% interval."""
+
     estimate: Decimal
     low: Decimal
     high: Decimal
-    """`low` to `high` is a 90% interval."""
 
     @classmethod
     def of(cls, estimate: float, low: float, high: float) -> "Estimate":
@@ -41,7 +42,8 @@ def margin(gains: Sequence[float]) -> float:
     period and the other both vary, which doubles that. Where a few households make most of the gain, Student's t with
     that few degrees of freedom widens the interval.
     """
-    if not (deviation := math.hypot(*gains)):
+    deviation = math.hypot(*gains)
+    if not deviation:
         return 0.0
     freedom = 2 / sum((gain / deviation) ** 4 for gain in gains)
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
@@ -51,7 +53,7 @@ def margin(gains: Sequence[float]) -> float:
 
 
 class Pricing:
-    """Prices layouts against today's. With no layout for today, the average of all orders stands in for it."""
+    """Works out what other layouts gain over today's. Without a layout for today, the average of all orders is used."""
 
     def __init__(
         self,
@@ -70,14 +72,14 @@ class Pricing:
         self._taken: dict[tuple[Layout, str, int | None], list[list[Taken]]] = {}
 
     def gains(self, layout: Layout, assumptions: Assumptions) -> list[float]:
-        """Returns each household's gain."""
+        """Returns how much more profit each household brings on this layout than on today's."""
         gains = [0.0] * self._household_count
         for owner, purchases, before, after in self._switches(layout, assumptions):
             gains[owner] += purchases * (self._mean_profit(after) - self._mean_profit(before))
         return gains
 
     def extra_units(self, layout: Layout, assumptions: Assumptions) -> list[float]:
-        """Returns how many more units each product sells than today."""
+        """Returns how many more units each product sells on this layout than on today's."""
         units = [0.0] * len(self._ids)
         for _, purchases, before, after in self._switches(layout, assumptions):
             for products, change in ((before, -purchases), (after, purchases)):
@@ -86,11 +88,13 @@ class Pricing:
         return units
 
     def walking_units(self, assumptions: Assumptions) -> float:
-        """Returns how many purchases the order can change."""
+        """Returns how many purchases the order of the shelf can change under these assumptions."""
         return sum(sum(entering) for entering in self._weights_under(assumptions)) / ONE
 
     def _switches(self, layout: Layout, assumptions: Assumptions) -> Iterator[tuple[int, float, Taken, Taken]]:
-        """Yields the household, the purchases, the old choice and the new, for each walker whose choice changes."""
+        """Yields each choice that the layout changes, as the household's index, the purchases, and the old and new
+        choice.
+        """
         entrances = zip(
             self._weights_under(assumptions),
             self._walkers_under(assumptions).taken,
@@ -114,7 +118,10 @@ class Pricing:
         return self._weights[assumptions]
 
     def _taken_on(self, layout: Layout, assumptions: Assumptions) -> list[list[Taken]]:
-        """Remembers the last answer only, since one layout is priced under several assumptions in a row."""
+        """Returns what each layer takes on this layout, for each entrance.
+
+        Only the last answer is kept, since one layout is priced under several assumptions before the next.
+        """
         key = layout, assumptions.scan, assumptions.eye_level
         if key not in self._taken:
             self._taken = {key: [first_met(self._layers, walk) for walk in walks_on(layout, self._ids, assumptions)]}

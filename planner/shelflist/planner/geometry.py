@@ -1,4 +1,4 @@
-"""Where each spot lies on its fixture, as shares of the fixture's width and height."""
+"""Works out where each spot lies on its fixture, as shares of the fixture's width and height."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -28,7 +28,7 @@ def depths(planogram: Planogram) -> list[float]:
 
 
 def level_counts(planogram: Planogram) -> dict[int, int]:
-    """Returns each bay's number of levels, with the empty ones that its clearances show it to have room for."""
+    """Returns each bay's number of levels, including empty ones for which the clearances show that it has room."""
     clearances: defaultdict[int, dict[int, Decimal | None]] = defaultdict(dict)
     for spot in planogram.spots:
         if spot.level is not None:
@@ -48,7 +48,10 @@ def without_noise(distance: float) -> float:
 
 
 def _depths_from_heights(heights: list[float]) -> list[float]:
-    """Turns heights above the floor into depths. Evenly spaced heights get the same depths as so many levels would."""
+    """Turns heights above the floor into depths, which run from 0 at the top to 1 at the bottom.
+
+    Evenly spaced heights get the same depths as that many levels would.
+    """
     distinct = len(set(heights))
     if distinct < 2:
         return [0.5] * len(heights)

@@ -1,8 +1,8 @@
-"""The gain on households that a plan was not made from.
+"""Estimates the gain on households that a plan was not made from.
 
-A plan flatters itself on its own households. So they are dealt into folds; a shelf is planned without each fold, under
-the same constraints, and priced on that fold alone. Folds by date would shorten every household's history, and halve
-the estimate.
+A plan overestimates its gain on its own households. So they are dealt into groups, called folds. A shelf is planned
+without each fold, under the same constraints, and priced on that fold alone. Folds by date would shorten every
+household's history, and halve the estimate.
 """
 
 import random
@@ -20,12 +20,12 @@ from shelflist.planner.scans import SCANS
 
 FOLDS = 4
 _OTHER_END = Decimal("0.2")
-"""How many more of the shoppers enter from the other end, at least, in a what-if."""
+"""A what-if about the entrances shifts at least this share of all shoppers from one end to the other."""
 
 
 @dataclass(frozen=True)
 class WhatIf(Record):
-    """The held-out gain of the same shelf, had an assumption been different."""
+    """A what-if is the held-out gain that a plan's shelf would have under another sway or share from the left."""
 
     sway: Decimal
     left_share: Decimal
@@ -33,13 +33,15 @@ class WhatIf(Record):
 
 
 class HeldOut:
+    """Deals the households into groups, called folds, and adds up what each gains on a shelf planned without it."""
+
     def __init__(
         self, pricing: Pricing, households: Sequence[Household], units: Sequence[Decimal], assumptions: Assumptions
     ) -> None:
         self._pricing, self._households, self._units, self._assumptions = pricing, households, units, assumptions
         self._choosers = [index for index, household in enumerate(households) if household.layers]
         random.Random(0).shuffle(self._choosers)
-        self.folds = [fold for first in range(FOLDS) if (fold := self._choosers[first::FOLDS])]
+        self.folds = [self._choosers[first::FOLDS] for first in range(min(FOLDS, len(self._choosers)))]
         self._gains: list[float] = []
 
     def sales_without(self, fold: Sequence[int]) -> tuple[list[Household], list[Decimal]]:
@@ -58,17 +60,18 @@ class HeldOut:
         self._gains += [gains[index] for index in fold]
 
     def is_complete(self) -> bool:
+        """Says whether every fold of households has been priced."""
         return len(self._gains) == len(self._choosers)
 
     def gain_on_all(self, layout: Layout) -> Estimate:
-        """Returns the gain of a layout that was made from no household, so that all of them are held out."""
+        """Returns a layout's gain on all households. That is fair only for a layout that was not made from them."""
         return _as_estimate(self._pricing.gains(layout, self._assumptions))
 
     def gain(self, layout: Layout) -> Estimate | None:
-        """Returns what to expect of the layout that was planned from all households, or None if no fold was priced.
+        """Returns the gain to expect of the layout that was planned from all households, or None if it is untested.
 
-        The folds speak for the method. If this layout does worse than they did even on its own households, as when its
-        search was cut short, that lower gain is all that it may claim.
+        The estimate is the gain on the held-out folds. If this layout gains less than that even on its own households,
+        as when its search was cut short, the lower gain is returned. A layout that changes nobody's profit gains 0.
         """
         own = self._pricing.gains(layout, self._assumptions)
         if not any(own):
@@ -79,28 +82,37 @@ class HeldOut:
         return _as_estimate(min(held_out, own, key=sum))
 
     def what_ifs(self, layout: Layout, gain: Estimate) -> tuple[WhatIf, ...]:
-        """Prices this very layout, since a fold's may be its mirror image, and then takes off its self-flattery."""
+        """Returns the layout's gain at half and double the sway, and with more shoppers from the other end.
+
+        The layout is priced on all households, because a fold's shelf may be its mirror image. That overestimates it,
+        so the excess over the held-out `gain` is taken off, in proportion to the purchases that the order can change.
+        """
         pricing = self._pricing
-        if not (walking := pricing.walking_units(self._assumptions)):
+        walking = pricing.walking_units(self._assumptions)
+        if not walking:
             return ()
-        flattery = (sum(pricing.gains(layout, self._assumptions)) - float(gain.estimate)) / walking
+        overestimate = (sum(pricing.gains(layout, self._assumptions)) - float(gain.estimate)) / walking
         return tuple(
             WhatIf(
                 other.sway,
                 other.left_share,
-                rounded(sum(pricing.gains(layout, other)) - flattery * pricing.walking_units(other)),
+                rounded(sum(pricing.gains(layout, other)) - overestimate * pricing.walking_units(other)),
             )
             for other in _alternatives(self._assumptions)
         )
 
     def by_scan(self, layout: Layout, gain: Estimate) -> dict[str, Decimal]:
-        """Returns the layout's gain under each scan. As much of the gain as carries over, so much flattery does too."""
+        """Returns the gain to expect of the layout under each scan, given its held-out `gain` under the planned scan.
+
+        Pricing on all households overestimates the gain. Under another scan, that excess is taken off in proportion to
+        how much of the gain remains there.
+        """
         own = sum(self._pricing.gains(layout, self._assumptions))
-        flattery, gains = own - float(gain.estimate), {}
+        overestimate, gains = own - float(gain.estimate), {}
         for scan in SCANS:
             other = sum(self._pricing.gains(layout, replace(self._assumptions, scan=scan)))
             carried_over = min(1.0, max(0.0, other / own)) if own else 0.0
-            gains[scan] = rounded(other - max(0.0, flattery) * carried_over)
+            gains[scan] = rounded(other - max(0.0, overestimate) * carried_over)
         return gains | {self._assumptions.scan: gain.estimate}
 
 

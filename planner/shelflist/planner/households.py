@@ -1,4 +1,4 @@
-"""Households as layers: sets of products, of which a shopper takes the first that she meets.
+"""Splits a household's purchases into layers: sets of products, of which a shopper takes the first that she meets.
 
 Rank a household's products by units, n₁ ≥ n₂ ≥ …. Its top j products are a layer of weight j × (nⱼ − nⱼ₊₁). On the
 average order each product of a layer gets a j-th of it, so the layers buy exactly what the household bought, and the
@@ -14,21 +14,23 @@ from shelflist.model.sales import StoreSales
 from shelflist.planner.sampling import thinned
 
 _MOST_PAIRS = 100_000
-"""Of a household and a product that it bought. A log with more is stood for by a sample of its households."""
+"""If a log has more pairs of a household and a product that it bought, a sample of its households is used."""
 
 
 class Layer(NamedTuple):
+    """A layer is a set of products of which a shopper takes the first that she meets. Its weight counts purchases."""
+
     products: tuple[int, ...]
-    """Indexes in the product list, rising."""
+    """The products' indexes in the product list, in rising order."""
     weight: float
 
 
 @dataclass(frozen=True)
 class Household:
     units: Mapping[int, float]
-    """By the product's index in the list."""
+    """The units that the household bought of each product, by the product's index in the list."""
     stands_for: float = 1.0
-    """How many of the log's households."""
+    """How many households this one counts for. It is 1 unless the household was sampled or is from another store."""
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:
@@ -44,11 +46,11 @@ class Household:
 
 @dataclass(frozen=True)
 class Panel:
-    """The households that stand for a log."""
+    """A panel holds the households that a plan works with: all those of a log, or a sample if the log is very long."""
 
     households: tuple[Household, ...]
     units: float
-    """What all the log's households bought."""
+    """The number of units that all the log's households bought, whether they are in the sample or not."""
     choosers: int
     """How many of the log's households bought two products or more. Only they can respond to an order."""
 

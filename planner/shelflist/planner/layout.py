@@ -1,4 +1,4 @@
-"""Layouts: which product stands in which spot, today or in a plan."""
+"""Defines a layout, which says which product stands in which spot, and makes planograms from a problem's shelves."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from shelflist.model.planogram import Planogram, Spot
 class Layout:
     planogram: Planogram
     standing: tuple[str, ...]
-    """The id of the product in each spot."""
+    """The id of the product in each spot, in the order of the planogram's spots."""
 
     @classmethod
     def of(cls, planogram: Planogram) -> "Layout":
@@ -22,7 +22,7 @@ class Layout:
 
 
 def side_by_side(problem: Problem, shelf: Sequence[str]) -> Planogram:
-    """Lays each level's products side by side from its left end, as a problem file has them. There is one bay."""
+    """Returns a planogram of one bay, in which each level's products stand side by side from its left end."""
     products = {product.id: product for product in problem.products}
     spots = []
     for level, on_level in enumerate(levels_of(problem, shelf), start=1):
@@ -33,8 +33,8 @@ def side_by_side(problem: Problem, shelf: Sequence[str]) -> Planogram:
     return Planogram(tuple(spots))
 
 
-def slid(today: Planogram, shelf: Sequence[str]) -> Planogram:
-    """Puts the products of each level of each bay in the order of `shelf`. The gaps between places stay as they are."""
+def _slid(today: Planogram, shelf: Sequence[str]) -> Planogram:
+    """Returns today's planogram with each level of each bay put in the order of `shelf`. Gaps keep their widths."""
     rank = {product: index for index, product in enumerate(shelf)}
     spots = []
     for indexes in today.shelves:
@@ -46,7 +46,12 @@ def slid(today: Planogram, shelf: Sequence[str]) -> Planogram:
     return Planogram(tuple(spots))
 
 
+def sliding_layout(problem: Problem, shelf: Sequence[str], bays: Planogram | None) -> Layout:
+    """Returns the layout after sliding to `shelf`. If `bays` has today's planogram, products stay in their bays."""
+    return Layout.of(side_by_side(problem, shelf) if bays is None else _slid(bays, shelf))
+
+
 def sliding_products(today: Layout, planned: Layout, lifted: Container[str]) -> list[str]:
-    """Returns the products that are not lifted, and yet end at another x, so that their labels must move too."""
+    """Returns the products that are not lifted but slide to another x, so that their labels must move too."""
     old = {spot.product: spot.x for spot in today.planogram.spots}
     return [s.product for s in planned.planogram.spots if s.x != old[s.product] and s.product not in lifted]

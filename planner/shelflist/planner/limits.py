@@ -1,4 +1,4 @@
-"""What a plan may do to today's shelf."""
+"""Holds the limits on what a plan may do to today's shelf."""
 
 from dataclasses import dataclass
 
@@ -8,16 +8,19 @@ from shelflist.model.limits import MAX_MOVES
 
 @dataclass(frozen=True)
 class Limits:
-    """Its fields are keywords of `plan` and `plan_category`."""
+    """Limits say how products may be moved, and how many.
+
+    The fields are also keywords of `plan` and `plan_category`.
+    """
 
     swap: bool = False
-    """Products change spots and nothing slides. Otherwise they are lifted, and the others on their level slide."""
+    """If true, products change spots and nothing slides. If false, they are lifted and the others slide along."""
     max_changes: int | None = None
-    """In a swap plan, at most so many products get another spot."""
+    """The most products that may get another spot. Giving it makes the plan a swap plan."""
     max_moves: int | None = None
-    """In a sliding plan, at most so many products are lifted."""
+    """The most products that a sliding plan may lift."""
     open_bays: bool = False
-    """In a sliding plan, shelves run on across the bays, so a product may slide into the next bay."""
+    """If true, the levels run on across the bays, so that a sliding plan may put a product in another bay."""
 
     def __post_init__(self) -> None:
         check = Checker()
@@ -32,4 +35,5 @@ class Limits:
 
     @property
     def cap(self) -> int | None:
+        """Returns the cap on changes in a swap plan and the cap on moves in a sliding plan, or None for no cap."""
         return self.max_changes if self.swap else self.max_moves

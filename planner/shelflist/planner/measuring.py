@@ -1,7 +1,8 @@
-"""The sway and the scan, from the sales before and after a reset.
+"""Estimates the sway and the scan from the sales before and after a shelf was rearranged, which is called a reset.
 
-A sway of 1 predicts a change in each product's share of the units. The sway is the slope of the real changes on the
-predicted ones, each product weighted by 1 / share. Two things keep it honest:
+The sway is the share of purchases that the order can change, and a scan is the order in which shoppers meet the spots.
+A sway of 1 predicts a change in each product's share of the units. The estimate is the slope of the real changes on
+the predicted ones, each product weighted by 1 / share. Two things keep it honest:
 
 - The prediction comes from a sample of households, and its noise would flatten the slope, to a fifth in a small
   store. So the prediction's sum of squares leaves out each household's product with itself (a jackknife).
@@ -34,46 +35,66 @@ Finding: TypeAlias = Literal["sway", "unclear", "contrary"]
 
 _PRETEND_RESETS = 199
 FURTHEST_SWAY = 2
-"""The sways tried go past 0 and 1, so that an interval shows how little the data say, or that they contradict the
-model. An interval that reaches this far, on either side of 0, is open at that end."""
-_SWAYS_TRIED = [step / 500 for step in range(500 * FURTHEST_SWAY, -500 * FURTHEST_SWAY - 1, -1)]
+"""Sways from minus this to plus this are tried, and an interval that reaches either end is open there.
+
+They go past 0 and 1 so that an interval can show how little the data say, or that the data contradict the model.
+"""
+_STEPS_TO_ONE = 500
+_MOST_STEPS = _STEPS_TO_ONE * FURTHEST_SWAY
+_SWAYS_TRIED = [step / _STEPS_TO_ONE for step in range(_MOST_STEPS, -_MOST_STEPS - 1, -1)]
 _STRIDE = 25
+"""The search for an interval's end first tries one in every this many sways, and then those in between."""
 _CLEARLY_BETTER = 2.7
-"""A lead in squared standard errors. By chance, a wrong scan gains it over the right one at most one time in twenty."""
+"""A scan is named only if it leads the others by this many squared standard errors.
+
+By chance, a wrong scan gains such a lead over the right one at most one time in twenty.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScanMeasurement(Record):
-    """What the data say if shoppers follow one scan."""
+    """Holds the sway that the sales before and after a reset show, if shoppers are taken to follow one given scan."""
 
     finding: Finding
-    """`sway`: the interval lies above 0. `unclear`: the data cannot tell the sway from 0. `contrary`: below 0."""
+    """It is "sway" if the sway's interval lies above 0, "contrary" if it lies below 0, and otherwise "unclear"."""
     sway: Estimate | None
-    """It is not cut off at 0 and 1. None when the households predict no change that could be looked for."""
+    """The estimated sway with its interval, which may go past 0 and 1.
+
+    It is None if the model predicts no change in sales that could be looked for.
+    """
     next_sway: Decimal | None
-    """With the finding `sway`, the value to give to the next plan under this scan."""
+    """The sway to give to the next plan under this scan. It is None unless the finding is "sway"."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement(ScanMeasurement):
-    """Its own `finding`, `sway` and `next_sway` are for someone who takes the scan `ends` as given."""
+    """A measurement says which scan and sway best explain the sales around some resets.
+
+    Its own `finding`, `sway` and `next_sway` take the scan `ends` as given, and `by_scan` has them for every scan.
+    """
 
     resets: int
     products: int
-    """How many were compared, over all resets."""
+    """How many products were compared, added up over all resets."""
     products_left_out: int
-    """How many were listed only before or only after."""
+    """How many products were not compared, because they were listed only before a reset or only after it."""
     scan: str | None = None
-    """The scan to plan with. None when the data cannot tell."""
+    """The name of the scan to plan with, or None if the data cannot tell which scan is right."""
     by_scan: Mapping[str, ScanMeasurement] = field(default_factory=dict)
-    """Their intervals are wider, so that all of them together are right nine times in ten."""
+    """The result under each scan, by its name.
+
+    These intervals are widened, so that all of them together are right nine times in ten.
+    """
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"by_scan": {scan: found.to_dict() for scan, found in self.by_scan.items()}}
 
 
 def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: int | None = None) -> Measurement:
-    """Fits one sway for each scan to all the resets. Each reset counts by how steady its sales are."""
+    """Estimates the sway under each scan from all the resets together, and names the scan that clearly fits best.
+
+    A reset whose sales are steadier counts for more.
+    """
     assumed = {scan: Assumptions(left_share=left_share, scan=scan, eye_level=eye_level) for scan in SCANS}
     if not resets:
         raise InvalidInput.at("resets", "give at least one reset")
@@ -97,7 +118,7 @@ def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: i
 def _fits(
     changes: Sequence[RealChange], assumed: Mapping[str, Assumptions], renamings: Sequence[Mapping[str, str]]
 ) -> dict[str, list[Fit]]:
-    """Returns, for each scan and each renaming, the sum of the resets' fits."""
+    """Returns, for each scan and each shuffle of the products' ids, the sum of the resets' fits."""
     sums = {scan: [Fit(0, 0, 0)] * len(renamings) for scan in assumed}
     for change in changes:
         numberings = list(map(change.renamed, renamings))
@@ -108,6 +129,11 @@ def _fits(
 
 
 def _measured(fits: Sequence[Fit], risk: float) -> ScanMeasurement:
+    """Returns the sway that the real reset's fit shows.
+
+    That fit comes first, and those of the pretend resets follow. `risk` is the chance that the interval may miss the
+    true sway.
+    """
     real, *pretend = fits
     if real.expected <= 0:
         return ScanMeasurement(finding="unclear", sway=None, next_sway=None)
@@ -125,7 +151,7 @@ def _interval(real: Fit, pretend: Sequence[Fit], risk: float) -> Estimate:
         return sum(fit.misfit(sway) >= misfit for fit in pretend) >= enough
 
     def end(side: int) -> float:
-        """Comes in from afar on one side, in long strides and then in short ones, to the first plausible sway."""
+        """Returns the plausible sway that lies furthest below the estimate if `side` is -1, or above it if it is 1."""
         sways = [side * sway for sway in _SWAYS_TRIED if sway > side * estimate]
         stride = next((index for index in range(0, len(sways), _STRIDE) if is_plausible(sways[index])), len(sways))
         return next(filter(is_plausible, sways[max(0, stride - _STRIDE) : stride + 1]), estimate)
@@ -136,7 +162,7 @@ def _interval(real: Fit, pretend: Sequence[Fit], risk: float) -> Estimate:
 
 
 def _clearly_best(fits: Mapping[str, Sequence[Fit]], by_scan: Mapping[str, ScanMeasurement]) -> str | None:
-    """Compares how much of the real change each scan explains, in units of what the pretend resets explain."""
+    """Returns the scan that shows a sway and explains clearly more of the real change than the others, or None."""
     reals = {scan: real for scan, (real, *_) in fits.items()}
     explained = {scan: real.misfit(0) ** 2 if real.real > 0 else 0.0 for scan, real in reals.items()}
     best = max(explained, key=explained.__getitem__)

@@ -1,4 +1,4 @@
-"""Pins that a person adds to a swap plan, beside those of the product list."""
+"""Reads and applies the pins that a person adds to a swap plan. A pin holds a product in one spot."""
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
@@ -10,7 +10,10 @@ from shelflist.planner.category import Category
 
 
 def with_pins(category: Category, pins: Mapping[str, str]) -> Category:
-    """Pins each product in the spot that another one has today, or in its own: `{"cola": "lime", "soda": "soda"}`."""
+    """Returns the category with each key of `pins` pinned in the spot that its value has today.
+
+    For example, `{"cola": "lime", "soda": "soda"}` sends cola to lime's spot and keeps soda where it is.
+    """
     if not pins:
         return category
     if category.today is None:
@@ -36,19 +39,24 @@ def _pinned(spot: Spot, pins: Mapping[str, str]) -> Spot:
 
 
 def pin_text(product: str, owner: str) -> str:
-    """Writes a pin as `--pin` takes it."""
+    """Returns the `--pin` value that pins `product` in the spot that `owner` has today."""
     return product if product == owner else f"{product}={owner}"
 
 
 def read_pins(texts: Iterable[str], ids: Container[str]) -> dict[str, str]:
-    """Reads `cola` and `cola=lime`. An id may hold an equals sign, so the ids decide where the text is cut."""
+    """Reads `--pin` values, such as `cola` and `cola=lime`, into a map from each product to its spot's owner today.
+
+    An id may hold an equals sign, so the known ids decide where a text is cut.
+    """
     pins: dict[str, str] = {}
     for text in texts:
         cuts = [(text[:index], text[index + 1 :]) for index, letter in enumerate(text) if letter == "="]
         known = [(product, owner) for product, owner in [(text, text), *cuts] if product in ids and owner in ids]
         if len(known) > 1:
             raise InvalidInput.at("pins", f"{shown(text)} can be read in two ways, as the ids have equals signs")
-        product, owner = (known or cuts or [(text, text)])[0]
+        # A text with an unknown id is still read, so that `with_pins` can name that id in its error.
+        readings = [*known, *cuts, (text, text)]
+        product, owner = readings[0]
         if pins.setdefault(product, owner) != owner:
             raise InvalidInput.at("pins", f"{shown(product)} is pinned in two spots")
     return pins

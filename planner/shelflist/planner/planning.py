@@ -1,4 +1,4 @@
-"""From a category to a plan. Start reading at `plan_category`."""
+"""Runs the stages that turn a category into a plan. Start reading at `plan_category`."""
 
 import threading
 import time
@@ -22,7 +22,8 @@ from shelflist.planner.leading import leading_product
 from shelflist.planner.limits import Limits
 from shelflist.planner.manner import Manner
 from shelflist.planner.results import Plan, Till
-from shelflist.planner.scans import DEFAULT_SCAN, SCANS
+from shelflist.planner.scans import DEFAULT_SCAN
+from shelflist.planner.scans.eye import check_eye_level
 from shelflist.planner.searching import CHART_ENDS, TEST_ENDS, Searches, Solve
 from shelflist.planner.sliding import Sliding
 from shelflist.planner.spots import planned_spots
@@ -34,14 +35,19 @@ _FEWEST_SWAP_BARS = 4
 
 @dataclass(frozen=True)
 class Progress:
+    """Tells a caller how far a plan has come. A fold is one of the groups of households on which the gain is tested."""
+
     folds_done: int
     folds: int
     best: Solution | None = None
-    """The best shelf so far."""
+    """The solution with the best shelf found so far."""
     cap: int | None = None
-    """Between the folds and the search for a proof, the cap on moves or changes that is being tried."""
+    """The other cap on moves or changes that is being tried for the chart, or None at any other stage."""
     plan_so_far: Callable[[], Plan] | None = None
-    """Once the gain is tested, makes the plan for the best shelf so far, for a caller who may not see the end."""
+    """A function that makes the plan for the best shelf so far.
+
+    It is given once the gain has been tested, for a caller who may not be able to wait for the end.
+    """
 
 
 def plan_category(
@@ -57,10 +63,10 @@ def plan_category(
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """Finds the best shelf that it can within the time limit, and the gain to expect of it.
+    """Finds the best shelf that it can within the time limit, and the gain to expect of that shelf.
 
-    `Limits` explains the four keywords that it shares. With `solve=client.solve`, every search runs on the server.
-    Setting `stop` ends the plan with the best shelf so far.
+    `Limits` explains `swap`, `max_changes`, `max_moves` and `open_bays`. With `solve=client.solve`, every search runs
+    on the server. Setting `stop` ends the plan with the best shelf so far.
     """
     options = options or Options()
     searches = Searches(options, solve, stop)
@@ -80,7 +86,10 @@ def plan_problem(category: Category, assumptions: Assumptions, limits: Limits) -
 
 
 def limits_for(category: Category, assumptions: Assumptions, limits: Limits) -> Limits:
-    """Returns the limits with `swap` set where nothing can slide. Raises InvalidInput if a cap cannot be kept."""
+    """Returns the limits, with `swap` set if the planogram or the scan allows only a swap plan.
+
+    Raises InvalidInput for a cap on moves where moves cannot be counted.
+    """
     order, today = category.shelf.current_order, category.today
     if order is None and today is not None and limits.max_moves is not None:
         reason = "it has pegs" if today.has_pegs else "it has a product in several places"
@@ -96,7 +105,10 @@ def manner_for(category: Category, assumptions: Assumptions, limits: Limits) -> 
 
 
 class _Planning:
-    """The stages of one plan, in the order in which they run."""
+    """Holds the state of one plan while it is made.
+
+    Its public methods are the stages, in the order in which they run.
+    """
 
     def __init__(
         self,
@@ -111,7 +123,8 @@ class _Planning:
         self._limits = limits_for(category, assumptions, limits)
         self._manner = manner = manner_for(category, assumptions, self._limits)
         if manner.today is not None:
-            SCANS["eye"].turns(manner.today.planogram, assumptions.eye_level)  # Refuses an eye level that is not there.
+            # Every plan is priced under the scan `eye` in the end, so a wrong level is refused before the searches.
+            check_eye_level(manner.today.planogram, assumptions.eye_level)
         with collection_paused():
             self._panel, units = Panel.of(category.sales), category.sales.units
             self._pricing = Pricing(category.shelf.products, manner.today, self._panel.households, units)
@@ -123,13 +136,13 @@ class _Planning:
         self._rule_of_thumb = self._rule_of_thumb_under(self._limits.cap)
 
     def first_shelf_and_test(self, start: Sequence[str] | None) -> Solution:
-        """Plans from all households, and then without each fold. Returns the first of these solutions."""
+        """Returns the best solution found with all households, after testing the gain on held-out ones."""
         folds = self._held_out.folds
-        turns = self._searches.turns(1 + len(folds), TEST_ENDS, least=2)
-        steady = self._steadily(self._problem, start or self._rule_of_thumb, next(turns, 0))
+        deadlines = self._searches.deadlines(1 + len(folds), TEST_ENDS, least=2)
+        steady = self._steadily(self._problem, start or self._rule_of_thumb, next(deadlines, 0))
         if steady.status == "infeasible":
             return steady
-        for done, (fold, end) in enumerate(zip(folds, turns, strict=False)):
+        for done, (fold, end) in enumerate(zip(folds, deadlines, strict=False)):
             self._report(Progress(done, len(folds), steady))
             with collection_paused():
                 without = self._manner.problem(*self._held_out.sales_without(fold))
@@ -139,14 +152,14 @@ class _Planning:
         return steady
 
     def other_caps(self, steady: Solution) -> dict[int, Solution]:
-        """Returns the best shelf found under each of a few other caps."""
+        """Returns the best solution found under each of a few other caps on moves or changes, for the plan's chart."""
         if self._manner.today is None or steady.status == "infeasible":
             return {}
         folds, size, swap = len(self._held_out.folds), len(self._problem.products), self._limits.swap
-        to_try = (caps.change_caps if swap else caps.move_caps)(size, self._limits.cap)
-        turns = self._searches.turns(len(to_try), CHART_ENDS, least=_FEWEST_SWAP_BARS if swap else 1)
+        to_try = caps.change_caps(size, self._limits.cap) if swap else caps.move_caps(size, self._limits.cap)
+        deadlines = self._searches.deadlines(len(to_try), CHART_ENDS, least=_FEWEST_SWAP_BARS if swap else 1)
         by_cap: dict[int, Solution] = {}
-        for cap, end in zip(to_try, turns, strict=False):
+        for cap, end in zip(to_try, deadlines, strict=False):
             self._report(Progress(folds, folds, steady, cap))
             within = [each for each in (steady, *by_cap.values()) if each.gain and self._handled(each) <= cap]
             best = max(within, key=lambda each: each.gain or 0, default=None)
@@ -155,7 +168,10 @@ class _Planning:
         return by_cap
 
     def final_shelf(self, steady: Solution, by_cap: dict[int, Solution], wants_proof: bool) -> Solution:
-        """Searches on from the best shelf so far, and bounds it. Of shelves that are as good, it takes the easiest."""
+        """Returns the plan's solution: the best so far, improved and bounded if a proof is wanted.
+
+        Of shelves that earn about as much, it prefers one that takes far less work.
+        """
         problem, handled, folds = self._problem, self._manner.handled, len(self._held_out.folds)
         found = chosen(problem, steady, list(by_cap.values()), handled)
 
@@ -168,12 +184,14 @@ class _Planning:
             watch = report if self._on_progress else None
             proved = self._manner.finished(problem, self._searches.with_proof(problem, found.shelf, watch))
             # A named engine may end with no shelf, or say why it could not run.
-            found = proved if proved.shelf or not found.shelf else replace(found, explanation=proved.explanation)
+            keeps_earlier = found.shelf and not proved.shelf
+            found = replace(found, explanation=proved.explanation) if keeps_earlier else proved
         if found.shelf is None:
             return found
         others = [steady, *by_cap.values()]
         mirror_image = found.shelf[::-1]
-        is_symmetric = len(set(self._assumptions.entrances)) < len(self._assumptions.entrances)
+        entrances = self._assumptions.entrances
+        is_symmetric = len(entrances) == 2 and entrances[0] == entrances[1]
         if is_symmetric and handled(found) and not broken_constraints(problem, mirror_image):
             # With as many shoppers from each end, the mirror image may earn as much for less work.
             others.append(self._manner.finished(problem, self._searches.tidied(problem, mirror_image)))
@@ -182,6 +200,7 @@ class _Planning:
     def plan(self, solution: Solution, steady: Solution, by_cap: dict[int, Solution]) -> Plan:
         manner, held_out, swap = self._manner, self._held_out, self._limits.swap
         thumb = self._rule_of_thumb
+        chart_searches = max(len(by_cap), caps.MOST_CHANGE_CAPS)  # With more time, the skipped caps would be tried too.
         plan = Plan(
             problem=self._problem,
             solution=solution,
@@ -195,16 +214,22 @@ class _Planning:
             what_ifs=(),
             gain_by_moves=() if swap else caps.gain_by_moves(solution, list(by_cap.values())),
             gain_by_changes=caps.gain_by_changes(solution, by_cap) if swap else (),
-            time_limit_needed=self._searches.time_limit_needed(1 + len(held_out.folds), max(len(by_cap), 5)),
+            time_limit_needed=self._searches.time_limit_needed(1 + len(held_out.folds), chart_searches),
             seconds=0,
         )
         if solution.shelf is not None:
-            plan = self._with_shelf_judged(plan, solution.shelf, _speaking_for(solution, steady) or solution.shelf)
+            plan = self._with_shelf_priced(
+                plan, solution.shelf, _shelf_behind_claim(solution, steady) or solution.shelf
+            )
         return replace(plan, seconds=round(time.monotonic() - self._searches.started, 6))
 
-    def _with_shelf_judged(self, plan: Plan, shelf: Sequence[str], speaking_for_it: Sequence[str]) -> Plan:
+    def _with_shelf_priced(self, plan: Plan, shelf: Sequence[str], behind_claim: Sequence[str]) -> Plan:
+        """Returns the plan with the work and the gains of `shelf` filled in.
+
+        The held-out gain is that of `behind_claim`.
+        """
         manner, held_out = self._manner, self._held_out
-        layout, gain = manner.layout(shelf), held_out.gain(manner.layout(speaking_for_it))
+        layout, gain = manner.layout(shelf), held_out.gain(manner.layout(behind_claim))
         if plan.limits.swap:
             plan = replace(plan, spots=planned_spots(layout))
         elif manner.today is not None:
@@ -221,12 +246,13 @@ class _Planning:
         )
 
     def _obeying_shelf(self) -> Sequence[str] | None:
-        """Returns today's shelf if it obeys the constraints, or else one that does, made from no household."""
+        """Returns today's shelf if it obeys the constraints, or else one that does, found without using any buyer."""
         empty = self._manner.capped(self._manner.empty, self._limits.cap)
         shelf = empty.current_order or [product.id for product in empty.products]
         if not broken_constraints(empty, shelf):
             return shelf
-        return self._searches.steadily(empty, None, next(self._searches.turns(3, TEST_ENDS), 0)).shelf
+        # Asking for the first of three deadlines leaves time for the plan's own search and for a fold.
+        return self._searches.steadily(empty, None, next(self._searches.deadlines(3, TEST_ENDS), 0)).shelf
 
     def _rule_of_thumb_under(self, cap: int | None) -> tuple[str, ...] | None:
         return None if self._obeying is None else self._manner.rule_of_thumb(cap, self._obeying)
@@ -242,6 +268,9 @@ class _Planning:
             self._on_progress(progress)
 
 
-def _speaking_for(solution: Solution, steady: Solution) -> Sequence[str] | None:
-    """Returns the steady search's shelf, if the claim can rest on it. The plan's own shelf may depend on the clock."""
+def _shelf_behind_claim(solution: Solution, steady: Solution) -> Sequence[str] | None:
+    """Returns the shelf of the first, repeatable search, or None if it or the plan's final shelf gains nothing.
+
+    The claimed gain rests on that first shelf where it can, because the final shelf may depend on the clock.
+    """
     return steady.shelf if solution.gain != 0 and steady.gain != 0 else None

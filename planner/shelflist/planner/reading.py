@@ -1,4 +1,4 @@
-"""Planning straight from files. Nothing else in the planner opens one."""
+"""Reads categories from files, and plans straight from files. Nothing else in the planner opens one."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,7 @@ _PLAIN = Reading(levels=None)
 
 
 def category_of(listed: ProductList, sales: StoreSales, name: str | None = None) -> Category:
-    """Joins a product list and its sales, as the table reader gives them."""
+    """Returns the category of a product list and its sales, as the table reader gives them."""
     shelf = Problem(listed.products, (), listed.constraints, listed.current_shelf, name, listed.current_levels)
     return Category(shelf, sales, listed.planogram, listed.planogram_error)
 
@@ -36,6 +36,7 @@ def read_category(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Category:
+    """Reads a product list and one or more purchase logs as a category, for one `store` or for all together."""
     listed, sales = read_store(products, purchases, reading, _columns(block_by), store=store)
     return category_of(listed, sales, name)
 
@@ -48,7 +49,7 @@ def read_stores(
     name: str | None = None,
     reading: Reading = _PLAIN,
 ) -> Iterator[Category]:
-    """Yields the category in each store of the log."""
+    """Reads a product list and its purchase logs, and yields a category for each store in the logs."""
     for listed, sales in read_each_store(products, purchases, reading, _columns(block_by)):
         yield category_of(listed, sales, f"{name}, store {sales.store}" if name else f"Store {sales.store}")
 
@@ -74,7 +75,10 @@ def plan(
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """Reads the two tables, and plans as `plan_category` does. To name a scan is to ask for a swap plan."""
+    """Reads a product list and its purchase logs, and plans as `plan_category` does.
+
+    Giving `scan` makes a swap plan.
+    """
     assumptions = Assumptions(sway, left_share, DEFAULT_SCAN if scan is None else scan, eye_level)
     reading = replace(reading, levels=reading.levels or None)
     return plan_category(
@@ -92,5 +96,5 @@ def plan(
 
 
 def _columns(names: Sequence[str]) -> Sequence[str]:
-    """Returns the names as a list. A lone name is a sequence too, but of letters."""
+    """Returns the column names as a sequence, so that a single name is not taken for a sequence of letters."""
     return [names] if isinstance(names, str) else names

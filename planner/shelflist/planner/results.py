@@ -1,4 +1,4 @@
-"""A plan: the shelf, and what may be said of it."""
+"""Defines a plan, which is the planner's result: a shelf, its estimated gains, and the advice that follows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -27,18 +27,18 @@ Advice: TypeAlias = Literal["reset", "keep"]
 
 @dataclass(frozen=True, kw_only=True)
 class Till(Record):
-    """What the log measured."""
+    """Holds the totals of the purchase log. They are measured, and rest on no assumption."""
 
     profit: Decimal
     units: Decimal
     units_without_household: Decimal
     households: int
     choosers: int
-    """The households that bought two products or more."""
+    """How many households bought two different products or more."""
     unsold: int
     """How many of the listed products sold nothing."""
     by_basket: bool
-    """The log names no households, so each basket stands for one."""
+    """True if the log names no households, so that each basket stands for one."""
     first_day: date | None
     last_day: date | None
 
@@ -66,26 +66,37 @@ class Till(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Gains are over the log's period, against the current shelf, or without one against the average order."""
+    """A plan is a proposed shelf with the gain to expect of it.
+
+    Every gain is for a period as long as the log's. It is measured against the current shelf or, if that is unknown,
+    against the average of all orders.
+    """
 
     problem: Problem
     solution: Solution
-    """Its profit, bound and gain hold in the model that the shelf was made from."""
+    """The solver's result, with the shelf.
+
+    Its profit, bound and gain hold only for the buyers that the shelf was made from; the gain to expect is
+    `held_out_gain`.
+    """
     assumptions: Assumptions
     till: Till
     held_out_gain: Estimate | None
-    """The gain to expect. None without a shelf, or when there was no time to test it."""
+    """The gain to expect, as tested on households that the plan was not made from.
+
+    It is None without a shelf, when there was no time for the test, or after a change by hand.
+    """
     fully_tested: bool
-    """False when there was time to hold out only some of the households, which widens the range."""
+    """False if there was time to test the gain on only some of the households, which widens its range."""
     rule_of_thumb_gain: Estimate
     """The gain of the most profitable products placed where they are met first, under the same constraints."""
     what_ifs: tuple[WhatIf, ...]
     gain_by_moves: tuple[MovesGain, ...]
-    """By rising moves, the plan itself included. Empty in a swap plan, and without a current shelf."""
+    """The gains of this shelf and of others, by rising moves. Empty in a swap plan, or without a current shelf."""
     seconds: float
     limits: Limits = field(default_factory=Limits)
     planogram: Planogram | None = None
-    """Today's spots, in a swap plan and in a sliding plan that keeps to bays."""
+    """Today's spots, in a swap plan and in a sliding plan that keeps products in their bays. Otherwise it is None."""
     spots: tuple[PlannedSpot, ...] = ()
     """In a swap plan, what is to stand in each of the planogram's spots."""
     slides: int | None = None
@@ -93,34 +104,42 @@ class Plan:
     by_scan: Mapping[str, Decimal] = field(default_factory=dict)
     """For each scan, this shelf's estimated gain if shoppers look that way."""
     gain_by_changes: tuple[ChangesGain, ...] = ()
-    """In a swap plan, the gain by rising changes, the plan itself included."""
+    """In a swap plan, the gains of this shelf and of those found under other caps, by rising number of changes."""
     leading_product: LeadingProduct | None = None
     """The product that most of the gain rests on, if there is one."""
     time_limit_needed: int | None = None
-    """Set when the clock cut short a search behind the claimed gain: a time limit that would not."""
+    """A time limit in seconds that would have been enough, if the clock cut short a search behind the plan's figures.
+    """
     by_hand: bool = False
-    """A person changed the shelf after it was planned, so no held-out test speaks for it."""
+    """True if a person changed the shelf after it was planned, so that its gain is not tested."""
 
     @property
     def handled(self) -> int | None:
-        """How many products staff must handle: those that change spots, or those that are lifted."""
+        """Returns how many products change spots or are lifted, or None if today's shelf is unknown."""
         return self.solution.changes if self.limits.swap else self.solution.moves
 
     @property
     def broken_today(self) -> tuple[int, ...]:
-        """The indexes of the constraints that today's shelf breaks."""
+        """Returns the indexes of the constraints that today's shelf breaks."""
         today = self.problem.current_order
         return broken_constraints(self.problem, today) if today else ()
 
     @property
     def advice(self) -> Advice:
-        """`reset` needs a reason: a gain that the test shows, or a constraint that today's shelf breaks."""
+        """Returns "reset" if the store should carry out the plan, and otherwise "keep".
+
+        A reset needs a reason: the test shows a gain, or today's shelf breaks a constraint or is unknown.
+        """
         has_reason = self.verdict == "gain" or self.broken_today or self.problem.current_order is None
         return "reset" if self.solution.shelf and has_reason and self.handled != 0 else "keep"
 
     @property
     def verdict(self) -> Verdict:
-        """`gain` or `loss` only when the whole range lies on that side of zero. `none`: no change was found."""
+        """Returns what the held-out test shows.
+
+        It is "gain" or "loss" if the whole range lies on that side of zero, and "unclear" if the range includes zero.
+        It is "none" if no change of profit was found, and "untested" if there is no held-out gain.
+        """
         gain = self.held_out_gain
         if gain is None:
             return "untested"
@@ -136,7 +155,7 @@ class Plan:
         fields = {
             "seconds": self.seconds,
             "verdict": self.verdict,
-            "held_out_gain": self.held_out_gain and self.held_out_gain.to_dict(),
+            "held_out_gain": self.held_out_gain.to_dict() if self.held_out_gain else None,
             "fully_tested": self.fully_tested,
             "rule_of_thumb_gain": self.rule_of_thumb_gain.to_dict(),
             "what_ifs": [what_if.to_dict() for what_if in self.what_ifs],
@@ -151,7 +170,7 @@ class Plan:
             "spots": [spot.to_dict() for spot in self.spots] or None,
             "gain_by_changes": [point.to_dict() for point in self.gain_by_changes] if self.limits.swap else None,
             "slides": self.slides,
-            "leading_product": self.leading_product and self.leading_product.to_dict(),
+            "leading_product": self.leading_product.to_dict() if self.leading_product else None,
             "time_limit_needed": self.time_limit_needed,
         }
         return self.solution.to_dict() | {name: value for name, value in fields.items() if value is not None}

@@ -1,7 +1,7 @@
-"""A category from values in memory: lists of rows, a dictionary of columns, or a data frame.
+"""Makes a category from values in memory: lists of rows, a dictionary of columns, or a data frame.
 
-Nothing is guessed here, so the columns have fixed names. Any other name is refused, since to ignore a column
-such as `quantity` would change the answer in silence.
+Nothing is guessed here, so the columns have fixed names. Any other name is refused, since to ignore a column such as
+`quantity` would change the answer in silence.
 """
 
 from collections import defaultdict
@@ -37,7 +37,8 @@ def category_from_rows(
     and may have a `bay`, `level`, `y`, `width`, `facings`, `height`, `clearance` and `pinned`.
     A purchase has a `product`, and may have a `household`, `units` and a `date`. Unlisted products are skipped.
     """
-    check, rows = Checker(), list(_rows("products", products, [*_PRODUCT_COLUMNS, *filter(None, [block_by])]))
+    columns = (*_PRODUCT_COLUMNS, block_by) if block_by else _PRODUCT_COLUMNS
+    check, rows = Checker(), list(_rows("products", products, columns))
     ids = [_id(check, f"products[{index}].id", row.get("id")) for index, row in enumerate(rows)]
     listed = _products(check, rows, ids)
     planogram = _planogram(check, rows, ids, block_by)
@@ -54,7 +55,7 @@ def category_from_rows(
 
 
 def _rows(path: str, table: Any, known: Sequence[str]) -> Iterator[Row]:
-    """Yields each row without its empty cells. pandas marks those with values that do not equal themselves."""
+    """Yields each row of the table without its empty cells, and refuses a column that is not `known`."""
     if hasattr(table, "to_pydict"):  # An Arrow table's `columns` are its values, and not their names.
         table = table.to_pydict()
     if hasattr(table, "columns") or isinstance(table, Mapping):
@@ -66,7 +67,12 @@ def _rows(path: str, table: Any, known: Sequence[str]) -> Iterator[Row]:
         for name in row:
             if name not in known:
                 raise InvalidInput.at(f"{path}[{index}]", unknown_name("column", name, known))
-        yield {name: cell for name, cell in row.items() if cell is not None and str(cell == cell) == "True"}
+        yield {name: cell for name, cell in row.items() if not _is_empty(cell)}
+
+
+def _is_empty(cell: object) -> bool:
+    # pandas marks an empty cell with a value that does not equal itself. Its NA is neither true nor false, hence `str`.
+    return cell is None or str(cell == cell) != "True"
 
 
 def _id(check: Checker, path: str, value: object) -> str:
@@ -100,7 +106,10 @@ def _planogram(check: Checker, rows: Sequence[Row], ids: Sequence[str], block_by
 
 
 def _bay_after_bay(check: Checker, spots: Sequence[Spot]) -> Planogram:
-    """Turns the spots' x, which are only positions so far, into left ends. Each bay is as wide as its longest level."""
+    """Returns a planogram with each level's spots side by side, for spots whose `x` so far only gives their order.
+
+    Each bay is as wide as its longest level.
+    """
     placed, bay_starts, bay_ends = list(spots), Decimal(0), Decimal(0)
     for _, shelves in groupby(Planogram(tuple(spots)).shelves, key=lambda shelf: spots[shelf[0]].bay):
         for shelf in shelves:
@@ -149,7 +158,7 @@ def _flag(check: Checker, path: str, value: object) -> bool:
 def _shelf(
     products: Sequence[Product], blocks: Sequence[Constraint], today: Planogram | None, name: str | None
 ) -> Problem:
-    """Gives the shelf its levels and pins, if products can slide on it."""
+    """Returns a problem without buyers. It has today's levels and pins only if products can slide on the planogram."""
     if today is None or today.has_pegs or len(today.spots) > len(products):
         return Problem(products, (), blocks, name=name)
     on_level = defaultdict(list)
@@ -171,7 +180,7 @@ def _shelf(
 
 
 def _sales(purchases: Iterator[Row], ids: Sequence[str]) -> StoreSales:
-    """Adds up the purchases. A return is a negative number of units."""
+    """Adds up the purchases by product and by household. Goods brought back count as a negative number of units."""
     check, number = Checker(), {product: index for index, product in enumerate(ids)}
     bought: defaultdict[str | None, defaultdict[int, Units]] = defaultdict(lambda: defaultdict(int))
     days = set()

@@ -1,6 +1,7 @@
-"""The shelf that a planner would make with no search: the most profitable products where they are met first.
+"""Makes the rule of thumb's shelf, which needs no search: the most profitable products go where they are met first.
 
-It obeys the same constraints and the same cap as the plan, so that the two can be compared.
+That shelf obeys the same constraints and the same cap as the plan, so that the two can be compared. In the names here,
+"dearest" means most profitable.
 """
 
 from bisect import bisect
@@ -12,9 +13,18 @@ from statistics import mean
 from shelflist.model import Problem
 from shelflist.model.constraints import broken_constraints
 from shelflist.model.fixture import levels_of, walking_order
+from shelflist.planner.assumptions import Assumptions
+from shelflist.planner.scans import SCANS
 
 
-def from_the_nearer_end(place: int, count: int, left_share: Decimal) -> int:
+def soonest_turns(turns: Sequence[int], assumptions: Assumptions) -> Sequence[int]:
+    """Ranks the spots by how soon they are met from any entrance, given the turn of each spot in the scan."""
+    if not SCANS[assumptions.scan].both_ways:
+        return turns
+    return [_from_the_nearer_end(turn, len(turns), assumptions.left_share) for turn in turns]
+
+
+def _from_the_nearer_end(place: int, count: int, left_share: Decimal) -> int:
     """Ranks a place, from 0, by how soon shoppers meet it: the two ends take turns, and the busier end goes first."""
     from_left, from_right = 2 * place, 2 * (count - 1 - place)
     if left_share in (0, 1):
@@ -31,9 +41,10 @@ def dearest_swapped_forward(
     allowed: Sequence[frozenset[int]],
     cap: int | None,
 ) -> list[int]:
-    """Swaps the most profitable product that can come from a later spot into each spot, from the first met onwards.
+    """Returns `homes` after swaps that bring more profitable products to the spots that are met first.
 
-    Products are named by the spots that they have today, and `homes` has the product in each spot to begin with.
+    A product is named by the spot that it has today, and `homes` has the product in each spot. `turns` says when each
+    spot is met, and `allowed` which spots each product may take. No spot changes twice, and at most `cap` change.
     """
     homes = list(homes)
     untouched = {spot for spot, home in enumerate(homes) if spot == home}
@@ -55,47 +66,54 @@ def dearest_swapped_forward(
 
 
 def dearest_at_the_ends(problem: Problem, left_share: Decimal, obeying: Sequence[str]) -> tuple[str, ...]:
-    """Slides the most profitable products to the two ends of their levels, as far as the constraints allow.
+    """Returns the shelf `obeying` with the most profitable products slid to the ends, as far as the constraints allow.
 
-    Whole blocks are sorted first, if the constraints allow that. Under a cap on moves, only the dearest products go.
+    Whole blocks are sorted first, if the constraints allow that. Under a cap on moves, only the most profitable go.
     """
     profits = {product.id: product.profit for product in problem.products}
     rank = {product: index for index, product in enumerate(sorted(profits, key=profits.__getitem__, reverse=True))}
     with_blocks_sorted = _blocks_sorted(problem, left_share, obeying)
     start = obeying if broken_constraints(problem, with_blocks_sorted) else with_blocks_sorted
     levels = levels_of(problem, start)
-    cells = _cells(problem, levels)
+    groups = _trading_groups(problem, levels)
 
     def with_dearest(count: int) -> list[str]:
         arranged = [list(level) for level in levels]
-        for height, places in cells:
-            level = levels[height]
+        for number, places in groups:
+            level = levels[number]
             dear = sorted((level[place] for place in places if rank[level[place]] < count), key=rank.__getitem__)
             others = [level[place] for place in places if rank[level[place]] >= count]
-            soonest = sorted(places, key=lambda place: from_the_nearer_end(place, len(level), left_share))
+            soonest = sorted(places, key=lambda place: _from_the_nearer_end(place, len(level), left_share))
             for place, product in zip(soonest[: len(dear)] + sorted(soonest[len(dear) :]), dear + others, strict=True):
-                arranged[height][place] = product
+                arranged[number][place] = product
         return [product for level in arranged for product in level]
 
+    # A binary search finds how many of the dearest products can go to the ends before a constraint breaks.
     count = bisect(range(1, len(rank) + 1), False, key=lambda n: bool(broken_constraints(problem, with_dearest(n))))
     return walking_order(problem, with_dearest(count))
 
 
-def _cells(problem: Problem, levels: Sequence[Sequence[str]]) -> list[tuple[int, list[int]]]:
-    """Groups each level's places, so that the products of a group can trade places and obey as they did before."""
+def _trading_groups(problem: Problem, levels: Sequence[Sequence[str]]) -> list[tuple[int, list[int]]]:
+    """Returns groups of places whose products can trade places without breaking a constraint that names them.
+
+    Each group comes with the index of its level.
+    """
     bonds: defaultdict[str, list[int | str]] = defaultdict(list)
     for index, constraint in enumerate(problem.constraints):
         for product in constraint.products:
             bonds[product].append(product if constraint.kind == "order" else index)
-    cells = defaultdict(list)
-    for height, level in enumerate(levels):
+    groups = defaultdict(list)
+    for number, level in enumerate(levels):
         for place, product in enumerate(level):
-            cells[height, tuple(bonds[product])].append(place)
-    return [(height, places) for (height, _), places in cells.items()]
+            groups[number, tuple(bonds[product])].append(place)
+    return [(number, places) for (number, _), places in groups.items()]
 
 
 def _blocks_sorted(problem: Problem, left_share: Decimal, shelf: Sequence[str]) -> Sequence[str]:
-    """Puts the blocks, and the products outside any, towards the ends by their mean profit. It may not obey."""
+    """Returns the shelf with the blocks and lone products of highest mean profit at the ends.
+
+    The result may break a constraint.
+    """
     blocks = [constraint.products for constraint in problem.constraints if constraint.kind == "block"]
     if not blocks:
         return shelf
@@ -105,5 +123,5 @@ def _blocks_sorted(problem: Problem, left_share: Decimal, shelf: Sequence[str]) 
         runs[block_of.get(product, product)].append(product)
     profits = {product.id: product.profit for product in problem.products}
     falling = sorted(runs.values(), key=lambda run: mean(map(profits.__getitem__, run)), reverse=True)
-    soonest = sorted(range(len(falling)), key=lambda place: from_the_nearer_end(place, len(falling), left_share))
+    soonest = sorted(range(len(falling)), key=lambda place: _from_the_nearer_end(place, len(falling), left_share))
     return [product for _, run in sorted(zip(soonest, falling, strict=True)) for product in run]

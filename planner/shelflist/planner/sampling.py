@@ -1,15 +1,16 @@
-"""Cutting a long list down to a sample that stands for it."""
+"""Cuts a long list down to a weighted sample that stands for it."""
 
 import random
 from collections.abc import Sequence
 
 
 def thinned(weights: Sequence[float], costs: Sequence[int], budget: int) -> list[tuple[int, float]]:
-    """Returns the index of each item that is kept, and how many items it stands for. Weights are positive.
+    """Samples a list of items, and returns the index of each one that is kept with how many items it stands for.
 
-    Within the budget, all are kept. Past it, heavy items are kept for certain and the others with a chance in
-    proportion to their weight, so that one busy loyalty card is neither missed nor multiplied. The sample costs about
-    the budget, weighs as much as the whole, and is the same every time.
+    If the costs add up to no more than the budget, all are kept. Otherwise heavy items are kept for certain and the
+    others with a chance in proportion to their weight, so that one busy loyalty card is neither missed nor multiplied.
+    The sample costs about the budget, weighs as much as the whole, and is the same every time. Weights must be
+    positive.
     """
     if sum(costs) <= budget:
         return [(index, 1.0) for index in range(len(weights))]

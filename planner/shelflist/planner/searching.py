@@ -1,7 +1,7 @@
-"""The searches behind a plan, and how they share its time limit.
+"""Runs the searches behind a plan, and shares its time limit among them.
 
-The claimed gain comes from *steady* searches. They look for shelves alone, and stop after a count of steps, so they
-find the same shelves on any machine and under any load. The clock only cuts them short, and the plan then says so.
+The claimed gain comes from *steady* searches. They prove nothing and stop after a count of steps, so they find the same
+shelves on any machine and under any load. The clock can only cut them short, and the plan then says so.
 """
 
 import math
@@ -14,22 +14,29 @@ from typing import Protocol
 from shelflist.model import Options, Problem, Solution
 
 TEST_ENDS = 0.65
-"""By this share of the time limit the held-out test is over. What it leaves goes to the later searches."""
+"""The held-out test must be over by this share of the time limit. Time that it leaves goes to the later searches."""
 CHART_ENDS = 0.85
-"""By this share of the time limit the searches under other caps are over."""
+"""The searches under other caps, which make the plan's chart, must be over by this share of the time limit."""
 _LAST_ENDS = 0.95
-"""The rest is for a search that ends a little late."""
+"""The last search must be over by this share of the time limit, which leaves room for it to end a little late."""
 _SEARCH_PER_BUILD = 2
 """A search needs this many times as long as its problem took to build, or it may end before it has begun."""
 _SHORTEST_SEARCH = 0.05
 _LEEWAY = 1.5
 """A search may take this many times its even share of the time, so that one slow moment cuts nothing short."""
 _SLOWEST_STEP = 1e-5
-"""Seconds. A search that was cut short while it set up says little of its pace, so this is assumed at worst."""
+"""A step of a search is taken to last at most this many seconds.
+
+A search that was cut short while it was setting up would otherwise seem far slower than it is.
+"""
+_LEAST_RAISE = 1.5
+"""A time limit that a plan suggests is at least this many times the one that was too short."""
+_SAFETY = 1.25
+"""A time limit that a plan suggests is at least this many times what its searches seem to need."""
 
 
 class Solve(Protocol):
-    """`shelflist.solver.solve`, or a `Client`'s."""
+    """A function that solves a problem, such as `shelflist.solver.solve` or the `solve` method of a `Client`."""
 
     def __call__(
         self,
@@ -42,9 +49,10 @@ class Solve(Protocol):
 
 
 def steps_for(problem: Problem) -> int:
-    """Returns a count of steps that brings a search within a few percent of the gain that a long one finds.
+    """Returns a count of steps that brings a search within a few percent of the gain that a long search finds.
 
-    The counts were measured on grocery logs. Levels are hardest, and a cap on changes leaves the least to decide.
+    The counts were measured on grocery logs. A fixture with several levels needs the most steps, and a cap on changes
+    leaves the least to decide.
     """
     size = len(problem.products)
     if problem.current_levels is not None:
@@ -55,25 +63,29 @@ def steps_for(problem: Problem) -> int:
 
 
 class Searches:
+    """Runs one plan's searches within its time limit, and keeps track of whether the clock cut one short."""
+
     def __init__(self, options: Options, solve: Solve | None, stop: threading.Event | None) -> None:
         self.started = time.monotonic()
         self._options, self._solve, self._stop = options, solve or _embedded(), stop
         self._ready = time.monotonic()
         self._shortest = _SHORTEST_SEARCH
         self._reserve = 0.0
-        self._slowest_turn = 0.0
-        """How long the slowest steady search would have taken, had nothing cut it short."""
+        self._slowest_search = 0.0
+        """The seconds that the slowest search with a count of steps took, or would have taken if not cut short."""
         self._was_cut_short = False
 
     def problem_is_built(self) -> None:
-        """Takes the time so far as the measure of what setting up a search, and pricing its shelf, will cost."""
+        """Notes how long the problem took to build, as an estimate of the time to set up and price each search."""
         self._reserve = time.monotonic() - self._ready
         self._shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * self._reserve)
 
-    def turns(self, count: int, share: float, least: int = 1) -> Iterator[float]:
-        """Yields when each of `count` searches must end, so that all are over by this share of the time limit.
+    def deadlines(self, count: int, share: float, least: int = 1) -> Iterator[float]:
+        """Yields the time by which each of `count` searches must end, so that all are over by `share` of the time
+        limit.
 
-        Until the plan is stopped, the `least` number of turns are always taken, and the others while there is time.
+        The first `least` are always yielded, and the others only while there is time. None is yielded once the plan has
+        been stopped.
         """
         end = self.started + share * self._options.time_limit
         for taken in range(count):
@@ -94,7 +106,7 @@ class Searches:
             self._was_cut_short = True
             done = found.steps or 0
             seconds += (steps - done) * min(_SLOWEST_STEP, seconds / max(1, done))
-        self._slowest_turn = max(self._slowest_turn, seconds + self._reserve)
+        self._slowest_search = max(self._slowest_search, seconds + self._reserve)
         return found
 
     def tidied(self, problem: Problem, shelf: Sequence[str]) -> Solution:
@@ -107,18 +119,19 @@ class Searches:
     def with_proof(
         self, problem: Problem, start: Sequence[str] | None, on_progress: Callable[[Solution], object] | None
     ) -> Solution:
-        """Searches with the caller's own options, and for all the time that is left."""
+        """Searches for a better shelf and a bound, with the caller's own options and all the time that is left."""
         options = replace(self._options, time_limit=self._seconds_until(self._last_end()))
         if start is not None and options.engine == "auto":
             options = replace(options, start=tuple(start))
         return self._solve(problem, options, on_progress=on_progress, stop=self._stop)
 
-    def time_limit_needed(self, test_turns: int, chart_turns: int) -> int | None:
-        """Returns a round time limit under which no steady search would be cut short, if one was."""
+    def time_limit_needed(self, test_searches: int, chart_searches: int) -> int | None:
+        """Returns a round time limit that would be enough for these searches, or None if the clock cut none short."""
         if not self._was_cut_short:
             return None
-        turns = max(test_turns / TEST_ENDS, (test_turns + chart_turns) / CHART_ENDS)
-        seconds = max(1.5 * self._options.time_limit, 1.25 * self._slowest_turn * turns)
+        searches = max(test_searches / TEST_ENDS, (test_searches + chart_searches) / CHART_ENDS)
+        seconds = max(_LEAST_RAISE * self._options.time_limit, _SAFETY * self._slowest_search * searches)
+        # The limit is rounded up to a multiple of 5 below 100 seconds, of 50 below 1,000, and so on.
         step = 5 * 10 ** max(0, math.floor(math.log10(seconds)) - 1)
         return int(step * math.ceil(seconds / step))
 

@@ -1,4 +1,4 @@
-"""Resetting a shelf by sliding: some products are lifted, and the others on their level slide along to make room."""
+"""Rearranges a shelf by sliding: some products are lifted, and the others on their level slide along to make room."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,13 +10,13 @@ from shelflist.planner.assumptions import Assumptions
 from shelflist.planner.buyers import with_buyers
 from shelflist.planner.category import Category
 from shelflist.planner.households import Household
-from shelflist.planner.layout import Layout, side_by_side, slid
+from shelflist.planner.layout import Layout, sliding_layout
 from shelflist.planner.rule_of_thumb import dearest_at_the_ends
 from shelflist.planner.unsold import with_unsold_placed
 
 
 class Sliding:
-    """See `Manner` for what each method does."""
+    """Turns a category into problems in which products are lifted and slide. `Manner` documents the methods."""
 
     def __init__(self, category: Category, assumptions: Assumptions, open_bays: bool = False) -> None:
         self._assumptions, self._borrowed = assumptions, category.borrowed
@@ -42,9 +42,9 @@ class Sliding:
     def layout(self, shelf: Sequence[str]) -> Layout:
         """Returns where the shelf puts each product.
 
-        A problem knows of no gaps at the ends of bays, but its shelves are priced with them.
+        The layout keeps today's gaps at the ends of bays, although the problem knows nothing of them.
         """
-        return Layout.of(side_by_side(self.empty, shelf) if self.planogram is None else slid(self.planogram, shelf))
+        return sliding_layout(self.empty, shelf, self.planogram)
 
     def rule_of_thumb(self, cap: int | None, obeying: Sequence[str]) -> tuple[str, ...]:
         return dearest_at_the_ends(self.capped(self.empty, cap), self._assumptions.left_share, obeying)
@@ -54,7 +54,7 @@ class Sliding:
 
 
 def _in_their_bays(shelf: Problem, today: Planogram) -> list[Constraint]:
-    """Returns a `position` constraint for each level of each bay, unless the level is in that bay alone."""
+    """Returns `position` constraints that keep each product in its bay. A level that lies in one bay needs none."""
     levels = shelf.current_levels or (shelf.checked_shelf(None),)
     standing = {product: (place, len(level)) for level in levels for place, product in enumerate(level, start=1)}
     ids = {constraint.id for constraint in shelf.constraints}

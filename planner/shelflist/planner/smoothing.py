@@ -1,8 +1,9 @@
-"""Keeping one log's accidents out of the plan.
+"""Smooths a log's layers, so that a plan does not chase the accidents of that log.
 
-That two products met in a few households is mostly chance, and the optimum of the log's own layers fits that chance.
-So part of their weight moves to drawn layers of the same sizes, which favour popular products and keep somewhat to
-a brand. The odds were chosen inside the earlier halves of logs; docs/gains.md has the method.
+A layer is a set of products, of which a shopper takes the first that she meets. That two products met in a few
+households is mostly chance, and the best shelf for the log's own layers fits that chance. So part of their weight moves
+to randomly drawn layers of the same sizes, which favour popular products and keep somewhat to a brand. docs/gains.md
+says how the odds were chosen.
 """
 
 import heapq
@@ -18,18 +19,24 @@ from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
+"""This share of the weight goes to randomly drawn layers, and the rest stays with the log's own."""
 _UNSEEN_BUYERS = 0.5
-"""A short log misses products that do sell, so each counts as bought by this many households more."""
+"""A short log misses products that do sell, so a swap plan counts every product as bought by this many more households.
+"""
 _SAME_BRAND = 4
 """How many times as likely a product is to join a drawn layer that began with its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
-"""Between these, as many layers are drawn as the log has."""
+"""As many layers are drawn as the log has, but within these limits, and fewer if the layers are very large."""
 _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
-"""These count products named. They bound the size of the problem, however long the log."""
+"""The log's own layers and the drawn ones may name about this many products in all.
+
+That bounds the size of the problem, however long the log is.
+"""
 _LAYER_COST = 8
 """A buyer costs as much to build, store and solve as this many of the products that she names."""
+_TRIES_FOR_A_PRODUCT = 8
 _BORROWED = 40
-"""All borrowed households together count for this many of the store's own."""
+"""All the households that are borrowed from other stores count, together, for at most this many of the store's own."""
 
 
 def borrowed_households(purchases: Sequence[Mapping[int, Units]]) -> list[Household]:
@@ -45,10 +52,10 @@ def smoothed_layers(
     unsold_too: bool = False,
     borrowed: Sequence[Household] = (),
 ) -> list[Layer]:
-    """Returns distinct layers that weigh as much as the households' own. `brands` has each listed product's.
+    """Returns the households' layers blended with randomly drawn ones, of the same weight in all.
 
-    With `unsold_too`, a product that no household bought may be drawn as well, though rarely. Households that are
-    `borrowed` from other stores shape the layers, but add no weight.
+    `brands` has the brand of each listed product. With `unsold_too`, a product that no household bought may be drawn as
+    well, though rarely. Households that are `borrowed` from other stores shape the layers, but add no weight.
     """
     own = _merged([layer for household in households for layer in household.layers])
     if not own:
@@ -74,7 +81,7 @@ def _merged(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
-    """Returns each size as often as its share of the weight says."""
+    """Returns the size of each layer to draw. Each size occurs in proportion to its weight among the given layers."""
     weights: defaultdict[int, float] = defaultdict(float)
     for products, weight in layers:
         weights[len(products)] += weight
@@ -88,7 +95,7 @@ def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
 
 
 class _Urn:
-    """The products that households bought, each as likely as the square root of how many did."""
+    """Draws random sets of products. A product's odds are the square root of how many households bought it."""
 
     def __init__(self, households: Sequence[Household], brands: Sequence[str | None]) -> None:
         buyers: defaultdict[int, float] = defaultdict(float)
@@ -105,15 +112,18 @@ class _Urn:
                 self._by_brand[brands[product]].add(product, (_SAME_BRAND - 1) * odds)
 
     def layer(self, size: int) -> tuple[int, ...]:
+        """Draws `size` different products, and favours the brand of the first one drawn."""
         random_share, everything = self._rng.random, self._all
-        chosen = {first := everything.at(random_share() * everything.total)}
+        first = everything.at(random_share() * everything.total)
+        chosen = {first}
         brand = self._by_brand[self._brands[first]]
-        for _ in range(8 * size):
+        for _ in range(_TRIES_FOR_A_PRODUCT * size):
             point = random_share() * (everything.total + brand.total)
             chosen.add(everything.at(point) if point < everything.total else brand.at(point - everything.total))
             if len(chosen) == size:
                 return tuple(sorted(chosen))
-        # Redrawing repeats is slow when few products are left. A race of exponential clocks has the same odds.
+        # Redrawing repeats is slow when few products are left. Giving each a random waiting time, at the rate of its
+        # odds, and taking the shortest waits picks with the same odds.
         clocks = {
             product: self._rng.expovariate(odds * (_SAME_BRAND if product in brand.products else 1))
             for product, odds in self._odds.items()
@@ -123,7 +133,7 @@ class _Urn:
 
 
 class _Pool:
-    """Products end to end, each as long as its odds."""
+    """Lays products end to end on a line, each as long as its odds, so that a random point on the line picks one."""
 
     def __init__(self) -> None:
         self.products: list[int] = []

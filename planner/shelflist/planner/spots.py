@@ -1,4 +1,4 @@
-"""A swap plan's answer, spot by spot."""
+"""Lists a swap plan's answer spot by spot."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,21 +10,24 @@ from shelflist.planner.layout import Layout
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedSpot(Record):
+    """Says where one spot is, and which product a swap plan puts there with how many facings."""
+
     was: str
-    """The id of today's product."""
+    """The id of the product that stands in the spot today."""
     product: str
     facings: int
     bay: int
     level: int | None
-    """From 1 at the top of the bay. A peg has none."""
+    """The spot's level, counted from 1 at the top of its bay, or None for a peg."""
     place: int
-    """From 1 at the left of its bay."""
+    """The spot's place on its level, counted from 1 at the left of its bay."""
     x: Decimal
     y: Decimal | None = None
 
 
 def planned_spots(layout: Layout) -> tuple[PlannedSpot, ...]:
-    """Returns the spots in the planogram's order. A product that changes spots has only one, so its id finds it."""
+    """Returns what the layout puts in each spot, in the order of the planogram's spots."""
+    # A product that changes spots has only one, so its id is enough to find it.
     homes = {spot.product: spot for spot in layout.planogram.spots}
     return tuple(
         PlannedSpot(

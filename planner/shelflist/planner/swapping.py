@@ -1,7 +1,7 @@
-"""Resetting a shelf by swaps: products change spots, and nothing else moves.
+"""Rearranges a shelf by swaps: products change spots, and nothing else moves.
 
-A scan is one line through the spots, so this is a problem on one row, whose place 1 is the spot that is met first.
-`places` constraints say which spots each product fits.
+A scan puts all the spots in one line, so the solver gets a problem on a single level, whose place 1 is the spot that is
+met first. `places` constraints say which spots each product fits.
 """
 
 from collections import defaultdict
@@ -16,12 +16,12 @@ from shelflist.planner.category import Category
 from shelflist.planner.fitting import Fitting
 from shelflist.planner.households import Household
 from shelflist.planner.layout import Layout
-from shelflist.planner.rule_of_thumb import dearest_swapped_forward, from_the_nearer_end
+from shelflist.planner.rule_of_thumb import dearest_swapped_forward, soonest_turns
 from shelflist.planner.scans import SCANS
 
 
 class Swapping:
-    """See `Manner` for what each method does."""
+    """Turns a category into problems in which products change spots. `Manner` documents the shared methods."""
 
     def __init__(self, category: Category, assumptions: Assumptions) -> None:
         if category.planogram_error is not None:
@@ -67,25 +67,26 @@ class Swapping:
         return Layout(self.planogram, tuple(self.planogram.spots[home].product for home in self.homes(shelf)))
 
     def homes(self, shelf: Sequence[str]) -> list[int]:
-        """Returns, for each spot, the spot that its product on this shelf of the problem has today."""
+        """Returns, for each spot, the index of the spot from which this shelf of the problem brings its product."""
         by_spot = sorted(zip(self._line, shelf, strict=True))
         return [self._homes[name] for _, name in by_spot]
 
     def shelf(self, homes: Sequence[int]) -> tuple[str, ...]:
-        """Returns the problem's shelf for these homes. It is the inverse of `homes`."""
+        """Returns the problem's shelf in which each spot n gets the product that stands in spot `homes[n]` today."""
         return tuple(self._names[homes[spot]] for spot in self._line)
 
     def rule_of_thumb(self, cap: int | None, obeying: Sequence[str]) -> tuple[str, ...]:
-        turns = self._turns
-        if SCANS[self._assumptions.scan].both_ways:
-            turns = [from_the_nearer_end(turn, len(turns), self._assumptions.left_share) for turn in turns]
+        turns = soonest_turns(self._turns, self._assumptions)
         return self.shelf(dearest_swapped_forward(self.homes(obeying), turns, self._profits, self.fitting.allowed, cap))
 
     def finished(self, problem: Problem, solution: Solution) -> Solution:
         return solution
 
     def _places(self) -> list[Constraint]:
-        """Returns one constraint for all the products that may take the same spots, unless they may take all."""
+        """Returns the `places` constraints that keep products in spots that they fit.
+
+        Products with the same choice of spots share one, and a product that fits everywhere needs none.
+        """
         place_of = {spot: place for place, spot in enumerate(self._line, start=1)}
         sharing: defaultdict[frozenset[int], list[str]] = defaultdict(list)
         for name, allowed in zip(self._names, self.fitting.allowed, strict=True):
@@ -98,7 +99,7 @@ class Swapping:
 
 
 def _names_in_problem(ids: Sequence[str]) -> list[str]:
-    """Returns an id for each spot's product. The second place of "cola" is called "cola (2)"."""
+    """Returns a distinct id for the product in each spot. The second place of "cola" is called "cola (2)"."""
     listed, given, names = set(ids), set[str](), []
     for product in ids:
         name, number = product, 1

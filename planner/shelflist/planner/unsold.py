@@ -1,8 +1,8 @@
-"""A place for the products that the log never saw sold.
+"""Finds places on a sliding plan's shelf for the products that sold nothing in the log.
 
-No buyer can accept one, or the current shelf would sell it, so to the search it earns the same anywhere. But a short
-log misses many products that do sell, and leaving them where they stand loses a third of a small store's gain. They
-follow the rule of thumb instead: alternately towards the two ends, as far out as their profit ranks.
+No buyer can accept such a product, or the current shelf would sell it, so to the search it earns the same anywhere. But
+a short log misses many products that do sell, and leaving them where they stand loses a third of a small store's gain.
+They follow the rule of thumb instead: alternately towards the two ends, as far out as their profit ranks.
 """
 
 from bisect import bisect_left
@@ -15,16 +15,25 @@ from shelflist.planner.caps import cap_of
 from shelflist.planner.choosing import with_shelf
 
 _MOST_LOOKS = 200_000
-"""The most looks at products, while checking moves against the constraints: about a tenth of a second."""
+"""Checking the moves of unsold products against the constraints may look at this many products in all.
+
+That takes about a tenth of a second.
+"""
 
 
 def places_unsold(problem: Problem) -> bool:
-    """Says whether they are placed. They are not under a cap, nor on a fixture, where one would push others along."""
+    """Says whether a sliding plan for this problem moves the products that sold nothing.
+
+    It does not under a cap, nor on a fixture with several levels, where moving one would push others along.
+    """
     return problem.current_levels is None and cap_of(problem) is None
 
 
 def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
-    """Returns a shelf that obeys and earns the same. The current shelf is not disturbed for a guess."""
+    """Returns the solution with the products that no buyer wants placed by their profit, as the constraints allow.
+
+    The profit stays the same. A solution that keeps the current shelf is left alone.
+    """
     named = {product for buyer in problem.buyers for product in buyer.accepts or buyer.ranking}
     profits = {product.id: product.profit for product in problem.products}
     unsold = sorted((product for product in profits if product not in named), key=profits.__getitem__, reverse=True)
@@ -38,9 +47,10 @@ def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
 
 
 def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:
-    """Inserts the unsold products among the sold ones, by their profit.
+    """Inserts the unsold products among the sold ones, nearer to an end the higher their profit is.
 
-    A good shelf is dear at its ends, so it parts into two arms at its cheapest three neighbours.
+    A good shelf has its profitable products at the ends, so it is split in two at its three least profitable
+    neighbours, and each half gets every other unsold product.
     """
     middle = 1 + min(range(max(1, len(sold) - 2)), key=lambda start: sum(profits[p] for p in sold[start : start + 3]))
     arms = sold[:middle], sold[middle:][::-1]
@@ -54,7 +64,10 @@ def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decima
 def _as_far_as_allowed(
     problem: Problem, shelf: Sequence[str], wanted: Sequence[str], movers: Sequence[str]
 ) -> list[str]:
-    """Moves each towards its wanted place, up to the edge of its blocks, unless that breaks a constraint."""
+    """Returns the shelf with each of the `movers` moved towards its place in `wanted`, but not out of its blocks.
+
+    A move that breaks a constraint is skipped.
+    """
     placed = list(shelf)
     blocks = [set(constraint.products) for constraint in problem.constraints if constraint.kind == "block"]
     for product in movers:

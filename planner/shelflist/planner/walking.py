@@ -1,4 +1,4 @@
-"""Which product of a layer a shopper meets first, on a given layout and under a given scan."""
+"""Works out which of her acceptable products a shopper meets first, on a given layout and under a given scan."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -9,13 +9,22 @@ from shelflist.planner.layout import Layout
 from shelflist.planner.scans import SCANS
 
 Walk = Sequence[int]
-"""The turn at which a shopper first meets each product, by the product's index in the list. Products may tie."""
+"""A walk gives, for each product's index in the list, when a shopper first meets it.
+
+Lower is sooner, and ties occur.
+"""
 Taken = tuple[int, ...]
-"""The products that tie for first in a layer, and so share its purchases equally. Most often there is one."""
+"""The products that a shopper meets first among those she accepts.
+
+Usually there is one; several share her purchases.
+"""
 
 
 def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions) -> list[Walk]:
-    """Returns one walk for each entrance. With no layout all products tie, which is the average of all orders."""
+    """Returns, for each entrance, when a shopper meets each of the products `ids` on this layout.
+
+    With no layout all products tie, which gives the average of all orders.
+    """
     if layout is None:
         return [[0] * len(ids) for _ in assumptions.entrances]
     turns = SCANS[assumptions.scan].turns(layout.planogram, assumptions.eye_level)
@@ -23,7 +32,10 @@ def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions
 
 
 def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]) -> list[Walk]:
-    """Returns the walk forwards and the walk backwards, given the product in each spot and each spot's turn."""
+    """Returns when each of the products `ids` is first met going forwards, and when going backwards.
+
+    `standing` has the product in each spot, and `turns` says when each spot is met going forwards.
+    """
     rising = sorted(zip(turns, standing, strict=True))
     last = {product: turn for turn, product in rising}
     first = {product: turn for turn, product in reversed(rising)}
@@ -31,7 +43,7 @@ def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]
 
 
 def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
-    """Returns what each layer takes on this walk."""
+    """Returns, for each layer, those of its products that are met first on this walk."""
     turn_of = walk.__getitem__
     if len(set(walk)) == len(walk):
         return [(min(products, key=turn_of),) for products, _ in layers]
@@ -43,20 +55,26 @@ def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
 
 
 class Crowd:
-    """Layers that walk hundreds of shelves. Each bit of an integer is an equal slice of them, so all step at once."""
+    """Works out quickly what the same layers of shoppers buy on hundreds of different shelves.
 
-    _SLICES = 1 << 14
+    The shoppers are cut into slices of equal weight. Each slice is one bit of an integer, so that one operation finds
+    all who take a product.
+    """
+
+    _MOST_SLICES = 1 << 14
+    _SLICES_FOR_A_LAYER = 32
 
     def __init__(self, layers: Sequence[Layer], product_count: int) -> None:
         total = sum(layer.weight for layer in layers)
-        slices = min(self._SLICES, 32 * len(layers))
+        slices = min(self._MOST_SLICES, self._SLICES_FOR_A_LAYER * len(layers))
         self._slice_weight = total / slices if layers else 0.0
         self._everyone = (1 << slices) - 1
         self._accepting = [0] * product_count
         start, weight_so_far = 0, 0.0
         for products, weight in layers:
             weight_so_far += weight
-            if (end := round(weight_so_far / self._slice_weight)) > start:
+            end = round(weight_so_far / self._slice_weight)
+            if end > start:
                 bits, start = (1 << end) - (1 << start), end
                 for product in products:
                     self._accepting[product] |= bits
@@ -74,7 +92,10 @@ class Crowd:
 
 
 def orders_of(walk: Walk, share: float) -> list[tuple[list[int], float]]:
-    """Returns the walk as orders for a crowd. Half of it meets the products that tie in reverse."""
+    """Turns a walk into orders of the products, each with its part of `share`.
+
+    If products tie, there are two orders, which meet the tied products in opposite sequence.
+    """
     rising = sorted(range(len(walk)), key=walk.__getitem__)
     ties = [list(tied) for _, tied in groupby(rising, key=walk.__getitem__)]
     if len(ties) == len(walk):

@@ -1,4 +1,4 @@
-"""What a plan rests on, in words: what was measured, what was assumed, and what the search proved."""
+"""Writes the sentences on what a plan rests on: what was measured, what was assumed, and what the search proved."""
 
 from collections import Counter
 from datetime import date
@@ -15,28 +15,38 @@ SCAN_EVIDENCE = (
 )
 
 
-def which_scan() -> str:
+def shopper_noun(plan: Plan) -> str:
+    """Returns "household", or "basket" if the plan's log names no households."""
+    return "basket" if plan.till.by_basket else "household"
+
+
+def _which_scan() -> str:
     suits = "; ".join(f"`{scan.name}` for {scan.suits}" for scan in SCANS.values())
     return f"Which scan is the likelier: {suits}. {SCAN_EVIDENCE}"
 
 
 class BasisWords:
+    """Writes what one plan measured, assumed and proved."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan, self._till = plan, plan.till
-        self._shopper = "basket" if plan.till.by_basket else "household"
+        self._shopper = shopper_noun(plan)
 
     def period(self) -> str | None:
+        """Writes the log's dates, as in "5 Jan to 5 Apr 2026", or returns None if the log has none."""
         first, last = self._till.first_day, self._till.last_day
         if first is None or last is None:
             return None
         return _day(last) if first == last else f"{_day(first, year=first.year != last.year)} to {_day(last)}"
 
     def span(self) -> str:
+        """Writes the length of the log, as in "in 13 weeks"."""
         first, last = self._till.first_day, self._till.last_day
         if first is None or last is None:
             return "over the log's period"
         days = (last - first).days + 1
-        return f"in {plural(days, 'day') if days < 28 else plural(round(days / 7), 'week')}"
+        weeks = days / 7
+        return f"in {plural(days, 'day')}" if weeks < 4 else f"in {plural(round(weeks), 'week')}"
 
     def products(self) -> str:
         return plural(len({spot.was for spot in self._plan.spots} or self._plan.problem.products), "product")
@@ -50,6 +60,7 @@ class BasisWords:
         return f"{money(self._till.profit)} profit on {words.count(self._till.units)} units{when}"
 
     def search(self) -> str:
+        """Says what the search proved, what the constraints cost, and what the shelf gains in the model."""
         plan, solution = self._plan, self._plan.solution
         if plan.by_hand:
             return "This shelf was changed by hand, and priced as it stands."
@@ -92,7 +103,7 @@ class BasisWords:
         plan, given = self._plan, self._plan.assumptions
         scan = SCANS[given.scan]
         facts = [f"The order can change {share(given.sway)} of purchases (`--sway {given.sway:f}`)."]
-        facts.append(f"Shoppers look {scan.looks} (`--scan {scan.name}`). {which_scan()}")
+        facts.append(f"Shoppers look {scan.looks} (`--scan {scan.name}`). {_which_scan()}")
         if scan.both_ways:
             facts.append(f"{share(given.left_share)} enter from the left (`--left-share {given.left_share:f}`).")
         if given.eye_level is not None:
@@ -119,6 +130,7 @@ class BasisWords:
         return "taken to sell nothing anywhere"
 
     def swap_constraints(self) -> list[str]:
+        """Returns a sentence for each kind of constraint that a swap plan keeps to."""
         plan = self._plan
         spots = plan.planogram.spots if plan.planogram else ()
         facts = [

@@ -1,4 +1,4 @@
-"""Each product's colour: its brand's, or where there are no brands, a green that deepens with its profit."""
+"""Gives each product a colour: its brand's or, where there are no brands, a green that deepens with its profit."""
 
 from collections import Counter
 from collections.abc import Sequence

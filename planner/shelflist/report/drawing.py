@@ -1,4 +1,4 @@
-"""Where to draw each spot of a planogram. Widths are to one scale, and heights to another."""
+"""Works out where to draw each spot of a planogram. Widths are to one scale, and heights to another."""
 
 import math
 from collections import defaultdict
@@ -10,17 +10,17 @@ from shelflist.model.planogram import Planogram, Spot
 from shelflist.planner.geometry import level_counts
 
 _NAMES_ACROSS = 16
-"""So many narrow products fit across a phone with their names upright."""
+"""This many narrow products fit across a phone's screen, with their names written vertically."""
 _FEWEST_ACROSS = 6
-"""A part has about this many products on its longest level, or more."""
-_MOST_ROWS = 20
+"""A planogram is not cut so finely that a part has fewer than about this many products on its longest level."""
+_MOST_LEVELS_HIGH = 20
 
 _Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Box:
-    """One spot. `left` and `width` are shares of its shelf's width."""
+    """A box is the drawing of one spot. `left` and `width` are shares of the width of the level that holds it."""
 
     spot: int
     place: int
@@ -30,7 +30,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Shelf:
-    """One level of one bay, or one peg. Its edges are shares of the drawing's width and height."""
+    """Holds where to draw one level of one bay, or one peg. Its edges are shares of the drawing's width and height."""
 
     bay: int
     level: int | None
@@ -44,8 +44,8 @@ class Shelf:
 @dataclass(frozen=True)
 class Drawing:
     shelves: list[Shelf]
-    rows: float
-    """The drawing is as high as this many ordinary levels."""
+    levels_high: float
+    """The height of the drawing, as a number of ordinary levels."""
 
     @property
     def bays(self) -> list[int]:
@@ -57,6 +57,7 @@ class Drawing:
 
 
 def whole(planogram: Planogram) -> Drawing:
+    """Returns one drawing of the whole planogram."""
     bays = _bay_spans(planogram)
     left, right = min(left for left, _ in bays.values()), max(right for _, right in bays.values())
     return _drawing(planogram, _heights(planogram), bays, range(len(planogram.spots)), (left, right))
@@ -68,6 +69,7 @@ def parts(planogram: Planogram) -> list[Drawing]:
     A spot is drawn whole, in the part that holds its middle. A planogram that needs no cutting is one part.
     """
     spots, bays = planogram.spots, _bay_spans(planogram)
+    # A tenth of the spots are narrower than `narrow`, so that a few tiny ones do not set the scale.
     narrow = sorted(float(spot.length) for spot in spots)[len(spots) // 10]
     if sum(right - left for left, right in bays.values()) <= narrow * _NAMES_ACROSS:
         return [whole(planogram)]
@@ -77,7 +79,8 @@ def parts(planogram: Planogram) -> list[Drawing]:
         left, right = bays[spot.bay]
         cuts = math.ceil((right - left) / narrow / _NAMES_ACROSS)
         cuts = cuts if planogram.has_pegs else min(cuts, most_across)
-        members[left, spot.bay, int((float(spot.x + spot.end) / 2 - left) * cuts / (right - left))].append(index)
+        part_of_bay = int((float(spot.x + spot.end) / 2 - left) * cuts / (right - left))
+        members[left, spot.bay, part_of_bay].append(index)
     inside = [members[part] for part in sorted(members)]
     lefts = [min(float(spots[index].x) for index in indexes) for indexes in inside]
     width = max(float(spots[i].end) - left for indexes, left in zip(inside, lefts, strict=True) for i in indexes)
@@ -91,12 +94,16 @@ def parts(planogram: Planogram) -> list[Drawing]:
 def _drawing(
     planogram: Planogram, heights: Sequence[_Span], bays: dict[int, _Span], indexes: Sequence[int], window: _Span
 ) -> Drawing:
+    """Draws the spots with these `indexes`, in a drawing that reaches from one x of `window` to the other."""
     spots, shown, shelves = planogram.spots, set(indexes), []
     origin, scale = window[0], window[1] - window[0]
     for on_shelf in planogram.shelves:
         is_pegs = spots[on_shelf[0]].level is None
         drawn = [index for index in on_shelf if index in shown]
-        for together in [[peg] for peg in drawn] if is_pegs else filter(None, [drawn]):
+        if not drawn:
+            continue
+        groups = [[peg] for peg in drawn] if is_pegs else [drawn]
+        for together in groups:
             first = spots[together[0]]
             left, right = (float(first.x), float(first.end)) if is_pegs else bays[first.bay]
             left, right = max(left, window[0]), min(right, window[1])
@@ -104,7 +111,7 @@ def _drawing(
             top, bottom = heights[together[0]]
             edges = (left - origin) / scale, (right - left) / scale, top, bottom - top
             shelves.append(Shelf(first.bay, first.level, *edges, boxes))
-    return Drawing(shelves, min(_MOST_ROWS, 1 / median(bottom - top for top, bottom in heights)))
+    return Drawing(shelves, min(_MOST_LEVELS_HIGH, 1 / median(bottom - top for top, bottom in heights)))
 
 
 def _box(index: int, spot: Spot, place: int, origin: float, scale: float) -> Box:
@@ -112,6 +119,7 @@ def _box(index: int, spot: Spot, place: int, origin: float, scale: float) -> Box
 
 
 def _bay_spans(planogram: Planogram) -> dict[int, _Span]:
+    """Returns the x of each bay's left and right end."""
     spans: dict[int, _Span] = {}
     for spot in planogram.spots:
         left, right = spans.get(spot.bay, (math.inf, -math.inf))
@@ -135,9 +143,10 @@ def _heights(planogram: Planogram) -> list[_Span]:
 
 
 def _heights_above_the_floor(spots: Sequence[Spot]) -> list[_Span]:
-    """Returns the top and the bottom of each spot, from its y.
+    """Returns the top and the bottom of each spot, as shares of the drawing's height, going by the spot's y.
 
-    Each spot reaches up from its y by its clearance or its product's height, or until it meets the next above.
+    A level reaches up to the next spot above it. A peg, or a top level, reaches up by its clearance or its product's
+    height, but no further than the next spot.
     """
     if not spots:
         return []

@@ -1,11 +1,13 @@
-"""What a plan gains, and how sure that is, in words."""
+"""Writes the sentences on what a plan gains, and how sure that gain is."""
 
 from decimal import Decimal
 
-from shelflist.planner import Estimate, Plan
+from shelflist.planner import Plan
 from shelflist.planner.scans import SCANS
 from shelflist.report import words
+from shelflist.report.basis_words import shopper_noun
 from shelflist.report.moves import named
+from shelflist.report.ranges import span
 from shelflist.report.words import money, plural, sentences, share
 
 RANGE_COVERS = "The range covers chance in who shops, now and in the next period, but not a wrong sway or scan."
@@ -14,22 +16,26 @@ _TITLES = {"unclear": "The log is too thin to show a gain", "none": "Nothing to 
 _FEW_CHOOSERS = 100
 _HALF_A_CENT = Decimal("0.005")
 _PRECISE = Decimal("0.007")
-"""A range narrower than this share of the till's profit comes from a log that is long enough."""
+"""If a gain's range is narrower than this share of the log's profit, the log is not blamed for being too thin."""
 
 
 class GainWords:
+    """Writes what one plan gains. A method returns an empty text or list where it has nothing to say."""
+
     range_covers = RANGE_COVERS
+    range = staticmethod(span)
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._till = plan, plan.till
-        self._shopper = "basket" if plan.till.by_basket else "household"
+        self._shopper = shopper_noun(plan)
         self.baseline = words.baseline(plan.problem)
         self.shows_change = plan.verdict in ("gain", "loss")
-        """The whole range lies on one side of zero, so the estimate may be the headline."""
+        """True if the gain's whole range lies on one side of zero, so that the estimate may be the headline."""
         self.has_range = bool(plan.held_out_gain and plan.held_out_gain.low < plan.held_out_gain.high)
         self.has_figures = plan.verdict != "none"
 
     def title(self) -> str:
+        """Returns the gain as a figure if it is clear of zero, or else a few words on why there is no figure."""
         plan, gain = self._plan, self._plan.held_out_gain
         if gain and self.shows_change:
             return money(gain.estimate, signed=True)
@@ -44,17 +50,15 @@ class GainWords:
     def share_of_till(self, gain: Decimal) -> str | None:
         return words.signed_percent(gain, self._till.profit)
 
-    def range(self, gain: Estimate) -> str:
-        return f"{money(gain.low, signed=True)} to {money(gain.high, signed=True)}"
-
     def headline(self) -> str:
+        """Returns the gain and its range as one line for the terminal."""
         gain = self._plan.held_out_gain
         if gain and self.shows_change:
-            return f"{words.gain(gain.estimate, self._till.profit)} over {self.baseline}; 90% range {self.range(gain)}"
-        return f"{self.title()}: the 90% range is {self.range(gain)}" if gain and self.has_range else self.title()
+            return f"{words.gain(gain.estimate, self._till.profit)} over {self.baseline}; 90% range {span(gain)}"
+        return f"{self.title()}: the 90% range is {span(gain)}" if gain and self.has_range else self.title()
 
     def reason(self) -> str:
-        """Says why the headline says what it does."""
+        """Says how the plan's gain was tested, or why the plan shows no gain."""
         plan, shopper = self._plan, self._shopper
         held_out = f"{shopper}s that the plan was not made from"
         if plan.by_hand:
@@ -89,7 +93,7 @@ class GainWords:
             return "The cap on moves is 0, so no product may move."
         if plan.limits.max_changes in (0, 1):
             return f"The cap on changes is {plan.limits.max_changes}, and a swap changes at least two spots."
-        order = f"order that obeys {words.rules_name(plan.problem)}" if plan.problem.constraints else "order"
+        order = f"order that obeys {words.constraints_name(plan.problem)}" if plan.problem.constraints else "order"
         found = f"No {order} was found that earns more than {self.baseline}."
         if plan.solution.status != "optimal":
             return f"{found} A longer time limit may find one."
@@ -101,9 +105,10 @@ class GainWords:
     def rule_of_thumb(self) -> str:
         gain = self._plan.rule_of_thumb_gain
         figure = words.gain(gain.estimate, self._till.profit) if gain.low > 0 or gain.high < 0 else "No clear gain"
-        return f"{figure} {self.rule_of_thumb_is()}; range {self.range(gain)}"
+        return f"{figure} {self.rule_of_thumb_is()}; range {span(gain)}"
 
     def rule_of_thumb_is(self) -> str:
+        """Describes the rule of thumb's shelf, in words that complete "The rule of thumb is a shelf …"."""
         problem = self._plan.problem
         if self._plan.limits.swap:
             where = "swapped to where they are met first"
@@ -121,9 +126,14 @@ class GainWords:
         return ""
 
     def what_ifs(self) -> list[tuple[str, str]]:
-        """Returns each case with its gain. Where no gain is shown, neither is twice that gain."""
+        """Returns a label and a gain for each other assumption that was tried.
+
+        The list is empty unless the plan shows a clear gain or loss.
+        """
+        if not self.shows_change:
+            return []
         given, cases = self._plan.assumptions, []
-        for other in self._plan.what_ifs if self.shows_change else ():
+        for other in self._plan.what_ifs:
             if other.left_share < given.left_share:
                 case = f"{share(1 - other.left_share)} enter from the right"
             elif other.left_share > given.left_share:
@@ -136,14 +146,17 @@ class GainWords:
         return cases
 
     def other_scans(self) -> list[tuple[str, str]]:
-        """Returns the same shelf's gain under each scan that it was not planned for."""
-        return [(f"Looking {SCANS[scan].looks}", words.gain(gain, self._till.profit)) for scan, gain in self._others()]
+        """Returns a label and the plan's gain for each scan that the plan was not made for."""
+        return [
+            (f"Looking {SCANS[scan].looks}", words.gain(gain, self._till.profit))
+            for scan, gain in self._gains_under_other_scans()
+        ]
 
     def warnings(self) -> list[str]:
         """Returns the reasons to doubt the gain that someone must read before acting on it."""
         return list(filter(None, [self._loses_under(), self._rests_on_one_product(), self._cut_short()]))
 
-    def _others(self) -> list[tuple[str, Decimal]]:
+    def _gains_under_other_scans(self) -> list[tuple[str, Decimal]]:
         plan = self._plan
         others = [
             (scan, plan.by_scan[scan]) for scan in SCANS if scan in plan.by_scan and scan != plan.assumptions.scan
@@ -151,7 +164,11 @@ class GainWords:
         return others if plan.handled != 0 else []
 
     def _loses_under(self) -> str:
-        losing = [f"{SCANS[scan].looks} (`--scan {scan}`)" for scan, gain in self._others() if gain <= -_HALF_A_CENT]
+        losing = [
+            f"{SCANS[scan].looks} (`--scan {scan}`)"
+            for scan, gain in self._gains_under_other_scans()
+            if gain <= -_HALF_A_CENT
+        ]
         return f"This plan loses money if shoppers look {' or '.join(losing)}." if losing else ""
 
     def _rests_on_one_product(self) -> str:

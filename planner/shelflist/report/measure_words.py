@@ -1,4 +1,4 @@
-"""A measured sway and scan in plain words."""
+"""Puts the result of `measure`, which is an estimated sway and scan, into sentences for the terminal."""
 
 from collections.abc import Iterator
 from decimal import Decimal

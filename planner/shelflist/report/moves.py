@@ -1,4 +1,4 @@
-"""The way from the current shelf to another by lifting and sliding, as steps that staff follow in order."""
+"""Turns the way from the current shelf to another into steps for staff, each of which lifts one product."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,22 +12,26 @@ HOW_TO_MOVE = "Lift all of a product's facings, and slide the others along. Plac
 
 @dataclass(frozen=True)
 class Move:
-    """Its place and neighbours are those that staff see once the moves before it are done."""
+    """A move is one step for staff: lift a product, and put it back elsewhere on its level.
+
+    Its place and neighbours are those that staff see once the earlier moves are done.
+    """
 
     number: int
     product: Product
     level: int
-    """From 1 at the top."""
+    """The product's level, counted from 1 at the top."""
     bay: int | None
-    """The bay that the product stays in. None where the level runs on from end to end."""
+    """The bay that the product stays in, or None if the plan takes no notice of bays."""
     place: int
-    """Where it is lifted from, counted within its bay."""
+    """The place that the product is lifted from, counted from 1 at the left of its bay or, without bays, its level."""
     left: Product | None
+    """The product's new neighbour on the left, or None at the left end of the level or bay."""
     right: Product | None
-    """Its new neighbours. None is the end of the level, or of the bay."""
+    """The product's new neighbour on the right, or None at the right end of the level or bay."""
 
     def phrases(self) -> list[str | Product]:
-        """Returns the sentence in pieces, so that a page can mark up the products."""
+        """Returns the instruction as pieces of text and products, so that a page can mark up the products."""
         of_bay = "" if self.bay is None else f" of bay {self.bay}"
         lift: list[str | Product] = ["Lift ", self.product, f" from place {self.place}{of_bay}, and put it "]
         if self.left and self.right:
@@ -35,11 +39,14 @@ class Move:
         return [*lift, f"at the {'right' if self.left else 'left'} end{of_bay}."]
 
     def sentence(self) -> str:
-        return "".join(phrase if isinstance(phrase, str) else named(phrase) for phrase in self.phrases())
+        return as_text(self.phrases())
 
 
 def moves_to(problem: Problem, shelf: tuple[str, ...], bays: Planogram | None = None) -> list[Move]:
-    """Returns the fewest moves, level by level from the top. With `bays`, each product stays in its bay."""
+    """Returns the fewest moves from the current shelf to `shelf`, level by level from the top.
+
+    If `bays` has today's planogram, each product stays in its bay.
+    """
     if problem.current_order is None:
         return []
     products, to_lift = {product.id: product for product in problem.products}, set(lifted(problem, shelf))
@@ -52,7 +59,8 @@ def moves_to(problem: Problem, shelf: tuple[str, ...], bays: Planogram | None = 
             # Going from the left, a product's final left neighbour has either stayed or been placed already.
             for product in map(products.__getitem__, in_bay):
                 if product.id in to_lift:
-                    del standing[old := standing.index(product.id)]
+                    old = standing.index(product.id)
+                    del standing[old]
                     new = 0 if left is None else standing.index(left.id) + 1
                     right = products[standing[new]] if new < len(standing) else None
                     standing.insert(new, product.id)
@@ -62,11 +70,18 @@ def moves_to(problem: Problem, shelf: tuple[str, ...], bays: Planogram | None = 
 
 
 def named(product: Product) -> str:
-    """Returns the name with the id, since names repeat and the shelf's label shows the id."""
+    """Returns a product's name with its id, since names repeat and the label on the shelf shows the id."""
     return f"{product.name} ({product.id})" if product.name else product.id
 
 
+def as_text(phrases: list[str | Product]) -> str:
+    """Joins the pieces of an instruction, and writes each product as its name and id."""
+    return "".join(phrase if isinstance(phrase, str) else named(phrase) for phrase in phrases)
+
+
 def level_name(level: int, problem: Problem) -> str:
-    """Stores number their levels from either end, so the name says which."""
-    last = len(problem.current_levels or ())
-    return f"Level {level} ({'top' if level == 1 else 'bottom' if level == last else 'from the top'})"
+    """Returns a heading such as "Level 2 (from the top)". It names the end, as stores count from either one."""
+    if level == 1:
+        return "Level 1 (top)"
+    is_last = level == len(problem.current_levels or ())
+    return f"Level {level} (bottom)" if is_last else f"Level {level} (from the top)"

@@ -1,6 +1,5 @@
-"""A shelf or a plan as one self-contained web page. It has no script, and every name is escaped."""
+"""Writes a shelf or a plan as one self-contained web page. The page has no script, and every name in it is escaped."""
 
-from collections import Counter
 from decimal import Decimal, localcontext
 from typing import Any
 
@@ -10,10 +9,10 @@ from shelflist.model.money import EXACT, tidy
 from shelflist.model.phrases import Phrases
 from shelflist.model.planogram import Planogram
 from shelflist.planner import Plan
-from shelflist.planner.layout import Layout, side_by_side, slid
+from shelflist.planner.layout import Layout, sliding_layout
 from shelflist.report import words
 from shelflist.report.colours import Colours
-from shelflist.report.pictures import picture, shade
+from shelflist.report.pictures import picture, shade, sharing_a_name
 from shelflist.report.plan_words import PlanWords
 from shelflist.report.ranges import Scale
 from shelflist.report.rows import how_to, shelf_rows, steps_in
@@ -21,7 +20,8 @@ from shelflist.report.swaps import HOW_TO_SWAP, swaps_of
 from shelflist.report.templates import render
 from shelflist.report.words import Figures
 
-_RULES = {
+_LEGEND_STEPS = 8
+_CHOICE_RULES = {
     "satisficing": "take the first product they meet that is good enough",
     "successive": "compare as they go, and swap whenever the next product beats the one in hand",
     "rational": "take their favourite wherever it stands",
@@ -29,24 +29,24 @@ _RULES = {
 
 
 def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | None = None) -> str:
-    """Returns the page for a shelf of a problem.
+    """Returns the HTML report of an evaluated shelf.
 
-    With the `solution` that the shelf came from, the page also says what is proved.
+    With the `solution` that the shelf came from, the report also says what is proved.
     """
     facts = _sliding_facts(problem, evaluation, solution, None) | _buyer_facts(problem)
     return render("page.html", facts, Figures.of(evaluation))
 
 
 def plan_page(plan: Plan) -> str:
-    """Returns the page for a plan.
+    """Returns the HTML report of a plan.
 
-    The page opens with the gain to expect, how sure that is, and what moves. The plan must have a shelf.
+    It opens with the gain to expect, how sure that is, and what moves. Raises InvalidInput if the plan has no shelf.
     """
     return render("swap_plan.html" if plan.planogram and plan.limits.swap else "plan.html", plan_facts(plan))
 
 
 def plan_facts(plan: Plan) -> dict[str, Any]:
-    """Returns all that the templates show of a plan."""
+    """Returns the variables that the templates need to show a plan."""
     if plan.solution.shelf is None:
         raise InvalidInput.at("plan", f"there is no shelf to show: the search ended as {plan.solution.status}")
     evaluation = evaluate(plan.problem, plan.solution.shelf)
@@ -76,7 +76,7 @@ def _swap_facts(plan: Plan, planogram: Planogram, evaluation: Evaluation) -> dic
         "how_to": HOW_TO_SWAP,
         "today": picture(Layout.of(planogram), products, numbers | set_aside, plan.assumptions),
         "proposed": picture(proposed, products, numbers, plan.assumptions),
-        "shades": [shade(step / 8) for step in range(9)],
+        "shades": [shade(step / _LEGEND_STEPS) for step in range(_LEGEND_STEPS + 1)],
         "sales": {each.product: each for each in evaluation.sales},
         "current_sales": {each.product: each for each in evaluate(plan.problem).sales},
     }
@@ -91,15 +91,15 @@ def _sliding_facts(
         from_left = tidy(sum((row.sales.from_left for row in rows), Decimal(0)))
         from_right = tidy(sum((row.sales.from_right for row in rows), Decimal(0)))
         buyers = tidy(from_left + from_right)
-    phrases, uses = Phrases(problem), Counter(product.name for product in problem.products)
+    phrases = Phrases(problem)
     facts = _common_facts(problem, evaluation, solution) | {
-        "pictures_from": "fixture.html" if problem.current_levels else "row.html",
+        "pictures_from": "fixture.html" if problem.current_levels else "single_level.html",
         "rows": rows,
         "compared": today is not None and (solution is not None or today != evaluation.shelf),
         "current_rows": sorted(rows, key=lambda row: row.current_place or 0),
         "steps": steps,
         "how_to": how_to(problem),
-        "needs_id": lambda product: product.name and uses[product.name] > 1,
+        "namesakes": sharing_a_name(problem.products),
         "busiest": float(max(row.sales.buyers for row in rows)) or 1,
         "buyers": buyers,
         "from_left": from_left,
@@ -110,8 +110,7 @@ def _sliding_facts(
     if problem.current_levels and today:
         numbers = {step.product.id: step.number for step in steps}
         for name, shelf in (("today", today), ("proposed", evaluation.shelf)):
-            planogram = side_by_side(problem, shelf) if bays is None else slid(bays, shelf)
-            facts[name] = picture(Layout.of(planogram), problem.products, numbers)
+            facts[name] = picture(sliding_layout(problem, shelf, bays), problem.products, numbers)
     return facts
 
 
@@ -121,4 +120,5 @@ def _buyer_facts(problem: Problem) -> dict[str, Any]:
         for buyer in problem.buyers:
             by_rule[buyer.rule] = by_rule.get(buyer.rule, 0) + buyer.weight
         total = sum(by_rule.values(), Decimal(0))
-    return {"behaviours": [(words.percent(weight, total), _RULES[rule]) for rule, weight in by_rule.items() if weight]}
+    behaviours = [(words.percent(weight, total), _CHOICE_RULES[rule]) for rule, weight in by_rule.items() if weight]
+    return {"behaviours": behaviours}

@@ -1,4 +1,4 @@
-"""What a picture of a planogram shows in each spot. `planogram.html` draws it, for the report and for the page."""
+"""Decides what a picture of a planogram shows in each spot. The template `planogram.html` then draws it."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,17 +10,19 @@ from shelflist.model.planogram import Planogram
 from shelflist.planner import Assumptions
 from shelflist.planner.fitting import facings_in
 from shelflist.planner.layout import Layout
-from shelflist.planner.rule_of_thumb import from_the_nearer_end
+from shelflist.planner.rule_of_thumb import soonest_turns
 from shelflist.planner.scans import SCANS
 from shelflist.report import drawing
 from shelflist.report.colours import Colours
 
 _MOST_SIDE_BY_SIDE = 7
-"""The most spots on one level."""
+"""Two pictures are shown side by side only if no level has more spots than this."""
 
 
 @dataclass(frozen=True)
 class Content:
+    """Holds what a picture of a planogram shows in one spot."""
+
     product: Product
     colour: str
     facings: int
@@ -29,18 +31,18 @@ class Content:
     reaches: float
     """The product's height as a share of the spot's clearance, or 1 if either is unknown."""
     needs_id: bool
-    """Another product has the same name."""
+    """True if another product has the same name, so that the id must be shown too."""
     step: int | None
-    """The number of the step that moves the product."""
+    """The number of the step that moves the product, or None if no step does."""
     shade: str | None
-    """The colour that says how soon the spot is met."""
+    """The background colour that shows how soon shoppers meet the spot, or None if the picture shows no scan."""
 
 
 @dataclass(frozen=True)
 class Picture:
     planogram: Planogram
     contents: list[Content]
-    """One for each spot."""
+    """What to show in each spot, in the order of the planogram's spots."""
 
     @cached_property
     def whole(self) -> drawing.Drawing:
@@ -56,12 +58,15 @@ class Picture:
 
     @cached_property
     def is_narrow(self) -> bool:
-        """Whether two such pictures can be read side by side."""
+        """Says whether the picture is narrow enough to be read beside another one."""
         across = Counter(spot.level or spot.y for spot in self.planogram.spots)
         return max(across.values()) <= _MOST_SIDE_BY_SIDE
 
-    def has_steps(self, part: drawing.Drawing) -> bool:
-        return any(self.contents[spot].step for spot in part.spots)
+    @cached_property
+    def unchanged_parts(self) -> list[int]:
+        """Returns the indexes of the parts of the picture in which no product moves."""
+        moving = {spot for spot, content in enumerate(self.contents) if content.step}
+        return [number for number, part in enumerate(self.parts) if moving.isdisjoint(part.spots)]
 
 
 def picture(
@@ -69,10 +74,11 @@ def picture(
 ) -> Picture:
     """Returns the picture of a layout.
 
-    `steps` has the number of the step that moves each product, if one does. `shaded_by` names a scan to show.
+    `steps` maps the id of each product that moves to the number of its step. With `shaded_by`, spots are shaded by how
+    soon they are met under those assumptions.
     """
     planogram, colours = layout.planogram, Colours(products)
-    by_id, uses = {product.id: product for product in products}, Counter(product.name for product in products)
+    by_id, namesakes = {product.id: product for product in products}, sharing_a_name(products)
     homes = {spot.product: spot for spot in planogram.spots}
     shades = [None] * len(planogram.spots) if shaded_by is None else _shades(planogram, shaded_by)
     contents = []
@@ -86,12 +92,18 @@ def picture(
                 facings,
                 fills=float(facings * home.width / spot.length),
                 reaches=min(1.0, float(home.height / spot.clearance)) if home.height and spot.clearance else 1.0,
-                needs_id=bool(product.name) and uses[product.name] > 1,
+                needs_id=product.id in namesakes,
                 step=steps.get(product.id),
                 shade=shade,
             )
         )
     return Picture(planogram, contents)
+
+
+def sharing_a_name(products: Sequence[Product]) -> set[str]:
+    """Returns the ids of the products whose name another product has too, so that their id must be shown with it."""
+    uses = Counter(product.name for product in products)
+    return {product.id for product in products if product.name and uses[product.name] > 1}
 
 
 def shade(lateness: float) -> str:
@@ -100,9 +112,6 @@ def shade(lateness: float) -> str:
 
 
 def _shades(planogram: Planogram, assumptions: Assumptions) -> list[str]:
-    scan = SCANS[assumptions.scan]
-    turns = scan.turns(planogram, assumptions.eye_level)
-    if scan.both_ways:
-        turns = [from_the_nearer_end(turn, len(turns), assumptions.left_share) for turn in turns]
+    turns = soonest_turns(SCANS[assumptions.scan].turns(planogram, assumptions.eye_level), assumptions)
     last = max(turns) or 1
     return [shade(turn / last) for turn in turns]

@@ -1,4 +1,7 @@
-"""A plan in plain words, for the terminal, the report and the page alike. Text between backticks is a command."""
+"""Gathers a plan's sentences, which the terminal, the report and the interactive page share.
+
+In these sentences, text between backticks is a command or an option.
+"""
 
 from shelflist.planner import Plan
 from shelflist.report.basis_words import BasisWords
@@ -9,8 +12,8 @@ from shelflist.report.work_words import WorkWords
 class PlanWords:
     def __init__(self, plan: Plan) -> None:
         self.gain = GainWords(plan)
-        """What do I gain, and how sure is it?"""
+        """The sentences on what the plan gains, and how sure that is."""
         self.work = WorkWords(plan)
-        """What do I move?"""
+        """The sentences on what staff must move."""
         self.basis = BasisWords(plan)
-        """What was measured, assumed and proved?"""
+        """The sentences on what was measured, assumed and proved."""

@@ -1,4 +1,4 @@
-"""A shelf level by level and place by place, beside the current one."""
+"""Makes the rows of a table that compares a shelf with the current one, product by product."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,16 +14,18 @@ from shelflist.report.swaps import HOW_TO_CHANGE_PLACES, Swap, changes_places, s
 
 @dataclass(frozen=True)
 class ShelfRow:
+    """A row of a shelf's table says where one product stands and what it sells, on this shelf and on today's."""
+
     product: Product
     level: int
-    """From 1 at the top. A single row is level 1."""
+    """The product's level, counted from 1 at the top. On a shelf with a single level it is 1."""
     place: int
-    """Along its level."""
+    """The product's place along its level, counted from 1 at the left."""
     sales: Sales
     current_place: int | None
     current_sales: Sales | None
     move: Move | Swap | None
-    """None if it stays, or only slides along."""
+    """The step that moves the product, or None if the product stays or only slides along."""
 
     @property
     def profit_change(self) -> Decimal:
@@ -31,12 +33,14 @@ class ShelfRow:
 
 
 def shelf_rows(problem: Problem, evaluation: Evaluation, bays: Planogram | None = None) -> list[ShelfRow]:
-    """Returns a row for each product, level by level from the left."""
+    """Returns a table row for each product of the evaluated shelf, level by level and from the left."""
     products, today = {product.id: product for product in problem.products}, problem.current_order
     sales = {each.product: each for each in evaluation.sales}
-    current = evaluation if today == evaluation.shelf else evaluate(problem) if today else None
-    current_sales = {each.product: each for each in current.sales} if current else {}
-    current_places = {product: place for product, _, place in _standing(problem, today)} if today else {}
+    current_sales, current_places = {}, {}
+    if today:
+        current = evaluation if today == evaluation.shelf else evaluate(problem)
+        current_sales = {each.product: each for each in current.sales}
+        current_places = {product: place for product, _, place in _standing(problem, today)}
     steps = (
         swaps_to(problem, evaluation.shelf) if changes_places(problem) else moves_to(problem, evaluation.shelf, bays)
     )
@@ -52,10 +56,11 @@ def steps_in(rows: Sequence[ShelfRow]) -> list[Move | Swap]:
 
 
 def how_to(problem: Problem) -> str:
-    """Returns the sentences that go before the problem's steps."""
+    """Returns the general instructions that go before the list of steps, for swapping or for sliding."""
     return HOW_TO_CHANGE_PLACES if changes_places(problem) else HOW_TO_MOVE
 
 
 def _standing(problem: Problem, shelf: Sequence[str]) -> list[tuple[str, int, int]]:
+    """Returns each product's id with its level and its place, both counted from 1."""
     levels = enumerate(levels_of(problem, shelf), start=1)
-    return [(product, level, place) for level, row in levels for place, product in enumerate(row, start=1)]
+    return [(product, level, place) for level, ids in levels for place, product in enumerate(ids, start=1)]

@@ -1,4 +1,4 @@
-"""A shelf or a plan as CSV, with a number and a sentence for each step."""
+"""Writes a shelf or a plan as CSV, with a number and an instruction for each step that staff must take."""
 
 import csv
 import io
@@ -20,22 +20,24 @@ Cell = str | int | Decimal | None
 
 
 def shelf_csv(problem: Problem, evaluation: Evaluation) -> str:
-    return csv_text(_sliding_rows(problem, evaluation, None))
+    """Returns an evaluated shelf as CSV text, with a row for each product."""
+    return _csv_text(_sliding_rows(problem, evaluation, None))
 
 
 def plan_csv(plan: Plan) -> str:
-    """Returns the plan as CSV.
+    """Returns a plan as CSV text.
 
-    A swap plan has a row for each spot, and is the product list of the new planogram too.
+    A swap plan has a row for each spot, and can be read back as the product list of the new planogram. A sliding plan
+    has a row for each product.
     """
     if plan.solution.shelf is None:
         raise InvalidInput.at("plan", f"there is no shelf to write: the search ended as {plan.solution.status}")
     if plan.planogram and plan.limits.swap:
-        return csv_text(_swap_rows(plan, plan.planogram))
-    return csv_text(_sliding_rows(plan.problem, evaluate(plan.problem, plan.solution.shelf), plan.planogram))
+        return _csv_text(_swap_rows(plan, plan.planogram))
+    return _csv_text(_sliding_rows(plan.problem, evaluate(plan.problem, plan.solution.shelf), plan.planogram))
 
 
-def csv_text(rows: Iterable[dict[str, Cell]]) -> str:
+def _csv_text(rows: Iterable[dict[str, Cell]]) -> str:
     return "".join(csv_lines(rows))
 
 
@@ -56,6 +58,7 @@ def csv_lines(rows: Iterable[dict[str, Cell]]) -> Iterator[str]:
 
 
 def _written(cell: Cell) -> str | int | None:
+    """Returns a cell as it is written, with an apostrophe before any text that a spreadsheet would run as a formula."""
     if isinstance(cell, Decimal):
         return money_text(cell)
     if not isinstance(cell, str):
@@ -84,11 +87,13 @@ def _sliding_rows(problem: Problem, evaluation: Evaluation, bays: Planogram | No
             "instruction": row.move.sentence() if row.move else None,
             "width": product.width,
         }
-        yield cells | {"bay": bay_of[product.id]} if bays else cells
+        if bays:
+            cells["bay"] = bay_of[product.id]
+        yield cells
 
 
 def _swap_rows(plan: Plan, planogram: Planogram) -> Iterator[dict[str, Cell]]:
-    """Yields the changed spots in the order of their steps, and then the others, bay by bay and level by level."""
+    """Yields a CSV row for each spot: first those that change, in the order of their steps, and then the rest."""
     products = {product.id: product for product in plan.problem.products}
     homes = {spot.product: spot for spot in planogram.spots}
     swap_of = {swap.product.id: swap for swap in swaps_of(plan)}

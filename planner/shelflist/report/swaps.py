@@ -1,4 +1,4 @@
-"""The way from one shelf to another by swaps, as steps that staff follow with one product in hand at a time.
+"""Turns the swaps between two shelves into steps that staff follow with one product in hand at a time.
 
 Changed spots form rounds, in which each spot gets its product from the next. The first product of a round is set
 aside. Every other one goes straight into the spot that has just been emptied, and the first goes into the last.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from shelflist.model import Problem, Product
 from shelflist.planner import Plan, PlannedSpot
-from shelflist.report.moves import named
+from shelflist.report.moves import as_text
 from shelflist.report.words import plural
 
 HOW_TO_SWAP = (
@@ -25,20 +25,20 @@ HOW_TO_CHANGE_PLACES = (
 
 @dataclass(frozen=True)
 class Swap:
-    """One step, which fills one spot."""
+    """A swap is one step for staff, which puts one product into its new spot."""
 
     number: int
     product: Product
     there: str
-    """The spot to fill, in words."""
+    """The words for the spot to fill, such as "bay 1, level 2, place 3"."""
     facings: int | None
     source: str | None
-    """Where the product stands, in words. None if it was set aside."""
+    """The words for the spot that the product comes from, or None if an earlier step set the product aside."""
     displaced: Product | None
-    """The product to set aside first, if the spot is not empty yet."""
+    """The product that must first be taken out of the spot and set aside, or None if the spot is already empty."""
 
     def phrases(self) -> list[str | Product]:
-        """Returns the sentences in pieces, so that a page can mark up the products."""
+        """Returns the instruction as pieces of text and products, so that a page can mark up the products."""
         there = self.there if self.facings is None else f"{self.there}, with {plural(self.facings, 'facing')}"
         if self.source is None:
             return ["Put ", self.product, f", which you set aside, in {there}."]
@@ -48,7 +48,7 @@ class Swap:
         return ["Take ", self.displaced, f" out of {self.there}, and set it aside. ", *move]
 
     def sentence(self) -> str:
-        return "".join(phrase if isinstance(phrase, str) else named(phrase) for phrase in self.phrases())
+        return as_text(self.phrases())
 
 
 class _Change(NamedTuple):
@@ -59,7 +59,7 @@ class _Change(NamedTuple):
 
 
 def swaps_of(plan: Plan) -> list[Swap]:
-    """Returns a swap plan's steps round by round, beginning at the left."""
+    """Returns the steps that carry out a swap plan, in order, beginning with the leftmost spot that changes."""
     spots = sorted(plan.spots, key=lambda spot: spot.x)
     return _swaps(plan.problem, (_Change(whereabouts(spot), spot.was, spot.product, spot.facings) for spot in spots))
 
@@ -70,7 +70,7 @@ def changes_places(problem: Problem) -> bool:
 
 
 def swaps_to(problem: Problem, shelf: Sequence[str]) -> list[Swap]:
-    """Returns the steps from a problem's current row to this one."""
+    """Returns the steps that swap products from the problem's current shelf to this one, on a single level."""
     pairs = enumerate(zip(problem.current_shelf or shelf, shelf, strict=True), start=1)
     return _swaps(problem, (_Change(f"place {place}", was, product) for place, (was, product) in pairs))
 

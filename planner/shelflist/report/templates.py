@@ -1,4 +1,4 @@
-"""Filling in the templates that lie beside this file."""
+"""Fills in the Jinja templates that lie beside this file."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -18,7 +18,7 @@ def render(template: str, facts: Mapping[str, Any], figures: Figures = words.USU
 
 @cache
 def environment(figures: Figures = words.USUAL) -> Environment:
-    """Returns the templates' environment. Every value is escaped, and one that is missing is an error."""
+    """Returns the Jinja environment for the report. It escapes every value, and a missing value is an error."""
     made = Environment(
         loader=FunctionLoader(lambda name: files(__package__).joinpath(name).read_text("utf-8")),
         autoescape=True,

@@ -1,4 +1,4 @@
-"""Results in plain words, for the terminal and the page alike."""
+"""Formats amounts and shares, and writes the sentences about a solution that the terminal and the report share."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,17 +12,18 @@ MODEL_CAVEAT = "A gain is a prediction of the choice model, in which every buyer
 
 
 def places_of(values: Iterable[Decimal]) -> int:
-    """Returns how many decimal places a column needs to be exact and aligned."""
+    """Returns how many decimal places it takes to write all these values exactly."""
     return max(0, *(-int(value.as_tuple().exponent) for value in values))
 
 
 def amount(value: Decimal, places: int = 2, *, signed: bool = False) -> str:
-    """Writes the amount exactly, with at least two decimal places."""
+    """Writes an amount exactly, with at least `places` decimal places and never fewer than two."""
     places = max(2, places, places_of([value]))
     return format(value, f"{'+' if signed and value else ''},.{places}f").replace("-", "−")
 
 
 def money(value: Decimal, places: int = 2, *, signed: bool = False, rounding: str = ROUND_HALF_UP) -> str:
+    """Writes an amount rounded to `places` decimal places. With `signed`, a positive one gets a plus sign."""
     return amount(_rounded(value, places, rounding), places, signed=signed)
 
 
@@ -32,34 +33,39 @@ def count(value: Decimal, places: int = 0) -> str:
 
 def _rounded(value: Decimal, places: int, rounding: str) -> Decimal:
     rounded = value.quantize(Decimal(1).scaleb(-places), context=Context(EXACT.prec, rounding))
-    return rounded if rounded else rounded.copy_abs()
+    return rounded if rounded else rounded.copy_abs()  # Zero is never shown with a minus sign.
 
 
 @dataclass(frozen=True)
 class Figures:
-    """How a shelf's totals are shown: money to two decimals, and whole units."""
+    """Formats a shelf's totals to a fixed number of decimal places: by default two for money and none for units."""
 
     money_places: int = 2
     unit_places: int = 0
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> "Figures":
-        """Takes more places where rounding would leave nothing to read, as when the weights are shares of 1."""
+        """Returns a format that suits this evaluation.
+
+        It has more decimal places where rounding would leave nothing to read, as when the buyers' weights add up to 1.
+        """
         profits = [sales.profit for sales in evaluation.sales]
         weights = [side for sales in evaluation.sales for side in (sales.from_left, sales.from_right)]
-        return cls(
-            2 if sum(map(abs, profits)) >= 1 else max(2, places_of(profits)),
-            0 if sum(weights) >= 100 else min(places_of(weights), 2 if sum(weights) >= 1 else 6),
-        )
+        money_places = 2 if sum(map(abs, profits)) >= 1 else max(2, places_of(profits))
+        if sum(weights) >= 100:
+            return cls(money_places, unit_places=0)
+        most_places = 2 if sum(weights) >= 1 else 6
+        return cls(money_places, unit_places=min(places_of(weights), most_places))
 
     def money(self, value: Decimal, *, signed: bool = False) -> str:
         return money(value, self.money_places, signed=signed)
 
     def at_most(self, value: Decimal) -> str:
-        """Rounds up, so that a bound stays true."""
+        """Writes an amount of money rounded up, so that an upper bound stays true."""
         return money(value, self.money_places, rounding=ROUND_CEILING)
 
     def at_least(self, value: Decimal) -> str:
+        """Writes an amount of money rounded down, so that a lower bound stays true."""
         return money(value, self.money_places, rounding=ROUND_FLOOR)
 
     def units(self, value: Decimal) -> str:
@@ -74,17 +80,20 @@ def plural(number: int, noun: str) -> str:
 
 
 def sentences(*texts: str) -> str:
-    """Joins those that are not empty."""
+    """Joins the texts with spaces, and leaves out the empty ones."""
     return " ".join(filter(None, texts))
 
 
 def share(value: Decimal) -> str:
-    """Writes a given share exactly: `12.5%`."""
+    """Writes a share as an exact percentage, so that 0.125 becomes "12.5%"."""
     return f"{(100 * value).normalize():f}%"
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:
-    """Writes two or three digits, rounded up for a bound. Returns None when the whole gives no scale."""
+    """Writes `part` as a percentage of `whole`, to two or three digits, or returns None if `whole` is not positive.
+
+    With `at_most` it rounds up.
+    """
     if whole <= 0:
         return None
     digits = Context(prec=3 if abs(part) * 10 >= whole else 2, rounding=ROUND_CEILING if at_most else ROUND_HALF_EVEN)
@@ -97,26 +106,25 @@ def signed_percent(part: Decimal, whole: Decimal) -> str | None:
 
 
 def gain(difference: Decimal, current: Decimal, figures: Figures = USUAL) -> str:
+    """Writes a gain with its percentage of the current profit, as in "+8.58 (+0.73%)"."""
     amount, part = figures.money(difference, signed=True), signed_percent(difference, current)
     return f"{amount} ({part})" if part else amount
 
 
 def baseline(problem: Problem) -> str:
+    """Names the shelf that gains are measured against."""
     return "today's shelf" if problem.current_order else "an average order"
 
 
 def chosen_constraints(problem: Problem, bays: Planogram | None) -> list[int]:
-    """Returns the indexes of the constraints, but for those that only keep the products in their bays."""
+    """Returns the indexes of the problem's constraints, except those that only keep products in their bays."""
     in_one_bay = {tuple(bays.spots[index].product for index in shelf) for shelf in bays.shelves} if bays else set()
     constraints = enumerate(problem.constraints)
     return [index for index, each in constraints if each.kind != "position" or each.products not in in_one_bay]
 
 
-def lifts(moves: int, size: int) -> str:
-    return f"Lift {moves:,} of {plural(size, 'product')}"
-
-
 def left_out(problem: Problem) -> str:
+    """Says which influences on sales the model leaves out."""
     if problem.current_levels is None:
         return "Facings, shelf height, stock and promotions play no part."
     return (
@@ -125,14 +133,15 @@ def left_out(problem: Problem) -> str:
     )
 
 
-def rules_name(problem: Problem) -> str:
-    """Names the constraints. Someone who gave only a cap knows of no rules."""
+def constraints_name(problem: Problem) -> str:
+    """Returns what a sentence calls the problem's constraints: "the rules", or the name of a lone cap."""
     kinds = {constraint.kind for constraint in problem.constraints}
     return f"the cap on {kinds.pop()}" if kinds in ({"moves"}, {"changes"}) else "the rules"
 
 
 def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str:
-    shelf = f"shelf that obeys {rules_name(problem)}" if problem.constraints else "shelf"
+    """Says that the solution is proved the best, or how far short of the best it may be, or that it has no shelf."""
+    shelf = f"shelf that obeys {constraints_name(problem)}" if problem.constraints else "shelf"
     if solution.status == "optimal":
         return f"Proved the best in the model: no {shelf} earns more."
     if solution.upper_bound is None or solution.gap is None or solution.profit is None:
@@ -140,15 +149,17 @@ def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str
     # Against the whole profit any gap looks small, so it is set against the gain where there is one.
     whole, name = (solution.gain, "gain") if solution.gain and solution.gain > 0 else (solution.profit, "profit")
     part = percent(solution.gap, whole, at_most=True)
+    aside = f" ({part} of its {name} there)" if part else ""
     return (
         f"In the model no {shelf} earns more than {figures.at_most(solution.upper_bound)}, so this one is at most "
-        f"{figures.at_most(solution.gap)} short of the best{f' ({part} of its {name} there)' if part else ''}."
+        f"{figures.at_most(solution.gap)} short of the best{aside}."
     )
 
 
 def rules_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
-    without, rules = figures.money(cost.unconstrained_profit), rules_name(problem)
-    costs, them = ("The rules cost", "them") if rules == "the rules" else (f"{rules.capitalize()} costs", "it")
+    """Says how much profit the problem's constraints cost."""
+    without, name = figures.money(cost.unconstrained_profit), constraints_name(problem)
+    costs, them = ("The rules cost", "them") if name == "the rules" else (f"{name.capitalize()} costs", "it")
     if not cost.exact:
         return (
             f"{costs} between {figures.at_least(cost.at_least)} and {figures.at_most(cost.at_most)}. "

@@ -1,34 +1,35 @@
-"""What a plan asks of staff, and what more or less of that work would earn, in words."""
+"""Writes the sentences on what a plan asks staff to move, and what more or less of that work would earn."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from shelflist.planner import Plan
-from shelflist.report import words
 from shelflist.report.moves import named
 from shelflist.report.swaps import whereabouts
 from shelflist.report.words import plural, sentences
 
 _MOST_PINS_NAMED = 3
 _MOST_OF_IT = 60
-"""The sentence about less work names the least that earns this percentage of the gain."""
+"""A plan suggests the smallest number of moves or changes that still earns this percentage of its gain."""
 
 
 class Bar(NamedTuple):
-    """One point of the chart of gain against moves or changes."""
+    """A bar is one point of a plan's chart of gain against the number of moves or changes."""
 
     handled: int
     percent: int
-    """Of the plan's gain in the model."""
+    """The gain with this many moves or changes, as a percentage of the plan's own gain in the model."""
     is_the_plan: bool
 
 
 class WorkWords:
+    """Writes what one plan asks staff to move."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self.unit = "change" if plan.limits.swap else "move"
         self.is_advised = plan.advice == "reset" or plan.by_hand
-        """False if the steps are only there for a trial, or to show what was tested."""
+        """True if staff should take the steps. Otherwise they are shown only for a trial, or as what was tested."""
 
     def title(self) -> str:
         plan = self._plan
@@ -40,10 +41,10 @@ class WorkWords:
             return "Keep today's shelf" if plan.verdict == "loss" else "Nothing yet"
         if plan.limits.swap:
             return f"Change {plan.handled:,} of {plural(len(plan.spots), 'spot')}"
-        return words.lifts(plan.handled, len(plan.problem.products))
+        return f"Lift {plan.handled:,} of {plural(len(plan.problem.products), 'product')}"
 
     def details(self) -> str:
-        """Says what the title leaves out."""
+        """Returns the sentences that go under the title of the work, such as how many other products slide along."""
         plan = self._plan
         if plan.handled is None:
             return "The product list has no positions, so there is no shelf to compare with."
@@ -58,7 +59,7 @@ class WorkWords:
         return sentences(broken, *self._pinned_elsewhere(), self._slides())
 
     def _pinned_elsewhere(self) -> Iterator[str]:
-        """Says which spot each pin was taken to mean, since a pin's number counts along the whole level."""
+        """Says to which spots the pins send their products, since a pin's number is easy to misread across bays."""
         plan = self._plan
         if not plan.limits.swap:
             return
@@ -68,7 +69,7 @@ class WorkWords:
             yield f"Its pin sends {named(products[spot.product])} to {whereabouts(spot)}."
 
     def summary(self) -> str:
-        """Returns the title and the details as one text."""
+        """Returns all that is said of the work as one text for the terminal."""
         if not self._plan.handled:
             return self.details()
         title = "Move nothing yet" if self.title() == "Nothing yet" else self.title()
@@ -78,14 +79,15 @@ class WorkWords:
         slides = self._plan.slides
         if not slides:
             return "Nothing else moves."
-        return (
-            "1 more slides along, with its label."
-            if slides == 1
-            else f"{slides:,} more slide along, with their labels."
-        )
+        if slides == 1:
+            return "1 more slides along, with its label."
+        return f"{slides:,} more slide along, with their labels."
 
     def bars(self) -> list[Bar]:
-        """Returns the bars of the chart. Where no gain is shown, a sliding plan shows no share of it either."""
+        """Returns the bars of the chart of gain against work, or none if there is no gain to compare with.
+
+        A sliding plan has bars only if its held-out test shows a gain.
+        """
         plan, gain = self._plan, self._plan.solution.gain
         points = [(point.changes, point.gain) for point in plan.gain_by_changes]
         if plan.verdict == "gain":
@@ -95,8 +97,10 @@ class WorkWords:
         return [Bar(count, round(100 * earned / gain), count == plan.handled) for count, earned in points]
 
     def other_caps(self) -> str:
-        """Says what less work would earn, and under a cap what more would."""
-        own, bars = self._plan.handled or 0, self.bars() if self._plan.verdict == "gain" else []
+        """Says what fewer moves or changes would earn in the model, and what more would if that beats the plan."""
+        if self._plan.verdict != "gain":
+            return ""
+        own, bars = self._plan.handled or 0, self.bars()
         fewer = [bar for bar in bars if bar.handled < own and bar.percent > 0]
         more = [bar for bar in bars if bar.handled > own and bar.percent > 100]
         clauses = []
@@ -108,6 +112,7 @@ class WorkWords:
         return f"In the model, {', and '.join(clauses)}." if clauses else ""
 
     def advice(self) -> str:
+        """Says what to do next with the plan, or returns an empty text."""
         if self._plan.verdict == "gain":
             return "Try it in a few stores first; `shelflist measure` then estimates the real sway and scan."
         if self._plan.handled and self._plan.fully_tested and not self._plan.by_hand:

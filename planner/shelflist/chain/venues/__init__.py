@@ -1,4 +1,8 @@
-"""Where a chain's plans run: `cores`, `servers` or `cluster`. Each is imported only where it is used."""
+"""This package holds the venues, which are the places where a chain's plans can run.
+
+Start reading at `Venue` below. `cores` runs plans on this machine, `servers` on Shelflist servers, and `cluster` on
+Dask. Each is imported only where it is used.
+"""
 
 import threading
 from collections.abc import Callable
@@ -9,18 +13,23 @@ from shelflist.chain.jobs import Job, Outcome
 
 
 class Venue(Protocol):
+    """A venue is a place that makes several of a chain's plans at a time."""
+
     def capacity(self) -> int:
         """Returns how many jobs should be under way now."""
 
     def start(self, job: Job) -> Future[Outcome]:
-        """Starts the job. A failure of its own is an outcome; an exception means that the venue is lost."""
+        """Starts a job, and returns the future of its outcome.
+
+        A plan that fails still gives an outcome; an exception means that the venue itself is lost.
+        """
 
     def close(self) -> None:
         """Gives up the jobs that are under way."""
 
 
 def on_a_thread(run: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
-    """Waits for a job on a thread that, unlike an executor's, does not keep the program from ending."""
+    """Calls `run(job)` on a new thread, which unlike an executor's does not keep the program from ending."""
     future: Future[Outcome] = Future()
 
     def wait() -> None:

@@ -1,4 +1,4 @@
-"""Plans on a Dask cluster, one task for each. Dask itself reruns what a lost worker held."""
+"""Runs a chain's plans on a Dask cluster, as one task each. Dask itself reruns the tasks of a lost worker."""
 
 import pickle
 import time
@@ -13,16 +13,19 @@ from shelflist.cluster.connection import connect
 
 _SECONDS_BETWEEN_COUNTS = 2
 _TASKS_FOR_A_THREAD = 2
-"""The second is ready when the first ends. Its time limit starts only then."""
+"""Each Dask thread is given this many plans, so that one is ready when another ends.
+
+A waiting plan's time limit has not started.
+"""
 _this_machine = Cores()
-"""Each thread of a Dask worker hands its plan to a process, as plans in one process would take turns on one core."""
+"""A Dask worker's threads hand their plans to these processes, since plans in one process would share one core."""
 
 
 class Cluster:
     def __init__(self, scheduler: str) -> None:
         self._scheduler, self._client = scheduler, connect(scheduler)
         self._tasks: set[Any] = set()
-        """Dask cancels a task that nothing refers to."""
+        """The tasks under way are kept here, because Dask cancels a task that nothing refers to."""
         self._threads, self._count_again_at = 0, 0.0
 
     def capacity(self) -> int:

@@ -1,4 +1,4 @@
-"""Plans on this machine, each in a worker process, so that a crash costs only that plan."""
+"""Runs a chain's plans on this machine, each in a worker process, so that a crash costs only that plan."""
 
 import threading
 from concurrent.futures import CancelledError, Future
@@ -9,7 +9,7 @@ from shelflist.workers.cores import usable_cores
 from shelflist.workers.processes import Channel, JobRaised, Worker, WorkerFailed
 
 _ATTEMPTS = 2
-"""A worker may die through no fault of its plan, so the plan gets another."""
+"""A plan is tried this many times, since its worker process may die through no fault of the plan."""
 
 
 class Cores:
@@ -27,7 +27,7 @@ class Cores:
         return on_a_thread(self.run, job)
 
     def run(self, job: Job) -> Outcome:
-        """Waits for the job's outcome. Any number of threads may call it, and each gets a worker."""
+        """Runs the job in a worker process, and waits for its outcome. Many threads may call this at once."""
         for _ in range(_ATTEMPTS):
             worker = self._take()
             try:

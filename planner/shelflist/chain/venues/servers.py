@@ -1,4 +1,4 @@
-"""Plans on one server or several. The client spreads them, and moves those of a lost replica to another."""
+"""Runs a chain's plans on one server or several. The client spreads them, and resends those of a lost server."""
 
 import threading
 import time
@@ -9,17 +9,19 @@ from shelflist.chain.venues import on_a_thread
 from shelflist.client import Client, Overloaded, ServiceError, Unauthenticated, Unavailable
 
 _FEWEST_FOR_A_SERVER = 3
-"""Even a server with one search slot has room for these."""
+"""Each server is sent at least this many plans at a time. Even one with a single search slot has room for them."""
 _MOST_FOR_A_SERVER = 256
 _BARELY_WAITED, _MOSTLY_WAITED = 0.25, 0.5
-"""Shares of a call's time that were not spent on its plan."""
+"""More plans are sent at once if a call spent less than the first share of its time waiting, and fewer if it spent more
+than the second.
+"""
 
 
 class Servers:
-    """A server does not say how many plans it can make at once, so more are sent until they begin to wait."""
+    """Sends plans to servers. A server does not say how many it can make at once, so more are sent until they wait."""
 
     def __init__(self, client: Client, workers: int | None = None) -> None:
-        """`workers` fixes how many plans each server is given at a time."""
+        """Plans through `client`. If `workers` is given, each server gets exactly that many plans at a time."""
         self._client = client
         self._fewest, self._most = (workers, workers) if workers else (_FEWEST_FOR_A_SERVER, _MOST_FOR_A_SERVER)
         self._for_each = float(self._fewest)
@@ -54,7 +56,11 @@ class Servers:
                 return outcome
 
     def _concerns_every_plan(self, error: ServiceError) -> bool:
-        """A plan that kills its worker gets the same status as a lost server, so the server is asked how it is."""
+        """Says whether the error would stop every other plan too.
+
+        A plan that kills its worker gets the same status as a lost server, so in that case the server is asked whether
+        it still serves.
+        """
         if isinstance(error, Unavailable):
             try:
                 return not self._client.is_serving()
@@ -63,9 +69,11 @@ class Servers:
         return isinstance(error, Unauthenticated)
 
     def _adjust(self, waited: float) -> None:
-        """Allows one more plan in all, or one fewer."""
-        step = 1 if waited < _BARELY_WAITED else -1 if waited > _MOSTLY_WAITED else 0
-        self._for_each = min(max(self._fewest, self._for_each + step / self._count()), self._most)
+        """Allows one more plan at a time, or one fewer, given the share of its time that the last call `waited`."""
+        if waited < _BARELY_WAITED:
+            self._for_each = min(self._most, self._for_each + 1 / self._count())
+        elif waited > _MOSTLY_WAITED:
+            self._for_each = max(self._fewest, self._for_each - 1 / self._count())
 
     def _count(self) -> int:
         return max(1, len(self._client.addresses()))

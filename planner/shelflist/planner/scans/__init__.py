@@ -1,7 +1,7 @@
-"""The scans: the orders in which shoppers may meet the spots of a planogram.
+"""This package holds the scans, which are the orders in which shoppers may meet the spots of a planogram.
 
-To add one, write a file like `centre.py`, and add its `SCAN` to the list below. The command line, the plan, `measure`
-and the report all take their scans from that list.
+Start reading at `scan.py`. To add a scan, write a file like `centre.py`, and add its `SCAN` to the list below. The
+command line, the plan, `measure` and the report all take their scans from that list.
 """
 
 from shelflist.planner.scans import centre, ends, eye

@@ -1,4 +1,4 @@
-"""Shoppers face the fixture, and look from its middle outwards."""
+"""Defines the scan `centre`, in which shoppers face the fixture and look from its middle outwards."""
 
 import math
 

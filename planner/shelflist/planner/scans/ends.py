@@ -1,4 +1,4 @@
-"""Shoppers walk along the aisle from either end, and see all levels at once."""
+"""Defines the scan `ends`, in which shoppers walk along the aisle from either end and see all levels at once."""
 
 from shelflist.model.planogram import Planogram
 from shelflist.planner.geometry import depths
@@ -6,7 +6,7 @@ from shelflist.planner.scans.scan import Key, Scan
 
 
 def _keys(planogram: Planogram, eye_level: int | None) -> list[Key]:
-    """Orders the spots by their middles, and the higher first. No two tie, as in a problem's walking order."""
+    """Returns keys that sort the spots by their middles from the left, and then from the top. No two keys tie."""
     spots = zip(planogram.spots, depths(planogram), strict=True)
     return [(spot.x + spot.end, depth, index) for index, (spot, depth) in enumerate(spots)]
 

@@ -1,4 +1,4 @@
-"""Shoppers look along the level at their eyes first, and then along the levels nearest to it."""
+"""Defines the scan `eye`, in which shoppers look along the level at their eyes first, and then the nearest levels."""
 
 from shelflist.model import InvalidInput
 from shelflist.model.planogram import Planogram
@@ -13,21 +13,32 @@ def _keys(planogram: Planogram, eye_level: int | None) -> list[Key]:
     return [(without_noise(abs(depth - eyes)), without_noise(abs(middle - 0.5))) for middle, depth in points]
 
 
+def check_eye_level(planogram: Planogram, eye_level: int | None) -> None:
+    """Raises InvalidInput if no bay of the planogram has as many levels as `eye_level` counts from the top."""
+    if eye_level is None:
+        return
+    count = len(_levels_of_fullest_bay(planogram))
+    if eye_level > count:
+        raise InvalidInput.at("eye_level", f"expected a level from 1 at the top to {count}, got {eye_level}")
+
+
+def _levels_of_fullest_bay(planogram: Planogram) -> list[int]:
+    """Returns the index of one spot on each level of the first bay that has the most levels."""
+    by_bay: dict[int, list[int]] = {}
+    for first, *_ in planogram.shelves:
+        by_bay.setdefault(planogram.spots[first].bay, []).append(first)
+    return max(by_bay.values(), key=len)
+
+
 def _depth_of_eyes(planogram: Planogram, spot_depths: list[float], eye_level: int | None) -> float:
-    """Returns the depth at which the scan starts.
+    """Returns how far down the fixture the scan starts, from 0 at the top to 1 at the bottom.
 
     Where bays differ, `eye_level` counts the levels of the first bay that has the most.
     """
     if eye_level is None:
         return min(spot_depths) + (max(spot_depths) - min(spot_depths)) / 3
-    levels_by_bay: dict[int, list[float]] = {}
-    for shelf in planogram.shelves:
-        levels_by_bay.setdefault(planogram.spots[shelf[0]].bay, []).append(spot_depths[shelf[0]])
-    levels = max(levels_by_bay.values(), key=len)
-    levels.sort()
-    if eye_level > len(levels):
-        raise InvalidInput.at("eye_level", f"expected a level from 1 at the top to {len(levels)}, got {eye_level}")
-    return levels[eye_level - 1]
+    check_eye_level(planogram, eye_level)
+    return sorted(spot_depths[spot] for spot in _levels_of_fullest_bay(planogram))[eye_level - 1]
 
 
 SCAN = Scan("eye", "from eye level up and down", "a tall fixture, whose low shelves make shoppers stoop", _keys)

@@ -1,4 +1,4 @@
-"""What every scan must say about itself."""
+"""Defines `Scan`, the description that each way of looking at a shelf must give of itself."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,18 +11,23 @@ Key = tuple[float | Decimal, ...]
 
 @dataclass(frozen=True)
 class Scan:
+    """A scan is an order in which shoppers meet the spots of a planogram, with the words that describe it to users."""
+
     name: str
     looks: str
-    """Completes the sentence "Shoppers look …"."""
+    """The words that complete the sentence "Shoppers look …", such as "from the centre outwards"."""
     suits: str
-    """Completes the sentence "This scan is the likelier for …"."""
+    """The words that complete the sentence "This scan is the likelier for …", such as "a tall fixture"."""
     keys: Callable[[Planogram, int | None], Sequence[Key]]
-    """Given a planogram and `--eye-level`, returns a key for each spot. Lower keys are met first; equal keys tie."""
+    """A function that takes a planogram and the eye level, and returns a sort key for each spot.
+
+    Spots with lower keys are met first, and equal keys tie.
+    """
     both_ways: bool = False
-    """Some shoppers meet the spots in the reverse order, because they enter from the right."""
+    """True if some shoppers meet the spots in the reverse order, because they enter from the right."""
 
     def turns(self, planogram: Planogram, eye_level: int | None = None) -> list[int]:
-        """Returns the turn at which each spot is met, from 0. Spots that tie share a turn."""
+        """Returns each spot's turn: 0 for the spot that is met first, 1 for the next, and so on. Ties share a turn."""
         keys = self.keys(planogram, eye_level)
         turn_of = {key: turn for turn, key in enumerate(sorted(set(keys)))}
         return [turn_of[key] for key in keys]
