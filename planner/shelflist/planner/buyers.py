@@ -26,8 +26,7 @@ Weights are whole millionths, the finest that a problem keeps, so that no later 
 """
 
 Weights = list[list[int]]
-"""For each entrance and each layer, this holds the purchases of shoppers who follow the shelf's order, in millionths.
-"""
+"""Counts the purchases that follow the shelf's order, in millionths, for each entrance and each set of products."""
 
 
 class Walkers:
@@ -42,7 +41,9 @@ class Walkers:
         self.taken = [first_met(layers, walk) for walk in today]
 
     def weights(self, assumptions: Assumptions) -> Weights:
-        """Returns how much of each layer walks in at each entrance, scaled down where a product would be oversold."""
+        """Returns how many purchases follow the shelf's order, in millionths, for each entrance and each set of
+        products. They are scaled down where they would take more of a product than it sold.
+        """
         walking = ONE * float(assumptions.sway)
         shares = [walking * float(share) for share in assumptions.entrances]
         wanted = [[round(share * layer.weight) for layer in self.layers] for share in shares]
@@ -57,7 +58,7 @@ class Walkers:
         return [list(map(scaled, weights, taken)) for weights, taken in zip(wanted, self.taken, strict=True)]
 
     def sales(self, weights: Weights) -> list[int]:
-        """Returns how much of each product walkers of these weights take today, in millionths and rounded up."""
+        """Returns how much of each product these order-following shoppers take today, in millionths, rounded up."""
         sales = [0] * len(self.sold)
         for entering, takings in zip(weights, self.taken, strict=True):
             for weight, taken in zip(entering, takings, strict=True):

@@ -118,7 +118,7 @@ class Pricing:
         return self._weights[assumptions]
 
     def _taken_on(self, layout: Layout, assumptions: Assumptions) -> list[list[Taken]]:
-        """Returns what each layer takes on this layout, for each entrance.
+        """Returns what shoppers take from each set of acceptable products on this layout, for each entrance.
 
         Only the last answer is kept, since one layout is priced under several assumptions before the next.
         """

@@ -45,7 +45,7 @@ class HeldOut:
         self._gains: list[float] = []
 
     def sales_without(self, fold: Sequence[int]) -> tuple[list[Household], list[Decimal]]:
-        """Returns the households outside the fold, and the units of each product without the fold's."""
+        """Returns the households whose indexes are not in `fold`, and each product's units without those in `fold`."""
         units = [float(sold) for sold in self._units]
         for household in map(self._households.__getitem__, fold):
             for product, bought in household.units.items():
@@ -55,12 +55,12 @@ class HeldOut:
         return others, [rounded(max(0, sold)) for sold in units]
 
     def price(self, fold: Sequence[int], layout: Layout) -> None:
-        """Records what the layout that was planned without this fold gains on it."""
+        """Records what the households with the indexes in `fold` gain on a layout that was planned without them."""
         gains = self._pricing.gains(layout, self._assumptions)
         self._gains += [gains[index] for index in fold]
 
     def is_complete(self) -> bool:
-        """Says whether every fold of households has been priced."""
+        """Says whether the gain has been tested on every group of held-out households."""
         return len(self._gains) == len(self._choosers)
 
     def gain_on_all(self, layout: Layout) -> Estimate:

@@ -18,7 +18,7 @@ from shelflist.planner.scans import SCANS
 
 
 def soonest_turns(turns: Sequence[int], assumptions: Assumptions) -> Sequence[int]:
-    """Ranks the spots by how soon they are met from any entrance, given the turn of each spot in the scan."""
+    """Ranks the spots by how soon they are met from any entrance. `turns` has their ranks in the scan itself."""
     if not SCANS[assumptions.scan].both_ways:
         return turns
     return [_from_the_nearer_end(turn, len(turns), assumptions.left_share) for turn in turns]

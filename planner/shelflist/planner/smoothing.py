@@ -19,16 +19,16 @@ from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
-"""This share of the weight goes to randomly drawn layers, and the rest stays with the log's own."""
+"""This share of the swayed shoppers gets randomly drawn sets of products. The rest keep the log's own sets."""
 _UNSEEN_BUYERS = 0.5
 """A short log misses products that do sell, so a swap plan counts every product as bought by this many more households.
 """
 _SAME_BRAND = 4
-"""How many times as likely a product is to join a drawn layer that began with its brand."""
+"""A product is this many times as likely to join a randomly drawn set that began with a product of its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
-"""As many layers are drawn as the log has, but within these limits, and fewer if the layers are very large."""
+"""As many sets of products are drawn as the log has, but within these limits, and fewer if the sets are very large."""
 _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
-"""The log's own layers and the drawn ones may name about this many products in all.
+"""The log's own sets of products, and the drawn ones, may name about this many products in all.
 
 That bounds the size of the problem, however long the log is.
 """
@@ -54,8 +54,9 @@ def smoothed_layers(
 ) -> list[Layer]:
     """Returns the households' layers blended with randomly drawn ones, of the same weight in all.
 
-    `brands` has the brand of each listed product. With `unsold_too`, a product that no household bought may be drawn as
-    well, though rarely. Households that are `borrowed` from other stores shape the layers, but add no weight.
+    A layer is a set of products, of which a shopper takes the first that she meets. `brands` has the brand of each
+    listed product. With `unsold_too`, a product that no household bought may be drawn as well, though rarely.
+    Households that are `borrowed` from other stores shape the layers, but add no weight.
     """
     own = _merged([layer for household in households for layer in household.layers])
     if not own:
@@ -81,7 +82,7 @@ def _merged(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
-    """Returns the size of each layer to draw. Each size occurs in proportion to its weight among the given layers."""
+    """Returns how many products each drawn set is to have. Each size is as common as among `layers`, by weight."""
     weights: defaultdict[int, float] = defaultdict(float)
     for products, weight in layers:
         weights[len(products)] += weight

@@ -43,7 +43,7 @@ def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]
 
 
 def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
-    """Returns, for each layer, those of its products that are met first on this walk."""
+    """Returns, for each set of products in `layers`, the products that a shopper on this walk meets first."""
     turn_of = walk.__getitem__
     if len(set(walk)) == len(walk):
         return [(min(products, key=turn_of),) for products, _ in layers]
@@ -55,7 +55,7 @@ def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
 
 
 class Crowd:
-    """Works out quickly what the same layers of shoppers buy on hundreds of different shelves.
+    """Works out quickly what shoppers who take the first acceptable product buy on hundreds of different shelves.
 
     The shoppers are cut into slices of equal weight. Each slice is one bit of an integer, so that one operation finds
     all who take a product.
