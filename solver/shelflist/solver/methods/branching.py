@@ -162,7 +162,7 @@ class Tree:
         self._component.prove(bound, "branch and bound")
 
     def _children(self, relaxation: Relaxation, node: _Node) -> Generator[int, None, list[_Node]]:
-        """Bounds the node and returns its two children, or none if it holds no further order that is wanted."""
+        """Bounds the node and returns its two children, or none if no order in it is left to look for."""
         relaxation.restore(node.snapshot)
         if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
@@ -186,9 +186,10 @@ class Tree:
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
     def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
-        """Raises the node's bound until it stalls, and returns it. Returns None if the node holds no wanted order.
+        """Raises the node's bound on the loss until it stalls, and returns it.
 
-        Both `node_bound` and the result are in the kernels' units, which may lack the low bits of a loss.
+        Returns None if no order in the node beats the best known, or reaches the profit asked for. Both `node_bound`
+        and the result are in the kernels' units, which may lack the low bits of a loss.
         """
         history = [node_bound]
         while True:

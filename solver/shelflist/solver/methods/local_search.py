@@ -112,7 +112,7 @@ class LocalSearch:
         *,
         stalled: bool,
     ) -> Iterator[_Kernel]:
-        """Does one round in which products slide along: it shakes the best order if need be, and then polishes it."""
+        """Does one round of moving products along the shelf: perhaps a random shake, then a descent to local optima."""
         reduced, start = self._reduced, self._best()
         typical_loss = max(1, self._best_loss()) / reduced.size
         heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
