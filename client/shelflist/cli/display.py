@@ -40,7 +40,7 @@ class Display:
         else:
             self._line(words.proof(self._problem, solution, figures))
         if solution.constraint_cost:
-            self._line(words.rules_cost(self._problem, solution.constraint_cost, figures))
+            self._line(words.constraints_cost(self._problem, solution.constraint_cost, figures))
         self._footer(solution, evaluation)
 
     def decision(self, decision: Decision, evaluation: Evaluation | None) -> None:

@@ -72,7 +72,7 @@ class BasisWords:
         elif solution.gap and solution.gain and solution.gap > solution.gain / 2:
             said.append("A longer time limit may find more, or prove that there is no more.")
         if solution.constraint_cost and not plan.limits.swap:
-            said.append(words.rules_cost(plan.problem, solution.constraint_cost))
+            said.append(words.constraints_cost(plan.problem, solution.constraint_cost))
         return sentences(*said, self._model_gain())
 
     def _model_gain(self) -> str:

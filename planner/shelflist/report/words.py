@@ -156,7 +156,7 @@ def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str
     )
 
 
-def rules_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
+def constraints_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
     """Says how much profit the problem's constraints cost."""
     without, name = figures.money(cost.unconstrained_profit), constraints_name(problem)
     costs, them = ("The rules cost", "them") if name == "the rules" else (f"{name.capitalize()} costs", "it")

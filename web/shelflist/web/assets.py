@@ -4,7 +4,7 @@ from functools import cache
 from importlib.resources import files
 
 _MEDIA_TYPES = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
-_REPORT_STYLES = "page.css", "plan.css", "planogram.css", "row.css"
+_REPORT_STYLES = "page.css", "plan.css", "planogram.css", "single_level.css"
 
 
 @cache
