@@ -76,6 +76,8 @@ def measure(
         if ends and starts and starts < ends:
             overlap = f"the log from after it starts on {starts}, but the one from before runs to {ends}"
             warn(f"reset {number}: {overlap}; check that these are the right logs")
+        if reset.has_same_sales:
+            warn(f"reset {number}: every product sold the same units before and after; check that the logs differ")
     estimate = connection.client().measure if connection.server else planner.measure
     with fields_as_flags(PLAN_FIELDS):
         measured = estimate(resets, left_share=left_share, eye_level=eye_level)
