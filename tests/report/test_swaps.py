@@ -77,6 +77,7 @@ def test_the_readmes_command_gives_steps_that_turn_todays_planogram_into_the_pro
     measured = shelflist("measure", "--before", products, purchases, "--after", table, purchases)
     assert (measured.returncode, "cannot tell the sway from 0" in measured.stdout) == (0, True)
     assert "starts on 2026-01-05, but the one from before runs to 2026-04-05" in measured.stderr
+    assert "reset 1: every product sold the same units before and after" in measured.stderr
 
 
 @pytest.mark.parametrize("seed", range(4))
