@@ -1,9 +1,14 @@
 """Checks a certificate against a problem file: python verify.py PROBLEM CERTIFICATE
 
-Buyers *lose* the profit by which their choice falls short of their most profitable candidate. A certificate proves,
-part by part, that some buyers together lose at least so much. It supposes a shelf on which they lose less, divides into
-cases, and excludes facts about that shelf until each case is impossible. Every inequality is built here, from the
-problem: the certificate only names and weighs them. docs/certificates.md has the format. Money counts in 10⁻¹⁸.
+A certificate is a proof that no shelf earns more than some bound. A buyer's *candidates* are the products that she may
+end up taking. Her *loss* is how much less her choice earns the shop than her most profitable candidate would.
+
+Each *part* of a certificate proves a least total loss for some buyers, by contradiction and case splits. It supposes a
+shelf on which those buyers lose less, and rules out *facts* about that shelf, such as "a is left of b", until every
+case is impossible. The checker builds every inequality itself, from the problem. The certificate only selects the
+inequalities and gives their multipliers.
+
+Totals of money are integers, in units of 10⁻¹⁸. docs/certificates.md describes the format.
 """
 
 import argparse
@@ -56,7 +61,10 @@ def money_text(amount: int) -> str:
 
 
 def fields_of(item: dict[str, Any], names: str) -> dict[str, Any]:
-    """Returns the item's fields that are not empty. Refuses one not in `names`, since it might change the problem."""
+    """Returns the item's fields whose values are not null or an empty list.
+
+    Raises Refused if such a field is not among the space-separated `names`, since it might change the problem.
+    """
     given = {name: value for name, value in item.items() if value not in (None, [])}
     require(given.keys() <= set(names.split()), f"a field is none of: {names}")
     return given
@@ -84,10 +92,11 @@ class Preference:
 
 
 class Group(NamedTuple):
-    """Stands for buyers who choose alike.
+    """Stands for buyers who make the same choice on every shelf.
 
-    They take the first candidate that they meet. With a `cycle`, they instead swap what they hold for each candidate
-    that beats it, and take what they hold at the end.
+    `candidates` are the products that these buyers may end up taking. Without a `cycle`, the buyers take the first
+    candidate that they meet. A `cycle` is a preference that is not transitive. With one, the buyers pick up the first
+    candidate, swap the product in hand for each later candidate that beats it, and take the one held at the end.
     """
 
     from_left: bool
@@ -115,7 +124,8 @@ def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
         threshold = number[buyer["threshold"]]
         better = [p for p in named - {threshold} if threshold not in named or preference.prefers(p, threshold)]
         return Group(from_left, frozenset([threshold, *better]))
-    # Any walk ends in the top cycle, and whatever beats a member of it is a member too.
+    # The top cycle is the smallest set of products that each beat every product outside it. Any walk ends with a
+    # member in hand, and whatever beats a member is a member too.
     top = [preference.held_after(named)]
     for member in top:
         named.discard(member)
@@ -130,8 +140,9 @@ def group_of(item: dict[str, Any], number: dict[str, int]) -> Group:
 class Problem:
     """Holds the content of a problem file.
 
-    A fixture of several levels is read as a single level without constraints. Any order in which buyers can meet the
-    fixture's products can stand on that level, so its bound holds for the fixture too.
+    A problem with several levels (shelf boards) is read as one with a single level and no constraints. Any order in
+    which buyers can meet the products of several levels can also stand on one level, so a bound on the profit of the
+    single level holds for the real problem too.
     """
 
     def __init__(self, document: dict[str, Any], more_constraints: Iterable[dict[str, Any]] = ()) -> None:
@@ -198,7 +209,7 @@ class Problem:
             steps = {right - left for left, right in pairwise(sorted(places))}
             holds = {"order": places == sorted(places), "block": steps <= {1}, "apart": 1 not in steps}
             require(holds.get(kind, True), f"the shelf breaks constraints[{index}]")
-        run_ends: list[int] = []  # For each length, the least place at which a run in today's order can end.
+        run_ends: list[int] = []  # For each length, the least last place of a subsequence in today's order.
         for product in self.today:
             length = bisect_left(run_ends, place[product])
             run_ends[length : length + 1] = [place[product]]
@@ -209,9 +220,10 @@ class Problem:
 
 
 class Facts:
-    """Numbers the facts about an unknown shelf, such as "a is left of b".
+    """Gives a number to each *fact*, a statement about an unknown shelf such as "a is left of b".
 
-    Each fact answers a *question*, and exactly one fact of each question is true.
+    Each fact is one answer to a *question*, such as "which of a and b is on the left?". On any shelf, exactly one
+    answer to each question is true.
     """
 
     def __init__(self, problem: Problem, blocks: list[int]) -> None:
@@ -219,15 +231,22 @@ class Facts:
         self.answers: dict[Any, dict[Any, int]] = {}
         self.question_of: list[int] = []
         self.possible: list[list[int]] = []
-        """For each question, the facts that may still be true in the present case."""
+        """For each question about the shelf, the answers (facts) not yet ruled out in the proof's current branch."""
         self.block: dict[int, list[int]] = {}
-        """For each product in one of the part's blocks, that block's members. The first stands for all to outsiders."""
+        """Maps each product in a block (products that must stand side by side) to all the members of that block.
+
+        Only the blocks passed to the constructor are here. When a member is compared with a product outside its block,
+        the block's first member stands in for it.
+        """
         for members in (problem.members(index, "block") for index in blocks):
             require(self.block.keys().isdisjoint(members), "two of the part's blocks overlap")
             self.block |= dict.fromkeys(members, members)
 
     def ask(self, question: Hashable, answers: Iterable[Hashable]) -> dict[Any, int]:
-        """Returns the number of the fact for each answer to the question, and numbers them if the question is new."""
+        """Returns a dict from each answer to `question` to the number that identifies that answer as a fact.
+
+        A new question is registered first, and its `answers` get the next free numbers.
+        """
         if question not in self.answers:
             facts = self.answers[question] = dict(zip(answers, count(len(self.question_of))))
             self.question_of += [len(self.possible)] * len(facts)
@@ -247,29 +266,29 @@ class Facts:
         return self.ask(("order", min(a, b), max(a, b)), (a, b))[a]
 
     def at(self, a: int) -> dict[int, int]:
-        """Returns, for each place that product a may take, the number of the fact that it stands there."""
+        """Returns a dict from each place that product a may take to the number of the fact "a stands at that place"."""
         places = (place for place in range(1, self.problem.size + 1) if self.problem.may_stand(a, place))
         return self.ask(("place", self.product(a)), places)
 
     def goes(self, a: int) -> dict[str, int]:
-        """Returns the numbers of the facts that product a has moved "left", "nowhere" or "right".
+        """Returns a dict from "left", "nowhere" and "right" to the number of the fact that product a moved that way.
 
-        One longest run in today's order goes nowhere. Any other product has passed a member of that run, in one
-        direction.
+        The products that go "nowhere" are one longest subsequence of the shelf that is still in today's order. Every
+        other product has crossed a member of that subsequence, either leftwards or rightwards.
         """
         return self.ask(("move", self.product(a)), ("left", "nowhere", "right"))
 
     def outcomes(self, group: Group) -> dict[tuple[int, ...], int]:
-        """Returns the number of the fact for each way in which the group's choice can come out.
+        """Returns a dict from each outcome of this group of buyers' choice to the number of the fact that it happens.
 
-        For a cycle of four to six, an outcome is the order of all its candidates. Otherwise it is just the product
-        taken.
+        An outcome is usually a 1-tuple of the product taken. If the group has a cyclic preference among four to six
+        products, an outcome is a left-to-right order of all those products.
         """
         is_listed = group.cycle and len(group.candidates) <= LARGEST_LISTED_CYCLE
         return self.ask(group, permutations(group.candidates, len(group.candidates) if is_listed else 1))
 
     def needing(self, group: Group, a: int, b: int) -> list[int]:
-        """Returns facts about the group's choice that can be true only if candidate a is left of candidate b."""
+        """Returns the numbers of facts such as "this group of buyers takes a" that imply that a is left of b."""
         outcomes, (first, second) = self.outcomes(group), (a, b) if group.from_left else (b, a)
         if len(outcomes) > len(group.candidates):
             return [fact for order, fact in outcomes.items() if order.index(a) < order.index(b)]
@@ -279,10 +298,11 @@ class Facts:
         return [outcomes[product,] for product in alike if product in group.candidates]
 
     def inequality(self, name: Sequence[Any]) -> tuple[Counter[int], int]:
-        """Builds the named inequality, or refuses if the problem does not justify it.
+        """Builds the inequality that a certificate calls `name`, such as ["triangle", 0, 1, 2].
 
-        Returns a coefficient for some facts, and a limit. On any obeying shelf, the true facts' coefficients add up to
-        no more.
+        Returns a coefficient for each of some facts (statements such as "a is left of b"), and a limit. On any shelf
+        that obeys the constraints, the coefficients of the true facts add up to at most the limit. Raises Refused if
+        the problem does not justify the inequality.
         """
         problem, before, size = self.problem, self.before, self.problem.size
         match name:
@@ -327,7 +347,11 @@ class Facts:
 
 
 class Part:
-    """Checks the proof that these groups of buyers lose at least `loss` on every shelf that obeys the constraints."""
+    """Checks one part of a certificate: a proof that these groups of buyers together lose at least `loss`.
+
+    Buyers *lose* the amount by which their choice earns the shop less than their most profitable possible choice. The
+    proof must cover every shelf that obeys the constraints.
+    """
 
     def __init__(self, problem: Problem, loss: int, groups: Iterable[Group], blocks: list[int]) -> None:
         self.facts = Facts(problem, blocks)
@@ -342,10 +366,13 @@ class Part:
         self.terms = 0
         self.undo: list[tuple[int, list[int]]] = []
         self.waiting: list[tuple[int, int]] = []
-        """For each case that is still to be checked, the length of `undo` at its start, and the fact false in it."""
+        """A stack with an item for each case split whose second branch is still to be checked.
+
+        An item is the length of `undo` at the split, and the number of the fact that is false in the second branch.
+        """
 
     def take(self, step: list[Any]) -> bool:
-        """Checks one step, and returns whether any case is still open."""
+        """Checks and applies one line of the proof, or raises Refused. Returns False once this part is fully proved."""
         facts = self.facts
         match step:
             case ["follows", list(numbers)]:
@@ -390,10 +417,12 @@ class Part:
         return True
 
     def narrow(self, questions: Collection[int], prices: list[int] | Counter[int], limit: int) -> None:
-        """Excludes facts, given that the prices of these questions' true facts add up to at most `limit`.
+        """Rules out facts (answers to questions about the shelf) by propagating one linear inequality.
 
-        A fact goes if it passes the limit even when every other question takes its cheapest fact. If the cheapest facts
-        alone pass the limit, the case is impossible.
+        `prices` has each fact's coefficient. The inequality says that the coefficients of the true answers to
+        `questions` add up to at most `limit`. A fact is ruled out if the sum would exceed the limit even with the
+        cheapest answer to every other question. If the cheapest answers alone exceed the limit, the current case is
+        marked impossible.
         """
         possible, price = self.facts.possible, prices.__getitem__
         priced = [sorted(map(price, possible[question])) for question in questions]
@@ -411,7 +440,10 @@ class Part:
 
 
 def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
-    """Returns what the certificate's lines prove, with the fields of `verify --json`. Raises Refused at a bad line."""
+    """Checks a certificate's lines, and returns what they prove as the dict that `verify --json` prints.
+
+    Raises Refused at the first bad line, or if the certificate ends too early.
+    """
     bound: int | None = problem.ideal
     part, ended, number, counted, shown = None, False, 0, set[Group](), dict[str, Any]()
     for number, line in enumerate(lines, start=1):
@@ -431,7 +463,7 @@ def verify(problem: Problem, lines: Iterable[bytes]) -> dict[str, Any]:
                     require(counted.isdisjoint(groups), "a buyer's loss is counted in two parts")
                     counted |= groups
                     part = Part(problem, loss, groups, blocks)
-                    # A part without buyers loses nothing. If it must lose something on every shelf, there is no shelf.
+                    # A part without buyers has no loss, so proving one shows that no shelf obeys the constraints.
                     bound = None if bound is None or (loss > 0 and not groups) else bound - loss
                 case ["end", claim] if not ended:
                     proved, ended = None if bound is None else money_text(bound), True
@@ -474,7 +506,10 @@ def lines_of(path: Path) -> Iterator[bytes]:
 
 
 def read_problem(text: bytes, **caps: int | None) -> Problem:
-    """Reads a problem file, or raises ValueError. `moves=` and `changes=` add caps, as the options of `solve` do."""
+    """Parses the text of a problem file, or raises ValueError.
+
+    The keywords `moves` and `changes` add the same constraints as `--max-moves` and `--max-changes` do in `solve`.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "a key repeats")

@@ -1,4 +1,7 @@
-"""Runs batches on a Dask cluster. It needs the `dask` extra here, and the same Shelflist on every Dask worker.
+"""Runs batches of queries on a Dask cluster.
 
-Start reading at `batches`, which deals out a batch's queries. `backlog` reads them ahead, and `connection` connects.
+The calling machine needs Shelflist's `dask` extra, and every Dask worker needs the same version of Shelflist.
+
+Start reading at `batches`, which distributes a batch's queries among the workers. `backlog` reads the queries ahead,
+and `connection` connects to the scheduler.
 """

@@ -1,4 +1,4 @@
-"""Reads a batch's queries ahead on a separate thread, so that a source that pauses holds up no result."""
+"""Reads a batch's queries ahead on a separate thread, so that results keep flowing while the input is blocked."""
 
 import threading
 from collections import deque
@@ -13,9 +13,9 @@ _MOST_CHUNKS_READY = 2
 
 
 class _Chunk:
-    """Gathers queries for one Dask task, up to limits on queries, problems and buyers.
+    """Gathers the queries for one Dask task, up to limits on the numbers of queries, problems and buyers.
 
-    Neighbouring queries on one problem count it once, since it is sent once.
+    Consecutive queries on the same problem object count that problem and its buyers once, since it is sent once.
     """
 
     def __init__(self) -> None:
@@ -54,7 +54,7 @@ class Backlog:
             return self._all_read and not self._ready
 
     def take(self, most: int, *, even_short: bool) -> list[Query]:
-        """Removes and returns up to `most` of the next queries, or none if no chunk is ready.
+        """Removes and returns up to `most` of the next queries, or an empty list if no chunk of queries is ready.
 
         With `even_short`, the chunk that is still being filled counts as ready.
         """
@@ -100,7 +100,6 @@ class Backlog:
             self._all_read = True
 
     def _seal(self) -> None:
-        """Moves the chunk that is being filled to the ready ones, and starts another."""
         if self._filling.queries:
             self._ready.append(self._filling.queries)
             self._filling = _Chunk()

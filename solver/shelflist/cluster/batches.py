@@ -1,9 +1,9 @@
-"""Answers a batch of queries on a Dask cluster. Dask itself reruns what a lost worker held.
+"""Answers a batch of queries on a Dask cluster. If a worker dies, Dask itself reruns that worker's tasks.
 
-Queries travel in chunks, because a Dask task costs far more than a small query. A task's replies arrive only when it
-ends, so a task hands back the queries that it has not reached within a second, and breaks off a query that proves slow.
-That query then gets a task of its own. The next chunks hold what the latest task answered in half a second, so slow
-queries spread over the cluster.
+Queries are sent in chunks, one chunk to a Dask task, because a task costs far more than a small query. A task's replies
+arrive only when the task ends. So a task hands back the queries that it has not started within a second, and it aborts
+a query that turns out slow, which is then rerun in a task of its own. Each new chunk has as many queries as the latest
+task answered per half second, so that slow queries spread over the cluster.
 """
 
 import queue
@@ -38,13 +38,13 @@ class _Parcel:
 
 
 class _Answers(NamedTuple):
-    """What one Dask task returns: the replies that it reached, and the seconds that it took."""
+    """What one Dask task returns: the replies to the queries that it finished, and the seconds that it took."""
 
     replies: list[Reply]
-    """The replies to the first queries of the chunk."""
+    """The replies to the task's first `len(replies)` queries, in order. The other queries are still unanswered."""
     seconds: float
     to_run_alone: int = 0
-    """How many of the queries after the answered ones each need a task of their own."""
+    """How many of the unanswered queries, counted from the first, must each be rerun in a Dask task of its own."""
 
 
 def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
@@ -55,7 +55,7 @@ def batch_on_dask(queries: Iterable[Query], scheduler: str) -> Iterator[Reply]:
 
 
 class _Dealer:
-    """Submits chunks of queries as Dask tasks, collects their replies, and submits again what they left."""
+    """Submits chunks of queries as Dask tasks, collects the replies, and resubmits the queries left unanswered."""
 
     def __init__(self, client: Client, backlog: Backlog) -> None:
         self._client, self._backlog, self._batch = client, backlog, uuid.uuid4().hex
@@ -77,7 +77,7 @@ class _Dealer:
     def _deal(self, *, even_short_chunks: bool) -> None:
         if time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS_OF_THREADS:
             self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
-        # Quick tasks are sent ahead. A slow one is not, as it might wait behind another while a worker is free.
+        # Quick tasks are queued in advance. A slow task is not, as it might wait behind another while a worker is free.
         most_tasks = max(1, self._threads) if self._chunk_length == 1 else 2 * self._threads + 1
         while len(self._chunk_of) < most_tasks:
             if self._alone:
@@ -91,7 +91,7 @@ class _Dealer:
             future.add_done_callback(self._finished.put)
 
     def _collect(self, future: Any) -> list[Reply]:
-        """Returns a finished task's replies, queues its unanswered queries again, and adjusts the chunks' length."""
+        """Returns a finished task's replies, requeues its unanswered queries, and adjusts the size of later chunks."""
         chunk = self._chunk_of.pop(future.key)
         try:
             replies, seconds, to_run_alone = future.result()
@@ -110,7 +110,10 @@ class _Dealer:
 
 
 class _Patience:
-    """Acts as a search's `stop` event, which sets itself after a quarter of a second. `ran_out` records that."""
+    """A stand-in for a search's `stop` event, which becomes set a quarter of a second after it is created.
+
+    `ran_out` is true once a call of `is_set` has returned True.
+    """
 
     def __init__(self) -> None:
         self._until = time.monotonic() + _SLOW_SECONDS
@@ -122,9 +125,12 @@ class _Patience:
 
 
 def _answer_some(parcel: _Parcel) -> _Answers:
-    """Answers a chunk's queries on a Dask worker, until a second has passed or one of them proves slow."""
+    """Answers a chunk's queries on a Dask worker, until a second has passed or one query turns out slow.
+
+    A chunk of a single query is not cut short.
+    """
     began, first = time.monotonic(), parcel.queries[0].problem
-    # The last task's problem may be this one's, whose queries then start from its shelves and bounds.
+    # If this thread's previous task ended on the same problem, the shelves and bounds that it found are reused.
     batch, known, answerer = getattr(_this_thread, "latest", ("", first, Answerer()))
     if batch != parcel.batch or known != first:
         known, answerer = first, Answerer()

@@ -36,10 +36,11 @@ def solve(
     certificate: str | Path | None = None,
     certificate_time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Solution:
-    """Returns the most profitable shelf found in the time limit, with a proven upper bound.
+    """Returns the most profitable shelf found in the time limit, with a proven upper bound on the profit.
 
-    `on_progress` is called with each better shelf or bound. Setting `stop` ends the search with the best so far.
-    If `certificate` names a file, a proof of the bound is written there after the search.
+    `on_progress` is called from time to time with a `Solution`, when the shelf or the bound has improved. Setting the
+    event `stop` ends the search with the best result so far. If `certificate` names a file, a checkable proof of the
+    bound is written to it after the search.
     """
     check_request(certificate, certificate_time_limit)
     solution = Session(problem).solve(options, on_progress=on_progress, stop=stop)
@@ -59,8 +60,9 @@ def decide(
 ) -> Decision:
     """Decides whether some shelf earns at least `min_profit`.
 
-    If `certificate` names a file, a proof of the bound is written there. If `proof` names a folder, a "no" leaves
-    `formula.cnf` and `proof.drat` there; that needs the engine pysat and the formula cnf.
+    If `certificate` names a file, a checkable proof of an upper bound on the profit is written to it. If `proof` names
+    a folder, a "no" writes `formula.cnf` and `proof.drat` to it, which needs the options `engine="pysat"` and
+    `formula="cnf"`.
     """
     check_request(certificate, certificate_time_limit)
     decision = Session(problem).decide(min_profit, options, on_progress=on_progress, stop=stop, proof=proof)
@@ -68,5 +70,5 @@ def decide(
 
 
 def batch(queries: Iterable[Query]) -> Iterator[Reply]:
-    """Yields a reply for each query, in order. Queries are read only as replies are taken."""
+    """Yields a reply for each query, in order. It is lazy: each query is read only when its reply is requested."""
     return map(Answerer().answer, queries)

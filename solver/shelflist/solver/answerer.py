@@ -14,7 +14,7 @@ _MOST_BUYERS = 500_000
 
 
 class Answerer:
-    """Answers queries one by one. It keeps what it learnt of the latest problems only, so its memory stays bounded."""
+    """Answers queries one by one. It caches search results for the latest problems only, so its memory is bounded."""
 
     def __init__(self) -> None:
         self._sessions: OrderedDict[int, Session] = OrderedDict()
@@ -33,7 +33,7 @@ class Answerer:
             return Reply(query.id, error=str(error) or "out of memory")
 
     def session(self, problem: Problem) -> Session:
-        """Returns the session that earlier queries on this problem used, or a new one in place of the oldest."""
+        """Returns the cached `Session` of this problem, or a new one. A full cache evicts the least recently used."""
         if id(problem) in self._sessions:
             self._sessions.move_to_end(id(problem))
             return self._sessions[id(problem)]

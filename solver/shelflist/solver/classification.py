@@ -1,4 +1,4 @@
-"""Says which of Yang and Dimitrov's complexity classes a problem is in, and which buyers make it hard."""
+"""Says whether a problem is polynomial or NP-hard by Yang and Dimitrov's theorems, and which buyers make it hard."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -58,7 +58,10 @@ def classify(problem: Problem) -> Classification:
 
 
 def _kinds_and_theorems(problem: Problem, behaviours: list[Behaviour]) -> tuple[list[str], set[int]]:
-    """Describes the kinds of buyer in the problem, and returns the numbers of the paper's theorems that cover them."""
+    """Returns a phrase for each kind of buyer in the problem, and the numbers of the theorems that cover those kinds.
+
+    The theorems are those of Yang and Dimitrov's paper.
+    """
     sides: defaultdict[str, set[str]] = defaultdict(set)
     directions = set()
     for buyer, (from_left, candidates, _) in zip(problem.buyers, behaviours, strict=True):
@@ -92,7 +95,10 @@ def _described(kind: str, sides: set[str]) -> str:
 def _hard_buyers(
     problem: Problem, reduction: Reduction, behaviours: list[Behaviour], layout: Layout
 ) -> tuple[int, ...]:
-    """Lists the buyers for whom the order inside some component of the layout still changes the profit."""
+    """Returns the indexes of the buyers whose profit depends on the order inside one of the layout's components.
+
+    A component is a set of products that the fast path could not put in order.
+    """
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in layout)
     piece_of = {product: index for index, products in enumerate(pieces) for product in products}
     profits, hard = reduction.reduced.profits, []

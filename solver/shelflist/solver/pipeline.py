@@ -1,4 +1,8 @@
-"""Runs the stages of a search in order: a shelf that obeys, a head start, the main search and the constraints' cost."""
+"""Runs the stages of a search in order.
+
+The stages are: find any shelf that obeys the constraints; briefly search easier versions of the problem (the *head
+start*); run the main search; and find how much profit the constraints cost.
+"""
 
 import math
 
@@ -12,7 +16,10 @@ from shelflist.solver.search.portfolio import is_instant, search
 
 
 def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> None:
-    """Adds to the findings until they answer the query, or the clock runs out."""
+    """Searches, and records the results in `findings`, until they answer the query or the clock runs out.
+
+    With `prices_constraints`, it also searches without the constraints, to find how much profit they cost.
+    """
     started, answer, tuning = effort.clock.now(), findings.answer, effort.tuning
     prices_constraints = prices_constraints and findings.unconstrained is not answer and not effort.options.shelves_only
     is_swap_problem = answer.reduced.is_swap_problem
@@ -36,7 +43,7 @@ def advance(findings: Findings, effort: Effort, *, prices_constraints: bool) -> 
     _search(findings, answer, effort.within(effort.clock.left - kept_back))
 
     if prices_constraints:
-        effort.report()  # A proof is news now, and not only once the constraints are priced.
+        effort.report()  # The caller should learn of a proof now, not after the search for the constraints' cost.
         as_long_again = max(tuning.least_pricing_seconds, effort.clock.now() - started)
         _search(findings, findings.unconstrained, effort.within(min(most_pricing, as_long_again)))
         if not answer.answers(None):
@@ -53,7 +60,10 @@ def _search(findings: Findings, version: ShelfBounds, effort: Effort) -> None:
 
 
 def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
-    """Looks for an order that obeys the constraints. Returns False if they conflict or time runs out."""
+    """Makes sure that `findings` has an order that obeys the constraints, if there are constraints.
+
+    Returns False if time runs out, or if the constraints conflict. A conflict is recorded in `findings`.
+    """
     reduced = findings.answer.reduced
     if findings.answer.has_order or not reduced.restrictions:
         return True
@@ -70,7 +80,7 @@ def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
 
 
 def _head_start(looser: ShelfBounds, effort: Effort) -> float:
-    """Returns the seconds for which a version of the problem without constraints or levels is searched first."""
+    """Returns the seconds to spend on `looser`, the problem without constraints or levels, before the main search."""
     tuning, most = effort.tuning, effort.clock.left * effort.tuning.split_share
     if sum(component.reduced.size > 1 for component in looser.components) > 1:
         return most

@@ -1,4 +1,7 @@
-"""Turns a search's findings into a `Solution`. The shelf is checked, and priced again by the literal choice rules."""
+"""Turns a search's findings into a `Solution`, after checking the shelf against the problem as the user gave it.
+
+The shelf's profit is computed again by simulating each buyer's choice rule.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -26,7 +29,11 @@ class Rechecker:
         self._latest: tuple[Sequence[int], dict[str, Any]] | None = None
 
     def solution(self, findings: Findings, *, tidy: bool = False, prices_constraints: bool = True) -> Solution:
-        """Builds the solution. With `tidy`, the shelf is brought nearer to the current one where that costs nothing."""
+        """Builds a `Solution` from the best shelf and bound in `findings`.
+
+        With `tidy`, the shelf is brought nearer to today's shelf where that loses no profit. With `prices_constraints`,
+        the solution says how much profit the constraints cost.
+        """
         if findings.conflict:
             return self._infeasible(findings.conflict, findings.obstacle)
 
@@ -75,7 +82,11 @@ class Rechecker:
         return None if current is None else profit_of(self._problem, current)
 
     def _recheck(self, order: Sequence[int]) -> dict[str, Any]:
-        """Returns the result's fields about a shelf, after checking it against the problem as the user gave it."""
+        """Returns the `Solution` fields that describe the shelf `order`, such as `shelf`, `profit` and `moves`.
+
+        Raises RuntimeError if the shelf breaks the problem as the user gave it, or earns other than the solver
+        computed.
+        """
         if self._latest is None or self._latest[0] != order:
             problem, reduction = self._problem, self._reduction
             shelf = reduction.shelf(order)

@@ -1,4 +1,8 @@
-"""Answers queries on one problem: reduces it, searches if the fast path does not answer, and rechecks the shelf."""
+"""Answers queries on one problem.
+
+A query converts the problem to the solver's integer form, searches unless the fast path (`split.py`) already gives the
+answer, and checks the resulting shelf against the original problem.
+"""
 
 import time
 from collections.abc import Callable
@@ -41,9 +45,12 @@ class Session:
     def __init__(self, problem: Problem, tuning: Tuning = DEFAULT_TUNING) -> None:
         self.problem, self._tuning = problem, tuning
         self._findings: dict[tuple[str, str, bool], Findings] = {}
-        """Each engine and formula has findings of its own, so that a named engine does all its own work."""
+        """The search results so far, keyed by the options `(engine, formula, shelves_only)`.
+
+        They are kept apart so that an engine which the user names never reuses another method's work.
+        """
         self._checked: WeakKeyDictionary[Findings, Solution] = WeakKeyDictionary()
-        """The latest rechecked solution of each set of findings, for later decisions that need no more search."""
+        """The latest checked `Solution` built from each `Findings`, reused by `decide` when it needs no more search."""
 
     def solve(
         self, options: Options | None = None, *, on_progress: OnProgress | None = None, stop: Stop | None = None
@@ -68,7 +75,8 @@ class Session:
     ) -> Decision:
         """Decides whether some shelf earns at least `min_profit`.
 
-        If `proof` names a folder, a "no" leaves `formula.cnf` and `proof.drat` there, and no progress is sent.
+        If `proof` names a folder, a "no" writes `formula.cnf` and `proof.drat` to it. That needs the options
+        `engine="pysat"` and `formula="cnf"`, and `on_progress` is then never called.
         """
         options, started, tuning = options or DEFAULT_OPTIONS, time.monotonic(), self._tuning
         min_profit = parse_min_profit(min_profit)
@@ -95,7 +103,10 @@ class Session:
         return known.decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
-        """Returns False if the query needs only the fast path, known results, or a few milliseconds of exact work."""
+        """Says whether a query may take real time. `min_profit` is given for `decide`, and is None for `solve`.
+
+        False means that the fast path, earlier results or a few milliseconds of an exact method will answer the query.
+        """
         if options.max_steps is not None:
             return True
         findings = self._findings_for(options)
@@ -118,7 +129,10 @@ class Session:
         return Rechecker(self.problem, self._reduction)
 
     def _findings_for(self, options: Options) -> Findings:
-        """Returns the findings to build on. A search by steps gets new ones, or it would not repeat exactly."""
+        """Returns the stored search results that a query with these options continues from.
+
+        A query with `max_steps` starts from fresh ones, or it would not be exactly reproducible.
+        """
         start = None if options.start is None else self.problem.checked_shelf(options.start, "start")
         key = options.engine, options.formula, options.shelves_only
         kept = self._findings if options.max_steps is None else {}
@@ -185,12 +199,18 @@ class Session:
 
 
 def _is_solved(findings: Findings) -> bool:
-    """Says whether the optimum and the cost of the constraints are known, or else a minimal conflict."""
+    """Says whether `solve` has nothing left to find.
+
+    That is so once the optimum is proved both with and without the constraints, or a conflict among them is minimal.
+    """
     return findings.answers(None) and (findings.conflict is not None or findings.unconstrained.answers(None))
 
 
 def _steps_made(effort: Effort) -> dict[str, Any]:
-    """Returns the result's fields `steps` and `cut_short`, where the query asks for them."""
+    """Returns the result's fields about the work done.
+
+    They are `steps` and `cut_short` if the query has `max_steps`, else just `steps` with `shelves_only`, else none.
+    """
     steps, most = effort.clock.meter.work // WORK_A_STEP, effort.options.max_steps
     if most is not None:  # The last slice of work may overshoot the count.
         return {"steps": min(steps, most), "cut_short": effort.clock.meter.cut_short}

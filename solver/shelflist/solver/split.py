@@ -1,9 +1,15 @@
-"""The fast path, which cuts a problem into independent components, most of which are a single product.
+"""The *fast path*: cuts a problem into components that can be ordered independently.
 
-Draw an arc a → b where some first-of buyer earns more with a left of b, and arcs both ways inside a cycle. Lay the
-strongly connected components out in topological order. A buyer then chooses within the first component she meets,
-and no shelf serves her better than that, because her candidates in later components earn no more. This covers
-Theorems 1, 2, 5 and 6, their mirror images and mixtures. Sets of products are integers, so no pairs are ever listed.
+If every component is a single product, the best shelf is found without any search.
+
+A buyer's *candidates* are the products that she may end up taking. Draw an arc a → b if some buyer who takes the first
+candidate that she meets has both as candidates, and earns the shop more with a left of b. Draw arcs both ways among the
+candidates of a buyer with a cyclic preference. Then lay out the strongly connected components in topological order.
+Each buyer chooses within the first component in which she meets a candidate. No other shelf earns more from her,
+because her candidates in later components are no more profitable.
+
+This covers Theorems 1, 2, 5 and 6 of Yang and Dimitrov's paper, their mirror images, and mixtures of them. Sets of
+products are stored as bit masks, so the arcs are never listed one by one.
 """
 
 from collections import Counter, defaultdict
@@ -15,19 +21,22 @@ from shelflist.model.reduced import Cycle, FirstOf, Reduced
 
 @dataclass(frozen=True)
 class Component:
-    """Some products that can be ordered among themselves, whatever the order of the others."""
+    """A set of products whose best order among themselves does not depend on the order of the other products."""
 
     products: tuple[int, ...]
-    """The products' numbers in the whole problem, rising. Product i of `reduced` is `products[i]`."""
+    """The products' numbers in the whole problem, ascending. Product i of `reduced` is `products[i]`."""
     reduced: Reduced
 
 
 Layout = list[int | Component]
-"""A shelf from left to right, made of single products and of components whose inner order is still to be found."""
+"""A shelf from left to right. An item is a product's number, or a `Component` whose inner order is not yet known."""
 
 
 def split(reduced: Reduced) -> Layout:
-    """Cuts a single level without restrictions into components. Ordering each one best gives the best shelf."""
+    """Cuts the products into components that can be ordered independently, and returns them from left to right.
+
+    Levels and constraints are ignored. Putting each component in its own best order then gives the best shelf.
+    """
     layout: Layout = []
     pending: Layout = [Component(tuple(range(reduced.size)), reduced)]
     while pending:
@@ -48,13 +57,17 @@ def split(reduced: Reduced) -> Layout:
 
 
 def fast_path_solves(reduced: Reduced, layout: Layout) -> bool:
-    """Says whether the layout is one order that loses nothing, and that the levels and restrictions allow."""
+    """Says whether `layout`, a result of `split`, already solves `reduced` without any search.
+
+    It does if it fixes every product's place, and that shelf obeys the constraints and, on the problem's real levels,
+    still gets the most profit possible from every buyer.
+    """
     order = reduced.order_from([piece for piece in layout if isinstance(piece, int)])
     return len(order) == reduced.size and reduced.allows(order) and not (reduced.fixture and reduced.loss(order))
 
 
 def _ordered_parts(reduced: Reduced) -> list[list[int]]:
-    """Returns the products in parts, from left to right, such that some best shelf keeps each part together."""
+    """Partitions the products into sets, such that some optimal shelf consists of those sets in the order returned."""
     sides = {group.from_left for group in reduced.first_of}
     if not reduced.cycles and len(sides) < 2:
         by_profit = [[product] for product in range(reduced.size)]
@@ -92,7 +105,10 @@ def _strong_components(successors: Sequence[int], predecessors: Sequence[int]) -
 
 
 def _depth_first(arcs: Sequence[int], roots: Sequence[int]) -> Iterator[list[int]]:
-    """Searches from each root not yet seen, and yields the products reached in the order that they were finished."""
+    """Runs a depth-first search from each root not yet visited, and yields each search's products in postorder.
+
+    `arcs[p]` is a bit mask of the successors of product p.
+    """
     unseen = (1 << len(arcs)) - 1
     for root in roots:
         if unseen >> root & 1:
@@ -108,7 +124,10 @@ def _depth_first(arcs: Sequence[int], roots: Sequence[int]) -> Iterator[list[int
 
 
 def _components(whole: Component, parts: Sequence[Sequence[int]]) -> Iterator[int | Component]:
-    """Yields each part as a problem of its own. A buyer goes to the first part in which she meets a candidate."""
+    """Yields each of `parts` as a subproblem, or as a bare product number if it has only one product.
+
+    Each buyer is assigned to the first part in which she meets a product that she may take.
+    """
     profits = whole.reduced.profits
     part_of, number = [0] * len(profits), [0] * len(profits)
     for index, part in enumerate(parts):

@@ -1,7 +1,7 @@
 """Brings a shelf nearer to today's without changing its profit, since every product that moves is work for staff.
 
-A product's *home* is its place today. The effort is counted in *looks*, each about one product read in Python, so the
-result does not depend on the machine's speed.
+A product's *home* is its place today. The computation is limited by a count of *looks*, not by time, so the result is
+the same on any machine. One look is about the cost of reading one product in Python.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from shelflist.solver.kernels.entries import Entries
 
 _MOST_LOOKS = 200_000
-"""One pass over the shelf ends after this much effort, which takes about a twentieth of a second."""
+"""Each stage of tidying stops after this many *looks* (reads of a product), or about a twentieth of a second."""
 _MOST_PRODUCTS_TRIED_IN_FULL = 9
 _MOST_ENUMERATION_WORK = 50_000_000
 
@@ -24,9 +24,10 @@ _MOST_ENUMERATION_WORK = 50_000_000
 def nearer_to(
     current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
 ) -> Sequence[int]:
-    """Returns an order that earns as much as `order`, obeys the restrictions, and is no more moves from `current`.
+    """Returns a product order that earns the same as `order`, and tries to need fewer moves from the order `current`.
 
-    `entries` are the compiled kernels' tables of the problem, which make this quicker.
+    The result obeys the constraints, and never needs more moves than `order`. `entries`, if given, are the compiled
+    kernels' tables for the problem, which make this quicker.
     """
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
@@ -48,9 +49,10 @@ def nearer_to(
 def with_fewer_changes(
     current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None" = None
 ) -> Sequence[int]:
-    """Returns an order that earns as much as `order`, obeys the restrictions, and changes no more places of `current`.
+    """Returns a product order that earns the same as `order`, and tries to differ from `current` in fewer places.
 
-    With up to nine products all orders are tried, so it changes the fewest.
+    The result obeys the constraints, and never differs in more places than `order` does. With up to nine products, all
+    orders are tried if a limit on the work allows, and an optimal `order` then gets the fewest changes possible.
     """
     if reduced.allows(current) and reduced.loss(current) == reduced.loss(order):
         return current
@@ -67,7 +69,7 @@ def with_fewer_changes(
 
 
 def _staying(home: Sequence[int], order: Sequence[int]) -> int:
-    """Counts the products that need not be lifted to reach `order`."""
+    """Counts the products that need not be moved to turn today's shelf into `order`. `home[p]` is p's place today."""
     return len(longest_rise([home[product] for product in order]))
 
 
@@ -86,13 +88,16 @@ def _with_fewest_changes(home: Sequence[int], order: Sequence[int], reduced: Red
 
 
 def _with_mirror_image(order: Sequence[int], reduced: Reduced) -> list[Sequence[int]]:
-    """Lists the order, and its mirror image if that obeys and earns the same. It may be far nearer to today's."""
+    """Returns `[order]`, plus its mirror image if that obeys the constraints and earns the same.
+
+    The mirror image may be far nearer to today's shelf.
+    """
     mirrored = reduced.mirrored(order)
     return [order, mirrored] if reduced.allows(mirrored) and reduced.loss(mirrored) == reduced.loss(order) else [order]
 
 
 class _Tidier:
-    """Rearranges its `order` in small steps, and keeps each step that leaves the profit as it was."""
+    """Moves its `order` towards today's shelf in small steps, keeping only those that leave the profit unchanged."""
 
     def __init__(
         self, current: Sequence[int], order: Sequence[int], reduced: Reduced, entries: "Entries | None"
@@ -123,14 +128,14 @@ class _Tidier:
         return [5 + len(group.products) * (12 if isinstance(group, Cycle) else 1) // 4 for group in self._groups]
 
     def _surely_differs(self, trial: Sequence[int]) -> bool:
-        """Says whether the compiled kernel finds that `trial` changes the profit. That discards most trials quickly."""
+        """Says whether a quick check shows that the order `trial` changes the profit. False is inconclusive."""
         if self._kernel is None:
             return False
         self._kernel.start_from(trial)
         return self._kernel.loss != self._kernel_loss
 
     def swap_back(self) -> None:
-        """Swaps neighbours that stand the other way round today, where that keeps the profit and the restrictions."""
+        """Swaps adjacent products that are in the opposite order today, where the profit and the constraints allow."""
         order, place = self.order, places_in(self.order)
         looks, index = 0, 1
         while index < len(order) and looks < _MOST_LOOKS:
@@ -148,7 +153,10 @@ class _Tidier:
             index += 1
 
     def send_home(self) -> None:
-        """Puts lifted products back between the neighbours that stayed, each of which saves a move."""
+        """Returns moved products to today's order among the unmoved ones, where the profit and the constraints allow.
+
+        Each product returned saves the staff one move.
+        """
         current_place, walk = self._current_place, self._reduced.walk
         looks, saved = 0, True
         staying = set(longest_rise([current_place[product] for product in self.order]))
@@ -205,9 +213,10 @@ class _Tidier:
         return order
 
     def _ways_home(self, product: int, place: Sequence[int]) -> Iterator[dict[int, int]]:
-        """Yields exchanges that put `product` in today's place, each as the new places of the products that move.
+        """Yields exchanges that put `product` in its place of today, each as a dict from product to new place.
 
-        The product that it evicts takes the place left empty, or goes home in turn, or evicts a third product.
+        The displaced product takes the place that `product` left, or goes to its own place of today and displaces
+        another, or takes the place of a third product, which fills the vacancy.
         """
         home, hole = self._current_place, place[product]
         targets, mover = {}, product
@@ -221,7 +230,10 @@ class _Tidier:
                 yield {product: home[product], evicted: here, third: hole}
 
     def _home(self, product: int, staying: set[int]) -> range:
-        """Returns the places that put the product in today's order with all the products that are not lifted."""
+        """Returns the places at which `product` would be in today's order relative to all the unmoved products.
+
+        `staying` holds the places that the unmoved products have today.
+        """
         home = self._current_place[product]
         start, level = self._reduced.level_of(product)
         others = [self._current_place[other] for other in self.order if other != product]
@@ -237,7 +249,7 @@ class _Tidier:
         return set().union(*(self._groups_with[product] for product in products))
 
     def _looks(self, groups: Iterable[int]) -> int:
-        """Estimates the effort of pricing a change for these groups of buyers, and of checking the restrictions."""
+        """Estimates the work of re-evaluating these groups of buyers and the constraints, in reads of a product."""
         return sum(map(self._looks_at.__getitem__, groups)) + self._looks_at_restrictions
 
     def _obeys(self, place: Sequence[int]) -> bool:

@@ -10,15 +10,16 @@ _cap = sys.maxsize
 
 
 def usable_memory() -> int:
-    """Returns the bytes that one query may use.
+    """Returns the bytes of memory that one query may use.
 
-    That is the least of half the machine's memory, a container's limit, `ulimit`, and any cap from `keep_within`.
+    That is the smallest of four limits: half the machine's memory, the container's limit, the process's `ulimit`, and
+    any cap set by `keep_within`.
     """
     return min(_cap, *_limits_of_the_machine(), *_limits_of_the_process())
 
 
 def keep_within(cap: int) -> None:
-    """Records that this process will be killed past `cap` bytes, so that `usable_memory` reports no more."""
+    """Records that this process will be killed if it uses over `cap` bytes, so that `usable_memory` reports no more."""
     global _cap
     _cap = cap
 

@@ -1,10 +1,11 @@
-"""Worker processes that run one job after another, can be killed at any moment, and never outlive their parent.
+"""Worker processes that run one job after another, can be killed at any moment, and end when their parent does.
 
 A *job* is a call of a function in the child. Parent and child exchange pickled messages over the child's standard input
 and output.
 
-The children are plain interpreters started afresh, and not from `multiprocessing`: gRPC does not survive a fork, a
-spawn needs a `__main__` guard in the user's script, and a daemon process (a Dask worker) may not have such children.
+The children are fresh Python interpreters started by `subprocess`. `multiprocessing` would not do: gRPC does not
+survive a fork, "spawn" needs a `__main__` guard in the user's script, and a daemon process (such as a Dask worker) may
+not have `multiprocessing` children.
 """
 
 import contextlib
@@ -69,10 +70,11 @@ class _Pickled:
 
 
 def _kill_when_closed(lifeline: int, pid: int) -> None:
-    """Has Linux kill the child `pid` when the parent's end of the pipe `lifeline` closes, as it does at its death.
+    """Has Linux kill the child `pid` when the parent's end of the pipe `lifeline` closes, as when the parent dies.
 
-    This works even if the child is paused or inside a solver. The parent arranges it, because the child may be paused
-    before it has run a line. On other systems a child ends when it reads the end of its input.
+    This works even if the child is paused or inside a solver. The parent sets it up, because the child may be paused
+    before it has run a line. On other systems this does nothing, and a running child exits when its standard input
+    closes.
     """
     if sys.platform == "linux":
         import fcntl
@@ -95,12 +97,13 @@ class Channel:
 
 
 class Worker:
-    """A worker process, as its parent sees it. Only `receive` ever waits for the child."""
+    """The parent's handle on a worker process. No method but `receive` blocks to wait for the child."""
 
     def __init__(self, deliver: Callable[[Any], object] | None = None) -> None:
         """Starts the process.
 
-        If `deliver` is given, another thread calls it with each message or WorkerFailed, and `receive` gets none.
+        If `deliver` is given, a background thread calls it with each message from the child, and with a WorkerFailed on
+        failure. `receive` then gets no messages.
         """
         lifeline, self._lifeline = os.pipe()
         on_linux = sys.platform == "linux"

@@ -1,7 +1,9 @@
-"""Makes certificates, in a pass of its own after the search. Start reading at `making.py`.
+"""Makes certificates, which are checkable proofs of a bound on the profit. This is a separate pass after the search.
 
-`request.py` is the way in. `parts.py` divides the buyers into parts. For each part, `inequalities.py` chooses
-inequalities, `programme.py` loads them into kernels that find their multipliers, and `tree.py` divides into cases. Only
-the checker builds an inequality: this package names the ones that it wants, and nothing in it has to be trusted.
-docs/certificates.md defines the words.
+Start reading at `making.py`. `request.py` is the entry point. `parts.py` divides the buyers into *parts*, each with a
+proof of its own. For each part, `inequalities.py` chooses inequalities, `programme.py` loads them into the compiled
+kernels that find their multipliers, and `tree.py` makes the case splits.
+
+Only the checker's code builds an inequality. This package just selects inequalities by name, so nothing in the package
+has to be trusted. docs/certificates.md defines the terms.
 """

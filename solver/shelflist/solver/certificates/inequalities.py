@@ -1,7 +1,8 @@
 """Chooses the inequalities for one part of a certificate: some from the start, and others once they are violated.
 
-Each gets a *pace*, the size of its multiplier's steps, as a share of the loss that is at stake on its facts. The paces
-change only how soon a bound is reached. They were tuned on grocery problems of 40 and 100 products.
+Each inequality gets a *pace*, which is the step size for its Lagrange multiplier. A pace is a fraction of the profit
+that depends on the inequality's variables. The paces affect only how soon a bound is reached. They were tuned on
+grocery problems of 40 and 100 products.
 """
 
 from array import array
@@ -16,17 +17,26 @@ from shelflist.solver.certificates.parts import Choice, Task
 from shelflist.solver.kernels.certificate_cuts import violated_sides, violated_triangles
 
 Name: TypeAlias = tuple[Any, ...]
-"""A name is how a certificate refers to an inequality or a fact, such as ("triangle", 0, 1, 2)."""
+"""How a certificate refers to an inequality, such as ("triangle", 0, 1, 2), or to a fact, such as ("before", 0, 1)."""
 
 _LARGEST_SCOPE = 512
-"""The inequalities for transitivity cover at most this many products. With more, those for moves are left out."""
+"""The most products in one set within which "left of" is required to be transitive.
+
+A problem with more products than this also gets no inequalities for its cap on moves.
+"""
 _MOST_PLACE_FACTS = 300_000
 _PACE, _GENTLE_PACE, _CHOICE_PACE = 0.3, 0.1, 0.6
-"""A multiplier steps by one of these shares of the loss at stake. The gentle one is for long inequalities."""
+"""Step sizes for an inequality's multiplier, as fractions of the profit that depends on the inequality.
+
+`_GENTLE_PACE` is for inequalities with many terms, and `_CHOICE_PACE` for those about what a group of buyers takes.
+"""
 
 
 class Stakes:
-    """Estimates how much loss depends on a group, a pair or a product, in multiples of the amount of money `tick`."""
+    """Estimates how much profit depends on a group of buyers, on the order of two products, or on one product.
+
+    The estimates are in units of `tick`, which is an amount of money.
+    """
 
     def __init__(self, facts: Facts, task: Task, tick: int) -> None:
         self._facts, self._size, self._tick = facts, len(task.products), tick
@@ -50,7 +60,10 @@ class Stakes:
         return self._on_question.get(self._facts.question_of[self._facts.before(a, b)], 0)
 
     def on_product(self, product: int) -> float:
-        """Returns roughly the mean loss that depends on each of the product's pairs. It is never zero."""
+        """Returns roughly the mean profit that depends on this product's order relative to one other product.
+
+        The result is never zero.
+        """
         return self._on_product[product] / self._size + self.usual / 10
 
 
@@ -59,24 +72,24 @@ class Inequalities:
         self._facts, self._problem, self._task, self._stakes = facts, facts.problem, task, stakes
         self._turns = count()
         self.named = dict.fromkeys(p for index in task.constraints for p in self._problem.constraints[index][1])
-        """The products that the task's constraints name."""
+        """The products that are mentioned by the constraints which this part of the proof uses."""
         self._scopes = [(scope, self._table(scope)) for scope in self._triangle_scopes()]
         self._long_cycles = [(each, self._table(each.candidates)) for each in task.choices if each.is_long_cycle]
 
         self.placed = self._to_be_placed()[: _MOST_PLACE_FACTS // self._problem.size]
-        """The products for which the proof reasons about places, and not only about pairs."""
+        """The products for which the proof has facts such as "a stands at place 3", besides "a is left of b"."""
         self._placed_table = self._table(self.placed)
         places = range(1, self._problem.size + 1)
         self._place_table = array("i", [at.get(place, -1) for at in map(facts.at, self.placed) for place in places])
 
     @property
     def can_order_all_products(self) -> bool:
-        """Whether transitivity is enforced among all the task's products, so that settled pairs give a real order."""
+        """Whether transitivity is enforced among all the task's products, so fixing every pair gives an order."""
         in_scopes = {product for scope, _ in self._scopes for product in scope}
         return len(in_scopes) == len(self._task.products)
 
     def standing(self) -> Iterator[tuple[Name, float]]:
-        """Yields the name and step size of each inequality that is used from the start, the most needed first."""
+        """Yields the name and multiplier step size of each inequality used from the start, the most important first."""
         for choice in self._task.choices:
             yield from self._of_choice(choice)
         yield from self._of_places()
@@ -87,7 +100,10 @@ class Inequalities:
             yield from ((("passes", a, b), self._pace_of_pair(a, b)) for a, b in combinations(self._problem.today, 2))
 
     def violated(self, shares: "array[float]") -> Iterator[Name]:
-        """Yields the names of further inequalities that these fractional values of the facts violate."""
+        """Yields the names of further inequalities (cutting planes) that the fractional solution `shares` violates.
+
+        `shares` has a value from 0 to 1 for each fact, such as "a is left of b".
+        """
         turn, placed = next(self._turns), self.placed
         for scope, table in self._scopes:
             found = violated_triangles(shares, table, len(scope), turn)
@@ -106,7 +122,7 @@ class Inequalities:
     def pace_of(self, violated: Name) -> float:
         match violated:
             case ("triangle", a, b, c):
-                # A triangle seldom carries more than the least stake on its sides.
+                # A triangle's multiplier seldom exceeds the least stake on its three pairs.
                 sides = self._stakes.on_pair(a, b), self._stakes.on_pair(b, c), self._stakes.on_pair(c, a)
                 return _PACE * (min(sides) + (sum(sides) + self._stakes.usual) / 10)
             case ("sides", a, b, _):
@@ -114,7 +130,11 @@ class Inequalities:
         return _PACE * self._stakes.usual
 
     def least_load(self, question: Any) -> float:
-        """Returns a number that limits how fast the shares of a question about a pair, place or move can change."""
+        """Returns a floor on the divisor of the step size, for the variables that answer `question`.
+
+        `question` is a key such as ("order", a, b), ("place", a) or ("move", a). A higher floor makes its variables
+        change more slowly.
+        """
         return self._stakes.usual * (1e-3 if question[0] == "order" else self._problem.size / 20)
 
     def pace_of_choice(self, choice: Choice) -> float:
@@ -127,9 +147,10 @@ class Inequalities:
         return array("i", [0 if a == b else self._facts.before(a, b) for a in products for b in products])
 
     def _triangle_scopes(self) -> list[list[int]]:
-        """Returns the sets of products within which transitivity is enforced.
+        """Returns the sets of products within which "left of" is required to be transitive.
 
-        The first has the products outside blocks, and one product of each block. Each block's members are a set too.
+        The first set has one product of each block (products that must stand side by side), and the products outside
+        blocks. Each block's members form a further set. Large sets are cut to at most `_LARGEST_SCOPE` products.
         """
         block = self._facts.block
         is_small = len(self._task.products) - len(block) <= _LARGEST_SCOPE
@@ -139,7 +160,7 @@ class Inequalities:
     def _to_be_placed(self) -> list[int]:
         if "changes" in self._task.caps:
             return self._task.products
-        # Places show best that there is no room to keep products apart, which matters only for a conflict.
+        # Facts about places best show that there is no room to keep products apart. Only a conflict needs that.
         conflict = [] if self._task.choices else [self._problem.constraints[index] for index in self._task.constraints]
         apart = {product for kind, members in conflict if kind == "apart" for product in members}
         return [product for product in self.named if self._problem.allowed[product] or product in apart]

@@ -1,4 +1,4 @@
-"""Makes the certificate for an answer: grows a tree of cases for each part, writes its steps, and has them checked."""
+"""Makes the certificate for a solver's result: builds trees of case splits, writes them out, and runs the checker."""
 
 import gzip
 import json
@@ -24,18 +24,24 @@ from shelflist.solver.split import split
 
 _PLACES = 18
 _GROWING_SHARE = 0.55
-"""Finding the proof gets this share of the time limit. Writing and checking it takes less than the rest."""
+"""The fraction of the time limit for finding the proof. Writing and checking the proof take less than the rest."""
 _UNCONSTRAINED_SHARE = 0.15
-"""This share of the time limit may go to solving the problem without levels or constraints, to guide the proof."""
+"""The fraction of the time limit that may go to solving the problem without levels or constraints.
+
+That solution guides the proof.
+"""
 _TURN_SECONDS = 0.05
 _MOST_STORED_NUMBERS = 30_000_000
-"""The proof stops growing at this many stored numbers: about 400 MB of memory, and half as much in the file."""
+"""The proof stops growing once it stores this many numbers: about 400 MB of memory, and half as much in the file."""
 
 
 def make_certificate(
     problem: Problem, result: Solution | Decision, path: Path, time_limit: float, stop: Stop | None
 ) -> Decimal | None:
-    """Writes the result's certificate, and returns the bound that it proves, or None if it proves a conflict."""
+    """Writes a certificate for `result` to `path`, and returns the upper bound on the profit that it proves.
+
+    Returns None if the certificate proves instead that no shelf obeys the constraints.
+    """
     started = time.monotonic()
     with collection_paused():
         stated = checker.Problem(problem.to_dict())
@@ -53,7 +59,7 @@ def make_certificate(
 def _trees_of_bound(
     problem: Problem, stated: checker.Problem, result: Solution | Decision, clock: Clock, search_seconds: float
 ) -> list[Tree]:
-    """Returns trees of cases that together prove the result's upper bound, or as much of it as time allows."""
+    """Returns trees of case splits that together prove the result's upper bound, or a weaker one if time runs out."""
     bound, shelf = result.upper_bound, result.shelf
     unconstrained = problem
     if stated.is_fixture:
@@ -87,7 +93,10 @@ def _trees_of_bound(
 
 
 def _components(problem: Problem, stated: checker.Problem) -> list[list[int]]:
-    """Returns the sets of products that can be ordered independently, left to right, by their numbers in the file."""
+    """Returns the sets of products that can be ordered independently, in their order on the shelf from the left.
+
+    A product is given by its index in the problem file.
+    """
     reduction = reduce_problem(problem)
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in split(reduction.reduced))
     return [[stated.number[reduction.ids[product]] for product in piece] for piece in pieces]
@@ -96,10 +105,10 @@ def _components(problem: Problem, stated: checker.Problem) -> list[list[int]]:
 def _grown(
     stated: checker.Problem, tasks: Sequence[Task], loss: int, place: dict[int, int] | None, clock: Clock
 ) -> list[Tree]:
-    """Grows a tree of cases for each task, in turns, until together they prove `loss` or time runs out.
+    """Builds a tree of case splits for each task, in turns, until together they prove `loss` or time runs out.
 
-    `place` has each product's place on a good shelf, if one is known. No tree is asked to prove more than is lost
-    there.
+    `loss` is the least profit that every shelf must lose against the ideal. `place` maps each product to its place on a
+    good shelf, or is None if no shelf is known. No tree is asked to prove more than its buyers lose on that shelf.
     """
     trees, building = [], clock.within(clock.left / 2)
     for task in sorted(tasks, key=lambda task: len(task.choices)):
@@ -125,7 +134,10 @@ def _grown(
 
 
 def _check_against(stated: checker.Problem, result: Solution | Decision, order: list[int]) -> None:
-    """Raises an internal error if `order` is a shelf that the result says cannot exist."""
+    """Raises RuntimeError if the shelf `order` disproves `result`.
+
+    It does so if it obeys the constraints, and the result claims either a conflict or a bound below its profit.
+    """
     ids = list(stated.number)
     shelf = [ids[product] for product in order]
     try:
@@ -158,9 +170,10 @@ def _steps(stated: checker.Problem, shelf: Sequence[str] | None, trees: list[Tre
 def _write(
     stated: checker.Problem, steps: Iterable[list[Any]], result: Solution | Decision, path: Path
 ) -> Decimal | None:
-    """Writes the steps to the file, and returns the bound that the checker finds in them, or None for a conflict.
+    """Writes the proof's steps to `path`, and returns the upper bound on the profit that the checker derives from them.
 
-    The checker reads each line as it is written, and the file appears only if it accepts them all.
+    Returns None if the steps prove that the constraints conflict. The checker reads each line as it is written, and the
+    file appears only if the checker accepts every line.
     """
     encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
     is_zipped = path.name.lower().endswith(".gz")

@@ -1,4 +1,4 @@
-"""Divides a problem into the parts of its certificate, each of which gets a proof of its own."""
+"""Divides a problem's buyers into *parts*. A certificate has a separate proof for each part."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,18 +9,21 @@ from typing import NamedTuple
 from shelflist.checker.verify import LARGEST_LISTED_CYCLE, Group, Problem
 
 _MOST_TERMS = 2_000_000
-"""A part's groups get inequalities of at most this many terms. The largest groups past it count as losing nothing."""
+"""The most terms that the inequalities about buyers may have in one part of a certificate.
+
+To stay within the limit, the groups of buyers that need the most terms are left out, which only weakens the bound.
+"""
 
 
 class Choice(NamedTuple):
-    """Describes a group of like buyers, with those of its candidates that belong to one part of the certificate."""
+    """A group of buyers who choose alike, and the products that they may take within one part of the certificate."""
 
     buyer: int
     """The index of one of the group's buyers, by which the certificate names the group."""
     group: Group
     candidates: list[int]
     dearest: int
-    """What the group loses by taking the least profitable of `candidates` in place of the most profitable."""
+    """The profit lost if this group of buyers takes the least profitable of `candidates` instead of the most."""
 
     @property
     def is_long_cycle(self) -> bool:
@@ -28,7 +31,7 @@ class Choice(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """Roughly how many terms the inequalities for this group have in all."""
+        """Roughly how many terms the inequalities about this group of buyers have in all."""
         size = len(self.candidates)
         return size * (size - 1) // 2 * (factorial(size) if self.group.cycle and not self.is_long_cycle else 3)
 
@@ -42,7 +45,7 @@ class Task:
     constraints: Sequence[int] = ()
     """The indexes of the constraints that the proof uses."""
     blocks: list[int] = field(default_factory=list)
-    """The indexes of the block constraints whose members the proof treats as one product toward outsiders."""
+    """The indexes of the block constraints whose members count as one product when compared with other products."""
     caps: frozenset[str] = frozenset()
     """The kinds of cap, "moves" or "changes", that the proof uses."""
 
@@ -51,10 +54,11 @@ class Task:
 
 
 def free_tasks(problem: Problem, components: Sequence[list[int]]) -> list[Task]:
-    """Returns a task without constraints for each component in which buyers can lose something.
+    """Returns a proof task, without constraints, for each component whose inner order affects the profit.
 
-    The components are independent sets of products, left to right, as `split` finds them. A group belongs to the first
-    component that it meets, since its candidates in later ones earn no more.
+    `components` are the sets of products that can be ordered independently, left to right, as `split` finds them. A
+    group of buyers is assigned to the first component in which it meets a product that it may take, since such products
+    in later components earn no more.
     """
     component_of = {product: index for index, products in enumerate(components) for product in products}
     choices = defaultdict[int, list[Choice]](list)
@@ -95,7 +99,7 @@ def _first_buyers(problem: Problem) -> dict[Group, int]:
 
 
 def _choice(problem: Problem, buyer: int, candidates: Iterable[int]) -> Iterator[Choice]:
-    """Yields a `Choice` of the buyer's group among these candidates, or nothing if they all earn it the same."""
+    """Yields one `Choice` for the buyer's group and these products, or nothing if the profit is the same for each."""
     group, by_profit = problem.groups[buyer], sorted(candidates, key=lambda p: (-problem.profits[p], p))
     if dearest := problem.weights[group] * (problem.profits[by_profit[0]] - problem.profits[by_profit[-1]]):
         yield Choice(buyer, group, by_profit, dearest)

@@ -1,4 +1,4 @@
-"""States one part of a certificate as a linear programme, and loads its facts and inequalities into the kernels."""
+"""States one part of a certificate as a linear programme, and loads that programme into the compiled kernels."""
 
 from array import array
 from dataclasses import dataclass, field, replace
@@ -14,19 +14,25 @@ from shelflist.solver.search.clock import Clock
 
 _MOST_STANDING_TERMS, _MOST_TERMS = MAX_TERMS // 3, MAX_TERMS // 2
 _TICKS_IN_ALL = 2**44
-"""The kernels' unit of money is chosen so that no loss is more units than this. Sums then stay within 64 bits."""
+"""The compiled kernels' unit of money is chosen so that the worst total loss is at most this many units.
+
+The kernels' sums then stay within 64 bits.
+"""
 _LEAST_DOUBT = 0.05
-"""A case is divided early on "this product stays where it is" if that fact's share is this far from 0 and 1."""
+"""The proof prefers to branch on "this product stays where it is" if that variable is at least this fractional.
+
+That is, if the variable's value in the linear programme is at least this far from both 0 and 1.
+"""
 
 
 @dataclass(frozen=True)
 class _Sort:
-    """Lists facts of one sort, such as "a is left of b", on which a case of the proof can be divided in two."""
+    """Lists the facts of one kind, such as "a is left of b", on which the proof can branch."""
 
     by_pull: bool = False
-    """Whether to prefer dividing on a fact whose inequalities have large multipliers."""
+    """Whether to prefer branching on a fact that occurs in inequalities with large multipliers."""
     least_doubt: float = -inf
-    """A fact of this sort is divided on only if its fractional value is at least this far from both 0 and 1."""
+    """The proof branches on a fact of this kind only if its fractional value is at least this far from 0 and 1."""
     names: dict[int, Name] = field(default_factory=dict)
     facts: "array[int]" = field(default_factory=lambda: array("i"))
     stakes: "array[float]" = field(default_factory=lambda: array("f"))
@@ -41,15 +47,16 @@ class Programme:
     def __init__(self, problem: Problem, task: Task, clock: Clock) -> None:
         """Builds the task's linear programme.
 
-        Inequalities that pass the limits on size or the clock are left out, which only weakens the bound.
+        Once the programme reaches its size limit or `clock` runs out, the remaining inequalities are left out. That
+        only weakens the bound.
         """
         self.task = task
         part = Part(problem, 0, [choice.group for choice in task.choices], task.blocks)
         self._facts, self._losses, self.loss_step = part.facts, part.losses, part.loss_step
         self.tick = _tick(self.loss_step, sum(choice.dearest for choice in task.choices))
-        """The unit in which the kernels count money, as a multiple of 10⁻¹⁸."""
+        """The unit in which the compiled kernels count money, as a multiple of the checker's unit of 10⁻¹⁸."""
         self.is_rounded = self.loss_step % self.tick > 0
-        """Whether the kernels' losses had to be rounded down to make them whole multiples of `tick`."""
+        """Whether amounts of lost profit had to be rounded down to whole multiples of `tick` for the kernels."""
         self._stakes = Stakes(self._facts, task, self.tick)
         self._inequalities = Inequalities(self._facts, task, self._stakes)
         self.placeless = [product for product in self._inequalities.placed if not self._facts.at(product)]
@@ -72,7 +79,7 @@ class Programme:
         self._sorts = self._sorts_to_divide_on()
 
     def renew(self) -> bool:
-        """Takes on inequalities that the present fractional solution violates, and returns whether it took any."""
+        """Activates inequalities that the current fractional solution violates, and says whether it activated any."""
         cases, is_renewed = self.cases, False
         for name in self._inequalities.violated(cases.shares):
             if name not in self._numbers and cases.terms + len(self.names) < _MOST_TERMS:
@@ -85,7 +92,7 @@ class Programme:
         return is_renewed
 
     def contested(self) -> tuple[int, Name] | None:
-        """Returns the fact to divide the present case on, and its name. None means that every fact is settled."""
+        """Returns the number and name of the fact to branch on next, or None if every fact is already true or false."""
         for sort in self._sorts:
             fact = self.cases.most_contested(sort.facts, sort.stakes, by_pull=sort.by_pull)
             if fact >= 0 and abs(self.cases.shares[fact] - 0.5) <= 0.5 - sort.least_doubt:
@@ -93,7 +100,11 @@ class Programme:
         return None
 
     def proved_by(self, ticks: int) -> int:
-        """Returns the exact loss that the checker will find in the sum last weighed, given its value in `ticks`."""
+        """Returns the exact lower bound on lost profit that the checker derives from a weighted sum of inequalities.
+
+        The sum is the one from the latest call of `cases.weigh`, and `ticks` is the bound that this call returned, in
+        units of `tick`. The result is in the checker's units of 10⁻¹⁸.
+        """
         loss, cases = ticks * self.tick, self.cases
         if self.is_rounded:
             for choice in self.task.choices:
@@ -103,7 +114,10 @@ class Programme:
         return -(-loss // self.loss_step) * self.loss_step
 
     def order(self) -> list[int]:
-        """Returns the products from left to right, once every pair is settled. It is empty if they are too many."""
+        """Returns the products from left to right. Call it only once the order of every pair is fixed.
+
+        Returns an empty list if there are too many products for transitivity to be enforced among them all.
+        """
         products, shares, before = self.task.products, self.cases.shares, self._facts.before
         if not self._inequalities.can_order_all_products:
             return []
@@ -118,14 +132,14 @@ class Programme:
         return cases, Tuner(cases, least_loads)
 
     def _sorts_to_divide_on(self) -> list[_Sort]:
-        """Returns the facts that a case can be divided on, in the order in which they are tried."""
+        """Returns the facts that the proof can branch on, grouped by kind, with the kind to try first at the front."""
         problem, stakes, named = self._facts.problem, self._stakes, self._inequalities.named
         homes = problem.today if "changes" in self.task.caps else {}
         aparts, stays, orders, others = _Sort(by_pull=True), _Sort(), _Sort(by_pull=True), _Sort()
         for question, answers in self._facts.answers.items():
             match question:
                 case ("order", a, b):
-                    favour = 0.1 if a in named and b in named else 0.001  # A constraint may turn on a pair alone.
+                    favour = 0.1 if a in named and b in named else 0.001  # A pair may matter only to a constraint.
                     orders.add(answers[a], ("before", a, b), stakes.on_pair(a, b) + favour * stakes.usual)
                 case ("place", a):
                     for place, fact in answers.items():
@@ -135,7 +149,7 @@ class Programme:
                     for way, fact in answers.items():
                         sort = stays if way == "nowhere" else others
                         sort.add(fact, ("goes", a, way), stakes.on_product(a))
-        if not self.task.choices:  # Fractions satisfy "apart", so it shows no conflict until its pairs are settled.
+        if not self.task.choices:  # Fractional values satisfy "apart", so a conflict needs its pairs settled.
             for _, _, a, b in (name for name in self.names if name[0] == "apart"):
                 aparts.add(self._facts.before(a, b), ("before", a, b), stakes.usual)
         return [aparts, replace(stays, least_doubt=_LEAST_DOUBT), orders, stays, others]

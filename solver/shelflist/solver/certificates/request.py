@@ -1,4 +1,4 @@
-"""Checks and carries out a request for a certificate. The code that makes one is imported only when it is needed."""
+"""Validates and carries out a request for a certificate. `making.py` is imported only when one is to be written."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -32,10 +32,11 @@ def certify(
     *,
     stop: Stop | None = None,
 ) -> _Result:
-    """Writes a certificate for any result on this problem, and returns the result with its `certified_bound`.
+    """Writes a certificate (a checkable proof of the bound) for a `Solution` or `Decision` of this problem to `path`.
 
-    If `time_limit` or `stop` comes first, the certificate proves a weaker bound. Raises RuntimeError, and writes
-    nothing, if the result turns out to be wrong. Without a path, the result comes back as it is.
+    Returns `result` with its `certified_bound` filled in, or unchanged if `path` is None. If `time_limit` seconds run
+    out or `stop` is set before the proof is complete, the certificate proves a weaker bound. Raises RuntimeError, and
+    writes nothing, if the result turns out to be wrong.
     """
     if path is None:
         return result

@@ -1,8 +1,9 @@
-"""Proves that one part's buyers lose at least so much, by dividing into cases, and writes the steps of that proof.
+"""Proves by branch and bound that some buyers must lose a given amount of profit, and writes that proof's steps.
 
-It supposes a shelf on which they lose less, and divides until each case is impossible. The case with the weakest bound
-is taken first, so the tree proves a rising bound whenever it is stopped. Each case keeps the weighted sum of
-inequalities that gave its bound. A weaker claim is written by ending every case at the first sum that reaches it.
+The proof supposes a shelf on which the buyers lose less, and splits into cases until each case is impossible. While
+memory allows, the case with the weakest bound is taken first, so the proved bound rises steadily and the work can be
+stopped at any time. Each case stores the weighted sums of inequalities that gave its bound. To write a proof of a
+smaller loss, each branch is cut off at the first sum that proves that loss.
 """
 
 import heapq
@@ -18,14 +19,23 @@ from shelflist.solver.certificates.programme import Programme
 
 _STEPS_A_ROUND = 32
 _PATIENCE, _ROOT_PATIENCE = 5, 20
-"""A case is divided once its bound rises so slowly that this many times the recent rise would not reach the goal."""
+"""A case of the proof is split once this many times its bound's recent rise would still not reach the goal.
+
+The second value is for the root case.
+"""
 _ROUNDING_SHARE = 0.05
-"""To keep the file small, rounding a sum's multipliers may weaken it by this share of what is left to prove."""
+"""How much a bound may be weakened by rounding its multipliers, as a fraction of its distance from the goal.
+
+Rounded multipliers keep the certificate's file small.
+"""
 _MOST_SNAPSHOT_BYTES = 256 * 2**20
 
 
 class _Step(NamedTuple):
-    """Records one step of a proof: a weighted sum of inequalities or, without multipliers, some to apply one by one."""
+    """One step of a proof, which uses the inequalities with these `numbers`.
+
+    With `multipliers`, the step is their weighted sum. With None, each inequality is propagated on its own.
+    """
 
     numbers: "array[int]"
     multipliers: "array[int] | None" = None
@@ -38,7 +48,7 @@ class _Case:
     steps: list[_Step] = field(default_factory=list)
     supposed: Name | None = None
     children: tuple["_Case", ...] = ()
-    """Once this case is divided, these are its two halves: the `supposed` fact is true only in the first."""
+    """This case's two branches, once it is split. The `supposed` fact is true in the first, false in the second."""
 
 
 class _Open(NamedTuple):
@@ -53,21 +63,24 @@ class Tree:
     def __init__(self, programme: Programme, goal: int) -> None:
         self.task, self._programme, self._cases = programme.task, programme, programme.cases
         self.goal = goal
-        """The loss to prove. The caller may lower it at any time, and it falls if an order that loses less turns up."""
+        """The amount of lost profit that the tree is to prove unavoidable.
+
+        The caller may lower the goal at any time. The tree lowers it too, on finding a shelf that loses less.
+        """
         self.better_order: list[int] = []
         self.stored_numbers = 0
         self.must_stop = False
-        """The caller sets this to make `grow` wind up its present case at once, and end."""
+        """The caller sets this to make `grow` cut short its work on the current case, and then return."""
         self._root = _Case()
         self._serials = itertools.count(-1, -1)
         self._open = [] if programme.placeless else [_Open(0, 0, self._root, self._cases.snapshot(), None)]
         self._dive: list[_Open] = []
-        """Once waiting cases fill the memory allowed them, new ones go on this stack and are finished first."""
+        """A stack of open cases, which are finished depth first. New cases go here while the heap `_open` is full."""
         self._in_hand: list[int] = []
 
     @property
     def bound(self) -> int:
-        """The loss that the tree proves so far: the part's buyers lose at least this on every obeying shelf."""
+        """The bound so far: the task's buyers lose at least this profit on any shelf that obeys the constraints."""
         return min([self.goal, *self._in_hand, *(waiting.bound for waiting in self._open[:1] + self._dive)])
 
     def grow(self) -> Iterator[None]:
@@ -118,7 +131,10 @@ class Tree:
                 heapq.heappush(self._open, waiting)
 
     def _propagate(self, case: _Case) -> bool:
-        """Excludes the facts that single inequalities forbid, and records why. Returns False on a contradiction."""
+        """Rules out facts by propagating each inequality on its own, and adds that step to the case's proof.
+
+        Returns False if the case turns out to be impossible.
+        """
         reasons = array("i")
         is_possible = self._cases.propagate(reasons)
         if reasons:
@@ -127,9 +143,10 @@ class Tree:
         return is_possible
 
     def _tune(self, case: _Case) -> Generator[None, None, tuple[Any, Any] | None]:
-        """Improves the case's multipliers until they prove the goal or stall, and returns the best.
+        """Improves the case's Lagrange multipliers until their bound reaches the goal or stalls.
 
-        Returns None if single inequalities show on the way that the case is impossible.
+        This generator yields between rounds. It returns the best multipliers found, or None if propagation shows on the
+        way that the case is impossible.
         """
         cases = self._cases
         best = cases.tuned()
@@ -148,11 +165,12 @@ class Tree:
         return best
 
     def _has_stalled(self, case: _Case, history: list[int]) -> bool:
-        """Says whether the case's bound, listed round by round in `history`, rises too slowly to go on.
+        """Says whether the case's bound, listed round by round in `history`, rises too slowly to be worth more rounds.
 
-        The root gets longer, since its bound is slow to leave zero and every other case starts from its multipliers.
+        The root case is given more rounds, since its bound is slow to leave zero and every other case starts from the
+        root's multipliers.
         """
-        # A bound may creep towards the most that is allowed and never pass it, so what is left has a floor.
+        # A bound may creep towards `most` and never exceed it, so the distance `left` is given a floor.
         most, step = self._most_ticks(), self._programme.loss_step // self._programme.tick
         left = max(most - history[-1], step // 4, most // 10**7)
         if case is not self._root:
@@ -161,9 +179,9 @@ class Tree:
         return len(history) > (8 if history[-1] else 30) and rise * _ROOT_PATIENCE <= left
 
     def _add_sum(self, case: _Case, tuned: tuple[Any, Any]) -> int:
-        """Adds to the case a sum of inequalities, with the `tuned` multipliers rounded to as few digits as will do.
+        """Adds a weighted sum of inequalities to the case's proof, and returns the sum's lower bound on the loss.
 
-        Returns the loss that the sum proves.
+        The weights are the `tuned` multipliers, rounded to fewer digits as far as that costs little of the bound.
         """
         cases, proved_by = self._cases, self._programme.proved_by
         finest, most = cases.weigh(tuned, 1)[0], self._most_ticks()
@@ -184,12 +202,12 @@ class Tree:
         return proves
 
     def _most_ticks(self) -> int:
-        """Returns the greatest loss below the goal that a shelf could have, in the kernels' unit of money."""
+        """Returns the largest loss below `goal` that a shelf could have, in the compiled kernels' unit of money."""
         step = self._programme.loss_step
         return (self.goal - 1) // step * step // self._programme.tick
 
     def steps(self, claim: int) -> Iterator[list[Any]]:
-        """Yields the certificate's lines that prove a loss of at least `claim`, which must not be above `bound`."""
+        """Yields the certificate's lines that prove a loss of at least `claim`, which is at most `self.bound`."""
         if self._programme.placeless:  # Naming this inequality makes the checker ask where the product stands.
             yield ["left", self._programme.placeless[0]]
         used = set[int]()

@@ -1,9 +1,12 @@
-"""Finds the least loss by core-guided MaxSAT: OLL, with stratification, weight-aware core extraction and hardening.
+"""Minimises lost profit by core-guided MaxSAT: OLL, with stratification, weight-aware core extraction and hardening.
 
-Assume that no loss literal is true. When that fails, some literal of the solver's *core* must be true, so the bound
-rises by the core's least weight. That weight moves from the core's literals to a new one, "at least two of them".
-The loss of every order is at least the bound plus the weights of its true literals, which is why each bound is a proof
-the moment it is reached. Weights are Python integers and never enter a solver, so their size does not matter.
+A *loss literal* has a weight, which is the profit lost when the literal is true. The search assumes that all loss
+literals are false. If that is unsatisfiable, some literal in the solver's unsatisfiable *core* must be true, so the
+lower bound rises by the least weight in the core. That weight is subtracted from each literal of the core, and given to
+a new literal that means "at least two of the core are true".
+
+Every shelf loses at least the bound plus the weights of its true literals, so each intermediate bound is valid. Weights
+are Python integers and are never passed to a solver, so their size does not matter.
 """
 
 from collections.abc import Sequence
@@ -18,7 +21,7 @@ _LARGEST_CORE_TO_SHRINK = 200
 
 
 def minimise(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
-    """Searches for the order with the least loss, and sends each better order and each higher bound to `link`."""
+    """Searches for the product order that loses the least profit, and sends each order and bound found to `link`."""
     encoding = encode(reduced)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:
         engine.add(encoding.clauses())
@@ -59,14 +62,18 @@ class _Search:
         self._link.prove(ceiling)
 
     def _harden(self, slack: int) -> None:
-        """Forbids each loss literal that weighs at least `slack`, since no order in which it is true can be of use."""
+        """Adds a clause that makes a literal false, for each literal whose weight (cost) is at least `slack`.
+
+        `slack` is the distance from the lower bound to the best loss still wanted, so no useful solution can pay that
+        much.
+        """
         too_heavy = [literal for literal, weight in self._weights.items() if weight >= slack]
         self._engine.add([-literal] for literal in too_heavy)
         for literal in too_heavy:
             del self._weights[literal]
 
     def _follow_hint(self) -> None:
-        """Asks the solver to try first the best order that any method has found."""
+        """Sets the SAT solver's preferred values to match the best product order that any method has found."""
         hint = self._link.hint()
         if hint is not None and hint is not self._hint:
             self._hint, place = hint, places_in(self._reduced.walk(hint))
@@ -88,7 +95,10 @@ class _Search:
         return needed + untested
 
     def _pay_for(self, core: list[int]) -> None:
-        """Moves the least weight in the core from each of its literals to the bound, since one of them must be true."""
+        """Raises the lower bound by the least weight in an unsatisfiable core, since one of its literals is true.
+
+        The same amount is subtracted from the weight of each literal in the core.
+        """
         weight = min(self._weights[literal] for literal in core)
         self._bound += weight
         for literal in core:
@@ -99,7 +109,11 @@ class _Search:
         self._unrelaxed.append((core, weight))
 
     def _relax(self) -> None:
-        """Adds a cost for a second true literal in each core found so far. Putting this off keeps the cores small."""
+        """Adds a weighted literal "at least two of these are true" for each unsatisfiable core since the last call.
+
+        Where a core holds such an "at least k" literal, "at least k + 1" gets the core's weight too. Delaying this step
+        keeps the cores small.
+        """
         for core, weight in self._unrelaxed:
             self._charge(tuple(core), 2, weight)
             for literal in core:

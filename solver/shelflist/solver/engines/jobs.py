@@ -1,4 +1,4 @@
-"""Runs the SAT engines in worker processes, because neither they nor their encoding can be interrupted reliably."""
+"""Runs the SAT engines in child processes, since neither solving nor building a formula can be reliably interrupted."""
 
 import contextlib
 import os
@@ -21,7 +21,10 @@ if hasattr(os, "register_at_fork"):
 
 
 class Job:
-    """Runs one function in a child process. Closing the job kills the process, or keeps it for reuse if it finished."""
+    """Runs one function in a child process.
+
+    `close` kills the process, except that a few processes whose function has returned are kept for reuse.
+    """
 
     def __init__(self, function: Any, *arguments: Any) -> None:
         with _idle_lock:
@@ -31,7 +34,10 @@ class Job:
         self.worker.start(function, *arguments)
 
     def receive(self, timeout: float) -> Any:
-        """Returns the function's next message, or None if none came in time. Its return value goes to `finished`."""
+        """Returns the next message that the function sent, or None if none came within `timeout` seconds.
+
+        When the function returns, this stores its result in `self.finished` and returns None.
+        """
         message = self.worker.receive(timeout)
         if isinstance(message, Finished):
             self.finished = message
@@ -48,7 +54,7 @@ class Job:
 
 
 class _ChannelLink:
-    """The `Link` of a search that runs in a child process, and talks to its query over a channel."""
+    """The `Link` for a SAT search in a child process. It exchanges orders and bounds with the parent over `channel`."""
 
     def __init__(self, channel: Channel, reduced: Reduced, ceiling: int, hint: Sequence[int] | None) -> None:
         self._channel, self._reduced, self._ceiling, self._hint = channel, reduced, ceiling, hint
@@ -81,9 +87,10 @@ def minimise(
     ceiling: int,
     hint: Sequence[int] | None,
 ) -> None:
-    """Searches for an order whose loss is below `ceiling`, and sends each better order and bound over the channel.
+    """Searches for the best product order among those that lose less profit than `ceiling`.
 
-    `hint` is the best order so far. The parent process may send a newer pair of ceiling and hint at any time.
+    Each order found and each lower bound on the loss is sent over `channel`. `hint` is the best order so far, or None.
+    The parent process may send a newer `(ceiling, hint)` pair at any time.
     """
     link = _ChannelLink(channel, reduced, ceiling, hint)
     match formula:
@@ -98,7 +105,7 @@ def minimise(
 
 
 def arrange_by_sat(channel: Channel, engine: str, reduced: Reduced) -> list[int] | None:
-    """Returns an order that obeys the restrictions, or None if the SAT solver proves that there is none."""
+    """Returns a product order that obeys the constraints, or None if the SAT solver proves that there is none."""
     places = PlaceFormula(reduced)
     with contextlib.closing(load_engine(engine)(places.formula.variables, 0)) as solver:
         solver.add(places.formula.clauses)

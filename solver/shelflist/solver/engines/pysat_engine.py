@@ -1,4 +1,4 @@
-"""The engines that run Glucose 4 and CaDiCaL through PySAT. They count true literals with incremental totalizers."""
+"""The SAT engines that run Glucose 4 and CaDiCaL through PySAT. Cardinality constraints use incremental totalizers."""
 
 import ctypes
 import errno
@@ -76,16 +76,17 @@ class CadicalEngine(PySatEngine):
 
 
 class ProvingEngine(PySatEngine):
-    """The SAT engine that runs CaDiCaL and records every learnt clause, so that it can prove a "no"."""
+    """The SAT engine that runs CaDiCaL and records every learnt clause, so that it can prove unsatisfiability."""
 
     def _new_solver(self) -> Any:
         return Cadical195(with_proof=True)
 
     def proof(self) -> list[str]:
-        """Returns the lines of a DRAT proof, after `solve` has said False. Raises OSError unless the proof is whole.
+        """Returns the lines of a DRAT proof, after `solve` has returned False.
 
-        CaDiCaL notes the clauses in a temporary file, and neither it nor PySAT reports a failed write. A disk that was
-        full for a moment leaves a hole in the middle, so a proof that ends well is not enough.
+        Raises OSError if the proof is incomplete. CaDiCaL writes the proof to a temporary file, and neither CaDiCaL nor
+        PySAT reports a failed write. A disk that was full for a moment leaves a hole in the middle, so checking that
+        the proof ends in the empty clause is not enough.
         """
         pysolvers.flushpr(self._solver.prfp)
         if _has_failed(self._solver.prfp):

@@ -1,11 +1,11 @@
-"""Says whether a SAT engine's formula fits in memory, and words the reason when it does not."""
+"""Says whether a SAT engine's formula fits in memory, and builds the messages for when it does not."""
 
 from shelflist.encodings.sizes import Size
 from shelflist.workers.memory import usable_memory
 from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _BYTES_A_CLAUSE = {"pysat": 200, "z3": 900}
-"""The memory that each engine typically needs for a clause. If it needs more, only its child process fails."""
+"""The bytes that each SAT engine typically needs for a clause. An underestimate crashes only the engine's process."""
 
 
 def most_clauses(engine: str) -> int:
@@ -19,7 +19,10 @@ def why_too_large(engine: str, size: Size) -> str | None:
 
 
 def why_stopped(engine: str, failure: WorkerFailed) -> str:
-    """Returns a sentence on why an engine's process ended early. Raises `failure` if Shelflist's own code failed."""
+    """Returns a message that says why a SAT engine's process ended early, such as "z3 ran out of memory".
+
+    If the cause was a Python exception in the process (a `JobRaised`), this raises `failure` instead.
+    """
     if isinstance(failure, JobRaised):
         raise failure
     if isinstance(failure, OutOfMemory):

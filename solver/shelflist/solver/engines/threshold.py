@@ -1,7 +1,10 @@
-"""Puts the minimum profit R into the SAT formula itself, as the demand that the loss be below a ceiling.
+"""Finds the best shelf by SAT calls whose formula itself demands a minimum profit, which the paper calls R.
 
-Each model lowers the ceiling to its own loss, which raises R. When there is no model, the ceiling is proved. A decision
-starts with the ceiling just past what R allows, so it takes one call. Nothing is proved before the last call.
+The formula states the demand as "the loss (profit short of the ideal) is below a *ceiling*". Each solution lowers the
+ceiling to that solution's loss. Once the formula is unsatisfiable, the ceiling is a proved lower bound on the loss. No
+bound is proved before that last call.
+
+A `decide` query starts with the ceiling one above the largest loss that still earns R, so the first call answers it.
 """
 
 from collections.abc import Callable
@@ -14,7 +17,7 @@ from shelflist.solver.engines.interface import Engine, Link
 
 
 def minimise_by_clauses(engine_type: type[Engine], reduced: Reduced, link: Link, seed: int) -> None:
-    """Searches for the least loss with a circuit that sums it in binary, and clauses that limit the sum's digits."""
+    """Minimises lost profit by SAT, with an adder circuit that sums the loss and clauses that cap the binary sum."""
     encoding = encode(reduced)
     digits = binary_sum(encoding.formula, encoding.formula.losses)
     with closing(engine_type(encoding.formula.variables, seed)) as engine:
@@ -22,7 +25,7 @@ def minimise_by_clauses(engine_type: type[Engine], reduced: Reduced, link: Link,
 
 
 def minimise_by_pseudo_boolean(reduced: Reduced, link: Link, seed: int) -> None:
-    """Searches for the least loss with z3, whose own pseudo-Boolean inequalities limit the sum."""
+    """Minimises lost profit with z3, whose native pseudo-Boolean inequalities cap the total loss."""
     from shelflist.solver.engines.z3_engine import Z3Engine  # A process loads only the solver that it runs.
 
     encoding = encode(reduced)

@@ -1,7 +1,7 @@
-"""The engine that runs z3's finite-domain solver. It counts true literals with z3's own pseudo-Boolean inequalities.
+"""The SAT engine that runs z3's finite-domain solver. Cardinality constraints use z3's pseudo-Boolean inequalities.
 
-z3's coefficients are 32-bit integers, so `at_most` splits a sum that would pass that limit. The core-guided search
-never hands its weights to z3. Clauses go in as text, which is many times faster than building terms one by one.
+z3's coefficients are 32-bit integers, so `at_most` splits a sum that would overflow them. The core-guided search never
+passes its weights to z3. Clauses are passed as SMT-LIB text, which is many times faster than building terms one by one.
 """
 
 import re
@@ -45,7 +45,7 @@ class Z3Engine:
         return variable
 
     def at_most(self, weights: Mapping[int, int], limit: int) -> None:
-        """Requires that the true literals weigh at most `limit`, which is not negative."""
+        """Requires that the `weights` of the true literals add up to at most `limit`. `limit` must not be negative."""
         for terms, bound in within_coefficients(weights, limit, _LARGEST_SUM, self._new_variable):
             if sum(terms.values()) > bound:
                 coefficients, literals = " ".join(map(str, terms.values())), " ".join(map(smtlib.term, terms))

@@ -1,4 +1,4 @@
-"""Finds an order that obeys the restrictions. It tries counting, then local search, and last a SAT solver."""
+"""Finds any product order that obeys the constraints. It tries quick counting tests, then local search, then SAT."""
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -19,11 +19,14 @@ from shelflist.solver.search.portfolio import instant_method
 from shelflist.workers.processes import WorkerFailed
 
 _REPAIR_WORK = 1_000_000
-"""The work that local search does between two looks at the clock. It takes a millisecond or two."""
+"""The units of work that local search does between two checks of the clock. They take a millisecond or two."""
 
 
 def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
-    """Returns an order that obeys the restrictions, or None when that is proved impossible. Raises OutOfTime."""
+    """Returns any product order that obeys the constraints, or None if it is proved that there is none.
+
+    Raises OutOfTime if neither is known when the clock runs out, or when the chosen SAT engine cannot run.
+    """
     reduced, clock, tuning = reduced.without_buyers(), effort.clock, effort.tuning
     if (start := candidate_order(reduced)) is None:
         return None
@@ -56,7 +59,10 @@ def arrange(reduced: Reduced, effort: Effort) -> Sequence[int] | None:
 
 
 def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> Sequence[int]:
-    """Looks briefly for an order that resembles `guide` and obeys the restrictions. Returns `obeying` if that fails."""
+    """Looks briefly for a product order that resembles the order `guide` and obeys the constraints.
+
+    `obeying` is an order that is known to obey them. It is returned if the search fails.
+    """
     search = RestrictedSearch(Entries(reduced.without_buyers()), 0)
     search.start_from(_gather_blocks(obeying, reduced, guide))
     if not search.found:
@@ -65,7 +71,10 @@ def imitate(guide: Sequence[int], obeying: Sequence[int], reduced: Reduced) -> S
 
 
 def _matched(reduced: Reduced, order: Sequence[int], clock: Clock) -> list[int] | None:
-    """Returns an order that obeys the places and the cap on changes, or None if there is none. Raises OutOfTime."""
+    """Uses bipartite matching to find an order that has every product in an allowed place and obeys any cap on changes.
+
+    Other constraints are ignored. Returns None if there is no such order. Raises OutOfTime if `clock` runs out.
+    """
     matching = Matching(reduced)
     at_home = set(matching.order())
     for product in order:
@@ -78,10 +87,10 @@ def _matched(reduced: Reduced, order: Sequence[int], clock: Clock) -> list[int] 
 
 
 def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSearch | None) -> Sequence[int] | None:
-    """Asks a SAT engine for an order that obeys the restrictions. Returns None if there is none, or raises OutOfTime.
+    """Asks a SAT engine for a product order that obeys the constraints. Returns None if it proves that there is none.
 
-    The local `search` goes on beside the engine, unless the query is counted in steps. It goes on alone if the engine's
-    formula does not fit in memory.
+    The local `search`, if given, runs while the engine does, unless the query has `max_steps`. It runs alone if the
+    engine's formula does not fit in memory or the engine's process dies. Raises OutOfTime if no answer is reached.
     """
 
     def repaired(search: RestrictedSearch | None) -> Sequence[int] | None:
@@ -114,9 +123,9 @@ def _by_sat(reduced: Reduced, engine: str, effort: Effort, search: RestrictedSea
 
 
 def _gather_blocks(order: Sequence[int], reduced: Reduced, guide: Sequence[int]) -> list[int]:
-    """Returns a start for local search, which follows `guide` but brings the products of each block together.
+    """Returns a starting order for local search, which follows `guide` but puts each block's products side by side.
 
-    Products that may take only some places keep those that they have in `order`.
+    A product that is allowed only in certain places keeps the place that it has in `order`.
     """
     confined = reduced.confined
     place, guided = places_in(reduced.walk(order)), places_in(reduced.walk(guide))

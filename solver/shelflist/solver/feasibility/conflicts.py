@@ -12,8 +12,9 @@ from shelflist.solver.search.effort import Effort
 class Conflict:
     """A set of constraints that cannot hold together, which `cut_down` makes minimal.
 
-    It drops ever shorter runs of constraints as long as the rest still conflict, and can go on where it stopped. If
-    counting alone shows the conflict, a first pass only counts. That leaves few constraints for the pass that searches.
+    `cut_down` drops ever smaller slices of the list, as long as the remaining constraints still conflict. It can resume
+    after running out of time. If the quick tests of `counting.py` detect the conflict, a first pass uses only those
+    tests. That leaves few constraints for the second pass, which needs a full search for each trial.
     """
 
     def __init__(self, reduced: Reduced) -> None:
@@ -29,7 +30,7 @@ class Conflict:
         return len(self.indexes) == 1 or not self._run
 
     def cut_down(self, effort: Effort) -> None:
-        """Drops constraints until the conflict is minimal. Raises OutOfTime."""
+        """Drops constraints until the conflict is minimal. If it raises OutOfTime, another call resumes the work."""
         while not self.minimal:
             if effort.clock.over:
                 raise OutOfTime

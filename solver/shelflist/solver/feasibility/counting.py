@@ -1,4 +1,4 @@
-"""Refutes restrictions by counting, as when five products need four places. SAT solvers are very slow at that."""
+"""Proves constraints impossible by counting, as when five products need four places. SAT solvers are slow at that."""
 
 import heapq
 from collections.abc import Sequence
@@ -12,7 +12,11 @@ _BLOCKS_AT_ONCE = 8
 
 
 def candidate_order(reduced: Reduced) -> list[int] | None:
-    """Returns an order that obeys the levels, `position` and `order`, or None if counting refutes the restrictions."""
+    """Returns a first guess at a product order, or None if a quick count proves that the constraints cannot hold.
+
+    The guess keeps each product on its level, and obeys the constraints of the kinds "position" and "order". It may
+    break other constraints.
+    """
     for restriction in reduced.restrictions:
         if isinstance(restriction, Apart):
             _, level = reduced.level_of(restriction.products[0])
@@ -24,10 +28,11 @@ def candidate_order(reduced: Reduced) -> list[int] | None:
 
 
 def _fill_windows(reduced: Reduced) -> list[int] | None:
-    """Returns an order with every product inside its window of allowed places, or None if there is no such order.
+    """Returns a product order with every product inside its *window*, or None if there is no such order.
 
-    Each place, from the left, goes to the product whose window ends first. `order` constraints first narrow the
-    windows, so that a product's window starts and ends before the windows of the products that must follow it.
+    A product's window is the range from its first to its last allowed place. Constraints of the kind "order" (a must be
+    left of b) first narrow the windows, so that a's window starts and ends before b's. Then each place, from the left,
+    goes to the available product whose window ends first.
     """
     first, last = map(list, reduced.windows)
     on_left: dict[int, list[int]] = {}
@@ -58,7 +63,10 @@ def _fill_windows(reduced: Reduced) -> list[int] | None:
 
 
 def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
-    """Returns a lower bound on the moves that the blocks need. It counts a few blocks at a time, and adds up."""
+    """Returns a lower bound on how many products must move from `current` to put each block's products side by side.
+
+    The bound is a sum over batches of a few blocks each.
+    """
     blocks, least = [block.products for block in disjoint_blocks(reduced.restrictions)], 0
     in_blocks = {product for block in blocks for product in block}
     for level in reduced.fixture.levels if reduced.fixture else [current]:
@@ -75,9 +83,10 @@ def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
 
 
 def _most_staying(bits: Sequence[int], blocks: int) -> int:
-    """Returns the most products that can stay in their order with each block's products side by side.
+    """Returns the length of the longest subsequence of a shelf in which each block's products are consecutive.
 
-    `bits` has an item for each product, from the left: the bit of its block, or 0 if it is in no block.
+    `blocks` is the number of blocks. `bits` has an item for each product, from the left: `1 << i` if the product is in
+    block i, or 0 if it is in no block.
     """
     # For each set of blocks, the longest subsequence so far that uses no other block.
     using = [0] * (1 << blocks)

@@ -2,9 +2,9 @@
 
 `local_search.py` finds good shelves, helped by `block_sequences.py`. `branching.py` proves bounds, helped by
 `relaxed_constraints.py`. `enumeration.py` and `subsets.py` solve small problems outright, and `engine_runs.py` runs a
-SAT engine. `proofs.py` stands apart: it decides one query, and writes a DRAT proof of a "no".
+SAT engine. `proofs.py` is not scheduled with the others: it answers one `decide` query, with a DRAT proof for a "no".
 
-A method says with `supports` which problems it can take, and works as a generator that yields every millisecond or two.
-It yields the work done since the last yield, as `search/clock.py` counts it. It publishes orders with
-`ComponentBounds.offer`, and bounds with `ComponentBounds.prove`.
+Each method's `supports` function says which problems the method can take. A method runs as a generator that yields
+about every millisecond or two. Each value yielded is the work done since the last, in the units of `search/clock.py`. A
+method publishes product orders with `ComponentBounds.offer`, and bounds with `ComponentBounds.prove`.
 """

@@ -1,6 +1,7 @@
-"""Rearranges whole blocks at random for local search, since moving single products seldom changes their sequence.
+"""Rearranges whole blocks at random for local search, since moving single products seldom reorders the blocks.
 
-A *family* is what one constraint keeps together: a block, or on a fixture one block on each level.
+A *block* is a set of products that must stand side by side, such as a brand. A *family* is the products of one block
+constraint: one block on a single level, or one block on each level where there are several levels.
 """
 
 import random
@@ -15,7 +16,7 @@ class BlockSequences:
     def __init__(self, reduced: Reduced, chance: random.Random) -> None:
         self._reduced, self._random = reduced, chance
         self._family = [-1 - product for product in range(reduced.size)]
-        """For each product, a number shared by its block. A product outside all blocks has a negative one to itself."""
+        """For each product, the id of its block constraint. A product outside all blocks has a unique negative id."""
         for block in disjoint_blocks(reduced.restrictions):
             for product in block.products:
                 self._family[product] = block.sources[0]
@@ -24,7 +25,7 @@ class BlockSequences:
         self.count = sum(family >= 0 for family in self._sizes)
 
     def of(self, order: Sequence[int]) -> list[int]:
-        """Returns the numbers of the order's blocks and lone products, from left to right by their mean place."""
+        """Returns the ids of the blocks, and of the products outside blocks, sorted by their mean place in `order`."""
         place = places_in(self._reduced.walk(order))
         total: defaultdict[int, int] = defaultdict(int)
         for product, family in enumerate(self._family):
@@ -32,10 +33,10 @@ class BlockSequences:
         return sorted(total, key=lambda family: total[family] / self._sizes[family])
 
     def kicked(self, order: Sequence[int]) -> list[int]:
-        """Returns the order after a random change: one block moves, two swap, or a run of them is reversed.
+        """Returns `order` after a random change: one block moves, two blocks swap, or consecutive blocks are reversed.
 
-        A product outside all blocks counts as a block. Pinned products keep their places, so the result may split a
-        block.
+        A block is a set of products that must stand side by side, and any other product counts as a block of one.
+        Products pinned to one place stay there, so the result may split a block.
         """
         sequence = self.of(order)
         weights = [self._sizes[family] ** 0.5 for family in sequence]
@@ -51,7 +52,7 @@ class BlockSequences:
             case "turn":
                 sequence[low : high + 1] = sequence[low : high + 1][::-1]
         rank = {family: index for index, family in enumerate(sequence)}
-        # A block that changes ends meets its buyers from the other side.
+        # A block that crosses to the shelf's other half is reversed, as its nearest buyers now come from the other end.
         turned = self._left_half(before) ^ self._left_half(sequence)
         place, family_of = places_in(order), self._family
 

@@ -1,9 +1,13 @@
 """Proves bounds by a Lagrangian relaxation, and then by best-first branch and bound. See docs/relaxation.md.
 
-A node stands for the orders that agree with some literals about pairs and places. Only orders that lose less than the
-component's *ceiling* are wanted, and each of those agrees with some open node. So the least bound of the open nodes
-holds for all of them. Taking that node first keeps the published bound rising, even where the whole proof is out of
-reach. Threads share one tree, each with a relaxation of its own. A node starts from an ancestor's multipliers.
+The bounds are lower bounds on the *loss*, the profit short of the ideal. A node stands for the product orders in which
+some literals are true, such as "a is left of b" or "a stands at place 3". Every order that is still wanted (one that
+loses less than `ComponentBounds.ceiling`) belongs to some open node, so the least bound of the open nodes holds for all
+such orders. Expanding the node with that bound first keeps the published bound rising, even where a complete proof is
+out of reach.
+
+Threads share one tree, and each thread has its own copy of the relaxation. A node starts from an ancestor's
+multipliers.
 """
 
 import heapq
@@ -27,11 +31,11 @@ _WORK_A_ROUND = 20_000_000
 _MOST_ROUNDING_WORK = 5_000_000
 _LEAST_ROOT_ROUNDS = 16
 _STEPS_A_PROOF = 4
-"""Summing a bound and finding violated inequalities take about as much work as this many steps of the relaxation."""
+"""Evaluating the bound and finding violated inequalities take about as much work as this many multiplier updates."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Says whether `tuning` allows this method. It can bound any problem, though it branches only on smaller ones."""
+    """Says whether `tuning` allows this method. It gives a bound for any problem, but branches only on smaller ones."""
     return "branching" in tuning.methods
 
 
@@ -56,11 +60,11 @@ class Tree:
 
     @property
     def needs_helpers(self) -> bool:
-        """Whether `help` should be run: the tree has nodes to spare, or a helper holds one that it must finish."""
+        """Whether other threads should run `help`: over four nodes are open, or such a thread still holds a node."""
         return len(self._open) > 4 or bool(self._with_helpers)
 
     def grow(self) -> Iterator[int]:
-        """Proves a bound for the whole component, and then branches to raise it. Yields the work done as it goes."""
+        """Proves a bound at the root of the search tree, then branches to raise it. Yields the work done as it goes."""
         tuning = self._tuning
         complete = max(map(len, scopes_of(self._component.reduced))) <= tuning.largest_scope
         in_time = max(tuning.least_rows, int(self._clock.left * tuning.rows_a_second_left))
@@ -73,7 +77,11 @@ class Tree:
             yield from self._explore(relaxation, helping=False)
 
     def help(self) -> Iterator[int]:
-        """Works on the tree's open nodes from another thread, unless there is no memory for one more relaxation."""
+        """Works on the tree's open nodes from an extra thread, and yields the work done as it goes.
+
+        Each thread needs its own copy of the relaxation, so this returns at once if the memory budget for copies is
+        spent.
+        """
         with self._lock:
             if not self._helpers_left:
                 return
@@ -89,14 +97,14 @@ class Tree:
         return self._component.entries.shift
 
     def _in_kernel_units(self, loss: int) -> int:
-        """Returns the loss without the low bits that the kernels drop, rounded up."""
+        """Converts an exact loss to the compiled kernels' coarser units: divides by `2**_shift`, and rounds up."""
         return -(-loss >> self._shift)
 
     def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
-        """Raises the bound without branching, until doubling the rounds closes little more of the gap."""
+        """Raises the bound at the root, without branching, until doubling the number of iterations gains little."""
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
         patience = 8 if relaxation.can_branch else 2000
-        # With places, a few branches close what the multipliers would take hundreds of rounds to.
+        # With variables for places, a few branches close a gap that would take the multipliers hundreds of rounds.
         most_rounds = max(_LEAST_ROOT_ROUNDS, self._component.reduced.size) if relaxation.has_places else math.inf
         best, best_then, checkpoint = 0, 0, 4 * self._tuning.steps_a_round // steps
         for rounds in itertools.count(1):
@@ -117,9 +125,10 @@ class Tree:
                 best_then, checkpoint = best, 2 * checkpoint
 
     def _round(self, relaxation: Relaxation) -> None:
-        """Rounds the relaxation's fractional order to a real one, improves that briefly, and offers it if it is best.
+        """Rounds the relaxation's fractional solution to a product order, and improves that by a brief local search.
 
-        Such an order often lies in a valley that local search is slow to find.
+        The order is published if it is the best so far. It often lies in a region that local search alone is slow to
+        reach.
         """
         if not (relaxation.can_branch and self._tuning.rounds_orders):
             return
@@ -152,7 +161,7 @@ class Tree:
             yield 2 * relaxation.work
 
     def _replace(self, node: _Node, children: list[_Node]) -> None:
-        """Puts the node's children in its stead, and publishes the least bound of all unfinished nodes."""
+        """Replaces a finished node with its children, and publishes the least bound of all unfinished nodes."""
         with self._lock:
             del self._taken[node.newest_first]
             self._with_helpers.discard(node.newest_first)
@@ -162,7 +171,7 @@ class Tree:
         self._component.prove(bound, "branch and bound")
 
     def _children(self, relaxation: Relaxation, node: _Node) -> Generator[int, None, list[_Node]]:
-        """Bounds the node and returns its two children, or none if no order in it is left to look for."""
+        """Computes the node's bound and returns its two children, or an empty list if it is pruned or a leaf."""
         relaxation.restore(node.snapshot)
         if node.bound >= self._component.ceiling or not relaxation.settle(node.literals):
             return []
@@ -186,10 +195,11 @@ class Tree:
         return [_Node(bound, next(self._numbers), snapshot, (*literals, side)) for side in (literal ^ 1, literal)]
 
     def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
-        """Raises the node's bound on the loss until it stalls, and returns it.
+        """Raises the node's lower bound on the loss (profit short of the ideal) until it stalls, and returns the bound.
 
-        Returns None if no order in the node beats the best known, or reaches the profit asked for. Both `node_bound`
-        and the result are in the kernels' units, which may lack the low bits of a loss.
+        Returns None if the node can be pruned: none of its orders both beats the best known order and can reach any
+        minimum profit asked for. `node_bound` and the result are in the compiled kernels' units, which may lack the low
+        bits of a loss.
         """
         history = [node_bound]
         while True:

@@ -1,6 +1,6 @@
-"""Runs a SAT engine on a component in a child process, and passes on the orders and bounds that it finds.
+"""Runs a SAT engine on one independent subproblem in a child process, and relays the orders and bounds that it finds.
 
-An engine that the user names works alone. With the engine "auto", PySAT works beside the other methods.
+If `Options.engine` names an engine, no other solving method runs. With "auto", PySAT runs beside the other methods.
 """
 
 import contextlib
@@ -19,11 +19,14 @@ from shelflist.workers.processes import JobRaised, WorkerFailed
 _log = logging.getLogger("shelflist.solver")
 _METHODS = {"cores": "core-guided MaxSAT", "cnf": "R in the clauses", "pb": "R as a pseudo-Boolean constraint"}
 _CLAUSES_AN_ENTRY = 16
-"""Each candidate of each group is guessed to need this many clauses, with those that the search adds later."""
+"""A rough number of clauses for each group of buyers and each product that it may take, counting those added later."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Says whether MaxSAT is allowed and the problem looks small enough. The run counts its clauses properly later."""
+    """Says whether `tuning` allows MaxSAT, and a rough estimate of the formula's size is within the limit.
+
+    `EngineRun` counts the clauses properly before it starts the engine.
+    """
     entries = sum(len(group.products) for group in reduced.groups)
     return "maxsat" in tuning.methods and entries <= tuning.most_maxsat_clauses // _CLAUSES_AN_ENTRY
 
@@ -37,7 +40,7 @@ class EngineRun:
         self._job: Job | None = None
         self._paused = False
         self.bound = 0
-        """The lower bound on the loss that the engine has proved, without the other methods' bounds."""
+        """The lower bound on lost profit that this engine alone has proved. Other methods may have a higher one."""
 
     @property
     def active(self) -> bool:
@@ -75,7 +78,7 @@ class EngineRun:
             job.close()
 
     def rest(self) -> None:
-        """Pauses the engine's process, until `steps` is next advanced."""
+        """Pauses the engine's process. It resumes when the generator from `steps()` is next advanced."""
         if self._job is not None:
             self._paused = True
             self._job.worker.pause()

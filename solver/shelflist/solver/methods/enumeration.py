@@ -1,4 +1,4 @@
-"""Solves any problem that has few orders, by trying them all with `kernels/enumeration.py`."""
+"""Solves a problem with few possible product orders by trying them all, with `kernels/enumeration.py`."""
 
 from collections.abc import Iterator
 from math import factorial, prod
@@ -14,13 +14,16 @@ _MOST_PRODUCTS = 64
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Says whether enumeration is allowed, the orders are few enough, and the kernel can price them exactly."""
+    """Says whether `tuning` allows enumeration, the possible orders are few enough, and no amount must be rounded."""
     few = "enumeration" in tuning.methods and reduced.size <= _MOST_PRODUCTS
     return few and work(reduced) <= tuning.most_enumeration_work and not cost_shift(reduced) and not run_shift(reduced)
 
 
 def work(reduced: Reduced) -> int:
-    """Estimates the work of trying every order: each updates two products' buyers, and may check all restrictions."""
+    """Estimates the units of work needed to try every product order.
+
+    Each order costs an update of the buyers of two products, and perhaps a check of all the constraints.
+    """
     orders = (
         prod(factorial(len(level)) for level in reduced.fixture.levels) if reduced.fixture else factorial(reduced.size)
     )

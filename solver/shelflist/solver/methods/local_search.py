@@ -1,10 +1,11 @@
 """Finds good shelves by local search. It proves no bound.
 
-The search works in rounds, which grow longer. A round polishes the best order by moving one product at a time. When
-that stalls, the next round first shakes the order: by annealing from a random heat, or by trying other sequences of the
-blocks. Where products can only exchange places, every round is an annealing by exchanges.
+The search works in rounds of growing length. A round improves the best order by moving one product at a time. When that
+stalls, the next round first perturbs the order, by annealing from a random temperature or by reordering whole blocks
+(products that must stand side by side). Where products can only exchange places, every round anneals by exchanges.
 
-Nothing here looks at the time, so the same seed and the same work give the same shelf.
+This module never reads the time. So the same seed and the same amount of work give the same shelf, as long as no other
+method supplies a better order meanwhile.
 """
 
 import random
@@ -24,31 +25,34 @@ from shelflist.solver.search.tuning import Tuning
 _Kernel: TypeAlias = InsertionSearch | LiftingSearch | RestrictedSearch | SwapSearch
 
 _SLICE_WORK = 1_000_000
-"""A kernel works this much between yields, which takes a millisecond or two."""
+"""The units of work that a compiled kernel does between two yields. They take a millisecond or two."""
 _LEAST_SLICE_WORK = 10_000
-"""A slice counts as at least this much work, for the time that Python spends around the kernel."""
+"""Each yield reports at least this many units of work, to cover the time that Python spends around the kernel."""
 _OFFER_WORK_AN_ENTRY = 80
-"""Offering an order costs this much work for each candidate of each group, since Python prices it again."""
+"""The units of work charged for publishing an order, for each group of buyers and each product that it may take.
+
+Publishing is costly because Python evaluates the order again.
+"""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:
-    """Says whether `tuning` allows local search. It takes any problem, given an obeying order to start from."""
+    """Says whether `tuning` allows local search. It suits any problem, given an order that obeys the constraints."""
     return "local search" in tuning.methods
 
 
 class LocalSearch:
     def __init__(self, component: ComponentBounds, seed: int, *, offers_late: bool = False) -> None:
-        """Prepares a search from the component's best order.
+        """Prepares a search that starts from the best order known for `component`.
 
-        Pass `offers_late` if no other method waits for this search's orders. It then offers them less often, to save
-        time.
+        Set `offers_late` if no other method needs this search's results promptly. The search then publishes its better
+        orders less often, to save time.
         """
         self._component, self._reduced = component, component.reduced
         self._random = random.Random(seed)
         self._patience = 50 if offers_late else 4
         self._unoffered: Sequence[int] | None = None
         self._least = component.loss
-        """The loss of the best order that this search has found, or at first that of the order it starts from."""
+        """The lowest loss (profit short of the ideal) that this search has reached, or else that of its start."""
         self._work_at_last_offer = 0
         self.work = self.work_at_last_gain = 0
 
@@ -63,7 +67,7 @@ class LocalSearch:
             self._offer()
 
     def _rounds(self) -> Iterator[_Kernel]:
-        """Runs round after round without end, and after each slice of work yields the kernel that did it."""
+        """Runs the search without end. After each burst of work, it yields the compiled kernel that did the work."""
         restrictions = self._reduced.restrictions
         if self._reduced.is_swap_problem:
             kinds = [self._swapping_rounds()]
@@ -91,7 +95,7 @@ class LocalSearch:
         reduced, entries, seed = self._reduced, self._component.entries, self._random.getrandbits(64)
         cap = tightest(Moves, reduced.restrictions)
         polisher = InsertionSearch(entries, seed) if cap is None else LiftingSearch(entries, cap, seed)
-        # Moving one product at a time cannot pass a pin, nor keep the other levels in step as a swap does.
+        # Unlike a swap, moving one product cannot cross a pinned product, or keep the other levels aligned.
         needs_annealer = _is_hemmed_in(reduced) or (reduced.fixture and cap is None)
         annealer = RestrictedSearch(entries, seed) if needs_annealer else None
         sequences = BlockSequences(reduced, self._random)
@@ -112,7 +116,7 @@ class LocalSearch:
         *,
         stalled: bool,
     ) -> Iterator[_Kernel]:
-        """Does one round of moving products along the shelf: perhaps a random shake, then a descent to local optima."""
+        """Does one round of search by reinserting products elsewhere: an optional random perturbation, then descent."""
         reduced, start = self._reduced, self._best()
         typical_loss = max(1, self._best_loss()) / reduced.size
         heat = typical_loss * 2 ** self._random.uniform(-2.5, 0.7 if reduced.fixture else 2)
@@ -132,9 +136,9 @@ class LocalSearch:
     def _resequence(
         self, kernel: InsertionSearch, sequences: BlockSequences, start: Sequence[int], work: int
     ) -> Generator[_Kernel, None, Sequence[int]]:
-        """Tries random sequences of the blocks, and lets the products within them adapt to each.
+        """Tries random orders of the blocks (products that must stand side by side), each followed by a local descent.
 
-        Returns the best order found whose sequence differs from that of `start`, or else `start`.
+        Returns the best product order found whose blocks are ordered differently than at first, or `start` if none is.
         """
         home, best, least = sequences.of(start), start, None
         while work > 0:
@@ -151,7 +155,7 @@ class LocalSearch:
         return best
 
     def _polish(self, kernel: InsertionSearch | LiftingSearch, work: int, tolerance: float) -> Iterator[_Kernel]:
-        """Goes from one local optimum to the next, until this much `work` has brought no better one."""
+        """Runs iterated local search, until `work` units of work have passed without a better local optimum."""
         least, idle = kernel.local_optimum, 0
         while idle < work:
             kernel.iterate(min(work, _SLICE_WORK), tolerance)
@@ -182,7 +186,7 @@ class LocalSearch:
     def _note_best(self, kernel: _Kernel) -> None:
         if kernel.found and kernel.best_loss < self._best_loss():
             self._unoffered, self._least, self.work_at_last_gain = kernel.best(), kernel.best_loss, self.work
-        # Pricing an order exactly is slow on a large problem, so a run of gains is offered only now and then.
+        # Evaluating an order exactly is slow on a large problem, so improvements are published only now and then.
         entries = self._component.entries
         is_due = self.work > self._work_at_last_offer + self._patience * _OFFER_WORK_AN_ENTRY * entries.count
         if is_due or self._least << entries.shift <= self._component.bound:
@@ -195,9 +199,9 @@ class LocalSearch:
 
 
 def _is_hemmed_in(reduced: Reduced) -> bool:
-    """Says whether some restriction may forbid moves of single products that the polishing kernels try.
+    """Says whether some constraint may forbid moves that `InsertionSearch` or `LiftingSearch` would try.
 
-    Those kernels know only of levels and bays, of blocks that do not overlap, and of the cap on moves.
+    Those two kernels respect only levels, bays, blocks that do not overlap, and the cap on moves.
     """
     known = set(disjoint_blocks(reduced.restrictions))
     others = (

@@ -1,4 +1,4 @@
-"""Decides a query so that a third party can check a "no": it writes the formula as DIMACS, and a DRAT refutation."""
+"""Answers a `decide` query so that a third party can check a "no", from a DIMACS formula and its DRAT refutation."""
 
 import os
 from collections.abc import Sequence
@@ -26,9 +26,10 @@ _METHOD = "R in the clauses (pysat)"
 
 
 def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings, effort: Effort, folder: Path) -> None:
-    """Decides by one SAT call whether a shelf earns `min_profit`, and records the answer in `findings`.
+    """Decides by one SAT call whether some shelf earns at least `min_profit`, and records the answer in `findings`.
 
-    For a "no", the formula and its refutation both appear whole in `folder`. Raises OSError if they cannot be written.
+    For a "no", the files `formula.cnf` and `proof.drat` both appear in `folder`, complete. Raises OSError if they
+    cannot be written.
     """
     assert effort.allowed is not None
     with_sum = 0 <= effort.allowed < findings.reduced.worst_loss
@@ -58,7 +59,7 @@ def decide_with_proof(problem: Problem, min_profit: Decimal, findings: Findings,
         _publish(drafts, folder)
     if effort.allowed < findings.reduced.worst_loss:
         findings.answer.prove(effort.allowed + 1, _METHOD)
-    else:  # Every order earns enough, so none obeys.
+    else:  # Every order earns enough, so the "no" means that no order obeys the constraints.
         findings.conflict = Conflict(findings.reduced)
         with suppress(OutOfTime):
             findings.conflict.cut_down(effort)
@@ -76,7 +77,7 @@ def _drafts_in(folder: Path, stack: ExitStack) -> list[Draft]:
 
 
 def _publish(drafts: Sequence[Draft], folder: Path) -> None:
-    """Gives the drafts of the formula and the proof their final names. If either fails, neither file is left."""
+    """Renames the temporary files of the formula and the proof to their final names. A failure removes both."""
     try:
         for draft in drafts:
             draft.publish()
@@ -89,10 +90,10 @@ def _publish(drafts: Sequence[Draft], folder: Path) -> None:
 def _refute(
     channel: Channel, problem: Problem, min_profit: Decimal, seed: int, drafts: Sequence[Draft]
 ) -> list[int] | OSError | None:
-    """Returns an order that earns `min_profit`. If there is none, writes the formula and its proof to the drafts.
+    """Returns a product order that earns at least `min_profit`, if there is one. This runs in a child process.
 
-    It then returns None, or the OSError that kept it from writing. This runs in a child process. The solver gets the
-    very clauses that the exported formula has.
+    Otherwise it writes the formula and its refutation to the two temporary files `drafts`, and returns None. An OSError
+    in writing is returned, not raised. The solver gets exactly the clauses of the exported formula.
     """
     from shelflist.solver.engines.pysat_engine import ProvingEngine  # Only the child process loads a solver.
 

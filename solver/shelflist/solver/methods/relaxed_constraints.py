@@ -1,8 +1,9 @@
-"""Builds the relaxation, and gives it what the constraints and levels imply: settled literals and linear inequalities.
+"""Builds the Lagrangian relaxation, with the fixed literals and linear inequalities that constraints and levels imply.
 
-All of these hold for every obeying shelf, in the order in which buyers meet its products. Inequalities past the budget
-are left out, which only weakens the bound. An inequality's *load* says how firmly it is enforced at first, which
-changes only how soon the bound converges.
+A literal such as "a is left of b" refers to the order in which a buyer from the left meets the products. The fixed
+literals and the inequalities hold for every shelf that obeys the constraints. Inequalities beyond the size limit
+`Tuning.most_rule_terms` are left out, which only weakens the bound. An inequality's *load* says how firmly it is
+enforced at first, which affects only how soon the bound converges.
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -31,28 +32,31 @@ from shelflist.solver.search.tuning import Tuning
 
 _MOST_CONFINED = 100
 _LONGEST_LEVEL = 2**40
-"""If all runs of facings add up to this much, the inequalities between levels could overflow and are left out."""
+"""If the products' lengths add up to at least this, the inequalities between levels could overflow and are left out."""
 _FRACTIONS = 16
 _TERMS_A_SLICE = 5000
 _WORK_A_TERM, _WORK_AN_ENTRY = 1000, 100
 _LOAD = 0.3
-"""An inequality is enforced at first with this share of the loss that is at stake on its literals."""
+"""How firmly an inequality is enforced at first, as a fraction of the profit that depends on its literals."""
 _LEVEL_LOAD = 0.05
-"""This smaller share replaces `_LOAD` for the inequalities between levels, since each literal is in many of them."""
+"""This smaller fraction replaces `_LOAD` for the inequalities between levels, since each literal is in many of them."""
 
 _Inequality = tuple[Sequence[tuple[int, int]], int, float]
-"""An inequality is its (literal, coefficient) pairs, the least that they must add up to, and its load."""
+"""An inequality: its (literal, coefficient) pairs, their least allowed sum, and how firmly it is enforced at first."""
 
 
 def has_places(reduced: Reduced, tuning: Tuning) -> bool:
-    """Says whether the relaxation gets a variable for each product and place."""
+    """Says whether the Lagrangian relaxation gets a variable "product p stands at place i" for every p and i."""
     return reduced.size <= tuning.largest_scope and any(isinstance(r, Places | Changes) for r in reduced.restrictions)
 
 
 def relax(
     entries: Entries, most_conditions: int, tuning: Tuning, guess: Sequence[int] | None = None
 ) -> Generator[int, None, Relaxation]:
-    """Builds and returns the relaxation, and yields the work done on the way. `guess` is a good order, if any."""
+    """Builds the Lagrangian relaxation, as a generator that yields the work done and then returns the relaxation.
+
+    `most_conditions` limits the number of inequalities about buyers. `guess` is a good product order to start from.
+    """
     reduced = entries.reduced
     with_places = has_places(reduced, tuning)
     cap = tightest(Moves, reduced.restrictions) if with_places else tightest_cap(reduced.restrictions)
@@ -77,21 +81,27 @@ def relax(
 
 
 class _Derivation:
-    """Derives the settled literals and the linear inequalities that hold on every shelf that obeys the restrictions."""
+    """Derives the literals and the linear inequalities that hold on every shelf that obeys the constraints."""
 
     def __init__(
         self, reduced: Reduced, relaxation: Relaxation, cap: Moves | Changes | None, *, with_places: bool
     ) -> None:
         self._reduced, self._relaxation, self._before, self._cap = reduced, relaxation, relaxation.before, cap
         self._units = set(map(tuple, scopes_of(reduced)[1:]))
-        """The blocks that the relaxation's own variables keep together."""
+        """The blocks (products that must stand side by side) that need no inequalities.
+
+        The relaxation keeps these blocks together by comparing each as a whole with the products outside it.
+        """
         self._first, self._last = reduced.windows
         narrow = [p for p in range(reduced.size) if self._span(p) < len(reduced.level_of(p)[1])]
         self._confined = [] if with_places else narrow
-        """The products kept to part of their level. It is empty if the relaxation has variables for places."""
+        """The products that are allowed on only part of their level.
+
+        The list is left empty if the relaxation has a variable for each product and place, which enforces that already.
+        """
 
     def settled(self) -> Iterator[int]:
-        """Yields the literals that follow from an `order` constraint, or from ranges of places that cannot cross."""
+        """Yields literals "a is left of b" that must be true, by an "order" constraint or by their allowed places."""
         for restriction in self._reduced.restrictions:
             if isinstance(restriction, Order):
                 yield from (self._before(left, right) for left, right in pairwise(restriction.products))
@@ -122,7 +132,7 @@ class _Derivation:
             case Position() | Places() | Order() | Moves() | Changes():
                 pass  # `inequalities` and `settled` deal with these.
             case Apart():
-                pass  # Fractions satisfy any linear form of it.
+                pass  # A fractional solution would satisfy any linear form of this restriction.
             case Block(products=products):
                 if products not in self._units:
                     for outsider in set(self._neighbours(products[0])).difference(products):
@@ -143,11 +153,11 @@ class _Derivation:
         yield [(literal ^ 1, 1) for literal in on_its_left], start + len(level) - 1 - self._last[product], load
 
     def _moves(self, cap: Moves | Changes) -> Iterator[_Inequality]:
-        """Yields the inequalities of a cap on moves: few products are lifted, and two swap sides only if one is.
+        """Yields the inequalities: at most `cap.most` products move, and two products swap sides only if one moves.
 
-        Variable 2p says that product p is lifted and goes left, and variable 2p + 1 that it goes right. With the fewest
-        products lifted, each does one or the other, or else it could stay. Two products then swap sides only if the
-        left one goes right or the right one goes left.
+        Variable 2p says that product p is lifted and put back further left, and variable 2p + 1 that it goes right.
+        When as few products as possible are lifted, each goes one way or the other, or else it could have stayed. Two
+        products then swap sides only if the left one goes right or the right one goes left.
         """
         relaxation, place = self._relaxation, places_in(cap.products)
         compared = [(a, b) if place[a] < place[b] else (b, a) for a, b in relaxation.compared()]
@@ -171,10 +181,11 @@ class _Derivation:
             )
 
     def _abreast(self, product: int, fixture: Fixture) -> Iterator[_Inequality]:
-        """Yields the inequalities that keep a buyer's progress along the other levels in step with the product's.
+        """Yields inequalities that tie the product's position on its level to the products met earlier on other levels.
 
-        On each other level, the products that she meets before this one reach to within half a run of facings of its
-        middle. If that level may end sooner, they reach at least the same part of the way.
+        Let x be the distance from the left end to the product's middle. On each other level, the products that a buyer
+        from the left meets before this one have a total length of x, give or take half the length of that level's
+        longest product. If that level may be too short to reach x, the lower limit is scaled down in proportion.
         """
         runs, own = fixture.runs, fixture.runs[product]
         middle = [(self._before(other, product), 2 * runs[other]) for other in self._neighbours(product)]

@@ -1,4 +1,7 @@
-"""Solves a small problem on a single level without top cycles, by the dynamic programme in `kernels/subsets.py`."""
+"""Solves a small problem exactly, by the dynamic programme over subsets of products in `kernels/subsets.py`.
+
+The problem must have a single level, and no buyer with a cyclic preference among four or more products.
+"""
 
 from collections.abc import Iterator
 
@@ -16,7 +19,7 @@ def supports(reduced: Reduced, tuning: Tuning) -> bool:
 
 
 def states(reduced: Reduced) -> int:
-    """Returns the number of states that the subset programme needs, or 0 if it does not apply to the problem."""
+    """Returns the number of states in the dynamic programme over subsets, or 0 if it cannot solve this problem."""
     return state_count(reduced) or 0
 
 

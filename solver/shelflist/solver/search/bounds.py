@@ -1,7 +1,8 @@
-"""Records what a search knows: the best order found so far, and a proven bound on every other order.
+"""Records what a search knows: the best product order found so far, and a proven bound on all orders.
 
-Orders are compared by their *loss*, which is how far their profit falls short of every buyer taking her most profitable
-candidate. The least loss lies between the proven bound and the best order's loss, and is known once the two meet.
+Orders are compared by their *loss*: how far their profit falls short of the ideal, in which every buyer takes the most
+profitable product that she could ever take. The optimal loss lies between the proven lower bound and the best order's
+loss, so it is known once those two are equal.
 """
 
 import threading
@@ -17,27 +18,30 @@ if TYPE_CHECKING:
 
 
 class ComponentBounds:
-    """The best order and the proven bound of one independent part of a shelf. All methods and threads share it."""
+    """The best order and the proven bound for one *component*, a set of products that can be ordered independently.
+
+    All solving methods and threads share this object.
+    """
 
     def __init__(self, reduced: Reduced) -> None:
         self.reduced = reduced
         self.order: Sequence[int] | None = None
         self.loss = reduced.worst_loss + 1
         self.bound = 0
-        """It is proved that no order which obeys the restrictions has a smaller loss than this."""
+        """A proven lower bound on the loss (profit short of the ideal) of every order that obeys the constraints."""
         self.cutoff = self.loss
-        """During a decision, a loss this large in this component puts the minimum profit out of reach."""
+        """In a `decide` query, the minimum profit is out of reach if this component loses this much profit or more."""
         self.found_by = self.proved_by = ""
         self._lock = threading.Lock()
 
     @property
     def ceiling(self) -> int:
-        """The loss that an order must stay below to be of any use. The ceiling never rises during a search."""
+        """The loss to beat: the lower of the best order's loss and `cutoff`. It never rises during a search."""
         return min(self.loss, self.cutoff)
 
     @property
     def is_solved(self) -> bool:
-        """Whether it is proved that no useful order is left to find."""
+        """Whether the search is over for this component: it is proved that no order has a loss below `ceiling`."""
         return self.bound >= self.ceiling
 
     @cached_property
@@ -47,7 +51,10 @@ class ComponentBounds:
         return Entries(self.reduced)
 
     def offer(self, order: Sequence[int], method: str) -> None:
-        """Keeps the order if it is the best so far. Its loss and its restrictions are checked here, not trusted."""
+        """Keeps the product order if it is the best so far. `method` is the name of the method that found it.
+
+        The order's loss is computed afresh. Raises RuntimeError if the order breaks a constraint.
+        """
         if not self.reduced.allows(order):
             raise RuntimeError(f"internal error: {method} offered a shelf that breaks a constraint")
         loss = self.reduced.loss(order)
@@ -57,14 +64,14 @@ class ComponentBounds:
             self._check()
 
     def prove(self, bound: int, method: str) -> None:
-        """Records that no order which obeys the restrictions has a smaller loss than `bound`."""
+        """Records that every order which obeys the constraints loses at least `bound`. `method` names the prover."""
         with self._lock:
             if bound > self.bound:
                 self.bound, self.proved_by = bound, method
             self._check()
 
     def solve_with(self, best: Sequence[int] | None, method: str) -> None:
-        """Records an exact method's result: `best` is the optimal order, or None if no order obeys the restrictions."""
+        """Records an exact method's result: `best` is an optimal order, or None if no order obeys the constraints."""
         if best is None:
             self.prove(self.reduced.worst_loss + 1, method)
         else:
@@ -77,10 +84,10 @@ class ComponentBounds:
 
 
 class ShelfBounds:
-    """The best order and the proven bound of a whole shelf, summed over the components that it was split into."""
+    """The best order and the proven bound of a whole shelf, combined from those of its independent components."""
 
     def __init__(self, reduced: Reduced, layout: Layout | None = None) -> None:
-        """Starts with nothing known. Without a `layout`, the whole shelf is one component."""
+        """Starts with no order and no bound. `layout` is the result of `split`, or None to leave the shelf whole."""
         self.reduced = reduced
         self._layout = [Component(tuple(range(reduced.size)), reduced)] if layout is None else layout
         self._pieces = [piece for piece in self._layout if isinstance(piece, Component)]
@@ -117,7 +124,7 @@ class ShelfBounds:
         return vars(self.components[0]).get("entries") if is_whole else None
 
     def walk(self) -> Sequence[int]:
-        """Returns the best order's products as buyers meet them."""
+        """Returns the products of the best shelf found, in the order in which a buyer from the left meets them."""
         components, order = iter(self.components), []
         for piece in self._layout:
             if isinstance(piece, Component):
@@ -127,25 +134,34 @@ class ShelfBounds:
         return self.reduced.walk(order)
 
     def offer(self, order: Sequence[int], method: str) -> None:
-        """Offers each component its own products, sorted as in `order`. Together they lose no more than `order`."""
+        """Offers a whole shelf's order to the components. Each adopts its own products' order if that is better.
+
+        Placed side by side, the components' orders earn at least as much as `order`.
+        """
         place = places_in(order)
         for piece, component in zip(self._pieces, self.components, strict=True):
             places = [place[product] for product in piece.products]
             component.offer(sorted(range(len(places)), key=places.__getitem__), method)
 
     def prove(self, bound: int, method: str) -> None:
-        """Records a bound. The shelf must have a single component."""
+        """Records a proven lower bound on the shelf's loss. The shelf must have exactly one component."""
         (component,) = self.components
         component.prove(bound, method)
 
     def answers(self, allowed: int | None) -> bool:
-        """Says whether it is known if some order loses at most `allowed`. With None, the least loss must be known."""
+        """Says whether the query is answered: an order that loses at most `allowed` is found, or proved not to exist.
+
+        If `allowed` is None, the query is answered once the best order is proved optimal.
+        """
         if allowed is not None and self.bound > allowed:
             return True
         return self.has_order and self.loss <= (self.bound if allowed is None else allowed)
 
     def aim_at(self, allowed: int | None) -> None:
-        """Tells each component how much it may lose: `allowed`, less the other components' bounds. None lifts that."""
+        """Sets each component's `cutoff`, given that the whole shelf may lose at most `allowed` of the ideal profit.
+
+        A component may lose `allowed` minus the other components' lower bounds. None removes the cutoffs.
+        """
         bounds = [component.bound for component in self.components]
         total = sum(bounds)
         for component, bound in zip(self.components, bounds, strict=True):

@@ -1,7 +1,7 @@
 """Clocks that say how long a query may still run, in seconds or in steps.
 
-The methods report their *work*, in units of a few nanoseconds. A *step* is 1,000 units. A `StepClock` tells the time
-by that work alone, so whatever is decided by it comes out the same on every run.
+The solving methods report their *work* in units that each take a few nanoseconds. A *step* is 1,000 units. A
+`StepClock` measures time by the reported work alone, so decisions that depend on it are the same on every run.
 """
 
 import time
@@ -13,13 +13,13 @@ WORK_A_SECOND = 10**9
 
 
 class Stop(Protocol):
-    """A request to answer now, such as a `threading.Event`."""
+    """A flag, such as a `threading.Event`, that the caller sets to end a search early with the best result so far."""
 
     def is_set(self) -> bool: ...
 
 
 class OutOfTime(Exception):
-    """The clock ran out before the work had an answer."""
+    """Raised when the time or the steps allowed run out before an answer is found."""
 
 
 @dataclass(slots=True)
@@ -28,7 +28,7 @@ class Meter:
 
     work: int = 0
     cut_short: bool = False
-    """Whether the time limit, or a request to stop, ended a search that still had steps left."""
+    """Whether the time limit, or a request to stop, ended a search before it had used up its `max_steps`."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Clock:
 
 @dataclass(frozen=True, kw_only=True)
 class StepClock(Clock):
-    """A deadline in steps of work. It gives the time as if every unit of work took exactly a nanosecond."""
+    """A deadline measured in work done instead of real time. `now` counts each unit of work as one nanosecond."""
 
     real: Clock
     """The query's limit in real time, which ends the search even if steps are left."""

@@ -1,4 +1,4 @@
-"""The value that tells every solving method what a query asks for, and how much time it may take."""
+"""Defines `Effort`, which tells every solving method what a query asks for and how much time it may take."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ class Effort:
     tuning: Tuning
     clock: Clock
     allowed: int | None = None
-    """A decision asks whether some order has a loss of at most this. None asks for the least loss."""
+    """For a `decide` query, the largest loss (profit short of the ideal) that counts as "yes". None means optimise."""
     report: Callable[[], None] = lambda: None
     """Sends progress to the caller. The search calls it now and then, from the query's own thread."""
     explain: Callable[[str], None] = lambda obstacle: None
-    """Is called with the reason when a SAT engine cannot do its work, so that the result can say why."""
+    """A callback that gets the reason when a SAT engine cannot run or finish, so that the result can report it."""
 
     @property
     def is_counted(self) -> bool:
-        """Whether the search is limited by a count of steps. To repeat exactly, it then runs on one thread."""
+        """Whether the query has `max_steps`. The search then runs on one thread, so that it is exactly reproducible."""
         return self.options.max_steps is not None
 
     @property

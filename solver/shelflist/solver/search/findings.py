@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 class Findings:
     """The best orders and bounds for up to three *versions* of a problem, or else a conflict among its constraints.
 
-    The versions are: all products on a single level without constraints, which alone can be split into components; the
-    fixture without constraints; and the problem itself. Each allows more shelves than the next, so its bound holds for
-    the next too. A version is left out when it is the same as the one before, or when the fast path's shelf solves it.
+    The versions, from loosest to strictest, are: all products on a single level without constraints; the real levels
+    without constraints; and the problem itself. Only the first can be split into independent components. Each version
+    allows every shelf that the next allows, so its bound holds for the next too.
+
+    A version is left out if it equals the one before, or if the shelf from the fast path (`split.py`) solves it.
+    Without `uses_fast_path`, the list starts at the second version.
     """
 
     def __init__(self, reduced: Reduced, current: Sequence[int] | None, *, uses_fast_path: bool) -> None:
@@ -32,17 +35,20 @@ class Findings:
         if reduced is not unconstrained and (layout is None or not fast_path_solves(reduced, layout)):
             self.versions.append(ShelfBounds(reduced))
         self.answer = self.versions[-1]
-        """The version of the problem whose order and bound become the query's result."""
+        """The best order and bound that become the query's result. It is the strictest of `versions`."""
         self.conflict: Conflict | None = None
         self.obstacle: str | None = None
-        """The first reason in the latest search why a SAT engine could not do its work, such as too little memory."""
+        """Why a SAT engine could not run or finish in the latest search, such as too little memory, or else None.
+
+        Only the first reason is kept.
+        """
         self.seconds_deciding = 0.0
         if uses_fast_path:
             self.offer_current()
 
     @classmethod
     def of_itself(cls, reduced: Reduced, current: Sequence[int] | None) -> "Findings":
-        """Returns findings on the problem alone, for a search that has no use for its versions without constraints."""
+        """Returns new `Findings` that track only the problem itself, not its easier versions without constraints."""
         findings = cls(reduced, current, uses_fast_path=False)
         findings.versions, findings.unconstrained = [findings.answer], findings.answer
         findings.offer_current()
@@ -66,13 +72,19 @@ class Findings:
             self.offer(self.reduced.walk(order), "starting shelf")
 
     def offer(self, walk: Sequence[int], method: str, but: ShelfBounds | None = None) -> None:
-        """Offers a shelf to every version of the problem whose restrictions it obeys, except the version `but`."""
+        """Offers the shelf `walk` to each version of the problem whose constraints it obeys, except `but`.
+
+        `walk` lists the products as a buyer from the left meets them. `method` names the method that found the shelf.
+        """
         for version in self.versions:
             if version is not but and version.reduced.allows(order := version.reduced.order_from(walk)):
                 version.offer(order, method)
 
     def spread(self, searched: ShelfBounds) -> None:
-        """Passes the best order of one version of the problem to the others, and its bound to the stricter ones."""
+        """Shares the results for `searched`, which is one version of the problem (such as that without constraints).
+
+        Its best order is offered to all the other versions, and its bound is passed to the stricter versions.
+        """
         if len(self.versions) > 1 and searched.has_order:
             method = "the order of a free row" if searched.fast_path else searched.method
             self.offer(searched.walk(), method, but=searched)

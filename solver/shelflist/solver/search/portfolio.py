@@ -1,4 +1,4 @@
-"""Chooses the solving methods for each component of a shelf, and the share of the cores that each method gets."""
+"""Chooses the solving methods for each independent subproblem, and the share of CPU time that each method gets."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -12,11 +12,11 @@ from shelflist.solver.search.tuning import Tuning
 from shelflist.workers.cores import usable_cores
 
 _FIRST_SEARCH_WORK = 5_000_000
-"""Local search keeps its full share of the cores until it has done this much work, even if it gains nothing."""
+"""Local search keeps its full share of CPU time for this many units of work, even if it finds no better shelf."""
 
 
 def search(shelf: ShelfBounds, effort: Effort) -> None:
-    """Works until `shelf.answers(effort.allowed)`, or the clock runs out."""
+    """Runs the solving methods, which update `shelf`, until the query in `effort` is answered or its clock runs out."""
     allowed, clock = effort.allowed, effort.clock
     if shelf.answers(allowed):
         return
@@ -50,7 +50,7 @@ def search(shelf: ShelfBounds, effort: Effort) -> None:
 
 
 def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] | None:
-    """Returns the steps of an exact method that takes a few milliseconds at most, if there is one."""
+    """Returns a generator that solves the component exactly in a few milliseconds, or None if no method can."""
     reduced = component.reduced
     if subsets.supports(reduced, tuning) and subsets.states(reduced) <= tuning.instant_states:
         return subsets.steps(component)
@@ -60,7 +60,7 @@ def instant_method(component: ComponentBounds, tuning: Tuning) -> Iterator[int] 
 
 
 def is_instant(shelf: ShelfBounds, tuning: Tuning) -> bool:
-    """Says whether every component is solved already, or can be in a few milliseconds."""
+    """Says whether each of the shelf's independent subproblems is solved already, or can be in a few milliseconds."""
     return all(component.is_solved or instant_method(component, tuning) for component in shelf.components)
 
 
@@ -112,7 +112,7 @@ class _Portfolio:
         return Task(component, search.steps(), share)
 
     def _exhaustive(self, component: ComponentBounds, steps: Iterator[int], seconds: float) -> Task:
-        """Returns the task of a method that tries every order or subset, and should need about `seconds`."""
+        """Returns the task for an exhaustive method, whose generator `steps` should run for about `seconds`."""
         self._exhaustive_queue.append(component)
 
         def share(elapsed: float) -> float:
@@ -130,7 +130,7 @@ class _Portfolio:
         run, tuning = engine_runs.EngineRun(component, self._effort), self._tuning
         self._maxsat_runs.append(run)
         few_groups = len(component.reduced.groups) <= tuning.few_groups
-        # Counting places in clauses is slow, so on a swap problem it has no trial unless it is suited.
+        # Counting places in clauses is slow, so on a swap problem MaxSAT sits out its trial period unless `suited`.
         delay = tuning.trial_seconds if component.reduced.is_swap_problem else tuning.maxsat_delay
         distinct_costs = cache(partial(_distinct_costs, component.reduced))
 
@@ -154,7 +154,7 @@ class _Portfolio:
 
 
 def _distinct_costs(reduced: Reduced) -> int:
-    """Counts the different amounts that a group of buyers can lose, which become the weights of MaxSAT's clauses."""
+    """Counts the distinct amounts of profit that groups of buyers can lose. They become MaxSAT's clause weights."""
     profits, costs = reduced.profits, set[int]()
     for group in reduced.groups:
         best = profits[group.products[0]]

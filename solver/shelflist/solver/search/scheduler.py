@@ -1,7 +1,8 @@
-"""Shares a query's cores among its methods.
+"""Shares the CPU cores of one query among its solving methods.
 
-A method is a generator that works for a moment between yields. Each core runs, for a slice of time, the one that is
-furthest behind its share. The caller's thread does the first slices itself, so small problems start no thread.
+A method is a generator that works for a moment between yields. For each time slice, a core runs the method that is
+furthest behind its share of CPU time. The caller's thread runs the first slices itself, so small problems start no
+thread.
 """
 
 import math
@@ -20,16 +21,19 @@ _IDLE_SECONDS = 0.002
 
 @dataclass(eq=False)
 class Task:
-    """One solving method at work on one component. Each item of `steps` is the work that it has just done."""
+    """One solving method at work on one independent subproblem.
+
+    Advancing `steps` runs the method for a moment, and yields the units of work just done.
+    """
 
     component: ComponentBounds
     steps: Iterator[int]
     share: Callable[[float], float] = lambda elapsed: 1
-    """Returns the task's claim on the cores, given the seconds since the search began. With a claim of 0 it waits."""
+    """Returns the task's relative share of CPU time, given the seconds since the search began. With 0 it waits."""
     rest: Callable[[], None] = lambda: None
-    """Is called when the task's core turns to another task, so that a child process can be paused."""
+    """Called when the thread that ran this task switches away from it, so that the task can pause its child process."""
     charged: float = 0
-    """The seconds that the task has run, divided by its share. The task with the least goes next."""
+    """The seconds that the task has run, divided by its share of CPU time. The task with the least runs next."""
     running: bool = False
 
 
@@ -71,7 +75,7 @@ class Scheduler:
             raise self._errors[0]
 
     def _is_over(self) -> bool:
-        with self._lock:  # Asking also moves the cutoffs, which must not go back.
+        with self._lock:  # `_answered` also lowers the components' cutoffs, and a race could raise one again.
             return self._ended.is_set() or not self._tasks or self._effort.clock.over or self._answered()
 
     def _keep_working(self) -> None:
@@ -109,7 +113,10 @@ class Scheduler:
         return task
 
     def _take(self, elapsed: float, previous: Task | None) -> tuple[Task | None, float]:
-        """Returns the waiting task that is furthest behind its share, and that share. Drops tasks that are needless."""
+        """Picks the waiting task that is furthest behind its share of CPU time, and returns it with that share.
+
+        Returns `(None, 0)` if no task wants to run. Tasks whose subproblem is solved are closed and removed first.
+        """
         with self._lock:
             for task in [task for task in self._tasks if not task.running and task.component.is_solved]:
                 self._tasks.remove(task)
