@@ -1,4 +1,7 @@
-"""The options that turn a product list and a log into a category, shared by `import`, `plan` and `measure`."""
+"""The options for building a `Category`, which is one shelf's products with their sales, from the user's tables.
+
+`import`, `plan` and `measure` share them.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -36,7 +39,7 @@ def category_options(command: Command) -> Command:
 
 
 def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
-    """Returns the assumptions for `--sway` and `--left-share`. A bad value raises an error that names its flag."""
+    """Returns the `Assumptions` for `--sway` and `--left-share`. A bad value raises InvalidInput, naming its flag."""
     from shelflist.planner import Assumptions  # An import without a sway need not load the planner.
 
     with fields_as_flags(["sway", "left_share"]):

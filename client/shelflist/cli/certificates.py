@@ -31,13 +31,19 @@ _SEVERAL_LEVELS_NOTE = (
 
 @dataclass(frozen=True)
 class CertificateRequest:
-    """The path and the time limit for a certificate of the bound. `path` is None if the user wants no certificate."""
+    """Where to write a certificate (a checkable proof of the upper bound on profit), and the seconds for making it.
+
+    `path` is None if the user wants no certificate.
+    """
 
     path: Path | None
     time_limit: float
 
     def write_for(self, problem: Problem, result: _Result) -> _Result:
-        """Writes the certificate if one is wanted, says what it proves, and returns the result with that bound."""
+        """Writes a certificate for `result`, prints what it proves, and returns `result` with its `certified_bound`.
+
+        If no certificate is wanted, `result` is returned unchanged.
+        """
         if self.path is None:
             return result
         from shelflist.solver.certificates.request import certify  # A client starts sooner without the solver.
@@ -58,7 +64,10 @@ class CertificateRequest:
 
 
 def _shortfall(result: Solution | Decision) -> str | None:
-    """Returns words for what the result claims and its certificate does not prove, or None if it proves all."""
+    """Returns a phrase for a warning if the certificate proves less than `result` claims, and otherwise None.
+
+    An example is "does not prove that this shelf is optimal".
+    """
     bound = result.certified_bound
     if bound is None or (result.upper_bound is not None and bound <= result.upper_bound):
         return None
@@ -72,7 +81,7 @@ def _shortfall(result: Solution | Decision) -> str | None:
 
 
 def certificate_options(command: Command) -> Command:
-    """Adds `--certificate` and its time limit to a command, which receives them as one `certificate`."""
+    """Adds `--certificate` and its time limit to a command, as one `CertificateRequest` argument, `certificate`."""
 
     @click.option("--certificate", type=OUTPUT_FILE, help="Write the bound's proof for `verify`, gzipped if FILE.gz.")
     @click.option(
@@ -98,7 +107,7 @@ def certificate_options(command: Command) -> Command:
 def verify(
     path: str, certificate: Path, max_moves: int | None, max_changes: int | None, min_profit: str | None, as_json: bool
 ) -> Exit:
-    """Check a certificate, and print the bound that it proves.
+    """Check a certificate, and print the profit bound that it proves.
 
     Give --max-moves or --max-changes if the certificate was made with that option.
     """
@@ -138,7 +147,7 @@ def _parsed(path: str, text: bytes) -> object:
 
 
 def _answer(verdict: dict[str, Any], min_profit: Decimal) -> str:
-    """Returns "yes", "no" or "unknown": whether the checker's verdict shows that `min_profit` can be reached."""
+    """Returns "yes" or "no" if the verdict proves that `min_profit` can or cannot be reached, and else "unknown"."""
     if "upper_bound" not in verdict or Decimal(verdict["upper_bound"]) < min_profit:
         return "no"
     return "yes" if "profit" in verdict and Decimal(verdict["profit"]) >= min_profit else "unknown"

@@ -1,4 +1,4 @@
-"""The options with which `plan` plans a whole chain, gathered into `ChainOptions`."""
+"""The options of `shelflist plan` for planning a whole retail chain, gathered into `ChainOptions`."""
 
 import functools
 from collections.abc import Mapping
@@ -23,7 +23,10 @@ _INSTEAD = {
 
 @dataclass(frozen=True)
 class ChainOptions:
-    """The options of `plan` for making many plans into a folder. Each of the others needs `--folder`."""
+    """The options of `shelflist plan` for writing many plans to a folder.
+
+    Setting any other field without `folder` raises a usage error.
+    """
 
     per_category: bool
     folder: Path | None
@@ -44,14 +47,17 @@ class ChainOptions:
                 raise click.UsageError(f"{flag} needs --folder")
 
     def refuse(self, options_of_one_plan: Mapping[str, object]) -> None:
-        """Raises a usage error if a flag that suits only a single plan was given. The mapping has each flag's value."""
+        """Raises a usage error if the user gave a flag that does not go with `--folder`, such as `--report`.
+
+        `options_of_one_plan` maps each such flag to its value, which is None or empty if the flag was not given.
+        """
         for flag, value in options_of_one_plan.items():
             if value:
                 raise click.UsageError(f"{flag} does not go with --folder: {_INSTEAD[flag]}")
 
 
 def chain_options(command: Command) -> Command:
-    """Adds `--folder` and the options that go with it to a command, which receives them as one `chain`."""
+    """Adds `--folder` and the options that go with it to a command, as one `ChainOptions` argument, `chain`."""
 
     @click.option("--per-category", is_flag=True, help="Make a plan for each category. Needs --folder.")
     @click.option(

@@ -1,4 +1,4 @@
-"""Reports on standard error how `plan --folder` is getting on."""
+"""Reports the progress of `shelflist plan --folder` on standard error."""
 
 import time
 
@@ -16,7 +16,10 @@ _MOST_MESSAGES = 10
 
 
 class ChainProgress:
-    """Shows how many of a chain's plans are done and how long the rest will take, and the first errors and warnings."""
+    """Shows how many of a retail chain's plans are done and how long the rest will take.
+
+    It also prints the first few errors and warnings.
+    """
 
     def __init__(self, wanted: int, kept: int, venue: Venue, update: Update | None) -> None:
         self._wanted, self._kept, self._venue, self._update = wanted, kept, venue, update
@@ -27,7 +30,7 @@ class ChainProgress:
         say(f"The chain has {plural(wanted, 'plan')}{earlier}.")
 
     def show(self, outcome: Outcome | None) -> None:
-        """Counts a finished plan, if `outcome` is one, and refreshes the line of progress."""
+        """Counts the finished plan `outcome`, and refreshes the progress line. With None, it only refreshes."""
         if outcome is not None:
             self._done += 1
             self._print_messages(outcome)

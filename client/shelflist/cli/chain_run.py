@@ -31,9 +31,9 @@ from shelflist.tables import Chain
 from shelflist.tables.reading import WARNING
 
 _RETRIES = 12
-"""This many retries of a call outlast about 40 s without any server."""
+"""How many times a call is retried. The pauses add up to about 40 s, so a run survives a server outage that long."""
 _SINGULAR = {"columns": "column", "sheets": "sheet", "real_households": "real_household"}
-"""Maps a field that holds a repeated flag's values to that flag's singular name, as `sheets` to `--sheet`."""
+"""Maps a plural field name to the singular name of its repeatable flag: the field `sheets` holds `--sheet` values."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class ChainTables:
     block_by: Sequence[str]
 
     def read(self) -> tuple[Chain, list[str]]:
-        """Reads the tables. Returns the chain, and the warnings that concern all its plans."""
+        """Reads the tables. Returns the `Chain`, and the warnings from reading, which are not specific to one plan."""
         notes: list[str] = []
         split = {"per_store": self.per_store, "per_category": self.per_category}
         with self.dialect.reading(levels=None) as reading, collection_paused():
@@ -60,7 +60,7 @@ class ChainTables:
 
             recording = replace(reading, note=note)
             chain = Chain(self.products, self.purchases, recording, store=self.store, block_by=self.block_by, **split)
-            gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
+            gc.freeze()  # The log lives as long as the process, so the garbage collector need never scan it.
         return chain, [text.removeprefix(WARNING) for text in dict.fromkeys(notes) if text.startswith(WARNING)]
 
 
@@ -74,14 +74,14 @@ def run_chain(
     connection: Connection,
     as_json: bool,
 ) -> Exit:
-    """Makes the chain's plans, writes them and their ranking to the folder, and returns the exit code."""
+    """Makes a retail chain's plans, writes them and their ranking to `given.folder`, and returns the exit code."""
     assert given.folder is not None
     if not (tables.per_store or tables.per_category):
         raise click.UsageError("--folder needs --per-store, --per-category or both")
     if given.borrow and not tables.per_store:
         raise click.UsageError("--borrow needs --per-store")
     connection.check_not_with_dask(given.scheduler)
-    # Each plan gets one core and, without --prove, seeks no proof. A named engine cannot leave the proof out.
+    # Each plan gets one core and, without --prove, seeks no proof. With --engine, a proof is always sought.
     shelves_only = options.shelves_only or not (given.prove or options.engine != "auto")
     settings = Settings(assumptions, limits, replace(options, workers=1, shelves_only=shelves_only), name, given.borrow)
     origin = Origin.of(tables.products, tables.purchases, _flags(tables, settings))
@@ -100,9 +100,9 @@ def run_chain(
 
 
 def _venue(connection: Connection, scheduler: str | None, workers: int | None) -> Venue:
-    """Returns where the plans are to be made: on servers, on a Dask cluster, or on this machine's cores.
+    """Returns the `Venue` that will make the plans: Shelflist servers, a Dask cluster, or this machine's cores.
 
-    It connects at once, so that a wrong address is reported before the tables are read.
+    A server or cluster is contacted at once, so that a wrong address is reported before the tables are read.
     """
     if connection.server:
         from shelflist.chain.venues.servers import Servers
@@ -133,7 +133,7 @@ def _plan_showing_progress(chain: Chain, settings: Settings, folder: Folder, ven
 
 
 def _flags(tables: ChainTables, settings: Settings) -> dict[str, Any]:
-    """Returns the value of every flag that can change a plan, so that `--resume` can tell if one has changed."""
+    """Maps each flag that can affect a plan to its value, so that `--resume` can detect a changed setting."""
     given = asdict(tables) | asdict(settings)
     for group in ("dialect", "assumptions", "limits", "options"):
         given |= given.pop(group)

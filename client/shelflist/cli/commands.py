@@ -1,4 +1,4 @@
-"""The commands `solve`, `decide`, `evaluate` and `classify`, which each take one problem, and `health`."""
+"""The commands `solve`, `decide`, `evaluate` and `classify`, which each take one problem, and the command `health`."""
 
 import csv
 import json
@@ -94,7 +94,7 @@ def decide(
     as_json: bool,
     connection: Connection,
 ) -> Exit:
-    """Decide whether some shelf earns at least R."""
+    """Decide whether some shelf earns at least R, the --min-profit."""
     if proof is not None and (connection.server or (options.engine, options.formula) != ("pysat", "cnf")):
         raise click.UsageError("--proof needs --engine pysat --formula cnf, and no server")
     check_outputs([certificate.path], inputs=[path])
@@ -175,7 +175,10 @@ def health(connection: Connection) -> Exit:
 
 
 def _product_ids(shelf: str, problem: Problem) -> list[str]:
-    """Splits `--shelf` at commas and line ends. Spaces around an id are dropped, unless the problem's id has them."""
+    """Splits the text of `--shelf` into product ids, at commas and line ends.
+
+    Spaces around an id are stripped, unless `problem` has a product whose id includes those spaces.
+    """
     known = {product.id for product in problem.products}
     names = [name for row in csv.reader(shelf.splitlines()) for name in row]
     return [name if name in known else name.strip() for name in names]

@@ -91,7 +91,10 @@ class Display:
     def _table(
         self, evaluation: Evaluation, figures: Figures, sold: str = "Buyers", bays: Planogram | None = None
     ) -> None:
-        """Prints a shelf as a table, and then the moves that lead to it. `sold` heads the column of sales."""
+        """Prints the evaluated shelf as a table, and then the moves that turn today's shelf into it.
+
+        `sold` is the header of the sales column, such as "Buyers" or "Units".
+        """
         problem = self._problem
         is_shown = {
             "Level": bool(problem.current_levels),

@@ -1,4 +1,4 @@
-"""The command's exit codes, and which result leads to which."""
+"""The exit codes of `shelflist`, and which result leads to which code."""
 
 from collections import Counter
 from enum import IntEnum
@@ -20,7 +20,10 @@ def exit_for_status(status: str) -> Exit:
 
 
 def exit_for_outcomes(counts: Counter[str]) -> Exit:
-    """Returns the exit code of a batch or a chain, given how many of its results had each outcome. The worst wins."""
+    """Returns the exit code for a run with many results, given the number of results with each outcome.
+
+    The worst outcome decides: "failed", then "invalid", then "unknown".
+    """
     if counts["failed"]:
         return Exit.FAILURE
     if counts["invalid"]:

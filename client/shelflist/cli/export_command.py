@@ -31,8 +31,9 @@ def export(
 ) -> None:
     """Write the problem as a formula for other solvers.
 
-    wcnf has a "p" line; wcnf2022 is the MaxSAT Evaluation's current format, which has none. opb has the
-    Pseudo-Boolean Competition's current header; opb2016 has the earlier one. clasp takes wcnf and opb2016.
+    The format wcnf has a "p" header line. wcnf2022, the MaxSAT Evaluation's current format, has none. The format opb
+    has the Pseudo-Boolean Competition's current header, and opb2016 has the earlier one. The solver clasp reads wcnf
+    and opb2016.
     """
     from shelflist import encodings  # The other commands start sooner without it.
 

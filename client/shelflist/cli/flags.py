@@ -20,7 +20,10 @@ def take_fields(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def fields_as_flags(names: Collection[str]) -> Iterator[None]:
-    """Rewords an InvalidInput from the block, so that a mistake in one of the named fields names its flag instead."""
+    """Re-raises an InvalidInput from the `with` block, with each field in `names` renamed to its flag.
+
+    An error about `max_moves` thus becomes an error about `--max-moves`.
+    """
     try:
         yield
     except InvalidInput as error:

@@ -82,7 +82,7 @@ def import_tables(
             problem = tables.import_purchases(products, purchases, store=store, left_share=left_share, **common)
             pieces = problem_json(problem)
         write_output(output, pieces)
-        gc.freeze()  # The command is about to end, so the collector need not scan what is left.
+        gc.freeze()  # The command is about to end, so the garbage collector need not scan what is left.
     if assumptions is not None:
         say(
             f"Assumed that the order can change {words.share(assumptions.sway)} of households' purchases (--sway), "
@@ -95,7 +95,7 @@ def import_tables(
 
 
 def batch_lines(stores: Iterable[tuple[str, Problem]]) -> Iterator[str]:
-    """Yields the lines of a batch file, with a query for each pair of a store's id and its problem."""
+    """Yields one batch-file line for each (store id, problem) pair. The store's id becomes the query's id."""
     return (json.dumps({"id": store, "problem": problem.to_dict()}) + "\n" for store, problem in stores)
 
 
@@ -107,7 +107,10 @@ def _matching_the_till(
     per_store: bool,
     common: dict[str, Any],
 ) -> Iterator[str]:
-    """Returns the output's text for `--sway`: problems in which today's shelf sells exactly the log's units."""
+    """Returns, in pieces, the text that `import --sway` writes: a problem file, or with `per_store` a batch file.
+
+    Each problem's buyers are weighted so that today's shelf sells exactly the units in the purchase log.
+    """
     from shelflist import planner  # The other commands start sooner without it.
 
     if per_store:

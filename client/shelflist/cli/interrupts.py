@@ -1,4 +1,4 @@
-"""Lets Ctrl-C during a search ask for the best answer so far. A second Ctrl-C ends the command at once."""
+"""Makes Ctrl-C stop a search with its best answer so far. A second Ctrl-C ends the program at once."""
 
 import signal
 import threading
@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
-    """Yields an event that the first Ctrl-C within the block sets, instead of raising KeyboardInterrupt."""
+    """Yields an event. The first Ctrl-C in the `with` block sets that event instead of raising KeyboardInterrupt."""
     stop = threading.Event()
 
     def interrupted(*_: object) -> None:

@@ -82,5 +82,5 @@ class _Shelflist(click.Group):
 )
 @click.version_option(package_name="shelflist")
 def main() -> None:
-    """Find the most profitable order of products on a shelf, and prove it."""
+    """Find the most profitable order of products on a shelf, and prove it best."""
     remove_drafts_when_terminated()

@@ -1,4 +1,7 @@
-"""The `measure` command, which estimates from the sales around a reset how much the shelf's order matters."""
+"""The `measure` command, which estimates how much the order of products on a shelf affects sales.
+
+It compares the sales before and after a *reset*, which is a rearrangement of the shelf.
+"""
 
 import json
 
@@ -55,7 +58,9 @@ def measure(
 ) -> None:
     """Estimate how shoppers respond to the shelf's order.
 
-    It compares the sales before and after a reset, and gives the --sway and the --scan to plan with.
+    It compares the sales before and after a reset (a rearrangement of the shelf). It gives the values to use for two
+    options of `plan`: --sway, the share of purchases that the shelf's order can change, and --scan, the way in which
+    shoppers look over the shelf.
     """
     checked_assumptions("0", left_share)  # A bad --left-share is refused before the tables are read.
     if len(before) != len(after):

@@ -38,7 +38,10 @@ class Connection:
     allow_insecure: bool
 
     def client(self, retries: int = 4) -> "Client":
-        """Returns a client for the server, or for the default address. It is closed when the command ends."""
+        """Returns a client for `server`, or for 127.0.0.1:50051 if none is set.
+
+        The client is closed when the current click command ends.
+        """
         os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # Failures reach the user as errors, not as gRPC's own log.
         from shelflist.client import Client, Tls
 
@@ -71,7 +74,7 @@ def _from_environment(flag: str, **settings: Any) -> Callable[[Command], Command
 
 
 def connection_options(command: Command) -> Command:
-    """Adds `--server` and the TLS and token options to a command, which receives them as one `connection`."""
+    """Adds `--server` and the TLS and token options to a command, as one `Connection` argument, `connection`."""
 
     @_from_environment("--server", metavar="HOST:PORT", help="Ask this server, instead of solving here.")
     @_from_environment("--token-file", type=_FILE, help="A file with the bearer token. Or set SHELFLIST_TOKEN.")

@@ -1,4 +1,7 @@
-"""Writes the command's messages and output. Control characters in a message are spelt out, for the terminal's sake."""
+"""Writes the messages and output of `shelflist`.
+
+Control characters in a message are escaped, so that a terminal does not act on them.
+"""
 
 import io
 import os
@@ -13,7 +16,7 @@ from shelflist.model.writing import NamedOutput
 
 
 def say(message: str) -> None:
-    """Writes a line to standard error. If standard error is full or closed, the line is lost and the work goes on."""
+    """Writes a line to standard error. If that fails, as on a full disk, the line is dropped and no error is raised."""
     try:
         print(harmless(message), file=sys.stderr, flush=True)
     except OSError:
@@ -39,7 +42,10 @@ def check_outputs(outputs: Sequence[Path | None], *, inputs: Sequence[str | Path
 
 
 def write_output(path: Path | None, pieces: Iterable[str]) -> None:
-    """Writes UTF-8 text to the file, or to standard output if `path` is None or `-`. A file is never half written."""
+    """Writes UTF-8 text to `path`, or to standard output if `path` is None or `-`.
+
+    A regular file is replaced atomically, so it is never left half written.
+    """
     if path is None or str(path) == "-":
         sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
     else:
@@ -49,8 +55,8 @@ def write_output(path: Path | None, pieces: Iterable[str]) -> None:
 def prepare_streams() -> None:
     """Sets up standard output and standard error before a command runs.
 
-    A character that a stream cannot encode is escaped. If output is redirected and a write fails, the error names
-    "standard output".
+    Both streams then escape any character that they cannot encode. If standard output is redirected, a failed write
+    raises an OSError whose file name is "standard output".
     """
     if sys.stdout is sys.__stdout__ and sys.stdout is not None and not sys.stdout.isatty():
         output = io.BufferedWriter(NamedOutput(sys.stdout.fileno(), "w", "standard output"))

@@ -1,4 +1,4 @@
-"""The `plan` command, which goes from a product list and a purchase log to a new shelf and its gain."""
+"""The `plan` command, which reads a product list and a purchase log, proposes a new shelf and estimates its gain."""
 
 import gc
 import json
@@ -94,7 +94,7 @@ def plan(
             categories = list(planner.read_stores(products, purchases, **common))
         else:
             categories = [planner.read_category(products, purchases, store=store, **common)]
-        gc.freeze()  # The log lives as long as the process, so the collector need never scan it.
+        gc.freeze()  # The log lives as long as the process, so the garbage collector need never scan it.
     if pins:
         limits, categories = replace(limits, swap=True), [_pinned(category, pins) for category in categories]
     if per_store:
@@ -121,7 +121,7 @@ def plan(
 
 
 def _pinned(category: Category, texts: Sequence[str]) -> Category:
-    """Returns the category with the pins that the `--pin` options ask for."""
+    """Returns the category with products pinned to spots, as `texts`, the values of the `--pin` options, ask."""
     try:
         return with_pins(category, read_pins(texts, {product.id for product in category.shelf.products}))
     except InvalidInput as error:
@@ -138,7 +138,7 @@ def _until_stopped(categories: Sequence[Category], stop: threading.Event) -> Ite
 
 
 def _watcher(update: Update, label: str) -> Callable[[Progress], None]:
-    """Returns a callback that shows a plan's progress on the live line, after `label`."""
+    """Returns a callback that passes a plan's progress to `update` as a line of text that starts with `label`."""
 
     def watch(progress: Progress) -> None:
         if progress.folds_done < progress.folds:

@@ -1,4 +1,4 @@
-"""Prints a plan for a person at a terminal. The gain comes near the end, where the eye is when the command ends."""
+"""Prints a plan for a person at a terminal. The gain is printed near the end, so that it does not scroll away."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -36,7 +36,10 @@ class PlanDisplay(Display):
         self._plan, self._words = plan, PlanWords(plan)
 
     def whole(self) -> None:
-        """Prints the new shelf or its steps, followed by the assumptions, the gain and the advice."""
+        """Prints the whole plan: the new shelf or the swaps that lead to it, the assumptions, the gain and advice.
+
+        The shelf is left out if the plan loses money and is not advised.
+        """
         plan, gain, work, basis = self._plan, self._words.gain, self._words.work, self._words.basis
         if plan.solution.shelf is None:
             self._without_shelf()
@@ -65,7 +68,7 @@ class PlanDisplay(Display):
         )
 
     def summary(self) -> None:
-        """Prints only the plan's name, today's sales, the gain and any warnings. It suits a plan among many."""
+        """Prints a short form for use among many plans: the plan's name, today's sales, the gain and any warnings."""
         solution = self._plan.solution
         self._line(self._plan.problem.name or "", "bold")
         if solution.shelf is None:
@@ -122,9 +125,9 @@ class PlanDisplay(Display):
             self._line("Each product stays in its bay. Pass --open-bays if the shelves run on across them, or --swap.")
 
     def _facts(self, *facts: _Fact) -> None:
-        """Prints each fact's label beside its lines, and skips empty ones.
+        """Prints two columns, with each item's label on the left and its lines on the right.
 
-        Long lines are wrapped only on a terminal.
+        An item without text is skipped. Long lines are wrapped only on a terminal.
         """
         rows = [
             (fact.label if number == 0 else "", line.replace("`", ""), fact.style)

@@ -17,10 +17,10 @@ def problem_argument(command: Command) -> Command:
 
 
 def load_problem(path: str, max_moves: int | None, max_changes: int | None = None) -> Problem:
-    """Reads a problem file, prints its warnings, and adds a constraint for each cap that is given."""
+    """Reads a problem file and prints its warnings. `max_moves` and `max_changes`, if given, become constraints."""
     with collection_paused():
         problem = read_problem(path)
-        gc.freeze()  # The problem lives as long as the process, so the collector need never scan it.
+        gc.freeze()  # The problem lives as long as the process, so the garbage collector need never scan it.
     for warning in problem.warnings:
         warn(warning)
     return capped(problem, max_moves, max_changes)

@@ -13,7 +13,10 @@ Update = Callable[[str, float | None], None]
 
 @contextmanager
 def live_line(text: str, *, wanted: bool = True) -> Iterator[Update | None]:
-    """Shows a line of progress during the block. Yields a function to update it, or None if no line is shown."""
+    """Shows a progress line during the `with` block, and yields a function that updates the line.
+
+    If `wanted` is false or standard error is not a terminal, it shows nothing and yields None.
+    """
     if not (wanted and sys.stderr.isatty()):
         yield None
         return

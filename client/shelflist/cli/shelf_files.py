@@ -23,9 +23,10 @@ class ShelfFiles:
     table: Path | None
 
     def of_store(self, store: str) -> "ShelfFiles":
-        """Returns the paths for one store's plan: `plan.html` becomes `plan-North.html`.
+        """Returns the paths for one store's plan: for the store "North", `plan.html` becomes `plan-North.html`.
 
-        Punctuation in the store's name is quoted, so that the file stays in its folder and no two stores share one.
+        Punctuation such as "/" in the store's name is percent-encoded, so that the file stays in its folder and
+        different names give different paths.
         """
         suffix = "".join(letter if letter.isalnum() else quote(letter, safe=" ") for letter in store)
 

@@ -39,10 +39,10 @@ class Dialect:
 
     @contextmanager
     def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
-        """Yields these options as a `Reading` for the table readers, which then report to standard error.
+        """Yields these options as a `Reading`, which makes the table readers print their notes to standard error.
 
-        Warnings are held back until the block ends. `levels` says whether the product list describes a fixture with
-        levels. None means that it does if it has a level column.
+        Warnings are printed only when the `with` block ends. `levels` says whether the product list describes a fixture
+        with several levels (shelf boards). With None, it is taken to do so if it has a level column.
         """
         from shelflist.tables import Reading  # The other commands start sooner without the table readers.
 
@@ -76,7 +76,7 @@ def purchases_option(*, required: bool) -> Callable[[Command], Command]:
 
 
 def dialect_options(command: Command) -> Command:
-    """Adds the options for reading tables to a command, which receives them as one `dialect`."""
+    """Adds the options for reading tables to a command, as one `Dialect` argument, `dialect`."""
 
     @click.option(
         "--column",
@@ -116,7 +116,7 @@ def dialect_options(command: Command) -> Command:
 
 
 def _named_columns(choices: tuple[str, ...]) -> dict[str, str]:
-    """Parses the `--column ROLE=NAME` options into a column's name for each role."""
+    """Parses `--column ROLE=NAME` options into a dict: "profit=Margin" gives {"profit": "Margin"}."""
     from shelflist.tables.roles.headings import NAMEABLE_ROLES  # The table readers are slow to load.
 
     named = {}

@@ -23,7 +23,7 @@ _NEEDED = "starlette", "uvicorn"
 )
 @connection_options
 def ui(port: int | None, no_browser: bool, max_upload: int, connection: Connection) -> Exit:
-    """Open the planner as a page on this machine."""
+    """Open the planner as a web page on this machine."""
     if not all(map(find_spec, _NEEDED)):
         say("error: the page needs an extra: pip install 'shelflist[ui]', or in a checkout, make ui")
         return Exit.FAILURE
@@ -40,6 +40,9 @@ def ui(port: int | None, no_browser: bool, max_upload: int, connection: Connecti
 
 
 def _arguments(connection: Connection) -> tuple[tuple[str, ...], ...]:
-    """Returns the connection's options as they would be typed on a command line. None of them is a secret."""
+    """Returns the connection's options as they would be typed on a command line.
+
+    They are safe to show, since tokens and keys appear only as file paths.
+    """
     given = {flag_for(name): value for name, value in asdict(connection).items() if value}
     return tuple((flag,) if value is True else (flag, str(value)) for flag, value in given.items())

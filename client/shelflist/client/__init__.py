@@ -1,7 +1,7 @@
-"""The Python client, which gets from a server the same results as `shelflist.solver` and the planner give.
+"""The Python client for a Shelflist server. It returns the same result types as the local solver and planner.
 
-Start reading at `client`. `replicas` keeps track of the servers. `calls` sends single calls to them, `batching` and
-`lanes` send batches, and both try again after a failure. `errors` has the exceptions.
+Start reading at `client`. `replicas` keeps track of the servers. `calls` sends single calls, and `batching` and `lanes`
+send batches. Both calls and batches are retried after a failure. `errors` has the exceptions.
 """
 
 from shelflist.client.client import Client, Tls

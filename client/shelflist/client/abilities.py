@@ -1,6 +1,7 @@
 """Finds out whether a server is too old for a query.
 
-An older server would skip the fields that it does not know, and so answer a different question without any error.
+An older server would ignore the protobuf fields that it does not know, and so solve a different problem without
+reporting any error.
 """
 
 from shelflist.client.calls import Calls
@@ -11,14 +12,14 @@ _SMALLEST_FIXTURE = pb.Problem(products=[pb.Product(id="a", profit="0")], curren
 
 
 class Abilities:
-    """Learns which features a server has, from the fields that it fills in when it evaluates a tiny problem."""
+    """Detects a server's features, by sending it a tiny Evaluate request and seeing which response fields are set."""
 
     def __init__(self, calls: Calls) -> None:
         self._calls = calls
         self._seen: set[str] = set()
 
     def lacks(self, problem: Problem, options: Options | None, timeout: float | None) -> str | None:
-        """Names a part of the query that the server does not know, if there is one."""
+        """Names a feature of the query that the server lacks, such as "a problem with levels", or returns None."""
         for part, field_needed in _newer_parts(problem, options or Options()).items():
             if field_needed not in self._seen:  # The server may have been upgraded since it last lacked this.
                 request = pb.EvaluateRequest(problem=_SMALLEST_FIXTURE, shelf=["a"])
@@ -30,10 +31,10 @@ class Abilities:
 
 
 def _newer_parts(problem: Problem, options: Options) -> dict[str, str]:
-    """Returns the features of a query that an older server may lack.
+    """Returns the features that this query uses and that an older server may lack.
 
-    Each feature's description maps to a field of Evaluation that came in the same release. A server that fills in that
-    field has the feature.
+    Each key describes a feature. Its value names a field of the Evaluation message that was added in the same release,
+    so a server that sets that field has the feature.
     """
     parts = {"a problem with levels": "levels"} if problem.current_levels else {}
     for constraint in problem.constraints:

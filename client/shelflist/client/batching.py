@@ -1,8 +1,8 @@
-"""Runs a batch on one or more servers, over streams that may break.
+"""Runs a batch of queries on one or more servers (replicas), over gRPC streams that may break.
 
-Each replica has a `Lane`, which is a stream with the queries sent on it. A query goes to the lane that holds the
-fewest, and is kept until it is answered. When a stream breaks, its queries are dealt out again. The batch gives up on
-unreachable servers only when every replica has failed too many times running.
+Each server has a `Lane`, which is a stream with the queries sent on it. A query goes to the lane with the fewest
+unanswered queries, and is kept until it is answered. When a stream breaks, its unanswered queries are distributed
+again. The batch gives up on unreachable servers only when every server has failed too many times in succession.
 """
 
 import queue
@@ -20,12 +20,12 @@ from shelflist.model import Query, Reply
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.results import RESULT_TYPES, read_result
 
-# Reading pauses at either limit, counted for each replica, and goes on when this share of it is left.
+# Reading pauses at either limit below (per replica), and resumes once both counts are under this fraction of theirs.
 _SHARE_TO_RESUME_AT = 0.75
 _MOST_QUERIES_HELD = 512
 _MOST_BUYERS_HELD = 500_000
 _SECONDS_BETWEEN_ROUNDS = 0.05
-"""Unsent queries are dealt out at least this often, so that a new or recovered replica soon gets some."""
+"""Unsent queries are offered to the servers at least this often, so that a new or recovered server soon gets some."""
 
 
 class RemoteBatch:
@@ -42,7 +42,10 @@ class RemoteBatch:
         self._streaming: set[Lane] = set()
         self._unsent: deque[Entry] = deque()
         self._maybe_too_large: set[str] = set()
-        """The keys of the queries on a stream that ended because one was too large. Each is resent alone."""
+        """The keys of the queries that were unanswered when a stream ended with TooLarge.
+
+        Each is resent on a stream of its own, to find out which one is too large.
+        """
         self._queries_held = self._buyers_held = 0
         self._all_read = self._closed = False
         self._source_error: BaseException | None = None
@@ -95,12 +98,15 @@ class RemoteBatch:
         self._events.put(None)
 
     def _is_full(self, share: float) -> bool:
-        """Says whether the unanswered queries, or their problems' buyers, have reached this share of the limit."""
+        """Says whether the unanswered queries, or the buyers in their problems, have reached `share` of their limit.
+
+        Each of the two limits is a fixed number for each server.
+        """
         share *= len(self._lanes)
         return self._queries_held >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
 
     def _follow_replicas(self) -> None:
-        """Gives each new replica a lane, and sends nothing more to a replica that has gone."""
+        """Creates a lane (a stream) for each new server, and stops sending to servers that are no longer listed."""
         current = self._replicas.current()
         if current != list(self._lanes):
             for replica in self._lanes.keys() - current:
@@ -108,7 +114,7 @@ class RemoteBatch:
             self._lanes = {each: self._lanes.get(each) or Lane(each, self._metadata, self._events) for each in current}
 
     def _deal(self) -> None:
-        """Sends the unsent queries for as long as some lane will take them."""
+        """Sends the unsent queries in order, until none is left or no server's stream can take the next one."""
         while self._unsent and not self._closed:
             lane = self._lane_for(self._unsent[0].query)
             if lane is None:
@@ -136,7 +142,10 @@ class RemoteBatch:
                 lane.stop_sending()
 
     def _handle(self, lane: Lane, content: pb.BatchResponse | Exception) -> Reply | None:
-        """Handles a response from a lane, or the end of its stream. Returns a reply for the caller, if there is one."""
+        """Handles a response on a lane's stream, or the exception that ended the stream.
+
+        Returns the reply to a query if this produced one, and otherwise None.
+        """
         if not isinstance(content, Exception):
             return _reply(self._release(lane.note_reply(content.id)), content)
         unanswered = self._end_stream(lane)
@@ -153,7 +162,10 @@ class RemoteBatch:
         return None
 
     def _note_failure(self, lane: Lane, error: Exception) -> None:
-        """Makes a failed lane pause. Raises the error if a retry cannot help, or if all lanes are out of retries."""
+        """Records that a lane's stream failed, and sets the time before which the stream may not be reopened.
+
+        Raises `error` if a retry cannot help, or if no stream is open and every lane has used up its retries.
+        """
         if not isinstance(error, Unavailable | Overloaded):
             raise error
         lane.rests_until = time.monotonic() + pause_after(error, lane.failures)

@@ -1,4 +1,7 @@
-"""Makes single calls, and retries them. No call changes anything on a server, so every one is safe to repeat."""
+"""Makes single (non-batch) gRPC calls, and retries them.
+
+No call changes anything on a server, so every call is safe to repeat.
+"""
 
 import random
 import threading
@@ -19,7 +22,7 @@ _SECONDS_BETWEEN_LOOKS_AT_STOP = 0.1
 
 @dataclass(frozen=True)
 class Calls:
-    """Makes calls on the least busy replica. Each `timeout` is in seconds, and includes the retries."""
+    """Makes each call on the least busy server. A method's `timeout` is in seconds, and includes the retries."""
 
     replicas: Replicas
     metadata: Metadata
@@ -59,10 +62,10 @@ class Calls:
         self.with_retries(call, timeout)
 
     def with_retries(self, call: Callable[[Replica, float | None], T], timeout: float | None) -> T:
-        """Returns the result of `call`, which is given a replica and the seconds left.
+        """Returns `call(replica, seconds_left)` for the least busy server (replica).
 
-        If that replica is unavailable or overloaded, the others are tried. When all have failed, it pauses and starts
-        again, up to `retries` times.
+        If that server is unavailable or overloaded, the others are tried. When all have failed, this method pauses and
+        tries them all again, up to `retries` times, and then raises the last error.
         """
         deadline = None if timeout is None else time.monotonic() + timeout
         pauses = 0
@@ -87,10 +90,10 @@ class Calls:
 
 
 def pause_after(error: Unavailable | Overloaded, earlier_pauses: int) -> float:
-    """Returns the seconds to wait before a retry, which double with each pause up to a limit.
+    """Returns the seconds to wait before a retry. The wait doubles with each earlier pause, up to a limit.
 
-    The wait is at least what the server suggested. A random extra keeps clients that were refused together from coming
-    back together.
+    It is at least `error.retry_after`, the server's suggestion. Random jitter keeps clients that were refused together
+    from retrying together.
     """
     doubling = min(_LONGEST_PAUSE_SECONDS, 0.1 * 2.0 ** min(earlier_pauses, 10))
     return max(error.retry_after, doubling) * random.uniform(1, 1.3)

@@ -25,15 +25,15 @@ if TYPE_CHECKING:
     from shelflist.planner import Assumptions, Category, Measurement, Plan, Progress, Reset
 
 _BATCH_RETRY_FACTOR = 3
-"""A batch is retried this many times as often as a single call, so that it outlasts a server's restart."""
+"""A batch gets this many times the retries of a single call, so that it survives a server's restart."""
 
 
 @dataclass(frozen=True)
 class Tls:
     """The paths of the PEM files for a TLS connection.
 
-    `ca` is the authority to trust, and defaults to the usual public ones. `certificate` and `key` are the client's own,
-    for mutual TLS.
+    `ca` is the certificate authority to trust, and defaults to the usual public ones. `certificate` and `key` are the
+    client's own, for mutual TLS.
     """
 
     ca: str | Path | None = None
@@ -51,11 +51,11 @@ class Tls:
 
 
 class Client:
-    """Calls a Shelflist server, or several. Threads may share a client.
+    """Calls one or more Shelflist servers. Threads may share a client.
 
-    `address` is HOST:PORT, or several of them separated by commas. Work is spread over all the addresses that these
-    resolve to. A method's `timeout` is the seconds for the whole call, retries included. The server shortens the search
-    to fit it.
+    `address` is HOST:PORT, or several separated by commas. Work is spread over all the IP addresses that the hosts
+    resolve to. A method's `timeout` is the seconds for the whole call, retries included. The server shortens its search
+    so as to answer within that time.
     """
 
     def __init__(
@@ -88,7 +88,7 @@ class Client:
         self._replicas.close()
 
     def addresses(self) -> list[str]:
-        """Returns the addresses over which work is spread now."""
+        """Returns the addresses of the servers that this client currently uses."""
         return [replica.address for replica in self._replicas.current()]
 
     def solve(
@@ -102,7 +102,8 @@ class Client:
     ) -> Solution:
         """Finds the most profitable shelf.
 
-        `on_progress` is called with each better shelf or bound. Setting `stop` ends the call with the best so far.
+        `on_progress` is called with the best solution so far whenever the shelf or the upper bound improves. Setting
+        `stop` ends the call, which then returns the best solution so far.
         """
         settings = options_message(options or Options())
         if on_progress is None and stop is None:
@@ -133,7 +134,7 @@ class Client:
     def evaluate(
         self, problem: Problem, shelf: Sequence[str] | None = None, *, timeout: float | None = None
     ) -> Evaluation:
-        """Returns what a shelf earns and who buys what. The default is the problem's current shelf."""
+        """Returns what a shelf earns and who buys what. `shelf` defaults to the problem's current shelf."""
         request = pb.EvaluateRequest(shelf=problem.checked_shelf(shelf))
         return read_result(Evaluation, self._unary("Evaluate", request, problem, timeout).evaluation)
 
@@ -159,8 +160,8 @@ class Client:
     ) -> "Plan":
         """Plans a category's shelf on the server, as `planner.plan_category` does locally.
 
-        If the server is too old for the call, or the sales are too large for it, the plan is made in this process and
-        only its searches go to the server.
+        If the server is too old to have the Plan RPC, or the request exceeds its limits on size or memory, the planner
+        runs in this process. The planner's searches then still go to the server, if the server supports their features.
         """
         from shelflist.client import planning
         from shelflist.planner import Limits
@@ -178,9 +179,10 @@ class Client:
         eye_level: int | None = None,
         timeout: float | None = None,
     ) -> "Measurement":
-        """Estimates the sway and the scan from the sales around resets, as `planner.measure` does locally.
+        """Estimates how shoppers respond to the shelf's order, as `planner.measure` does locally.
 
-        If the server is too old for the call, or the sales are too large for it, the work is done in this process.
+        `resets` holds the sales before and after each rearrangement of a shelf. If the server is too old to have the
+        Measure RPC, or the request exceeds its limits on size or memory, the work is done in this process.
         """
         from shelflist.client import planning
         from shelflist.planner import Assumptions
@@ -188,9 +190,9 @@ class Client:
         return planning.measure(self._calls, resets, Assumptions(left_share=left_share, eye_level=eye_level), timeout)
 
     def batch(self, queries: Iterable[Query]) -> Iterator[Reply]:
-        """Yields a reply for each query, in the order in which they finish.
+        """Yields a reply for each query, in the order in which the queries finish.
 
-        `queries` is read on another thread, a few hundred ahead of the replies.
+        `queries` is read on another thread, which runs up to a few hundred queries per server ahead of the replies.
         """
         batch = RemoteBatch(self._replicas, self._calls.metadata, _BATCH_RETRY_FACTOR * self._calls.retries)
         return batch.replies(self._understood(queries))
@@ -204,9 +206,9 @@ class Client:
         return bool(self._calls.with_retries(check, timeout).status == health_pb2.HealthCheckResponse.SERVING)
 
     def _solve_where_possible(self, problem: Problem, options: Options | None = None, **settings: Any) -> Solution:
-        """Runs one search of a plan on the server, or in this process if the server is too old for it.
+        """Solves one of the planner's problems on the server, or in this process if the server is too old for it.
 
-        A starting shelf is only a hint to a plan's search, so it is dropped if that lets the server take the search.
+        `options.start` is only a hint here, so it is dropped if it is the only feature that the server lacks.
         """
         for attempt in (options, replace(options or Options(), start=None)):
             if not self._abilities.lacks(problem, attempt, None):

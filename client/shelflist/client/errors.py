@@ -9,7 +9,7 @@ from shelflist.model import InvalidInput, Violation
 
 
 class ServiceError(Exception):
-    """The server gave no answer. `code` is the gRPC status name."""
+    """A call to a server failed. `code` is the name of the gRPC status, such as "UNAVAILABLE"."""
 
     def __init__(self, message: str, code: str = "UNKNOWN", retry_after: float = 0) -> None:
         super().__init__(message)
@@ -17,23 +17,23 @@ class ServiceError(Exception):
 
 
 class Unavailable(ServiceError):
-    """The server is unreachable or shutting down, a TLS handshake failed, or the query's worker died."""
+    """The server is unreachable or shutting down, a TLS handshake failed, or the server's worker process died."""
 
 
 class Overloaded(ServiceError):
-    """The server has no room for the call now. It suggests waiting `retry_after` seconds."""
+    """The server is too busy to take the call now. It suggests waiting `retry_after` seconds."""
 
 
 class Unauthenticated(ServiceError):
-    """The token is missing or wrong."""
+    """The bearer token is missing or wrong."""
 
 
 class DeadlineExceeded(ServiceError):
-    """The timeout came before any answer."""
+    """The call's timeout expired before any answer arrived."""
 
 
 class TooLarge(ServiceError):
-    """The query is past the server's limit on a message or on memory."""
+    """The query exceeds the server's limit on message size or on memory."""
 
 
 _TYPES = {

@@ -1,4 +1,4 @@
-"""Carries one replica's share of a batch, on a stream that is opened when needed and again after it breaks."""
+"""Sends one server its part of a batch, on a gRPC stream that is opened on demand and reopened after it breaks."""
 
 import queue
 import threading
@@ -21,19 +21,19 @@ _REPLIES_REMEMBERED = 256
 
 
 class Entry(NamedTuple):
-    """A query that has been read and not yet answered."""
+    """A query that has been read from the batch's input and not yet answered."""
 
     key: str
     """The id under which the query is sent. The caller's own ids cannot serve, since they may repeat."""
     query: Query
     buyers: int
-    """How many buyers the query adds to those in memory: none if it shares its problem with the query before."""
+    """How many buyers the query's problem adds to those in memory: 0 if the previous query has the same problem."""
 
 
 class Event(NamedTuple):
-    """Something that arrived on a lane's stream: a response, or an exception that marks the stream's end.
+    """A response from one server's stream, or an exception that marks the end of that stream.
 
-    Even a stream that ends well gives an exception. It matters only if queries were left unanswered.
+    A stream that ends normally also produces an exception, which is ignored unless queries were left unanswered.
     """
 
     lane: "Lane"
@@ -41,9 +41,10 @@ class Event(NamedTuple):
 
 
 class Lane:
-    """A batch's stream to one replica, with the queries that were sent on it and are not yet answered.
+    """A batch's stream to one server, with the queries that were sent on it and are not yet answered.
 
-    A thread puts each response into `events`. The lane's public methods must be called under the batch's lock.
+    A background thread puts each response into the `events` queue. The public methods must be called while holding the
+    lock of the `RemoteBatch` that owns the lane.
     """
 
     def __init__(self, replica: Replica, metadata: Metadata, events: queue.SimpleQueue[Event | None]) -> None:
@@ -65,10 +66,10 @@ class Lane:
         return self._outbox is not None if self.is_streaming else time.monotonic() >= self.rests_until
 
     def keeps_pace(self, seconds: float) -> bool:
-        """Says whether the lane answers fast enough to be given another query.
+        """Says whether this lane's server answers fast enough to be sent another query.
 
-        It may hold a few queries, plus twice as many as it answered in the last `seconds`. A slow replica therefore
-        cannot hoard queries that others could answer.
+        The server may have a few unanswered queries, plus twice as many as it answered in the last `seconds`. A slow
+        server therefore cannot hoard queries that others could answer.
         """
         while self._reply_times and self._reply_times[0] < time.monotonic() - seconds:
             self._reply_times.popleft()
@@ -83,13 +84,13 @@ class Lane:
         self._outbox.put(entry)
 
     def stop_sending(self) -> None:
-        """Lets the stream end once its queries are answered."""
+        """Closes the sending side of the stream, which then ends once the queries already sent are answered."""
         if self._outbox is not None:
             self._outbox.put(None)
             self._outbox = None
 
     def note_reply(self, key: str) -> Entry:
-        """Records that the query with this key was answered, and returns its entry."""
+        """Records that the query with this key was answered, and removes and returns that query's `Entry`."""
         self.failures = 0
         self._reply_times.append(time.monotonic())
         return self.unanswered.pop(key)
@@ -113,7 +114,7 @@ class Lane:
 
 
 def _requests(entries: Iterator[Entry]) -> Iterator[pb.BatchRequest]:
-    """Yields a request for each entry. A problem that is the same as the one before is not sent again."""
+    """Yields a BatchRequest for each query. If its problem equals the previous one, `same_problem` is sent instead."""
     previous: Problem | None = None
     for key, query, _ in entries:
         request = pb.BatchRequest(id=key, options=options_message(query.options))

@@ -23,9 +23,10 @@ def plan(
     stop: threading.Event | None,
     timeout: float | None,
 ) -> planner.Plan:
-    """Plans on the server.
+    """Makes a plan with the server's Plan RPC.
 
-    If the server cannot take the call, the plan is made locally and `solve` does its searches.
+    If the server lacks that RPC or finds the request too large, the planner runs locally and calls `solve` for each of
+    its searches.
     """
     category, assumptions, limits, options = question
     if limits_for(category, assumptions, limits).swap and category.planogram_error is not None:
@@ -62,7 +63,7 @@ def plan(
 def measure(
     calls: Calls, resets: Sequence[planner.Reset], assumptions: planner.Assumptions, timeout: float | None
 ) -> planner.Measurement:
-    """Estimates the sway and the scan on the server, or locally if the server cannot take the call."""
+    """Runs `planner.measure` on the server, or locally if the server lacks that RPC or finds the request too large."""
     for category in (each for reset in resets for each in (reset.before, reset.after)):
         if category.today is None and category.planogram_error is not None:
             raise category.planogram_error
@@ -77,5 +78,5 @@ def measure(
 
 
 def _is_beyond_the_server(error: ServiceError) -> bool:
-    """Says whether the server is too old for the call, or the sales are too large for it."""
+    """Says whether the error means that the server lacks the RPC, or that the request is too large for the server."""
     return error.code == "UNIMPLEMENTED" or isinstance(error, TooLarge)

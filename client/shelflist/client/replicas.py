@@ -1,4 +1,7 @@
-"""Keeps track of the servers (replicas) that a client can use: each address listed, or that a listed name has."""
+"""Keeps track of the servers (replicas) that a client can use.
+
+The user lists one or more HOST:PORT names. A name that resolves to several IP addresses gives a replica for each.
+"""
 
 import json
 import socket
@@ -25,7 +28,7 @@ _CHANNEL_OPTIONS = [
 ]
 _SECONDS_BETWEEN_LOOKUPS = 10
 _SECONDS_OF_REST = 1
-"""After a replica fails, calls go to the other replicas, if there are any, for this long."""
+"""After a server fails, calls prefer the other servers for this many seconds."""
 
 
 class Replica:
@@ -59,9 +62,9 @@ class Replica:
 
 
 class Replicas:
-    """Keeps a connection to each server behind the listed names, and resolves the names again every ten seconds.
+    """Keeps a connection to each server that the HOST:PORT names in `listed` resolve to. It is thread-safe.
 
-    Any thread may use it.
+    The names are resolved again on use, if the last lookup is more than ten seconds old.
     """
 
     def __init__(self, listed: list[str], credentials: grpc.ChannelCredentials | None) -> None:
@@ -80,9 +83,9 @@ class Replicas:
 
     @contextmanager
     def least_busy(self, avoiding: Container[Replica]) -> Iterator[Replica]:
-        """Yields the replica that has the fewest of this client's calls. The `with` block counts as a call on it.
+        """Yields the server with the fewest calls in progress from this client. The `with` block counts as one call.
 
-        Replicas in `avoiding`, and those that have just failed, are a last resort. Equally busy ones take turns.
+        Servers in `avoiding`, and those that have just failed, are a last resort. Equally busy servers take turns.
         """
         with self._lock:
             replica = min(
@@ -110,7 +113,10 @@ class Replicas:
             self._next_lookup = float("inf")
 
     def _look_up(self) -> None:
-        """Resolves the listed names again. A replica that has gone keeps its channel until its calls have ended."""
+        """Resolves the host names again, and updates the set of servers.
+
+        The channel to a server that has disappeared stays open until the calls on it have ended.
+        """
         for replica in [each for each in self._retired if not each.calls]:
             self._retired.remove(replica)
             replica.channel.close()
@@ -125,10 +131,10 @@ def _is_local(address: str) -> bool:
 
 
 def _addresses_of(name: str) -> list[str]:
-    """Returns the IP addresses, with the port, that a HOST:PORT name resolves to.
+    """Returns an IP:PORT string for each address of a HOST:PORT name that resolves to several addresses.
 
-    The name itself is returned, for gRPC to resolve, unless it has several addresses and is neither loopback nor behind
-    a proxy.
+    It returns `[name]` instead, for gRPC to resolve, if the host has a single address, cannot be resolved, is loopback
+    or is behind a proxy.
     """
     host, port = split_address(name, "server")
     if is_loopback(host) or _is_behind_a_proxy(host):

@@ -1,4 +1,4 @@
-"""Opens users' files with clear errors, and writes files so that a failure never leaves half of one."""
+"""Opens users' files with clear error messages, and writes files atomically."""
 
 import codecs
 import os
@@ -32,10 +32,10 @@ def opened(path: str | Path) -> Iterator[BufferedReader]:
 
 
 def read_limited(path: str | Path) -> bytes:
-    """Returns the whole content of a file. Raises InvalidInput if the file is past the limit on size."""
+    """Returns the whole content of a file. Raises InvalidInput if the file is larger than `MAX_BYTES`."""
     with opened(path) as file:
         size, pieces = os.fstat(file.fileno()).st_size, []
-        # A read reserves all that it asks for, and a pipe does not know its size.
+        # `read(n)` allocates n bytes up front, and a pipe reports no size, so a pipe is read in pieces.
         wanted, total = max(size + 1, _PIECE_BYTES), 0
         while max(size, total) <= MAX_BYTES and (piece := file.read(wanted)):
             pieces.append(piece)
@@ -46,9 +46,9 @@ def read_limited(path: str | Path) -> bytes:
 
 
 def wide_encoding(start: bytes) -> str | None:
-    """Returns the codec's name if a file's first bytes look like UTF-16 or UTF-32, and otherwise None.
+    """Returns the codec's name if `start`, a file's first bytes, looks like UTF-16 or UTF-32, and otherwise None.
 
-    It goes by a byte-order mark, or for UTF-16 by the zero bytes that ASCII characters have in it.
+    Both are recognised by a byte-order mark. UTF-16 without one is recognised by the zero byte in each ASCII character.
     """
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -74,6 +74,6 @@ def _same_file(path: Path, other: str | Path) -> bool:
 
 
 def write_whole(path: Path, pieces: Iterable[str]) -> None:
-    """Writes text as UTF-8. The file appears whole or not at all."""
+    """Writes text to `path` as UTF-8. A regular file is replaced atomically, so it is never left half written."""
     with whole_file(path) as file:
         file.writelines(piece.encode() for piece in pieces)

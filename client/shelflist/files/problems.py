@@ -11,11 +11,14 @@ from shelflist.model.bulk import collection_paused
 from shelflist.model.text import harmless_json
 
 _LINES_AT_ONCE = 1000
-"""How many lines are turned into text at a time. The text of all buyers would take more memory than the buyers do."""
+"""How many lines of a problem file are serialised at a time.
+
+Serialising all the buyers at once would take more memory than the buyer objects themselves.
+"""
 
 
 def read_problem(path: str | Path) -> Problem:
-    """Reads a problem file, or standard input for `-`. Raises InvalidInput, also for a file that cannot be read."""
+    """Reads a problem file, or standard input for `-`. Raises InvalidInput for an invalid or unreadable file."""
     with collection_paused():
         return Problem.from_dict(parse_json(read_limited(path)))
 

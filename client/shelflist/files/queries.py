@@ -32,7 +32,10 @@ class BadLine(NamedTuple):
 
 
 class QueryReader:
-    """Turns the lines of a batch file into queries. It keeps recent problems, so that queries can share them."""
+    """Parses the lines of a batch file into queries.
+
+    It caches recently parsed problems, so that queries on the same problem share one `Problem` object.
+    """
 
     def __init__(
         self,
@@ -49,7 +52,7 @@ class QueryReader:
         self._files: OrderedDict[str, Problem | InvalidInput] = OrderedDict()
         self._latest: tuple[object, Problem] | None = None
         self.warnings: list[str] = []
-        """Messages about rounded amounts, for the first few queries that have any."""
+        """Warnings about amounts of money that were rounded, for the first few queries that have any."""
 
     def read(self, file: io.BufferedReader) -> Iterator[Query | BadLine]:
         for number, line in enumerate(_lines(file), start=1):
@@ -59,7 +62,7 @@ class QueryReader:
                 yield entry
 
     def _entry(self, number: int, line: bytes) -> Query | BadLine | None:
-        """Reads one line of the batch file. Returns None for a query that is already answered."""
+        """Parses line `number` of the batch file. Returns None if an earlier run has already answered its query."""
         try:
             fields = parse_json(line.rstrip())
         except InvalidInput as error:
@@ -131,7 +134,10 @@ class QueryReader:
 
 
 def _lines(file: io.BufferedReader) -> Iterator[bytes | None]:
-    """Yields each line of the file as UTF-8, or None in place of a line that is past the limit on size."""
+    """Yields each line of the file as bytes, or None in place of a line that is longer than `MAX_BYTES`.
+
+    UTF-16 and UTF-32 are converted to UTF-8.
+    """
     # Latin-1 passes any byte through, so a bad one costs only its own line.
     encoding = wide_encoding(file.peek(200))
     text = io.TextIOWrapper(file, encoding or "latin-1", errors="replace")

@@ -1,4 +1,7 @@
-"""Writes the results of a batch or a chain, one JSON line each and at once, so that a killed run can be resumed."""
+"""Writes the results of `batch` or `plan --folder`, one JSON line each.
+
+Each line is written as soon as its result is known, so that a killed run can be resumed.
+"""
 
 import json
 import os
@@ -28,7 +31,7 @@ def outcome_of(result: dict[str, Any]) -> str:
 
 
 class ResultFile:
-    """Appends results to a file, or without a path to standard output. Any thread may write."""
+    """Appends results to the file at `path`, or to standard output if `path` is None. Writing is thread-safe."""
 
     def __init__(self, path: Path | None, *, resume: bool = False, overwrite: bool = False) -> None:
         self.answered: set[str] = set()
@@ -92,7 +95,11 @@ class ResultFile:
         return file
 
     def _deal_with_contents(self, path: Path, *, resume: bool, overwrite: bool) -> None:
-        """Empties a file that is not empty, or keeps its complete results to resume from, or else refuses it."""
+        """Handles an output file that already has content.
+
+        `overwrite` empties the file, and `resume` keeps its complete, successful results. With neither, it raises
+        InvalidInput.
+        """
         if overwrite:
             os.truncate(path, 0)
             return

@@ -1,4 +1,4 @@
-"""Offers names of `shelflist.tables` at the path where older programs import them."""
+"""Re-exports names from `shelflist.tables`, for older programs that import them from here."""
 
 from shelflist.tables import (
     ProductList,

@@ -13,10 +13,10 @@ _RETRY_SECONDS = 5
 
 
 class BatchPlaces:
-    """Admits up to `count` batches at a time.
+    """Admits up to `count` Batch calls at a time.
 
-    A batch that only waits for its caller is idle. It is ended after `seconds_if_needed` if a new batch is waiting for
-    its place, and after `seconds_at_most` in any case.
+    A batch is idle while none of its queries is running. An idle batch is ended after `seconds_if_needed` if a new
+    batch is waiting to be admitted, and after `seconds_at_most` in any case.
     """
 
     def __init__(self, count: int, seconds_if_needed: float, seconds_at_most: float) -> None:
@@ -26,9 +26,10 @@ class BatchPlaces:
 
     @asynccontextmanager
     async def occupied_by(self, stream: BatchStream) -> AsyncIterator[None]:
-        """Holds a place for the batch during the block, or raises Overloaded if no place can be had.
+        """Counts `stream` as one of the open batches during the `with` block.
 
-        The block ends with TimeoutError if the batch loses its place for being idle.
+        Raises Overloaded if too many batches are open already. The block is interrupted with TimeoutError if the batch
+        stays idle for too long.
         """
         await self._make_room()
         stream.note_activity()
@@ -41,9 +42,10 @@ class BatchPlaces:
                 self._occupants.pop(stream, None)
 
     async def _make_room(self) -> None:
-        """Waits for a free place, ending the longest idle batch if need be.
+        """Waits until another batch can be admitted. If necessary, it ends the open batch that has been idle longest.
 
-        Raises Overloaded if too many new batches wait, or if no batch has stayed idle since this wait began.
+        Raises Overloaded if too many new batches are waiting, or if every open batch has been active at some time since
+        the wait began.
         """
         arrival = time.monotonic()
         self._waiting += 1

@@ -1,8 +1,9 @@
 """Answers the queries of one Batch call.
 
-Queries go to a worker in *chunks* of up to 128, because a trip to a worker costs more than a cheap query. When a chunk
-meets a query that needs a search, it hands back the queries behind that one. They start a new chunk, so searches run
-side by side. Reading pauses while too many queries or bytes are held, which bounds the memory.
+Queries go to a worker process in *chunks* of up to 128, because a round trip to a worker costs more than a cheap query.
+When the worker reaches a query that needs a search, the rest of the chunk normally returns to the waiting list and
+forms a new chunk, so that searches run in parallel. To bound memory, reading from the caller pauses while too many
+queries or bytes are held.
 """
 
 import asyncio
@@ -26,7 +27,10 @@ _MOST_QUERIES_HELD = 1024
 _MOST_BYTES_HELD = 32 * 2**20
 _MOST_CRASHES = 3
 _LARGEST_WITHOUT_A_PROBLEM = 4 * 2**20
-"""A request of this many bytes or more is assumed to hold its own problem, which saves parsing it to find out."""
+"""A batch request of at least this many bytes is assumed to contain a problem, and not to reuse the previous one.
+
+That saves parsing the request to read `same_problem`.
+"""
 _SECONDS_BETWEEN_LOOKS_AT_DRAINING = 0.25
 
 
@@ -38,7 +42,10 @@ class _Waiting(NamedTuple):
 
 
 class BatchStream:
-    """Reads one batch's queries, runs up to `most_chunks` groups of them at once, and yields their outcomes."""
+    """Reads the queries of one Batch call, has workers answer them, and yields the outcomes.
+
+    Queries go to a worker in lists called chunks, of which up to `most_chunks` run at once.
+    """
 
     def __init__(self, dispatcher: Dispatcher, most_chunks: int, deadline: float, draining: Callable[[], bool]) -> None:
         self._deadline = deadline
@@ -54,7 +61,7 @@ class BatchStream:
 
     @property
     def idle_since(self) -> float | None:
-        """The time since which the batch has only waited for its caller, or None while a query is being answered."""
+        """The monotonic time since which the batch has been idle, or None while any of its queries is running."""
         return None if any(not task.done() for task in self._running) else self._last_active
 
     @property
@@ -63,9 +70,9 @@ class BatchStream:
         return 0 if since is None else time.monotonic() - since
 
     async def outcomes(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> AsyncGenerator[Outcome, None]:
-        """Yields an outcome for each query that `next_payload` gives.
+        """Yields an outcome for each query. `next_payload` returns the next query's bytes, or None after the last.
 
-        If the server is shutting down or a read fails, it ends early and leaves `complete` false.
+        If the server is shutting down or a read fails, the generator ends early and `self.complete` stays false.
         """
         reader = asyncio.create_task(self._read(next_payload))
         reader.add_done_callback(ignore_failure)
@@ -103,7 +110,7 @@ class BatchStream:
                 held.clear()
 
     async def _read(self, next_payload: Callable[[], Awaitable[bytes | None]]) -> None:
-        """Moves queries from the caller to the waiting list, and pauses while the batch holds too many."""
+        """Reads the caller's queries into `_waiting`, and pauses while the batch holds too many queries or bytes."""
         problem_payload = b""
         try:
             while not self._closed:
@@ -128,7 +135,10 @@ class BatchStream:
         return self._queries_held >= _MOST_QUERIES_HELD or self._bytes_held >= _MOST_BYTES_HELD
 
     def note_activity(self, finished_task: object = None) -> None:
-        """Restarts the batch's idle time and wakes its main loop. It also serves as a task's done callback."""
+        """Resets the batch's idle timer and wakes the loop in `outcomes`.
+
+        `finished_task` is ignored. It lets this method serve as a task's done callback.
+        """
         self._last_active = time.monotonic()
         self._changed.set()
 
@@ -143,7 +153,7 @@ class BatchStream:
             and not self._draining()
         ):
             chunk = deque([self._waiting.popleft()])
-            # A query that has been in a crash goes alone, so that the cause can be found.
+            # A query whose worker has crashed gets a chunk to itself, to find out which query is the cause.
             while (
                 self._waiting
                 and len(chunk) < _MOST_QUERIES_IN_A_CHUNK
@@ -167,8 +177,8 @@ class BatchStream:
             self._changed.set()
 
         def hand_back_the_rest() -> None:
-            # The query that searches stays. So do the next ones on its problem, if no other chunk could run beside
-            # this one, or if the problem is so large that a worker would not keep it for the next chunk.
+            # The query that needs a search stays in this chunk. So do the next queries on the same problem, if no
+            # other chunk could run beside this one, or if the problem is too large for a worker to cache.
             problem, staying = unanswered[0].request.problem_payload, 1
             if self._most_chunks == 1 or len(problem) >= LARGEST_PROBLEM_KEPT:
                 staying = len(list(takewhile(lambda waiting: waiting.request.problem_payload == problem, unanswered)))

@@ -1,4 +1,7 @@
-"""A worker process's side of its conversation with the serving process. `dispatch` holds the other side."""
+"""The worker process's end of the messages that it exchanges with the main server process.
+
+`dispatch` has the other end.
+"""
 
 import time
 from dataclasses import replace
@@ -11,7 +14,10 @@ _SECONDS_BETWEEN_FLUSHES = 0.05
 
 
 class Conversation:
-    """Sends one job's progress and outcomes to the serving process, and asks that process for permission to search."""
+    """Lets a worker send progress and outcomes to the main server process, and ask it for permission to search.
+
+    One conversation covers one job, which is a list of requests.
+    """
 
     def __init__(self, channel: Channel, requests: int) -> None:
         self._channel = channel
@@ -22,7 +28,10 @@ class Conversation:
         self.unsent_outcomes: list[Outcome] = []
 
     def is_set(self) -> bool:
-        """Says whether the server has asked for an answer now. The name lets a search use this as its `stop` event."""
+        """Says whether the main server process has told this worker to stop.
+
+        The name matches `threading.Event.is_set`, so that a search can take this object as its `stop` event.
+        """
         self._stopped = self._stopped or not self._channel.inbox.empty()
         return self._stopped
 
@@ -30,14 +39,17 @@ class Conversation:
         self._channel.send(progress)
 
     def add_outcome(self, outcome: Outcome) -> None:
-        """Records the answer to the next request. Answers that follow each other quickly are sent as one list."""
+        """Records the answer to the next request. Answers are buffered briefly, and sent to the server as one list."""
         self.unsent_outcomes.append(outcome)
         self.requests_left -= 1
         if time.monotonic() > self._flushed_at + _SECONDS_BETWEEN_FLUSHES:
             self._flush()
 
     def ask_to_search(self, options: Options) -> Options | None:
-        """Returns `options` cut down to the time and cores that the server allows, or None if it allows no search."""
+        """Asks the main server process for permission to search, unless this job has it already.
+
+        Returns `options` with the time limit and the cores capped at what is allowed, or None if permission is refused.
+        """
         self._flush()
         if self._allowance is None:
             self._channel.send(WANTS_SEARCH)

@@ -21,16 +21,19 @@ from shelflist.workers.processes import Finished, WorkerFailed
 
 _MOST_WAITING_FOR_A_WORKER = 512
 _RETRY_SECONDS = 0.25
-# Shortly before a call's deadline its wait for a slot ends, then its search, and last the call itself.
-# Each share is a part of the time left, and the seconds are kept back on top of it.
+# Three things end in turn shortly before a call's deadline: the wait for a slot, the search, and the call itself.
+# Each margin is a fraction of the time left (_SHARE_*), plus a fixed time (_SECONDS_*) for the first two.
 _SHARE_KEPT_AFTER_A_SEARCH = 0.1
 _SHARE_KEPT_AFTER_A_CALL = 0.02
 _SECONDS_KEPT_AFTER_WAITING = 0.15
 _SECONDS_KEPT_AFTER_A_SEARCH = 0.05
 _LAST_MINUTE_SECONDS = 0.03
-"""The length of the search that a request gets when its deadline, or the server's shutdown, allows no more."""
+"""A search's time limit when the request's deadline is about to expire, or the server is about to shut down."""
 _OVERRUN_SECONDS = 300
-"""A worker that is silent for this long beyond --max-time-limit is stuck. The largest problem is read in less."""
+"""A worker that sends nothing for --max-time-limit plus this many seconds is treated as stuck.
+
+The margin is longer than it takes to parse the largest problem.
+"""
 
 
 @dataclass
@@ -40,16 +43,16 @@ class Run:
     requests: Sequence[Request]
     deadline: float = math.inf
     may_be_refused: bool = True
-    """Whether a full queue refuses the requests. A batch's requests wait instead."""
+    """Whether to raise Overloaded when the server's queues are full. It is false for a batch, whose requests wait."""
     on_update: Callable[[bytes], object] = lambda update: None
     on_outcomes: Callable[[list[Outcome]], object] = lambda outcomes: None
     on_search: Callable[[], object] = lambda: None
     """This is called when the worker asks for permission to search. It may shorten `requests`."""
     outcomes: list[Outcome] = field(default_factory=list)
     fallback: Outcome | None = None
-    """The best answer so far to the first request that has no outcome."""
+    """The best answer so far to the request in progress, for use if the worker dies or the deadline expires."""
     slot_since: float | None = None
-    """The time at which the run got a search slot, or None if it has none."""
+    """The monotonic time at which the run got one of the limited slots for searches, or None if it has none."""
 
 
 class Slots:
@@ -84,20 +87,20 @@ class Slots:
 
 
 class Dispatcher:
-    """Gives requests to the pool's workers, and grants those workers the slots and the time for their searches."""
+    """Gives requests to the pool's workers, and decides when a worker may start a search and for how long."""
 
     def __init__(self, settings: Settings, pool: Pool) -> None:
         self._settings, self._pool = settings, pool
         self.slots = Slots(settings.searches)
         self.queued = 0
         self.hurry = False
-        """This is set late in a shutdown. Any search that starts afterwards gets only a moment."""
+        """Set late in a shutdown. A search that starts afterwards gets a time limit of only `_LAST_MINUTE_SECONDS`."""
 
     async def run(self, run: Run) -> None:
-        """Has a worker answer the run's requests, and adds the answers to `run.outcomes`.
+        """Has a worker answer `run.requests`, and adds the answers to `run.outcomes`.
 
-        Raises Overloaded if a queue is full, WorkerFailed if the worker fails, and TimeoutError just before the
-        deadline.
+        Raises Overloaded if too many requests are waiting, WorkerFailed if the worker fails, and TimeoutError just
+        before `run.deadline`.
         """
         try:
             if run.may_be_refused and self._pool.waiting >= _MOST_WAITING_FOR_A_WORKER:
@@ -127,9 +130,10 @@ class Dispatcher:
             self.queued -= counted
 
     async def _attempt(self, run: Run, *, must_search: bool) -> bool:
-        """Gives the unanswered requests to a worker. Returns False if one needs a search and no slot is free.
+        """Gives the run's unanswered requests to a worker, and collects the outcomes.
 
-        With `must_search`, the search goes ahead whether or not the run has a slot.
+        Returns False if a request needs a search while all search slots are taken, and otherwise True. With
+        `must_search`, the search goes ahead even without a slot.
         """
         worker = await self._pool.take()
         declined = False
@@ -173,9 +177,10 @@ class Dispatcher:
 
 
 def _usable_seconds(deadline: float, share_kept: float) -> float:
-    """Returns the seconds until the deadline, less a share that is kept for the answer to reach the caller.
+    """Returns the seconds until `deadline`, less a margin for the answer to reach the caller.
 
-    The time kept is at most a second. It is at least 30 ms, or a quarter of the time left if that is less.
+    The margin is `share_kept` of the time left, but at most a second. Its minimum is the smaller of 30 ms and a quarter
+    of the time left.
     """
     left = deadline - time.monotonic()
     least_kept = min(0.03, left / 4)

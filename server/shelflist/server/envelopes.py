@@ -1,6 +1,6 @@
 """Reads a batch request's `id` and `same_problem` without parsing its problem.
 
-A parsed problem takes many times the memory of its bytes, so the serving process leaves that to the workers.
+A parsed problem takes many times the memory of its bytes, so the main server process leaves parsing to the workers.
 """
 
 from typing import Any

@@ -1,8 +1,8 @@
-"""Reads requests within a fixed amount of memory and time.
+"""Reads incoming requests within limits on memory and time.
 
-A call waits until the `ReadingRoom` lets it be read. Until then, gRPC's flow control leaves most of the request with
-its sender. A request that has arrived counts against the memory for requests until its call ends. Small requests have
-separate memory, so large ones cannot shut them out.
+A call waits until the `ReadingRoom` allows its request to be read. Until then, gRPC's flow control leaves most of the
+request with the sender. A request that has arrived counts against a memory budget until its call ends. Small requests
+have a budget of their own, so large ones cannot shut them out.
 """
 
 import asyncio
@@ -22,10 +22,10 @@ _RETRY_SECONDS = 2
 
 
 class Intake:
-    """Reads the request of every call except a batch.
+    """Reads the request of every call except Batch, within limits on memory and time.
 
-    `capacity` is the bytes that the large requests may take together, `largest` is the bytes of the largest message
-    allowed, and `seconds` is the time that a request may take to arrive.
+    `capacity` is the memory budget in bytes for all large requests together, `largest` is the maximum message size in
+    bytes, and `seconds` is the time that a request may take to arrive.
     """
 
     def __init__(self, capacity: int, largest: int, seconds: float) -> None:
@@ -40,11 +40,14 @@ class Intake:
 
     @property
     def held(self) -> int:
-        """The bytes of all requests that have arrived and whose calls have not ended."""
+        """The total size in bytes of the requests that have arrived and whose calls have not ended."""
         return sum(self._held.values())
 
     async def read(self, context: Any) -> bytes | None:
-        """Returns a call's only request, or None if it has none. Raises Overloaded, Oversized or TooSlow."""
+        """Returns the bytes of a call's single request, or None if the caller sent none.
+
+        Raises Overloaded, Oversized or TooSlow.
+        """
         deadline = time.monotonic() + self._seconds
         read = self.room.enter(context.peer())
         reading = None
@@ -68,7 +71,7 @@ class Intake:
             reading = None  # An exception's traceback keeps this frame, and would keep the message with it.
 
     async def _wait_for(self, awaited: asyncio.Future[Any], read: Read, deadline: float) -> None:
-        """Waits until `awaited` is done. Raises Overloaded if the read is refused, and TooSlow at the deadline."""
+        """Waits until `awaited` is done. Raises Overloaded if `read` is refused first, and TooSlow at `deadline`."""
         if not awaited.done():
             seconds_left = deadline - time.monotonic()
             await asyncio.wait([awaited, read.refused], timeout=seconds_left, return_when=asyncio.FIRST_COMPLETED)
@@ -78,7 +81,7 @@ class Intake:
             raise TooSlow(f"the request did not arrive within the server's --read-timeout of {self._seconds:g} s")
 
     def _hold(self, size: int, context: Any) -> None:
-        """Counts a request's bytes as held until its call ends. Raises Overloaded if they do not fit."""
+        """Counts `size` bytes against the memory budget until the call ends. Raises Overloaded if they do not fit."""
         is_small = size < _SMALL_REQUEST and self._held["small"] + size <= _ROOM_FOR_SMALL_REQUESTS
         if not is_small and self._held["large"] + size > self._capacity - self._largest:
             raise Overloaded("other requests fill the server's memory for requests", _RETRY_SECONDS)

@@ -1,6 +1,6 @@
 """Answers requests inside a worker process. A *job* is a list of requests that the worker is given at once.
 
-Requests arrive as bytes and responses leave as bytes, so the serving process never parses a problem.
+Requests arrive as bytes and responses leave as bytes, so the main server process never parses a problem.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,9 +23,9 @@ from shelflist.workers.memory import keep_within
 from shelflist.workers.processes import Channel
 
 MOST_REPLY_BYTES = 8 * 2**20
-"""A worker leaves the rest of its requests unanswered once its replies come to this many bytes."""
+"""A worker ends its job once its replies total this many bytes. The remaining requests go into a later job."""
 LARGEST_PROBLEM_KEPT = 8 * 2**20
-"""A worker keeps a batch's problem for its next job only if the problem's request has fewer bytes than this."""
+"""A worker caches a batch's parsed problem between jobs only if the request that held it is under this many bytes."""
 
 
 class _ParsedProblem(NamedTuple):
@@ -39,16 +39,17 @@ _kept_from_a_batch: _ParsedProblem | None = None
 
 
 def warm_up(channel: Channel, most_bytes: int) -> None:
-    """Prepares a new worker: it loads the solver, and records how many bytes of memory a query may use."""
+    """Prepares a new worker process: imports the solver, and records `most_bytes` as the memory limit for a query."""
     import shelflist.solver.pipeline  # noqa: F401
 
     keep_within(most_bytes)
 
 
 def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
-    """Answers the requests in order, sends lists of outcomes as it goes, and returns the outcomes not yet sent.
+    """Answers the requests in order, sends outcomes on `channel` as it goes, and returns the outcomes not yet sent.
 
-    It ends early if the server asks it to stop or allows no search, or if the replies have grown large.
+    It ends early if the main server process tells it to stop or refuses it a search, or if the replies reach
+    `MOST_REPLY_BYTES`.
     """
     conversation = Conversation(channel, len(requests))
     job = _Job(conversation)
@@ -68,7 +69,7 @@ def answer(channel: Channel, requests: Sequence[Request]) -> list[Outcome]:
 
 
 class _Job:
-    """Answers one request after another. Neighbouring requests on the same problem share one solver session."""
+    """Answers one request after another. Consecutive requests on the same problem share one solver session."""
 
     def __init__(self, conversation: Conversation) -> None:
         self._conversation = conversation

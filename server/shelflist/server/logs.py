@@ -1,4 +1,7 @@
-"""Writes the server's log to standard error, as one JSON object a line. Tokens and requests are never logged."""
+"""Writes the server's log to standard error, one JSON object a line.
+
+Bearer tokens and request bodies are not logged.
+"""
 
 import json
 import logging

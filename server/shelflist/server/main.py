@@ -110,9 +110,9 @@ def main(
 
 
 def _empty_variables() -> Iterator[str]:
-    """Yields the environment variables that should name a TLS or token file, but are empty.
+    """Yields the names of the environment variables for TLS and token files that are set to an empty string.
 
-    They count as unset. They deserve a warning, since a secret may have failed to expand.
+    Such a variable counts as unset. It deserves a warning, since a reference to a secret may have expanded to nothing.
     """
     for name in ("TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "TOKEN_FILE"):
         variable = f"SHELFLIST_SERVER_{name}"

@@ -1,4 +1,4 @@
-"""The messages that the serving process and its worker processes exchange about a request."""
+"""The messages that the main server process and its worker processes exchange about a request."""
 
 from typing import NamedTuple
 
@@ -17,22 +17,25 @@ class Request(NamedTuple):
     rpc: str
     payload: bytes
     problem_payload: bytes
-    """The bytes of the request that holds the problem: `payload` itself, or in a batch an earlier query's."""
+    """The serialised request that contains this request's problem.
+
+    It is `payload` itself, unless a batch query reuses the problem of an earlier query.
+    """
 
 
 class Outcome(NamedTuple):
-    """The result of one request: the response's bytes or the request's mistakes, and a few facts for the metrics."""
+    """The result of one request: the serialised response, any validation errors, and a few values for the metrics."""
 
     payload: bytes = b""
     violations: tuple[Violation, ...] = ()
     status: str = "invalid"
     method: str = ""
     gap: float | None = None
-    """The upper bound less the profit, as a share of the profit."""
+    """The optimality gap relative to the profit: (upper bound - profit) / |profit|, or None if that is undefined."""
 
     @classmethod
     def of(cls, payload: bytes, result: Record) -> "Outcome":
-        """Returns the outcome for a serialised response, taking the facts for the metrics from `result`."""
+        """Returns an outcome that holds the serialised response `payload`, with the metrics' values from `result`."""
         if isinstance(result, Decision):
             return cls(payload, status=result.answer, method=result.method)
         if isinstance(result, Solution):
@@ -47,7 +50,7 @@ class Progress(NamedTuple):
     update: bytes
     """The serialised response that a streaming call sends to its caller now. It is empty for other calls."""
     fallback: Outcome | None
-    """The answer to give if the worker dies or the deadline comes. None keeps the previous such answer."""
+    """The answer to give if the worker dies or the deadline expires. None leaves the previous fallback in force."""
 
 
 class Allowance(NamedTuple):

@@ -1,4 +1,7 @@
-"""Answers the Plan and Measure calls inside a worker process. Both always ask the server for a search slot."""
+"""Answers the Plan and Measure calls inside a worker process.
+
+Both count as searches, so both wait for the main server process's permission before they start work.
+"""
 
 import time
 from collections.abc import Callable
@@ -18,7 +21,10 @@ from shelflist.v1.problems import fill_problem
 from shelflist.v1.records import at_fields, given_in
 
 _SHARE_FOR_PLANNING = 0.85
-"""A plan that asks for more time than the server allows gets this share of it. The rest is for report and reply."""
+"""If a plan asks for more time than the server allows, it gets this fraction of the allowed time.
+
+The rest is kept for building the report and sending the reply.
+"""
 _SECONDS_BETWEEN_EARLY_PLANS = 2
 
 
@@ -48,9 +54,9 @@ def plan(conversation: Conversation, request: pb.PlanRequest) -> Outcome | None:
 
 
 class _Stop:
-    """Tells a plan to end when the server asks, or after `seconds`.
+    """A stop event for the planner. It is set when the server tells the worker to stop, or after `seconds`.
 
-    A time limit alone is not enough, because the planner goes past it to finish a few searches.
+    A time limit alone is not enough, because the planner overruns its limit to finish a few searches.
     """
 
     def __init__(self, conversation: Conversation, seconds: float) -> None:
@@ -67,13 +73,13 @@ class _Responder:
         self._request, self._warnings, self._send = request, warnings, send
         self._problem: pb.Problem | None = None
         self._profit_sent: Decimal | None = None
-        # Without a search for a proof, the plan itself follows the test at once.
+        # With `shelves_only`, the final plan comes right after the held-out test, so no interim plan is sent.
         self._next_early_plan = float("inf") if request.options.shelves_only else 0.0
 
     def report(self, progress: planner.Progress) -> None:
-        """Sends the planner's progress.
+        """Sends the planner's progress to the main server process.
 
-        Now and then it adds the plan so far, which is the answer if the worker dies.
+        At intervals it includes the best plan so far, which becomes the answer if the worker dies.
         """
         update, fallback = pb.PlanResponse(progress=plans.progress_fields(progress)), None
         if progress.plan_so_far is not None and self._is_worth_sending(progress.best):
@@ -85,16 +91,16 @@ class _Responder:
         self._send(Progress(update.SerializeToString(), fallback))
 
     def _is_worth_sending(self, best: Solution | None) -> bool:
-        """Says whether to send the plan so far: enough time has passed, and its shelf is no worse than the last sent.
+        """Says whether to send an interim plan: enough time has passed, and `best` earns no less than the last sent.
 
-        A shelf can be worse because a named engine starts its search afresh.
+        `best` can earn less, because a SAT engine that the caller chose starts its search from scratch.
         """
         if best is None or best.profit is None or time.monotonic() < self._next_early_plan:
             return False
         return self._profit_sent is None or best.profit >= self._profit_sent
 
     def outcome(self, made: planner.Plan) -> Outcome:
-        """Returns the call's final response, with the report if the request asked for one."""
+        """Returns the call's final response, with the HTML report if the request asked for one."""
         response = self._response(made)
         response.final = True
         if self._request.include_report and made.solution.shelf is not None:
@@ -109,7 +115,10 @@ class _Responder:
 
 
 def measure(conversation: Conversation, request: pb.MeasureRequest) -> Outcome | None:
-    """Estimates the sway and the scan from the request's resets. Returns None if the server allows no search now."""
+    """Runs `planner.measure` on the request's sales from before and after shelves were rearranged.
+
+    Returns None if the server allows no search now.
+    """
     resets, warnings = plans.read_resets(request)
     settings: dict[str, Any] = {name: value for name, value in given_in(request).items() if name != "resets"}
     if conversation.ask_to_search(Options()) is None:

@@ -1,4 +1,4 @@
-"""Keeps a fixed number of worker processes ready. One that dies, grows too large or will not stop is replaced."""
+"""Keeps a fixed number of worker processes ready, and replaces any that dies, uses too much memory or will not stop."""
 
 import asyncio
 import contextlib
@@ -37,7 +37,7 @@ class PooledWorker:
         self.process = Worker(deliver)
         self.busy_since: float | None = None
         self.failure: str | None = None
-        """The reason why the worker must be replaced, in the words of the metrics, or None if it is sound."""
+        """Why the worker must be replaced, as a metrics label such as "died", or None if the worker is healthy."""
 
     def start(self, function: Any, *arguments: Any) -> None:
         self.busy_since = time.monotonic()
@@ -78,7 +78,7 @@ class Pool:
     def __init__(self, size: int, max_memory: int, telemetry: Telemetry) -> None:
         self._size, self._max_memory, self._telemetry = size, max_memory, telemetry
         self._workers: set[PooledWorker] = set()
-        # Last in, first out: a batch then tends to meet the worker that already knows its problem.
+        # Last in, first out: a batch then tends to get the worker that has its problem cached.
         self._idle: asyncio.LifoQueue[PooledWorker] = asyncio.LifoQueue()
         self._chores: set[asyncio.Task[None]] = set()
         self.waiting = 0

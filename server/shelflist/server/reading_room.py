@@ -1,13 +1,16 @@
 """Decides which calls may have their requests read now, so that memory stays bounded and idle callers delay nobody.
 
-gRPC tells a message's size only once it has taken in all of it. Until then a caller that sends nothing looks just like
-one that sends the largest message allowed. A *place* is enough memory for such a message, and there are only a few.
+gRPC reveals a message's size only after receiving all of it. Until then, a caller that sends nothing looks just like
+one that sends the largest message allowed. So each new read reserves a *place*, which is enough memory for the largest
+message. There are only a few places.
 
-So the process's memory is checked a hundred times a second. While it grows little, a read that has proved slow needs no
-place, since it is evidently bringing little. Many idle callers and slow uploads can thus be open. Once the open reads
-may have brought in a sixteenth of the memory for requests, memory is *tight*: every read needs a place, and those
-without one are told to try again. That share is small because gRPC goes on receiving while Python copies a finished
-message, and nothing can be refused until the copy ends.
+To keep idle callers from holding them all, the process's memory use is checked a hundred times a second. While it grows
+little, a read that is still unfinished after ten checks is *slow*: it is evidently receiving little data, and no longer
+needs a place. Many idle callers and slow uploads can thus be open at once.
+
+Memory is *tight* once its use has grown, during any open read, by more than a sixteenth of the budget for requests.
+Every read then needs a place, and the callers without one are told to retry. The threshold is low because gRPC goes on
+receiving while Python copies a finished message, and no call can be refused until the copy ends.
 """
 
 import asyncio
@@ -21,7 +24,10 @@ _MOST_OPEN = 2048
 _SECONDS_BETWEEN_CHECKS = 0.01
 # A read's age is counted in checks and not in seconds, because copying another call's message holds up everything.
 _CHECKS_OF_GRACE = 2
-"""A read is not refused for lack of memory during this many checks, in which a small request will have arrived."""
+"""A new read is not refused for lack of memory until it has outlasted this many memory checks.
+
+That is long enough for a small request to arrive.
+"""
 _CHECKS_UNTIL_SLOW = 10
 
 
@@ -29,7 +35,8 @@ _CHECKS_UNTIL_SLOW = 10
 class Read:
     """One call's attempt to have its request read.
 
-    `allowed` is done when reading may begin. `refused` is done, with the reason, if the call is turned away.
+    The future `allowed` completes when reading may begin. The future `refused` completes, with the reason as its
+    result, if the call is rejected.
     """
 
     connection: str
@@ -38,9 +45,9 @@ class Read:
     checks: int = 0
     """How many times the process's memory has been checked since reading began."""
     least_memory: float = float("inf")
-    """The fewest bytes that the process has had in use since reading began."""
+    """The process's lowest memory use, in bytes, at any check since reading began."""
     keeps_its_place: bool = False
-    """Whether the read was chosen to go on when memory last ran short. It is then preferred at the next check."""
+    """Whether this read was chosen to continue when memory last ran short. If so, it has priority at the next check."""
 
     @property
     def is_slow(self) -> bool:
@@ -48,10 +55,10 @@ class Read:
 
 
 class ReadingRoom:
-    """Admits calls to have their requests read, and turns some away when uploads fill the memory.
+    """Admits calls to have their requests read, and rejects some calls when uploads use too much memory.
 
-    `capacity` is the bytes for all requests. `places` returns how many messages of the largest size would fit now.
-    `memory` returns the bytes that the process uses, apart from requests that have already arrived.
+    `capacity` is the memory budget for requests, in bytes. `places()` returns how many messages of the maximum size
+    would fit now. `memory()` returns the bytes that the process uses, apart from requests that have already arrived.
     """
 
     def __init__(self, capacity: int, places: Callable[[], int], memory: Callable[[], int]) -> None:
@@ -64,7 +71,10 @@ class ReadingRoom:
         self._next_check: asyncio.TimerHandle | None = None
 
     def enter(self, connection: str) -> Read:
-        """Queues a call from this connection to be read. The caller must pass the result to `leave` afterwards."""
+        """Queues a call to have its request read. `connection` is the peer's address.
+
+        The returned `Read` must be passed to `leave` afterwards.
+        """
         read = Read(connection)
         self.waiting[read] = None
         self._admit()
@@ -81,7 +91,7 @@ class ReadingRoom:
             self._refuse(read, reason)
 
     def _admit(self, *, everyone: bool = False) -> None:
-        """Lets waiting calls be read while there is memory for them, or all of them with `everyone`."""
+        """Lets waiting calls start reading while there is memory for them. With `everyone`, memory is disregarded."""
         needing_a_place = self.open if self._tight else self._not_yet_slow
         while self.waiting and (everyone or len(needing_a_place) < self._places()):
             # When memory is tight the newest goes first, or it would wait for each idle caller to prove slow.
@@ -94,7 +104,7 @@ class ReadingRoom:
             self._next_check = asyncio.get_running_loop().call_later(_SECONDS_BETWEEN_CHECKS, self._check)
 
     def _check(self) -> None:
-        """Measures the memory, refuses the reads for which there is too little, and admits waiting calls."""
+        """Measures the process's memory, refuses some open reads if memory is short, and admits waiting calls."""
         self._next_check = None
         memory = self._memory()
         for read in self.open:
@@ -114,9 +124,10 @@ class ReadingRoom:
         self._admit(everyone=bool(newly_slow) and not self._tight)
 
     def _refuse_those_without_a_place(self) -> None:
-        """Refuses the reads that would not fit if each brought the largest message allowed.
+        """Refuses the lowest-priority reads, so that the rest would fit even if each were of the maximum message size.
 
-        While other calls are waiting, a slow read may not have the last place, so that quick requests get through.
+        If other calls are waiting, a slow read is also refused when it would take the last room for such a message.
+        That lets quick requests through.
         """
         last_place = self._places() - 1
         for rank, read in enumerate(_by_priority(read for read in self.open if read.checks > _CHECKS_OF_GRACE)):
@@ -135,9 +146,10 @@ class ReadingRoom:
 
 
 def _by_priority(oldest_first: Iterable[Read]) -> list[Read]:
-    """Sorts reads so that those to be refused first come last.
+    """Returns the reads sorted from the highest priority to the lowest, which is the first to be refused.
 
-    Reads that already hold a place come first, then those whose connection has the fewest reads, then the newest.
+    Reads with `keeps_its_place` come first. Ties go to the connection with the fewest reads, and then to the newest
+    read.
     """
     reads = list(oldest_first)[::-1]
     reads_on = Counter(read.connection for read in reads)

@@ -1,7 +1,7 @@
-"""Receives a message from gRPC, and works around two habits of that library.
+"""Receives a message from gRPC, and works around two quirks of that library.
 
-gRPC does not tell a handler that it has refused a message as too large, and the buffers in which it receives a large
-message stay with the process after they are freed.
+First, gRPC does not tell a handler that it has refused a message as too large. Second, the memory of its receive
+buffers is not returned to the operating system when they are freed.
 """
 
 import asyncio
@@ -18,7 +18,10 @@ _malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
 def ignore_failure(task: asyncio.Task[Any]) -> None:
-    """Keeps asyncio from logging the failure of a read that has outlived its call."""
+    """Retrieves a finished task's exception, so that asyncio does not log it as never retrieved.
+
+    It is the done callback for tasks that read a request, which may fail after their call has ended.
+    """
     if not task.cancelled():
         task.exception()
 

@@ -1,6 +1,7 @@
 """Offers gRPC server reflection, with which a tool can ask the server for its services and messages.
 
-Its versions `v1` and `v1alpha` differ only in name. gRPC's Python package has only `v1alpha`, so `v1` is added here.
+The protocol's versions `v1` and `v1alpha` differ only in name. gRPC's Python package has only `v1alpha`, so `v1` is
+added here.
 """
 
 from collections.abc import Sequence
@@ -40,7 +41,7 @@ def offer_reflection(server: grpc.aio.Server, services: Sequence[str]) -> None:
 
 
 def _describe_v1() -> None:
-    """Registers a description of reflection's own `v1` service, because tools ask for one of every listed service."""
+    """Registers the descriptor of the `v1` reflection service, because tools fetch one for every listed service."""
     file = descriptor_pb2.FileDescriptorProto.FromString(reflection_pb2.DESCRIPTOR.serialized_pb)
     file.name, file.package = "grpc/reflection/v1/reflection.proto", "grpc.reflection.v1"
     file.ClearField("options")

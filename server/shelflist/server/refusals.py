@@ -9,12 +9,12 @@ from shelflist.model import InvalidInput, Violation
 from shelflist.workers.processes import JobRaised, OutOfMemory, WorkerFailed
 
 _MOST_MESSAGE_BYTES = 500
-"""A status's message is cut to this length, because it travels as metadata, which clients refuse past 8 KiB."""
+"""An error message is truncated to this many bytes, because it travels in gRPC metadata, which clients cap at 8 KiB."""
 _MOST_DETAIL_BYTES = 3500
 
 
 class Overloaded(Exception):
-    """The server has no room for the call now, and suggests when to try again."""
+    """The server is too busy to take the call now. `retry_after` is the suggested wait in seconds."""
 
     def __init__(self, reason: str, retry_after: float) -> None:
         super().__init__(reason)
@@ -22,7 +22,7 @@ class Overloaded(Exception):
 
 
 class Oversized(Exception):
-    """gRPC has refused a message past `--max-message`, and has told the caller."""
+    """gRPC has refused a message larger than `--max-message`, and has already told the caller."""
 
 
 class TooSlow(Exception):

@@ -43,15 +43,15 @@ class ShelfService:
         self.draining = False
 
     def drain(self) -> None:
-        """Begins a shutdown: turns away new calls, and calls whose requests have not yet arrived."""
+        """Begins a shutdown: rejects new calls, and also open calls whose requests have not yet arrived."""
         self.draining = True
         self._intake.room.refuse_all(_DRAINING.message)
 
     def handler(self) -> grpc.GenericRpcHandler:
         """Returns the gRPC handler for all the RPCs.
 
-        Each RPC is declared to take a stream of requests. Otherwise gRPC would read the request into memory before the
-        server could decide whether it has room.
+        Each RPC is registered as client-streaming, even if it takes one request. Otherwise gRPC would read the request
+        before the server could check that it has the memory for it.
         """
         handlers: dict[str, Any] = {
             rpc: grpc.stream_unary_rpc_method_handler(partial(self._call, rpc, partial(self._answer, rpc)))
@@ -72,7 +72,7 @@ class ShelfService:
             raise asyncio.CancelledError from None  # The caller left in mid-write, which gRPC would log as our fault.
 
     async def _ending(self, rpc: str, respond: _Respond, context: Any) -> Ending:
-        """Runs a call, and counts it in the log and the metrics."""
+        """Runs `respond` for a call, records the call in the log and metrics, and returns its response or refusal."""
         code = StatusCode.CANCELLED
         started = time.monotonic()
         peer = context.peer()  # gRPC forgets the peer once it has ended a call itself.
@@ -104,7 +104,7 @@ class ShelfService:
 
         def offer(update: bytes | None) -> None:
             if latest.qsize() > _MOST_UPDATES_QUEUED:
-                latest.get_nowait()  # A slow reader misses updates that newer ones outdate.
+                latest.get_nowait()  # For a slow reader, the oldest update is dropped.
             latest.put_nowait(update)
 
         async def forward() -> None:
@@ -145,9 +145,10 @@ class ShelfService:
     async def _answer(
         self, rpc: str, context: Any, on_update: Callable[[bytes], object] = lambda update: None
     ) -> bytes | Refusal:
-        """Reads a call's only request, and returns a worker's response or the reason why there is none.
+        """Reads a call's single request, and returns the serialised response from a worker, or a Refusal.
 
-        If the worker fails or the deadline comes, the response is the best answer that the worker had reported.
+        If the worker fails or the deadline expires, the response is the best answer that the worker had reported, if it
+        had reported any.
         """
         if (payload := await self._intake.read(context)) is None:
             return _NO_REQUEST

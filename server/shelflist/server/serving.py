@@ -1,4 +1,4 @@
-"""Runs the server: starts the workers, listens, and shuts down in good order on SIGTERM or SIGINT."""
+"""Runs the server: starts the workers, listens, and shuts down gracefully on SIGTERM or SIGINT."""
 
 import asyncio
 import signal
@@ -93,7 +93,7 @@ def _add_gauges(
 
 
 async def _calls_ended(service: ShelfService, seconds: float, impatient: asyncio.Event) -> None:
-    """Waits until no call is running, for at most `seconds`, or until `impatient` is set."""
+    """Waits until no call is running, `seconds` have elapsed or `impatient` is set, whichever comes first."""
     deadline = time.monotonic() + seconds
     while service.calls and time.monotonic() < deadline and not impatient.is_set():
         await asyncio.sleep(0.02)
@@ -102,7 +102,10 @@ async def _calls_ended(service: ShelfService, seconds: float, impatient: asyncio
 def _bind(
     settings: Settings, service: ShelfService, status: Any, telemetry: Telemetry
 ) -> tuple[list[grpc.aio.Server], dict[str, Any]]:
-    """Opens the ports. Returns the gRPC servers, not yet started, and each port's address by its purpose."""
+    """Opens the ports. Returns the gRPC servers, not yet started, and the bound addresses.
+
+    The addresses are keyed by "listen" and, where configured, "health" and "metrics".
+    """
     main = grpc.aio.server(
         handlers=[service.handler()],
         interceptors=[TokenCheck(settings.tokens, telemetry)] if settings.tokens else [],

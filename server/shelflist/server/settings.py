@@ -1,4 +1,4 @@
-"""The server's settings, with the checks that they fit together and the memory that they call for."""
+"""The server's settings, with checks that they are consistent and an estimate of the memory that they require."""
 
 from dataclasses import dataclass, field
 
@@ -7,9 +7,9 @@ from shelflist.server.reading_room import MOST_WAITING
 from shelflist.v1.transport import is_loopback, split_address
 
 _SERVING_PROCESS_MIB = 192
-"""The MiB that the serving process needs for itself and for small requests."""
+"""The MiB that the main server process needs for itself and for small requests."""
 _MIB_PER_BATCH = 64
-"""The MiB that one batch needs for its small queries, for what its caller sends ahead, and for unsent replies."""
+"""The MiB that one batch needs for its small queries, for data received but not yet read, and for unsent replies."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +60,10 @@ class Settings:
 
     @property
     def serving_memory(self) -> int:
-        """The most MiB that the serving process needs, without its workers.
+        """The estimated peak memory of the main server process, in MiB, without its workers.
 
-        The largest message counts twice because gRPC makes two copies of a message, though of only one at a time. It
-        counts twice more for each batch, which keeps its last problem while it reads the next.
+        It includes twice `max_message`, because gRPC makes two copies of a message, for one message at a time. Each
+        batch adds twice `max_message` again, because it keeps its last problem while it reads the next.
         """
         batches = self.max_batches * (2 * self.max_message + _MIB_PER_BATCH)
         sent_ahead = MOST_WAITING * self.send_ahead // 1024
@@ -71,5 +71,5 @@ class Settings:
 
     @property
     def total_memory(self) -> int:
-        """The most MiB that the server needs, with its workers."""
+        """The estimated peak memory of the whole server, in MiB, with its workers."""
         return self.serving_memory + (self.searches + self.quick_workers) * self.max_memory

@@ -1,4 +1,4 @@
-"""Counts and logs what the server does. No metric holds a token or anything of a request."""
+"""Counts and logs what the server does. No metric contains a bearer token or any data from a request."""
 
 import logging
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Telemetry:
         log("call", rpc=rpc, code=code, seconds=round(seconds, 4), peer=peer)
 
     def answered(self, outcome: Outcome) -> None:
-        """Counts one answered query by its status and method, and records its gap."""
+        """Counts one answered query by its status and solving method, and records its relative optimality gap."""
         # The method named last gave the bound. Whole combinations would make too many series.
         self._queries.labels(outcome.status, outcome.method.rpartition(" + ")[2]).inc()
         if outcome.gap is not None:

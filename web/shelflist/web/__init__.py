@@ -1,7 +1,7 @@
-"""Serves the page that `shelflist ui` opens, which calls the table reader and the planner as the command line does.
+"""Serves the web page that `shelflist ui` opens. It uses the same table reader and planner as the command line.
 
-Start reading at `workspace`, which holds the user's work and has a method for each thing that she can do. `routes` and
-`actions` turn requests into those calls, and `views` draws the step that she is on, from `templates/` and the report's
-templates. The scripts in `static/` only send her actions and show what comes back, so they know no price and no
-constraint. `guard` decides who may use the page, and `serving` runs the server.
+Start reading at `workspace`, which holds the user's work and has a method for each user action. `routes` and `actions`
+turn HTTP requests into calls of those methods. `views` renders the current step of the page, from `templates/` and the
+report's templates. The scripts in `static/` only send actions and show the responses: they compute no profit and check
+no constraint. `guard` controls access, and `serving` runs the HTTP server.
 """

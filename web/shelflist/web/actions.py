@@ -1,4 +1,4 @@
-"""Carries out the action that a button, menu or drag on the page asks for."""
+"""Carries out the action that the user requests with a button, a menu or a drag on the web page."""
 
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
@@ -11,7 +11,7 @@ _Item = TypeVar("_Item")
 
 
 class Given:
-    """This holds a request's arguments, which all arrive as text, and checks each one as it is asked for."""
+    """An HTTP request's query parameters. Each accessor raises InvalidInput if its parameter is missing or invalid."""
 
     def __init__(self, arguments: Mapping[str, str]) -> None:
         self._arguments = arguments
@@ -22,7 +22,7 @@ class Given:
         return self._arguments[name]
 
     def one_of(self, name: str, items: Sequence[_Item]) -> _Item:
-        """Reads the argument `name` as an index, and returns that one of `items`."""
+        """Parses the parameter `name` as an index into `items`, and returns the item at that index."""
         text = self.text(name)
         if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < len(items)):
             raise InvalidInput.at("", f"There is no {name} {shown(text)} any more. Reload the page.")

@@ -1,4 +1,4 @@
-"""Loads the page's scripts, styles and icon. Requests look them up by name, so none can reach another file."""
+"""Loads the web page's scripts, styles and icon into a dict, so that a request's path never reaches the file system."""
 
 from functools import cache
 from importlib.resources import files
@@ -9,7 +9,10 @@ _REPORT_STYLES = "page.css", "plan.css", "planogram.css", "single_level.css"
 
 @cache
 def assets() -> dict[str, tuple[bytes, str]]:
-    """Returns the content and media type of each static file, by name. `report.css` joins the report's style sheets."""
+    """Maps each static file's name to its content and media type.
+
+    The added file `report.css` is the report's style sheets, concatenated.
+    """
     found = {
         file.name: (file.read_bytes(), media_type)
         for file in files(__package__).joinpath("static").iterdir()

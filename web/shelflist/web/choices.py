@@ -1,4 +1,4 @@
-"""Holds what the user has entered for a plan, as she typed it, so that a mistake in one field loses no other."""
+"""Holds the planning form's fields as the user typed them, so that one invalid field does not lose the rest."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
@@ -26,7 +26,7 @@ _Number = TypeVar("_Number", int, float)
 
 @dataclass(frozen=True)
 class Choices:
-    """Each field holds the text of one option of `shelflist plan`. An empty field leaves that option out."""
+    """The planning form. Each field holds the text of one option of `shelflist plan`, or "" to omit that option."""
 
     scan: str = "centre"
     max_changes: str = "6"
@@ -43,7 +43,10 @@ class Choices:
         return replace(self, **{name: text.strip() or _COMMAND_LINE_DEFAULTS.get(name, "")})
 
     def without_spots(self) -> "Choices":
-        """Returns these choices without the options that need a planogram, for a product list that has no positions."""
+        """Returns a copy with `scan`, `max_changes` and `eye_level` cleared.
+
+        Those options do not apply to a product list that gives no shelf positions.
+        """
         return replace(self, scan="", max_changes="", eye_level="")
 
     def assumptions(self) -> Assumptions:
@@ -56,7 +59,7 @@ class Choices:
         return Options(time_limit=_number(self.time_limit, float) or 0)
 
     def mistakes(self) -> dict[str, str]:
-        """Returns an error message for each field whose value the planner refuses, by the field's name."""
+        """Maps the name of each invalid field to the planner's error message for it."""
         violations: list[Violation] = []
         for name, text in asdict(self).items():
             alone = replace(Choices(), **{name: text})
@@ -73,7 +76,10 @@ class Choices:
 
 
 def _number(text: str, kind: Callable[[str], _Number]) -> _Number | None:
-    """Converts text to a number. Other text is returned as it is, so that the planner refuses it in its own words."""
+    """Returns `kind(text)`, or None for empty text.
+
+    Text that is not a number is returned unchanged, so that the planner rejects it with its own error message.
+    """
     try:
         return kind(text) if text else None
     except ValueError:

@@ -1,4 +1,4 @@
-"""Makes the files that the user can download. Each describes the shelf as it now stands on the page."""
+"""Makes the files that the user can download. Each describes the shelf on the web page, with the user's edits."""
 
 import csv
 import io
@@ -47,16 +47,16 @@ DOWNLOADS = {
 
 
 def file_name(draft: Draft, download: Download) -> str:
-    """Returns a download's file name. It starts with the plan's name, to tell it from the user's own tables."""
+    """Returns a download's file name. It starts with the plan's name, to distinguish it from the user's own files."""
     words = re.findall(r"[^\W_]+", draft.planned.recipe.choices.name.lower())
     return ("-".join(words)[:60] or "shelf") + download.ending
 
 
 def evaluate_command(draft: Draft) -> str:
-    """Returns the command that works out the profit of the page's shelf from the downloaded problem file.
+    """Returns a `shelflist evaluate` command line that computes the draft's profit from the downloaded problem file.
 
-    The command asks for JSON, because the plain output tells how to slide products along a single level, which is not
-    what the planogram looks like.
+    The command has `--json`, because the plain output gives instructions for sliding products along a single level,
+    which do not match the real fixture.
     """
     shelf = io.StringIO()
     csv.writer(shelf, lineterminator="").writerow(draft.shelf)

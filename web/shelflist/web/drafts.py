@@ -1,4 +1,4 @@
-"""Holds the shelf as it stands on the page: a plan with the user's own swaps and pins, and their undo history."""
+"""Holds the shelf that the user edits on the web page: a plan with her own swaps and pins, and an undo history."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,19 +20,20 @@ _MOST_UNDONE = 200
 
 @dataclass(frozen=True)
 class Draft:
-    """A draft is one state of the shelf on the page: a plan, with the swaps and pins that the user has made since.
+    """One state of the editable shelf: a plan, with the swaps and pins that the user has made since planning.
 
-    A spot is named by its index in the planogram. A plan for a list without positions has no spots to edit.
+    A *spot* is the space that one product takes in today's planogram, and is identified by its index there. If the
+    product list gives no positions, the draft has no spots and cannot be edited.
     """
 
     planned: Planned
     homes: tuple[int, ...]
-    """For each spot, this gives the spot in which the product now placed there stands in today's planogram."""
+    """`homes[i]` is the index of the spot where the product that the draft puts in spot `i` stands today."""
     pins: Mapping[str, str]
     gain: Decimal
-    """This is the model's profit for the draft's shelf, less that for today's shelf."""
+    """The profit of the draft's shelf, less that of today's shelf, both in the planner's model of the shoppers."""
     deed: str
-    """This sentence tells the user which action led to the draft, such as a swap or a pin."""
+    """A sentence for the user about the action that produced this draft, such as a swap or a pin."""
 
     @classmethod
     def of(cls, planned: Planned) -> "Draft":
@@ -42,7 +43,7 @@ class Draft:
 
     @cached_property
     def shelf(self) -> tuple[str, ...]:
-        """Lists the draft's product ids in the order in which the plan's problem has shoppers meet them."""
+        """The draft's product ids, in the order in which the modelled shoppers see them."""
         return self.planned.swapping.shelf(self.homes) if self.homes else self.planned.plan.solution.shelf or ()
 
     @cached_property
@@ -68,7 +69,10 @@ class Draft:
         return None
 
     def gain_of_swap(self, source: int, target: int) -> Decimal:
-        """Returns how much the model's profit rises if the products in two spots swap. The swap must be allowed."""
+        """Returns the change in modelled profit from swapping the products in two spots.
+
+        The caller must first check with `obstacle` that the swap is allowed.
+        """
         # A product that may swap stands in one place only, so the problem knows it by its own id.
         return self.planned.pricing.change(self._places, self.layout.standing[source], self.layout.standing[target])
 
@@ -97,7 +101,10 @@ class Draft:
         return replace(Draft.of(self.planned), deed="Went back to the plan.")
 
     def plan(self) -> Plan:
-        """Returns the plan for the draft's shelf. If that was edited, the plan has its pins and no held-out gain."""
+        """Returns a `Plan` for the draft's shelf, which is the original plan if the shelf is as it was planned.
+
+        The plan of an edited shelf includes the draft's pins, and has no gain measured on held-out households.
+        """
         plan = self.planned.plan
         if not self.is_by_hand:
             return plan
@@ -106,7 +113,10 @@ class Draft:
         return edited_plan(replace(plan, problem=problem, planogram=swapping.planogram), self._category, self.shelf)
 
     def problem(self) -> Problem:
-        """Returns the plan's problem with the draft's pins. The cap on changes is dropped if the draft exceeds it."""
+        """Returns the plan's problem, with the draft's pins as constraints.
+
+        The plan's `max_changes` constraint is left out if the draft changes more spots than it allows.
+        """
         plan = self.planned.plan
         if not self.homes:
             return plan.problem
@@ -129,7 +139,7 @@ class Draft:
 
 
 class History:
-    """A history keeps the states of the shelf for undo and redo. A new plan is one more state in it."""
+    """The undo and redo stacks of drafts. Making a new plan adds a draft too, so it can be undone like an edit."""
 
     def __init__(self) -> None:
         self._done: list[Draft] = []

@@ -1,6 +1,6 @@
-"""Keeps other users of the machine and other web sites away from the page, which holds customers' purchases.
+"""Keeps other local users and other web sites away from the web page, which holds customers' purchases.
 
-Every path must start with a secret token. A cookie would not do, since browsers send it to every port of a host.
+Every URL path must start with a secret token. A cookie would not do, since browsers send it to every port of a host.
 """
 
 import secrets
@@ -32,9 +32,10 @@ class Guard:
         self._hosts = {name if port == 80 else f"{name}:{port}" for name in (LOOPBACK, "localhost")}
         self.address = f"http://{LOOPBACK}:{port}/{self._token}/"
         self.one_time_address = f"http://{LOOPBACK}:{port}/{self._ticket}"
-        """This address redirects to the page's secret address, but only once.
+        """A URL that redirects to the secret `address`, and works only once.
 
-        The browser is started with it, because every user of the machine can see a program's arguments.
+        The browser is launched with this URL and not with `address`, because every user of the machine can see a
+        program's arguments.
         """
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -47,7 +48,7 @@ class Guard:
         await answer(dict(scope, root_path=f"/{self._token}"), receive, send_with_headers)
 
     def _own_answer(self, scope: Scope) -> Response | None:
-        """Returns a refusal or a redirect, or None for a request that may pass."""
+        """Returns a 403 or a redirect, or None if the request may go on to the application."""
         headers = Headers(scope=scope)
         host = headers.get("host")
         if host not in self._hosts:

@@ -19,7 +19,7 @@ class BestShelf(NamedTuple):
 class Status:
     doing: str
     share: float | None = None
-    """This is the share of the work that is done, from 0 to 1, or None if that is unknown."""
+    """The fraction of the work that is done, from 0 to 1, or None if that is unknown."""
     best: BestShelf | None = None
     time_limit: float | None = None
     """The job should end about this many seconds after its start."""
@@ -30,9 +30,9 @@ class Stopped(Exception):
 
 
 class Job:
-    """A job runs `work` in a thread of its own.
+    """Runs `work(job)` in a background thread.
 
-    That function keeps `status` up to date, and ends when `stop` is set.
+    `work` should keep `job.status` up to date, and should end soon after `job.stop` is set.
     """
 
     def __init__(self, doing: str, work: Callable[["Job"], None]) -> None:

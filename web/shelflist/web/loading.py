@@ -1,4 +1,4 @@
-"""Reads the user's tables into a category to plan, and collects the notes, warnings and errors about them."""
+"""Reads the user's tables into a `Category` (products with their sales), and collects notes, warnings and errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,9 @@ from shelflist.web.sources import Sources
 class Loaded:
     sources: Sources
     tables: tuple[TableReport, ...]
-    """The report on the product list comes first. One for each file or sheet of the log follows."""
+    """A report on how each table was read: first the product list, then each file or sheet of the purchase log."""
     category: Category | None
-    """The category to plan is None until both tables have been given and read without an error."""
+    """The products and sales to plan from, or None unless both the product list and the log were read without error."""
 
     def messages(self, severity: str) -> list[str]:
         remarks = (remark for table in self.tables for remark in table.remarks)
@@ -43,7 +43,10 @@ def load(sources: Sources, job: Job, block_by: Sequence[str] = ()) -> Loaded:
 
 
 def _check_planogram(category: Category) -> None:
-    """Raises the planogram's errors now, and not when planning, so that the page shows them beside the table."""
+    """Raises InvalidInput if today's planogram is invalid.
+
+    Planning would raise the same errors later. Raising them now lets the web page show them beside the product list.
+    """
     if category.planogram_error is not None:
         raise category.planogram_error
     if category.today is not None:

@@ -1,4 +1,4 @@
-"""Gathers what the page's step "Plan" shows: the choices before a search, and the search's progress."""
+"""Gathers the template values for the web page's "Plan" step: the form of options, and a running search's progress."""
 
 from decimal import Decimal
 from functools import cache
@@ -43,14 +43,17 @@ def progress_facts(workspace: Workspace) -> dict[str, Any]:
 
 @cache
 def _scan_picture(scan: str) -> Picture:
-    """Draws a small made-up fixture that is shaded by the order in which shoppers meet its spots under this scan."""
+    """Draws an example fixture, shaded by the order in which shoppers look at it under `scan`, such as "centre"."""
     spots = tuple(Spot(f"{level}.{x}", Decimal(x), level=level) for level in range(1, 6) for x in range(11))
     products = [Product(spot.product, Decimal(0)) for spot in spots]
     return picture(Layout.of(Planogram(spots)), products, {}, Assumptions(scan=scan))
 
 
 def _group_columns(table: TableReport) -> dict[str, str]:
-    """Returns the columns that could group products, as a map from each `--block-by` value to its menu label."""
+    """Returns the product list's columns that `--block-by` could group products by, such as a brand column.
+
+    The dict maps each column's name, as that option takes it, to its label in the menu.
+    """
     taken = {choice.column for choice in table.choices if choice.role not in _ROLES_OF_GROUPS}
     return {
         column_name(table.header, column): header or f"Column {column + 1}"

@@ -1,4 +1,4 @@
-"""Makes a plan from the user's tables, choices and pins, exactly as the command that the page prints would."""
+"""Makes a plan from the user's tables, options and pins, and writes the equivalent `shelflist plan` command line."""
 
 import gc
 import shlex
@@ -27,11 +27,11 @@ from shelflist.web.sources import Sources
 
 @dataclass(frozen=True)
 class Solver:
-    """This says where the page's searches run: on a server, or by default in this process."""
+    """Where the planner's searches run. `solve` sends them to a server, or is None to run them in this process."""
 
     solve: Solve | None = None
     arguments: tuple[tuple[str, ...], ...] = ()
-    """These options make the command that the page prints use the same server as the page."""
+    """The connection options, such as `("--server", "host:50051")`, for the command line that the web page displays."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Recipe:
     sources: Sources
     choices: Choices
     pins: Mapping[str, str]
-    """This maps each pinned product to its spot, which is named by the product that stands there today."""
+    """Maps each pinned product's id to the id of the product that today stands in the spot to which it is pinned."""
     solver: Solver
 
     def command(self) -> str:
@@ -54,11 +54,11 @@ class Recipe:
 class Planned:
     recipe: Recipe
     category: Category
-    """This is the category without the pins made on the page, so that the user can remove those again."""
+    """The products and sales, without the pins that the user added on the web page, so that she can remove those."""
     plan: Plan
     was_stopped: bool
     warnings: tuple[str, ...]
-    """These warnings come from reading the tables again with the column that groups the products."""
+    """Any new warnings from reading the tables a second time, as is done when the user chooses a `block_by` column."""
     facts: dict[str, Any]
     """These are the values that the report's templates need in order to show the plan."""
     pricing: SwapPricing
@@ -69,7 +69,7 @@ class Planned:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """Maps each product's id to the name that the page shows. Products that share a name get their ids added."""
+        """Maps each product's id to its display name, which includes the id if the name is missing or not unique."""
         products = self.category.shelf.products
         uses = Counter(product.name for product in products)
         return {each.id: each.name if each.name and uses[each.name] == 1 else named(each) for each in products}
@@ -101,7 +101,7 @@ def make_plan(recipe: Recipe, loaded: Loaded, job: Job) -> Planned:
     was_stopped = job.stop.is_set()
     with collection_paused():
         planned = Planned(recipe, category, plan, was_stopped, warnings, plan_facts(plan), SwapPricing(plan.problem))
-        gc.freeze()  # Otherwise the collector would scan all the buyers now and then, in the middle of a drag.
+        gc.freeze()  # Otherwise the garbage collector would scan all the buyers now and then, stalling a drag.
     return planned
 
 
@@ -137,5 +137,5 @@ def _doing(progress: Progress) -> str:
 
 
 def command_line(options: Iterable[Iterable[str]]) -> str:
-    """Quotes the words for a POSIX shell, with one option on each line."""
+    """Joins `options` into one command, quoted for a POSIX shell, with each option and its value on their own line."""
     return " \\\n  ".join(map(shlex.join, options))

@@ -1,4 +1,4 @@
-"""Works out exactly how one swap changes the model's profit, by asking only the buyers whom it could affect."""
+"""Computes exactly how swapping two products changes a problem's profit, without evaluating every buyer again."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -10,7 +10,10 @@ from shelflist.model.money import EXACT
 
 
 class SwapPricing:
-    """This prices swaps of two products. It asks only the buyers who have one of the two in their preferences."""
+    """Computes the change in profit from swapping two products.
+
+    Only the buyers whose preferences mention one of the two products are evaluated.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._buyers = problem.buyers
@@ -21,7 +24,10 @@ class SwapPricing:
                 self._naming[product].append(index)
 
     def change(self, places: Mapping[str, int], first: str, second: str) -> Decimal:
-        """Returns how much the profit rises if two products swap places. `places` gives each product's place before."""
+        """Returns the change in profit if the products `first` and `second` swap places.
+
+        `places` maps each product's id to its place on the shelf before the swap.
+        """
         swapped = {**places, first: places[second], second: places[first]}
         change = Decimal(0)
         with localcontext(EXACT):
@@ -33,5 +39,5 @@ class SwapPricing:
         return change
 
     def effort(self, first: str, second: str) -> int:
-        """Returns an upper limit on the number of buyers whose choice must be worked out to price this swap."""
+        """Returns an upper bound on the number of buyers that `change` would evaluate for this swap."""
         return len(self._naming[first]) + len(self._naming[second])

@@ -1,4 +1,4 @@
-"""Turns the command-line options that a message about a table suggests into buttons that do the same on the page."""
+"""Turns advice in a message about a table, such as "--decimal comma", into a button that applies it on the web page."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ class Remedy(NamedTuple):
     label: str
     action: str
     arguments: str
-    """These are the action's arguments as a query string. Without an action, this is the id of a field to focus."""
+    """The query string for `action`. If `action` is empty, the id of the form field to focus."""
 
 
 def remedies(message: str, table: TableReport, table_index: int) -> list[Remedy]:

@@ -1,4 +1,4 @@
-"""Maps the page's addresses to their handlers. `guard` has checked the secret token before a request gets here."""
+"""Maps the web page's URLs to their handlers. `guard` has checked the secret token before a request gets here."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,7 +24,7 @@ from shelflist.web.workspace import Workspace
 
 
 def application(workspace: Workspace) -> Starlette:
-    """Builds the web application. A request that changes the work is answered with the current step's new HTML."""
+    """Builds the web application. A request that changes `workspace` gets the new HTML of the step being shown."""
 
     def drawn_after(change: Callable[[], str | None], request: Request) -> Response:
         with workspace.lock:

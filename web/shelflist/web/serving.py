@@ -25,9 +25,9 @@ _SECONDS_TO_FINISH_REQUESTS = 2
 def serve(
     port: int, solver: Solver, max_upload_bytes: int, *, opens_browser: bool, announce: Callable[[str], object]
 ) -> None:
-    """Serves the page until Ctrl-C, SIGTERM or SIGHUP.
+    """Serves the web page on 127.0.0.1 until Ctrl-C, SIGTERM or SIGHUP.
 
-    It calls `announce` with the address. Port 0 takes a free one.
+    `announce` is called with the page's URL. If `port` is 0, a free port is chosen.
     """
     with (
         _listener(port) as listener,

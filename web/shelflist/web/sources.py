@@ -12,13 +12,16 @@ from shelflist.web.uploads import File
 
 
 class Setting(NamedTuple):
-    """A setting describes one command-line option for reading tables, so that the page can offer it as a field."""
+    """Describes one command-line option for reading tables, so that the web page can offer it as a form field."""
 
     label: str
     field: str
     """This is the name of the field of `Reading` that the option sets."""
     menu: Mapping[str, tuple[str, object]] = {}
-    """This maps each value of the option to its label and its value in `Reading`. If it is empty, any text will do."""
+    """Maps each allowed value of the option to a pair: its label in the menu, and the value to put in `Reading`.
+
+    It is empty for an option that takes free text.
+    """
     is_list: bool = False
     """This is true if the option may be repeated. Its field on the page then takes one value on each line."""
 
@@ -65,7 +68,7 @@ SETTINGS = {
     "anonymous": Setting("Customer ids of walk-in sales", "anonymous", is_list=True),
     "real-household": Setting("Ids that only look anonymous", "real_households", is_list=True),
 }
-"""These are the options for reading tables that the page offers, by their command-line flags without the dashes."""
+"""The options for reading tables that the web page offers, keyed by command-line flag without the leading `--`."""
 _SELECTIONS = "category", "store"
 _ROLE_LABELS = {
     "id": "Product id",
@@ -93,9 +96,12 @@ class Sources:
     products: File | None = None
     purchases: tuple[File, ...] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
-    """This holds the columns that the user chose, by table and role, such as {"products.profit": "Net"}."""
+    """The user's choices of columns, as "table.role" to header.
+
+    For example, {"products.profit": "Net"} reads profits from the product list's column "Net".
+    """
     settings: Mapping[str, str] = field(default_factory=dict)
-    """This holds the chosen category and store, and the value of each reading option that the user has set."""
+    """The text of each option that the user has set, keyed by "category", "store" or a key of `SETTINGS`."""
 
     @property
     def files(self) -> tuple[File, ...]:
@@ -111,9 +117,9 @@ class Sources:
         return replace(self, settings={name: value for name, value in settings.items() if value})
 
     def with_role(self, table: TableReport, column: int, role: str) -> "Sources":
-        """Returns a copy in which the column has this role.
+        """Returns a copy in which the table's column with index `column` is read as `role`, such as "price".
 
-        An empty role switches off the roles that the column has.
+        If `role` is empty, the roles that the column has now are switched off, so that no column is read for them.
         """
         if role and role not in roles_for(table):
             raise InvalidInput.at("", unknown_name("role", role, roles_for(table)))
@@ -129,7 +135,7 @@ class Sources:
         return replace(self, columns=kept | {f"{table.kind}.{each}": header for each, header in added.items()})
 
     def roles_named(self, table: TableReport, column: int) -> list[str]:
-        """Returns the roles that the user has given a column."""
+        """Returns the roles, such as "price", that the user has explicitly given to the column with index `column`."""
         name, keys = column_name(table.header, column), {f"{table.kind}.{role}": role for role in roles_for(table)}
         return [role for key, role in keys.items() if self.columns.get(key) == name]
 
@@ -152,7 +158,7 @@ class Sources:
         return inspect_tables(self.products.path, logs, reading, block_by, store=self.settings.get("store"))
 
     def arguments(self) -> Iterator[tuple[str, ...]]:
-        """Yields the command-line options that read the same tables in the same way."""
+        """Yields the options that make `shelflist plan` read these tables as the web page does."""
         for file in self.files:
             yield "--products" if file is self.products else "--purchases", file.as_argument
         for key, name in self.columns.items():
@@ -175,7 +181,10 @@ class Sources:
 
 
 def roles_for(table: TableReport) -> list[str]:
-    """Returns the roles that a user can give this table's columns, with variants such as `case_cost` for `cost`."""
+    """Returns the roles (meanings, such as "cost") that a user can give to this table's columns.
+
+    Variants are included, such as "case_cost" for the cost of a whole case.
+    """
     return [*table.roles, *(role for role in QUALIFIED_ROLES if _plain(role) in table.roles)]
 
 
@@ -184,7 +193,10 @@ def role_label(role: str) -> str:
 
 
 def column_name(header: Sequence[str], column: int) -> str:
-    """Returns how an option names a column: by its header, or as in "#3" if the header would not identify it."""
+    """Returns the name for a column in an option such as `--column`.
+
+    That is its header, or its number from 1, as in "#3", if the header would not identify the column.
+    """
     name = header[column]
     return name if called(header, name) == [column] and not is_off(name) else f"#{column + 1}"
 

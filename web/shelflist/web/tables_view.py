@@ -1,4 +1,7 @@
-"""Gathers what the page's step "Tables" shows: each table's first rows, and each column's role and remarks."""
+"""Gathers the template values for the web page's "Tables" step.
+
+That step shows each table's first rows, what each column is read as, and the reader's notes, warnings and errors.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +21,7 @@ _SEVERITIES = "error", "warning", "note"
 class Column:
     header: str
     role: str
-    """The role, such as "profit", is empty for a column that is not used."""
+    """What the column is read as, such as "profit", or "" if the column is not used."""
     why: str
     remarks: list[Remark]
     """The remarks about this column are sorted with errors first, then warnings, then notes."""
@@ -29,7 +32,7 @@ class Table:
     report: TableReport
     name: str
     roles: dict[str, str]
-    """This maps each role to its label in the menus above the columns."""
+    """Maps each role that a column can be given, such as "units", to its menu label, such as "Units sold"."""
     columns: list[Column]
     rows: dict[int, tuple[str, ...]]
     remarks: list[Remark]
@@ -74,7 +77,7 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 
 def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
     remarks = [replace(remark, message=as_read.in_own_names(remark.message)) for remark in report.remarks]
-    # A note on a cell that turned out to be an error has been overtaken by it.
+    # A note on a cell is dropped if the same cell also has an error.
     failed = {(remark.row, remark.column) for remark in remarks if remark.severity == "error" and remark.row}
     remarks = [remark for remark in remarks if remark.severity != "note" or (remark.row, remark.column) not in failed]
     remarks.sort(key=lambda remark: _SEVERITIES.index(remark.severity))
@@ -90,7 +93,10 @@ def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
 
 
 def _column(report: TableReport, index: int, remarks: list[Remark], sources: Sources) -> Column:
-    """Describes a column for display. A role that the user chose shows at once, before the table is read again."""
+    """Describes the column at `index` for display.
+
+    If the user has chosen what the column is read as, that choice is shown even while `report` is still out of date.
+    """
     own = [remark for remark in remarks if remark.column == index]
     if named := sources.roles_named(report, index):
         return Column(report.header[index], named[0], "you chose it", own)

@@ -25,9 +25,9 @@ class File:
 
     @property
     def as_argument(self) -> str:
-        """Names the file for a printed command.
+        """The file's name for use in a displayed command line.
 
-        An upload gets its bare name, since browsers do not reveal its folder.
+        A bundled example file gets its path. An upload gets its bare name, since browsers do not reveal its folder.
         """
         if not self.is_example:
             return self.name

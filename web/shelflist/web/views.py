@@ -1,4 +1,4 @@
-"""Lists the five steps of the page, and draws each one from its template."""
+"""Lists the five steps that the web page leads the user through, and renders each one from its template."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -38,7 +38,7 @@ STEPS = {
     "what-if": Step("What if", lambda work: work.history.current and work.history.current.homes, what_if_view.facts),
     "take-away": Step("Take it away", lambda work: work.history.current, _take_away_facts),
 }
-"""These are the page's steps in order, each under the last part of its address."""
+"""The web page's steps in order, keyed by the last segment of each step's URL."""
 
 
 def shell(workspace: Workspace) -> str:
@@ -46,9 +46,10 @@ def shell(workspace: Workspace) -> str:
 
 
 def step(workspace: Workspace, wanted: str, said: str) -> str:
-    """Returns the HTML of the wanted step, or of the last available one before it. `said` is announced to the user.
+    """Returns the HTML of the step `wanted`, or of the nearest earlier step if `wanted` is not available yet.
 
-    If `wanted` names no step, the result is drawn if there is one, and otherwise the tables.
+    If `wanted` is not a step's name, it defaults to "result" when that is available, and otherwise to "tables". `said`
+    is a sentence to announce to the user.
     """
     names = list(STEPS)
     open_steps = [name for name in names if STEPS[name].is_open(workspace)]

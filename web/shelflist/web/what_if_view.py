@@ -1,4 +1,4 @@
-"""Gathers what the page's step "What if" shows: the shelf to edit, and what each swap would do to the model's gain."""
+"""Gathers the values for the web page's "What if" step: an editable shelf, and each swap's effect on profit."""
 
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -17,9 +17,9 @@ from shelflist.web.workspace import Workspace
 
 _CENT, _ROUNDING = Decimal("0.01"), Context(EXACT.prec, ROUND_HALF_UP)
 _MOST_BUYERS_ASKED = 20_000
-"""When a product is picked up, all its swaps are priced only if that involves at most this many buyers' choices.
+"""When the user picks up a product, the page shows the gain of every possible swap, if that is cheap enough.
 
-The limit keeps the answer quick enough for a drag.
+This is the most buyers' choices that may be recomputed for it, so that dragging stays responsive.
 """
 
 
@@ -42,9 +42,9 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 
 
 def offers(draft: Draft, source: int) -> list[dict[str, str]]:
-    """Returns for each spot what swapping it with `source` would gain, or why that swap is not allowed.
+    """Returns a dict for each spot, with the gain from swapping it with the spot `source`, or why that is not allowed.
 
-    The gains are left out if working them all out would be slow.
+    The gains are left out if computing them all would be slow.
     """
     obstacles = {target: draft.obstacle(source, target) for target in range(len(draft.homes)) if target != source}
     found = {target: {"obstacle": obstacle} for target, obstacle in obstacles.items() if obstacle}
@@ -55,7 +55,10 @@ def offers(draft: Draft, source: int) -> list[dict[str, str]]:
 
 
 def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
-    """Returns what a swap would gain, as a figure and as a sentence, with the HTML of the score after that swap."""
+    """Returns what a swap would gain, as a figure and as a sentence.
+
+    The key "score" has the HTML of the panel that compares the shelf's gain, after that swap, with the plan's gain.
+    """
     after = draft.swapped(source, target)
     offer, cap = _offer(draft.gain, after.gain), draft.planned.plan.limits.max_changes
     brief = f"{offer['change']} in the model"
@@ -67,7 +70,10 @@ def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
 
 
 def _narrow_share(drawing: Drawing) -> float:
-    """Returns the share of the drawing's width that a narrow spot takes, so that the page can make it fit a finger."""
+    """Returns the 10th percentile of the spots' widths, as a fraction of the drawing's width.
+
+    The web page uses it to scale the drawing, so that narrow spots are wide enough to tap.
+    """
     widths = sorted(shelf.width * box.width for shelf in drawing.shelves for box in shelf.boxes)
     return widths[len(widths) // 10]
 

@@ -1,4 +1,4 @@
-"""Holds the user's work, with a method for each thing that she can do. It is in the server, so a reload keeps it."""
+"""Holds the user's work, with a method for each user action. The state is server-side, so it survives a page reload."""
 
 import logging
 import threading
@@ -27,7 +27,7 @@ _Result = TypeVar("_Result")
 class Failure:
     messages: tuple[str, ...]
     is_for_pins: bool = False
-    """This is true if planning failed because no shelf obeys the user's pins within the cap on changes."""
+    """True if planning failed because no shelf satisfies the user's pins, given any limit on changed spots."""
 
     @classmethod
     def of(cls, error: Exception, sources: Sources) -> "Failure":
@@ -39,9 +39,9 @@ class Failure:
 
 
 class Workspace:
-    """A workspace holds the user's tables, choices and plans. Callers must hold `lock` to read or change it.
+    """Holds the user's tables, planning options and plans. Callers must hold `lock` to read or change it.
 
-    The methods that return a string return a sentence to announce to the user.
+    `edit`, `undo` and `redo` return a sentence to announce to the user.
     """
 
     def __init__(self, uploads: Uploads, solver: Solver) -> None:
@@ -49,9 +49,9 @@ class Workspace:
         self.uploads, self._solver = uploads, solver
         self.sources, self.choices, self.history = Sources(), Choices(), History()
         self.loaded: Loaded | None = None
-        """This is the result of the last finished reading of the tables.
+        """The result of the last finished read of the tables, or None.
 
-        It stays on the page while the next one runs.
+        While the same files are read again with other options, the old result is kept for display.
         """
         self.reading: Job | None = None
         self.planning: Job | None = None
@@ -60,7 +60,7 @@ class Workspace:
 
     @property
     def category(self) -> Category | None:
-        """Gives the category to plan, or None unless the current tables have been read without an error."""
+        """The products and sales to plan from, or None unless the current tables have been read without an error."""
         return self.loaded.category if self.loaded and self.loaded.sources is self.sources else None
 
     def take_example(self) -> None:
@@ -90,7 +90,10 @@ class Workspace:
         )
 
     def exchange_tables(self) -> None:
-        """Swaps the product list and the log, for a user who dropped each in the other's place."""
+        """Swaps the product list and the purchase log, for a user who uploaded each as the other.
+
+        It does nothing unless there is a product list and exactly one log file.
+        """
         if self.sources.products and len(self.sources.purchases) == 1:
             self.read(replace(self.sources, products=self.sources.purchases[0], purchases=(self.sources.products,)))
 
@@ -113,11 +116,14 @@ class Workspace:
             self.reading = self._started("Reading the tables", lambda job: load(sources, job), finish)
 
     def plan(self) -> None:
-        """Starts a plan with the choices as they are now entered, and with the pins of the shelf on the page."""
+        """Starts planning in the background, with the options now in the form and the current draft's pins."""
         self._plan(self.choices, self.draft().pins if self.history.current else {})
 
     def plan_again(self, max_changes: str | None = None) -> None:
-        """Starts a plan with the choices that made the page's shelf, its current pins, and optionally another cap."""
+        """Starts planning in the background, with the current draft's pins and the options that produced its plan.
+
+        `max_changes`, if given, replaces the option of that name.
+        """
         draft = self.draft()
         choices = draft.planned.recipe.choices
         if max_changes is not None:
@@ -194,9 +200,10 @@ class Workspace:
     def _started(
         self, doing: str, work: Callable[[Job], _Result], finish: Callable[[Job, _Result | Failure | None], None]
     ) -> Job:
-        """Runs `work` as a background job, and then calls `finish` under the lock with its result or its failure.
+        """Starts `work` as a background job, and returns the job. `doing` is its first status text.
 
-        `finish` gets None if the work was stopped before it had a result.
+        When `work` ends, `finish` is called with `lock` held. It gets the job and either the result, a `Failure`, or
+        None if the job was stopped before it had a result.
         """
         sources = self.sources
 
