@@ -1,7 +1,7 @@
-"""Reads a planner's tables: a product list or planogram, with a purchase log or a list of buyers.
+"""Reads a shop's tables: a product list or planogram, with a purchase log or a list of buyers.
 
 Start reading at `importing`, which joins three packages: `formats` turns bytes into cells, `roles` decides what each
-column holds (its role, such as "profit"), and `meaning` makes products, a planogram and sales of the cells.
+column holds (its role, such as "profit"), and `meaning` builds products, a planogram and sales from the cells.
 """
 
 from shelflist.model.sales import StoreSales

@@ -1,4 +1,4 @@
-"""Holds what the reader decided about a table, as plain data that the terminal prints and the page shows.
+"""Holds the decisions made in reading a table, as plain data for the terminal and the web page to show.
 
 Rows count from 1, as a spreadsheet shows them. A column is an index into the table's header, from 0.
 """
@@ -23,11 +23,11 @@ class Choice:
 
     role: str
     column: int | None
-    """The column is an index from 0. It is None if the user switched the role off, or if no column would do."""
+    """This is the chosen column's index, from 0. It is None if the user said to use no column, or if none fitted."""
     why: str
     runners_up: tuple[RunnerUp, ...] = ()
     is_named: bool = False
-    """This is true if the user chose the column or switched the role off, as with `--column`."""
+    """This is true if the user chose the column, or said to use none, as with `--column`."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class TableReport:
 class Place(str):
     """A place is the text that says where an error is, such as `list.csv, row 3, column "Cost"`.
 
-    It also holds the file, the row and the column as attributes, so that the page can mark the cell.
+    It also holds the file, the row and the column as attributes, so that the web page can highlight the cell.
     """
 
     kind: TableKind

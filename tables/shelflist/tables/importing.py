@@ -35,7 +35,7 @@ def read_store(
 def read_each_store(
     products: str | Path, purchases: Paths, reading: Reading, block_by: Sequence[str] = ()
 ) -> Iterator[tuple[ProductList, StoreSales]]:
-    """Yields the product list and the sales of each store, and raises InvalidInput at the first mistake."""
+    """Yields the product list and the sales of each store. Raises InvalidInput at the first mistake in a table."""
     source = ProductTable(products, reading, block_by)
     if "store" not in source.table.column:
         read = partial(read_sales, purchases, reading=reading, per_store=True)
@@ -76,7 +76,11 @@ def import_purchases(
     name: str | None = None,
     reading: Reading = _DEFAULT_READING,
 ) -> Problem:
-    """Makes a problem from a product list and a log, in which each household accepts whatever it ever bought."""
+    """Makes a problem from a product list and a purchase log.
+
+    Each household becomes a buyer who takes the first product she meets on the shelf, among those that the household
+    ever bought. `left_share` is the fraction of buyers who enter from the left.
+    """
     with reading.warnings_last() as reading:
         sides, source = Sides(left_share), ProductTable(products, reading, block_by)
         listed, ((_, buyers),) = _with_its_log(
@@ -95,7 +99,10 @@ def import_stores(
     name: str | None = None,
     reading: Reading = _DEFAULT_READING,
 ) -> Iterator[tuple[str, Problem]]:
-    """Yields each store's name with a problem made from its own purchases, and its own product rows if it has any."""
+    """Yields each store's name with a problem made from that store's purchases.
+
+    If the product list has a column of stores, each problem uses only its own store's rows of the list.
+    """
     with reading.warnings_last() as reading:
         sides, source = Sides(left_share), ProductTable(products, reading, block_by)
         if "store" in source.table.column:
@@ -117,9 +124,10 @@ def import_stores(
 def _with_its_log(
     source: ProductTable, store: str | None, purchases: Paths, reading: Reading, read: Callable[[ProductList], _Read]
 ) -> tuple[ProductList, _Read]:
-    """Reads the product list, and then calls `read` with that list to read the log.
+    """Reads the product list, calls `read` with it to read the log, and returns the list and the result of `read`.
 
-    If the log sells a product whose row in the list was mistaken for a total, both are read again.
+    If the log sells a product whose row in the list was mistaken for a row of totals, both tables are read again. A log
+    that cannot be reread, such as a pipe, raises TotalsAreSold instead.
     """
     rows = source.rows_of(store)
     listed = source.listed(rows, reading)
@@ -136,9 +144,10 @@ def _with_its_log(
 def _with_own_lists(
     source: ProductTable, purchases: Paths, sides: Sides, reading: Reading
 ) -> Iterator[tuple[str, ProductList, list[dict[str, Any]]]]:
-    """Returns each store with its own product list and its buyers.
+    """Returns each store's name, product list and buyers, for a product list that has separate rows for each store.
 
-    The log is read once for each store, since a household's number of trips depends on which products are listed.
+    The log is read once for each store, since a household's number of shopping trips depends on which products are
+    listed.
     """
     quietly = replace(reading, note=lambda text: reading.note(text) if text.startswith(WARNING) else None)
     stores = []
@@ -151,7 +160,10 @@ def _with_own_lists(
 
 
 def _doubt_planogram(listed: ProductList, path: str | Path, reading: Reading) -> None:
-    """Warns if the planogram has a mistake, such as an overlap, or cannot be written as a problem's current shelf."""
+    """Warns if the planogram has a mistake, such as an overlap, or cannot be stored as a `Problem`'s current shelf.
+
+    A planogram cannot be stored if it has pegs, or has one product in several places.
+    """
     try:
         if listed.planogram and listed.current_levels:
             listed.planogram.check()

@@ -1,4 +1,4 @@
-"""Reads the tables for a plan, and returns every decision and mistake as data for the page to show."""
+"""Reads the tables for a plan, and returns every decision and mistake as data for the web page to show."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -25,7 +25,7 @@ class Inspection:
     listed: ProductList | None = None
     sales: StoreSales | None = None
     error: InvalidInput | None = None
-    """This error stopped the reading. Each of its violations is also a remark in the report on its table."""
+    """This is the error that stopped the reading, or None. Each of its violations is also a remark in `tables`."""
 
 
 def inspect_tables(
@@ -75,7 +75,7 @@ def _is_of(report: TableReport, kind: TableKind, path: str) -> bool:
 
 
 def _glance_at_log(path: str, reading: Reading) -> None:
-    """Opens a log that an earlier error kept from being read, so that its columns can still be shown."""
+    """Opens a log and chooses its columns, so that they can be shown although an earlier error stopped the reading."""
     quietly = replace(reading, note=lambda message: None)
     with suppress(InvalidInput), open_tables(path, purchase_log(by_store=False), quietly, Sheets()) as tables:
         for table in tables:

@@ -1,4 +1,4 @@
-"""Defines `Reading`, which holds the user's options for reading tables and the callbacks that report to her."""
+"""Defines `Reading`, which holds the user's options for reading tables, and the callbacks for messages and progress."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,32 +9,33 @@ from shelflist.model.money import Number
 from shelflist.tables.decisions import TableReport
 
 WARNING = "warning: "
-"""A note starts with this prefix if it is a warning."""
+"""A message passed to `Reading.note` starts with this prefix if it is a warning."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """A reading holds the options for what a table does not show itself, and the callbacks for notes and progress."""
+    """This holds the user's options for reading tables, such as the encoding, and callbacks for notes and progress."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """This maps a role to the header of its column, such as {"profit": "Net per unit"}.
+    """This says which column holds what, by mapping a role to a header, such as {"profit": "Net per unit"}.
 
-    An empty header switches the role off, and "#3" means the third column. A role such as "products.store" or
-    "purchases.store" holds for that table only.
+    An empty header means that no column has the role, and "#3" means the third column. A key with a prefix, such as
+    "products.store" or "purchases.store", applies to that table only.
     """
     where: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     """This filter, such as {"category": "Tea"}, keeps the product list's rows that match in every column named.
 
-    A column is named by its header or by its role. Where it has several values, a row must have one of them.
+    A key is a column's header, or its role, such as "brand". If a key has a list of values, a row must have one of
+    them.
     """
     sheets: Sequence[str] = ()
-    """These name the sheets of a workbook, or the files of a zip archive, to read. A log may run over several."""
+    """These name the sheets of a workbook, or the files of a zip archive, to read. A log may span several of them."""
     encoding: str | None = None
     decimal: str | None = None
     """The decimal mark is "." or ",". With None, it is worked out from the numbers."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     vat: Number | None = None
-    """The prices include this percentage of tax, which is taken off them."""
+    """This is the percentage of VAT that the prices include, such as 19. It is removed before profits are computed."""
     anonymous: Sequence[str] = ()
     """These ids in the log's household column stand for anonymous sales, such as those to walk-in customers."""
     real_households: Sequence[str] = ()
@@ -42,18 +43,18 @@ class Reading:
     exact_ids: bool = False
     """If this is true, ids that differ in letter case, leading zeros or number format are different ids."""
     fill_down: bool | None = None
-    """This says whether a log's row with no household and no basket belongs to the order in the row above.
+    """This says whether a log's row with no household and no basket continues the basket in the row above.
 
-    With None, the reader decides from the layout of the log.
+    With None, the layout of the log decides.
     """
     hidden_rows: Literal["read", "skip"] | None = None
     """This says what to do with a sheet's hidden rows. With None, only those that a filter hides are skipped."""
     levels: bool | None = False
-    """This says whether the product list describes several shelf levels. With None, its columns decide."""
+    """This says whether the product list describes several shelf levels. With None, it is inferred from the columns."""
     first_level: Literal["top", "bottom"] | None = None
-    """This says whether level 1 is the top or the bottom shelf, unless the column's header says so itself.
+    """This says whether level 1 is the top or the bottom shelf. A level column whose header says so overrides it.
 
-    With None, the shelves' heights decide. Without heights, level 1 is the top one.
+    With None, the shelves' heights above the floor decide. If the table has none, level 1 is the top shelf.
     """
     note: Callable[[str], object] = lambda message: None
     progress: Callable[[float], object] = lambda fraction: None
@@ -65,7 +66,10 @@ class Reading:
 
     @contextmanager
     def warnings_last(self) -> Iterator["Reading"]:
-        """Yields a copy of this reading that passes notes on at once, but holds warnings back until the block ends."""
+        """Yields a copy of these options whose `note` callback delays warnings until the block ends.
+
+        Other messages are passed on at once.
+        """
         held: list[str] = []
         try:
             yield replace(self, note=lambda text: held.append(text) if text.startswith(WARNING) else self.note(text))

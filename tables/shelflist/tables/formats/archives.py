@@ -1,4 +1,4 @@
-"""Unpacks gzip, bzip2, xz and the files of a zip archive, and refuses as early as it can what would be too large."""
+"""Unpacks gzip, bzip2, xz and zip files, and stops as early as it can if the unpacked data would be too large."""
 
 import bz2
 import gzip
@@ -16,15 +16,15 @@ from shelflist.tables.formats.grids import check_unpacked_size, unreadable_as
 _REMEDY = "unpack it first, since plain text has no such limit"
 _BEST_GZIP_RATIO = 1032
 _ENOUGH_TO_FORESEE = 2**24
-"""Once this many bytes are unpacked, the size of the whole file is estimated from them."""
+"""Once this many bytes are unpacked, the file's full unpacked size is extrapolated from them."""
 _MARGIN = 1.25
-"""A file is refused early only if its estimated size is over this many times the limit."""
+"""A file is refused on an estimate only if its estimated unpacked size is over this many times the size limit."""
 
 
 def _gzip_size(file: IO[bytes], size: int) -> int:
-    """Returns the unpacked size that a gzip file states in its last bytes, which may be too low.
+    """Returns the unpacked size that a gzip file of `size` bytes states in its last bytes, which may be too low.
 
-    In a file that was cut short those bytes are noise, so a size that gzip could not reach is returned as 0.
+    In a truncated file those bytes are noise, so it returns 0 if they imply an impossible compression ratio.
     """
     file.seek(max(size - 4, 0))
     stated = int.from_bytes(file.read(4), "little")
@@ -32,7 +32,7 @@ def _gzip_size(file: IO[bytes], size: int) -> int:
 
 
 def _xz_size(file: IO[bytes], size: int) -> int:
-    """Adds up the sizes in the index that ends each stream of an xz file, from the last stream back."""
+    """Returns the unpacked size that an xz file of `size` bytes states, summed over the indexes of its streams."""
     total, end = 0, size
     for _ in range(10_000):
         file.seek(max(end - 12, 0))
@@ -48,9 +48,9 @@ def _xz_size(file: IO[bytes], size: int) -> int:
 
 
 def _numbers(index: bytes) -> Iterator[int]:
-    """Yields the integers of an xz index, which stores seven bits in each byte.
+    """Yields the variable-length integers of an xz index, which stores seven bits in each byte.
 
-    A final 0 keeps the result non-empty.
+    It then yields an extra 0, so that even an empty index gives one number.
     """
     number = shift = 0
     for byte in index:
@@ -66,7 +66,10 @@ _COMPRESSIONS: dict[bytes, tuple[Callable[[IO[bytes]], Any], Callable[[IO[bytes]
     rb"BZh[1-9]1AY": (bz2.open, lambda file, size: 0),
     rb"\xfd7zXZ": (lzma.open, _xz_size),
 }
-"""This maps a compressed file's first bytes to two functions: one opens it, and one reads its stated size."""
+"""This maps a pattern for a compressed file's first bytes to a pair of functions.
+
+The first opens the file. The second returns the unpacked size that the file states, or 0 if that is unknown.
+"""
 
 
 def is_compressed(start: bytes) -> bool:
@@ -84,7 +87,11 @@ def decompressed(path: str, file: IO[bytes], files: ExitStack) -> IO[bytes]:
 def unpacked(
     path: str, opener: Callable[[], IO[bytes]], files: ExitStack, share_read: Callable[[], float] = lambda: 1
 ) -> IO[bytes]:
-    """Unpacks to a temporary file and returns that file, because a table is read from the top more than once."""
+    """Copies the stream that `opener` opens to a temporary file, so that it can be reread, and returns that file.
+
+    `share_read` returns the fraction of the packed file read so far, from which the unpacked size is estimated. It
+    raises InvalidInput if that size exceeds the limit.
+    """
     with naming_failures(temporary_folder_name()):
         plain = files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         size = 0

@@ -1,7 +1,7 @@
 """Reads the rows below a header, either one by one or, for a long table, as columns of a few hundred rows at a time.
 
-Where all rows are as wide as the header, and either no cell or every cell is quoted, such a stretch of text is cut into
-cells by a single `str.split`. That is quicker than parsing each row.
+If all rows in a piece of text are as wide as the header, and either no cell or every cell is quoted, a single
+`str.split` cuts the piece into cells. That is quicker than parsing each row.
 """
 
 import csv
@@ -18,7 +18,7 @@ from shelflist.model.errors import shown
 from shelflist.tables.formats.grids import Grid
 
 _CHARACTERS, _ROWS = 24_000, 500
-"""A table is read in stretches of about this many characters, or this many rows, which fit the CPU's cache."""
+"""A table is read in batches of about this many characters, or this many rows, so that a batch fits the CPU's cache."""
 _DIVIDER_CHARACTERS = "-=_+|:`*~\x1a "
 
 
@@ -46,12 +46,12 @@ class Body:
         skipped_by_option = {"read": set(), None: layout.filtered, "skip": layout.filtered | layout.hidden}
         unseen = skipped_by_option[hidden_rows]
         self.unseen = {number for number in unseen if number > header_row}
-        """These are the numbers of the sheet's hidden rows that the reader skips."""
+        """These are the row numbers of the hidden rows below the header that are to be skipped."""
 
     def first_rows(self, count: int) -> dict[int, tuple[str, ...]]:
-        """Returns the first `count` non-empty rows by number, for display.
+        """Returns the cells of up to `count` non-empty rows from the top, keyed by row number, for display.
 
-        A row that cannot be parsed ends them early.
+        It stops without an error at a row that cannot be parsed.
         """
         rows: dict[int, tuple[str, ...]] = {}
         with suppress(csv.Error):
@@ -97,7 +97,7 @@ class Body:
         yield from self._parsed(rows, first, wanted)
 
     def _raw_rows(self) -> Iterator[list[str]]:
-        """Returns one list for each row below the header. A skipped hidden row is empty."""
+        """Returns an iterator over the untrimmed rows below the header. A skipped hidden row is an empty list."""
         rows = self._grid.rows()
         for _ in range(self._header_row):
             next(rows, None)
@@ -156,7 +156,10 @@ def _split(piece: str, delimiter: str, width: int) -> list[str] | None:
 
 
 def _trimmed(cell: str) -> str:
-    """Strips spaces and invisible padding from a cell, and composes its accents. An unchanged cell keeps its type."""
+    """Strips spaces and invisible padding from a cell, and normalises it to NFC.
+
+    If nothing changes, it returns the original object, so that a `CellNumber` keeps its type.
+    """
     bare = normalize("NFC", cell.strip().strip("\0\ufeff\u200b").strip())
     return cell if bare == cell else bare
 

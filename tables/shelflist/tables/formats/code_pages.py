@@ -1,10 +1,10 @@
 """Guesses the Windows code page of text that is not Unicode.
 
 The text is decoded for each language in turn and given a cost in bits, as if it were to be compressed: the language's
-common letters are cheap, and anything that it would not write is dear. The cheapest decoding wins.
+common letters cost little, and characters that it does not use cost much. The cheapest decoding wins.
 
 A table may have only a few short words to go by. On such words, charset-normalizer takes Chinese for Korean, chardetng
-takes it for Japanese, and chardet mistakes Western text, so none of those libraries is used.
+takes it for Japanese, and chardet misidentifies Western text, so none of those libraries is used.
 """
 
 import re
@@ -18,7 +18,7 @@ class _Language(NamedTuple):
     """These are the language's most frequent letters outside ASCII."""
     others: str = ""
     prior: int = 6
-    """This handicap, in bits, makes the language less likely than a Western one before any text is seen."""
+    """This penalty, in bits, is added to the cost of decoding a text as this language. Western languages have 0."""
     everyday: range = range(0)
     """For an East Asian language, this range holds the two-byte codes of the characters in daily use."""
 
@@ -54,7 +54,10 @@ _LANGUAGES = [
 _SIGNS = "€£¥¢®©™°ºª±×µ²³¼½¾§·–—‘’‚“”„«»…´¡¿№\xa0（），、。・／％　"
 _LAST_LETTERS = "ςםןךףץة"
 _COMMON, _RARE, _SIGN, _EVERYDAY, _FOREIGN, _OUT_OF_PLACE = 4, 7, 8, 11, 22, 8
-"""These are the costs in bits of each kind of character, and last of two neighbours that do not go together."""
+"""The first five are the costs, in bits, of one character of each kind.
+
+`_OUT_OF_PLACE` is the extra cost of two adjacent characters that are unlikely within one word.
+"""
 _WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][\x40-\x7e]?[A-Za-z]*)+")
 
 
@@ -81,7 +84,7 @@ def _price(character: str, language: _Language) -> int:
     is_extension = language.code_page in ("cp936", "cp949") and code[-1] < 0xA1
     if int.from_bytes(code) not in language.everyday or is_extension:
         return _FOREIGN
-    return _EVERYDAY if language.code_page == "cp949" else _EVERYDAY + 1  # Korean has the fewest to choose from.
+    return _EVERYDAY if language.code_page == "cp949" else _EVERYDAY + 1  # Korean has the fewest such characters.
 
 
 def _is_misplaced(first: str, second: str, is_latin: bool) -> bool:

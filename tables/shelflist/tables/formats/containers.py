@@ -97,7 +97,10 @@ def _check_not_nested(path: str, in_archive: bool) -> None:
 
 
 def _members(path: str, archive: zipfile.ZipFile, encoding: str | None, files: ExitStack) -> list[Grid]:
-    """Returns the grids of cells of all tables in a zip archive. Each file's name serves as the name of a sheet."""
+    """Returns the grids of cells of all tables in a zip archive.
+
+    Each file's name serves as a sheet name, so that `--sheet` can select the file.
+    """
     entries = [
         entry
         for entry in archive.infolist()

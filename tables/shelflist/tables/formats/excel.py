@@ -1,6 +1,6 @@
 """Reads Excel workbooks: .xlsx with openpyxl, and .xls with xlrd.
 
-The Calamine library is quicker, but reports neither number formats nor hidden rows, so 30% would pass for 0.30.
+The Calamine library is quicker, but reports neither hidden rows nor number formats, so 30% would be read as 0.30.
 """
 
 import io
@@ -37,7 +37,7 @@ def xlsx_grids(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -
                 yield from ([_xlsx_text(cell) for cell in row] for row in sheet.rows)
 
         def layout() -> Layout:
-            # openpyxl tells of hidden rows and merged cells only after loading a whole sheet into memory.
+            # openpyxl reports hidden rows and merged cells only after loading a whole sheet into memory.
             with unreadable_as(path, ".xlsx workbook"), sheet._get_source() as xml:
                 return _xlsx_layout(xml)
 
@@ -53,9 +53,9 @@ def _xlsx_text(cell: Any) -> str:
 
 
 def _without_strict_namespaces(file: IO[bytes]) -> IO[bytes]:
-    """Rewrites a strict workbook as one of the usual kind.
+    """Returns a copy of a Strict Open XML workbook as an ordinary .xlsx file, or `file` itself if it is not strict.
 
-    For a table's purposes, Strict Open XML differs from the usual kind only in the names of its namespaces.
+    For reading a table, the two formats differ only in the names of their XML namespaces.
     """
     source = zipfile.ZipFile(file)
     if not any(_STRICT in source.read(name) for name in source.namelist() if name.endswith("workbook.xml")):

@@ -22,7 +22,7 @@ class CellNumber(str):
 
 
 class Merge(NamedTuple):
-    """A merge is a run of cells that a sheet joins down one column. Rows count from 1, and columns from 0."""
+    """A merge is a range of merged cells in one column of a sheet. Rows count from 1, and columns from 0."""
 
     first_row: int
     last_row: int
@@ -36,7 +36,10 @@ class Layout:
     merges: list[Merge] = field(default_factory=list)
     filtered: set[int] = field(default_factory=set)
     hidden: set[int] = field(default_factory=set)
-    """These are the numbers of the rows that are hidden by hand or in a collapsed group, and not by a filter."""
+    """These are the numbers of the rows that are hidden by hand or in a collapsed group, and not by a filter.
+
+    In an Excel sheet that has a filter, rows hidden by hand look like filtered ones, so they are in `filtered`.
+    """
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,9 @@ class Text:
     delimiter: str
     parse: Callable[[Iterable[str]], Iterator[list[str]]]
     detect_quoting: Callable[[int], str | None]
-    """This function skips the given number of title rows, and works out from the rest how cells are quoted.
+    """This function works out how the file quotes its cells, given the number of title rows above the header.
 
-    Later parsing follows what it found. It returns a note for the user if the quoting is unusual.
+    Later calls of `parse` use that quoting. It returns a note for the user if the quoting is unusual, or else None.
     """
     is_escaped: Callable[[], bool]
 
@@ -76,10 +79,7 @@ def sheet_grid(
     layout: Callable[[], Layout],
     fraction_read: Callable[[], float],
 ) -> Grid:
-    """Makes a grid of a sheet's cells.
-
-    A merged cell counts in each of its rows, as it does for whoever looks at the sheet.
-    """
+    """Makes a grid of a sheet's cells, in which a cell merged over several rows repeats its value in each of them."""
     layout = cache(layout)
 
     def rows() -> Iterator[list[str]]:
@@ -120,7 +120,10 @@ def check_unpacked_size(path: str, size: int, remedy: str) -> None:
 
 @contextmanager
 def unreadable_as(path: str, what: str, remedy: str = "save it again as .xlsx or CSV") -> Iterator[None]:
-    """Turns any exception in the block into an InvalidInput which says that the file is not a readable `what`."""
+    """Turns an exception in the block into an InvalidInput which says that the file is not a readable `what`.
+
+    An exception that is already an InvalidInput is left as it is.
+    """
     try:
         yield
     except InvalidInput:

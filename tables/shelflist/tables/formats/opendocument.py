@@ -1,7 +1,7 @@
 """Reads OpenDocument spreadsheets (.ods) straight from their XML.
 
 The Calamine library drops percent signs, leading zeros and hidden rows. The odfdo library holds the whole XML tree in
-memory, and would still leave the limits, merged cells and hidden rows to this module.
+memory, and would still leave size limits, merged cells and hidden rows to this module.
 """
 
 import zipfile

@@ -8,7 +8,7 @@ from shelflist.model import InvalidInput
 from shelflist.tables.formats.grids import Grid, cell_text, check_unpacked_size, unreadable_as
 
 _MOST_ROWS = 100_000_000
-"""A Parquet file's rows are limited as well as its size, because repeated values take next to no room in it."""
+"""This limits a Parquet file's rows. A limit on bytes is not enough, because repeated values take next to no room."""
 
 
 def parquet_grid(path: str, file: IO[bytes], fraction_read: Callable[[], float]) -> Grid:

@@ -37,7 +37,7 @@ def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: 
 
 
 def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
-    """Returns which of the quotation mark and the backslash occur in the file, and whether the file is all ASCII."""
+    """Returns a set that holds `"` and backslash if the file contains them, and whether the file is all ASCII."""
     file.seek(0)
     marks, is_ascii = set(), True
     while chunk := file.read(_CHUNK):
@@ -49,7 +49,11 @@ def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
 
 
 def _narrow_encoding(path: str, file: IO[bytes]) -> tuple[str, str | None]:
-    """Returns "utf-8" or else the likeliest Windows code page, with a warning for the user if it is a guess."""
+    """Returns the encoding of a file that is not UTF-16 or UTF-32, and a warning for the user or None.
+
+    The encoding is "utf-8" if the file is valid UTF-8. Otherwise it is the likeliest Windows code page, and the warning
+    says that this is a guess. A file that mixes UTF-8 with other bytes raises InvalidInput.
+    """
     file.seek(0)
     accented = False
     while chunk := file.read(_CHUNK) + file.readline(_CHUNK):
@@ -115,7 +119,11 @@ class _Dialect:
         return islice(self._stream, title_rows, None)
 
     def _is_unquoted(self, title_rows: int) -> bool:
-        """Tells whether every line is a whole row, and some cell starts with a quotation mark but is not quoted."""
+        """Tells whether the file's quotation marks are ordinary text, and not CSV quoting.
+
+        They are if every line has as many delimiters as the header, and some cell starts with a quotation mark that
+        does not enclose the whole cell.
+        """
         lines, delimiter, has_stray_quote = self._lines(title_rows), self._delimiter, False
         header = next(lines, "")
         if header.startswith('"'):

@@ -1,6 +1,6 @@
-"""Turns tables whose columns have their roles into products, a planogram, buyers and sales.
+"""Builds products, a planogram, buyers and sales from tables, once it is known what each column holds.
 
-Start reading at `products.listing` for the product list, and at `log.reader` for the purchase log. `sales` and
-`purchases` turn a log into units sold or into buyers, `buyers` reads a table of buyers, and `chain` splits the tables
+Start reading at `products.listing` for the product list, and at `log.reader` for the purchase log. `sales` turns a log
+into units sold, and `purchases` turns it into buyers. `buyers` reads a table of buyers, and `chain` splits the tables
 by store and category.
 """

@@ -27,7 +27,10 @@ _ROLE_OF_FIELD = {"enters": "side", "id": "buyer"}
 
 
 class _Ids(dict[str, str]):
-    """This maps a product id as the table spells it to the listed id. A spelling without exactly one match is kept."""
+    """This maps a product id, as the table of buyers spells it, to the id in the product list.
+
+    A spelling that matches no product, or several, maps to itself.
+    """
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -131,7 +134,8 @@ def _buyer(table: Table, row: Row, ids: _Ids, check: Checker) -> dict[str, Any]:
 def _listed(cell: str, catalogue: Catalogue) -> list[str]:
     """Splits a cell into product ids.
 
-    Ids may hold commas or spaces, so the separator that finds most of them is used.
+    An id may itself contain commas or spaces, so it tries several separators, and uses the one for which the largest
+    fraction of the pieces are known ids.
     """
     if catalogue.has(cell):
         return [cell]

@@ -1,4 +1,4 @@
-"""Reads a chain's tables once, and gives each store and category its own product list and sales."""
+"""Reads a retail chain's tables once, and gives each store and category its own product list and sales."""
 
 from array import array
 from collections import defaultdict
@@ -26,7 +26,7 @@ from shelflist.tables.roles.table import Row
 
 @dataclass(frozen=True)
 class ChainPart:
-    """A part holds the tables for the plan of one store and category: either `listed` and `sales`, or an `error`."""
+    """This holds the input for planning one category in one store: either `listed` and `sales`, or an `error`."""
 
     store: str
     """The store's name is empty if the log was not divided or filtered by store."""
@@ -73,7 +73,7 @@ class _Sold:
         return product in self._bought or (not to_a_household and product in self._anonymous)
 
     def of_products(self, products: Sequence[int]) -> Store:
-        """Returns the store's households and purchases as if the log held only these products."""
+        """Returns the store's households and purchases as if the log held only the products with these indexes."""
         households: defaultdict[int, Household] = defaultdict(Household)
         rows = (zip(*self._bought[product], strict=True) for product in products if product in self._bought)
         for _, number, line in sorted(chain.from_iterable(rows), key=itemgetter(0)):
@@ -87,10 +87,10 @@ class _Sold:
 
 
 class Chain:
-    """A chain reads a product list and a log once, and then gives the tables for each store and category.
+    """This reads a retail chain's product list and log once, and yields a `ChainPart` for each store and category.
 
-    Making it raises InvalidInput for a mistake that concerns all plans. Each `ChainPart` is built when it is asked for,
-    and is not kept. A mistake in one part's own rows becomes that part's `error`.
+    The constructor raises InvalidInput for a mistake that concerns all plans. A mistake in the rows of one store and
+    category becomes that part's `error`. Each part is built on demand, and is not cached.
     """
 
     def __init__(
@@ -126,7 +126,7 @@ class Chain:
 
     @property
     def keys(self) -> list[tuple[str, str]]:
-        """Lists the store and the category of each plan, in order of their names."""
+        """Lists a (store, category) pair for each plan, sorted by name."""
         return list(self._rows)
 
     def __len__(self) -> int:
@@ -155,7 +155,7 @@ class Chain:
         return {spelt.get(label(name), name): own for name, own in self._source.split("category", rows).items()}
 
     def _numbers(self, listed: ProductList) -> list[int]:
-        """Returns each id's index among all the chain's products, or -1 for an id that is not among them."""
+        """Returns, for each id in `listed`, its index among all the chain's products, or -1 if it is not among them."""
         return [next(iter(self._catalogue.matches(name)), -1) for name in next(iter(listed.keys.values()))]
 
     def _tables(self, store: str, rows: Sequence[Row], reading: Reading) -> tuple[ProductList, StoreSales]:
@@ -191,7 +191,11 @@ class Chain:
 def _stores_of_lists(
     lists: Sequence[str | None], selling: Sequence[str], log_name: str, reading: Reading
 ) -> dict[str, str | None]:
-    """Maps each store to plan to its name in the product list, or to None if one list serves all stores."""
+    """Maps the name of each store that gets a plan to that store's name as the product list spells it.
+
+    `lists` holds the stores named in the product list, and `selling` those named in the log. If one product list serves
+    all stores, `lists` holds only None, and every store in `selling` maps to None.
+    """
     if None in lists:
         return dict.fromkeys(selling)
     by_label = {} if reading.exact_ids else {label(name): name for name in selling}

@@ -1,4 +1,7 @@
-"""Makes buyers from a purchase log. Each household takes the first product it meets of those that it ever bought."""
+"""Makes buyers from a purchase log.
+
+Each buyer walks along the shelf, and takes the first product that her household has ever bought.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -22,7 +25,7 @@ def read_purchases(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Reads the log, and returns each store's name with its buyers. Without `per_store` there is one such pair."""
+    """Reads the log, and returns an iterator of (store name, buyers) pairs. Without `per_store` there is one pair."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=False)
     if not log.by_basket:
         weight = "its distinct baskets" if log.has_baskets else "its rows, as there is no basket column"
@@ -34,7 +37,10 @@ def read_purchases(
 
 
 def _sets(households: list[Household]) -> list[tuple[tuple[int, ...], int]]:
-    """Returns each household's products and its number of trips. It empties `households` as it goes, to free memory."""
+    """Returns, for each household, the indexes of the products that it bought and its number of shopping trips.
+
+    It empties `households` as it goes, to free memory.
+    """
     product, sets = attrgetter("product"), []
     while households:
         household = households.pop()

@@ -20,7 +20,7 @@ def read_sales(
     store: str | None = None,
     per_store: bool = False,
 ) -> Iterator[StoreSales]:
-    """Reads the log, and returns each store's sales in order of name. Without `per_store` there is a single result."""
+    """Reads the log, and returns each store's sales, sorted by store name. Without `per_store` there is one result."""
     log = read_log(purchases, listed, reading, store=store, per_store=per_store, with_units=True)
     return _sales_of_stores(log, len(listed.products), may_be_empty=per_store)
 
@@ -37,17 +37,18 @@ def _sales_of_stores(log: Log, products: int, *, may_be_empty: bool) -> Iterator
 
 
 def net_units(store: Store) -> tuple[dict[int, Units], list[dict[int, Units]]]:
-    """Returns the units sold of each product less returns, for the whole store and for each household that has any.
+    """Returns the units sold less returns, by product index: for the whole store, and in a list for each household.
 
-    A return that matches no purchase of its own household comes off the anonymous sales, and then off the households
-    that first bought latest.
+    Households with no units left are omitted. A return that matches no purchase of its own household is subtracted from
+    the anonymous sales. Any remainder is subtracted from other households, starting with the one that appeared last in
+    the log.
     """
     households = [_net_units(household) for household in store.households]
     totals: defaultdict[int, Units] = defaultdict(int)
     for bought in households:
         for product, units in bought.items():
             totals[product] += units
-    # What the named households hold beyond the till's total: returns that match no purchase of the same household.
+    # The households' units can exceed the store's total, by the returns that match no purchase of the same household.
     excess: defaultdict[int, Units] = defaultdict(int)
     for product, units in _net_units(store.nobody).items():
         totals[product] += units

@@ -1,4 +1,4 @@
-"""Splits a buyer's weight between those who enter from the left and those who enter from the right."""
+"""Splits a buyer's weight (the number of shoppers that she represents) between entering from the left and the right."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""Chooses the columns of a table of buyers."""
+"""Decides which column holds what in a table of buyers."""
 
 import re
 from collections.abc import Sequence
@@ -26,9 +26,10 @@ _WEIGHTS = Shape(
 
 
 def choose_buyer_columns(table: Table, rows: Sequence[Row]) -> None:
-    """Checks vague headers, such as "Type", "From" and "Size", against the values below them.
+    """Uses the values under vague headers, such as "Type", "From" and "Size", to decide whether to use those columns.
 
-    It also warns of an unused column that looks like weights or sides.
+    They may hold a buyer's choice rule, the side from which she enters, and her weight. It also warns of an unused
+    column that looks like weights or entry sides.
     """
     if "rule" in table.column and folded(table.name_of("rule")) == "type":
         choose(table, "rule", _RULES, rows)

@@ -19,7 +19,7 @@ _SERIAL_DAYS = range(32_874, 73_051)
 
 
 def day_of(cell: str) -> str:
-    """Returns the part of a timestamp that names the day, or an empty string if the cell is a count of seconds."""
+    """Returns the date part of a timestamp as text, or "" if the cell is a large number, such as a Unix time."""
     if found := _NUMERIC.match(cell):
         return found[0]
     if found := _COMPACT.match(cell):
@@ -36,10 +36,10 @@ class _Days(dict[str, str]):
 
 
 def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]]:
-    """Returns a function that cuts each timestamp of a column down to the text of its day.
+    """Returns a function that takes a column of timestamps and yields the date part of each, as text.
 
-    A log has millions of different times. If the `sample` of cells has only numeric dates, the function drops the
-    minutes before it looks a cell up in its cache.
+    The function caches its results. A log has millions of different times, so if `sample` has only numeric dates, such
+    as 2025-12-31, each cell is cut off after the hour to keep the cache small.
     """
     day = _Days().__getitem__
     if any(sample) and all(_NUMERIC.match(cell) for cell in sample if cell):
@@ -48,9 +48,9 @@ def day_reader(sample: Sequence[str]) -> Callable[[Sequence[str]], Iterator[str]
 
 
 def read_days(texts: Collection[str], order: str | None) -> dict[str, date]:
-    """Maps each text of a day to its date. `order` is "dmy", "mdy" or "ymd", or None to work it out.
+    """Maps each of `texts`, such as "31/12/25", to its date. `order` is "dmy", "mdy" or "ymd", or None to infer it.
 
-    It raises ValueError, with a message for the user, if some text is no date or could be two.
+    It raises ValueError, with a message for the user, if some text is not a date or is ambiguous.
     """
     texts = sorted(text for text in texts if text and not is_word("missing", text))
     if not texts:

@@ -1,4 +1,4 @@
-"""Warns of columns and headers in a product list that the reader does not act on, but that may change its meaning."""
+"""Warns of columns and header words in a product list that are ignored, although they may change the list's meaning."""
 
 import re
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def doubt_currencies(table: Table, rows: Sequence[Row]) -> None:
 
 
 def doubt_tax(table: Table, role: str) -> None:
-    """Warns if a money column's header says "incl." something that is not known as a tax."""
+    """Warns if a money column's header says "incl." followed by a word that is not recognised as a tax."""
     name = table.name_of(role)
     if not table.qualifiers(role) and not table.is_named(role) and re.search(r"\bin[ck]l", spaced(name)):
         advice = (
@@ -44,7 +44,7 @@ def doubt_tax(table: Table, role: str) -> None:
 
 
 def doubt_discounts(table: Table, rows: Sequence[Row]) -> None:
-    """Warns if the table has discounts, since they are not taken off the prices."""
+    """Warns if the table has a column of discounts, since discounts are not subtracted from the prices."""
     for index in _columns(table, "discount_headers"):
         if row := next((row for row in rows if any(written(row.cells[index]).values.values())), None):
             advice = "if they should count, pass what each line came to with --column price=NAME"
@@ -53,7 +53,10 @@ def doubt_discounts(table: Table, rows: Sequence[Row]) -> None:
 
 
 def doubt_layout(table: Table, rows: Sequence[Row]) -> None:
-    """Warns of several fixtures in one list, of turned products, and of unknown words in a header's brackets."""
+    """Warns of signs that a product list's shelf layout may be misread.
+
+    The signs are several fixtures in one list, rotated products, and unknown words in brackets in a header.
+    """
     for index in _columns(table, "fixture_headers"):
         if len(values := list(dict.fromkeys(row.cells[index] for row in rows if row.cells[index]))) > 1:
             name = table.header[index]

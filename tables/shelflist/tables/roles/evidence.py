@@ -1,7 +1,7 @@
-"""Chooses a role's column by its values, among the columns whose headers fit that role.
+"""Chooses the column for a role, such as "price", by comparing the values of the columns whose headers fit the role.
 
-Each column is graded by its fault, such as being empty or all zeros. The mildest fault wins, and among equals the best
-header. The reason why a column lost is kept, so that the user can see it.
+Each column is graded by its fault, such as being empty or all zeros. The column with the mildest fault wins, and a tie
+goes to the better header. The reason why a column lost is kept, so that the user can see it.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,13 +26,16 @@ class Shape:
     fits: Callable[[Sequence[str]], bool] = bool
     """This function tells whether a column's non-empty cells look like the expected values."""
     is_needed: bool = False
-    """If this is true, the role keeps its column even when no column's values fit, so that bad cells get errors."""
+    """If this is true and no column's values fit, the column with the best header is used anyway.
+
+    Its bad cells then get error messages of their own.
+    """
     may_be_constant: Callable[[str], bool] = lambda cell: False
-    """This function tells whether a column may well hold the given value in every row, as with a quantity of 1."""
+    """This function tells whether a column may normally hold the given value in every row, as with a quantity of 1."""
     is_distinct: bool = False
     """If this is true, the values should mostly differ from row to row, as names do."""
     is_amount: bool = False
-    """If this is true, the values are money, so a column of zeros or with empty cells loses to a fuller one."""
+    """If this is true, the values are money, so a column with mostly zeros or with empty cells is ranked lower."""
 
 
 def any_value(cell: str) -> bool:
@@ -56,7 +59,11 @@ class _Fault(NamedTuple):
 
 
 def choose(table: Table, role: str, shape: Shape, rows: Sequence[Row]) -> None:
-    """Gives the role to the column whose values best fit `shape`, or to none. A column that the user named stays."""
+    """Assigns `role`, such as "price", to the column whose values best fit `shape`, among those whose headers fit.
+
+    If no column's values fit, the role is left without a column, unless `shape.is_needed`. A column that the user chose
+    is never replaced.
+    """
     if role not in table.column or table.is_named(role):
         return
     options = table.free_options(role)
@@ -99,7 +106,7 @@ def _fault(cells: Sequence[str], shape: Shape) -> _Fault:
 
 
 def _warn_of(table: Table, role: str, loser: int, fault: _Fault) -> None:
-    """Warns that the column `loser` had the better header for the role, but was passed over because of its values."""
+    """Warns that the column at index `loser` had the better header for `role`, but was rejected for its values."""
     name = shown(table.header[loser])
     if fault.grade == _Grade.MISFIT:
         table.warn(f"ignored {name}: it {fault.text}", loser)
@@ -109,7 +116,10 @@ def _warn_of(table: Table, role: str, loser: int, fault: _Fault) -> None:
 
 
 def point_out(table: Table, role: str, is_likely: Callable[[int], object]) -> None:
-    """Warns of an unused column that `is_likely` accepts for the role, if no header of the table fits that role."""
+    """If no header fits `role`, such as "quantity", warns that an unused column may be the missing one.
+
+    The warning names the first unused column whose index `is_likely` accepts. If there is none, nothing is said.
+    """
     if role not in table.options and not table.is_named(role):
         index = next((index for index in table.unused_columns() if table.header[index] and is_likely(index)), None)
         if index is not None:

@@ -18,7 +18,7 @@ def _is_usual_vat_rate(percent: Decimal) -> bool:
 
 
 class Figures:
-    """This gives the numbers in some rows of a product list by role, such as "price", and ignores bad cells."""
+    """This reads the numbers in some rows of a product list, for a column such as "price", and tolerates bad cells."""
 
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self.table, self.rows = table, rows
@@ -26,7 +26,7 @@ class Figures:
         """These are the parsed cells of all money columns, any of which may reveal the decimal mark."""
 
     def glance(self, role: str) -> list[Decimal | None]:
-        """Returns each row's number in the role's column, or None where the cell cannot be read. It raises no error."""
+        """Returns each row's number in the `role` column, such as "price", or None for a cell that cannot be read."""
         cells = [written(row[role]) for row in self.rows]
         mark, values = column_mark(self.table, cells, self.beside), list[Decimal | None]()
         for row, cell in zip(self.rows, cells, strict=True):
@@ -40,14 +40,17 @@ class Figures:
         return mostly(is_number(row[role]) for row in self.rows if row[role])
 
     def known(self, *roles: str) -> list[tuple[Decimal, ...]]:
-        """Returns a tuple of numbers for each row that has a number other than zero for every one of these roles."""
+        """Returns each row's numbers in the columns of `roles`, such as "price" and "cost", as a tuple.
+
+        A row is left out if any of those numbers is missing, unreadable or zero.
+        """
         rows = zip(*map(self.glance, roles), strict=True)
         return [tuple(filter(None, row)) for row in rows if all(row)]
 
     def has_vat_column(self) -> bool:
         """Tells whether the table has a column of tax rates.
 
-        The values are checked, since "Tax" may also head amounts.
+        The values are checked too, since a column headed "Tax" may hold amounts of money instead.
         """
         if not self.has_numbers("vat") or self.table.is_named("vat"):
             return "vat" in self.table.column and self.table.is_named("vat")
@@ -68,5 +71,5 @@ class Figures:
         return self.refusal(role, f"looks like a period's total, not one unit's. {remedy}{self.if_it_is(role)}")
 
     def if_it_is(self, role: str) -> str:
-        """Returns the end of an error message, which says how to make the reader take the role's column as it is."""
+        """Returns the end of an error message, which tells the user how to confirm the column with `--column`."""
         return f", or pass --column {role}={shown(self.table.name_of(role))} if that is what it holds"

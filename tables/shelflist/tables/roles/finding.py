@@ -26,7 +26,10 @@ _UNIT = re.compile(r"(?i)\(\D*\)|\[\D*\]|[%€$£]|eur|usd|gbp|chf|mm|cm|kg|pcs|
 
 @dataclass
 class Sheets:
-    """This records which sheets were seen and read in the files so far, since `--sheet` may be meant for any file."""
+    """This records which sheets were seen and which were read, over all input files.
+
+    A `--sheet` option may refer to any of the files, so an unknown name can be reported only after all are opened.
+    """
 
     seen: list[str] = field(default_factory=list)
     read: list[str] = field(default_factory=list)
@@ -59,7 +62,10 @@ def _is_called(sheet: str | None, names: Sequence[str]) -> bool:
 
 
 def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: Sheets) -> list[Header]:
-    """Returns the header of each sheet to read. Raises InvalidInput if no sheet fits, or the user must choose."""
+    """Returns the header of each sheet to read.
+
+    It raises InvalidInput if no sheet has the needed columns, or if several do and the user must pick one.
+    """
     best: dict[str | None, Header] = {}
     for grid in grids:
         if grid.visible or _is_called(grid.sheet, reading.sheets):
@@ -81,7 +87,7 @@ def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: 
         if not best:
             raise InvalidInput.at(path, f"has no visible sheet{_hidden_advice(fitting)}")
         nearest = max(named or best.values(), key=_merit)
-        Table(path, kind, nearest, reading)  # Whoever shows the tables can then offer its columns.
+        Table(path, kind, nearest, reading)  # This calls `reading.opened`, so the web page can list its columns.
         raise _no_header(path, nearest, kind, fitting)
     for roles in kind.prefers:
         usable = [header for header in usable if header.columns.keys() & roles] or usable
@@ -94,7 +100,10 @@ def _chosen(path: str, grids: list[Grid], kind: Kind, reading: Reading, sheets: 
 
 
 def _merit(header: Header) -> tuple[int, int, int]:
-    """Ranks a possible header row: first by how few needed columns it lacks, and then by how many roles it names."""
+    """Returns a score for a possible header row, where higher is better.
+
+    Fewer missing required columns count first, and then more recognised columns.
+    """
     return -len(header.missing), len(header.columns), len(header.cells) > 1 and bool(header.missing)
 
 
@@ -113,7 +122,10 @@ def _header(grid: Grid, number: int, cells: list[str], kind: Kind, reading: Read
 
 
 def _likeliest_header(grid: Grid, kind: Kind, reading: Reading) -> Header:
-    """Returns the best header among the first rows: it lacks the fewest needed columns, and names the most roles."""
+    """Returns the likeliest header among the first rows: the one with fewest required columns missing.
+
+    A tie goes to the row with the most recognised columns.
+    """
     headers: list[Header] = []
     try:
         for number, cells in enumerate(islice(grid.rows(), _ROWS_TO_FIND_HEADER), start=1):
@@ -164,7 +176,7 @@ def _has_row_names(header: Header, below: list[list[str]]) -> bool:
         return False
     text.stream.seek(0)
     is_quoted = next(islice(text.stream, header.number, None), "").startswith('"')
-    # Between commas, the cell too many is more likely an unquoted decimal comma.
+    # In a comma-separated file, the extra cell more likely comes from an unquoted decimal comma.
     return (is_quoted or text.delimiter != ",") and all(int(a[0]) < int(b[0]) for a, b in pairwise(rows))
 
 

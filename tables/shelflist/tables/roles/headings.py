@@ -23,12 +23,15 @@ QUALIFIED_ROLES = {
     "total_profit": ("profit", "total"),
     "negative_quantity": ("quantity", "negative"),
 }
-"""With these names in `--column`, a user gives a role and says more of it: `case_cost` is a cost for a case."""
+"""These extra names for `--column` each map to a role and a qualifier that describes the column's values.
+
+For example, `--column case_cost=NAME` chooses the cost column, and says that it holds the cost of a whole case.
+"""
 NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
 MONEY = ("profit", "price", "cost")
 _NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
 _OF_A_PRODUCT = (*MONEY, "percent", "markup", "name", "brand", "category", "case_size", "width", "height", "facings")
-"""The headers of these roles may start with a word for the product, as `product_retail_price` does."""
+"""The header of any of these columns may start with a word such as "product", as `product_retail_price` does."""
 _FIRST_WORD = re.compile(r"([^\W_]{1,30}?)([_. -]|(?<=[a-z])(?=[A-Z]))(.{1,200})")
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
@@ -42,17 +45,17 @@ class Heading(NamedTuple):
     """A heading is a column's header, taken apart so that it can be looked up among the known headers."""
 
     name: str
-    """The name is the header in lower case, without accents, spaces, punctuation or unit.
+    """The name is the header in lower case, without accents, spaces, punctuation or unit of measure.
 
-    `Unit margin (€)` gives `unitmargin`. A percent sign counts, so `Margin (%)` gives `marginpercent`.
+    `Unit margin (€)` gives `unitmargin`. A percent sign is spelt out, so `Margin (%)` gives `marginpercent`.
     """
     stem: str
-    """The stem is the header in lower case, without its unit and without qualifying words such as "incl. VAT"."""
+    """The stem is the header normalised like `name`, and also without qualifying words such as "incl. VAT"."""
     qualifiers: frozenset[str]
-    """These name what the header's extra words say of the values, such as "with_tax" for "incl. VAT"."""
+    """These tags record what the header's extra words say about the values, such as "with_tax" for "incl. VAT"."""
 
     def means(self, other: "Heading") -> bool:
-        """Tells whether the reader sees no difference between two headers, as with `Price 2024` and `Price 2025`."""
+        """Tells whether two headers have the same stem and qualifiers, as `Price 2024` and `Price 2025` do."""
         return (self.stem, self.qualifiers) == (other.stem, other.qualifiers)
 
 
@@ -75,9 +78,9 @@ def heading(header: str) -> Heading:
 
 
 def named_columns(columns: Mapping[str, str], kind: str) -> dict[str, str]:
-    """Returns the `--column` options that apply to one kind of table, as a header for each role.
+    """Returns the `--column` options that apply to one kind of table, such as "products", as a map from role to header.
 
-    A qualified role such as `case_cost` is returned under its plain one, `cost`.
+    A qualified name such as `case_cost` is returned under its plain role, `cost`.
     """
     named = {}
     for key in sorted(columns, key=lambda key: "." in key):
@@ -92,9 +95,9 @@ def is_off(name: str) -> bool:
 
 
 def called(header: Sequence[str], name: str) -> list[int]:
-    """Returns the indexes of the columns whose header is `name`.
+    """Returns the indexes of the columns whose header is `name`, ignoring letter case and extra spaces.
 
-    If there are none, a name such as #3 gives a number.
+    If there are none, a name such as "#3" selects the third column.
     """
     wanted = same_text(name)
     found = [index for index, cell in enumerate(header) if wanted and same_text(cell) == wanted]
@@ -109,9 +112,10 @@ def same_text(text: str) -> str:
 
 
 def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, str]) -> dict[str, list[int]]:
-    """Maps each role to the indexes of the columns whose headers fit it, best first, and omits roles that have none.
+    """Maps each role, such as "price", to the indexes of the columns whose headers fit it, best first.
 
-    `named` holds the headers that the user chose. A column that is an earlier role's best is offered to no later role.
+    Roles that no header fits are omitted. `named` maps roles to the headers that the user chose. A column that is the
+    best for one role is not listed for the roles after it in `roles`.
     """
     found = {role: called(header, named[role]) for role in roles if role in named}
     headings = [heading(cell) for cell in header]
@@ -140,10 +144,10 @@ def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, 
 
 
 def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[dict[int, Heading], dict[int, Heading]]:
-    """Parses the unknown headers again without their first word, and returns two maps by column index.
+    """Parses headers again without a leading prefix, except in the columns whose indexes are in `known`.
 
-    The first is for a prefix that the headers share, as a database adds one. The second is for a word such as
-    "product".
+    It returns two maps from column index to heading. The first has the headers with a prefix that several share, such
+    as a database's table name. The second has the headers that start with a word such as "product".
     """
     parts = {index: found for index, cell in enumerate(header) if (found := _FIRST_WORD.fullmatch(cell.strip()))}
     uses = Counter(found[1].casefold() for found in parts.values())
@@ -159,7 +163,7 @@ def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[di
 
 
 def _rank(role: str, heading: Heading, usual: Mapping[str, int]) -> tuple[int, ...] | None:
-    """Returns a sort key that is lower the better a header fits the role, or None if it does not fit."""
+    """Returns a sort key for how well a header fits `role`, where lower is better, or None if it does not fit."""
     qualifiers = heading.qualifiers
     may_be_qualified = role in (*MONEY, "percent", "units", "revenue", "level") or (
         role in ("position", "x", "width") and qualifiers <= {"from_left", "from_right", "all_facings", "total"}

@@ -1,4 +1,4 @@
-"""Tells the ids of real households in a log from the ids that stand for all shoppers who showed no card."""
+"""Separates the ids of real households in a log from catch-all ids for shoppers who showed no loyalty card."""
 
 import re
 from collections import Counter
@@ -15,9 +15,10 @@ _NIL_UUID = "00000000-0000-0000-0000-000000000000"
 _PLACEHOLDER = re.compile(r"""(="|')?(0+|[A-Za-z]+-?000+|-1|-?9{3,})([.,]0{1,2})?"?""")
 _FEW_HOUSEHOLDS, _MANY_HOUSEHOLDS = 10, 50
 _MANY_ROWS, _TOO_MANY_ROWS = 100, 500
-"""An id needs this many rows to be taken for a shared account: the first among many households, the second among few.
+"""These are the fewest rows with which an id can be taken for a shared account on its number of rows alone.
 
-The second is higher because, among a few dozen households, a loyal one can have 100 rows and two thirds of the log.
+`_MANY_ROWS` applies if the log has many households, and `_TOO_MANY_ROWS` if it has few. The second is higher because,
+among a few dozen households, a loyal one can have 100 rows and two thirds of the log.
 """
 _SUSPICIOUS_ROWS = 40
 _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
@@ -64,10 +65,10 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
 
 
 def _is_placeholder(name: str, rows: Counter[str]) -> bool:
-    """Tells whether an id such as 0, C000 or 9999 stands for many shoppers.
+    """Tells whether an id such as 0, C000 or 9999 is a placeholder for anonymous shoppers.
 
-    Numbering the customers can give such an id too. It then has neighbouring numbers, and buys about as much as they
-    do.
+    `rows` counts each id's rows. A real customer can have such an id too, but the log then has ids with neighbouring
+    numbers, and that customer buys about as much as others do.
     """
     text = plain(name)
     heaviest = max((count for other, count in rows.items() if other != name), default=0)
@@ -96,7 +97,7 @@ def _implausible(rows: Counter[str]) -> list[str]:
 
 
 def _suspicious(rows: Counter[str]) -> str:
-    """Returns the id with the most rows if it stands out enough for a warning, and otherwise an empty string."""
+    """Returns the id with the most rows if it has so many that it may be a shared card, or else an empty string."""
     if len(rows) < 2:
         return ""
     (name, most), (_, second) = rows.most_common(2)

@@ -1,4 +1,4 @@
-"""Mends ids that a spreadsheet or a data tool has damaged, and detects those that are past mending."""
+"""Repairs ids that a spreadsheet or a data tool has damaged, and detects those that cannot be repaired."""
 
 import re
 import unicodedata
@@ -25,7 +25,7 @@ def unwrapped(cell: str) -> str:
 
 
 def as_digits(cell: str) -> str:
-    """Reads `101.0` as `101`, and `1e+05` as `100000` where no digit can have been rounded away."""
+    """Returns `101` for `101.0`, and `100000` for `1e+05` if no digit can have been lost. Other cells are unchanged."""
     if found := _WHOLE.fullmatch(cell):
         return found[1] or found[2]
     if found := _EXPONENT.fullmatch(cell):
@@ -39,7 +39,7 @@ def as_digits(cell: str) -> str:
 
 
 def plain(cell: str) -> str:
-    """Undoes the changes to an id that cannot confuse it with another, such as quoting, `.0` or thousands commas."""
+    """Returns an id without formatting that cannot distinguish two ids, such as `="…"`, `.0` or thousands commas."""
     if cell.isascii() and cell.isalnum():
         return cell
     text = unwrapped(unicodedata.normalize("NFKC", cell).strip("\0\ufeff\u200b ")).removeprefix("'")
@@ -47,13 +47,16 @@ def plain(cell: str) -> str:
 
 
 def loose(cell: str) -> str:
-    """Returns a key for matching an id that also ignores letter case and leading zeros."""
+    """Returns a key for matching ids, which ignores formatting such as `.0`, letter case and leading zeros."""
     text = plain(cell).casefold()
     return text.lstrip("0") or text[:1]
 
 
 def lost_digits(cells: Collection[str]) -> tuple[str, str] | None:
-    """Returns the first id that a spreadsheet has rounded, as in `4.00638E+12`, with an error text; or else None."""
+    """Finds the first id that a spreadsheet has rounded, such as `4.00638E+12`.
+
+    It returns that id and an error message, or None if no id was rounded.
+    """
     joined = "\n".join(cells)
     if "+" in joined:
         for cell in cells:
@@ -80,7 +83,7 @@ def same_ids(cells: Sequence[str]) -> dict[str, str]:
     texts = [plain(cell) for cell in cells]
     # Generated keys such as 0035g00000AbCdE do differ by case alone.
     case_matters = mostly(re.fullmatch(r"[\w-]*[a-z][\w-]*[A-Z][\w-]*", text[:40]) for text in texts[:1000])
-    # Zeros were lost only if they padded the ids to one width.
+    # Leading zeros are ignored only if they pad the ids to one width.
     zeros_pad = len({len(text) for text in texts if text.isdigit() and text.startswith("0") and text.strip("0")}) == 1
     groups = defaultdict(list)
     for cell, text in zip(cells, texts, strict=True):

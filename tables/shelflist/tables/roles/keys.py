@@ -11,7 +11,7 @@ from shelflist.tables.roles.table import Table
 from shelflist.tables.roles.vocabulary import is_word
 
 _FAMILIES = ("own_keys", "stock_keys", "barcodes")
-# Short numbers meet by chance, so a pair that the headers suggest wins over one that merely finds some more products.
+# Short numbers match by chance, so columns whose headers suggest a join beat those that merely find some more products.
 _ALIKE_BONUS, _USUAL_BONUS = 3, 2
 _TELLING_DIGITS = 5
 
@@ -23,9 +23,9 @@ class _Pair(NamedTuple):
 
 
 def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
-    """Chooses the log's product column, and returns a catalogue that looks its cells up in the product list.
+    """Chooses the log's product column, and returns a catalogue that finds the listed product for each of its cells.
 
-    `keys` holds, by header, the columns of the product list that tell its products apart.
+    `keys` holds, by header, the cells of each column of the product list that identifies products, such as SKU or name.
     """
     catalogues = {key: Catalogue(cells, exact=table.reading.exact_ids) for key, cells in keys.items()}
     if "product" not in table.column:
@@ -38,7 +38,7 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
         return alike * (_USUAL_BONUS if pair == usual else 1)
 
     def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
-        """Counts the listed products that are found by joining on each pair of a list's column and a log's column."""
+        """Counts, for each pair of a product list's column and a log's column, the products that joining them finds."""
         return {
             pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
             for pair in pairs
@@ -102,10 +102,10 @@ def _is_telling(cell: str) -> bool:
 
 
 def _take_by_values(table: Table, catalogues: Mapping[str, Catalogue], *, is_needed: bool) -> str | None:
-    """Gives the product role to the log's unused column that names the most listed products.
+    """Chooses the log's product column by its values: it is the unused column that names the most listed products.
 
-    It returns the header of the list's column that they match. If no column names enough, it returns None, or raises
-    InvalidInput if `is_needed`.
+    It returns the header of the product list's column that those values match. If no column names enough products, it
+    raises InvalidInput if `is_needed`, and otherwise returns None.
     """
     found = {}
     for column in table.unused_columns():
@@ -135,7 +135,7 @@ def _described(table: Table, pair: _Pair) -> str:
 
 
 def _disagree(table: Table, catalogues: Mapping[str, Catalogue], best: _Pair, other: _Pair) -> bool:
-    """Tells whether joining on the `other` pair of columns would give some row another product than `best` does."""
+    """Tells whether joining on the `other` pair of columns gives some sampled row another product than `best` does."""
     cells = {(row.cells[best.column], row.cells[other.column]) for row in table.sample}
     readings = ((catalogues[best.key].matches(ours), catalogues[other.key].matches(theirs)) for ours, theirs in cells)
     return any(theirs and theirs != ours for ours, theirs in readings)

@@ -22,7 +22,7 @@ class Lengths(NamedTuple):
     """The unit is "mm", "cm", "m" or "in". It is empty if the table names none."""
 
     def converted(self, unit: str) -> dict[Row, Decimal]:
-        """Returns the lengths in another unit. Where either unit is unknown, they are taken to be the same."""
+        """Returns the lengths converted to `unit`, or unchanged if `unit` or `self.unit` is empty."""
         if not unit or self.unit in ("", unit):
             return self.of
         own, wanted = _MILLIMETRES[self.unit], _MILLIMETRES[unit]
@@ -39,7 +39,7 @@ def rough_length(cell: str) -> float | None:
 
 
 def read_lengths(table: Table, rows: Sequence[Row], role: str) -> Lengths:
-    """Reads the role's length from each row. If the rows have different units, all are converted to millimetres."""
+    """Reads each row's length in the `role` column, such as "width". Mixed units are all converted to millimetres."""
     check, lengths = Checker(), {}
     texts = [_split_unit(row[role]) for row in rows]
     in_header = _split_unit(table.name_of(role))[1]

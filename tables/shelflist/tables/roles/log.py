@@ -1,4 +1,4 @@
-"""Chooses the columns of a purchase log, and checks each header against the values in the first rows."""
+"""Decides which column holds what in a purchase log, by the headers and by the values in the first rows."""
 
 import re
 from collections import defaultdict
@@ -17,10 +17,10 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 
 ROLES = ("household", "product", "basket", "quantity", "store", "till", "date", "status", "void", "returned")
 PLACES = ("store", "till", "date")
-"""The columns with these roles tell apart two baskets that have the same number."""
+"""These columns distinguish two baskets that have the same number."""
 _TOO_MANY_FOR_A_SHOPPER = 20
 _LEDGER_SHARE = 0.75
-"""If this share of a log's quantities is negative, those are the sales, since no shop has that many returns."""
+"""If at least this fraction of a log's quantities is negative, those rows are sales, as no shop has so many returns."""
 _QUANTITIES = Shape(
     what="quantities",
     fits=lambda cells: mostly(re.match(r"\W*\d", cell) for cell in cells) and not _are_zeros(cells),
@@ -70,7 +70,10 @@ def _are_zeros(cells: Sequence[str]) -> bool:
 
 
 def _looks_like(role: str, table: Table, index: int) -> bool:
-    """Tells whether an unused column could play the role, by a word in its header and sometimes by its values."""
+    """Tells whether the unused column at `index` could hold `role`, which is "basket", "quantity" or "household".
+
+    It goes by a word in the header and, if the word is vague, by the values too.
+    """
     name, cells = spaced(table.header[index]), [row.cells[index] for row in table.sample]
     if _HINTS[role].search(name):
         return True
@@ -81,7 +84,10 @@ def _looks_like(role: str, table: Table, index: int) -> bool:
 
 
 def _could_be_baskets(table: Table, cells: Sequence[str]) -> bool:
-    """Tells whether the cells could identify baskets. A few words that many households share, such as Sale, cannot."""
+    """Tells whether the cells could be basket ids.
+
+    They cannot if they are only words, such as "Sale", and there are fewer different words than households.
+    """
     words = set(cells)
     are_words = all(len(word) > 2 and not re.search("[0-9]", word) for word in words)
     return not are_words or len(words) >= len({row["household"] for row in table.sample if row["basket"]})
@@ -100,7 +106,10 @@ def _is_doubtful_name(header: str) -> bool:
 
 
 def _choose_household(table: Table) -> None:
-    """Moves the household role to another candidate column, if the first one does not vary as households do."""
+    """Switches to another household column if the one with the best header seems not to identify households.
+
+    That column may be empty or constant, or each of its values may occur with many customers, as a cashier's id does.
+    """
     if "household" not in table.column:
         return
     first, *rivals = table.free_options("household")
@@ -126,7 +135,11 @@ def _choose_household(table: Table) -> None:
 
 
 def numbers_restart(table: Table) -> bool:
-    """Tells whether the first rows show a basket's number given out again on another day, or at another till."""
+    """Tells whether basket numbers seem to be reused, judging by the log's first rows.
+
+    They do if one number belongs to two households, or if number 1 is the first basket of several days, stores or
+    tills. The answer is False if the log has no date, store or till column with which to distinguish such baskets.
+    """
     if "basket" not in table.column or not table.column.keys() & PLACES:
         return False
     households, openers = defaultdict(set), dict[tuple[str, str, str], str]()
@@ -134,7 +147,7 @@ def numbers_restart(table: Table) -> bool:
         if row["basket"] and row["household"]:
             households[row["basket"]].add(row["household"])
             openers.setdefault((row["store"], row["till"], day_of(row["date"])), row["basket"])
-    # An order may have lines on two days, so one number that opens two days says nothing unless it is a first number.
+    # One basket may have rows on two days, so a number that comes first on two days shows reuse only if it is 1.
     ones = [number for number in openers.values() if number.lstrip("0") == "1"]
     return len(ones) > 1 or any(len(names) > 1 for names in households.values())
 
@@ -142,7 +155,7 @@ def numbers_restart(table: Table) -> bool:
 def is_ledger(table: Table, negative: int, positive: int) -> bool:
     """Tells whether the log writes sales as negative quantities, given how many of its rows have each sign.
 
-    It raises InvalidInput if the counts leave that in doubt and the user has not said.
+    It raises InvalidInput if the counts are inconclusive and the user has not decided the matter with `--column`.
     """
     if "negative" in table.qualifiers("quantity"):
         return True

@@ -1,4 +1,4 @@
-"""Chooses the columns that give the profit on one unit, and checks each one's header against the other columns."""
+"""Chooses the columns that give the profit on one unit, and cross-checks their values to catch misleading headers."""
 
 import re
 from collections import defaultdict
@@ -19,10 +19,13 @@ from shelflist.tables.roles.vocabulary import is_word
 AMOUNTS = (*MONEY, "percent", "markup")
 _PLACEHOLDERS = {Decimal(value) for value in ("-1", "0.01", "1", "999", "999.99", "9999", "9999.99", "99999")}
 _PROFIT_ROLES = (["profit"], ["price", "cost"], ["percent", "price"], ["markup", "cost"], ["markup", "price"])
-"""Each of these sets of columns is enough to work out a profit. An earlier set is preferred."""
+"""Each of these sets of columns is enough to work out a profit. Other things being equal, an earlier set wins."""
 _CENT = Decimal("0.0101")
 _LARGEST_UNIT_SHARE = Decimal("0.05")
-"""A profit that is above this share of the product's revenue is taken for a period's total, and not one unit's."""
+"""If profits are typically above this fraction of the products' revenues, they are taken for totals over a period.
+
+This test is used only if the table has no prices.
+"""
 _USUAL_MARKUP, _UNHEARD_OF_MARKUP = 3, 20
 _LOOKALIKES: dict[str, Callable[[Decimal, Decimal, Decimal], Decimal]] = {
     "a share of the price": lambda price, cost, units: (price - cost) / price,
@@ -53,7 +56,7 @@ _COUNTS = Shape(
 
 
 def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
-    """Chooses the money columns, and returns the roles from which the profit comes, such as ["price", "cost"]."""
+    """Chooses the money columns, and returns the roles of those that give the profit, such as ["price", "cost"]."""
     for role in AMOUNTS:
         choose(table, role, _AMOUNTS, rows)
     for role in ("price_multiple", "price_unit"):
@@ -77,7 +80,11 @@ def choose_money(table: Table, rows: Sequence[Row]) -> list[str]:
 
 
 def _recast_percentages(table: Table, rows: Sequence[Row]) -> None:
-    """Takes a profit column with % signs for a margin in percent, and a percentage of the cost for a markup."""
+    """Reassigns two kinds of column that hold percentages.
+
+    A profit column whose values all have % signs becomes the margin in percent. A margin in percent whose header says
+    that it is relative to the cost becomes the markup.
+    """
 
     def has_percent_signs(index: int) -> bool:
         cells = [row.cells[index] for row in rows if is_number(row.cells[index])]
@@ -94,7 +101,10 @@ def _recast_percentages(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _best_profit_roles(figures: Figures) -> list[str]:
-    """Returns the roles of the best columns to work out the profit from, or raises InvalidInput if there are none."""
+    """Returns the best set of columns for computing the profit, such as ["price", "cost"].
+
+    It raises InvalidInput if the table has no sufficient set.
+    """
     table = figures.table
 
     def faults(roles: Sequence[str]) -> tuple[int, bool, bool]:
@@ -120,7 +130,7 @@ def _best_profit_roles(figures: Figures) -> list[str]:
 
 
 def _doubt_constant(figures: Figures, role: str) -> None:
-    """Warns if the role's column has one value in every row, while another candidate for the role varies."""
+    """Warns if the column chosen for `role`, such as "cost", is constant, while another whose header fits varies."""
     table, values = figures.table, [row[role] for row in figures.rows if row[role]]
     if len(values) < 3 or len(set(values)) > 1 or table.is_named(role):
         return
@@ -133,9 +143,9 @@ def _doubt_constant(figures: Figures, role: str) -> None:
 
 
 def _check_cost_column(figures: Figures) -> None:
-    """Takes another column for the cost, if the chosen one is above most prices and the other is not.
+    """Switches to another cost column, if the chosen one exceeds the price in most rows and the other does not.
 
-    Without such a column, it refuses a cost that the column of case sizes shows to be for a whole case.
+    If there is no such column, and the case sizes show that the cost is for a whole case, it raises InvalidInput.
     """
     table = figures.table
 
@@ -192,9 +202,10 @@ def _doubt_price_and_cost(figures: Figures, profit_roles: Sequence[str]) -> None
 
 
 def _check_packs(figures: Figures) -> None:
-    """Ignores "per pack" or "per kg" in the header of a price or cost, if the two amounts are of a like size.
+    """Ignores "per pack" or "per kg" in the header of a price or a cost, if the values show both to be for one item.
 
-    Both are then for the same thing, because the pack is what is sold.
+    They show it if the price is mostly above the cost and, where the price's header has those words, under three times
+    the cost. The pack is then itself the unit that is sold.
     """
     table = figures.table
     price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
@@ -214,7 +225,8 @@ def _check_packs(figures: Figures) -> None:
 def _check_profit_column(figures: Figures) -> None:
     """Checks that the profit column holds money for one unit, and not a percentage or a total.
 
-    If it does not, price less cost is used where the table has both. Otherwise the user gets an error or a warning.
+    If the column fails the check and the table has prices and costs, price less cost is used instead. If it has not,
+    the user gets an error or a warning.
     """
     table, name = figures.table, shown(figures.table.name_of("profit"))
     can_do_without = figures.has_numbers("price") and figures.has_numbers("cost")
@@ -238,9 +250,9 @@ def _check_profit_column(figures: Figures) -> None:
 
 
 def _lookalike(figures: Figures) -> str | None:
-    """Returns what the profit column really holds, such as "a share of the price", or None if it is a unit's profit.
+    """Returns a description, such as "a share of the price", if the profit column is not the profit on one unit.
 
-    It warns if the column is kept although it mostly differs from price less cost.
+    Otherwise it returns None, and warns if the column mostly differs from price less cost.
     """
     table = figures.table
     columns = zip(*map(figures.glance, ("profit", "price", "cost", "units")), strict=True)
@@ -269,7 +281,7 @@ def _lookalike(figures: Figures) -> str | None:
 
 
 def _is_near(stated: Decimal, exact: Decimal) -> bool:
-    """Tells whether a stated number equals the exact one, to within its own rounding or one percent."""
+    """Tells whether `stated` equals `exact`, to within one percent or the rounding of the last digit of `stated`."""
     rounding = min(Decimal(1).scaleb(int(stated.as_tuple().exponent)) / 2, abs(exact) / 20)
     return abs(stated - exact) <= max(rounding, abs(exact) / 100)
 
@@ -284,13 +296,16 @@ def _is_for_a_period(figures: Figures) -> bool:
         # Whole "Sales" beside small profits may well be units.
         is_money = any(revenue % 1 for _, revenue in rows) or median(profit for profit, _ in rows) > 5
         return is_money and median(profit / revenue for profit, revenue in rows) > _LARGEST_UNIT_SHARE
-    # With nothing else to go by: a total is whole cents times the units, which a unit's profit is only by chance.
+    # As a last resort: a total in cents is divisible by the units sold, which one unit's profit is only by chance.
     rows = [row for row in figures.known("profit", "units") if row[1] > 2]
     return len({units for _, units in rows}) > 2 and all(100 * profit % units == 0 for profit, units in rows)
 
 
 def _doubt_bare_margin(figures: Figures) -> None:
-    """Warns if a profit column that no cost can confirm might hold shares, percentages or totals."""
+    """Warns if the profit column might hold fractions, percentages or totals.
+
+    It is called for a table that lacks prices or costs, with which the profits could be checked.
+    """
     table, name = figures.table, shown(figures.table.name_of("profit"))
     if "unit" in table.qualifiers("profit") or any(written(row["profit"]).currency for row in figures.rows):
         return
@@ -319,7 +334,8 @@ def _doubt_bare_margin(figures: Figures) -> None:
 def choose_line_amounts(table: Table) -> set[str]:
     """Chooses the money columns of a table with a row for each sale.
 
-    It returns the roles of the amounts that are totals for the row's whole quantity, and so must be divided by it.
+    It returns the roles, such as "price", of the columns that hold totals for the row's whole quantity. The caller must
+    divide those by the quantity.
     """
     for role in AMOUNTS:
         choose(table, role, _AMOUNTS, table.sample)
@@ -341,9 +357,10 @@ def choose_line_amounts(table: Table) -> set[str]:
 
 
 def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
-    """Tells whether the role's column holds totals for a sale's whole quantity, and not amounts for one unit.
+    """Tells whether the `role` column, such as "price", holds totals for a sale's quantity, not amounts for one unit.
 
-    It compares each product's sales with each other, to see whether the amount grows with the quantity.
+    It compares each product's sales with each other, to see whether the amount grows with the quantity. `is_likely` is
+    the default if neither the values nor the header decide.
     """
     figures, lines = Figures(table, table.sample), defaultdict(list)
     for row, amount, units in zip(table.sample, figures.glance(role), figures.glance("quantity"), strict=True):
@@ -352,7 +369,7 @@ def _is_for_a_line(table: Table, role: str, *, is_likely: bool) -> bool:
     votes = []
     for own in lines.values():
         (few, least), (many, most) = (pick(own, key=lambda line: line[1]) for pick in (min, max))
-        if most > least:  # The border is halfway, as a ratio, between the same amount and one in proportion.
+        if most > least:  # The threshold is the geometric mean of a constant and a proportional amount.
             votes.append((many / few) ** 2 > most / least)
     said, name = table.qualifiers(role), shown(table.name_of(role))
     if said & {"total", "unit"} and (table.is_named(role) or not votes):

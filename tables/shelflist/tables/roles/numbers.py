@@ -1,6 +1,7 @@
 """Reads numbers as people write them, with currency signs, thousands separators and either decimal mark.
 
-A column has one decimal mark, so any cell that can be read in only one way reveals it for the others.
+A column has one decimal mark. So an unambiguous cell, such as "1,5", shows how to read an ambiguous one, such as
+"1,500".
 """
 
 import re
@@ -21,7 +22,7 @@ _CURRENCY = re.compile(
 )
 _SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
 _MOST_DIGITS = 100
-"""A number's first digit may lie this many places from the point. Beyond that, money could not be kept exact."""
+"""A number is rejected if its exponent in scientific notation is beyond ± this limit, to keep sums of money exact."""
 _ROUNDING = Context(prec=EXACT.prec)
 _OTHER_MARK = {".": ",", ",": "."}
 _SHAPES = {
@@ -44,7 +45,7 @@ class Written(NamedTuple):
 
 @lru_cache(maxsize=2**15, typed=True)
 def written(cell: str) -> Written:
-    """Parses a cell under both decimal marks. The result has no values if the cell is not a number."""
+    """Parses a cell as a number, with "." and with "," as the decimal mark. If neither fits, `values` is empty."""
     text = unicodedata.normalize("NFKC", cell[:200]).replace("−", "-").replace("–", "-").replace("’", "'")
     currency = "".join(_CURRENCY.findall(text)).lower()
     text = _CURRENCY.sub("", text).strip().removeprefix("'")
@@ -73,7 +74,7 @@ def currency_in(header: str) -> str:
 
 
 def revealed_mark(cells: Iterable[Written]) -> str | None:
-    """Returns the commonest decimal mark among the cells that fit only one mark, or None if no cell is so clear."""
+    """Returns the commonest decimal mark among the cells that fit only one mark, or None if there is no such cell."""
     revealed = [next(iter(cell.values)) for cell in cells if len(cell.values) == 1]
     return max(".,", key=revealed.count) if revealed else None
 
@@ -83,9 +84,9 @@ def is_ambiguous(cell: Written) -> bool:
 
 
 def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
-    """Returns "." as the decimal mark of a comma-separated file, unless its points or commas may well mark thousands.
+    """Returns "." as the default decimal mark of a comma-separated file, or None for any other kind of file.
 
-    In that case, and for any other kind of file, it returns None.
+    It also returns None if the points or commas in `cells` may well be thousands separators.
     """
     ambiguous = [cell for cell in cells if is_ambiguous(cell)]
     if table.delimiter != "," or any(abs(cell.values["."]) > abs(cell.values[","]) for cell in ambiguous):
@@ -95,9 +96,10 @@ def implied_mark(table: Table, cells: Sequence[Written]) -> str | None:
 
 
 def number_of(text: str, cell: Written, mark: str | None) -> Decimal:
-    """Returns a cell's number under the decimal mark.
+    """Returns the value of `cell`, which was parsed from `text`, with `mark` as the decimal mark (None if unknown).
 
-    Raises ValueError for the user if it has none, or could be two.
+    It raises ValueError, with a message for the user, if the cell is not a number, does not fit the mark, or is
+    ambiguous.
     """
     meanings = {value for its_mark, value in cell.values.items() if not mark or its_mark == mark}
     if not cell.values:
@@ -111,9 +113,10 @@ def number_of(text: str, cell: Written, mark: str | None) -> Decimal:
 
 
 def column_mark(table: Table, cells: Sequence[Written], beside: Sequence[Written] = ()) -> str | None:
-    """Returns a column's decimal mark, or None if nothing shows it.
+    """Returns a column's decimal mark, or None if neither the user's option nor the table shows it.
 
-    `beside` holds cells of like columns, as evidence.
+    `beside` holds the cells of related columns, such as costs for a price, which are consulted if `cells` do not
+    decide.
     """
     return (
         table.reading.decimal or revealed_mark(cells) or revealed_mark(beside) or implied_mark(table, [*cells, *beside])
@@ -137,9 +140,9 @@ def read_numbers(
     percent: bool = False,
     beside: Sequence[Written] = (),
 ) -> list[Decimal]:
-    """Returns each row's number in the role's column.
+    """Returns each row's number in the `role` column, such as "price".
 
-    A bad or ambiguous cell is reported to `check`, and gives zero.
+    A bad or ambiguous cell is reported to `check`, and gives zero. A % sign is allowed only if `percent` is true.
     """
     cells = [written(row[role]) for row in rows]
     mark = column_mark(table, cells, beside)

@@ -25,7 +25,7 @@ _NUMBERED = re.compile(r"([^\W\d]*)[ .#_-]*([0-9]{1,4})(?:[.,]0+)?")
 
 
 class Label(NamedTuple):
-    """A label is a cell that names a level or a bay, reduced to a rank for sorting: "Shelf 2" and "B" both rank 2."""
+    """A label is a parsed name of a shelf level or a bay, with a rank for sorting: "Shelf 2" and "B" both rank 2."""
 
     kind: str
     """The kind is "number", "letter", or "height" for a word such as "top" or "eye"."""
@@ -33,7 +33,7 @@ class Label(NamedTuple):
 
 
 class Placing(NamedTuple):
-    """This divides a product list's rows into pegs and shelves, and says whether their levels and places are known."""
+    """This holds the table rows of products on pegs and on shelves, and says whether levels and places are known."""
 
     pegs: list[Row]
     shelved: list[Row]
@@ -66,12 +66,18 @@ def _could_be_pin(mark: str) -> bool:
 
 
 def are_labels(cells: Sequence[str]) -> bool:
-    """Tells whether cells name levels or bays. Cells whose prefixes vary, such as A2 and B2, are bin codes instead."""
+    """Tells whether the cells name shelf levels or bays.
+
+    Cells with mixed prefixes, such as A2 and B2, do not: they are codes for storage bins.
+    """
     return mostly(map(label_of, cells)) and len(set(map(prefix_of, cells)) - {""}) <= 1
 
 
 def _are_positions(cells: Sequence[str]) -> bool:
-    """Tells whether cells are positions: mostly numbers, unlike bin codes, and not all 0, unlike a web shop's order."""
+    """Tells whether the cells are positions on a shelf: mostly numbers, and not all 0.
+
+    That excludes bin codes, such as A2, and a web shop's unused sort order, which is all 0.
+    """
     return mostly(map(is_number, cells)) and set(cells) != {"0"}
 
 
@@ -104,7 +110,10 @@ _OTHER_MEASURES = re.compile("life|high|deep|depth|vert|total|max|min|capacity|s
 
 
 def choose_places(table: Table, rows: Sequence[Row]) -> Placing:
-    """Chooses the columns of pins, levels, positions and sizes, and sorts the rows into pegs and shelves."""
+    """Chooses the columns that say where products stand, how large they are, and which are pinned in place.
+
+    It returns the rows, split into products on pegs and products on shelves.
+    """
     choose(table, "pinned", _PINS, rows)
     if table.reading.levels is False:
         if "level" in table.column and len({row["level"] for row in rows}) > 1:
@@ -125,7 +134,10 @@ def choose_places(table: Table, rows: Sequence[Row]) -> Placing:
 
 
 def _looks_like(role: str, table: Table, rows: Sequence[Row], index: int) -> bool:
-    """Tells whether a column has a word for the role in its header, and small counts in its cells."""
+    """Tells whether the column at `index` could hold `role`, which is "level", "bay" or "facings".
+
+    Its header must have a word such as "shelf", and its cells must be small numbers or labels such as "B".
+    """
     name, cells = spaced(table.header[index]), {row.cells[index] for row in rows} - {""}
     is_stand_in = role == "level" and table.column.keys() & {"elevation", "y"}
     if not _HINTS[role].search(name) or _OTHER_MEASURES.search(name) or is_stand_in or len(cells) < 2:
@@ -134,7 +146,6 @@ def _looks_like(role: str, table: Table, rows: Sequence[Row], index: int) -> boo
 
 
 def _choose_heights(table: Table, rows: Sequence[Row]) -> None:
-    """Chooses the columns of coordinates and levels."""
     for role in ("x", "y"):
         choose(table, role, _LENGTHS, rows)
     is_row_number = [row["x"] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
@@ -153,7 +164,7 @@ def _choose_heights(table: Table, rows: Sequence[Row]) -> None:
 
 
 def _place_shelf_heights(table: Table, rows: Sequence[Row]) -> None:
-    """Decides whether a "Shelf height" column says how high each shelf hangs, or how much room is above it."""
+    """Decides whether a "Shelf height" column holds each shelf's height above the floor, or the free space above it."""
     if "shelf_height" not in table.column:
         return
     column = table.column["shelf_height"]
@@ -211,10 +222,10 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
 
 
 def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
-    """Takes or drops a column of bays, by how it fits the positions.
+    """Decides whether to use a column as the bays, by comparing it with the products' positions.
 
-    The column is taken if positions repeat and it tells them apart. One with a vague header, such as "Segment", is
-    dropped if its values alternate along a shelf.
+    A column is used if positions repeat on a level and the column distinguishes the repeats. A column with a vague
+    header, such as "Segment", is dropped if its values alternate along a shelf.
     """
     if table.is_named("bay") or "bay" not in table.options:
         return
@@ -230,9 +241,10 @@ def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
 
 
 def likely_bay(table: Table, rows: Sequence[Row], role: str) -> int | None:
-    """Returns the index of an unused column that tells apart the rows which share a level and a place, or None.
+    """Returns the index of an unused column that distinguishes products with the same level and position, or None.
 
-    A column with a bay's header is preferred, and then the one with the fewest different values.
+    `role` is "position" or "x". A column whose header suggests bays is preferred, and then the one with the fewest
+    different values.
     """
     counts = {index: len({row.cells[index] for row in rows}) for index in table.unused_columns()}
     for index in sorted(counts, key=lambda index: (index not in table.options.get("bay", ()), counts[index])):

@@ -34,7 +34,7 @@ def choose_labels(table: Table) -> None:
 
 
 def choose_identity(table: Table, rows: Sequence[Row]) -> None:
-    """Chooses the columns of ids, names and brands. The names stand in where no column has ids."""
+    """Chooses the columns of ids, names and brands. If no column has ids, the names are used as ids."""
     choose(table, "id", _ID, rows)
     choose(table, "name", _NAME, list({row["id"] or row: row for row in rows}.values()))
     if not table.is_named("id") and "name" in table.column and not any(row["id"] for row in rows):
@@ -46,9 +46,10 @@ def choose_identity(table: Table, rows: Sequence[Row]) -> None:
 
 
 def confirm_stores(table: Table, rows: Sequence[Row], is_filtered: bool) -> bool:
-    """Drops a product list's store column if it seems not to divide the list by store.
+    """Returns whether some product is listed for more than one store.
 
-    It returns whether some product is listed for more than one store.
+    If none is, it may also stop using the store column: if that names only one store, or has a vague header that could
+    mean a place within a store. A column that the user chose or filters by (`is_filtered`) is kept.
     """
     stores = {row["store"] for row in rows} - {""}
     pairs = {(row["id"], row["store"]) for row in rows if row["id"] and row["store"]}
@@ -62,7 +63,10 @@ def confirm_stores(table: Table, rows: Sequence[Row], is_filtered: bool) -> bool
 
 
 def column_called(table: Table, name: str, purpose: str) -> int:
-    """Finds the column that an option names, by its header or else by its role."""
+    """Returns the index of the column that has `name` as its header, or else as its role, such as "brand".
+
+    If there is none, it raises InvalidInput. `purpose`, such as "make blocks by", goes into that message.
+    """
     if columns := called(table.header, name):
         return columns[0]
     if folded(name) in table.column:
@@ -72,7 +76,10 @@ def column_called(table: Table, name: str, purpose: str) -> int:
 
 
 def block_role(table: Table, name: str) -> str:
-    """Finds the column that `--block-by` names, gives it a role if need be, and returns that role."""
+    """Returns the key with which a `Row` gives its cell in the column that `--block-by` names.
+
+    The key is "brand" or "name" if the column already has that role. Otherwise a new role is registered for the column.
+    """
     column = column_called(table, name, "make blocks by")
     role = next((role for role in ("brand", "name") if table.column.get(role) == column), f"block ({name})")
     table.take(role, column)
@@ -80,9 +87,10 @@ def block_role(table: Table, name: str) -> str:
 
 
 def sales_columns(table: Table) -> dict[str, list[int]] | None:
-    """Detects a purchase log that was given as the product list, and returns its candidate columns by role.
+    """Detects a purchase log that was given as the product list.
 
-    It returns None for an ordinary list, which has a row for each product and not for each sale.
+    For a log, it maps each role, such as "household", to the indexes of the columns whose headers fit. For an ordinary
+    list, which has a row for each product and not for each sale, it returns None.
     """
     named = named_columns(table.reading.columns, "purchases")
     named = {role: name for role, name in named.items() if called(table.header, name)}

@@ -1,4 +1,4 @@
-"""Reads the columns of a log that mark a row as no sale: as cancelled, as a return, or as some other event."""
+"""Reads the status columns of a log, which mark a row as cancelled, as a return, or as some other non-sale event."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -12,23 +12,23 @@ from shelflist.tables.roles.table import Table, mostly
 from shelflist.tables.roles.vocabulary import is_word, spaced
 
 Standing = Literal["sale", "return", "cancelled", "other"]
-"""A standing says what a row of the log is. "other" covers page views, stock movements and the like."""
+"""A standing classifies a row of the log. "other" covers page views, stock movements and the like."""
 _MARKS = {"returns": "returned", "cancelled": "void"}
-"""This maps a list of words in the vocabulary to the role of a column that holds such words."""
+"""This maps the name of a word list in `vocabulary.toml` to the role of a column that holds such words."""
 _STATUS = ("status", "statut")
 _MOST_STATUSES = 12
 
 
 class _Trust(NamedTuple):
-    """This says how to read a column that is headed like a status, judging by the values in the log's first rows."""
+    """This says how to interpret a column whose header suggests a status, judging by the log's first rows."""
 
     describes_products: bool = False
     is_status: bool = True
-    """If this is true, the column does hold statuses, so even vague words such as "draft" mark a row as no sale."""
+    """If this is true, the column really holds statuses, so a row with a vague word such as "draft" is not a sale."""
     lists_events: bool = False
-    """If this is true, the column lists a web shop's events, and only the rows with a word for a sale are sales."""
+    """If this is true, the column lists web shop events, and a row is a sale only if it says "purchase" or the like."""
     is_stock_book: bool = False
-    """If this is true, the column has both sales and purchases, so a "purchase" is the shop's own and is no sale."""
+    """If this is true, the column has both "sale" and "purchase", so "purchase" means that the shop bought stock."""
 
 
 def _is_mark(cell: str) -> bool:
@@ -63,7 +63,7 @@ def _trust(table: Table, column: int) -> _Trust:
 
 
 def _take_unknown_events(table: Table) -> None:
-    """Gives the status role to a column of a web shop's events, such as "view" and "purchase", whatever its header."""
+    """Uses a column of web shop events, such as "view" and "purchase", as the status column, whatever its header."""
     if table.is_named("status"):
         return
     for index in table.unused_columns():
@@ -75,7 +75,7 @@ def _take_unknown_events(table: Table) -> None:
 
 
 class Statuses:
-    """This reads a log's status columns, to tell sales from returns, cancellations and other events."""
+    """This reads a log's status columns, to distinguish sales from returns, cancellations and other events."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -101,9 +101,9 @@ class Statuses:
             for index, role in self._roles.items()
             if role == "status" and firsts and all(row.cells[index] for row in firsts)
         ]
-        """These are the indexes of the status columns that every order fills on its first row.
+        """These are the indexes of the status columns that are filled in on the first row of every sampled basket.
 
-        An empty cell on a later row of the order is taken to have the same status.
+        An empty cell on a later row of the basket is taken to have the same status.
         """
         self.flags = table.free_options("void")
         self._amounts = {
@@ -146,11 +146,14 @@ class Statuses:
         return "sale"
 
     def telling(self) -> list[int]:
-        """Returns the indexes of the columns that have marked some row as no sale."""
+        """Returns the indexes of the status columns that have so far marked some row as not being a sale."""
         return [index for index, known in self._known.items() if set(known.values()) - {"sale"}]
 
     def telling_roles(self) -> list[str]:
-        """Gives each status role to a column that has marked some row as no sale, and returns those roles."""
+        """Returns which of the roles "status", "void" and "returned" have a column that marked some row as not a sale.
+
+        It also records that column in the table as the one chosen for the role.
+        """
         telling = {self._roles[index]: index for index in reversed(self.telling())}
         for role, index in telling.items():
             if self._table.column.get(role) != index:
@@ -158,7 +161,10 @@ class Statuses:
         return list(telling)
 
     def report(self) -> None:
-        """Tells the user which values marked rows as no sales, and warns of doubtful values that counted as sales."""
+        """Tells the user which status values excluded rows from the sales.
+
+        It also warns of doubtful values whose rows were counted as sales.
+        """
         table = self._table
         for index, known in self._known.items():
             name, role = shown(table.header[index]), self._roles[index]
@@ -236,7 +242,10 @@ def _is_negative(cell: str) -> bool:
 
 
 def _says(kind: str, status: str) -> bool:
-    """Tells whether a status reports an event of this kind: "Cancelled by customer" does, "Partially refunded" not."""
+    """Tells whether `status` reports an event of this `kind`, which is "cancelled" or "returns".
+
+    "Cancelled by customer" reports a cancellation, but "Partially refunded" does not report a return.
+    """
     words = spaced(status).split()
     is_mentioned = any(is_word(kind, word) for word in words) and not any(is_word("unless", word) for word in words)
     return is_mentioned or is_word(kind, status)

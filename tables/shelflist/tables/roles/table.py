@@ -1,4 +1,4 @@
-"""Defines `Table`, which holds a file's header, the role that each column has so far, and the remarks about them."""
+"""Defines `Table`, which holds a file's header, each column's role (such as "price"), and messages about the file."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -19,27 +19,30 @@ _BY_HEADER, _BY_USER = "its header is a usual one", "it was named"
 
 
 class Kind(NamedTuple):
-    """A kind describes one sort of table, such as a product list, by the roles that its columns can play."""
+    """A kind describes one sort of table, such as a product list, by the roles (such as "price") of its columns."""
 
     name: TableKind
     roles: Sequence[str]
     needs: Sequence[Sequence[str]]
-    """A table must have a column for at least one role from each of these groups."""
+    """A table must have at least one column from each of these groups: [["id", "name"]] asks for an id or a name."""
     prefers: Sequence[Sequence[str]] = ()
-    """Where several sheets could be the table, one that has a column for a role from each of these groups wins."""
+    """These groups of roles, such as ["household"], decide between sheets that could each be the table.
+
+    For each group in turn, sheets that have a column from the group are preferred to sheets that have none.
+    """
     may_span_sheets: bool = False
 
 
 class Header(NamedTuple):
-    """This is a row that could be a table's header, with the roles that it names and the needed ones that it lacks."""
+    """This is a row that could be a table's header, with the columns that it names and the required ones it lacks."""
 
     grid: Grid
     number: int
     cells: list[str]
     named: Mapping[str, str]
-    """This maps a role to the header that the user gave for it with `--column`."""
+    """This maps a role, such as "price", to the header that the user gave for it with `--column`."""
     columns: dict[str, list[int]]
-    """This maps each role to the indexes of the columns whose headers fit it, best first."""
+    """This maps each role, such as "price", to the indexes of the columns whose headers fit it, best first."""
     missing: list[Sequence[str]]
 
 
@@ -52,7 +55,7 @@ class Row:
         self.number, self.cells, self._column = number, cells, column
 
     def __getitem__(self, role: str) -> str:
-        """Returns the row's cell in the role's column, or an empty string if no column has that role."""
+        """Returns the row's cell in the `role` column, such as "price", or "" if the table has no such column."""
         return self.cells[self._column[role]] if role in self._column else ""
 
 
@@ -71,7 +74,10 @@ class Table:
         self.categories: dict[str, int] = {}
         self.stores: dict[str, int] = {}
         self.overruled: dict[str, frozenset[str]] = {}
-        """This holds, by role, what a header says of its amounts that is to be ignored, such as "case" or "total"."""
+        """This maps a role, such as "cost", to the qualifiers in its column's header that are to be ignored.
+
+        For example, "case" here means that the amounts are for one unit although the header says "per case".
+        """
         self._column = {role: indexes[0] for role, indexes in self.options.items()}
         self._why: dict[str, str] = {}
         self._why_not: dict[tuple[str, int], str] = {}
@@ -91,20 +97,20 @@ class Table:
 
     @property
     def column(self) -> Mapping[str, int]:
-        """Maps each role that has a column to the index of that column."""
+        """Maps each role, such as "price", to the index of its column. Roles without a column are absent."""
         return self._column
 
     def name_of(self, role: str) -> str:
         return self.header[self._column[role]]
 
     def is_named(self, role: str) -> bool:
-        """Tells whether the user chose the role's column, or switched it off."""
+        """Tells whether the user chose the column for `role`, or said to use none, as with `--column`."""
         return role in self.named
 
     def qualifiers(self, role: str) -> frozenset[str]:
-        """Returns what is known of the amounts in the role's column, such as "with_tax" or "case".
+        """Returns tags, such as "with_tax" or "case", that describe the values in the `role` column, such as "price".
 
-        This comes from the `--column` option if the user named the column, and otherwise from its header.
+        The tags come from the `--column` option if the user chose the column, and otherwise from its header.
         """
         if self.is_named(role):
             told = (QUALIFIED_ROLES.get(name.rpartition(".")[2], ("", "")) for name in self.reading.columns)
@@ -116,7 +122,10 @@ class Table:
         return said - self.overruled.get(role, frozenset())
 
     def free_options(self, role: str) -> list[int]:
-        """Returns the indexes of the role's candidate columns that no other role has taken, best first."""
+        """Returns the indexes of the columns whose headers fit `role`, such as "price", best first.
+
+        Columns that are in use for another role are left out.
+        """
         taken = {index for other, index in self._column.items() if other != role}
         return [index for index in self.options.get(role, ()) if index not in taken]
 
@@ -129,7 +138,7 @@ class Table:
         self._column[role], self._why[role] = column, why
 
     def exclude(self, role: str, column: int, why_not: str) -> None:
-        """Records why a candidate column was passed over for the role, so that the user can be told."""
+        """Records why a column was not chosen for `role`, such as "price", so that the user can be told."""
         self._why_not[role, column] = why_not
 
     def drop(self, role: str, why_not: str) -> None:
@@ -140,7 +149,10 @@ class Table:
             self._why[role] = why_not
 
     def choices(self) -> list[Choice]:
-        """Returns the decision for each role that has a column, lost one for a reason, or was named by the user."""
+        """Returns which column was chosen for each role, such as "price", and why.
+
+        A role without a column is included only if a column was rejected for it, or if the user set it with `--column`.
+        """
         choices = []
         for role in dict.fromkeys([*(self._used or self.kind.roles), *self._why_not_roles()]):
             column = self._column.get(role) if self._used is None or role in self._used else None
@@ -174,9 +186,10 @@ class Table:
         )
 
     def describe(self, roles: Sequence[str], also_used: Sequence[int] = ()) -> None:
-        """Records `roles` as the ones in use, and tells the user which columns were taken and which were ignored.
+        """Records `roles`, such as "price", as the ones in use, and tells the user which columns were used and ignored.
 
-        It warns of a close call between two columns, and raises InvalidInput if the two have the same header.
+        If two columns fit a role equally well, it warns, or raises InvalidInput if their headers are the same. The
+        columns with the indexes in `also_used` are not reported as ignored.
         """
         self._used = roles
         taken = [choice for choice in self.choices() if choice.column is not None]
@@ -214,7 +227,7 @@ class Table:
         self._remark("note", message, about, row, name)
 
     def warn(self, message: str, about: str | int | None = None, row: int | None = None, *, name: str = "") -> None:
-        """Gives the user a warning. `about` is the role or the column index that it concerns.
+        """Gives the user a warning. `about` is the column that it concerns, as an index or as a role such as "price".
 
         `name` replaces the table's path in the message, for a log that has several files.
         """
@@ -249,7 +262,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[Row]:
-        """Holds the first few thousand rows, by which the columns are judged."""
+        """Holds the first few thousand rows, whose values help to decide what each column holds."""
         return list(islice(self.rows(), _SAMPLE_ROWS))
 
     def is_all_in_sample(self) -> bool:

@@ -55,9 +55,10 @@ def _ranks(patterns: str) -> dict[str, int]:
 
 
 def usual_names(role: str, header: frozenset[str]) -> dict[str, int]:
-    """Maps each known header of the role to its rank, where 0 is best. All headers are in lower case, without spaces.
+    """Maps each known header for `role`, such as "price", to its rank, where 0 is best.
 
-    `header` holds the table's own headers, which may reveal a system, such as Shopify, that has names of its own.
+    `header` holds the table's own headers. If they show that a system such as Shopify exported the table, that system's
+    headers rank first. All headers are in lower case, without spaces.
     """
     patterns = [_DATA["columns"][role]]
     for layout in _DATA["layouts"]:
@@ -72,7 +73,10 @@ def is_word(kind: str, text: str) -> bool:
 
 
 def height_rank(text: str) -> int | None:
-    """Returns the rank from the top of a level that is named by a word, such as "eye", or None for other text."""
+    """Returns a rank for a shelf level that is named by a word, such as "top" or "eye", or None for other text.
+
+    The highest level has the lowest rank.
+    """
     name = re.sub("shelf|level", "", folded(text))
     return next((rank for rank, names in enumerate(_DATA["heights"].values()) if name in _ranks(names)), None)
 

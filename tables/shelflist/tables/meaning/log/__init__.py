@@ -1,7 +1,7 @@
-"""Reads the purchase log: which household bought which listed product, and how often.
+"""Reads the purchase log: which household bought which product of the product list, and how often.
 
-Start reading at `reader`. It has `scan` make one pass over the rows, and `stores` sort the result into stores and
-households. The other modules each serve one of those two.
+Start reading at `reader`. It calls `scan` to make one pass over the rows, and then `stores` to group the result by
+store and household. The other modules are helpers of `scan` and `stores`.
 """
 
 from shelflist.tables.meaning.log.lines import Line

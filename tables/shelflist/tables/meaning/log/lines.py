@@ -1,4 +1,4 @@
-"""Interprets the product and quantity cells of a log. A few cells repeat millions of times, so each is read once."""
+"""Interprets a log's product and quantity cells. A few values repeat millions of times, so each is parsed once."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -24,9 +24,12 @@ from shelflist.tables.roles.statuses import Standing
 from shelflist.tables.roles.table import Table
 
 Quantity = str | tuple[str, Standing]
-"""A quantity is a sale's quantity cell. For any other row, it is that cell paired with a word such as "return"."""
+"""For a sale, this is the text of the quantity cell. For any other row, it is a pair such as ("2", "return")."""
 ErrorAt = Callable[[Mapping[str, str], str], InvalidInput]
-"""Such a function takes cells by role and a message, and returns an error at the first row that has those cells."""
+"""Such a function takes cell values, such as {"quantity": "abc"}, and a message.
+
+It returns an error that points to the first row of the log with those values.
+"""
 
 _COUNTED = re.compile(r"(?i)(?<=[0-9])\s*(x|pcs?|pieces?|ea|each|units?|stk?|stück|uds?|kg)\.?$")
 _SEPARATOR = re.compile("[,;|\n]")
@@ -38,13 +41,19 @@ _TIMES_THE_NEXT = 100
 
 @dataclass(eq=False, slots=True)
 class Line:
-    """One line object is shared by all rows of a log that have the same product cell, quantity cell and status."""
+    """A line records a product, a quantity and a status, such as "sale" or "return", from a log.
+
+    To save memory, all rows of one table that agree in these three cells share one `Line`.
+    """
 
     product: int
     cell: str
     standing: Standing
     units: int | Decimal = 0
-    """The units are negative for a return. They are set after the whole log is read, when the decimal mark is known."""
+    """This is the quantity as a number, which is negative for a return.
+
+    It is set after the whole log is read, when the decimal mark is known.
+    """
 
 
 def _written(cell: str) -> Written:
@@ -56,16 +65,16 @@ def _too_many(cell: str) -> str:
 
 
 def sign_of(cell: str) -> int:
-    """Returns 1 or -1 for a quantity, and 0 for one that is zero or no number."""
+    """Returns the sign of the quantity in a cell: 1, -1, or 0 if the cell is zero or is not a number."""
     return int(min(_written(cell).values.values(), default=Decimal(0)).compare(0))
 
 
 class Spelling(dict[Quantity, Line]):
-    """This holds the shared `Line` for each quantity that occurs with one spelling of a listed product's id."""
+    """This caches the `Line` objects for one way in which a log spells a product's id, keyed by quantity."""
 
     def __init__(self, product: int) -> None:
         self.product = product
-        # This entry keeps the dictionary true, which spares a call of `__bool__` for each row of the log.
+        # This entry keeps the dictionary truthy, which saves calling a custom `__bool__` for each row of the log.
         self["", "cancelled"] = Line(product, "", "cancelled")
 
     def __missing__(self, quantity: Quantity) -> Line:
@@ -75,7 +84,10 @@ class Spelling(dict[Quantity, Line]):
 
 
 class Lines(dict[str, Spelling | None]):
-    """This caches what each product cell of a log means: the lines of a listed product, or None for an unlisted one."""
+    """This maps each product cell of a log to a `Spelling`, which caches the parsed rows that have this cell.
+
+    A cell maps to None unless it matches exactly one product in the product list.
+    """
 
     def __init__(self, table: Table, catalogue: Catalogue, settings: Settings, error_at: ErrorAt) -> None:
         self._table, self._catalogue, self._error_at = table, catalogue, error_at
@@ -84,11 +96,11 @@ class Lines(dict[str, Spelling | None]):
         self.mistakes: dict[str, str] = {}
         """This maps each bad quantity cell to its error message.
 
-        It is filled only when a log is read for several plans.
+        It is filled only if the log will be split among several plans. Otherwise a bad quantity raises an error.
         """
         self._ambiguous: dict[str, list[int]] = {}
         self.sales: set[Quantity] = set()
-        """These are the quantities seen so far that make a row a purchase, and not a return or a cancellation."""
+        """These are the distinct quantities seen so far that mark a purchase, and not a return or a cancellation."""
 
     def __missing__(self, cell: str) -> Spelling | None:
         matches = [] if cell in self._apart else self._catalogue.matches(cell)
@@ -118,8 +130,9 @@ class Lines(dict[str, Spelling | None]):
     def other_products(self) -> set[str]:
         """Returns the cells that were matched to a listed id by ignoring leading zeros, but are likely other products.
 
-        Damage takes zeros away and does not add them. So if the log has both 7 and 007, and 7 is listed, then 007 is
-        something else, unless the id is a barcode or most of the products sold have such twins.
+        Spreadsheets remove leading zeros and do not add them. So if the log has both 7 and 007, and 7 is listed, then
+        007 is taken for another product. The exceptions are an id as long as a barcode, and a log in which most of the
+        products sold have both spellings.
         """
         mended = self._mended()
         twins = {
@@ -133,7 +146,7 @@ class Lines(dict[str, Spelling | None]):
         return set(twins) if 2 * len(set(twins.values())) <= len(bought) else set()
 
     def check_ids(self) -> None:
-        """Refuses or warns of damaged product ids in the log, which would otherwise pass for unlisted products."""
+        """Raises InvalidInput or warns if the log has damaged product ids, which would look like unlisted products."""
         table, ids = self._table, self._catalogue.ids
         unlisted = [cell for cell, found in self.items() if found is None]
         if lost := lost_digits(unlisted):
@@ -169,7 +182,7 @@ class Lines(dict[str, Spelling | None]):
                 table.warn(f"{message}; --exact-ids keeps them apart", "product")
 
     def count_units(self) -> None:
-        """Works out the decimal mark of the quantity column, and sets the units of every line."""
+        """Works out the decimal mark of the quantity column, and sets `units` in every cached `Line`."""
         table = self._table
         lines = [line for found in self.values() if found for line in found.values()]
         cells = {cell: _written(cell) for cell in dict.fromkeys(line.cell for line in lines)}
@@ -197,7 +210,10 @@ class Lines(dict[str, Spelling | None]):
 
 
 def _padding_mark(cells: dict[str, Written]) -> str | None:
-    """Returns the decimal mark if all quantities look like 1,000 or 2,500, since no shop sells only by the thousand."""
+    """Returns the decimal mark if every quantity has three digits after one mark, as 1,000 and 2,500 do, or else None.
+
+    The mark is taken for a decimal one because no shop sells only by the thousand. One quantity must be 1,000 or 1.000.
+    """
     marks = {cell.strip("-() ")[-4:-3] for cell in cells if cell}
     is_padded = all(is_ambiguous(number) for number in cells.values() if any(number.values.values()))
     return marks.pop() if is_padded and marks in ({","}, {"."}) and f"1{min(marks)}000" in cells else None

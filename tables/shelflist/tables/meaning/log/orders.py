@@ -1,4 +1,4 @@
-"""Fills in the household, date and other fields of an order, where a log writes them on its first row only."""
+"""Fills in the household, date and other fields of a customer's order, if a log has them on its first row only."""
 
 from itertools import compress, count, pairwise
 from operator import gt
@@ -10,7 +10,7 @@ from shelflist.tables.roles.table import Table
 
 
 class Continuations:
-    """This fills a log row's empty household, date and like fields from the row above, if both are one order."""
+    """This fills a log row's empty cells, such as household and date, from the row above if both are of one basket."""
 
     def __init__(self, table: Table, statuses: Statuses) -> None:
         self._table, self._forced = table, table.reading.fill_down
@@ -26,9 +26,9 @@ class Continuations:
         self._filled = self._assumed = self._doubted = 0
 
     def fill(self, columns: dict[int, list[str]]) -> None:
-        """Fills the empty cells of these columns in place.
+        """Fills empty cells in place from the row above. `columns` holds a batch of the log's rows, by column index.
 
-        It is called for each stretch of the log's rows, in order.
+        It must be called for each batch in turn, from the top of the log.
         """
         if self._forced is False:
             return
@@ -45,7 +45,7 @@ class Continuations:
         self._above = {index: columns[index][-1] for index in self.columns}
 
     def _fill_row(self, columns: dict[int, list[str]], row: int, has_product: bool) -> bool:
-        """Fills one row from the row above if it continues that order, and returns whether any cell was filled."""
+        """Fills a row's empty cells from the row above if both are of one basket, and returns whether it filled any."""
 
         def above(index: int) -> str:
             return columns[index][row - 1] if row else self._above[index]
@@ -65,7 +65,7 @@ class Continuations:
             if self._numbers_every_line and has_product:
                 self._doubted += 1
                 return False
-        # A flag may be one line's own, but the date of a cancellation is the order's.
+        # A cancellation flag may apply to one row only, but a cancellation date applies to the whole basket.
         dated = [index for index in self._flags if len(above(index)) > 7 and above(index)[0].isdigit()]
         is_order = self._basket is not None or is_bare
         fields = [*self._fields, *self._order_statuses, *dated] if is_order else self._fields

@@ -34,7 +34,11 @@ from shelflist.tables.roles.table import Table, mostly
 
 Paths = str | Path | Sequence[str | Path]
 _FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
-"""These limits spot a household column with so few ids, and so many rows for each, that it likely names cashiers."""
+"""These thresholds detect a household column that likely names cashiers, by its few ids with many rows each.
+
+With at most `_FEW_IDS` ids, a mean of `_SUSPICIOUS_ROWS_EACH` rows for each id can bring a warning, and a mean of
+`_MANY_ROWS_EACH` can get the column ignored.
+"""
 _ENOUGH_TO_SEE_PAIRS = 50
 
 
@@ -42,13 +46,13 @@ _ENOUGH_TO_SEE_PAIRS = 50
 class Log:
     name: str
     stores: dict[str, Store]
-    """This holds the stores in order of name. A log that is not read by store has a single one, with an empty name."""
+    """This holds the stores, sorted by name. A log that is not divided or filtered by store has one store, named ""."""
     by_basket: bool
     has_baskets: bool
 
 
 class TotalsAreSold(InvalidInput):
-    """This error says that the log sells products whose rows in the product list were skipped as totals."""
+    """This error says that the log sells products whose rows in the product list were mistaken for rows of totals."""
 
     ids: frozenset[str] = frozenset()
 
@@ -63,10 +67,10 @@ def read_log(
     with_units: bool,
     for_parts: bool = False,
 ) -> Log:
-    """Reads the purchases of listed products, by store and household.
+    """Reads from a log the purchases of the products in `listed`, grouped by store and household.
 
-    With `with_units` it counts units and notes the days of sale, and otherwise it counts each household's trips.
-    `for_parts` prepares the log to be split among several plans.
+    If `with_units` is true, it counts units and records the days of sale. Otherwise it counts each household's shopping
+    trips. `for_parts` keeps what is needed to split the log later by store and category.
     """
     paths = _distinct(log_paths(purchases))
     if not isinstance(store, str | None):
@@ -111,9 +115,10 @@ def _distinct(paths: list[str]) -> list[str]:
 def _consistent_scan(
     name: str, tables: Sequence[Table], catalogues: Sequence[Catalogue], settings: Settings
 ) -> LogScan:
-    """Scans the log, and scans it again whenever the whole log contradicts what its first rows suggested.
+    """Scans the log under assumptions made from its first rows, such as that sales have positive quantities.
 
-    One pass is nearly always enough.
+    Whenever the whole log contradicts an assumption, it corrects `settings` and scans again. One pass is nearly always
+    enough.
     """
     settings.by_basket = not any("household" in table.column for table in tables)
     settings.numbers_restart = settings.with_trips and any(map(numbers_restart, tables))
@@ -139,14 +144,17 @@ def _consistent_scan(
 
 
 def _check_conditions(scan: LogScan, listed: ProductList) -> None:
-    """Raises InvalidInput if the log sells a product whose row in the list has no profit or was skipped as a total."""
+    """Raises InvalidInput if the log sells a product whose row in the product list could not be used.
+
+    Such a row gives no profit, or was mistaken for a row of totals. In the second case the error is a TotalsAreSold.
+    """
     if not any(found and found.product in listed.if_sold for part in scan.parts for found in part.lines.values()):
         return
     sold, to_someone = set[int](), set[int]()
     for key, lines in scan.bought.items():
         products = {line.product for line in lines} & listed.if_sold.keys()
         sold |= products
-        if scan.household_cell(key):  # A log's own totals name no household.
+        if scan.household_cell(key):  # A row of totals in the log itself names no household.
             to_someone |= products
     if totals := sorted(index for index in to_someone if listed.if_sold[index].is_total):
         error = TotalsAreSold(listed.if_sold[index].violation for index in totals)
@@ -157,7 +165,10 @@ def _check_conditions(scan: LogScan, listed: ProductList) -> None:
 
 
 def _no_households(scan: LogScan) -> str | None:
-    """Returns the reason to ignore the household column and go by baskets instead, or None if the column will do."""
+    """Returns a message that says why the household column must be ignored, or None if the column is to be kept.
+
+    If the column is ignored, each basket counts as one household.
+    """
     tables = [part.table for part in scan.parts]
     if not scan.bought or scan.has_more_ids(_FEW_IDS) or not all("basket" in table.column for table in tables):
         return None

@@ -1,7 +1,7 @@
 """Makes one pass over a log's tables, and groups the rows of listed products by the cell that names their household.
 
-A log may have millions of rows. They are therefore handled a stretch at a time and column by column, with `map`, `zip`
-and `compress`, which loop in C.
+A log may have millions of rows. They are therefore handled in batches and column by column, with `map`, `zip` and
+`compress`, which loop in C.
 """
 
 import re
@@ -26,7 +26,7 @@ from shelflist.tables.roles.statuses import Statuses
 from shelflist.tables.roles.table import Table
 
 Key = Any
-"""A key is a household's cell. In a log that is read by store, it is the pair of the store's cell and that one."""
+"""A key identifies a household by its cell in the log, or by (store cell, household cell) if stores are kept apart."""
 BETWEEN = "\x1f"
 """This character joins a basket's number to its store, till and day, where the number alone is not unique."""
 _NO_NUMBER = re.compile(r"(?m)^(?:[^0-9\n]+|#.*!)$")
@@ -44,9 +44,9 @@ class Part:
         self.rows = 0
 
     def first_row(self, cells: Mapping[str, str]) -> int | None:
-        """Returns the number of the first row that has these cells, by role, or None.
+        """Returns the number of the first row that has these cell values, such as {"quantity": "abc"}, or None.
 
-        A listed product's row is preferred.
+        A row whose product is in the product list is preferred to an earlier row whose product is not.
         """
         table, first = self.table, None
         if cells.keys() <= table.column.keys():
@@ -77,7 +77,10 @@ class Part:
                         yield store, found.product, Violation(table.place(number, "quantity"), mistakes[quantity])
 
     def error_at(self, cells: Mapping[str, str], message: str) -> InvalidInput:
-        """Returns an error at the first row that has these cells, in the column of the first role in `cells`."""
+        """Returns an error that points to the first row with these cell values, such as {"quantity": "abc"}.
+
+        The error's column is the one that the first key of `cells` names.
+        """
         return self.table.error(self.first_row(cells) or self.table.header_row, next(iter(cells)), message)
 
 
@@ -93,7 +96,7 @@ class _Stores(dict[str, bool]):
 
 
 class LogScan:
-    """Making this object reads all rows of a log once. It then holds each household's purchases and returns."""
+    """The constructor reads all rows of a log once. The object then holds each household's purchases and returns."""
 
     def __init__(self, parts: Sequence[Part], settings: Settings) -> None:
         self.parts, self.settings = parts, settings
@@ -101,11 +104,14 @@ class LogScan:
         self.undone: defaultdict[Key, list[Line]] = defaultdict(list)
         """This holds each household's returns and cancelled rows."""
         self.turns: defaultdict[Key, array[int]] = defaultdict(partial(array, "I"))
-        """This gives each purchase in `bought` its running number in the log, if the log is to be split among plans."""
+        """This holds a sequence number for each purchase in `bought`, which gives the order of purchases in the log.
+
+        It is filled only if the log will be split among several plans.
+        """
         self._turn = count()
         self.visits = Visits()
         self.days: set[tuple[str, str]] = set()
-        """This holds a pair of the store's cell and the day's text for each day on which a listed product occurs."""
+        """This holds a (store cell, day as text) pair for each day on which the log has a row for a listed product."""
         self.stores = _Stores(settings.store)
         self.skipped: Counter[str] = Counter()
         for number, part in enumerate(parts):
@@ -134,7 +140,10 @@ class LogScan:
         return rows
 
     def negative_and_positive(self) -> tuple[int, int]:
-        """Counts the listed products' rows with negative and with positive quantities, among those marked as sales."""
+        """Returns how many rows have a negative quantity, and how many a positive one.
+
+        It counts only the rows of listed products that no status column marks as returned or cancelled.
+        """
         undone = Counter(chain.from_iterable(self.undone.values()))
         against = sum(rows for line, rows in undone.items() if line.standing == "sale" and sign_of(line.cell))
         sales = sum(map(len, self.bought.values()))
@@ -183,7 +192,10 @@ class LogScan:
                     self.turns[household].append(next(self._turn))
 
     def _keys(self, part: Part, number: int, cells: dict[str, Any]) -> tuple[Iterable[Key], Iterable[str]]:
-        """Returns for each row of a stretch the key of its household, and the text that identifies its basket."""
+        """Returns two iterables with an item for each row in `cells`: its household's key, and its basket's id.
+
+        `number` is the index of `part` among the log's files and sheets.
+        """
         settings, nothing = self.settings, repeat("")
         keeps_baskets = (settings.with_trips or len(self.parts) > 1) and not settings.by_basket
         has_baskets = "basket" in cells and (keeps_baskets or settings.by_basket)
@@ -229,7 +241,7 @@ class LogScan:
 
 
 def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
-    """Mends damaged basket numbers, and empties the cells that stand for no basket, such as "NULL"."""
+    """Returns the basket numbers with damage undone, as from `101.0` to `101`, and with "" for cells such as "NULL"."""
     joined = "".join(cells)
     if joined.isascii() and joined.encode().isdigit():
         return cells

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 class Settings:
     """These settings say what a pass over a log collects, and what it assumes.
 
-    The fields with defaults are the assumptions. If a pass shows one to be wrong, it is changed and the pass repeated.
+    The fields with defaults are the assumptions. If a pass disproves one, that field is changed and the log is reread.
     """
 
     store: str | None
@@ -15,13 +15,13 @@ class Settings:
     with_trips: bool
     with_days: bool
     for_parts: bool
-    """This is true if the log will be split among several plans.
+    """This is true if the log will be split among several plans, by store or category.
 
-    The order of the purchases is then kept, and a bad quantity is noted for its store and product instead of stopping
-    the reading.
+    The sequence of the purchases is then recorded. A bad quantity is stored under its store and product, and does not
+    raise an error.
     """
     by_basket: bool = False
-    """This is true if the log names no households, so that each basket stands for one."""
+    """This is true if the log names no households, so that each basket counts as one household."""
     is_ledger: bool = False
     """This is true if the log writes sales as negative quantities, as a stock ledger does."""
     numbers_restart: bool = False
@@ -30,7 +30,7 @@ class Settings:
     """These product cells resemble a listed id, as 007 resembles 7, but count as unlisted products."""
 
     def roles(self) -> list[str]:
-        """Returns the roles of the columns that a pass over the log reads, apart from the status columns."""
+        """Returns the roles, such as "household", of the columns to read from the log, except status columns."""
         tells_baskets_apart = self.by_basket or self.numbers_restart
         wanted = {
             "store": self.by_store or tells_baskets_apart,

@@ -1,4 +1,4 @@
-"""Sorts the rows of a scanned log into stores and households, and joins the different spellings of their ids."""
+"""Groups the rows of a scanned log by store and household, and merges different spellings of one store or household."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -25,7 +25,10 @@ class Household:
     """This lists the household's returns and cancelled rows, or is None if it has none."""
     trips: int = 0
     turns: Sequence[int] = ()
-    """This gives each purchase in `bought` its running number in the log, if the log is to be split among plans."""
+    """This holds a sequence number for each purchase in `bought`, which gives the order of purchases in the log.
+
+    It is filled only if the log will be split among several plans.
+    """
 
 
 @dataclass
@@ -36,11 +39,14 @@ class Store:
     """This stand-in household holds the anonymous rows, and the returns of households that bought nothing."""
     days: list[date] = field(default_factory=list)
     mistakes: dict[int, Violation] = field(default_factory=dict)
-    """This holds the first bad quantity of each product, by its index, if the log is to be split among plans."""
+    """This maps a product's index to the error for its first bad quantity.
+
+    It is filled only if the log will be split among several plans.
+    """
 
 
 def sort_into_stores(name: str, scan: LogScan, reading: Reading) -> dict[str, Store]:
-    """Returns each store's households and their purchases, in order of the stores' names. `name` names the log."""
+    """Returns each store's households and purchases, sorted by store name. `name` is the log's name, for messages."""
     settings, table = scan.settings, scan.parts[0].table
     _check_digits(scan, "basket", basket_numbers(scan))
     same, nobody = ({}, {""}) if settings.by_basket else _identities(name, scan, reading)
@@ -106,7 +112,7 @@ def _identities(name: str, scan: LogScan, reading: Reading) -> tuple[dict[str, s
 
 
 def _store_names(name: str, scan: LogScan, reading: Reading) -> dict[str, str]:
-    """Maps each spelling of a wanted store in the log's store column to that store's one name."""
+    """Maps each cell of the log's store column to the canonical name of its store. Unwanted stores are left out."""
     if not scan.settings.by_store:
         return {"": ""}
     table = scan.parts[0].table

@@ -18,7 +18,10 @@ def numbers_are_shared(scan: LogScan) -> bool:
 
 
 def repeated_baskets(scan: LogScan) -> int:
-    """Counts the baskets that occur again in a later file or sheet of the log, as they do when periods overlap."""
+    """Counts the baskets that occur again in a later file or sheet of the log, as they do when periods overlap.
+
+    It returns 0 if different households share basket numbers, since a repeated number then proves nothing.
+    """
     if len(scan.parts) == 1 or scan.visits.are_distinct or numbers_are_shared(scan):
         return 0
     counts = Counter(pair for pairs in scan.visits.pairs_by_part() for pair in pairs if pair[1])
@@ -26,15 +29,19 @@ def repeated_baskets(scan: LogScan) -> int:
 
 
 def basket_numbers(scan: LogScan) -> list[str]:
-    """Returns the log's basket numbers, to be checked for lost digits. Short plain numbers may be left out."""
+    """Returns the log's basket numbers, so that the caller can check whether a spreadsheet has rounded any.
+
+    Numbers that are too short to have been rounded may be left out.
+    """
     cells = scan.bought if scan.settings.by_basket else scan.visits.baskets_unless_short_numbers(DIGITS_KEPT)
     return [(key if isinstance(key, str) else key[1]).partition(BETWEEN)[0] for key in cells]
 
 
 def count_trips(scan: LogScan, owners: Mapping[int, int]) -> Counter[int]:
-    """Counts each household's distinct baskets, by the `id()` of the household.
+    """Returns each household's number of distinct baskets, keyed by the Python `id()` of its `Household`.
 
-    `owners` maps the `id()` of each list in `scan.bought` to that of its household, and omits anonymous sales.
+    `owners` maps the `id()` of each list of purchases in `scan.bought` to the `id()` of its `Household`. It omits the
+    lists of anonymous sales.
     """
     for part in scan.parts:
         if "basket" not in part.table.column:

@@ -1,4 +1,4 @@
-"""Stores a log's visits compactly, as there are millions. A visit is a run of rows with one household and basket."""
+"""Stores a log's millions of visits compactly. A visit is a run of consecutive rows with one household and basket."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -38,16 +38,19 @@ class Visits:
         return chain.from_iterable(text.split(_SEPARATOR) for text in self._texts)
 
     def baskets_unless_short_numbers(self, digits: int) -> Iterator[str]:
-        """Yields the basket numbers, but skips batches in which none has an exponent or over `digits` digits."""
+        """Yields the basket numbers that a spreadsheet may have rounded, and others stored in the same batch.
+
+        A batch is skipped if none of its numbers has an exponent or more than `digits` digits.
+        """
         shapes = str.maketrans("123456789", "000000000")
         doubtful = (text for text in self._texts if "+" in text or "0" * (digits + 1) in text.translate(shapes))
         return chain.from_iterable(text.split(_SEPARATOR) for text in doubtful)
 
     @cached_property
     def are_distinct(self) -> bool:
-        """Tells whether each basket number occurs in only one run of rows.
+        """Tells whether each basket number occurs in only one run of consecutive rows.
 
-        Rising numbers prove that without a search.
+        If the numbers were in ascending order, the answer is known without looking for duplicates.
         """
         return self._is_ascending or len(set(self.baskets())) == len(self.visitors)
 

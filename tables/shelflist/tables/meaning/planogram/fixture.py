@@ -1,7 +1,8 @@
-"""Reads where each product of a list stands today: on a single level, on the levels of a fixture, or on a peg.
+"""Reads where each product of a list stands today: on a single shelf, on the levels of a fixture, or on a peg.
 
-A plan that slides products needs only their order. A mistake in a measurement that such a plan can do without is
-therefore stored, and its column is left out. The planner raises the mistake when it needs the exact spots.
+A plan that slides products along a shelf needs only their order, whereas a plan that swaps them needs their exact
+spots. So a mistake in a measurement that only swapping needs is stored, and its column is ignored. The planner raises
+the stored error if it is asked for swaps.
 """
 
 from collections import defaultdict
@@ -27,26 +28,29 @@ _FINEST = Decimal("0.000001")
 
 @dataclass
 class Fixture:
-    """This holds the place and size that each row of a product list gives.
+    """This holds each product's place and size on the shelving, keyed by the product's row in the product list.
 
-    All lengths are in the unit of the widths.
+    Where the table names its units of length, all lengths are converted to the unit of the widths.
     """
 
     has_levels: bool = False
     has_places: bool = False
-    """This is true if the table gives positions or coordinates.
+    """This is true if the table gives positions or x coordinates.
 
-    Otherwise a level's products stand as they are listed.
+    If it is false, the products of each level are assumed to stand in the order of the table's rows, from the left.
     """
     lines: list[list[Row]] = field(default_factory=list)
-    """This has a list of table rows for each level, top level first. Each list runs from the left through all bays."""
+    """This has a list of table rows for each shelf level, top level first.
+
+    Each list has the level's products from left to right, across all bays.
+    """
     pegs: list[Row] = field(default_factory=list)
     levels: dict[Row, Level] = field(default_factory=dict)
     bays: dict[Row, int] = field(default_factory=dict)
     facings: dict[Row, int] = field(default_factory=dict)
     widths: dict[Row, Decimal] = field(default_factory=dict)
     xs: dict[Row, Decimal] = field(default_factory=dict)
-    """This gives the left end of each row's facings, measured along the whole aisle and not within its bay."""
+    """This gives the x coordinate of each product's left edge, measured along the whole aisle, not within its bay."""
     ys: dict[Row, Decimal] = field(default_factory=dict)
     heights: dict[Row, Decimal] = field(default_factory=dict)
     clearances: dict[Row, Decimal] = field(default_factory=dict)
@@ -70,9 +74,9 @@ class Fixture:
 
     @contextmanager
     def keeping_mistakes(self, *, unless: bool = False) -> Iterator[None]:
-        """Catches InvalidInput in the block and adds it to `mistakes`.
+        """Catches an InvalidInput raised in the block and adds its violations to `mistakes`.
 
-        If `unless` is true, the error is raised instead.
+        If `unless` is true, the error is not caught.
         """
         try:
             yield
@@ -140,7 +144,10 @@ def _is_from_the_right(table: Table, role: str) -> bool:
 
 
 def _share_out_widths(table: Table, fixture: Fixture) -> None:
-    """Divides each width by its facings, if the header or the x coordinates show that it spans them all."""
+    """Divides each product's width by its number of facings, if the width column covers all the facings together.
+
+    The column's header or the x coordinates must show that it does.
+    """
     if not fixture.widths or set(fixture.facings.values()) <= {1}:
         return
     name = table.name_of("width")
@@ -150,7 +157,7 @@ def _share_out_widths(table: Table, fixture: Fixture) -> None:
         (fixture.bays[row], row["level"], row["y"], fixture.xs[row] + fixture.widths[row]) in starts for row in several
     )
     shelves = len({start[:3] for start in starts})
-    # The last run of a shelf has no neighbour to show anything.
+    # The last product on each shelf has no right-hand neighbour to touch.
     is_shown = bool(touching) and touching >= len(several) - shelves and 2 * touching >= len(several)
     if heading(name).qualifiers & {"all_facings", "total"} or (is_shown and not table.is_named("width")):
         table.warn(f"took {shown(name)} for the width of all of a product's facings, and divided it by them", "width")
@@ -204,7 +211,7 @@ def _in_bays(fixture: Fixture, rows: Sequence[Row]) -> list[list[Row]]:
 
 
 def _join_bays(table: Table, fixture: Fixture) -> None:
-    """Makes x run along the whole aisle if it starts again in each bay, by adding the widths of earlier bays."""
+    """Converts x coordinates that restart in each bay to ones along the whole aisle, by adding earlier bays' widths."""
     xs, bays = fixture.xs, _in_bays(fixture, list(fixture.xs))
 
     def is_left_of(left: Sequence[Row], right: Sequence[Row]) -> bool:
@@ -257,7 +264,10 @@ def _by_position(
 def _sorted(
     table: Table, lines: Sequence[Sequence[Row]], places: Mapping[Row, tuple[Decimal, ...]], role: str, fixture: Fixture
 ) -> list[list[Row]]:
-    """Sorts each level's rows by their places, and raises InvalidInput if two rows have the same place."""
+    """Returns each shelf level's table rows, sorted by `places`.
+
+    It raises InvalidInput if two products on one level have the same place.
+    """
     if fixture.has_levels:
         advice = f"each product of a level needs its own {role}"
     elif "level" in table.column:
@@ -288,7 +298,7 @@ def _what_tells_apart(table: Table, rows: Sequence[Row], role: str) -> str:
 
 
 def _compare_with_x(table: Table, fixture: Fixture) -> None:
-    """Warns if the positions and the x coordinates put two neighbours in opposite orders."""
+    """Warns if the position column and the x column disagree on which of two neighbouring products is on the left."""
     if not fixture.xs:
         return
     pairs = (pair for line in fixture.lines for pair in pairwise(line))

@@ -16,12 +16,12 @@ from shelflist.tables.roles.table import Row, Table
 from shelflist.tables.roles.vocabulary import is_word
 
 _MOST_SHELVES = 19
-"""If a level's number is above this, the numbers are codes, such as 10, 20 and 30, and give only the order."""
+"""If a level's number exceeds this, the numbers are taken for codes, such as 10, 20 and 30, that give only an order."""
 
 
 class Level(NamedTuple):
     depth: Decimal | int
-    """This sort key grows from the top down. It is equal for shelves in different bays that continue each other."""
+    """This sort key grows from the top level down. Shelves in adjacent bays that form one level have the same key."""
     in_bay: int
     """This is the level's number within its own bay, counted from 1 at the top."""
 
@@ -44,7 +44,11 @@ def read_bays(table: Table, rows: Sequence[Row]) -> dict[Row, int]:
 def read_levels(
     table: Table, rows: Sequence[Row], bays: Mapping[Row, int], heights: Mapping[Row, Decimal]
 ) -> dict[Row, Level]:
-    """Finds each row's level. `heights` above the floor, if given, show from which end the levels are numbered."""
+    """Returns the shelf level of each row's product.
+
+    `heights` holds heights above the floor, and may be empty. They help to decide whether level 1 is the top or the
+    bottom one. If the table has no level column, each distinct height is a level.
+    """
     if "level" not in table.column:
         table.note(
             f"took each {shown(table.name_of('elevation'))} for a level, with the greatest at the top", "elevation"
@@ -106,7 +110,7 @@ def _counted_in_bays(depths: Mapping[Row, Decimal | int], bays: Mapping[Row, int
 
 
 def _run_on_through_bays(ranks: Mapping[Row, int], bays: Mapping[Row, int], heights: Mapping[Row, Decimal]) -> bool:
-    """Tells whether each bay's shelves are numbered above those of the bay before, as 1 to 5 and then 6 to 10."""
+    """Tells whether the level numbers continue from bay to bay, as with 1 to 5 in one bay and 6 to 10 in the next."""
     shelves = sorted(_by_bay(ranks, bays).values(), key=min)
     if len(shelves) < 2 or any(max(before) >= min(after) for before, after in pairwise(shelves)):
         return False
@@ -115,7 +119,11 @@ def _run_on_through_bays(ranks: Mapping[Row, int], bays: Mapping[Row, int], heig
 
 
 def _is_from_top(table: Table, ranks: Mapping[Row, int], heights: Mapping[Row, Decimal]) -> bool:
-    """Tells whether levels are numbered from the top. The header decides, then `--first-level`, then the heights."""
+    """Tells whether levels are numbered from the top.
+
+    The level column's header decides if it says so. Otherwise `--first-level` decides, and failing that `heights`,
+    which are measured from the floor. With none of these, the answer is True.
+    """
     first, last = min(ranks.values()), max(ranks.values())
     name = shown(min(ranks, key=ranks.__getitem__)["level"])
     said = heading(table.name_of("level")).qualifiers

@@ -15,9 +15,9 @@ _FINEST_WIDTH = Decimal("0.000001")
 
 
 def runs_of(fixture: Fixture) -> list[list[list[Row]]]:
-    """Returns each level as a list of runs.
+    """Returns a list of runs for each shelf level.
 
-    A run holds the table rows of one product whose facings stand side by side.
+    A run is a list of the table rows for one product whose facings stand side by side.
     """
     lines = []
     for line in fixture.lines:
@@ -45,7 +45,10 @@ def _continues(fixture: Fixture, left: Row, right: Row) -> bool:
 def planogram_of(
     table: Table, fixture: Fixture, groups: Mapping[Row, str], pinned: Collection[Row]
 ) -> Planogram | None:
-    """Makes a planogram with a spot for each run of facings and each peg. Returns None if some product has no place."""
+    """Makes a planogram with a spot for each peg, and for each run of adjacent facings of one product.
+
+    It returns None if the table gives no places, or if a peg lacks a coordinate.
+    """
     runs = [run for line in runs_of(fixture) for run in line] + [[row] for row in fixture.pegs]
     if not runs or not all(row in fixture.xs and row in fixture.ys for row in fixture.pegs):
         return None
@@ -106,7 +109,7 @@ def _side_by_side(spots: Sequence[Spot], bays: Sequence[int]) -> list[Spot]:
 
 
 def _as_wide_as_they_can_be(spots: Sequence[Spot]) -> list[Spot]:
-    """Gives all products one width: the greatest at which no two of them overlap."""
+    """Returns the spots with one common width for a facing: the greatest at which no two spots overlap."""
     neighbours = [
         (spots[left], spots[right]) for shelf in Planogram(tuple(spots)).shelves for left, right in pairwise(shelf)
     ]

@@ -31,10 +31,11 @@ class Amounts(Figures):
         return values
 
     def for_one_unit(self, *roles: str) -> list[list[Decimal]]:
-        """Returns the amounts in each role's column, converted so that they can be subtracted from each other.
+        """Returns a list of amounts for each of `roles`, such as "price" and "cost", converted so as to be comparable.
 
-        Cents, cases, totals and VAT are converted where the headers or options call for it and the table allows it.
-        What cannot be converted gets a warning or an error.
+        Amounts in cents, for a case, for a period or with VAT are converted to plain amounts for one unit, where the
+        headers or options call for it and the table has the figures. What cannot be converted gets a warning or an
+        error.
         """
         table = self.table
         self._check_currencies(roles)
@@ -87,11 +88,14 @@ class Amounts(Figures):
         if self.table.is_named(role):
             return self._shared_out(role, values, "units", "a period")
         if role == "cost" and not self.has_numbers("units"):
-            return values  # Without units sold, a total cost is a unit's, with freight and duty.
+            return values  # Without units sold, "total cost" means one unit's cost including freight and duty.
         raise self.period_refusal(role)
 
     def _per_count(self, role: str, values: list[Decimal], count_role: str) -> list[Decimal]:
-        """Divides amounts that are for several units, as in "2 for 8.00". An empty count or one of 0 stands for 1."""
+        """Divides each value by its row's count in the `count_role` column, as for a price of "2 for 8.00".
+
+        A count that is empty or not positive is taken as 1.
+        """
         table, counts = self.table, [count if count and count > 0 else Decimal(1) for count in self.glance(count_role)]
         if set(counts) == {1}:
             return values

@@ -1,4 +1,4 @@
-"""Reads the product list: its ids and profits, and where it gives them today's planogram, pins and blocks."""
+"""Reads the product list: its ids and profits and, if present, today's planogram and the constraints on the shelf."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -42,7 +42,7 @@ class Objection(NamedTuple):
 
     violation: Violation
     is_total: bool
-    """This is true if the row was skipped as a total, and false if it lacks a price, a cost or a profit."""
+    """This is true if the row was skipped as a row of totals, and false if it lacks a price, a cost or a profit."""
 
 
 @dataclass(frozen=True)
@@ -57,20 +57,20 @@ class ProductList:
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False, repr=False)
     """This holds, by header, the cells of each column by which a log may name the products. The id column is first.
 
-    Each column has a cell for every product, followed by one for every row that was left out, such as a total.
+    Each tuple has a cell for every product, and then one for every skipped row that has an id, such as a row of totals.
     """
     sheets: Sheets = field(default_factory=Sheets, compare=False, repr=False)
     planogram: Planogram | None = field(default=None, compare=False, repr=False)
-    """The planogram says where every product stands today, if the list tells. It has not been checked for overlaps."""
+    """This says where every product stands today, or is None if that is unknown. It is not checked for overlaps."""
     planogram_error: InvalidInput | None = field(default=None, compare=False, repr=False)
-    """This error holds the mistakes in measurements that only a swap plan needs, so that only such a plan raises it.
+    """This holds the mistakes in measurements, such as heights, that only a plan which swaps products needs.
 
-    The planogram then lacks those measurements, or is None.
+    Only such a plan raises the error. If it is set, `planogram` lacks the faulty measurements, or is None.
     """
     if_sold: Mapping[int, Objection] = field(default_factory=dict, compare=False, repr=False)
-    """This holds the error to raise if the log sells a row that has no profit or was skipped as a total.
+    """For each row that gives no profit or was skipped as a row of totals, this holds the error to raise if it is sold.
 
-    A row is named by its index in the columns of `keys`.
+    The key is the row's index in the tuples of `keys`.
     """
 
 
@@ -103,7 +103,10 @@ class ProductTable:
             table.stores = {}
 
     def rows_of(self, store: str | None) -> list[Row]:
-        """Returns the rows of one store, or all rows if the list is not divided by store."""
+        """Returns the rows of one store, or all rows if the list has no column of stores.
+
+        If `store` is None, it returns all rows, or raises InvalidInput if some product is listed for several stores.
+        """
         table = self.table
         if "store" not in table.column or (store is None and not self._stores_share_products):
             return self.rows
@@ -128,7 +131,10 @@ class ProductTable:
         return dict(self.split("store", self.rows).items())
 
     def as_one_list(self, rows: Sequence[Row], also_used: Sequence[str]) -> ProductList:
-        """Lists the ids in these rows with profits of 0, so that one pass over a log serves all of a chain's plans."""
+        """Returns a product list with each distinct id in `rows`, and with placeholder profits of 0.
+
+        With this list, a single pass over the log collects the sales for all stores and categories.
+        """
         table, firsts = self.table.copy(
             self.table.reading, list({row["id"]: row for row in rows if row["id"]}.values())
         )
@@ -147,14 +153,17 @@ class ProductTable:
         return ProductList(products, (), None, keys=keys_of(table, firsts, len(firsts)), sheets=self.sheets)
 
     def split(self, role: str, rows: Sequence[Row]) -> dict[str, list[Row]]:
-        """Groups the rows by the "store" or "category" role, and skips with a warning those that are empty there."""
+        """Groups the rows by store or by category, as `role` says. Rows in which that cell is empty are skipped.
+
+        It warns if a skipped row has a product id.
+        """
         groups = grouped(rows, role, labelling(self.table, self.table.column.get(role)))
         if lacking := [row.number for row in groups.pop("", ()) if row["id"]]:
             self.table.warn(f"skipped {len(lacking):,} rows with no {role}, from row {lacking[0]}", role, lacking[0])
         return groups
 
     def listed(self, rows: Sequence[Row], reading: Reading, sold: Container[str] = ()) -> ProductList:
-        """Reads these rows as a product list. A row whose id is in `sold` is never skipped as a total."""
+        """Reads these rows as a product list. A row whose id is in `sold` is never mistaken for a row of totals."""
         table, rows = self.table.copy(reading, rows)
         rows, totals = product_rows(table, rows, sold)
         mend_ids(table, rows)
@@ -209,7 +218,10 @@ class ProductTable:
 
 
 def _without_a_place(rows: Sequence[Row], unpriced: Iterable[Row]) -> dict[Row, None]:
-    """Returns the unpriced rows that have no place on the shelf, and so can be left out. They are the keys."""
+    """Returns those `unpriced` rows that have no place on the shelf, and so can be left out.
+
+    The dictionary serves as an ordered set.
+    """
     places = {row: tuple(row[role] for role in ("position", "level", "elevation", "x")) for row in rows}
     are_given = len(set(places.values())) > 1
     return {row: None for row in unpriced if not (are_given and any(places[row]))}
@@ -218,7 +230,7 @@ def _without_a_place(rows: Sequence[Row], unpriced: Iterable[Row]) -> dict[Row, 
 def _products(
     table: Table, rows: Sequence[Row], profits: Mapping[Row, Decimal], role: str, check: Checker
 ) -> dict[str, Product]:
-    """Makes one product of the rows that share an id, which must agree on its profit."""
+    """Returns a product for each id. Rows with the same id but different profits are reported to `check` as errors."""
     firsts: dict[str, Row] = {}
     priced: dict[str, Row] = {}
     for row in rows:
@@ -237,9 +249,10 @@ def _products(
 
 
 def _lines(fixture: Fixture, products: dict[str, Product]) -> list[list[Row]]:
-    """Returns each level's rows from the left, one for each product, and sets widths and facings in `products`.
+    """Returns a list of table rows for each shelf level, with one row for each product, from left to right.
 
-    The result is empty if some product hangs on a peg or stands in several separate places.
+    If the fixture has levels, it also sets the widths and facings in `products`. The result is empty if some product
+    hangs on a peg or stands in several separate places.
     """
     lines = runs_of(fixture)
     runs = [run for line in lines for run in line]

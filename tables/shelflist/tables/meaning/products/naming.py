@@ -50,8 +50,9 @@ def _other_id(table: Table, rows: Sequence[Row]) -> str:
 def keys_of(table: Table, rows: Sequence[Row], products: int) -> dict[str, tuple[str, ...]]:
     """Returns, by header, the cells of each column that could identify a product, starting with the id column.
 
-    The first `products` rows are the products, and must differ in such a column. In the remaining rows, a cell of
-    another column than the ids is emptied if it repeats one.
+    `products` is the number of rows at the start of `rows` that are real products. A column qualifies only if its
+    non-empty cells in those rows all differ. In the later rows, such as totals, a cell that occurs twice in its column
+    is returned empty, except in the id column.
     """
     others = [] if table.is_named("id") else [*table.options.get("id", ()), *table.options.get("name", ())]
     keys = {table.name_of("id"): tuple(str(row["id"]) for row in rows)}

@@ -1,4 +1,4 @@
-"""Warns of a profit that is far from the others, since one mistyped cost can make all of a plan's gain."""
+"""Warns of a profit that is far from the others, since one mistyped cost can account for all of a plan's gain."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -10,15 +10,18 @@ from shelflist.tables.roles.table import Row, Table
 
 _FEWEST_TO_COMPARE, _MOST_NAMED = 3, 5
 _TIMES_THE_USUAL = 8
-"""A profit over this many times the usual one gets a warning.
+"""A profit over this many times the typical profit of its category gets a warning.
 
-A misplaced decimal mark gives ten times the amount, while real premium lines seldom earn over five times the median.
+A misplaced decimal mark gives ten times the amount, while real premium products seldom earn over five times the median.
 """
 _TIMES_THE_MARKUP = 5
 
 
 def doubt_outliers(table: Table, profits: Mapping[Row, Decimal], markups: Mapping[Row, Decimal], role: str) -> None:
-    """Warns of each product that stands out in its category. `markups` are prices divided by costs, where known."""
+    """Warns of each product whose profit or markup is an outlier in its category.
+
+    `markups` holds price divided by cost, for the rows where both are known.
+    """
     firsts = list({row["id"]: row for row in reversed(list(profits))}.values())
     found: list[tuple[Row, str]] = []
     for rows in grouped(firsts, "category").values():

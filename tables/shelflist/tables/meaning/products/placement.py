@@ -14,10 +14,11 @@ from shelflist.tables.roles.vocabulary import folded, is_word
 def pins(
     table: Table, rows: Sequence[Row], lines: Sequence[Sequence[Row]], check: Checker, *, has_spots: bool
 ) -> tuple[list[Constraint], set[Row]]:
-    """Returns the pinned column as constraints, and the rows whose products it pins where they stand today.
+    """Reads the column that pins products to places on the shelf.
 
-    `lines` holds the rows of each level from the left, and a pin's place counts along its own level. A planogram that
-    `has_spots` but no such lines, as on a pegboard, takes only yes or no for a pin.
+    It returns the position constraints, and the set of table rows whose products must stay where they stand today.
+    `lines` holds the table rows of each shelf level from left to right, and places are counted within a level. If
+    `has_spots` is true but `lines` is empty, as for a pegboard, places cannot be counted, so a cell must be yes or no.
     """
     if "pinned" not in table.column:
         return [], set()
@@ -56,7 +57,7 @@ def pins(
 
 
 def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> list[Constraint]:
-    """Returns a constraint that keeps together each group of products with one value in the role's column.
+    """Returns constraints that keep together the products with the same value in the `role` column, such as "brand".
 
     If `qualified` is true, each constraint's id starts with the column's header.
     """
@@ -82,7 +83,10 @@ def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> lis
 
 
 def groups(rows: Sequence[Row], roles: Sequence[str]) -> dict[Row, str]:
-    """Returns the name of each row's group, which joins its cells in the columns of these roles. Case is ignored."""
+    """Returns a group name for each row, such as "Acme / Tea", by joining its cells in the columns of `roles`.
+
+    Names that differ only in letter case get the first spelling.
+    """
     spellings: dict[tuple[str, ...], str] = {}
     found = {}
     for row in rows:

@@ -14,7 +14,10 @@ from shelflist.tables.roles.table import Row, Table, mostly
 
 
 def unpriced_rows(table: Table, rows: Sequence[Row], profit_roles: Sequence[str]) -> dict[Row, Violation]:
-    """Returns the rows that lack a number needed for their profit, each with the error to raise if the log sells it."""
+    """Returns the rows that lack a number needed for their profit, each with the error to raise if its product is sold.
+
+    It raises InvalidInput at once if all rows lack one.
+    """
     unpriced = {}
     for row in rows:
         if role := next((role for role in profit_roles if not is_number(row[role])), None):
@@ -32,7 +35,7 @@ def unpriced_rows(table: Table, rows: Sequence[Row], profit_roles: Sequence[str]
 
 
 def read_profits(table: Table, rows: Sequence[Row], profit_roles: list[str]) -> tuple[dict[Row, Decimal], list[str]]:
-    """Returns each row's profit, and the roles of all columns that were read for it."""
+    """Returns each row's profit, and the roles (such as "price" and "cost") of the columns used to compute profits."""
     amounts = Amounts(table, rows)
     with localcontext(Context(prec=EXACT.prec)):
         profits = dict(zip(rows, _profits(amounts, profit_roles), strict=True))

@@ -1,4 +1,4 @@
-"""Tells the products in a product list from its totals, headings, footnotes and rows for pictures."""
+"""Separates the products in a product list from its other rows: totals, headings, footnotes and extra pictures."""
 
 import re
 import sys
@@ -18,13 +18,16 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 
 _SLACK = Decimal("0.015")
 _MOST_ROWS = 1_000_000
-"""A file may have this many rows, far more than the limit on products, since a chain lists each store's rows."""
+"""A product list may have this many rows. That far exceeds the limit on products, as a chain repeats them by store."""
 _MOST_ROWS_OF_ONE_LIST = 10 * MAX_PRODUCTS
-"""One plan's list may have more rows than products, since a web shop exports a row for each picture."""
+"""This limits the rows for one plan. It exceeds the limit on products, as a web shop exports a row for each picture."""
 
 
 def all_rows(table: Table, where: Where) -> list[Row]:
-    """Reads the rows that the `--where` filter keeps. Equal cells share memory, since a chain's list repeats most."""
+    """Returns the rows that the `--where` filter keeps.
+
+    Equal cells of a text file share one string, since a chain's list repeats most cells for every store.
+    """
     rows = list(islice(where.kept(_with_variants_filled(table, where.wanted)), _MOST_ROWS + 1))
     if len(rows) > _MOST_ROWS:
         raise InvalidInput.at(table.path, f"has more than the limit of {_MOST_ROWS:,} rows; keep some with --where")
@@ -61,9 +64,10 @@ def mentions_total(label: str) -> bool:
 
 
 def _with_variants_filled(table: Table, also: Iterable[int]) -> Iterator[Row]:
-    """Gives each variant its product's name, brand and category.
+    """Yields the table's rows, with each product variant's empty name, brand and category filled in.
 
-    Shopify gives the name, brand and category only on the first of the rows that share a handle.
+    Shopify writes these only on the first of the rows that share a handle, which is its key for a product. The columns
+    with the indexes in `also` are filled in the same way.
     """
     firsts: dict[str, Row] = {}
     shared = [index for role in ("name", "brand", "category") for index in table.options.get(role, ())]
@@ -79,7 +83,10 @@ def _with_variants_filled(table: Table, also: Iterable[int]) -> Iterator[Row]:
 
 
 def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
-    """Drops the rows that hold no product, such as headings, and the repeats that a merged id cell makes."""
+    """Returns the rows without those that hold no product, such as headings.
+
+    It also drops the duplicates that arise when an id cell is merged over several rows.
+    """
     amounts = [index for role in AMOUNTS for index in table.options.get(role, ())]
     ids = [row["id"] for row in rows if any(row.cells[index] for index in amounts)]
     ids_have_digits = mostly(map(_has_digit, ids))
@@ -114,7 +121,10 @@ def _without_empty(table: Table, rows: Sequence[Row]) -> list[Row]:
 
 
 class _Sums:
-    """This adds up the money columns of the rows so far, under both decimal marks, to recognise a row of totals."""
+    """This keeps a running sum of each money column, to recognise a row of totals.
+
+    The decimal mark is not yet known, so there is one sum for "." and one for ",".
+    """
 
     def __init__(self, roles: Sequence[str]) -> None:
         self._rows = 0
@@ -140,7 +150,10 @@ class _Sums:
 
 
 def _without_totals(table: Table, rows: Sequence[Row], sold: Container[str]) -> tuple[list[Row], list[Row]]:
-    """Divides the rows into products and totals, by their labels and by whether they add up the rows above."""
+    """Returns the rows that are products, and the rows that are totals.
+
+    A total is recognised by a label such as "Subtotal", and by whether its amounts are the sums of the rows above.
+    """
     roles = [role for role in MONEY if role in table.column] or [role for role in AMOUNTS if role in table.column]
     if "profit" in roles and len(roles) > 1:  # Beside other amounts, a "margin" may be a share, which does not add up.
         roles.remove("profit")

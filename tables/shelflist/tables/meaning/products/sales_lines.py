@@ -1,4 +1,4 @@
-"""Makes a product list from a log whose rows carry prices and costs, by giving each product its mean amounts."""
+"""Makes a product list from a purchase log that has prices and costs, by averaging them over each product's sales."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,10 @@ _LABELS = ("id", "name", "brand", "category", "case_size", "price_multiple", "pr
 def products_of_sales(
     table: Table, log_columns: Mapping[str, Sequence[int]], where: Where, blocks: Sequence[str]
 ) -> list[Row]:
-    """Returns a row for each product: a copy of its first sale, in which the amounts are the means for one unit."""
+    """Returns a row for each product in a purchase log.
+
+    The row is a copy of the product's first sale, with each price, cost or profit replaced by its mean for one unit.
+    """
     for role in ("position", "level_position", "pinned", "store", "units", "handle", "product_type", "level", "x"):
         table.drop(role, "the table lists sales, not products")
     if not table.is_named("id"):
@@ -51,9 +54,10 @@ def products_of_sales(
 
 
 def _different_lines(table: Table, roles: Sequence[str], also: Sequence[int]) -> dict[Row, int]:
-    """Groups the rows that are equal in the columns of `roles` and `also`, and counts the rows in each group.
+    """Returns the table's distinct rows, each with the number of times that it occurs.
 
-    A group is keyed by its first row, in which all other cells are empty.
+    Only the id columns, the columns of `roles` and those with the indexes in `also` are compared. All other cells are
+    returned empty. Each returned row has the row number of its first occurrence.
     """
     columns = sorted({*(table.column[role] for role in roles if role in table.column), *table.options["id"], *also})
     counts: Counter[tuple[str, ...]] = Counter()
@@ -79,9 +83,9 @@ def _different_lines(table: Table, roles: Sequence[str], also: Sequence[int]) ->
 
 
 def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
-    """Returns the units of each row that is a sale.
+    """Returns the number of units sold in each row that is a sale, and leaves out returns.
 
-    If most quantities are negative, the negative rows are the sales.
+    If most quantities in `lines` are negative, the negative rows are taken for the sales.
     """
     if "quantity" not in table.column:
         return dict.fromkeys(lines, Decimal(1))
@@ -96,9 +100,10 @@ def _units(table: Table, lines: Sequence[Row]) -> dict[Row, Decimal]:
 def _means(
     table: Table, role: str, lines: Mapping[Row, int], units: Mapping[Row, Decimal], *, is_total: bool
 ) -> dict[str, str]:
-    """Returns by product id the mean amount for one unit in the role's column, as the text of a cell.
+    """Returns, by product id, the mean for one unit of the `role` column, such as "price", as the text of a cell.
 
-    `lines` says how often each row occurs. A price or cost of 0 counts only where a product has no other.
+    `lines` says how often each row occurs. `is_total` says that a cell is for the row's whole quantity. Prices and
+    costs of 0 are left out of the mean, unless a product has only zeros.
     """
     stated = [line for line in lines if is_number(line[role])]
     check = Checker()
@@ -113,7 +118,7 @@ def _means(
     sold: defaultdict[str, Decimal] = defaultdict(Decimal)
     with localcontext(Context(prec=EXACT.prec)):
         for line, value in zip(stated, values, strict=True):
-            amount = abs(value) if role in ("price", "cost") else value  # A ledger writes those of a sale as negative.
+            amount = abs(value) if role in ("price", "cost") else value  # A stock ledger writes these as negative.
             money[line["id"]] += lines[line] * (amount if is_total else amount * units[line])
             if value or role not in ("price", "cost"):
                 sold[line["id"]] += lines[line] * units[line]

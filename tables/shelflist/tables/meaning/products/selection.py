@@ -21,9 +21,10 @@ def label(cell: str) -> str:
 
 
 def labelling(table: Table, column: int | None) -> Callable[[str], str]:
-    """Returns the function that makes comparison keys of a column's cells.
+    """Returns the function that normalises a column's cells for comparison.
 
-    With exact ids, stores must match exactly.
+    The function ignores letter case, extra spaces and leading zeros. For the store column under `--exact-ids`, it
+    changes nothing.
     """
     return str if table.reading.exact_ids and column == table.column.get("store") else label
 
@@ -41,9 +42,10 @@ class Where:
         self._seen = {column: Counter[str]() for column in (*self.wanted, *labelled)}
 
     def kept(self, rows: Iterable[Row], times: Callable[[Row], int] = lambda row: 1) -> Iterator[Row]:
-        """Yields the rows that meet every condition, and at the end refuses a value that no row has.
+        """Yields the rows that match every `--where` option.
 
-        `times` says how many rows of the table each one stands for.
+        After the last row, it raises InvalidInput if an option names a value that no row has, or if no row matched. For
+        the counts in messages, `times(row)` is the number of original rows that `row` represents.
         """
         label_in = {column: labelling(self._table, column) for column in self._seen}
         labels = {column: set(map(label_in[column], values)) for column, values in self.wanted.items()}
@@ -80,7 +82,10 @@ class Where:
 
 
 def by_label(counts: Mapping[str, int], label_of: Callable[[str], str]) -> dict[str, int]:
-    """Adds up the counts of names that `label_of` makes equal, under the first spelling. The empty name is left out."""
+    """Merges the counts of names for which `label_of` returns the same key, under the first of those names.
+
+    The empty name is left out.
+    """
     names: dict[str, str] = {}
     summed: Counter[str] = Counter()
     for cell, count in counts.items():
@@ -90,7 +95,10 @@ def by_label(counts: Mapping[str, int], label_of: Callable[[str], str]) -> dict[
 
 
 def grouped(rows: Sequence[Row], role: str, label_of: Callable[[str], str] = label) -> dict[str, list[Row]]:
-    """Groups rows by their cell in the role's column, under its first spelling. Empty cells go under the key ""."""
+    """Groups rows by their cell in the `role` column, such as "category", comparing cells by `label_of`.
+
+    Each group's key is the first spelling of its cell. Empty cells go under the key "".
+    """
     names: dict[str, str] = {}
     groups: dict[str, list[Row]] = {}
     for row in rows:
