@@ -1,7 +1,8 @@
-"""Times batches in this process, on a server and on Dask.
+"""Times `shelflist batch` when it solves by itself, on a server and on Dask.
 
-It compares 1,000 minimum profits on one problem with one solve, shows when slow queries finish, and compares many small
-queries with a plain loop over the API.
+There are three measurements. The first compares a batch of 1,000 queries on one problem, each with another minimum
+profit, with solving that problem once. The second shows when the results of slow queries arrive. The third compares a
+batch of many small queries with a plain Python loop over the API.
 """
 
 import argparse
@@ -114,7 +115,7 @@ def slow_queries(folder: Path) -> None:
 
 
 def arrivals(*words: object) -> list[float]:
-    """Runs `shelflist batch`, and returns the seconds after which each result was printed."""
+    """Runs `shelflist batch`, and returns the time at which each result was printed, in seconds from the start."""
     began, program = time.perf_counter(), measure.PROGRAMS / "shelflist"
     with measure.started(program, "batch", *words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as batch:
         return [time.perf_counter() - began for _ in batch.stdout or ()]

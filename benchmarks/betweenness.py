@@ -1,7 +1,9 @@
-"""Builds hard problems from Restricted Betweenness, by the reductions of Yang and Dimitrov's Theorems 3, 4 and 7.
+"""Builds hard shelf problems from instances of Restricted Betweenness, an NP-hard ordering problem.
 
-An instance has triples (u, v, u') and (v, "w", u). It has a solution when some order of the elements puts the middle
-of every triple between its ends. An element's first letter gives its kind.
+The reductions are those of Theorems 3, 4 and 7 in Yang and Dimitrov's "The Complexity of Shelflisting". An instance is
+a list of triples of elements. It has a solution if some order of the elements puts the middle element of every triple
+between the other two. The elements are named u0, u1, …, v0, v1, … and w, and each triple has the form (u, v, u') or (v,
+w, u).
 """
 
 import random
@@ -20,7 +22,10 @@ _BEST_TOTALS = {3: {"v": 4, "w": 3}, 4: {"v": 4, "w": 3}, 7: {"v": 129, "w": 464
 
 
 def random_triples(rng: random.Random, elements: int, count: int, *, planted: bool) -> list[Triple]:
-    """Returns up to `count` distinct random triples. If `planted`, one hidden order satisfies them all."""
+    """Returns up to `count` distinct random triples over `elements` elements.
+
+    If `planted`, some order of the elements is sure to put each triple's middle element between the other two.
+    """
     us, vs = [f"u{i}" for i in range(elements // 2)], [f"v{i}" for i in range(elements - elements // 2 - 1)]
     place = {element: rng.random() for element in us + vs} | {"w": 0.5}
     triples: dict[Triple, None] = {}
@@ -34,8 +39,9 @@ def random_triples(rng: random.Random, elements: int, count: int, *, planted: bo
 
 
 def reduction(theorem: int, triples: list[Triple]) -> tuple[Document, int]:
-    """Returns the theorem's problem for these triples, and a profit that is reachable exactly when they have a
-    solution.
+    """Returns the shelf problem that the paper's theorem (3, 4 or 7) builds from the triples, and a target profit.
+
+    A shelf can reach the target exactly when some order puts each triple's middle element between the other two.
     """
     elements = sorted({element for triple in triples for element in triple})
     products = [{"id": element, "profit": _PROFITS[theorem][element[0]]} for element in elements]

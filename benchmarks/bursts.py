@@ -19,13 +19,16 @@ DOCUMENTED = {"OK", "INVALID_ARGUMENT", "RESOURCE_EXHAUSTED"}
 
 
 def request(rpc: str, mebibytes: int, profit: str = "1") -> bytes:
-    """Returns a serialised request of this size. Its bulk is the problem's name, which costs a worker little."""
+    """Returns a serialised request of about `mebibytes` MiB.
+
+    The size comes from a long problem name, so the problem itself is trivial to solve.
+    """
     problem = pb.Problem(name="x" * mebibytes * 2**20, products=[pb.Product(id="a", profit=profit)])
     return bytes(getattr(pb, f"{rpc}Request")(problem=problem).SerializeToString())
 
 
 def caller(address: str, rpc: str, payload: bytes) -> Callable[[], str]:
-    """Returns a function that sends the payload on a connection of its own, and returns the name of the status."""
+    """Returns a function that sends the payload on a new connection and returns the gRPC status name, such as "OK"."""
 
     def call() -> str:
         own_connection = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]

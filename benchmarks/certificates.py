@@ -1,6 +1,7 @@
 """Times making and checking certificates: python benchmarks/certificates.py [PROBLEM.json ...]
 
-Without files it takes made-up problems. Times leave out the start of Python. The memory is that of `shelflist verify`.
+A certificate is a file that proves an upper bound on a problem's profit. Without arguments, generated problems are
+used. The times exclude Python's start-up. The memory reported is the peak of `shelflist verify`.
 """
 
 import gzip

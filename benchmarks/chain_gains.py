@@ -1,8 +1,9 @@
-"""Measures whether a store's plan earns more later when it borrows the other stores' households.
+"""Measures whether a store's plan earns more if it also learns from the households of the chain's other stores.
 
-The folder has products.csv, with each store's planogram of each category, and two periods of purchases: earlier.csv and
-later.csv. A shelf is planned from the earlier period, and priced on the same store's households in the later one. The
-held-out test and the chart play no part, so each plan is a single search.
+The folder given as the argument has products.csv, with each store's planogram of each category, and two periods of
+purchases: earlier.csv and later.csv. A shelf is planned from the earlier period, and its gain is computed on the same
+store's households in the later period. The cross-validation and the chart of `shelflist plan` are skipped, so each plan
+is a single search.
 """
 
 import argparse
@@ -32,9 +33,10 @@ STEPS = 5000
 
 
 class Later(NamedTuple):
-    """What three shelves gain in the later period, with that period's whole profit.
+    """The later period's total profit, and what three shelves would gain over today's shelf in that period.
 
-    The shelves are those of the rule of thumb, of a plan from the store's own sales, and of a plan that borrows.
+    `rule_of_thumb` puts the most profitable products where shoppers look first. `alone` is planned from the store's own
+    sales. `borrowing` is planned with the other stores' households too.
     """
 
     profit: float

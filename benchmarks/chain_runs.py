@@ -1,4 +1,4 @@
-"""Times planning a chain of 200 stores × 5 categories from a log of 5 million rows, and a tenth of that chain."""
+"""Times planning 200 stores × 5 categories from a purchase log of 5 million rows, and also 20 of those stores."""
 
 import argparse
 import json
@@ -19,11 +19,11 @@ _SECONDS_BETWEEN_SAMPLES = 0.25
 
 
 class Run(NamedTuple):
-    """The time and the peak memory that one `shelflist plan` command took for a chain."""
+    """The time and the peak memory that one `shelflist plan` command took for a chain of stores."""
 
     seconds: float
     reading_seconds: float
-    """The seconds spent reading the tables, which end when the output folder appears."""
+    """The seconds spent reading the input tables, measured as the time until the output folder appears."""
     command_seconds: float
     """The main process's own processor time after reading the tables. More workers do not shorten it."""
     command_mebibytes: float

@@ -1,4 +1,4 @@
-"""Writes invented tables of a chain, in which each store has its own planograms and its own households."""
+"""Writes a made-up product list and purchase log for a chain. Each store has its own planograms and households."""
 
 import random
 from pathlib import Path

@@ -65,9 +65,10 @@ def run_peer(python: str, peer: str, formulation: str, problem: Problem, seconds
 
 
 def compare(path: Path, python: str, seconds: float, store: Path, keep: Collection[str]) -> dict[str, Trace]:
-    """Runs every solver on one problem, and returns how each one's profit and bound moved over time.
+    """Runs every solver on one problem, and returns each solver's best profit and upper bound over time.
 
-    Each run is saved in the folder `store` at once. A solver named in `keep` is run only if it has no saved run.
+    Each run is saved in the folder `store` as soon as it ends. A solver named in `keep` reuses its saved run, if it has
+    one. `python` is the interpreter in which the third-party solvers are installed.
     """
     problem = read_problem(path)
     terms = f"{hashlib.sha256(path.read_bytes()).hexdigest()[:12]}-{seconds:g}s"

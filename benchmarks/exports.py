@@ -1,4 +1,4 @@
-"""Measures the time and memory of a large export, and how soon an export past the limit is refused."""
+"""Measures the time and memory of a large `shelflist export`, and how soon one over the size limit is refused."""
 
 import json
 import subprocess

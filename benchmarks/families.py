@@ -12,10 +12,11 @@ from shelflist.planner import Assumptions, read_category
 
 
 def grocery(rng: random.Random, products: int, households: int, *, split_trips: bool = False) -> Document:
-    """Returns a problem whose households favour a few brands, and accept any product that they ever bought.
+    """Returns a problem whose households favour a few brands.
 
-    A household's weight is its number of trips. With `split_trips`, 60% of each household's trips start from the left;
-    otherwise each household keeps to one side.
+    Each household accepts any product that it ever bought, and takes the first such product that it meets. A
+    household's weight is its number of shopping trips. With `split_trips`, 60% of each household's trips start from the
+    left. Otherwise each household always starts from the same side.
     """
     ids = [f"sku{number}" for number in range(products)]
     brands = [rng.randrange(max(3, products // 6)) for _ in ids]
@@ -42,7 +43,7 @@ def grocery(rng: random.Random, products: int, households: int, *, split_trips: 
 
 
 def branded(document: Document) -> Document:
-    """Returns the problem with one block constraint for each brand of several products, in place of its constraints."""
+    """Returns the problem with its constraints replaced by ones that keep each brand's products side by side."""
     brands: dict[str, list[str]] = {}
     for product in document["products"]:
         brands.setdefault(product["brand"], []).append(product["id"])
@@ -50,13 +51,19 @@ def branded(document: Document) -> Document:
 
 
 def capped(rng: random.Random, document: Document, moves: int) -> Document:
-    """Returns the problem with a cap on moves as its only constraint, and a random current shelf if it has none."""
+    """Returns the problem with its constraints replaced by one: at most `moves` products may be moved.
+
+    A problem without a current shelf gets a random one.
+    """
     ids = [product["id"] for product in document["products"]]
     return {"current_shelf": rng.sample(ids, len(ids))} | document | {"constraints": [{"kind": "moves", "max": moves}]}
 
 
 def planned(rng: random.Random, products: int, households: int, left_share: str = "0.6") -> Document:
-    """Returns the problem that `plan` makes of a made-up purchase log, with the default sway and a random shelf."""
+    """Returns the problem that `shelflist plan` builds from a made-up purchase log and a random current shelf.
+
+    `left_share` is the fraction of shoppers who come from the left. The other assumptions keep their defaults.
+    """
     market = grocery(rng, products, households)
     places = rng.sample(range(1, products + 1), products)
     listed = [f"{p['id']},{float(p['profit'])},{p['brand']},{places.pop()}" for p in market["products"]]
@@ -72,9 +79,10 @@ def planned(rng: random.Random, products: int, households: int, left_share: str 
 
 
 def swapped(rng: random.Random, products: int, households: int, left_share: str, changes: int | None) -> Document:
-    """Returns a planner's problem in which a product may take only the spots that its random width and facings fit.
+    """Returns a problem like those of `planned`, in which each product may take only the places that it fits.
 
-    `changes` caps the number of changed places, unless it is None.
+    Products get random widths and facings (units side by side), which also set the size of their current places. At
+    most `changes` products may change places; None sets no limit.
     """
     document = planned(rng, products, households, left_share)
     shelf = document["current_shelf"]
@@ -95,7 +103,7 @@ def swapped(rng: random.Random, products: int, households: int, left_share: str,
 
 
 def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
-    """Returns the problem with its products dealt at random onto a fixture's levels, with random widths and facings."""
+    """Returns the problem with its products spread at random over `levels` shelf boards, and given random sizes."""
     products = [
         p | {"width": rng.choice((8, 10, 14)), "facings": rng.choice((1, 1, 2, 3))} for p in document["products"]
     ]
@@ -104,7 +112,10 @@ def on_levels(rng: random.Random, document: Document, levels: int) -> Document:
 
 
 def cycles(rng: random.Random, products: int, buyers: int) -> Document:
-    """Returns a problem of successive buyers, each with random pairwise preferences among four to six products."""
+    """Returns a problem whose buyers follow the rule "successive", with preferences that may be cyclic.
+
+    Each buyer has a random preference for each pair among four to six products.
+    """
     ids = [f"p{number}" for number in range(products)]
 
     def buyer() -> Document:
@@ -118,7 +129,10 @@ def cycles(rng: random.Random, products: int, buyers: int) -> Document:
 
 
 def one_sided(rng: random.Random, products: int, buyers: int) -> Document:
-    """Returns a problem that needs no search: satisficing buyers, all from the left, who accept 1 to 12 products."""
+    """Returns a problem that needs no search, because all its buyers come from the left.
+
+    Each buyer accepts 1 to 12 products, and takes the first of them that she meets.
+    """
     ids = [f"p{number}" for number in range(products)]
     return {
         "products": [{"id": product, "profit": f"{rng.randint(1, 999) / 100:.2f}"} for product in ids],

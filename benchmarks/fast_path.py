@@ -1,4 +1,4 @@
-"""Times `shelflist solve` on large problems that need no search, beside a process that only runs json.load on them."""
+"""Times `shelflist solve` on large problems that need no search, against a process that only runs json.load on them."""
 
 import json
 import random

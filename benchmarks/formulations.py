@@ -1,4 +1,4 @@
-"""Builds the models that CP-SAT, HiGHS and z3 get, from the same reduced problem that Shelflist's own methods see."""
+"""Builds the models for CP-SAT, HiGHS and z3, from the same integer problem that Shelflist's own methods get."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
@@ -19,7 +19,11 @@ _MOST_PRODUCTS_TO_LIST_WALKS = 5
 
 
 def hard_part(reduced: Reduced) -> Reduced:
-    """Returns the problem without the buyers that the polynomial fast path solves. Its least loss is the same."""
+    """Returns the problem without the buyers that Shelflist's polynomial-time method handles with no search.
+
+    The least loss (the best shelf's shortfall from the ideal profit) stays the same. A problem with constraints is
+    returned unchanged.
+    """
     if reduced.restrictions:  # Constraints tie the components together.
         return reduced
     first_of: list[FirstOf] = []
@@ -35,10 +39,11 @@ def hard_part(reduced: Reduced) -> Reduced:
 
 
 class UnitOrdering(Ordering):
-    """Order variables that treat each block as one unit, and order the products inside each block separately.
+    """The variables for "a stands left of b", where each block of products that must be adjacent counts as one item.
 
-    A product outside all blocks is a unit too. Block k is the extra item `products + k`. No variable compares an item
-    of one order with an item of another, so no transitivity clause joins them.
+    One set of variables arranges the *units*: the blocks, and the products outside any block. Block k is the item
+    numbered `products + k`. Each block has a separate set of variables that arranges its own products. No variable
+    links two of these sets, so no transitivity clause does either.
     """
 
     def __init__(self, formula: Formula, products: int, blocks: Sequence[Block]) -> None:
@@ -54,15 +59,15 @@ class UnitOrdering(Ordering):
         return super().before(self.unit[a], self.unit[b])
 
     def true_in(self, order: Sequence[int]) -> set[int]:
-        """Returns the order variables that are true for this order of the products."""
+        """Returns those of the variables "a stands left of b" that are true when the products stand in `order`."""
         place = {item: index for index, product in enumerate(order) for item in (product, self.unit[product])}
         return {variable for variable, a, b in self.pairs() if place[a] < place[b]}
 
     def rounded(self, true: Set[int]) -> list[int]:
-        """Returns an order of the products from the order variables that are true.
+        """Returns the products from left to right, given which of the variables "a stands left of b" are true.
 
-        A model without transitivity may have cycles. Each item is then ranked by the share of its rivals that stand on
-        its left.
+        Without transitivity clauses, the variables may form a cycle. Each product or block is then ranked by the
+        fraction of its comparisons that put it on the right.
         """
         on_left: dict[int, list[int]] = {item: [] for item in range(self.size)}
         rivals = [1] * self.size
@@ -78,14 +83,15 @@ class UnitOrdering(Ordering):
 
 
 class Formulation:
-    """One of three models of a problem for a general solver, chosen by `name`.
+    """A model of a problem for a general-purpose solver. `name` is "clauses", "choices" or "relaxed".
 
-    `clauses` is Shelflist's MaxSAT encoding of the buyers. `choices` has a variable for each choice of a buyer, and so
-    a tighter linear relaxation. `relaxed` is `choices` without transitivity, and its bound still holds. Transitivity is
-    also left out where it is too large to load.
+    "clauses" is Shelflist's MaxSAT encoding of the buyers. "choices" has a variable for each product that a buyer may
+    take, which gives a tighter linear relaxation. "relaxed" is "choices" without transitivity clauses, so its bound is
+    still valid. Any model omits the transitivity clauses if there are too many to load.
 
-    With `places` or `changes`, each model has variables that assign products to places and so decide the pairs, and
-    needs no transitivity. There `choices` also says that a product's place is the number of products on its left.
+    If the problem has a `places` or `changes` constraint, every model gets variables that assign products to places.
+    These determine which product is left of which, so no transitivity is needed. "choices" then also states that a
+    product's place equals the number of products on its left.
     """
 
     def __init__(self, reduced: Reduced, name: str, current: Sequence[int] | None = None) -> None:
@@ -117,9 +123,10 @@ class Formulation:
 
     @property
     def start(self) -> Sequence[int] | None:
-        """Today's order, as a hint for a solver, or None.
+        """Today's order of the products, as a starting solution for a solver, or None if no such hint is given.
 
-        It is given only if it obeys the constraints, and if allowed places or a cap make another order hard to find.
+        A hint is given only where valid orders are hard to find, which is with a `places`, `changes` or `moves`
+        constraint. Today's order must also obey all the constraints.
         """
         if not self._cap and not self._at:
             return None
@@ -182,9 +189,9 @@ class Formulation:
             self._limits += [(terms, reduced.size), ([-literal for literal in terms], len(terms) - reduced.size)]
 
     def _ladder(self, product: int) -> list[int]:
-        """Adds the variables that assign the product to a place.
+        """Adds a variable for each place that the product may take, of which exactly one is true.
 
-        Entry t of the result says that it is left of place t.
+        Returns a list of literals, in which entry t says that the product stands left of place t.
         """
         formula, ladder = self._formula, [-self._formula.true]
         for place in range(self._reduced.size):
@@ -198,7 +205,7 @@ class Formulation:
         return ladder
 
     def _restrict(self, restriction: Restriction) -> None:
-        """Adds one restriction. A count becomes a linear inequality, which every solver handles better than clauses."""
+        """Adds one constraint. Limits on a count become linear inequalities, which the solvers prefer to clauses."""
         before, size = self._ordering.before, self._reduced.size
         if isinstance(restriction, Position):
             for product in restriction.products:
@@ -216,8 +223,8 @@ class Formulation:
     def _choose_first(self, group: FirstOf) -> None:
         """Adds a variable for each product that these buyers may take, of which exactly one is true.
 
-        They may take a product that they meet before every less profitable one, and may always take the least
-        profitable.
+        A product's variable may be true only if the buyers meet that product before every less profitable one. So the
+        least profitable product's variable may always be true.
         """
         profits, unit_of = self._reduced.profits, self._ordering.unit
         units: defaultdict[int, list[int]] = defaultdict(list)
@@ -246,7 +253,10 @@ class Formulation:
         self._sums.append(([*chosen_units, self._choice(group, worst)], None))
 
     def _choose_walk(self, cycle: Cycle) -> None:
-        """Adds a variable for each order of these buyers' products, which costs the loss of their choice there."""
+        """Adds a variable for each permutation of `cycle.products`, of which exactly one is true.
+
+        Each variable costs the profit that is lost by what the buyers take under that permutation.
+        """
         places = {}
         for order in permutations(cycle.products):
             place = [order.index(product) if product in order else 0 for product in range(self._reduced.size)]
@@ -265,7 +275,8 @@ class Formulation:
 def _tidied(clauses: Iterable[Clause]) -> Iterator[Clause]:
     """Yields the clauses without repeated literals, and drops those that always hold.
 
-    A block's products share literals, and HiGHS refuses an inequality that names a variable twice.
+    Repeats arise because products that must be adjacent share variables. HiGHS refuses an inequality that names a
+    variable twice.
     """
     for clause in clauses:
         literals = dict.fromkeys(clause)

@@ -53,7 +53,7 @@ def opposite_orders(rng: random.Random) -> Iterator[Finding]:
 
 
 def long_cycles(rng: random.Random) -> Document:
-    """Returns a problem with twenty successive buyers, whose preferences each cycle through all 2,000 products."""
+    """Returns a problem with 2,000 products and twenty buyers, each with a preference cycle through all products."""
     ids = [f"p{number}" for number in range(2000)]
     rankings = [rng.sample(ids, len(ids)) for _ in range(20)]
     buyers = [
@@ -123,7 +123,7 @@ def proofs(rng: random.Random, folder: Path) -> Iterator[Finding]:
 
 
 class _Stalls(threading.Thread):
-    """Measures the longest time for which another thread holds the interpreter."""
+    """Measures the longest time for which another thread holds Python's global interpreter lock."""
 
     def __enter__(self) -> "_Stalls":
         self.longest, self._done = 0.0, threading.Event()

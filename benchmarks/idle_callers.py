@@ -1,6 +1,6 @@
-"""Measures what callers that send nothing cost a server's other callers, and the speed of a distant upload.
+"""Measures how much idle gRPC calls, which send no request, slow down a server's other calls. It needs Linux.
 
-It needs Linux.
+It also measures the server's memory when the idle calls all send at once, and an upload over a high-latency link.
 """
 
 import asyncio
@@ -21,7 +21,7 @@ _OWN_CONNECTION = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_pro
 
 @asynccontextmanager
 async def idle_calls(address: str, rpc: str, calls: int, connections: int) -> AsyncIterator[list[Any]]:
-    """Opens calls that have sent their headers and nothing else."""
+    """Yields `calls` open gRPC calls, spread over `connections` connections, that have sent only their headers."""
     async with AsyncExitStack() as stack:
         channels = [grpc.aio.insecure_channel(address, _OWN_CONNECTION) for _ in range(connections)]
         for channel in channels:

@@ -1,4 +1,4 @@
-"""Times importing a purchase log of five million rows, beside one pass of csv.reader over it."""
+"""Times importing a purchase log of five million rows, compared with one pass of csv.reader over it."""
 
 import argparse
 import csv
@@ -23,7 +23,7 @@ products, log = sys.argv[1:]
 
 
 def write_log(path: Path, products_sold: int) -> None:
-    """Writes a purchase log in baskets of one to five items. Each household keeps to a dozen products."""
+    """Writes a purchase log in baskets of one to five items. Each household buys from its own dozen products."""
     rng = random.Random(0)
     habits = [rng.sample(range(products_sold), 12) for _ in range(HOUSEHOLDS)]
     with path.open("w") as file:

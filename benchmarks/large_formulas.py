@@ -4,7 +4,10 @@ from typing import Any
 
 
 def top_cycle(size: int) -> dict[str, Any]:
-    """Returns a problem with one successive buyer, for whom each product beats the half that follows it in a circle."""
+    """Returns a problem with `size` products and one buyer, whose preferences are cyclic.
+
+    With the products arranged in a circle, she prefers each product to the half of the circle that follows it.
+    """
     ids = [str(number) for number in range(size)]
     beats = [[ids[a], ids[b]] if b - a <= size // 2 else [ids[b], ids[a]] for b in range(size) for a in range(b)]
     return {"products": [{"id": p, "profit": p} for p in ids], "buyers": [{"rule": "successive", "beats": beats}]}

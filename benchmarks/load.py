@@ -1,4 +1,7 @@
-"""Loads a server with 64 clients that mix easy, hard and invalid queries, kills its workers, and checks each answer."""
+"""Load-tests a server with 64 clients that send easy, hard and invalid queries, and checks each answer.
+
+Meanwhile, one of the server's worker processes is killed every few seconds.
+"""
 
 import argparse
 import contextlib

@@ -22,7 +22,7 @@ class Usage(NamedTuple):
 def run(*words: object, repeats: int = 1) -> Usage:
     """Runs a command `repeats` times, and returns the time and peak memory of its fastest run.
 
-    A small launcher starts each run, because a child process inherits its parent's peak memory.
+    A small launcher process starts each run. A direct child would report this process's peak memory as its own.
     """
     launch = [sys.executable, __file__, *map(str, words)]
     return min(Usage(*json.loads(subprocess.check_output(launch))) for _ in range(repeats))

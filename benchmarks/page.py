@@ -1,6 +1,6 @@
-"""Times the web page in Chromium: loading a log of 5 million rows, and showing a swap's gain among 400 products.
+"""Times Shelflist's web page in Chromium. It needs the package's `test` extra, and Chromium on the PATH.
 
-It needs the extra `test`, and Chromium on the PATH.
+It times loading a purchase log of 5 million rows, and showing the gain from swapping two of 400 products.
 """
 
 import argparse
@@ -56,7 +56,10 @@ def write_planogram(path: Path) -> None:
 
 
 def load(tab: Page, products: Path, log: Path) -> tuple[float, int]:
-    """Loads both tables into the page. Returns the seconds that the log took, and how often the progress bar grew."""
+    """Uploads the product list and the purchase log to the web page.
+
+    Returns the seconds that the log took to load, and how many times the progress bar advanced.
+    """
     tab.set_input_files("#file-products", products)
     tab.wait_for_selector("text=Now add the purchase log")
     tab.evaluate(WATCH_THE_BAR)
@@ -67,9 +70,9 @@ def load(tab: Page, products: Path, log: Path) -> tuple[float, int]:
 
 
 def plan(tab: Page) -> None:
-    """Makes a plan on the page, stops it at the first shelf, and opens the view in which products can be swapped."""
+    """Starts a plan on the web page, stops the search at its first result, and opens the view for swapping products."""
     tab.click("text=Next: plan")
-    tab.click("input[value=ends]")  # It has buyers from both ends, so twice as many as the other scans.
+    tab.click("input[value=ends]")  # This scan has buyers from both ends, so twice as many as the others.
     tab.click("#make-plan")
     tab.wait_for_selector("#best-so-far, #result-step")
     tab.evaluate("document.getElementById('stop')?.click()")
@@ -78,7 +81,10 @@ def plan(tab: Page) -> None:
 
 
 def drag(tab: Page, rng: random.Random) -> dict[str, float]:
-    """Drags a product onto one in view that it can swap with. Returns the milliseconds that each stage took to show."""
+    """Drags a random product onto another visible product that it can swap with.
+
+    Returns the milliseconds that the page took to respond to each stage: picking up, pointing and dropping.
+    """
     times: dict[str, float] = {}
 
     def middles(selector: str) -> list[list[float]]:

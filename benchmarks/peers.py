@@ -1,7 +1,8 @@
-"""Runs one general solver on one formulation: peers.py SOLVER MODEL.json SECONDS. It needs peers-requirements.txt.
+"""Runs CP-SAT, HiGHS or z3 on a model from formulations.py: peers.py SOLVER MODEL.json SECONDS.
 
-It prints a JSON line for each bound and each solution. Its clock starts only once the model is loaded and a
-hint of the decisions has been completed to a whole solution.
+It needs the packages in peers-requirements.txt, and prints a JSON line for each bound and each solution. The times
+exclude loading the model. They also exclude extending the model's hint (starting values for some variables) to all
+variables.
 """
 
 import json
@@ -24,7 +25,10 @@ class Reporter:
         print(json.dumps({"seconds": time.perf_counter() - self._began, **event}), flush=True)
 
     def bound(self, loss: float) -> None:
-        """Rounds a lower bound on the loss up, allowing for float error, and prints it if it is the best so far."""
+        """Rounds a lower bound on the objective up to an integer, allowing for floating-point error.
+
+        Prints the bound if it is the best so far.
+        """
         if math.isfinite(loss) and (whole := math.ceil(loss - 1e-6 * max(1, min(abs(loss), 1e5)))) > self._bound:
             self._bound = whole
             self._print(bound=whole)
@@ -34,7 +38,10 @@ class Reporter:
 
 
 def _exactly_one(members: list[int], total: int | None) -> list[int]:
-    """Returns literals of which exactly one is true when `members` add up to the literal `total`, or to 1 for None."""
+    """Rewrites "the sum of `members` equals `total`" as a list of literals of which exactly one must be true.
+
+    `total` is a literal, which counts as 0 or 1. None stands for the constant 1.
+    """
     return [*members, -total] if total else members
 
 
@@ -61,7 +68,7 @@ def cpsat(model: dict[str, Any], seconds: float) -> None:
         for variable, value in zip(variables, completer.response_proto.solution, strict=True):
             built.add_hint(variable, value)
     solver, report = cp_model.CpSolver(), Reporter(model)
-    # Eight workers bring in its whole portfolio, which beats one worker a core even on few cores.
+    # Eight workers enable CP-SAT's whole portfolio of strategies, which beats one worker per core even on few cores.
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, max(8, os.cpu_count() or 1)
     solver.best_bound_callback = report.bound
 

@@ -1,4 +1,4 @@
-"""Measures whether the gain that `plan` claims on one period of a purchase log comes true in the next period."""
+"""Measures whether the gain that `shelflist plan` predicts from one period's purchases comes true in the next."""
 
 import argparse
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,10 @@ from shelflist.planner.scans import SCANS
 
 
 class Outcome(NamedTuple):
-    """The gain that one plan claimed and the gain that came later, each as a share of its own period's profit."""
+    """The gain that one plan predicted (`claimed`), and its gain on the next period's purchases (`later`).
+
+    Each gain is a fraction of its own period's profit.
+    """
 
     claimed: float
     later: float

@@ -1,4 +1,4 @@
-"""Times importing a log of five million rows with --sway, and without it."""
+"""Times `shelflist import` on a purchase log of five million rows, with the option --sway and without it."""
 
 import argparse
 import random
@@ -11,7 +11,7 @@ ROWS, HOUSEHOLDS, LISTED = 5_000_000, 50_000, 400
 
 
 def write_log(path: Path, habit: int) -> None:
-    """Writes a purchase log in baskets of four items. Each household keeps to `habit` products."""
+    """Writes a purchase log in baskets of four items. Each household buys from its own set of `habit` products."""
     rng = random.Random(0)
     habits = [rng.sample(range(LISTED), habit) for _ in range(HOUSEHOLDS)]
     with path.open("w") as file:

@@ -1,8 +1,8 @@
-"""Reads the purchase logs that the planner's benchmarks run on, and makes up changes of shelf for them.
+"""Reads the purchase logs that the planner's benchmarks run on, and simulates rearranging their shelves.
 
-Each subfolder of a folder of logs has products.csv, with positions, and planogram.csv, with the same products in bays
-and on levels. Its two periods of purchases are earlier.csv and later.csv, with the columns household_id, product_id and
-quantity, in order of date.
+Each data set is a folder with four files. products.csv lists the products with their positions on a single level.
+planogram.csv lists the same products in bays and on levels. earlier.csv and later.csv are two periods of purchases, in
+order of date, with the columns household_id, product_id and quantity.
 """
 
 import random
@@ -23,7 +23,7 @@ LEFT_SHARE = 0.6
 
 
 def halves(folder: Path, products: str = "products.csv", block_by: Sequence[str] = ()) -> tuple[Category, Category]:
-    """Reads a folder's earlier and later period, each as a category."""
+    """Returns two `Category` objects with the same products: one with the sales of earlier.csv, one of later.csv."""
     logs = folder / "earlier.csv", folder / "later.csv"
     earlier, later = (read_category(folder / products, log, block_by=block_by) for log in logs)
     return earlier, later
@@ -44,9 +44,9 @@ def shuffled(category: Category, rng: random.Random) -> Category:
 
 
 def later_gain(later: Category, plan: Plan, shelf: Sequence[str] | None = None) -> float:
-    """Returns what the plan's shelf gains on the later period's households, under the plan's assumptions.
+    """Returns how much more the plan's shelf earns than today's shelf, on the sales in `later`.
 
-    If `shelf` is given, that shelf is priced instead.
+    The plan's assumptions about shoppers apply. If `shelf` is given, it is evaluated in place of the plan's shelf.
     """
     manner = manner_for(later, plan.assumptions, plan.limits)
     pricing = Pricing(later.shelf.products, manner.today, Panel.of(later.sales).households, later.sales.units)
@@ -56,10 +56,12 @@ def later_gain(later: Category, plan: Plan, shelf: Sequence[str] | None = None) 
 def with_sway_planted(
     after: Category, before: Category, sway: float, rng: random.Random, scan: str = "ends"
 ) -> Category:
-    """Returns `after` with its sales changed as if the order of the shelf decided the share `sway` of purchases.
+    """Returns `after` with its sales altered as if the shelf's order decided the fraction `sway` of purchases.
 
-    Each such purchase goes from the product first met on the old shelf to the one first met on the new. The unit is
-    taken from the household itself, or else from any that has one left, so that no count becomes negative.
+    Each such purchase switches products: from the one that the household meets first on the shelf of `before`, to the
+    one that it meets first on the shelf of `after`. The household gains one unit of the new product and loses one of
+    the old. If it has none of the old product left, another household loses the unit, so that no count becomes
+    negative. If no household has one, the purchase is not switched.
     """
     assumed, ids = Assumptions(left_share=LEFT_SHARE, scan=scan), [product.id for product in after.shelf.products]
     old, new = (walks_on(Layout.of(each.today) if each.today else None, ids, assumed) for each in (before, after))

@@ -1,4 +1,8 @@
-"""Measures how often the 90% interval of `measure` covers the true sway, on real logs with made-up changes of shelf."""
+"""Measures how often the 90% interval of `shelflist measure` contains the true sway.
+
+The sway is the fraction of purchases that the shelf's order decides. The purchase logs are real, but the changes of
+shelf and their effect on sales are simulated.
+"""
 
 import argparse
 import random
@@ -11,9 +15,10 @@ from shelflist.planner import Category, Measurement, Reset, measure
 
 
 def trial(logs: list[tuple[Category, Category]], sway: float, both: bool, rng: random.Random) -> Measurement:
-    """Measures the sway once, with a random shelf for each log's later period and `sway` planted in its sales.
+    """Simulates a change of shelf between each log's two periods, and returns what `measure` estimates from them all.
 
-    The earlier period keeps the product list's shelf, or with `both` gets a random one too.
+    The later period gets a random shelf, and its sales are altered as if the shelf decided the fraction `sway` of
+    purchases. The earlier period keeps the product list's shelf, or with `both` gets a random shelf too.
     """
     resets = []
     for earlier, later in logs:

@@ -1,7 +1,10 @@
-"""Simulates shoppers of known scan and sway, to see how often `plan`'s range holds and `measure` names a wrong scan.
+"""Tests the commands `plan` and `measure` on simulated shoppers, whose true behaviour is known.
 
-Each trial draws a planogram, its products' popularity, and two periods with different households. `plan` sees the first
-period, and its shelf is priced on the second. `measure` gets both, with products moved between them.
+It counts how often the true gain falls in the range that `plan` predicts, and how often `measure` names the wrong scan
+(the order in which shoppers look at the shelf).
+
+Each trial draws a planogram, its products' popularity, and two periods of sales to different households. `plan` sees
+the first period, and its shelf is evaluated on the second. `measure` gets both periods, with products moved in between.
 """
 
 import argparse
@@ -48,7 +51,8 @@ def period(
 ) -> Category:
     """Simulates one period's sales to about `count` households, each of which has a few usual products.
 
-    In the share `truth.sway` of its purchases a household takes the first of them that it meets, and else any.
+    In the fraction `truth.sway` of its purchases, a household takes the usual product that it meets first. In the other
+    purchases it takes a usual product at random.
     """
     shelf = category_from_rows(spots, [{"product": spots[0]["id"]}])
     walks = walks_on(Layout.of(shelf.today) if shelf.today else None, [spot["id"] for spot in spots], truth)
@@ -65,7 +69,11 @@ def period(
 
 
 def range_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
-    """Plans once. Returns whether the later gain is in the range, whether it is above it, the claim and that gain."""
+    """Plans a shelf on one simulated period, and computes the shelf's actual gain on a second period.
+
+    Returns four values: whether the actual gain is within the predicted range, whether it is above that range, the
+    predicted gain, and the actual gain.
+    """
     rng = random.Random(seed)
     spots, popularity = random_planogram(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]
     earlier, later = (period(rng, spots, popularity, count, truth) for _ in range(2))
@@ -76,9 +84,10 @@ def range_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[fl
 
 
 def scan_trial(seed: int, size: int, count: int, truth: Assumptions) -> list[float]:
-    """Measures one simulated change of shelf. Returns whether the right scan was named, and whether a wrong one was.
+    """Runs `measure` on one simulated change of shelf, to detect the scan (the order in which shoppers look).
 
-    An odd seed moves every product, and an even seed only eight.
+    Returns whether the right scan was named, and whether a wrong one was. With an odd seed the change moves every
+    product, and with an even seed only eight.
     """
     rng = random.Random(seed)
     spots, popularity = random_planogram(rng, size), [rng.lognormvariate(0, 0.7) for _ in range(size)]

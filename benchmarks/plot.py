@@ -1,4 +1,7 @@
-"""Draws gap against time: plot.py TRACES.json PICTURE.png. It runs in the peers' environment, which has matplotlib."""
+"""Plots each solver's optimality gap against time: plot.py TRACES.json PICTURE.png.
+
+Run it in the third-party solvers' environment (peers-requirements.txt), which has matplotlib.
+"""
 
 import json
 import math

@@ -1,6 +1,6 @@
-"""Measures how soon a server and a client each give up a peer that falls silent in the middle of a call.
+"""Measures how soon a server and a client each notice that the other has stopped responding during a call.
 
-A stopped process stands in for a lost machine.
+A process suspended by SIGSTOP simulates a lost machine.
 """
 
 import json
@@ -26,7 +26,7 @@ _ONE_CORE = "--cores-per-search", 1
 
 
 def silent_client(problem: Path) -> float:
-    """Freezes a client in the middle of a call, and returns the seconds until the server stops searching for it."""
+    """Suspends a client in the middle of a call, and returns the seconds until the server stops solving its query."""
     with measure.server(*_ONE_CORE) as (address, server):
         workers = psutil.Process(server.pid).children()
 

@@ -1,4 +1,4 @@
-"""A relay on loopback that stands in for a distant or narrow network."""
+"""A TCP relay on the loopback interface that simulates a network with high latency or low bandwidth."""
 
 import queue
 import socket
@@ -10,7 +10,10 @@ from contextlib import ExitStack, contextmanager, suppress
 
 @contextmanager
 def slow_link(address: str, *, round_trip: float = 0, bytes_a_second: float = float("inf")) -> Iterator[str]:
-    """Yields an address that leads to `address`, with a delay in seconds and a limit on the rate each way."""
+    """Yields the address of a relay to `address`.
+
+    The relay adds `round_trip` seconds to each round trip, and carries at most `bytes_a_second` in each direction.
+    """
     host, _, port = address.rpartition(":")
 
     def relay(listener: socket.socket, sockets: ExitStack) -> None:

@@ -1,4 +1,4 @@
-"""Runs the whole `shelflist solve` command on each problem file, and prints its gap, its time and its memory."""
+"""Runs `shelflist solve` on each problem file, and prints the optimality gap, the time and the peak memory."""
 
 import argparse
 from decimal import Decimal
@@ -8,7 +8,10 @@ from measure import printed_json, table
 
 
 def measured(path: Path, seeds: int) -> list[str]:
-    """Returns the problem's row of the table. The gap, the time and the memory are the worst of all the seeds."""
+    """Solves the problem with `seeds` different seeds, and returns its row for the table of results.
+
+    The optimality gap, the time and the memory are each the worst of all the runs.
+    """
     runs = [printed_json("solve", path, "--seed", seed) for seed in range(seeds)]
     profits = [Decimal(result["profit"]) for result, _ in runs]
     gaps = [Decimal(result["upper_bound"]) / Decimal(result["profit"]) - 1 for result, _ in runs]

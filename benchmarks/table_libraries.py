@@ -1,7 +1,8 @@
 """Compares Shelflist's table reader with other libraries. It needs: pip install pyarrow duckdb python-calamine.
 
-Each reader is timed as it cuts a log into the text cells of its first five columns, which is all that
-`shelflist.tables.formats` does. Each then reads a few small files as people save them, whose right cells are known.
+Each reader is timed as it parses the first five columns of a purchase log into strings, since that is all that
+`shelflist.tables.formats` does. Each reader is then checked on a few small files with common quirks, such as UTF-16 or
+a short row.
 """
 
 import sys
@@ -73,7 +74,10 @@ def misread(reader: str, files: dict[str, Path], right: list[list[str]]) -> str:
 
 
 def write_workbooks(log: Path) -> tuple[Path, dict[str, Path]]:
-    """Writes the top of the log as a workbook, and a small one whose numbers are shown as an id and a percentage."""
+    """Writes two Excel workbooks: the log's first rows, and a small one with numbers formatted as "007" and "30%".
+
+    Returns the first workbook's path, and a map from a description to the second workbook's path.
+    """
     from openpyxl import Workbook
 
     large, small = Workbook(write_only=True), Workbook()

@@ -1,4 +1,4 @@
-"""Records how each solver's best profit and bound moved over time, and sums up the comparison of the solvers."""
+"""Records each solver's best profit and upper bound over time, and summarises how the solvers compare."""
 
 import math
 import statistics
@@ -15,9 +15,15 @@ class Trace:
     """The progress of one solver on one problem."""
 
     points: list[tuple[float, float | None, float]] = field(default_factory=list)
-    """A point (seconds, best profit, upper bound) for each time that the profit or the bound changed."""
+    """A point (seconds, best profit, upper bound) for each report from the solver.
+
+    The profit is None until the solver has found a shelf.
+    """
     today: float = 0
-    """What today's shelf earns in a swap problem, and otherwise 0. The gap is a share of the gain over this."""
+    """The baseline for `gap`, which is (bound - profit) / (profit - today).
+
+    It is the profit of today's shelf if the problem has a `places` or `changes` constraint, and otherwise 0.
+    """
 
     @property
     def profit(self) -> float:

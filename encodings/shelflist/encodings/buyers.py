@@ -1,8 +1,9 @@
-"""Encodes the buyers' choices as literals that carry a loss of profit.
+"""Encodes the buyers' choices as literals, each of which costs some lost profit when it is true.
 
-The products that a group of buyers may take fall into *tiers* of equal profit. The group has one literal for each tier
-below its best, which means "takes this tier or a worse one" and costs the step down from the tier above. Clauses only
-force these literals true. That is enough, because a solver that minimises the loss sets no others.
+The products that a group of identical buyers may take fall into *tiers* of equal profit. The group has one literal for
+each tier below its most profitable tier. The literal means "takes this tier or a less profitable one", and costs the
+difference in profit from the tier above, times the group's weight. Clauses can force these literals true but never
+false. That is enough, because a solver that minimises the cost leaves them false wherever it can.
 """
 
 from collections.abc import Sequence
@@ -13,9 +14,10 @@ from shelflist.model.reduced import Cycle, FirstOf
 
 
 def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profits: Sequence[int]) -> None:
-    """Adds the loss of buyers who take the first of their k products that they meet, in O(k²) literals.
+    """Encodes the profit lost on buyers who take whichever of `group.products` they meet first.
 
-    If they meet a product before every more profitable one, they lose at least as much as by taking it.
+    If they meet a product before every more profitable one, they bring at most that product's profit. The clauses for k
+    products have O(k²) literals.
     """
     products = group.products
     if len(products) == 2:
@@ -30,9 +32,10 @@ def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profit
 
 
 def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Sequence[int]) -> None:
-    """Adds the loss of buyers who swap the product in hand whenever the next one beats it.
+    """Encodes the profit lost on buyers who exchange the product in hand for each later one that they prefer to it.
 
-    They buy a product if they pick it up and have already passed all that beat it. k products take O(k³) clauses.
+    They buy a product if they pick it up, and every product that they prefer to it is already behind them. k products
+    take O(k³) clauses.
     """
     products = cycle.products
     beaters = {
@@ -59,9 +62,10 @@ def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Se
 
 
 def _loss_literals(formula: Formula, group: FirstOf | Cycle, profits: Sequence[int]) -> dict[int, int]:
-    """Maps each of the group's products, except the most profitable, to a literal for "earns this much or less".
+    """Maps each product to a new literal for "the group takes a product with this one's profit or less".
 
-    Each literal is charged the step down from the next higher profit, and implies that profit's literal.
+    The group's most profitable products get no literal, and equally profitable products share one. Each literal implies
+    the literal of the next higher profit, and costs the difference between the two profits times the group's weight.
     """
     literals = {}
     tier, literal = profits[group.products[0]], 0

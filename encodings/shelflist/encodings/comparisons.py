@@ -1,7 +1,8 @@
 """Works out which pairs of products a formula would compare, and how many transitivity clauses those pairs need.
 
-`sizes` uses this to measure a formula without building it. Throughout, `compared[p]` is a bit mask of the products that
-product p is compared with.
+A formula *compares* two products if it has a variable for which of them comes first. The module `sizes` uses these
+functions to measure a formula without building it. Throughout, `compared[p]` is a bit mask of the products that product
+p is compared with.
 """
 
 import heapq
@@ -34,7 +35,10 @@ def compared_by_buyers(reduced: Reduced) -> list[int]:
 
 
 def add_comparisons_of_restrictions(compared: list[int], reduced: Reduced) -> None:
-    """Adds to the bit masks in `compared` the pairs of products that the restrictions and the fixture compare."""
+    """Adds to `compared` the pairs of products whose order the clauses for constraints and for levels refer to.
+
+    `compared[p]` is a bit mask of the products that are paired with product p.
+    """
     with_whole_level = {product for product, _ in across_levels(compared, reduced)}
     for restriction in reduced.restrictions:
         match restriction:
@@ -70,9 +74,9 @@ def across_levels(compared: list[int], reduced: Reduced) -> Iterator[tuple[int, 
 
 
 def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
-    """Counts the transitivity clauses that the compared pairs need, and stops once the count passes `most`.
+    """Counts the transitivity clauses that the compared pairs need, and stops early once the count exceeds `most`.
 
-    It eliminates the products in the same order as `Ordering.complete`.
+    It runs the same minimum-degree elimination on the graph of pairs as `Ordering.complete`.
     """
     neighbours = dict(enumerate(compared))
     queue = sorted((others.bit_count(), product) for product, others in neighbours.items())

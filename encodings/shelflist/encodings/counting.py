@@ -27,7 +27,10 @@ def at_most(formula: Formula, literals: Sequence[int], limit: int) -> None:
 
 
 def unary_count(formula: Formula, literals: Sequence[int]) -> list[int]:
-    """Counts k literals in 2k² clauses. Entry j of the result is true exactly when more than j of them are true."""
+    """Returns new literals, of which entry j is true exactly when more than j of `literals` are true.
+
+    Counting k literals adds 2k² clauses.
+    """
     reached: list[int] = []
     for literal in literals:
         counts = [formula.new_variable() for _ in range(len(reached) + 1)]
@@ -73,7 +76,10 @@ def binary_sum(formula: Formula, weights: Mapping[int, int]) -> list[int]:
 
 
 def binary_at_most(digits: Sequence[int], limit: int) -> Iterator[Clause]:
-    """Yields clauses that keep a binary number, lowest digit first, at or below `limit`, which is not negative."""
+    """Yields clauses that require a binary number to be at most `limit`, which must not be negative.
+
+    `digits` has the literals of the number's bits, least significant first.
+    """
     if limit >= 1 << len(digits):
         return
     higher_ones: list[int] = []

@@ -1,6 +1,7 @@
 """Builds the Boolean formula of a whole problem.
 
-The formula's models are the orders that obey the constraints, and its least cost is the least loss of profit.
+The formula's satisfying assignments are the orders of the products that obey the constraints. An assignment of least
+cost is a most profitable order.
 """
 
 from collections.abc import Iterator
@@ -33,9 +34,10 @@ class Encoding:
 
 
 def encode(reduced: Reduced, allowed_loss: int | None = None, *, clauses: Clauses | None = None) -> Encoding:
-    """Builds the problem's formula. With `allowed_loss`, the formula also requires that the loss is no greater.
+    """Builds the problem's formula. With `allowed_loss`, it also requires the loss to be at most that value.
 
-    The clauses are stored in `clauses` if that is given, and otherwise in a new list.
+    The loss is the shelf's shortfall from the ideal profit, as `Reduced.loss` computes it. The clauses are stored in
+    `clauses` if that is given, and otherwise in a new list.
     """
     formula = Formula(clauses=[] if clauses is None else clauses)
     ordering = Ordering(formula, reduced.size)

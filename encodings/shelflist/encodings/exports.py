@@ -1,6 +1,7 @@
 """Writes a problem as a file for SAT, MaxSAT, pseudo-Boolean or SMT solvers.
 
-The file's comments say which products each variable compares, and how the formula's loss turns into profit.
+The file's comments say which variable stands for "product A is before product B", and how to convert the formula's
+objective (the loss) to a profit.
 """
 
 import json
@@ -37,8 +38,9 @@ def export(
 ) -> Iterator[str]:
     """Returns the lines of a file that states the problem in one of `FORMATS`.
 
-    With `min_profit`, the formula is satisfiable exactly when some shelf that obeys the constraints earns that much. A
-    refusal or a warning comes at once, but the formula is built only when the first line is asked for.
+    With `min_profit`, the formula is satisfiable exactly when some shelf that obeys the constraints earns at least that
+    much. The call itself raises InvalidInput for a formula that would be too large, and gives any warning to
+    `on_warning`. The formula is built only when the first line is read.
     """
     if format not in _WRITERS:
         raise InvalidInput.at("format", unknown_name("format", format, _WRITERS))
@@ -74,7 +76,7 @@ def _warning_of_large_weights(reduced: Reduced, format: str) -> str | None:
 
 
 def _lines(reduction: Reduction, format: str, allowed: int | None) -> Iterator[str]:
-    # The clauses wait on disk, because the header and the legend are known only after the last of them.
+    # The clauses are spooled to disk, because the header and the legend are known only after the last clause.
     with closing(Spool()) as clauses:
         encoding = encode(
             reduction.reduced, allowed if format in _WITH_MIN_PROFIT_IN_CLAUSES else None, clauses=clauses

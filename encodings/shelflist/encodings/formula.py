@@ -22,7 +22,7 @@ class Clauses(Protocol):
 
 @dataclass
 class Formula:
-    """Clauses that must all hold, and a cost for some literals, whose total a solver minimises."""
+    """A weighted MaxSAT formula: hard clauses, and a cost for some literals. A solver minimises the total cost."""
 
     variables: int = 0
     clauses: Clauses = field(default_factory=list[Clause])

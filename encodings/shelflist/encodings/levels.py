@@ -1,8 +1,9 @@
-"""Encodes the order in which buyers meet the products of a fixture, given the order on each level.
+"""Encodes the order in which buyers meet products that stand on different levels (shelf boards).
 
-Buyers meet a product at the middle of its facings. Twice that distance is a weighted sum of the order variables of its
-level. An adder network writes the sum in binary, once for each product, and a comparison of two such numbers decides
-each pair of products on different levels.
+Buyers meet a product when they reach its horizontal middle. Twice the distance from the left end to that middle is a
+weighted sum of the variables "q stands left of this product", over the products q on the same level. An adder network
+computes the sum in binary, once for each product. Comparing two such numbers decides which of two products on different
+levels is met first.
 """
 
 from functools import cache
@@ -14,9 +15,10 @@ from shelflist.model.reduced import Fixture
 
 
 def encode_levels(formula: Formula, ordering: Ordering, fixture: Fixture) -> None:
-    """Adds clauses that decide, for each compared pair of products on different levels, which one is met first.
+    """Adds clauses that decide which of two products on different levels is met first.
 
-    Call it after all other comparisons of products are made, and before `ordering.complete`.
+    It covers only the pairs that already have a variable in `ordering`. So call it after all other clauses are encoded,
+    and before `ordering.complete`.
     """
     height, runs = fixture.height, fixture.runs
 

@@ -30,9 +30,10 @@ class _Sum(NamedTuple):
 def lines(
     encoding: Encoding, legend: Iterable[str], allowed: int | None, *, short_header: bool = False
 ) -> Iterator[str]:
-    """Yields the lines of an OPB file, which minimises the loss or, given `allowed`, keeps the loss within that.
+    """Yields the lines of an OPB file that minimises the formula's cost, or requires it to be at most `allowed`.
 
-    A short header has only the counts of variables and constraints, as in the competitions up to 2016.
+    `legend` is written as comments. With `short_header`, the header has only the counts of variables and constraints,
+    as in the Pseudo-Boolean Competitions up to 2016.
     """
     one = encoding.formula.variables + 1  # This variable is fixed to 1, and carries the loss's constant term.
     coefficients, constant = _Sum.of(encoding.formula.losses.items())

@@ -1,7 +1,8 @@
 """Makes the variables for "a stands left of b", and the transitivity clauses that keep them free of cycles.
 
-Only pairs that something compares get a variable. A chordal graph with no cyclic triangle has no cycle at all, so
-transitivity is stated on the triangles of a chordal completion (by min-degree elimination), not on all triples.
+A pair of products gets a variable only when the encoding asks for it. These pairs are the edges of a graph, which is
+made chordal by minimum-degree elimination. An oriented chordal graph with no cyclic triangle has no cycle at all, so
+transitivity is stated only on the graph's triangles, not on all triples of products.
 """
 
 import heapq
@@ -33,9 +34,9 @@ class Ordering:
         return self.before(a, b) if from_left else self.before(b, a)
 
     def ladder(self, product: int) -> list[int]:
-        """Returns literals of which entry t says that the product stands at place t or further right.
+        """Returns a list of literals, in which entry t is true when the product stands at place t or further right.
 
-        The last entry is for the place past the end, and is false. The shelf must have a single level.
+        Places count from 0. The list ends with an extra entry that is always false. The shelf must have a single level.
         """
         if product not in self._ladders:
             on_its_left = [self.before(other, product) for other in range(self.size) if other != product]
@@ -49,9 +50,9 @@ class Ordering:
             yield from ((literal, a, b) for b, literal in literals.items() if literal > 0)
 
     def complete(self) -> None:
-        """Adds variables for the further pairs that the transitivity clauses need (a chordal completion).
+        """Adds variables for the extra pairs of products that make the graph of pairs chordal, as `transitivity` needs.
 
-        Call it once, after all comparisons of products are made.
+        Call it once, after all the other variables of this ordering have been made.
         """
         neighbours = {product: set(others) for product, others in enumerate(self._before)}
         queue = sorted((len(others), product) for product, others in neighbours.items())
@@ -73,9 +74,9 @@ class Ordering:
         return sum(len(clique) * (len(clique) - 1) for _, clique in self._eliminated)
 
     def transitivity(self) -> Iterator[Clause]:
-        """Yields two clauses for each triangle of compared products, which forbid a cycle either way round.
+        """Yields two clauses for each three products whose pairs all have variables, to forbid a cycle either way.
 
-        These clauses outnumber all others, so they are never stored.
+        These clauses usually outnumber all others, so they are generated on demand and not stored.
         """
         for product, clique in self._eliminated:
             from_product = self._before[product]
@@ -87,7 +88,7 @@ class Ordering:
                     yield to_a, a_to_b, -to_b
 
     def order(self, model: Model) -> list[int]:
-        """Returns an order that agrees with every order variable of the model."""
+        """Returns the products from left to right, in an order that agrees with the solver's assignment `model`."""
         right_of: list[list[int]] = [[] for _ in range(self.size)]
         waiting_for = [0] * self.size
         for variable, a, b in self.pairs():

@@ -1,8 +1,9 @@
 """A formula that asks only whether the constraints can hold together, with variables for the products' places.
 
-Variables for "a is left of b" are poor at counting places, so this question has its own encoding. A place is held as a
-*ladder*: a list of literals of which entry i says that the place is at least i. Products that no constraint names get
-no variables, and neither do those that only belong to a block: they fill whatever places are left.
+Variables for "a is left of b" make it hard for a solver to count places, so this formula uses the order encoding of
+integers instead. A product's place is a *ladder*: a list of literals in which entry i says that the place is at least
+i. A product gets no variables if no constraint names it, or if it only belongs to a block (a set of products that must
+be adjacent). Such products fill whatever places are left.
 """
 
 from collections import defaultdict
@@ -28,7 +29,7 @@ from shelflist.model.restrictions import (
 
 
 class PlaceFormula:
-    """A formula that is satisfiable exactly when some order obeys the problem's restrictions. It ignores the buyers."""
+    """A formula that is satisfiable exactly when some shelf obeys the problem's constraints. It ignores the buyers."""
 
     def __init__(self, reduced: Reduced) -> None:
         self.formula = Formula()
@@ -44,7 +45,10 @@ class PlaceFormula:
             self._restrict(restriction)
 
     def order(self, model: Model) -> list[int]:
-        """Returns the order that a model stands for. Products without variables fill the free places."""
+        """Returns the products from left to right, as the solver's assignment `model` places them.
+
+        Products that have no variables fill the free places.
+        """
 
         def value(ladder: Sequence[int]) -> int:
             return sum(literal in model for literal in ladder) - 1
@@ -60,7 +64,7 @@ class PlaceFormula:
         return [shelf[place] for place in range(self._size)]
 
     def _ladder(self, product: int, length: int = 1) -> list[int]:
-        """Makes literals for the start of a run of `length` places on the product's level.
+        """Returns literals that encode where a run of `length` adjacent places starts on the product's level.
 
         Entry i says that the run starts at place i or further right.
         """
@@ -73,12 +77,18 @@ class PlaceFormula:
         return always_reached + steps + never_reached
 
     def _covered(self, start: Sequence[int], length: int) -> list[int]:
-        """Returns a literal for each place, which says whether a run of `length` places from `start` covers it."""
+        """Returns one literal for each place, which is true when a run of `length` adjacent places covers that place.
+
+        `start[i]` is the literal for "the run starts at place i or further right".
+        """
         needs = ([start[max(0, place - length + 1)], -start[place + 1]] for place in range(self._size))
         return [-self._true if -self._true in both else self.formula.conjunction(both) for both in needs]
 
     def _block(self, products: Sequence[int]) -> list[int]:
-        """Keeps the products within one run of places, and returns the literals for where that run starts."""
+        """Requires the products to stand side by side.
+
+        Returns a list of literals, in which entry i says that the leftmost of them stands at place i or further right.
+        """
         start = self._ladder(products[0], len(products))
         for product in self._ladders.keys() & set(products):
             for place in range(self._size - len(products) + 1):
@@ -97,7 +107,7 @@ class PlaceFormula:
                 at_most(self.formula, [claim for claim in claims if claim != -self._true], 1)
         if len(block_of.keys() | self._at.keys()) == self._size:
             for claims in zip(*rivals[None], strict=True):
-                self.formula.add(*claims)  # Every place is taken, which a solver would have to count to see.
+                self.formula.add(*claims)  # Every place is taken. This is implied, but hard for a solver to derive.
 
     def _restrict(self, restriction: Restriction) -> None:
         add, products = self.formula.add, restriction.products
@@ -135,7 +145,7 @@ class PlaceFormula:
                 assert_never(restriction)
 
     def _limit_moves(self, current: Sequence[int], most: int) -> None:
-        """Requires that all but `most` products keep the order that they have in `current`."""
+        """Requires that all but at most `most` products keep the relative order that they have in `current`."""
         stays = [self.formula.new_variable() for _ in current]
         first_free = [-self._true] * (self._size + 1)
         for product, staying in zip(current, stays, strict=True):

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 def within_coefficients(
     weights: Mapping[int, int], limit: int, most: int, new_variable: Callable[[], int]
 ) -> Iterator[tuple[dict[int, int], int]]:
-    """Yields inequalities (weights, bound) that can all hold exactly when the true literals weigh at most `limit`.
+    """Yields inequalities that can all hold exactly when the weights of the true literals add up to at most `limit`.
 
-    There is one unless the weights add up past `most`. Then there is one for each digit in a large base, as in
-    long subtraction: a digit that overruns the limit's borrows from the next, and the highest cannot borrow.
+    Each inequality is a pair (weight of each literal, upper bound on their sum). One is enough unless `limit` or the
+    total weight exceeds `most`, the largest number that the solver accepts. Otherwise the numbers are written in a
+    large base, and each digit gets an inequality. As in long subtraction, a digit of `limit` may borrow from the next
+    higher digit through new variables, and the highest digit cannot borrow.
     """
     weights = {literal: min(weight, limit + 1) for literal, weight in weights.items()}
     borrow_bits = (len(weights) + 1).bit_length()

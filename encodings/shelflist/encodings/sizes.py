@@ -1,6 +1,6 @@
 """Works out how large a problem's formula would be, without building it.
 
-Each count mirrors a function that encodes, and a test checks that the two agree.
+Each counting function here mirrors an encoding function elsewhere in the package, and a test checks that they agree.
 """
 
 import math
@@ -24,16 +24,19 @@ from shelflist.model.restrictions import (
 )
 
 LITERALS_A_CLAUSE = 6
-"""A limit on clauses also limits the literals, to this many for each allowed clause, since clauses can be long."""
+"""A formula that is limited to N clauses is also limited to this many times N literals, since clauses can be long."""
 
 
 class Size(NamedTuple):
     clauses: int
     literals: int
-    """An estimate of the formula's literals: three for each clause, and more for the long clauses."""
+    """An estimate of the total length of the clauses: three literals each, plus those of the buyers' long clauses."""
 
     def excess(self, most_clauses: int) -> str | None:
-        """Says in words how the formula is too large for a limit of `most_clauses`, or returns None if it fits."""
+        """Returns a phrase such as "at least 900 clauses, past the limit of 500", or None if the formula fits.
+
+        The literals are limited too, to `LITERALS_A_CLAUSE` × `most_clauses`.
+        """
         if self.clauses > most_clauses:
             return f"at least {self.clauses:,} clauses, past the limit of {most_clauses:,}"
         if self.literals > LITERALS_A_CLAUSE * most_clauses:
@@ -42,15 +45,15 @@ class Size(NamedTuple):
 
 
 def estimated_size(reduced: Reduced) -> int:
-    """Counts the clauses that `encode` would give, at a small part of its cost."""
+    """Estimates the number of clauses that `encode` would make, in a small fraction of the time that `encode` takes."""
     return size_of(reduced).clauses
 
 
 def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf) -> Size:
-    """Measures the formula that `encode` would build, and stops early once the clauses pass `most`.
+    """Returns the size of the formula that `encode` would build. It stops counting once the clauses exceed `most`.
 
-    `with_sum` includes the clauses that add up the loss in binary. The few clauses that fix a constant or bound that
-    sum are left out.
+    `with_sum` includes the binary adder that `encode` builds when it is given `allowed_loss`. The count omits the few
+    clauses that define the constant true, or that compare the adder's sum with `allowed_loss`.
     """
     clauses, pairs = _of_buyers(reduced)
     clauses += sum(_of_restriction(restriction, reduced) for restriction in reduced.restrictions)
@@ -73,7 +76,7 @@ def size_of(reduced: Reduced, *, with_sum: bool = False, most: float = math.inf)
 
 
 def size_of_places(reduced: Reduced) -> Size:
-    """Estimates the size of a `PlaceFormula`, on the high side."""
+    """Estimates the size of a `PlaceFormula`, and errs towards too large."""
     restrictions = reduced.restrictions
     placed = {
         product
@@ -116,7 +119,10 @@ def size_of_places(reduced: Reduced) -> Size:
 
 
 def _of_buyers(reduced: Reduced) -> tuple[int, int]:
-    """Returns how many clauses the buyers need, and how many comparisons of two products their long clauses list."""
+    """Returns the number of clauses that encode the buyers, and an estimate of the literals in the long ones.
+
+    A long clause has one literal for each product that a buyer might meet before a given product.
+    """
     profits, clauses, pairs = reduced.profits, 0, 0
     for group in reduced.groups:
         if len(group.products) > 2:
@@ -136,7 +142,7 @@ def _unequal_pairs(profits: Sequence[int]) -> int:
 
 
 def _steps(group: FirstOf | Cycle, profits: Sequence[int]) -> Iterator[int]:
-    """Yields the weight of each of the group's loss literals, one for each step down in profit."""
+    """Yields the costs that `buyers` gives the group's literals: its weight × each gap between successive profits."""
     tiers = dict.fromkeys(profits[product] for product in group.products)
     return (group.weight * (higher - lower) for higher, lower in pairwise(tiers))
 
@@ -188,7 +194,6 @@ def _of_levels(compared: list[int], reduced: Reduced) -> int:
 
 
 def _at_most(literals: int, limit: int) -> int:
-    """Counts the clauses that `counting.at_most` would add for this many literals."""
     return 0 if limit >= literals else limit**2 + (2 * limit + 1) * (literals - limit)
 
 
@@ -204,7 +209,10 @@ def _ones_by_bit(weights: Mapping[int, int]) -> Counter[int]:
 
 
 def _adder(ones: Counter[int], total: int) -> tuple[int, int]:
-    """Returns how many clauses and digits `binary_sum` makes, given the ones at each bit and the weights' total."""
+    """Returns how many clauses and how many binary digits `binary_sum` would make.
+
+    `ones[b]` is the number of weights that have bit b set, and `total` is the sum of the weights.
+    """
     clauses = digits = carries = 0
     while carries or digits < total.bit_length():
         column = ones[digits] + carries

@@ -40,5 +40,5 @@ class Spool:
         yield from self._latest
 
     def close(self) -> None:
-        with suppress(OSError):  # Closing tries a failed write again, and `append` has reported that.
+        with suppress(OSError):  # Closing retries a failed write, whose error `append` has already raised.
             self._file.close()

@@ -1,9 +1,9 @@
-"""The values that every other package shares: problems, options and results.
+"""The data types that Shelflist's other packages share: problems, options and results.
 
-Start reading at `parts` and `problem`, which say what a problem is, and then at `choice` and `constraints`, which say
-what a shelf earns and whether it is allowed. `validation` and `checker` check input. `reduction` turns a problem into
-the integer form of `reduced` and `restrictions`, on which the solver works. `planogram` and `sales` hold what the
-planner starts from, and `writing` and `text` make output safe.
+Start reading at the modules `parts` and `problem`, which define a problem. Then read `choice`, which computes what a
+shelf earns, and `constraints`, which checks whether a shelf is allowed. `validation` and `checker` check input.
+`reduction` converts a problem to the solver's integer form, which `reduced` and `restrictions` define. `planogram` and
+`sales` hold the planner's input. `writing` writes files atomically, and `text` escapes users' text for display.
 """
 
 from shelflist.model.errors import InvalidInput, Violation

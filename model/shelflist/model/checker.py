@@ -13,29 +13,29 @@ _MOST_MISSING_NAMED = 5
 
 
 def is_unicode(text: str) -> bool:
-    """Returns False for text with half a surrogate pair, which no file or message can carry."""
+    """Returns False if the text has an unpaired surrogate, which UTF-8 cannot encode."""
     return text.isascii() or not any("\ud800" <= character <= "\udfff" for character in text)
 
 
 class Checker:
     """Checks fields of the input one by one, and collects their mistakes until `finish` raises them.
 
-    A method that checks a field takes its `path`, such as `buyers[3].weight`, and its value. It returns the value in
-    its stored form, or notes a mistake and returns a harmless stand-in.
+    A method that checks a field takes the field's `path`, such as `buyers[3].weight`, and its value. It returns the
+    parsed value, or records a mistake and returns a placeholder so that checking can go on.
     """
 
     def __init__(self) -> None:
         self.violations: list[Violation] = []
         self.warnings: list[str] = []
         self.product_ids: dict[str, str] | None = None
-        """The known product ids, or None if the products are unreadable.
+        """The known product ids, or None if they could not be read. With None, any product id is accepted.
 
-        Each id maps to itself, so that all mentions of it share one string.
+        Each id maps to itself, so that all mentions of a product share one string object.
         """
         self._amounts: dict[tuple[type, object], Decimal] = {}
 
     def fail(self, path: str, message: str) -> None:
-        """Notes a mistake. Raises InvalidInput at once when the limit on mistakes is reached."""
+        """Records a mistake. Raises InvalidInput at once if that makes `MAX_VIOLATIONS` mistakes."""
         self.violations.append(Violation(path, message))
         if len(self.violations) >= MAX_VIOLATIONS:
             raise InvalidInput(self.violations)
@@ -53,7 +53,10 @@ class Checker:
                 self.fail(f"{path}.{name}" if path else name, unknown_name("field", key, names))
 
     def fields(self, path: str, value: object, part: type) -> Mapping[str, Any] | None:
-        """Returns the fields of a product, buyer or constraint, given as a mapping or as an instance of `part`."""
+        """Returns the fields of `value`, which is a mapping or an instance of `part` (Product, Buyer or Constraint).
+
+        For any other value it records a mistake and returns None.
+        """
         if isinstance(value, Mapping):
             self.known_fields(path, value, FIELDS[part])
             return value
@@ -97,7 +100,7 @@ class Checker:
         return None
 
     def amount(self, path: str, value: object) -> Decimal:
-        """Reads a decimal amount, with a warning if rounding it to 6 places drops real digits."""
+        """Reads a decimal amount and rounds it to 6 places. Warns if rounding drops more than floating-point noise."""
         key = (type(value), value if isinstance(value, str | int | float) else str(value))
         if key in self._amounts:
             return self._amounts[key]
@@ -125,7 +128,7 @@ class Checker:
         return self.product_ids.get(text, text)
 
     def known_products(self, value: object) -> tuple[str, ...]:
-        """Reads a list of distinct products quickly. Returns an empty tuple if anything is wrong with it."""
+        """Quickly reads a list of distinct, known product ids. Returns () for anything else, and records no mistake."""
         if not isinstance(value, (list, tuple)) or self.product_ids is None:
             return ()
         try:

@@ -1,4 +1,7 @@
-"""Applies the buyers' choice rules exactly as they are defined. Every shelf that the solver returns is priced here."""
+"""Works out which product each buyer takes from a shelf, by following her choice rule literally.
+
+This is the reference implementation: the profit of every shelf that the solver returns is computed here.
+"""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, localcontext
@@ -16,9 +19,9 @@ def places_on(shelf: Sequence[str]) -> dict[str, int]:
 
 
 def choice(buyer: Buyer, places: Mapping[str, int]) -> str:
-    """Returns the product that the buyer takes, given each product's place.
+    """Returns the id of the product that the buyer takes. `places` maps each id to its place from the left.
 
-    She never takes a product that she does not name, so only the named ones are looked at.
+    Only the products in her `accepts`, `ranking`, `beats` or `threshold` are examined, since she takes no other.
     """
     first_met = min if buyer.enters == "left" else max
     if buyer.accepts:

@@ -1,4 +1,7 @@
-"""Checks a shelf against the constraints exactly as they are defined. Every returned shelf is checked here."""
+"""Checks a shelf against a problem's constraints, by following their definitions literally.
+
+This is the reference implementation: every shelf that the solver returns is checked here.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +14,17 @@ from shelflist.model.parts import Constraint
 from shelflist.model.problem import Problem
 
 _Places = dict[int, list[int]]
-"""Maps each level that has any of a constraint's products to their places, from 1, in the constraint's order."""
+"""Where one constraint's products stand, as a map from a level's index to their places on that level.
+
+Places count from 1, and are listed in the order in which the constraint names the products.
+"""
 
 
 def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...]:
-    """Returns the indexes of the constraints that the shelf breaks.
+    """Returns the indexes in `problem.constraints` of the constraints that the shelf breaks.
 
-    If two blocks stand one way round on one level and the other way round on another, both count as broken.
+    A block constraint keeps products side by side. If two blocks share no product, and one is left of the other on one
+    level but right of it on another level, both count as broken.
     """
     levels = levels_of(problem, shelf) if problem.constraints else ()
     at = {
@@ -39,7 +46,10 @@ def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...
 
 
 def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int]) -> bool:
-    """Says whether one constraint holds. `count("moves")` and `count("changes")` give the shelf's totals."""
+    """Says whether the constraint holds, given the `places` of its products.
+
+    `count("moves")` and `count("changes")` return how many moves or changes separate the shelf from today's.
+    """
     levels = places.values()
     match constraint.kind:
         case "position":
@@ -61,7 +71,7 @@ def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int])
 
 
 def _crossing(problem: Problem, blocks: dict[int, _Places]) -> Iterator[tuple[int, int]]:
-    """Yields each pair of blocks that share no product and do not stand the same way round on all levels."""
+    """Yields the indexes of each two blocks that share no product and whose left-right order differs between levels."""
     for (a, of_a), (b, of_b) in combinations(blocks.items(), 2):
         sequences = {of_a[height][0] < of_b[height][0] for height in of_a.keys() & of_b.keys()}
         if len(sequences) > 1 and set(problem.constraints[a].products).isdisjoint(problem.constraints[b].products):

@@ -1,4 +1,4 @@
-"""The error for bad input, and helpers that word its messages: where each mistake is, and what would be right."""
+"""The exception for bad input, and helpers that build its messages: where each mistake is, and what was expected."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class InvalidInput(ValueError):
 
 
 def shown(value: object) -> str:
-    """Returns a user's value for a message: short, on one line, and free of control characters."""
+    """Formats a user's value for an error message: short, on one line, and free of control characters."""
     if isinstance(value, str):
         text = value if len(value) <= 60 else value[:57] + "..."
         return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text) + '"'
@@ -59,7 +59,7 @@ def shown(value: object) -> str:
 
 def suggestion(word: object, names: Iterable[str]) -> str:
     """Returns `; did you mean "x"?` with the name nearest to `word`, or an empty string when none is near."""
-    from difflib import get_close_matches  # Valid input does not wait for it to load.
+    from difflib import get_close_matches  # Imported here, so that valid input does not pay for the import.
 
     if not isinstance(word, str) or len(word) > 200:
         return ""
@@ -69,6 +69,9 @@ def suggestion(word: object, names: Iterable[str]) -> str:
 
 
 def unknown_name(kind: str, word: object, names: Iterable[str]) -> str:
-    """Returns the message for a `word` that is none of a short list of `names`."""
+    """Returns the error message for a `word` that is not among `names`, such as `unknown rule "x"; expected …`.
+
+    The message suggests the nearest name, or lists all the names if none is near.
+    """
     names = list(names)
     return f"unknown {kind} {shown(word)}" + (suggestion(word, names) or f"; expected one of {', '.join(names)}")

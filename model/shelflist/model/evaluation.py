@@ -13,7 +13,10 @@ from shelflist.model.results import Evaluation, Sales
 
 
 def evaluate(problem: Problem, shelf: Sequence[str] | None = None) -> Evaluation:
-    """Prices `shelf` (by default the current one), and reports each buyer's choice and the broken constraints."""
+    """Returns what `shelf` earns, which product each buyer takes, and which constraints the shelf breaks.
+
+    `shelf` lists product ids from the left. None stands for the problem's current shelf.
+    """
     started = time.monotonic()
     shelf = problem.checked_shelf(shelf)
     places = places_on(shelf)

@@ -1,6 +1,7 @@
-"""Says where products stand on a fixture's levels, in which order buyers meet them, and what differs from today.
+"""Works out where products stand, in which order buyers meet them, and how a shelf differs from today's.
 
-A problem without `current_levels` is treated as a fixture with a single level.
+A *fixture* is shelving with several *levels* (shelf boards). A problem without `current_levels` is treated as a fixture
+with a single level.
 """
 
 from bisect import bisect_left, bisect_right
@@ -16,7 +17,7 @@ Levels: TypeAlias = tuple[tuple[str, ...], ...]
 
 
 class Stocked(Protocol):
-    """The parts of a `Problem` that this module uses. Importing `Problem` itself would make an import circle."""
+    """The members of `Problem` that this module uses. Importing `Problem` itself would be a circular import."""
 
     @property
     def products(self) -> Sequence[Product]: ...
@@ -28,12 +29,12 @@ class Stocked(Protocol):
 
 
 def run_of(product: Product) -> int:
-    """Returns the length that a product takes on its level (width × facings), in millionths of the widths' unit."""
+    """Returns the length of shelf that a product occupies (width × facings), multiplied by 10⁶ to be an integer."""
     return to_integer(product.width or Decimal(1), PLACES) * (product.facings or 1)
 
 
 def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
-    """Returns each level's products, in the order that `shelf` gives them."""
+    """Splits `shelf` into one tuple for each level. Products keep today's level, and their order in `shelf`."""
     if problem.current_levels is None:
         return (tuple(shelf),)
     place = {product: index for index, product in enumerate(shelf)}
@@ -43,7 +44,8 @@ def levels_of(problem: Stocked, shelf: Sequence[str]) -> Levels:
 def walking_order(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
     """Returns the products in the order in which a buyer from the left meets them.
 
-    On a fixture she meets each product at the middle of its facings, and on a tie the one on the higher level first.
+    With several levels, she meets a product when she reaches the horizontal middle of the space that it occupies. Of
+    two products with the same middle, she meets the higher one first.
     """
     if problem.current_levels is None:
         return tuple(shelf)
@@ -81,7 +83,10 @@ def changed(problem: Stocked, shelf: Sequence[str]) -> tuple[str, ...]:
 
 
 def longest_rise(numbers: Sequence[int], preferred: Container[int] = ()) -> list[int]:
-    """Returns a longest rising subsequence of distinct numbers. A tie goes to the one with most `preferred` numbers."""
+    """Returns a longest increasing subsequence of `numbers`, which must be distinct.
+
+    Among equally long subsequences, it picks one with the most members in `preferred`.
+    """
     # scores[i] is the score of the best subsequence that ends in tails[i]. Both lists rise.
     tails: list[int] = []
     scores: list[int] = []

@@ -1,6 +1,7 @@
-"""Reads, writes and scales exact amounts.
+"""Parses, formats and scales exact decimal amounts.
 
-Profits and weights keep 6 decimal places, so every total of weight × profit is a whole multiple of 10⁻¹².
+A product's profit and a buyer's weight (how many shoppers she stands for) each keep 6 decimal places, so every total of
+weight × profit is a whole multiple of 10⁻¹².
 """
 
 import re
@@ -25,7 +26,7 @@ Number: TypeAlias = Decimal | int | float | str
 PLACES = 6
 TOTAL_PLACES = 2 * PLACES
 EXACT = Context(prec=600, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[Inexact, InvalidOperation])
-"""A decimal context that is wide enough for every sum within the limits, and raises an error rather than round."""
+"""A decimal context with enough precision for any sum of valid input. It raises an error rather than round."""
 
 _ROUNDING = Context(prec=600, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[InvalidOperation])
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -36,7 +37,10 @@ _RELATIVE_NOISE = Decimal("1e-15")
 
 
 def parse_decimal(value: object, max_digits: int) -> Decimal:
-    """Reads a number exactly as it is written. Raises ValueError, with a message for the user, if it cannot."""
+    """Parses a number without rounding it. `max_digits` limits its digits before the decimal point.
+
+    Raises ValueError, with a message for the user, if the value is not a decimal number or is too large.
+    """
     too_large = f"is past the limit of {max_digits} digits before the decimal point"
     if isinstance(value, Integral) and not isinstance(value, bool):
         if int(value).bit_length() > 4 * max_digits:  # A decimal digit takes under four bits.
@@ -62,7 +66,10 @@ def parse_decimal(value: object, max_digits: int) -> Decimal:
 
 
 def parse_amount(value: object) -> tuple[Decimal, bool]:
-    """Returns a profit or weight rounded to 6 places, and whether that dropped real digits and not just float noise."""
+    """Parses a profit or weight, and rounds it to 6 decimal places.
+
+    Returns the rounded amount, and whether the rounding changed it by more than floating-point noise.
+    """
     number = parse_decimal(value, MAX_AMOUNT_DIGITS)
     rounded = number.quantize(_AMOUNT_STEP, ROUND_HALF_EVEN, _ROUNDING)
     dropped = _ROUNDING.subtract(number, rounded).copy_abs()
@@ -71,9 +78,9 @@ def parse_amount(value: object) -> tuple[Decimal, bool]:
 
 
 def parse_min_profit(value: object) -> Decimal:
-    """Reads a minimum profit and rounds it up to 12 decimal places.
+    """Parses the profit that a query asks a shelf to reach, and rounds it up to 12 decimal places.
 
-    No shelf's profit has more, so no answer changes.
+    A shelf's profit has at most 12 decimal places, so the rounding does not change which shelves reach it.
     """
     try:
         number = parse_decimal(value, MAX_TOTAL_DIGITS)
@@ -94,7 +101,7 @@ def money_text(amount: Decimal) -> str:
 
 
 def to_integer(amount: Decimal, places: int) -> int:
-    """Returns the amount in units of 10^-places."""
+    """Returns `amount` × 10^`places`, which must be a whole number."""
     return int(amount.scaleb(places, EXACT).to_integral_exact(context=EXACT))
 
 

@@ -22,25 +22,31 @@ class Options:
     time_limit: float = 10.0
     """The seconds that one query may take, including the time to prepare the problem for the search."""
     engine: EngineName = "auto"
-    """What solves the query. "auto" picks the methods, and "pysat" or "z3" uses that solver alone."""
+    """Which solver answers the query. "auto" lets Shelflist pick its methods; "pysat" or "z3" uses only that one."""
     seed: int = 0
     workers: int | None = None
     """How many cores one query may keep busy. None means all that the process may use."""
     formula: FormulaName = "cores"
-    """How the engine "pysat" or "z3" is asked about profit.
+    """How the engine "pysat" or "z3" handles profit.
 
-    "cores" tightens the bound by one unsatisfiable core at a time. "cnf" states the minimum profit as clauses, and "pb"
-    as a pseudo-Boolean inequality.
+    "cores" is core-guided MaxSAT, which tightens the bound by one unsatisfiable core at a time. "cnf" encodes "the
+    profit is at least X" as clauses. "pb", which needs "z3", encodes it as a pseudo-Boolean inequality.
     """
     max_steps: int | None = None
-    """Stops the search after this many steps. With the same count and seed, a run repeats exactly."""
-    shelves_only: bool = False
-    """If true, the solver looks for good shelves on one core and attempts no proof.
+    """Stops the search after this many steps. A step is a fixed amount of work, which takes a few microseconds.
 
-    The upper bound is then true but weak, and the result does not say what the constraints cost.
+    The same count and seed give the same result, unless the search is cut short, as by `time_limit`.
+    """
+    shelves_only: bool = False
+    """If true, the solver only looks for good shelves, on one core, and spends no time on proving a bound.
+
+    The result's `upper_bound` is then valid but may be loose, and the result has no `constraint_cost`.
     """
     start: tuple[str, ...] | None = None
-    """A shelf for the search to start from. The result is never worse. A start that breaks a constraint is ignored."""
+    """A shelf for the search to start from, as product ids. The shelf that is returned earns at least as much.
+
+    A start that breaks a constraint is ignored.
+    """
 
     def __post_init__(self) -> None:
         check = Checker()

@@ -27,11 +27,13 @@ class Product:
 
 @dataclass(frozen=True, slots=True)
 class Buyer:
-    """One shopper, or `weight` shoppers who choose alike.
+    """One shopper, or `weight` shoppers who choose alike. She walks along the shelf from the side `enters`.
 
-    Her preference is a `ranking` (best first), `beats` (pairs of winner and loser), or both. A satisficing buyer takes
-    the first product she meets that is at least as good as her `threshold`. She may instead just list what she
-    `accepts`.
+    Her preference is a `ranking` of product ids (best first), `beats` (pairs of winner and loser), or both. `rule` says
+    how she chooses. A rational buyer takes her favourite. A successive buyer picks up the first product, and exchanges
+    the one in hand for each later one that she prefers to it. A satisficing buyer takes the first product that she
+    likes at least as much as the product `threshold`. Instead of a preference and a threshold, a satisficing buyer may
+    give `accepts`, the list of products that are good enough.
     """
 
     rule: Rule
@@ -48,8 +50,9 @@ class Buyer:
 class Constraint:
     """A demand on the shelf, such as that some products stand side by side.
 
-    For the kind `position`, `min` and `max` are the first and last allowed place, from 1 at the left, and None means
-    the shelf's end. For the kinds `moves` and `changes`, `max` is how many are allowed.
+    For the kind `position`, `min` and `max` are the first and last allowed place, counted from 1 at the left. None sets
+    no limit on that side. For the kinds `moves` and `changes`, `max` is how many products may be moved, or may end up
+    at another place than today.
     """
 
     kind: ConstraintKind

@@ -1,4 +1,4 @@
-"""Describes constraints, and conflicts between them, in words that a shelf planner understands."""
+"""Describes constraints, and conflicts between them, in plain English for the person who plans the shelf."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -109,7 +109,10 @@ class Phrases:
         return f"{'is' if len(constraint.products) == 1 else 'are'} pinned to place {place}"
 
     def _group(self, constraint: Constraint) -> str | None:
-        """Names a block by its brand if it is exactly one brand, or else by its id and products, or returns None."""
+        """Returns a label for a block constraint: the brand, if the block is exactly one brand's products.
+
+        Otherwise the label is the constraint's id with its products, or None if the constraint has no id.
+        """
         brand, *others = {self._brand[product] for product in constraint.products}
         if brand and not others and self._brand_size[brand] == len(constraint.products):
             return brand

@@ -1,4 +1,4 @@
-"""Today's planogram: the spot in which each product stands, measured in any one unit of length."""
+"""Today's planogram: the record of where each product stands. Lengths may be in any unit, but all in the same."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,23 +10,26 @@ from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
 
 _ROUNDING = Decimal("0.05")
-"""The share of a product's size by which spots may overlap, because planogram editors round their coordinates."""
+"""The fraction of a product's size by which two spots may overlap, because planogram software rounds coordinates."""
 
 
 @dataclass(frozen=True, slots=True)
 class Spot:
-    """The room that one product's run of facings takes today. A product in several places has several spots."""
+    """The space that one product's side-by-side units (its facings) occupy today.
+
+    A product that stands in several places has several spots.
+    """
 
     product: str
     """The id of the product that stands here today."""
     x: Decimal
-    """The position of the spot's left end, measured along the whole aisle and not from the edge of its bay."""
+    """The position of the spot's left end, measured along the whole aisle and not within its bay (shelving section)."""
     width: Decimal = Decimal(1)
     """The width of one facing of today's product."""
     facings: int = 1
     bay: int = 1
     level: int | None = 1
-    """The spot's level, counted from 1 at the top of its own bay. A peg has None here, and gives `y` instead."""
+    """The spot's shelf board, counted from 1 at the top of its bay. None for a peg on a pegboard, which has `y`."""
     y: Decimal | None = None
     """How far the spot is above the floor."""
     height: Decimal | None = None
@@ -34,13 +37,13 @@ class Spot:
     clearance: Decimal | None = None
     """The height of the tallest product that the spot can hold."""
     group: str = ""
-    """A product may only take a spot that has the same group as its own, such as its brand."""
+    """A label, such as a brand. A product may only move between spots that have the same label."""
     pinned: bool = False
     """Whether the product that stands here today must stay here."""
     pinned_to: str | None = None
     """If set, the product that stands here must move to the spot that the product with this id has today."""
     source: str = field(default="", compare=False)
-    """Where the spot was read, such as a file and a row. Messages about the spot begin with it."""
+    """Where the spot was read from, such as a file name and row number. Error messages about the spot begin with it."""
 
     @property
     def length(self) -> Decimal:
@@ -53,15 +56,15 @@ class Spot:
 
 @dataclass(frozen=True)
 class Planogram:
-    """Every spot of a fixture or a pegboard. Other code names a spot by its index in `spots`."""
+    """All the spots (spaces for one product) of some shelving or a pegboard. A spot is identified by its index."""
 
     spots: tuple[Spot, ...]
 
     @cached_property
     def shelves(self) -> tuple[tuple[int, ...], ...]:
-        """The indexes of the spots on each level of each bay, from the left.
+        """One tuple for each shelf board of each bay, with the indexes of that board's spots from left to right.
 
-        The pegs of one bay at one height are grouped as if they were a level.
+        On a pegboard, the pegs of one bay at one height count as a board.
         """
         on_shelf = defaultdict(list)
         for index in sorted(range(len(self.spots)), key=lambda index: self.spots[index].x):
@@ -81,7 +84,10 @@ class Planogram:
         return any(spot.level is None for spot in self.spots)
 
     def check(self) -> None:
-        """Raises InvalidInput if a size makes no sense, a product is taller than its spot, or two spots overlap."""
+        """Raises InvalidInput if a spot is invalid.
+
+        That means an impossible size or level, too little clearance for its product, or an overlap with another spot.
+        """
         check = Checker()
         for index, spot in enumerate(self.spots):
             for mistake in _mistakes(spot):
@@ -133,7 +139,8 @@ def _reaches(left: Spot, right: Spot) -> bool:
 def _share_a_height(first: Spot, second: Spot) -> bool:
     """Says whether two spots are on the same level of one bay, or are pegs whose products overlap vertically.
 
-    A peg's `y` may be its hole or its product's foot, so two pegs count only if they would overlap either way.
+    A peg's `y` may be the height of its hole or of its product's bottom edge. Two pegs count as overlapping only if
+    they overlap under both readings.
     """
     if first.level is not None or second.level is not None:
         return (first.bay, first.level) == (second.bay, second.level)

@@ -5,9 +5,10 @@ from itertools import chain
 
 
 class Preference:
-    """Says which of any two products a buyer prefers. A product that she names beats every product that she does not.
+    """Says which of two products a buyer prefers, given her `ranking` and her (winner, loser) pairs in `beats`.
 
-    Building it takes time linear in her ranking and her pairs.
+    A pair overrides the ranking. A product that appears in either is preferred to every product that appears in
+    neither. Construction takes time linear in the size of the two arguments.
     """
 
     __slots__ = ("beats", "named", "rank")
@@ -34,10 +35,10 @@ class Preference:
         return None
 
     def top_cycle(self) -> list[str]:
-        """Returns the smallest set of products that each beat every product outside it.
+        """Returns the smallest set of products such that the buyer prefers each member to every non-member.
 
-        Its members have the most wins, and m products out of k form such a set exactly when their wins add up to
-        the m(m-1)/2 games among them plus the m(k-m) against the rest.
+        The preference is treated as a round-robin tournament among k products. The set's m members have the most wins,
+        and their wins add up to exactly the m(m-1)/2 games among them plus the m(k-m) games against the rest.
         """
         rank = self.rank
         wins = {product: len(rank) - 1 - rank[product] if product in rank else 0 for product in self.named}

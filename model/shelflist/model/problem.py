@@ -17,8 +17,8 @@ from shelflist.model.validation import FORMAT_VERSION, Today, check_count, check
 class Problem:
     """The products to arrange, the buyers who choose among them, and the constraints that a shelf must obey.
 
-    Each part may be given as its class or as a dictionary, as in a problem file. Bad input raises InvalidInput, which
-    lists up to 20 mistakes.
+    Each product, buyer or constraint may be given as an instance of its class, or as a dictionary like those in a
+    problem file. Bad input raises InvalidInput, which lists up to 20 mistakes.
     """
 
     products: tuple[Product, ...]
@@ -27,7 +27,10 @@ class Problem:
     current_shelf: tuple[str, ...] | None
     name: str | None
     current_levels: Levels | None
-    """Today's product ids on each level of a fixture, from the top. It is given instead of `current_shelf`."""
+    """Today's product ids on each shelf board, top board first. Shelving with several boards gives this field.
+
+    A problem may have this field or `current_shelf`, but not both.
+    """
     warnings: tuple[str, ...] = field(init=False, compare=False)
     """Messages about the amounts that were rounded because they had more than 6 decimal places."""
 
@@ -78,11 +81,17 @@ class Problem:
         return walking_order(self, [product for level in self.current_levels for product in level])
 
     def with_max_moves(self, most: int | None) -> "Problem":
-        """Returns the problem with a constraint that at most this many products are lifted. None adds no cap."""
+        """Returns the problem with an added constraint: reaching a shelf from today's may take at most `most` moves.
+
+        A move lifts one product and puts it back elsewhere, while the others slide along. None adds no constraint.
+        """
         return self._with_cap("moves", most)
 
     def with_max_changes(self, most: int | None) -> "Problem":
-        """Returns the problem with a constraint that at most this many products change places. None adds no cap."""
+        """Returns the problem with an added constraint: at most `most` products stand at another place than today.
+
+        None adds no constraint.
+        """
         return self._with_cap("changes", most)
 
     def _with_cap(self, kind: Literal["moves", "changes"], most: int | None) -> "Problem":
@@ -97,9 +106,10 @@ class Problem:
         return capped
 
     def checked_shelf(self, shelf: Sequence[str] | None, path: str = "shelf") -> tuple[str, ...]:
-        """Checks that `shelf` lists every product once, and returns the products as a buyer from the left meets them.
+        """Checks that `shelf` lists every product once, and returns the ids in walking order.
 
-        None stands for today's shelf. `path` names the argument in error messages.
+        That is the order in which a buyer from the left meets the products. A `shelf` of None stands for today's shelf.
+        `path` names the argument in error messages.
         """
         if shelf is None:
             if self.current_order is None:

@@ -1,4 +1,4 @@
-"""One question of a batch, and its reply."""
+"""The types for one query of a batch and for its reply."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,10 +13,11 @@ from shelflist.model.results import Decision, Evaluation, Solution
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """One question of a batch.
+    """One query of a batch.
 
-    With `min_profit` it asks whether some shelf earns that much, with `shelf` what that shelf earns, and with neither
-    for the best shelf. Queries that hold the same Problem object, or equal ones close together, share their work.
+    With `min_profit`, it asks whether some shelf earns at least that much. With `shelf`, it asks what that shelf earns.
+    With neither, it asks for the best shelf. Queries reuse each other's search results if they hold the same Problem
+    object, or if they hold equal problems and are close together in the batch.
     """
 
     id: str

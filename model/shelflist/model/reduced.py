@@ -1,9 +1,11 @@
 """The problem as the solving methods see it: products numbered from 0, integer money, and two kinds of buyer.
 
-A buyer's *candidates* are the products that she may end up taking. A method minimises the *loss*: how far a shelf's
-profit falls short of every buyer taking her most profitable candidate. An *order* is a shelf as product numbers, left
-to right; on a fixture, it is the levels end to end. The *walk* lists the products as a buyer from the left meets them,
-which on a single level is the order itself.
+A buyer's *candidates* are the products that she may end up taking. A method minimises the *loss*: the profit if every
+buyer took her most profitable candidate, minus the shelf's profit.
+
+An *order* is a shelf as a list of product numbers, from left to right. If there are several levels (shelf boards), it
+lists the top level's products, then the next level's, and so on. The *walk* lists the products in the sequence in which
+a buyer from the left meets them. On a single level, the walk equals the order.
 """
 
 from collections.abc import Iterable, Sequence
@@ -18,7 +20,7 @@ _MOST_KNOWN_LOSSES = 32
 
 
 class FirstOf(NamedTuple):
-    """Buyers who take the first of `products` that they meet."""
+    """A group of identical buyers, who take whichever of `products` they meet first."""
 
     from_left: bool
     products: tuple[int, ...]
@@ -27,9 +29,10 @@ class FirstOf(NamedTuple):
 
 
 class Cycle(NamedTuple):
-    """Buyers who walk past four or more `products`, and swap the one in hand whenever the next one beats it.
+    """A group of identical buyers, who exchange the product in hand for each later one that they prefer to it.
 
-    The products are the buyers' top cycle: the smallest set whose members each beat every product outside it.
+    `products` is their top cycle: the smallest set whose members they prefer to every product outside it. The set has
+    four or more members, since smaller ones are represented by `FirstOf`.
     """
 
     from_left: bool
@@ -40,7 +43,7 @@ class Cycle(NamedTuple):
     """Bit j of `beaten[i]` is set when `products[i]` beats `products[j]`."""
 
     def choice(self, place: Sequence[int]) -> int:
-        """Returns the product that these buyers take, where `place[p]` is product p's place in the walking order."""
+        """Returns the product that these buyers take. A buyer from the left meets product p at index `place[p]`."""
         held, *rest = sorted(
             range(len(self.products)), key=lambda i: place[self.products[i]], reverse=not self.from_left
         )
@@ -60,7 +63,7 @@ def places_in(order: Sequence[int]) -> list[int]:
 
 @dataclass(frozen=True)
 class Fixture:
-    """Shelving with two or more levels, on which each product keeps to its own level."""
+    """Shelving with two or more levels (shelf boards). A product cannot move to another level."""
 
     levels: tuple[tuple[int, ...], ...]
     """The product numbers on each level, from the top level down."""
@@ -75,11 +78,17 @@ class Fixture:
 
     @cached_property
     def starts(self) -> list[int]:
-        """The place at which each level starts when the levels are laid end to end, and then the number of products."""
+        """The index at which each level starts when the levels' products are concatenated, top level first.
+
+        One extra entry at the end holds the number of products.
+        """
         return list(accumulate(map(len, self.levels), initial=0))
 
     def walk(self, order: Sequence[int]) -> list[int]:
-        """Returns the products as a buyer from the left meets them: by their middles, and the higher first on a tie."""
+        """Returns the products in the sequence in which a buyer from the left meets them, across all levels.
+
+        Products are sorted by the horizontal position of their middles. On a tie, the higher level comes first.
+        """
         ends, met = [0] * len(self.levels), []
         for product in order:
             height, run = self.height[product], self.runs[product]
@@ -90,10 +99,16 @@ class Fixture:
 
 @dataclass(frozen=True)
 class Reduced:
-    """A problem in the solver's form: numbered products, integer profits, groups of equal buyers, and restrictions."""
+    """A problem in the solver's form, with numbered products and integer profits.
+
+    Buyers who choose alike are merged into groups (`first_of` and `cycles`). `restrictions` holds the constraints.
+    """
 
     profits: tuple[int, ...]
-    """Each product's profit, scaled to whole numbers. Products are numbered from the most profitable down."""
+    """Each product's profit above that of the least profitable product, scaled to whole numbers.
+
+    Products are numbered from the most profitable down.
+    """
     first_of: tuple[FirstOf, ...] = ()
     cycles: tuple[Cycle, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
@@ -109,16 +124,19 @@ class Reduced:
 
     @cached_property
     def worst_loss(self) -> int:
-        """The profit lost if every buyer takes her least profitable candidate instead of her most profitable.
+        """An upper limit on `loss(order)` for any order.
 
-        No order loses more.
+        It is the profit lost if every buyer takes the least profitable product that she might, instead of the most.
         """
         profits = self.profits
         return sum(group.weight * (profits[group.products[0]] - profits[group.products[-1]]) for group in self.groups)
 
     @cached_property
     def windows(self) -> tuple[list[int], list[int]]:
-        """Two lists, with the first and the last place that each product's level and restrictions allow it."""
+        """Two lists, indexed by product: the first place and the last place that the product may take.
+
+        Only the product's level and the `Position` and `Places` restrictions are considered.
+        """
         spans = [self.level_of(product) for product in range(self.size)]
         first, last = [start for start, _ in spans], [start + len(level) - 1 for start, level in spans]
         for restriction in self.restrictions:
@@ -133,7 +151,7 @@ class Reduced:
 
     @cached_property
     def allowed_places(self) -> list[int]:
-        """For each product, a mask with a bit for each place that it may take."""
+        """For each product, a bit mask of the places that its level and `Position` and `Places` restrictions allow."""
         masks = [(((1 << (last + 1)) - 1) >> first) << first for first, last in zip(*self.windows, strict=True)]
         bits = [1 << place for place in range(self.size)]
         for restriction in self.restrictions:
@@ -145,7 +163,11 @@ class Reduced:
 
     @cached_property
     def stretches(self) -> list[range]:
-        """For each product, the places of its *stretch*: a level, or a bay, that no product can enter or leave."""
+        """For each product, its *stretch*: the range of places around it that no product can enter or leave.
+
+        A stretch is typically a level, or a bay (one section of the shelving). With no such division it is the whole
+        shelf.
+        """
         first, last = self.windows
         stretches: list[range] = [range(0)] * self.size
         members: list[int] = []
@@ -161,41 +183,45 @@ class Reduced:
 
     @cached_property
     def confined(self) -> frozenset[int]:
-        """The products that may not take every place of the level or bay in which they stay."""
+        """The products that are barred from some place in their own range in `stretches`, such as a level or bay."""
         masks = self.allowed_places
         return frozenset(p for p, stretch in enumerate(self.stretches) if masks[p].bit_count() < len(stretch))
 
     @cached_property
     def is_swap_problem(self) -> bool:
-        """Whether the products are so tied to places that a search should swap them rather than slide them along.
+        """Whether a search should exchange pairs of products, rather than reinsert one and shift the others along.
 
-        That takes a cap on changes, or lists of places that confine over a quarter of the products. No restriction may
-        be about anything but places or changes.
+        It is true if every restriction is a `Places`, `Position` or `Changes`, and one of two things holds. Either
+        there is a `Changes` restriction, or there is a `Places` restriction and over a quarter of the products are
+        `confined`.
         """
         kinds = {type(restriction) for restriction in self.restrictions}
         is_bound_to_places = Changes in kinds or (Places in kinds and 4 * len(self.confined) > self.size)
         return is_bound_to_places and kinds <= {Places, Position, Changes}
 
     def level_of(self, product: int) -> tuple[int, Sequence[int]]:
-        """Returns the place at which the product's level starts, and the products on it."""
+        """Returns the index in an order at which the product's level starts, and all the products on that level."""
         if self.fixture is None:
             return 0, range(self.size)
         height = self.fixture.height[product]
         return self.fixture.starts[height], self.fixture.levels[height]
 
     def walk(self, order: Sequence[int]) -> Sequence[int]:
-        """Returns the products of an order as a buyer from the left meets them."""
+        """Returns the products in the sequence in which a buyer from the left meets them.
+
+        On a single level, that is `order`.
+        """
         return order if self.fixture is None else self.fixture.walk(order)
 
     def order_from(self, walk: Sequence[int]) -> Sequence[int]:
-        """Sorts the products into their levels, and keeps the sequence that `walk` gives them within each level.
+        """Sorts the products by level, top level first, and keeps the sequence of `walk` within each level.
 
-        Buyers may meet the products of the result in another sequence than `walk`.
+        This is not an exact inverse of the method `walk`: buyers may meet the result in a different sequence.
         """
         return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
 
     def by_stretch(self, products: Iterable[int]) -> list[int]:
-        """Sorts the products by the level or bay in which they stay, and keeps their order within each."""
+        """Sorts the products, stably, by their range of places in `stretches`, such as their level or bay."""
         return sorted(products, key=lambda product: self.stretches[product].start)
 
     def mirrored(self, order: Sequence[int]) -> Sequence[int]:
@@ -206,7 +232,10 @@ class Reduced:
         return Reduced((0,) * self.size, restrictions=self.restrictions, fixture=self.fixture)
 
     def loss(self, order: Sequence[int]) -> int:
-        """Returns how far the order's profit falls short of every buyer taking her most profitable candidate."""
+        """Returns the ideal profit minus this order's profit.
+
+        The ideal is that every buyer takes the most profitable product that a shelf can make her take.
+        """
         known, key = self._known_losses, tuple(order)
         if (loss := known.get(key)) is None:
             if len(known) >= _MOST_KNOWN_LOSSES:
@@ -216,7 +245,7 @@ class Reduced:
 
     @cached_property
     def _known_losses(self) -> dict[tuple[int, ...], int]:
-        """A cache of the losses of recent orders. A good order is priced several times, at milliseconds each."""
+        """A cache for `loss`. A good order's loss is asked for several times, and takes milliseconds to compute."""
         return {}
 
     def _priced(self, order: Sequence[int]) -> int:

@@ -1,9 +1,13 @@
-"""Turns a problem into the solver's integer form, and turns the solver's answers back into ids and money.
+"""Converts a problem to the solver's integer form, and converts the solver's answers back to ids and money.
 
-A satisficing buyer takes the first that she meets of a set of products. A successive buyer takes a product of her top
-cycle (Lemma 2 of Yang and Dimitrov). With a top cycle of three she takes the last one that she meets (Lemma 1), which
-is the first from the other side. Buyers whose possible choices all earn the same add only a constant, and equal buyers
-are merged. So every shelf keeps its exact profit.
+Buyers are simplified in ways that keep every shelf's exact profit:
+
+- A satisficing buyer has a set of acceptable products, and takes whichever she meets first.
+- A successive buyer takes a product of her *top cycle*, the smallest set of products that she prefers to all others
+  (Lemma 2 of Yang and Dimitrov's "The Complexity of Shelflisting"). If the set has three members, she takes the last
+  one that she meets (Lemma 1), like a satisficing buyer from the other side.
+- A buyer whose possible choices all earn the same adds only a constant to the profit.
+- Buyers who choose alike are merged.
 """
 
 from collections import defaultdict
@@ -23,9 +27,11 @@ from shelflist.model.reduced import Cycle, FirstOf, Fixture, Reduced
 from shelflist.model.restrictions import restrictions_of
 
 Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
-"""All that decides a buyer's choice, as (walks from the left, products that she may take, bit masks).
+"""Everything that decides a buyer's choice: (walks from the left, products that she may take, bit masks).
 
-The masks say which of those products each one beats. They are empty unless her top cycle has four or more products.
+If there are no masks, she takes the first of those products that she meets. There are masks only if she has cyclic
+preferences among four or more products. Bit j of mask i then says that she prefers the i-th product to the j-th.
+For a cycle of three products the side is reversed, because she takes the last of them that she meets.
 """
 
 
@@ -35,14 +41,14 @@ class Reduction:
 
     reduced: Reduced
     ids: tuple[str, ...]
-    """The id of each product number."""
+    """The product ids, indexed by the solver's product numbers."""
     ideal: int
-    """The profit if every buyer took the most profitable product that she might, in units of 10⁻¹²."""
+    """The profit if every buyer took the most profitable product that a shelf can make her take, in units of 10⁻¹²."""
     unit: int
-    """The money that one unit of the solver's integer loss stands for, in units of 10⁻¹²."""
+    """The profit, in units of 10⁻¹², by which a shelf falls further below `ideal` for each 1 of the solver's loss."""
 
     def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
-        """Returns the order's product ids as buyers meet them."""
+        """Converts the solver's order of product numbers to ids, sorted as a buyer from the left meets them."""
         return tuple(self.ids[product] for product in self.reduced.walk(order))
 
     def order(self, shelf: Sequence[str]) -> Sequence[int]:
@@ -51,19 +57,22 @@ class Reduction:
         return self.reduced.order_from([number[product] for product in shelf])
 
     def profit(self, loss: int) -> Decimal:
-        """Returns the profit, in money, of a shelf with this integer loss."""
+        """Returns the profit, in money, of a shelf with this loss (the solver's integer shortfall from `ideal`)."""
         return from_integer(self.ideal - loss * self.unit, TOTAL_PLACES)
 
     def allowed_loss(self, min_profit: Decimal) -> int:
-        """Returns the greatest loss at which a shelf still earns `min_profit`, which has at most 12 decimal places.
+        """Returns the greatest loss (the solver's integer shortfall from `ideal`) that still earns `min_profit`.
 
-        The result is negative if even a loss of zero earns too little.
+        The result is negative if even a loss of zero earns too little. `min_profit` may have at most 12 decimal places.
         """
         return (self.ideal - to_integer(min_profit, TOTAL_PLACES)) // self.unit
 
 
 def behaviour(buyer: Buyer, number: Mapping[str, int], ids: Sequence[str]) -> Behaviour:
-    """Returns what decides the buyer's choice. `number` maps product ids to numbers, and `ids` maps them back."""
+    """Returns a key that is equal only for buyers who choose alike on every shelf. `Behaviour` describes its fields.
+
+    `number` maps product ids to the solver's numbers, and `ids` maps the numbers back.
+    """
     from_left = buyer.enters == "left"
     if buyer.accepts:
         return from_left, tuple(sorted(map(number.__getitem__, buyer.accepts))), ()

@@ -1,11 +1,12 @@
-"""The constraints as the solving methods see them: one class for each kind, on product numbers and places from 0.
+"""Defines *restrictions*: the constraints in the solver's form, with products and places numbered from 0.
 
-A fixture's levels are laid end to end, the highest first. A constraint then becomes a *restriction* for each
-level that it touches, which reads just as it does on a single level.
+If there are several levels (shelf boards), their places are numbered in one sequence, top level first. A constraint on
+particular products then becomes one restriction for each level that holds some of them, so a method can treat it as on
+a single level.
 
-To add a kind, add its class to `Restriction`. mypy then names each `match` that ends in `assert_never`, but not the
-code that picks out kinds with `isinstance`. So also add the kind to the random problems of tests/brute_force.py, on
-which a method that ignores it fails.
+To add a kind of restriction, add its class to `Restriction`. mypy then reports each `match` that ends in `assert_never`
+and lacks the kind, but not code that selects kinds with `isinstance`. So also add the kind to the random problems of
+tests/brute_force.py, whose tests fail for a method that ignores it.
 """
 
 from bisect import bisect
@@ -75,7 +76,10 @@ class Apart(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class Moves(_OnProducts):
-    """Allows at most `most` products to be lifted, while the others keep their order. `products` is today's shelf."""
+    """Allows at most `most` products to be lifted and put back elsewhere. The others keep their relative order.
+
+    `products` is today's shelf.
+    """
 
     most: int
 
@@ -95,7 +99,7 @@ class Changes(_OnProducts):
 
 @dataclass(frozen=True, slots=True)
 class SameSequence(_OnProducts):
-    """Requires two blocks to stand the same way round on every level that has both.
+    """Requires two blocks (sets of adjacent products) to have the same left-right order on every level that has both.
 
     For each such level in turn, `products` has one member of the first block and then one of the second.
     """
@@ -152,7 +156,7 @@ def restrictions_of(
             case "changes":
                 most = constraint.max or 0
                 if most < len(number):
-                    # No product can change its place alone, which a fractional relaxation would not see.
+                    # No product can change its place alone, so a cap of 1 means 0. A linear relaxation would miss that.
                     yield Changes(tuple(height_of), 0 if most == 1 else most, sources=sources)
             case _:
                 assert_never(constraint.kind)
@@ -174,14 +178,14 @@ def disjoint_blocks(restrictions: Sequence[Restriction]) -> list[Block]:
 
 
 def tightest(kind: type[Cap], restrictions: Sequence[Restriction]) -> Cap | None:
-    """Returns the lowest cap of this kind (`Moves` or `Changes`), or None if there is none."""
+    """Returns the restriction of this kind (`Moves` or `Changes`) with the smallest `most`, or None if absent."""
     return min((each for each in restrictions if isinstance(each, kind)), key=lambda cap: cap.most, default=None)
 
 
 def tightest_cap(restrictions: Sequence[Restriction]) -> Moves | Changes | None:
-    """Returns the lowest cap on moves or on changes, or None if there is none.
+    """Returns the `Moves` or `Changes` restriction with the smallest `most`, or None if there is neither kind.
 
-    Either kind limits the moves, since products that keep their places also keep their order.
+    Either kind limits how many products are moved, since products that keep their places also keep their order.
     """
     caps = [each for each in restrictions if isinstance(each, Moves | Changes)]
     return min(caps, key=lambda cap: cap.most, default=None)

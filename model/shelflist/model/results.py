@@ -34,14 +34,17 @@ def _difference(a: Decimal | None, b: Decimal | None) -> Decimal | None:
 
 @dataclass(frozen=True, kw_only=True)
 class ConstraintCost(Record):
-    """What the constraints cost: the best profit without them, less the best profit with them."""
+    """The profit that the constraints cost: the best profit without them, minus the best profit with them.
+
+    The cost lies between `at_least` and `at_most`.
+    """
 
     at_least: Decimal
     at_most: Decimal
     exact: bool
-    """Whether the best profits with and without the constraints are both proved, so that `at_least` is `at_most`."""
+    """Whether the best profits with and without the constraints are both proved, so `at_least` equals `at_most`."""
     unconstrained_profit: Decimal
-    """What the best shelf found earns when the constraints are set aside."""
+    """The profit of the best shelf found when the constraints are ignored."""
     unconstrained_upper_bound: Decimal
 
 
@@ -58,7 +61,10 @@ class Solution(Record):
     shelf: tuple[str, ...] | None = None
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
-    """A profit that no shelf obeying the constraints exceeds. None if infeasible, or stopped before any answer."""
+    """A proven limit on the profit of any shelf that obeys the constraints.
+
+    It is None if the constraints conflict, or if the query was stopped before it had any answer.
+    """
     current_profit: Decimal | None = None
     """What today's shelf earns, or None if the problem does not give it."""
     fast_path: bool = False
@@ -70,19 +76,34 @@ class Solution(Record):
     """A sentence that says why the constraints conflict, or why a solving engine could not do its work."""
     constraint_cost: ConstraintCost | None = None
     conflict_is_minimal: bool | None = None
-    """Whether every constraint in `conflict` is needed for it. False if time ran out before that was known."""
+    """True if the constraints in `conflict` could hold once any one of them is dropped.
+
+    False if time ran out before that was known, and None if there is no conflict.
+    """
     levels: Levels | None = None
-    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
+    """The product ids on each shelf board, top board first, or None if the problem has no `current_levels`.
+
+    With levels, `shelf` lists the products of all boards in the order in which a buyer from the left meets them.
+    """
     moves: int | None = None
-    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
+    """How many products must be lifted and put back elsewhere to turn today's shelf into this one.
+
+    The other products may slide along. It is None if the problem does not give today's shelf.
+    """
     changes: int | None = None
     """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: int | None = None
-    """How many steps the search made. It is set only with the option `max_steps` or `shelves_only`."""
+    """How many steps (fixed amounts of work) the search made. None without the option `max_steps` or `shelves_only`."""
     cut_short: bool | None = None
-    """Whether the time limit or a request to stop ended the search before `max_steps` did. None without that option."""
+    """Whether the time limit or a request to stop ended the search before it had made `Options.max_steps` steps.
+
+    It is None if `max_steps` was not set.
+    """
     certified_bound: Decimal | None = None
-    """The upper bound that a requested certificate proves. None if it proves that no shelf obeys the constraints."""
+    """The upper bound on profit that the certificate (a proof file, written on request) proves.
+
+    It is None if no certificate was requested, or if the certificate proves that no shelf obeys the constraints.
+    """
 
     @property
     def gain(self) -> Decimal | None:
@@ -91,11 +112,11 @@ class Solution(Record):
 
     @property
     def gap(self) -> Decimal | None:
-        """The upper bound less the profit, which is the most that a better shelf could add."""
+        """`upper_bound` minus `profit`: the most that a better shelf could add. None if either is unknown."""
         return _difference(self.upper_bound, self.profit)
 
     def decision(self, min_profit: Decimal, seconds: float | None = None) -> "Decision":
-        """Returns what this solution says about reaching `min_profit`."""
+        """Returns the answer, as far as this solution shows it, to whether some shelf earns at least `min_profit`."""
         refuted = self.status == "infeasible" or (self.upper_bound is not None and self.upper_bound < min_profit)
         reached = self.profit is not None and self.profit >= min_profit
         answer: Answer = "unknown"
@@ -135,7 +156,7 @@ class Decision(Record):
     """The answer is `yes` if a shelf that earns enough was found, `no` if none can exist, and else `unknown`."""
     min_profit: Decimal
     shelf: tuple[str, ...] | None = None
-    """A shelf that earns enough for `yes`, the best shelf found for `unknown`, and None for `no`."""
+    """For the answer `yes`, a shelf that earns enough. For `unknown`, the best shelf found, if any. For `no`, None."""
     profit: Decimal | None = None
     upper_bound: Decimal | None = None
     fast_path: bool = False
@@ -145,24 +166,39 @@ class Decision(Record):
     """The indexes of some constraints that cannot hold together, when that is why the answer is `no`."""
     explanation: str | None = None
     conflict_is_minimal: bool | None = None
-    """Whether every constraint in `conflict` is needed for it. False if time ran out before that was known."""
+    """True if the constraints in `conflict` could hold once any one of them is dropped.
+
+    False if time ran out before that was known, and None if there is no conflict.
+    """
     levels: Levels | None = None
-    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
+    """The product ids on each shelf board, top board first, or None if the problem has no `current_levels`.
+
+    With levels, `shelf` lists the products of all boards in the order in which a buyer from the left meets them.
+    """
     moves: int | None = None
-    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
+    """How many products must be lifted and put back elsewhere to turn today's shelf into this one.
+
+    The other products may slide along. It is None if the problem does not give today's shelf.
+    """
     changes: int | None = None
     """How many products stand at another place than today, if the problem gives today's shelf."""
     steps: int | None = None
-    """How many steps the search made. It is set only with the option `max_steps` or `shelves_only`."""
+    """How many steps (fixed amounts of work) the search made. None without the option `max_steps` or `shelves_only`."""
     cut_short: bool | None = None
-    """Whether the time limit or a request to stop ended the search before `max_steps` did. None without that option."""
+    """Whether the time limit or a request to stop ended the search before it had made `Options.max_steps` steps.
+
+    It is None if `max_steps` was not set.
+    """
     certified_bound: Decimal | None = None
-    """The upper bound that a requested certificate proves. None if it proves that no shelf obeys the constraints."""
+    """The upper bound on profit that the certificate (a proof file, written on request) proves.
+
+    It is None if no certificate was requested, or if the certificate proves that no shelf obeys the constraints.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sales(Record):
-    """What one product sells: the weight of its buyers from each side, and the profit they bring."""
+    """One product's sales on a shelf: how many shoppers from each side take it, and the profit that they bring."""
 
     product: str
     place: int
@@ -190,9 +226,15 @@ class Evaluation(Record):
     method: str = "choice rules"
     seconds: float = 0.0
     levels: Levels | None = None
-    """The products on each level of a fixture, from the top. `shelf` then lists them as buyers meet them."""
+    """The product ids on each shelf board, top board first, or None if the problem has no `current_levels`.
+
+    With levels, `shelf` lists the products of all boards in the order in which a buyer from the left meets them.
+    """
     moves: int | None = None
-    """How many products must be lifted from today's shelf to get this one, if the problem gives today's shelf."""
+    """How many products must be lifted and put back elsewhere to turn today's shelf into this one.
+
+    The other products may slide along. It is None if the problem does not give today's shelf.
+    """
     changes: int | None = None
     """How many products stand at another place than today, if the problem gives today's shelf."""
 
@@ -212,6 +254,10 @@ class Classification(Record):
     """The numbers of the theorems that apply, from Yang and Dimitrov's "The Complexity of Shelflisting"."""
     fast_path: bool
     hard_buyers: tuple[int, ...] = ()
-    """The indexes of the buyers whose choice the polynomial method (the fast path) leaves to a search."""
+    """The indexes of the buyers who make the problem hard.
+
+    The polynomial-time method (the fast path) fixes part of the shelf's order. The profit from these buyers depends on
+    the rest, which needs a search.
+    """
     component_sizes: tuple[int, ...] = ()
     """The number of products in each independent part of the problem that needs a search, largest first."""

@@ -13,11 +13,11 @@ class StoreSales:
     """The sales of one category in one store, or in all stores together, in total and by household."""
 
     store: str
-    """The store's id, or an empty string when the purchase log is not read by store."""
+    """The store's id, or an empty string if the sales are not split by store."""
     units: tuple[Decimal, ...]
-    """The units sold of each listed product, less returns.
+    """The units sold of each product, minus returned units, in the order of the product list.
 
-    They include sales to no known household, and are never below the sum over `households`.
+    A total includes sales to no known household, and is never below that product's sum over `households`.
     """
     households: Sequence[Mapping[int, Units]]
     """For each household, a map from a product's index in the product list to the units bought, all positive.
@@ -27,15 +27,16 @@ class StoreSales:
     first_day: date | None
     last_day: date | None
     by_basket: bool
-    """Whether the log names no households, so that each basket stands for one."""
+    """Whether the purchase log has no household ids, so that each basket is treated as a household."""
 
 
 def net_sales(
     by_household: Sequence[Mapping[int, Units]], without_household: Mapping[int, Units], product_count: int
 ) -> tuple[tuple[Decimal, ...], list[dict[int, Units]]]:
-    """Returns the `units` and `households` of a `StoreSales`, from sums in which returns are negative.
+    """Returns the fields `units` and `households` of a `StoreSales`.
 
-    A household keeps only its positive sums, and a product's total is never below what the households keep.
+    The input maps give net units by product index, which are negative if more was returned than bought. Each household
+    keeps only its positive entries. A product's total is raised, if need be, to the sum of those entries.
     """
     till = _totals([*by_household, without_household], product_count)
     kept = ({product: units for product, units in bought.items() if units > 0} for bought in by_household)

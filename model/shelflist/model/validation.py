@@ -29,20 +29,23 @@ _NOT_FOR_FIXTURES = 'a {} constraint is for one row, and this problem has "curre
 
 
 class Today(NamedTuple):
-    """A problem's `current_shelf` and `current_levels`. The checks ask only which of them is given."""
+    """A problem's `current_shelf` and `current_levels`, unchecked. Only whether each one is None matters."""
 
     shelf: object
     levels: object
 
 
 def check_count(field: str, count: int) -> None:
-    """Refuses more products, buyers or constraints than the limit."""
+    """Raises InvalidInput if `count` exceeds the limit for `field`: "products", "buyers" or "constraints"."""
     if count > _LIMITS[field]:
         raise InvalidInput.at(field, f"{count:,} {field} are past the limit of {_LIMITS[field]:,}")
 
 
 def checked_fields(document: object) -> dict[str, Any]:
-    """Returns the fields of a `Problem` from a file's content. Raises InvalidInput with all its mistakes."""
+    """Returns the fields of a `Problem` from a problem file's parsed JSON.
+
+    Raises InvalidInput, which lists up to 20 mistakes, if the content is invalid.
+    """
     if not isinstance(document, Mapping):
         raise InvalidInput.at("", f'a problem is an object with "products" and "buyers", got {shown(document)}')
     version = document.get("version", FORMAT_VERSION)
@@ -72,7 +75,10 @@ def checked_fields(document: object) -> dict[str, Any]:
 
 
 def checked_cap(check: Checker, path: str, kind: str, value: object, today: Today) -> int | None:
-    """Checks and returns the `max` of a `moves` or `changes` constraint, which needs today's shelf to count from."""
+    """Checks and returns the `max` of a `moves` or `changes` constraint. Returns None if `value` is not a valid count.
+
+    It also records a mistake if the problem does not give today's shelf, or has levels and `kind` is "changes".
+    """
     if kind == "changes" and today.levels is not None:
         check.fail(path, _NOT_FOR_FIXTURES.format(kind))
     elif today.shelf is None and today.levels is None:
@@ -113,7 +119,7 @@ def _products(check: Checker, value: object) -> tuple[Product, ...]:
             facings = check.whole_number(f"{path}.facings", facings, "a whole number", 1, MAX_FACINGS)
         if product_id is not None:
             products.append(Product(product_id, profit, name, brand, width, facings))
-    # With an id unreadable, every buyer who names that product would be blamed too.
+    # If an id is unreadable, the ids stay unset, or every buyer who names that product would be reported too.
     if products and len(products) == len(items):
         check.product_ids = {product.id: product.id for product in products}
     return tuple(products)
@@ -146,9 +152,9 @@ def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
 
 
 def _side_and_weight(item: Any) -> Hashable:
-    """Returns the side and weight of a satisficing buyer who gives nothing else but `accepts`, and None for others.
+    """Returns (`enters`, `weight`) of a satisficing buyer whose only other field is `accepts`, and otherwise None.
 
-    Large files are full of such buyers, so each pair of side and weight is checked only once.
+    Large files are full of such buyers. The caller uses the pair as a cache key, to check each distinct pair only once.
     """
     if type(item) is not dict or "accepts" not in item or not item.keys() <= _PLAIN_FIELDS:
         return None
@@ -294,7 +300,7 @@ def _places(check: Checker, path: str, value: object) -> tuple[int, ...]:
     listed: dict[int, int] = {}
     last = _last_place(check)
     for index, item in enumerate(check.items(path, value)):
-        # A swap plan lists up to a million places, so the path for a message is built only for a doubtful one.
+        # A problem may list a million places, so the error path is built only for one that fails the quick test.
         place = item if type(item) is int and 1 <= item <= last else _place(check, f"{path}[{index}]", item)
         if place is not None and listed.setdefault(place, index) != index:
             check.fail(f"{path}[{index}]", f"place {place} is already listed at {path}[{listed[place]}]")

@@ -1,6 +1,7 @@
-"""Writes a file so that it appears whole or not at all, and so that a failure names the file and the cause.
+"""Writes files atomically, with errors that name the file and the cause.
 
-Most callers want `whole_file`. It writes a hidden draft beside the file, and renames the draft once it is on the disk.
+Most callers want `whole_file`. It writes a hidden temporary file (a *draft*) beside the target, syncs the draft to
+disk, and renames it to the target.
 """
 
 import io
@@ -18,7 +19,10 @@ _drafts_lock = threading.RLock()
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """Opens a file that replaces `path` when the block ends. After an exception, `path` is as it was."""
+    """Yields a temporary file that replaces `path` when the `with` block ends. An exception leaves `path` unchanged.
+
+    If `path` is a device or a pipe, it is written directly instead.
+    """
     if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
         with io.BufferedWriter(NamedOutput(path, "w", str(path))) as device:
             yield device
@@ -30,9 +34,9 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
 
 
 class Draft:
-    """A hidden file that becomes `path` if it is published, and is otherwise removed when its `with` block ends.
+    """A hidden temporary file that `publish` renames to `path`. If unpublished, it is removed when its `with` ends.
 
-    Another process may be sent the draft, and write it.
+    The object may be sent to another process, which can then write the file.
     """
 
     def __init__(self, path: Path) -> None:
@@ -52,16 +56,16 @@ class Draft:
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
-        """Opens the draft for writing, and waits for the disk at the end. A removed draft is not made again."""
+        """Opens the draft for writing, and calls fsync when the `with` block ends. Fails if the draft was removed."""
         with io.BufferedWriter(NamedOutput(self._hidden, "r+", self._name)) as file:
             yield file
             with naming_failures(self._name), self._hidden.open("r+b") as same_file:
-                if not file.closed:  # A wrapper such as TextIOWrapper closes the file with itself.
+                if not file.closed:  # A wrapper such as TextIOWrapper closes the file when it is closed.
                     file.flush()
                 os.fsync(same_file.fileno())
 
     def publish(self) -> None:
-        """Renames the draft to its final path. If a file is already there, the draft replaces it and takes its mode."""
+        """Renames the draft to its final path. An existing file is replaced, and its permissions are kept."""
         with naming_failures(self._name):
             if self._target.exists():
                 self._hidden.chmod(self._target.stat().st_mode)
@@ -83,7 +87,7 @@ class NamedOutput(io.FileIO):
 
 @contextmanager
 def naming_failures(name: str) -> Iterator[None]:
-    """Rewords an OSError from the block as "cannot write NAME: CAUSE". The error keeps its errno and its class."""
+    """Re-raises an OSError from the `with` block as "cannot write NAME: CAUSE", with the same errno and class."""
     try:
         yield
     except OSError as error:
@@ -92,14 +96,17 @@ def naming_failures(name: str) -> Iterator[None]:
 
 
 def temporary_folder_name() -> str:
-    """Returns the words that follow "cannot write" for the temporary folder, with a hint that TMPDIR moves it."""
+    """Returns the end of a "cannot write …" message, which names the temporary folder and says that TMPDIR sets it."""
     import tempfile  # Most commands never need it.
 
     return f"to the temporary folder {tempfile.gettempdir()} (TMPDIR sets it)"
 
 
 def remove_drafts_when_terminated() -> None:
-    """Lets SIGTERM and SIGHUP end the process at once, as they do by default, but without leaving a draft behind."""
+    """Installs handlers for SIGTERM and SIGHUP that delete unfinished output files (drafts) and then end the process.
+
+    A signal that is ignored, or already has a handler, is left as it is.
+    """
 
     def end(number: int, frame: object) -> None:
         with _drafts_lock:
@@ -108,7 +115,7 @@ def remove_drafts_when_terminated() -> None:
                     draft.unlink()
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
-            os._exit(128 + number)  # The first process of a container outlives its own signal.
+            os._exit(128 + number)  # A container's PID 1 is not killed by a signal with the default action.
 
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)

@@ -25,7 +25,7 @@ _NOBODY = ""
 
 
 def fill_category(message: pb.Category, category: Category) -> None:
-    """Writes a category into a request. Households are sent as running numbers."""
+    """Writes a category into the gRPC message. Households are identified only by the numbers 1, 2, 3 and so on."""
     fill_problem(message.shelf, category.shelf)
     message.shelf.ClearField("buyers")
     if category.planogram is not None:
@@ -48,7 +48,10 @@ def fill_category(message: pb.Category, category: Category) -> None:
 
 
 def read_category(message: pb.Category, path: str) -> tuple[Category, list[str]]:
-    """Returns the message's category, and warnings about rounded amounts. Errors name fields under `path`."""
+    """Returns the category that the message holds, and warnings about amounts that were rounded.
+
+    `path` is the message's field in the request, such as "category". An error's path starts with it.
+    """
     try:
         shelf = read_problem(message.shelf)
     except InvalidInput as error:

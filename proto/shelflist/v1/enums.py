@@ -1,10 +1,13 @@
-"""Converts between protobuf enum values and the model's words, such as COMPLEXITY_NP_HARD and "np-hard"."""
+"""Converts between protobuf enum values and Shelflist's strings, such as COMPLEXITY_NP_HARD and "np-hard"."""
 
 from typing import Any
 
 
 class Words:
-    """Maps the numbers of one protobuf enum to the model's words and back. `unspecified` is the word for 0."""
+    """Maps the numbers of one protobuf enum to Shelflist's strings, such as "np-hard", and back.
+
+    The number 0 maps to `unspecified`.
+    """
 
     def __init__(self, enum: Any, unspecified: str | None = None) -> None:
         prefix = enum.Name(0).removesuffix("UNSPECIFIED")
@@ -12,8 +15,8 @@ class Words:
         self._word: dict[int, str | None] = {n: word for word, n in self.number.items()} | {0: unspecified}
 
     def word(self, number: int) -> Any:
-        """Returns the word for an enum number.
+        """Returns the string for an enum number, such as "np-hard".
 
-        An unknown number is returned as it is, so that an error can quote it.
+        An unknown number is returned as it is, so that an error message can quote it.
         """
         return self._word.get(number, number)

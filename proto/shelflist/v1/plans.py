@@ -1,7 +1,7 @@
-"""Converts the requests and responses of the calls Plan and Measure to and from the planner's values.
+"""Converts the requests and responses of the gRPC calls Plan and Measure to and from the planner's types.
 
-A server reports a mistake under its field in the request. The client renames it, so that the error reads as it would
-without a server.
+A server's error names the request's field, such as `assumptions.sway`. The client replaces that with the planner's own
+name, such as `sway`, so that the error reads the same as in a local run.
 """
 
 import re
@@ -23,7 +23,7 @@ PLAN_FIELDS = {
     "constraints": "category.shelf.constraints",
     "start": "options.start",
 }
-"""For each name under which the planner reports a mistake, the field of a PlanRequest that holds it."""
+"""Maps each name that the planner uses in errors, such as "sway", to its PlanRequest field ("assumptions.sway")."""
 
 
 class PlanQuestion(NamedTuple):
@@ -72,9 +72,10 @@ def read_progress(response: pb.PlanResponse) -> Progress:
 
 
 def as_the_planner_says_it(error: InvalidInput, category: Category) -> InvalidInput:
-    """Rewords a server's error about a PlanRequest as the local planner would give it.
+    """Converts a server's error about a PlanRequest to the error that a local run of the planner would give.
 
-    Fields get the planner's names, and a spot is named by the file and row that it was read from.
+    Request fields get the planner's names, such as `sway` for `assumptions.sway`. A path like
+    `category.planogram.spots[3]` becomes the file and row from which that spot was read.
     """
     spots = category.planogram.spots if category.planogram else ()
 

@@ -1,4 +1,4 @@
-"""Converts problems and options to and from gRPC messages. Reading checks them, and errors name the field."""
+"""Converts problems and options to and from gRPC messages. Reading validates a message, and errors name the field."""
 
 from dataclasses import fields
 from typing import Any

@@ -1,8 +1,8 @@
 """Converts dataclasses to and from gRPC messages whose fields have the same names.
 
-A new field of such a dataclass needs only its line in the .proto. Amounts travel as decimal strings, days as
-YYYY-MM-DD, and words such as "gain" as enum values. `read_record` checks nothing, so it is only for what a server has
-sent.
+To send a new field of such a dataclass, just add the field to the .proto. Amounts are sent as decimal strings, dates as
+YYYY-MM-DD, and strings from a fixed set, such as "gain", as enum values. `read_record` validates nothing, so use it
+only on a server's responses.
 """
 
 from collections.abc import Mapping
@@ -54,7 +54,10 @@ def _written(field: Any, value: object) -> Any:
 
 
 def read_record(kind: type[T], message: Any, **overrides: object) -> T:
-    """Makes a dataclass from a message. A field that the message's type lacks keeps its default."""
+    """Builds the dataclass `kind` from the message's fields of the same names, or from `overrides` where given.
+
+    A dataclass field that the message's type does not define keeps its default.
+    """
     arguments: dict[str, object] = {}
     for name, hint in _hints(kind).items():  # type: ignore[arg-type]
         if field := message.DESCRIPTOR.fields_by_name.get(name):
@@ -88,9 +91,9 @@ def given_in(message: Any) -> dict[str, Any]:
 
 
 def at_fields(error: InvalidInput, paths: Mapping[str, str]) -> InvalidInput:
-    """Returns the same mistakes under other paths.
+    """Returns a copy of the error in which the mistakes' paths are renamed.
 
-    A path that starts with a key of `paths` gets that key's value there.
+    `paths` maps old prefixes to new ones. With {"problem": "shelf"}, the path `problem.name` becomes `shelf.name`.
     """
 
     def moved(path: str) -> str:

@@ -57,6 +57,9 @@ def _amount_fields(kind: str) -> frozenset[str]:
 
 @cache
 def _absent_values(kind: str) -> dict[str, Any]:
-    """Returns the empty values that a message means by leaving out fields of the result class named `kind`."""
+    """Returns defaults (False, "" or ()) for the fields of the result class named `kind`.
+
+    Protobuf omits a field that has such an empty value, so a reader must fill it in.
+    """
     empty: dict[Any, Any] = {bool: False, str: "", tuple[int, ...]: (), tuple[str, ...]: ()}
     return {field.name: empty[field.type] for field in fields(getattr(model, kind)) if field.type in empty}

@@ -15,7 +15,7 @@ KEEPALIVE_OPTIONS = [
     ("grpc.http2.ping_timeout_ms", 9_000),  # gRPC waits for this one, a minute by default, whatever the one above says.
     ("grpc.http2.max_pings_without_data", 0),
 ]
-"""The gRPC options with which a server or a client gives up a silent peer within 20 seconds."""
+"""The gRPC keepalive options with which a server or a client drops an unresponsive peer within 20 seconds."""
 
 
 def split_address(address: str, setting: str) -> tuple[str, int]:
@@ -39,9 +39,10 @@ def check_token(token: str, setting: str) -> str:
 
 
 def read_pem(path: str | Path | None, holds: Literal["certificate", "private key"], setting: str) -> bytes | None:
-    """Reads a PEM file, and checks that it holds a certificate or a private key, as `holds` says.
+    """Returns a PEM file's bytes, after checking that it has what `holds` names. Returns None if `path` is None.
 
-    gRPC itself takes any bytes, and then fails every handshake or trusts other certificates instead.
+    An error is reported under the name `setting`. The check is needed because gRPC accepts any bytes, and then fails
+    every handshake or trusts other certificates instead.
     """
     if path is None:
         return None
