@@ -1,8 +1,8 @@
-"""This package plans a whole chain of stores: it makes a plan for each store and category, and ranks them in a folder.
+"""This package plans a whole chain of stores: it makes a plan for each store and category, and ranks the plans.
 
 Start reading at `running.plan_chain`. A `Job` is one plan to make, and a venue is where jobs run: on this machine's
-cores, on servers, or on Dask. `folder` keeps what is finished. `shrinking` takes the luck out of the plans' gains,
-`ranking` orders and totals them, and `summary` writes the ranking as CSV and HTML.
+cores, on servers, or on Dask. `folder` saves the finished plans in a directory. `shrinking` corrects the plans'
+estimated gains for selection bias, `ranking` sorts and totals them, and `summary` writes the ranking as CSV and HTML.
 """
 
 from shelflist.chain.folder import Folder

@@ -1,4 +1,4 @@
-"""Samples the households of a chain's other stores, so that a store with a thin log can learn from them."""
+"""Samples households from a chain's other stores, to supplement a store whose own purchase log is small."""
 
 import random
 from collections import defaultdict
@@ -10,9 +10,9 @@ from shelflist.model.sales import Units
 from shelflist.tables import Chain
 
 _HOUSEHOLDS = 2000
-"""A sample has about this many households, so that a plan costs the same in a chain of any size."""
+"""The approximate number of households in a sample. It is fixed so that planning time does not grow with the chain."""
 _FEWEST_FROM_A_STORE = 50
-"""Each store may give at least this many households to a sample, so that a large chain need not be read whole."""
+"""The lower limit on each store's quota of sampled households, so that only part of a large chain need be read."""
 
 
 class Lenders:
@@ -31,9 +31,10 @@ class Lenders:
         """The sampled households, each as its store and its units by product id."""
 
     def households_for(self, key: Key, products: Sequence[Product]) -> list[Mapping[int, Units]]:
-        """Returns what households bought of these products in the other stores.
+        """Returns each sampled household's purchases of `products`, as units by index in `products`.
 
-        The plan's own store is left out, or its held-out households would help to make the plan.
+        Households that bought fewer than two of these products are left out. So is the store in `key`, since its
+        households would otherwise leak into the training data of the plan's cross-validation.
         """
         if key.category != self._category:
             self._category, self._sample = key.category, self._sample_of(key.category)

@@ -19,7 +19,7 @@ _WHY_NO_SHELF = {"infeasible": "No shelf obeys the constraints.", "unknown": "Ti
 
 
 def remark(row: Row) -> str:
-    """Says why a plan is not advised, or what to know before carrying out one that is. Most advised plans get ""."""
+    """Returns why a plan is not recommended, or a caveat on a recommended one, or "" if there is no caveat."""
     line = row.line
     if row.kind == "no plan":
         return line.get("error") or words.sentences(_WHY_NO_SHELF[line["status"]], line.get("explanation", ""))
@@ -54,9 +54,9 @@ class ChainWords:
         return f"Expected gain of {plural(self.resets.plans, 'reset')}: {self._figures(self.resets)}."
 
     def all_plans(self) -> str:
-        """Says what all the plans would gain together, if that is clearly positive and more than the advised ones gain.
+        """Returns sentences on what all the plans would gain together, including those that are not recommended.
 
-        Otherwise it returns an empty text.
+        Returns "" unless that gain is clearly positive and exceeds the gain of the recommended plans alone.
         """
         everything, resets = self._all_plans, self.resets
         more_gain, more_moved = everything.gain.estimate - resets.gain.estimate, everything.moved - resets.moved

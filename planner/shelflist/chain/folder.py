@@ -1,4 +1,7 @@
-"""Keeps a chain's results in a folder. A plan's reports are written first, and its line in plans.jsonl finishes it."""
+"""Saves a chain's results in a folder.
+
+A plan counts as finished once it has a line in plans.jsonl, which is written after its report files.
+"""
 
 import json
 import shutil
@@ -46,12 +49,12 @@ class Folder:
 
     @property
     def outcomes(self) -> Counter[str]:
-        """Returns how many of the saved plans have each status, or are "invalid" or "failed"."""
+        """Returns the number of saved plans by solver status. Errors are counted under "invalid" or "failed"."""
         return self._results.outcomes
 
     @contextmanager
     def open(self, keys: Sequence[tuple[str, str]]) -> Iterator[None]:
-        """Locks the folder against other runs, and prepares it for the plans of these pairs of store and category."""
+        """Locks the folder against other runs, and prepares it for the plans in `keys`, each a (store, category)."""
         self._stores = file_names({store for store, _ in keys})
         self._categories = file_names({category for _, category in keys})
         with naming_failures(str(self.path)):
@@ -122,7 +125,10 @@ class Folder:
         return origin if isinstance(origin.options, dict) and isinstance(origin.purchases, list) else None
 
     def _clear(self) -> None:
-        """Removes what an earlier run left that would mislead: its summary, its drafts, and unfinished reports."""
+        """Removes an earlier run's stale files: its summary, its index pages and its temporary files.
+
+        If no finished plan is being kept, all the reports are removed too.
+        """
         if self._earlier_origin() is None:
             return
         if not self._results.answered and (self.path / REPORTS).exists():

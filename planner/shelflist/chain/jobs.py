@@ -12,7 +12,7 @@ from shelflist.report.spreadsheet import plan_csv
 
 
 class Key(NamedTuple):
-    """A key names one plan of a chain. Its store or category is empty if the chain is not split that way."""
+    """Identifies one plan of a chain. `store` is "" if plans are not made per store, and likewise `category`."""
 
     store: str
     category: str
@@ -42,13 +42,16 @@ class Outcome:
 
     key: Key
     result: dict[str, Any]
-    """The fields that `plan --json` prints or, if the plan could not be made, `error` and `invalid`."""
+    """The fields that `plan --json` prints.
+
+    If planning failed, there are only `error` (the message) and `invalid` (true if the input was at fault).
+    """
     table_warnings: tuple[str, ...] = ()
     gain_warnings: tuple[str, ...] = ()
     page: str | None = None
-    """The plan's HTML report, or None if there is no shelf."""
+    """The plan's HTML report, or None if planning failed or found no shelf."""
     table: str | None = None
-    """The plan's CSV text, or None if there is no shelf."""
+    """The plan's CSV text, or None if planning failed or found no shelf."""
 
     @classmethod
     def of_error(cls, key: Key, error: Exception | str) -> "Outcome":
@@ -61,7 +64,7 @@ class Job:
     category: Category
     settings: Settings
     table_warnings: tuple[str, ...] = ()
-    """The table reader's warnings about the rows of this store and category."""
+    """The warnings from reading this store's and category's rows of the input tables."""
 
     def run(self, make_plan: Callable[..., Plan] = plan_category) -> Outcome:
         """Makes the plan and its reports. To plan on a server, pass a client's `plan` method as `make_plan`."""

@@ -7,16 +7,19 @@ from collections import Counter
 from collections.abc import Iterable
 
 _LONGEST = 48
-"""A file name keeps at most this many characters of a name. Each may take four bytes, and file systems allow 255."""
+"""At most this many characters of a store's or category's name go into its file name.
+
+A character may take four bytes, and file systems allow 255 bytes.
+"""
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
-"""Windows takes a file with one of these names for a device, whatever its extension is."""
+"""File names that Windows reserves for devices, whatever the extension."""
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
-    """Maps each name to a file name of letters, digits and hyphens. No two are the same, even if case is ignored.
+    """Maps each name to a safe file name. No two results are the same, even if case is ignored.
 
-    "Tea & coffee" becomes "Tea-coffee". Where that would be empty, reserved or not unique, an underscore and a digest
-    of the name follow.
+    Letters and digits are kept and joined by hyphens, so "Tea & coffee" becomes "Tea-coffee". If the result would be
+    empty, reserved on Windows or not unique, an underscore and a hash of the name are appended.
     """
     plain = {name: _plain(name) for name in names}
     uses = Counter(map(_caseless, plain.values()))

@@ -17,11 +17,12 @@ from shelflist.model.money import EXACT, money_text
 from shelflist.planner import Estimate
 
 Kind: TypeAlias = Literal["reset", "keep", "no plan"]
-"""A plan's kind is its advice, to reset the shelf or to keep it, or "no plan" if no shelf was made."""
+"""What a plan advises: "reset" (rearrange the shelf), "keep" (leave it), or "no plan" if no shelf was made."""
 
 _FEWEST_PEERS = 8
-"""If a category has fewer uncertain gains than this, they are pulled towards the mean of all the chain's plans instead
-of the category's own.
+"""A category needs this many plans with uncertain gains for those gains to be shrunk towards the category's mean.
+
+With fewer, they are shrunk towards the mean of all the chain's plans.
 """
 
 
@@ -44,11 +45,15 @@ class Row:
     line: dict[str, Any]
     """The plan's line of plans.jsonl, parsed."""
     moved: int
-    """How many products staff must handle. If today's shelf is unknown, that is all of them."""
+    """How many products staff must handle: all of them if today's shelf is unknown, and 0 if no shelf was made."""
     rank: int | None
-    """The plan's rank among those that advise a reset, from 1, or None if it does not advise one."""
+    """The plan's rank, from 1, among the plans that advise rearranging the shelf. None for any other plan."""
     expected: Estimate | None
-    """For a plan that advises a reset, its held-out gain pulled towards that of similar plans. Otherwise None."""
+    """The plan's held-out (cross-validated) gain, shrunk towards the mean of similar plans to correct for selection
+    bias.
+
+    None if the plan does not advise rearranging the shelf, or has no held-out gain.
+    """
 
     @property
     def gain_per_product(self) -> Decimal | None:
@@ -57,7 +62,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Total:
-    """Holds the number of some plans, the products that they move, and their gain together."""
+    """Holds totals over a set of plans: how many plans, how many products they move, and their combined gain."""
 
     plans: int
     moved: int
@@ -79,15 +84,21 @@ class Ranking:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.losing_under: Counter[str] = Counter()
-        """For each scan that was not planned for, how many advised plans lose money if shoppers look that way."""
+        """How many recommended plans lose money if shoppers look at the shelf in another order than was assumed.
+
+        The keys are the names of those orders (scans), such as "centre".
+        """
         self.by_scan: defaultdict[str, Decimal] = defaultdict(Decimal)
-        """For each scan, the sum of the advised plans' own estimates of their gain if shoppers look that way."""
+        """The recommended plans' total gain under each scan (each order in which shoppers may look), by its name.
+
+        These are the plans' own estimates, with no correction for selection bias.
+        """
         self.time_limits_needed: Counter[int] = Counter()
-        """How many of the plans that the clock cut short would need each time limit."""
+        """Maps a suggested time limit, in seconds, to the number of plans that ran out of time and suggest it."""
         self.table_warnings: Counter[str] = Counter()
-        """For each of the table reader's warnings, how many plans it concerns."""
+        """Maps each warning from reading the input tables to the number of plans that it concerns."""
         self.till = Decimal(0)
-        """The profit in the log of all the stores and categories that have a plan."""
+        """The total profit in the purchase log, over the stores and categories for which a shelf was made."""
         self._entries = sorted(self._read())  # By key, so that no sum depends on the order in which plans ended.
         self.counts: Counter[Kind] = Counter(entry.kind for entry in self._entries)
         self._peers = _peers_by_category(self._entries)
@@ -95,8 +106,8 @@ class Ranking:
     def rows(self) -> Iterator[Row]:
         """Yields a row for each plan.
 
-        Those that advise a reset come first, by gain for each product moved, then those that advise keeping the shelf,
-        and then those without a shelf.
+        The plans that advise rearranging the shelf come first, by falling gain per product moved. Then come those that
+        advise keeping the shelf, and last those that found no shelf.
         """
         with self._path.open("rb") as file:
             for place, entry in enumerate(sorted(self._entries, key=self._precedence), start=1):
@@ -106,14 +117,15 @@ class Ranking:
                 yield Row(entry.key, entry.kind, jiter.from_json(file.readline()), entry.moved, rank, expected)
 
     def resets(self) -> Total:
-        """Totals the plans that advise a reset.
+        """Totals the plans that advise rearranging their shelf.
 
-        They were picked partly by luck, so each gain is first pulled towards that of similar plans.
+        These plans were selected for high estimates, so each gain is first shrunk towards the mean of similar plans to
+        correct for selection bias.
         """
         return self._total(_resets(self._entries))
 
     def by_category(self) -> list[CategoryTotal]:
-        """Returns the counts and the advised plans' total for each category, with the greatest gain first."""
+        """Returns each category's counts of plans and the total of its recommended plans, greatest gain first."""
         categories: defaultdict[str, list[_Entry]] = defaultdict(list)
         for entry in self._entries:
             categories[entry.key.category].append(entry)
@@ -124,13 +136,13 @@ class Ranking:
         return sorted(totals, key=lambda total: (-total.resets.gain.estimate, total.category))
 
     def all_plans(self) -> Total:
-        """Totals the held-out gains of all plans that change any purchase, whether advised or not.
+        """Totals the held-out gains of all plans that change some household's profit, recommended or not.
 
-        No plan was picked for its luck, so the gains are taken as they are.
+        There is no selection bias here, so the gains are not shrunk.
         """
         moving = [(entry.moved, entry.claim) for entry in self._entries if entry.claim and entry.claim.error]
         mean = sum(claim.estimate for _, claim in moving)
-        variance = sum(2 * claim.error**2 for _, claim in moving)  # Chance acts twice: in the log, and next period.
+        variance = sum(2 * claim.error**2 for _, claim in moving)  # Both the log and the next period are noisy.
         return Total(len(moving), sum(moved for moved, _ in moving), _estimate(Forecast(mean, variance)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -195,7 +207,10 @@ def _resets(entries: Iterable[_Entry]) -> list[_Entry]:
 
 
 def _peers_by_category(entries: Sequence[_Entry]) -> dict[str, Peers]:
-    """Returns, for each category, the plans towards whose mean its gains are pulled: its own, or all if it has few."""
+    """Maps each category to the plans towards whose mean its gains are shrunk.
+
+    Those are the category's own plans or, if it has few, all the chain's plans.
+    """
     claims: defaultdict[str, list[Claim]] = defaultdict(list)
     for entry in entries:
         if entry.claim:

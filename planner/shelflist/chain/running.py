@@ -15,7 +15,7 @@ from shelflist.planner import category_of
 from shelflist.tables import Chain, ChainPart
 
 _SECONDS_BETWEEN_LOOKS = 0.2
-"""While no plan ends, a request to stop or a new worker is noticed within this many seconds."""
+"""While waiting for plans to finish, the main loop polls this often, in seconds, for a stop request or a new worker."""
 
 
 def plan_chain(
@@ -27,10 +27,10 @@ def plan_chain(
     on_progress: Callable[[Outcome | None], object] = lambda outcome: None,
     stop: threading.Event | None = None,
 ) -> None:
-    """Makes the plans that the open folder lacks, and saves each as it ends.
+    """Makes the plans that `folder` does not have yet, and saves each as it finishes. `folder` must be open.
 
-    `on_progress` is given each saved outcome, and None a few times a second while there is none. Setting `stop` gives
-    up the plans that are under way, since half a search would pass for a finished plan.
+    `on_progress` is called with each saved outcome, and with None a few times a second while waiting. Setting `stop`
+    discards the plans in progress, since a partial search would look like a finished plan if it were saved.
     """
     stop = stop or threading.Event()
     lenders = Lenders(chain) if settings.borrow else None

@@ -1,13 +1,14 @@
-"""Takes the luck out of many plans' noisy gains, by pulling each towards the mean of them all.
+"""Corrects many plans' noisy gains for selection bias, by shrinking each towards their common mean.
 
-Of a thousand estimates, the highest are high partly by chance. So a plan's true gain, as a share θ of its till's
-profit, is taken to be drawn from N(μ, τ²), and its estimate from N(θ, s²), where s follows from its range. Given τ,
+Of a thousand estimates, the highest are high partly by chance. So a plan's true gain θ, as a fraction of the profit in
+its purchase log, is modelled as drawn from N(μ, τ²). Its estimate is drawn from N(θ, s²), where s follows from the
+plan's interval. Given τ,
 
     E[θ] = (1 − B) × estimate + B × μ,    with B = s² / (s² + τ²),
 
-and μ is the mean of the estimates weighted by 1 / (s² + τ²). Nobody knows τ, so the results are averaged over a grid
-of its values, each weighted by how well it explains the estimates' spread. This is the normal hierarchical model with
-flat priors on μ and τ. A thin log's estimate moves most of the way to the mean, and a long log's hardly at all.
+and μ is the mean of the estimates weighted by 1 / (s² + τ²). τ is unknown, so the results are averaged over a grid of
+its values, weighted by their posterior probability. This is the normal hierarchical model with flat priors on μ and τ.
+An estimate from a small log moves most of the way to the mean, and one from a large log hardly at all.
 """
 
 import math
@@ -18,30 +19,30 @@ from typing import NamedTuple
 from shelflist.planner.gains import CONFIDENCE
 
 DEVIATIONS = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-"""A 90% range reaches this many standard deviations to each side of its estimate."""
+"""A 90% normal interval extends this many standard deviations to each side of its estimate."""
 _GRID_POINTS, _GRID_RATIO = 48, 0.85
-"""The grid has this many values of τ, the spread of the true gains, and each is this share of the one before.
+"""The size and the ratio of the geometric grid of values for τ, the standard deviation of the plans' true gains.
 
-They fall from the estimates' whole spread to a two-thousandth of it.
+The values fall from about the whole range of the estimates to a two-thousandth of that range.
 """
 _NEGLIGIBLE = 1e-4
 
 
 class Claim(NamedTuple):
-    """A claim is one plan's held-out gain, in money, with its uncertainty."""
+    """A claim is one plan's held-out (cross-validated) gain, in money, with its uncertainty."""
 
     estimate: float
     error: float
-    """The standard deviation that chance gives one period's gain."""
+    """The standard deviation of the gain over one period as long as the log's, due to chance in who shops."""
     size: float
-    """The size of the shelf's business, by which gains are divided to compare them.
+    """The scale by which the gain is divided, so that large and small shelves can be compared.
 
-    It is the profit in the log, without its sign, or `error` if that is larger.
+    It is the absolute value of the profit in the purchase log, or `error` if that is larger.
     """
 
     @classmethod
     def of(cls, estimate: float, low: float, high: float, till: float) -> "Claim":
-        # A plan's range covers the chance of two periods: that of the log, and the next.
+        # A plan's interval covers the sampling error of two periods: the log's, and the next.
         error = (high - low) / 2 / DEVIATIONS / math.sqrt(2)
         return cls(estimate, error, max(abs(till), error))
 
@@ -54,7 +55,7 @@ class Forecast(NamedTuple):
 
 
 class _Guess(NamedTuple):
-    """Holds one possible spread of the plans' true gains, how likely it is, and the mean gain that follows from it."""
+    """Holds one possible variance of the plans' true gains, its probability, and the mean gain that it implies."""
 
     weight: float
     spread: float
@@ -64,7 +65,7 @@ class _Guess(NamedTuple):
 
 
 class Peers:
-    """Peers are plans that are alike, such as one category's in all stores. Their gains are pulled to a common mean."""
+    """A set of similar plans, such as one category's in all stores, whose gains are shrunk towards a common mean."""
 
     def __init__(self, claims: Iterable[Claim]) -> None:
         noisy = [claim for claim in claims if claim.error]
@@ -72,9 +73,9 @@ class Peers:
         self._guesses = _guesses([(claim.estimate / claim.size, self._noise(claim)) for claim in noisy])
 
     def forecast(self, claims: Sequence[Claim]) -> Forecast:
-        """Returns the gain to expect of some of the peers together.
+        """Returns the mean and variance of the total gain of `claims`, which are the estimates of some of these plans.
 
-        It holds even if they were picked for high estimates.
+        Each estimate is shrunk, so the result is valid even if the plans were selected for their high estimates.
         """
         certain = sum(claim.estimate for claim in claims if not claim.error)
         noisy = [(claim, self._noise(claim)) for claim in claims if claim.error]
@@ -84,17 +85,18 @@ class Peers:
         return Forecast(certain + mean, variance)
 
     def _noise(self, claim: Claim) -> float:
-        """Returns the variance s² of a claim, as a share of its size.
+        """Returns the variance s² of a plan's estimated gain, divided by `claim.size` squared.
 
-        A thin log's range may be narrow by luck, so the variance counts as no less than is usual among the peers.
+        A small log can understate the variance, so it is raised to at least the level usual for the other plans.
         """
         return max(claim.error**2, self._usual_noise * claim.size) / claim.size**2
 
 
 def _guesses(shares: Sequence[tuple[float, float]]) -> list[_Guess]:
-    """Returns the likely spreads of the true gains, with weights that add up to 1.
+    """Returns the likely values for the variance of the plans' true gains, with probabilities that add up to 1.
 
-    `shares` has each plan's estimate and its variance, as shares of its shelf's profit.
+    `shares` has a pair for each plan: its estimated gain as a fraction of its shelf's profit, and the variance of that
+    fraction.
     """
     if not shares:
         return []
@@ -107,7 +109,7 @@ def _guesses(shares: Sequence[tuple[float, float]]) -> list[_Guess]:
         total = sum(precisions)
         mean = sum(precision * share for precision, share in zip(precisions, estimates, strict=True)) / total
         fit = sum(math.log(p) - p * (share - mean) ** 2 for p, share in zip(precisions, estimates, strict=True))
-        # The weight is its logarithm for now. A point of the grid stands for a stretch that is as long as its τ.
+        # The weight is a logarithm for now. The grid is geometric, so a point's cell has a width proportional to τ.
         guesses.append(_Guess((fit - math.log(total)) / 2 + math.log(tau), tau**2, mean, 1 / total))
     best = max(guess.weight for guess in guesses)
     weighted = [(math.exp(guess.weight - best), guess) for guess in guesses]
@@ -121,7 +123,7 @@ def _forecast_given(guess: _Guess, claims: Sequence[tuple[Claim, float]]) -> For
     for claim, noise in claims:
         pull = noise / (noise + guess.spread)
         mean += (1 - pull) * claim.estimate + pull * guess.mean * claim.size
-        # What is still unknown of the true gain, and then the next period's own chance.
+        # The posterior variance of the true gain, plus the next period's sampling variance.
         variance += ((1 - pull) * noise + noise) * claim.size**2
         resting_on_the_mean += pull * claim.size
     return Forecast(mean, variance + resting_on_the_mean**2 * guess.variance_of_mean)

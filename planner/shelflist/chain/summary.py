@@ -29,10 +29,10 @@ The rest go on in index-2.html and so on.
 
 
 def write_summary(folder: Path, settings: Settings, wanted: int, table_warnings: Sequence[str] = ()) -> Ranking:
-    """Ranks the folder's plans, writes summary.csv and index.html there, and returns the ranking.
+    """Ranks the plans in `folder`, writes summary.csv and index.html into it, and returns the ranking.
 
-    `wanted` is how many plans the whole chain has, and `table_warnings` are the reader's warnings that concern them
-    all.
+    `wanted` is how many plans a complete run makes. `table_warnings` are the warnings from reading the input tables
+    that apply to every plan.
     """
     ranking = Ranking(folder / PLANS)
     write_whole(folder / SUMMARY, csv_lines(map(_cells, ranking.rows())))

@@ -1,8 +1,9 @@
-"""The planner turns a category's sales into a new shelf, with an estimate of what that shelf will gain.
+"""The planner turns a product category's sales into a new shelf, with an estimate of the extra profit.
 
-Start reading at `planning.plan_category`. It takes values, and only `reading` opens files. `swapping` and `sliding`
-turn a planogram into a problem for the solver, `scans` says in which order shoppers meet its spots, `buyers` makes its
-buyers, and `held_out` tests the gain. `measuring` checks a plan's assumptions against the sales after a reset.
+Start reading at `planning.plan_category`, which works on values in memory; only `reading` opens files. `swapping` and
+`sliding` turn a planogram into a problem for the solver, and `buyers` makes that problem's buyers. `scans` defines the
+orders in which shoppers look at a shelf. `held_out` cross-validates the gain. `measuring` checks a plan's assumptions
+against the sales after a shelf was rearranged.
 """
 
 from shelflist.model.planogram import Planogram, Spot

@@ -1,4 +1,4 @@
-"""Holds what a plan must assume about shoppers, because the log of one shelf cannot tell it."""
+"""Holds what a plan must assume about shoppers, because sales from a single arrangement of a shelf cannot reveal it."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,9 +9,9 @@ from shelflist.model.money import Number, parse_amount
 from shelflist.planner.scans import DEFAULT_SCAN, SCANS
 
 DEFAULT_SWAY = "0.1"
-"""The default share of purchases that the order can change is a judgement.
+"""The default fraction of purchases that the order of a shelf can change.
 
-With it, plans claim the few percent of gain that field experiments measure.
+The value is a judgement, not a measurement. With it, plans predict gains of a few percent, as field experiments find.
 """
 
 
@@ -22,11 +22,14 @@ class Assumptions:
     sway: Decimal
     """The share of households' purchases that the order of the shelf can change."""
     left_share: Decimal
-    """The share of shoppers who enter from the left. Only the scan `ends` has two entrances."""
+    """The share of shoppers who enter the aisle from the left. It matters only if `scan` is "ends"."""
     scan: str
-    """The name of the order in which shoppers meet the spots, such as "ends", "centre" or "eye"."""
+    """The name of the order in which shoppers look over the shelf, such as "ends", "centre" or "eye"."""
     eye_level: int | None
-    """The level on which the scan `eye` starts, counted from 1 at the top. None means a third of the way down."""
+    """The shelf level that shoppers look at first if `scan` is "eye", counted from 1 at the top.
+
+    None means a third of the way down the fixture.
+    """
 
     def __init__(
         self,
@@ -48,7 +51,10 @@ class Assumptions:
 
     @property
     def entrances(self) -> tuple[Decimal, ...]:
-        """Returns the shares of shoppers who enter from the left and from the right, or just 1 for a one-way scan."""
+        """Returns the shares of shoppers who enter from the left and from the right.
+
+        Returns `(1,)` if all shoppers look over the shelf in the same order, as when `scan` is "centre".
+        """
         return (self.left_share, 1 - self.left_share) if SCANS[self.scan].both_ways else (Decimal(1),)
 
 

@@ -1,9 +1,10 @@
-"""Makes a problem's buyers from a log, so that the current shelf sells exactly what the till recorded.
+"""Makes a problem's buyers from a purchase log, so that the current shelf sells exactly the units in the log.
 
-Purchases come in layers: sets of products, of which a shopper takes the first that she meets. A share of each layer,
-the sway, walks the shelf as a satisficing buyer from each entrance. What these walkers leave of a product's units goes
-to rational buyers, who take that product wherever it stands. Where the walkers alone would take more of a product than
-it sold, they are scaled down. Without a current shelf, the average of all orders stands in for it.
+Purchases are grouped into *layers*: sets of products, of which a shopper takes the first that she meets. A fraction of
+each layer's purchases (the assumed *sway*) becomes satisficing buyers, one for each entrance. The rest of each
+product's units go to rational buyers, who take that product wherever it stands. If the satisficing buyers alone would
+take more of a product than it sold, their weights are scaled down. If the current shelf is unknown, sales are averaged
+over all possible orders of the products instead.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,7 +27,10 @@ Weights are whole millionths, the finest that a problem keeps, so that no later 
 """
 
 Weights = list[list[int]]
-"""Counts the purchases that follow the shelf's order, in millionths, for each entrance and each set of products."""
+"""Numbers of purchases that depend on the shelf's order, in millionths, indexed as `weights[entrance][layer]`.
+
+A layer is a set of products, of which a shopper takes the first that she meets.
+"""
 
 
 class Walkers:
@@ -41,8 +45,10 @@ class Walkers:
         self.taken = [first_met(layers, walk) for walk in today]
 
     def weights(self, assumptions: Assumptions) -> Weights:
-        """Returns how many purchases follow the shelf's order, in millionths, for each entrance and each set of
-        products. They are scaled down where they would take more of a product than it sold.
+        """Returns how many purchases depend on the shelf's order, in millionths, as `weights[entrance][layer]`.
+
+        A layer is a set of products, of which a shopper takes the first that she meets. Weights are scaled down where
+        those shoppers would take more of a product from today's shelf than it really sold.
         """
         walking = ONE * float(assumptions.sway)
         shares = [walking * float(share) for share in assumptions.entrances]
@@ -58,7 +64,7 @@ class Walkers:
         return [list(map(scaled, weights, taken)) for weights, taken in zip(wanted, self.taken, strict=True)]
 
     def sales(self, weights: Weights) -> list[int]:
-        """Returns how much of each product these order-following shoppers take today, in millionths, rounded up."""
+        """Returns each product's sales on today's shelf to the shoppers in `weights`, in millionths, rounded up."""
         sales = [0] * len(self.sold)
         for entering, takings in zip(weights, self.taken, strict=True):
             for weight, taken in zip(entering, takings, strict=True):
@@ -80,10 +86,11 @@ def with_buyers(
 ) -> Problem:
     """Returns the problem with its buyers replaced by ones that are made from these households.
 
-    `units` has each listed product's sales, which the current shelf will sell exactly. A product that stands in several
-    places is several products of the problem: `copies` maps the id of each extra one to the listed product's, and
-    whoever accepts the one accepts the others. With `unsold_too`, a few buyers accept products that no household
-    bought. `borrowed` are other stores' households, which shape the buyers but add no purchases.
+    `units` has each listed product's units sold; the new buyers buy exactly those from the current shelf. A product
+    that stands in several places has an extra id in the problem for each extra place. `copies` maps each extra id to
+    the original id, and a buyer who accepts the original accepts its copies too. With `unsold_too`, a few buyers accept
+    products that no household bought. `borrowed` are other stores' households, which influence the sets of products
+    that buyers accept but add no purchases.
     """
     copies = copies or {}
     listed = [product for product in problem.products if product.id not in copies]

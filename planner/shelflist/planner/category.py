@@ -30,20 +30,20 @@ class Category:
     It is raised only when the planogram is needed, as in a swap plan.
     """
     other_stores: Sequence[Mapping[int, Units]] = ()
-    """What households of the chain's other stores bought, as units by product index.
+    """The purchases of each household sampled from the chain's other stores, as units by product index.
 
-    These purchases help to shape the buyers, but no gain is priced on them.
+    They influence the buyers that the shelf is optimised for, but are not used to estimate its gain.
     """
 
     @cached_property
     def borrowed(self) -> list[Household]:
-        """Returns the other stores' households, weighted so that together they count for only a few dozen."""
+        """Returns the other stores' households, weighted so that together they count as a few dozen at most."""
         return borrowed_households(self.other_stores)
 
     def problem(self, assumptions: Assumptions) -> Problem:
-        """Returns the shelf as a problem whose buyers buy exactly the log's units.
+        """Returns the problem to solve, with buyers who buy exactly the log's units from the current shelf.
 
-        The same log gives the same problem.
+        The result is deterministic: the same log and assumptions give the same problem.
         """
         with collection_paused():
             households = Panel.of(self.sales).households
@@ -53,7 +53,8 @@ class Category:
     def today(self) -> Planogram | None:
         """Returns where the products stand today, or None if that is unknown.
 
-        If the planogram contradicts the current shelf, the current shelf is used.
+        If `planogram` is missing or contradicts the current order in `shelf`, the result is made from that order, with
+        the products side by side.
         """
         order = self.shelf.current_order
         if self.planogram is not None and (order is None or _agree(self.shelf, self.planogram)):

@@ -11,7 +11,10 @@ from shelflist.model.constraints import broken_constraints
 from shelflist.model.fixture import changed, levels_of, lifted, walking_order
 
 _AS_GOOD = Decimal("0.995")
-"""A shelf with this share of the best gain is shown as earning 100%, so it wins if it takes at most half the work."""
+"""A shelf with at least this fraction of the best gain is preferred if staff handle at most half as many products.
+
+Reports round such a gain to 100% of the best.
+"""
 
 
 class _Candidate(NamedTuple):
@@ -25,8 +28,9 @@ def chosen(
 ) -> Solution:
     """Returns `found`, with its shelf replaced if one of the `others` obeys the problem's constraints and is better.
 
-    The highest profit wins, unless another shelf gains almost as much for at most half the work. `handled` counts a
-    solution's work. The others must be solutions for the same buyers, such as those found under other caps.
+    The highest profit wins, unless another shelf gains almost as much while staff handle at most half as many products.
+    `handled` returns that number of products for a solution. The `others` must be solutions for the same buyers, such
+    as those found under other caps on moves.
     """
     if found.shelf is None or found.profit is None:
         return found
@@ -46,7 +50,10 @@ def chosen(
 
 
 def with_shelf(problem: Problem, solution: Solution, shelf: Sequence[str], method: str) -> Solution:
-    """Returns the solution with this shelf in place of its own, priced anew. The shelf must obey the constraints."""
+    """Returns a copy of the solution with `shelf` as its shelf, and the profit, status and moves recomputed.
+
+    `shelf` must obey the problem's constraints, which is not checked here.
+    """
     profit = profit_of(problem, shelf)
     return replace(
         solution,

@@ -1,4 +1,4 @@
-"""Compares how each product's share of the units changed when a shelf was rearranged with what the model predicts."""
+"""Compares the real and the predicted effect of rearranging a shelf on each product's share of the units sold."""
 
 import math
 from collections import defaultdict
@@ -22,41 +22,49 @@ _SAME_ORDER = (
 
 @dataclass(frozen=True)
 class Reset:
-    """A reset is one category before and after its shelf was rearranged. Only products in both lists are compared."""
+    """A reset is the rearranging of a shelf. This class holds the category's products and sales before and after.
+
+    Only products that are listed both before and after are compared.
+    """
 
     before: Category
     after: Category
 
     @property
     def has_same_sales(self) -> bool:
-        """Says whether each product in both lists sold the same units before and after, as if one log came twice."""
+        """Says whether every compared product sold the same units before and after, as when one log is given twice."""
         before, after = _units(self.before), _units(self.after)
         return all(before[product] == after[product] for product in before.keys() & after.keys())
 
 
 class Fit(NamedTuple):
-    """A fit holds the three weighted sums, over products, from which a sway is estimated.
+    """Holds the weighted dot products from which the sway (the fraction of purchases that order affects) is estimated.
 
-    Each sum multiplies the predicted change in a product's share of the units by another change.
+    Each is a sum over products: the predicted change in a product's share of the units sold, times a second change that
+    the field names.
     """
 
     real: float
     """The weighted sum of each product's predicted change in share times its real change."""
     expected: float
-    """The weighted sum of each product's predicted change in share times the change to expect at a sway of 1."""
+    """The weighted sum of each product's predicted change in share times the change to expect at a sway of 1.
+
+    The expected change is the prediction for the real rearrangement, shrunk to allow for sampling noise.
+    """
     itself: float
     """The weighted sum of the squares of the products' predicted changes in share."""
 
     def misfit(self, sway: float) -> float:
-        """Returns how strongly this prediction still matches the real changes, once the effect of `sway` is taken off.
+        """Returns the size of the residual along the prediction, if the order affects a fraction `sway` of purchases.
 
-        A value near 0 means that the sway explains them.
+        The residual is the real changes in sales less those that `sway` implies. A value near 0 means that `sway` fits
+        the data.
         """
         return abs(self.real - sway * self.expected) / math.sqrt(self.itself) if self.itself else 0.0
 
 
 class RealChange:
-    """Holds how a reset changed each product's share of the units, and the households from before the reset.
+    """Holds how rearranging a shelf changed each product's share of the units sold, and the earlier log's households.
 
     Only products that are listed both before and after count. They are numbered by their index in `ids`.
     """
@@ -71,25 +79,25 @@ class RealChange:
         old, new = [before[product] for product in self.ids], [after[product] for product in self.ids]
         if len(self.ids) < 2 or not sum(old) or not sum(new):
             raise InvalidInput.at(label, "needs two products that both lists have, and sales of them in both logs")
-        # Other widths shift the spots of a fixture on which nothing has moved, so only the order on each level counts.
+        # A change of widths shifts the spots even if nothing was moved, so only the order on each level is compared.
         if self._levels(planograms[0]) == self._levels(planograms[1]):
             raise InvalidInput.at(label, _SAME_ORDER)
 
         self.old_total, new_total = sum(old), sum(new)
         self.changes = [b / new_total - a / self.old_total for a, b in zip(old, new, strict=True)]
-        # A unit more in each log keeps a product that hardly sold from outweighing the rest.
+        # A pseudo-count of one unit in each log keeps a product that hardly sold from outweighing the rest.
         total = self.old_total + new_total + 2 * len(old)
         weights = [total / (a + b + 2) for a, b in zip(old, new, strict=True)]
-        # A reset counts for less the more its shares changed, but none is steadier than chance in the counts allows.
+        # A reset is weighted by the inverse variance of its changes, with the counts' sampling variance as a floor.
         unsteadiness = max(_dot(weights, self.changes, self.changes) / len(old), 1 / self.old_total + 1 / new_total)
         self.weights = [weight / unsteadiness for weight in weights]
         self.households = self._households(reset.before)
         self.crowd = Crowd([layer for household in self.households for layer in household.layers], len(self.ids))
 
     def renamed(self, names: Mapping[str, str]) -> list[int]:
-        """Returns each product's new number when the ids are shuffled as `names` says.
+        """Returns the permutation `names` of product ids as a permutation of the indexes of `self.ids`.
 
-        `names` may lead to an id that this reset lacks. It is then followed on until it reaches one that the reset has.
+        `names` may map an id to one that is not in `self.ids`. It is then applied repeatedly until the result is.
         """
         numbers = []
         for product in self.ids:
@@ -118,9 +126,9 @@ class RealChange:
 
 
 class Prediction:
-    """Predicts how a reset changes the products' shares if shoppers follow one scan.
+    """Predicts how rearranging a shelf changes the products' shares of the units sold, under one set of assumptions.
 
-    It can do the same for a pretend reset, in which the products are shuffled.
+    For a permutation test, it can also predict the same rearrangement with the products shuffled.
     """
 
     def __init__(self, real: RealChange, assumptions: Assumptions) -> None:
@@ -134,7 +142,7 @@ class Prediction:
         self._expected = self._expected_changes()
 
     def fit(self, renamed: Sequence[int]) -> Fit:
-        """Returns how the prediction fits the real changes if product `renamed[n]` had stood where product n did."""
+        """Returns the fit of predicted to real changes, had product `renamed[n]` stood in the spots of product n."""
         real = self.real
         old, new = (
             real.crowd.sales([([renamed[product] for product in order], share) for order, share in orders])
@@ -144,7 +152,11 @@ class Prediction:
         return Fit(*(_dot(real.weights, predicted, other) for other in (real.changes, self._expected, predicted)))
 
     def _expected_changes(self) -> list[float]:
-        """Returns each product's predicted change in share, shrunk to the part that other households would repeat."""
+        """Returns each product's predicted change in its share of the units sold, shrunk to remove sampling noise.
+
+        All changes are multiplied by one factor, which estimates how much of them another sample of households would
+        repeat.
+        """
         real = self.real
         changes, own_squares = [0.0] * len(real.ids), 0.0
         for moved in self._moved_units(*self._walks):
@@ -156,7 +168,10 @@ class Prediction:
         return [repeated * units / real.old_total for units in changes]
 
     def _moved_units(self, old: Sequence[Walk], new: Sequence[Walk]) -> list[defaultdict[int, float]]:
-        """Returns how many more units of each product each household takes after the reset, at a sway of 1."""
+        """Returns each household's change in units, by product, from the `old` shelf to the `new` one.
+
+        The changes are those if every shopper takes the first of her usual products that she meets (a sway of 1).
+        """
         moved = [defaultdict[int, float](float) for _ in self.real.households]
         layers = [layer for household in self.real.households for layer in household.layers]
         owners = [own for own, household in zip(moved, self.real.households, strict=True) for _ in household.layers]

@@ -14,9 +14,9 @@ from shelflist.planner.swapping import Swapping
 def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
     """Returns the swap plan with its shelf replaced by one that a person arranged.
 
-    The result has a gain in the model, but no held-out gain and no bound. It keeps the cap on changes unless the new
-    shelf is past that cap, and the rule of thumb's gain stays as it was. Raises InvalidInput if a product may not take
-    its new spot.
+    The new solution's profit and gain are recomputed, but the plan has no `held_out_gain` and no upper bound. The cap
+    on changes is dropped if the new shelf exceeds it. `rule_of_thumb_gain` stays as it was. Raises InvalidInput if a
+    product may not take its new spot.
     """
     swapping = Swapping(category, plan.assumptions)
     shelf = plan.problem.checked_shelf(shelf)
@@ -25,7 +25,7 @@ def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
             raise InvalidInput.at("shelf", f"{swapping.planogram.spots[home].product} {obstacle}")
     if shelf == plan.solution.shelf:
         return plan
-    # The plan's bound holds only within its cap, which a person may pass.
+    # The plan's bound holds only within its cap, which a person may exceed.
     solution = with_shelf(plan.problem, replace(plan.solution, upper_bound=None), shelf, "hand")
     cap = plan.limits.max_changes
     if cap is not None and (solution.changes or 0) > cap:

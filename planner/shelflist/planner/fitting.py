@@ -10,9 +10,10 @@ from shelflist.model.errors import shown
 from shelflist.model.planogram import Planogram, Spot
 
 _Group = tuple[str, tuple[int, ...]]
-"""A product may only take a spot of its own group.
+"""A key that a product and a spot must share for the product to move there.
 
-A group is the spot's `group` label with the indexes of the block constraints that its product is in.
+It pairs a spot's `group` label, such as a brand, with the indexes of the block constraints on the product that stands
+in the spot today.
 """
 
 
@@ -34,15 +35,16 @@ class _Room(NamedTuple):
 
 
 def facings_in(spot: Spot, product: Spot) -> int:
-    """Returns how many facings of a product go into `spot`. `product` is the spot that the product has today."""
+    """Returns how many facings of a product fit in `spot`. The argument `product` is that product's spot today."""
     return int(spot.length // product.width)
 
 
 class Fitting:
     """Knows which spots each product may take in a swap plan.
 
-    A spot is named by its index in the planogram, and a product by the index of the spot that it has today, which is
-    its *home*. The shelf's blocks keep a product among its group's spots, and its `position` constraints are pins.
+    A spot is identified by its index in the planogram, and a product by the index of the spot that it has today, which
+    is its *home*. A `block` constraint keeps its products among the spots that they have today between them. A
+    `position` constraint pins a product to certain spots.
     """
 
     def __init__(self, planogram: Planogram, shelf: Problem) -> None:
@@ -63,7 +65,7 @@ class Fitting:
     def obstacle(self, home: int, spot: int) -> str | None:
         """Says why the product from spot `home` may not take `spot`, or returns None if it may.
 
-        The words follow the product's name in a sentence, as in "is pinned".
+        The reason is a phrase to put after the product's name, such as "is pinned".
         """
         if spot not in self._pins.get(home, (spot,)):
             return "is pinned"
@@ -107,7 +109,7 @@ class Fitting:
 
 
 def _misfit(need: _Need, room: _Room) -> str | None:
-    """Says why a product does not fit a spot, in words that follow the product's name, or returns None if it fits."""
+    """Returns why a product does not fit a spot, as a phrase such as "is too tall: …", or None if it fits."""
     facings = int(room.length // need.width)
     if need.group != room.group:
         return "must stay among the spots of its own group"
@@ -125,7 +127,10 @@ def _misfit(need: _Need, room: _Room) -> str | None:
 
 
 def _tallest_allowed(planogram: Planogram) -> list[Decimal | None]:
-    """Returns each spot's clearance, or else the height of the tallest product on its shelf today."""
+    """Returns each spot's height limit: its clearance, or else the tallest product on its level in its bay today.
+
+    The limit is None if neither is known.
+    """
     tallest = [spot.clearance for spot in planogram.spots]
     for indexes in planogram.shelves:
         on_shelf = max(filter(None, (planogram.spots[index].height for index in indexes)), default=None)
@@ -135,7 +140,10 @@ def _tallest_allowed(planogram: Planogram) -> list[Decimal | None]:
 
 
 def _blocks_of(shelf: Problem) -> defaultdict[str, list[int]]:
-    """Returns the indexes of each product's block constraints. Refuses any constraint but a block or a position."""
+    """Maps each product's id to the indexes of the `block` constraints that name it.
+
+    Raises InvalidInput for a constraint that is neither a `block` nor a `position`.
+    """
     blocks = defaultdict(list)
     for index, constraint in enumerate(shelf.constraints):
         if constraint.kind == "block":
@@ -148,7 +156,10 @@ def _blocks_of(shelf: Problem) -> defaultdict[str, list[int]]:
 
 
 def _pinned_spots(planogram: Planogram, shelf: Problem) -> dict[int, frozenset[int]]:
-    """Returns the spots that each pinned product may have. A pin counts places along the product's own level."""
+    """Maps each pinned product, given as the index of its spot today, to the indexes of the spots that it may take.
+
+    The places in a `position` constraint count along the level on which the product stands today.
+    """
     home = {spot.product: index for index, spot in enumerate(planogram.spots)}
     level_of = {product: level for level in shelf.current_levels or [shelf.current_shelf or ()] for product in level}
     pins = {home[spot.product]: frozenset({home[spot.pinned_to]}) for spot in planogram.spots if spot.pinned_to}

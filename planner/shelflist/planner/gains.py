@@ -1,4 +1,4 @@
-"""Prices a layout against today's on the log's real households, and works out how far chance could move that gain."""
+"""Estimates a layout's extra profit over today's on the log's real households, with an interval for sampling error."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,24 +36,27 @@ def rounded(value: float) -> Decimal:
 
 
 def margin(gains: Sequence[float]) -> float:
-    """Returns half the width of the interval in which another period's sum of households' gains should lie.
+    """Returns the half-width of a 90% prediction interval for the total of the households' `gains` in another period.
 
-    A period brings a random number of random households, so the variance of its sum is the sum of the squares. This
-    period and the other both vary, which doubles that. Where a few households make most of the gain, Student's t with
-    that few degrees of freedom widens the interval.
+    A period brings a random number of random households (a compound Poisson sum), so the variance of its total is
+    estimated by the sum of the squared gains. Both the observed period and the other one vary, which doubles the
+    variance. If a few households make most of the gain, Student's t with few degrees of freedom widens the interval.
     """
     deviation = math.hypot(*gains)
     if not deviation:
         return 0.0
     freedom = 2 / sum((gain / deviation) ** 4 for gain in gains)
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-    # The Cornish-Fisher series of t's quantile, which is within 1.3% from two degrees of freedom, the fewest here.
+    # The Cornish-Fisher series for t's quantile. Its error is within 1.3%, since `freedom` is at least 2.
     terms = z, (z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96, (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384
     return math.sqrt(2) * deviation * sum(term / freedom**power for power, term in enumerate(terms))
 
 
 class Pricing:
-    """Works out what other layouts gain over today's. Without a layout for today, the average of all orders is used."""
+    """Computes how much more profit other layouts earn than today's.
+
+    If today's layout is unknown, the baseline is the average over all possible orders of the products.
+    """
 
     def __init__(
         self,
@@ -92,8 +95,10 @@ class Pricing:
         return sum(sum(entering) for entering in self._weights_under(assumptions)) / ONE
 
     def _switches(self, layout: Layout, assumptions: Assumptions) -> Iterator[tuple[int, float, Taken, Taken]]:
-        """Yields each choice that the layout changes, as the household's index, the purchases, and the old and new
-        choice.
+        """Yields each choice that differs between today's layout and `layout`.
+
+        An item is (the household's index, the number of purchases, the products taken today, the products taken on
+        `layout`).
         """
         entrances = zip(
             self._weights_under(assumptions),
@@ -118,9 +123,9 @@ class Pricing:
         return self._weights[assumptions]
 
     def _taken_on(self, layout: Layout, assumptions: Assumptions) -> list[list[Taken]]:
-        """Returns what shoppers take from each set of acceptable products on this layout, for each entrance.
+        """Returns, for each entrance and each set of acceptable products, the products met first on this layout.
 
-        Only the last answer is kept, since one layout is priced under several assumptions before the next.
+        Only the latest result is cached, since one layout is evaluated under several assumptions before the next.
         """
         key = layout, assumptions.scan, assumptions.eye_level
         if key not in self._taken:

@@ -1,4 +1,4 @@
-"""Works out where each spot lies on its fixture, as shares of the fixture's width and height."""
+"""Works out where each spot lies on its fixture, as fractions of the fixture's width and height."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -15,7 +15,7 @@ def middles(planogram: Planogram) -> list[float]:
 def depths(planogram: Planogram) -> list[float]:
     """Returns how far down each spot's middle is, from 0 at the fixture's top to 1 at its bottom.
 
-    Heights above the floor are used where every spot has one. Otherwise a bay's levels share its height equally.
+    Heights above the floor are used if every spot has one. Otherwise a bay's levels are taken to be equally tall.
     """
     if all(spot.y is not None for spot in planogram.spots):
         return _depths_from_heights([float(spot.y or 0) for spot in planogram.spots])
@@ -28,7 +28,11 @@ def depths(planogram: Planogram) -> list[float]:
 
 
 def level_counts(planogram: Planogram) -> dict[int, int]:
-    """Returns each bay's number of levels, including empty ones for which the clearances show that it has room."""
+    """Returns each bay's number of levels, by bay number.
+
+    If all clearances are known, a bay whose levels add up to less height than the tallest bay's is taken to have empty
+    levels too, and those are counted.
+    """
     clearances: defaultdict[int, dict[int, Decimal | None]] = defaultdict(dict)
     for spot in planogram.spots:
         if spot.level is not None:
@@ -50,7 +54,7 @@ def without_noise(distance: float) -> float:
 def _depths_from_heights(heights: list[float]) -> list[float]:
     """Turns heights above the floor into depths, which run from 0 at the top to 1 at the bottom.
 
-    Evenly spaced heights get the same depths as that many levels would.
+    With n evenly spaced heights, the depths are the middles of n equal bands: 0.25 and 0.75 for two heights.
     """
     distinct = len(set(heights))
     if distinct < 2:

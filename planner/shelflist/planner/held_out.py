@@ -1,8 +1,8 @@
-"""Estimates the gain on households that a plan was not made from.
+"""Estimates a plan's gain by cross-validation, on households that the plan was not made from.
 
-A plan overestimates its gain on its own households. So they are dealt into groups, called folds. A shelf is planned
-without each fold, under the same constraints, and priced on that fold alone. Folds by date would shorten every
-household's history, and halve the estimate.
+A shelf's gain on the households that it was optimised for is too high. So the households are split into folds. For each
+fold, a shelf is planned without it, under the same constraints, and evaluated on that fold alone. Splitting by date
+instead would shorten every household's history, and halve the estimate.
 """
 
 import random
@@ -20,12 +20,16 @@ from shelflist.planner.scans import SCANS
 
 FOLDS = 4
 _OTHER_END = Decimal("0.2")
-"""A what-if about the entrances shifts at least this share of all shoppers from one end to the other."""
+"""When a plan is re-evaluated with more shoppers entering from the other end, `left_share` changes by at least this."""
 
 
 @dataclass(frozen=True)
 class WhatIf(Record):
-    """A what-if is the held-out gain that a plan's shelf would have under another sway or share from the left."""
+    """Holds the gain to expect of a plan's shelf if an assumption about shoppers were different.
+
+    `sway` is the fraction of purchases that the shelf's order can change, and `left_share` is the fraction of shoppers
+    who enter from the left.
+    """
 
     sway: Decimal
     left_share: Decimal
@@ -33,7 +37,7 @@ class WhatIf(Record):
 
 
 class HeldOut:
-    """Deals the households into groups, called folds, and adds up what each gains on a shelf planned without it."""
+    """Cross-validates a plan: splits the households into folds, and evaluates each on a shelf made without it."""
 
     def __init__(
         self, pricing: Pricing, households: Sequence[Household], units: Sequence[Decimal], assumptions: Assumptions
@@ -45,7 +49,10 @@ class HeldOut:
         self._gains: list[float] = []
 
     def sales_without(self, fold: Sequence[int]) -> tuple[list[Household], list[Decimal]]:
-        """Returns the households whose indexes are not in `fold`, and each product's units without those in `fold`."""
+        """Returns the households outside `fold`, and each product's units sold less those that `fold` bought.
+
+        `fold` lists the indexes of households.
+        """
         units = [float(sold) for sold in self._units]
         for household in map(self._households.__getitem__, fold):
             for product, bought in household.units.items():
@@ -60,18 +67,19 @@ class HeldOut:
         self._gains += [gains[index] for index in fold]
 
     def is_complete(self) -> bool:
-        """Says whether the gain has been tested on every group of held-out households."""
+        """Says whether every fold of the cross-validation has been evaluated."""
         return len(self._gains) == len(self._choosers)
 
     def gain_on_all(self, layout: Layout) -> Estimate:
-        """Returns a layout's gain on all households. That is fair only for a layout that was not made from them."""
+        """Returns a layout's gain on all households. The estimate is too high if the layout was optimised for them."""
         return _as_estimate(self._pricing.gains(layout, self._assumptions))
 
     def gain(self, layout: Layout) -> Estimate | None:
-        """Returns the gain to expect of the layout that was planned from all households, or None if it is untested.
+        """Returns the gain to expect of `layout`, which was planned from all households.
 
-        The estimate is the gain on the held-out folds. If this layout gains less than that even on its own households,
-        as when its search was cut short, the lower gain is returned. A layout that changes nobody's profit gains 0.
+        The estimate is the held-out gain, extrapolated if only some folds were evaluated. If `layout` gains less than
+        that even on all households, as when its search was cut short, that lower gain is returned. A layout that
+        changes no household's profit gains 0. For any other, the result is None if no fold was evaluated.
         """
         own = self._pricing.gains(layout, self._assumptions)
         if not any(own):
@@ -82,10 +90,14 @@ class HeldOut:
         return _as_estimate(min(held_out, own, key=sum))
 
     def what_ifs(self, layout: Layout, gain: Estimate) -> tuple[WhatIf, ...]:
-        """Returns the layout's gain at half and double the sway, and with more shoppers from the other end.
+        """Returns the layout's gain under other assumptions about shoppers.
 
-        The layout is priced on all households, because a fold's shelf may be its mirror image. That overestimates it,
-        so the excess over the held-out `gain` is taken off, in proportion to the purchases that the order can change.
+        The sway (the fraction of purchases that the order can change) is halved, and doubled up to 1. If the aisle has
+        two entrances, shoppers are also shifted from one to the other.
+
+        The layout is evaluated on all households, because a shelf from the cross-validation may be its mirror image.
+        That overestimates the gain. So the excess over the cross-validated `gain` is subtracted, scaled by the number
+        of purchases that the order can change.
         """
         pricing = self._pricing
         walking = pricing.walking_units(self._assumptions)
@@ -102,10 +114,11 @@ class HeldOut:
         )
 
     def by_scan(self, layout: Layout, gain: Estimate) -> dict[str, Decimal]:
-        """Returns the gain to expect of the layout under each scan, given its held-out `gain` under the planned scan.
+        """Returns the gain to expect of the layout under each scan (each order in which shoppers may look at it).
 
-        Pricing on all households overestimates the gain. Under another scan, that excess is taken off in proportion to
-        how much of the gain remains there.
+        `gain` is the held-out gain under the scan that was planned for. Evaluating on all households gives more than
+        that. Under another scan, the same excess is subtracted, scaled by the fraction of the gain that remains under
+        that scan.
         """
         own = sum(self._pricing.gains(layout, self._assumptions))
         overestimate, gains = own - float(gain.estimate), {}

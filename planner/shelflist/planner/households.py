@@ -1,8 +1,9 @@
 """Splits a household's purchases into layers: sets of products, of which a shopper takes the first that she meets.
 
-Rank a household's products by units, n₁ ≥ n₂ ≥ …. Its top j products are a layer of weight j × (nⱼ − nⱼ₊₁). On the
-average order each product of a layer gets a j-th of it, so the layers buy exactly what the household bought, and the
-household leans to what it buys most. The layer of the favourite alone cannot respond to any order, and is left out.
+Rank a household's products by units bought, n₁ ≥ n₂ ≥ …. Its top j products are a layer of j × (nⱼ − nⱼ₊₁) purchases.
+For example, 5 of A and 2 of B give {A} with 3 purchases and {A, B} with 4. Averaged over all orders of the shelf, a
+layer's products share its purchases equally, so the layers add up to exactly what the household bought. The layer that
+holds only the top product does not depend on the order, and is left out.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,7 +15,7 @@ from shelflist.model.sales import StoreSales
 from shelflist.planner.sampling import thinned
 
 _MOST_PAIRS = 100_000
-"""If a log has more pairs of a household and a product that it bought, a sample of its households is used."""
+"""If a log has more distinct (household, product) pairs than this, only a sample of its households is used."""
 
 
 class Layer(NamedTuple):
@@ -30,7 +31,11 @@ class Household:
     units: Mapping[int, float]
     """The units that the household bought of each product, by the product's index in the list."""
     stands_for: float = 1.0
-    """How many households this one counts for. It is 1 unless the household was sampled or is from another store."""
+    """How many households this one counts as: its statistical weight.
+
+    It is 1 by default. A household may count as more in a sample of a long log, and as less if it comes from another
+    store or is made up for smoothing.
+    """
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:
@@ -52,7 +57,7 @@ class Panel:
     units: float
     """The number of units that all the log's households bought, whether they are in the sample or not."""
     choosers: int
-    """How many of the log's households bought two products or more. Only they can respond to an order."""
+    """How many of the log's households bought two different products or more. The shelf's order affects only those."""
 
     @classmethod
     def of(cls, sales: StoreSales) -> "Panel":

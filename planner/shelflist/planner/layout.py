@@ -17,7 +17,7 @@ class Layout:
 
     @classmethod
     def of(cls, planogram: Planogram) -> "Layout":
-        """Returns the layout in which each product stands in its own spot."""
+        """Returns the layout that the planogram itself describes, with no product moved."""
         return cls(planogram, tuple(spot.product for spot in planogram.spots))
 
 
@@ -34,7 +34,10 @@ def side_by_side(problem: Problem, shelf: Sequence[str]) -> Planogram:
 
 
 def _slid(today: Planogram, shelf: Sequence[str]) -> Planogram:
-    """Returns today's planogram with each level of each bay put in the order of `shelf`. Gaps keep their widths."""
+    """Returns `today` with the products on each level of each bay rearranged into the order `shelf`.
+
+    The gaps between neighbouring spots keep their widths.
+    """
     rank = {product: index for index, product in enumerate(shelf)}
     spots = []
     for indexes in today.shelves:
@@ -47,11 +50,14 @@ def _slid(today: Planogram, shelf: Sequence[str]) -> Planogram:
 
 
 def sliding_layout(problem: Problem, shelf: Sequence[str], bays: Planogram | None) -> Layout:
-    """Returns the layout after sliding to `shelf`. If `bays` has today's planogram, products stay in their bays."""
+    """Returns the layout with the products in the order `shelf`.
+
+    `bays` is today's planogram, whose bays the products keep, or None to set them side by side in one bay.
+    """
     return Layout.of(side_by_side(problem, shelf) if bays is None else _slid(bays, shelf))
 
 
 def sliding_products(today: Layout, planned: Layout, lifted: Container[str]) -> list[str]:
-    """Returns the products that are not lifted but slide to another x, so that their labels must move too."""
+    """Returns the ids of the products that are not `lifted` but shift sideways, so that their labels must move too."""
     old = {spot.product: spot.x for spot in today.planogram.spots}
     return [s.product for s in planned.planogram.spots if s.x != old[s.product] and s.product not in lifted]

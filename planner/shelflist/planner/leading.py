@@ -1,4 +1,4 @@
-"""Finds the product that most of a gain rests on, since one mistyped cost is enough to make a large false gain."""
+"""Finds the product that brings most of a plan's gain, since one mistyped cost is enough to make a large false gain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from shelflist.model import Product
 from shelflist.model.results import Record
 
 _MOSTLY = 2 / 3
-"""A product is named if it brings this share of the gain.
+"""A plan warns that its gain depends on one product if that product contributes at least this fraction.
 
 A half would be too low, since a sound plan of a few changes often owes that much to one product.
 """
 _FEWEST_PRODUCTS = 4
-"""No product is named on a shelf with fewer products than this, where every gain rests mostly on one."""
+"""With fewer products than this, a plan does not warn that its gain depends mostly on one, since that is normal."""
 
 
 @dataclass(frozen=True)
@@ -23,14 +23,15 @@ class LeadingProduct(Record):
 
     product: str
     share: Decimal
-    """The product's share of the gain, which is two thirds or more."""
+    """The product's fraction of all the positive contributions to the gain. It is two thirds or more."""
 
 
 def leading_product(products: Sequence[Product], extra_units: Sequence[float]) -> LeadingProduct | None:
-    """Returns the product that brings at least two thirds of the gain, or None if there is none.
+    """Returns the product that makes at least two thirds of the positive contributions to the gain, or None.
 
-    Each product is credited with its extra units, times how much more it earns than the median product. Extra units add
-    up to nothing, so the credits add up to the gain. A product of low profit earns credit by selling less.
+    A product's contribution is its `extra_units` times the amount by which its profit exceeds the median profit. The
+    extra units sum to zero, so the contributions sum to the gain. A product of low profit contributes by selling less.
+    The result is also None if there is no gain, or the shelf has very few products.
     """
     if len(products) < _FEWEST_PRODUCTS:
         return None

@@ -14,13 +14,16 @@ class Limits:
     """
 
     swap: bool = False
-    """If true, products change spots and nothing slides. If false, they are lifted and the others slide along."""
+    """If true, products exchange spots and nothing slides. If false, some are lifted and the others slide along.
+
+    The planner sets it to true where sliding is not possible, as on a planogram with pegs.
+    """
     max_changes: int | None = None
-    """The most products that may get another spot. Giving it makes the plan a swap plan."""
+    """The most products that may get another spot, or None for no cap. Giving a number also sets `swap`."""
     max_moves: int | None = None
-    """The most products that a sliding plan may lift."""
+    """The most products that staff may lift and put back elsewhere, or None for no cap. Not allowed with `swap`."""
     open_bays: bool = False
-    """If true, the levels run on across the bays, so that a sliding plan may put a product in another bay."""
+    """If true, each level is treated as continuous across the bays, so products may slide or move to another bay."""
 
     def __post_init__(self) -> None:
         check = Checker()

@@ -1,4 +1,4 @@
-"""Defines the interface that the two manners of rearranging a shelf share. They are `Swapping` and `Sliding`."""
+"""Defines the interface that `Swapping` and `Sliding`, the two ways of rearranging a shelf, both implement."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -11,7 +11,7 @@ from shelflist.planner.layout import Layout
 
 
 class Manner(Protocol):
-    """A manner of rearranging turns a category into problems for the solver, and their shelves back into layouts."""
+    """A way of rearranging a shelf. It makes problems for the solver, and turns the solver's shelves into layouts."""
 
     empty: Problem
     """The problem to solve, but still without buyers and without the cap on moves or changes."""
@@ -19,7 +19,7 @@ class Manner(Protocol):
 
     @property
     def planogram(self) -> Planogram | None:
-        """Returns today's spots, or None if the problem's current shelf says all that is needed of them."""
+        """Returns today's planogram, or None if products simply slide along whole levels, without regard to bays."""
 
     def problem(self, households: Sequence[Household], units: Sequence[Decimal]) -> Problem:
         """Returns the problem to solve, with buyers made from these households and with no cap on moves or changes."""
@@ -31,13 +31,13 @@ class Manner(Protocol):
         """Returns how many products staff must handle for this solution: its moves, or its changes."""
 
     def layout(self, shelf: Sequence[str]) -> Layout:
-        """Returns where a shelf of the problem puts each product in the store."""
+        """Returns the physical layout for `shelf`, which is an order of the problem's product ids."""
 
     def rule_of_thumb(self, cap: int | None, obeying: Sequence[str]) -> tuple[str, ...]:
-        """Returns a shelf with the most profitable products where they are met first, within the constraints and the
-        cap.
+        """Returns the rule of thumb's shelf, with the most profitable products where shoppers look first.
 
-        It is made from `obeying`, a shelf that obeys the constraints. That is today's shelf, unless today's breaks one.
+        The result obeys the constraints, and `cap` limits the products that staff must handle. It is made by
+        rearranging `obeying`, a shelf that obeys the constraints: today's shelf, unless today's breaks one.
         """
 
     def finished(self, problem: Problem, solution: Solution) -> Solution:

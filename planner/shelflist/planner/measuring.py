@@ -1,16 +1,20 @@
 """Estimates the sway and the scan from the sales before and after a shelf was rearranged, which is called a reset.
 
-The sway is the share of purchases that the order can change, and a scan is the order in which shoppers meet the spots.
-A sway of 1 predicts a change in each product's share of the units. The estimate is the slope of the real changes on
-the predicted ones, each product weighted by 1 / share. Two things keep it honest:
+The sway is the fraction of purchases that the shelf's order can change. A scan is the order in which shoppers meet the
+spots. The model predicts how each product's share of the units sold would change at a sway of 1. The estimated sway is
+the regression slope of the real changes on those predictions, with each product weighted by 1 / its share. There are
+two corrections:
 
-- The prediction comes from a sample of households, and its noise would flatten the slope, to a fifth in a small
-  store. So the prediction's sum of squares leaves out each household's product with itself (a jackknife).
-- Promotions move whole products, so resampling households would give far too narrow an interval. Instead the same
-  reset is pretended with the products' names shuffled. A sway is in the interval if what it leaves unexplained fits
-  the real reset no better than it fits the pretend ones.
+- The prediction comes from a sample of households, and its noise would bias the slope towards 0, to a fifth of its
+  value in a small store. So the prediction's sum of squares leaves out the terms that multiply a household by itself (a
+  jackknife).
+- A promotion affects all buyers of a product at once, so resampling households would give far too narrow an interval.
+  The interval comes from a permutation test instead, on "pretend resets" in which the product ids are shuffled. A sway
+  is in the interval if its residuals match the real reset's prediction no better than chance, as judged by the pretend
+  ones.
 
-Each scan is fitted in this way. One is named only if it shows a sway and fits clearly better than the others.
+Each scan is fitted in this way. A scan is recommended only if its sway is clearly above 0 and it fits clearly better
+than the others.
 """
 
 import math
@@ -35,17 +39,18 @@ Finding: TypeAlias = Literal["sway", "unclear", "contrary"]
 
 _PRETEND_RESETS = 199
 FURTHEST_SWAY = 2
-"""Sways from minus this to plus this are tried, and an interval that reaches either end is open there.
+"""The search for the interval of a sway (the fraction of purchases that order affects) covers minus this to plus this.
 
-They go past 0 and 1 so that an interval can show how little the data say, or that the data contradict the model.
+An interval that reaches either limit is unbounded on that side. The limits lie outside 0 to 1 so that an interval can
+show how little the data say, or that the data contradict the model.
 """
 _STEPS_TO_ONE = 500
 _MOST_STEPS = _STEPS_TO_ONE * FURTHEST_SWAY
 _SWAYS_TRIED = [step / _STEPS_TO_ONE for step in range(_MOST_STEPS, -_MOST_STEPS - 1, -1)]
 _STRIDE = 25
-"""The search for an interval's end first tries one in every this many sways, and then those in between."""
+"""The search for an interval's end first skips through the values in strides of this many, then tries those between."""
 _CLEARLY_BETTER = 2.7
-"""A scan is named only if it leads the others by this many squared standard errors.
+"""A scan (an order of looking at the shelf) is recommended only if its fit leads by this many squared standard errors.
 
 By chance, a wrong scan gains such a lead over the right one at most one time in twenty.
 """
@@ -53,37 +58,42 @@ By chance, a wrong scan gains such a lead over the right one at most one time in
 
 @dataclass(frozen=True, kw_only=True)
 class ScanMeasurement(Record):
-    """Holds the sway that the sales before and after a reset show, if shoppers are taken to follow one given scan."""
+    """Holds the estimated sway, which is the fraction of purchases that the shelf's order can change.
+
+    The estimate comes from the sales before and after a shelf was rearranged, and assumes one scan: one order in which
+    shoppers look over the shelf.
+    """
 
     finding: Finding
     """It is "sway" if the sway's interval lies above 0, "contrary" if it lies below 0, and otherwise "unclear"."""
     sway: Estimate | None
-    """The estimated sway with its interval, which may go past 0 and 1.
+    """The estimated fraction of purchases that the order can change, with its interval. Both may lie outside 0 to 1.
 
-    It is None if the model predicts no change in sales that could be looked for.
+    It is None if the model predicts no detectable change in sales.
     """
     next_sway: Decimal | None
-    """The sway to give to the next plan under this scan. It is None unless the finding is "sway"."""
+    """The estimate, rounded and capped at 1, to pass as `--sway` to the next plan. None unless `finding` is "sway"."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement(ScanMeasurement):
-    """A measurement says which scan and sway best explain the sales around some resets.
+    """Says which assumptions about shoppers best explain the sales before and after shelves were rearranged.
 
-    Its own `finding`, `sway` and `next_sway` take the scan `ends` as given, and `by_scan` has them for every scan.
+    The inherited `finding`, `sway` and `next_sway` assume the scan `ends`, in which shoppers walk in from the ends of
+    the aisle. `by_scan` has the same three fields for every scan.
     """
 
     resets: int
     products: int
-    """How many products were compared, added up over all resets."""
+    """How many products were compared, added up over all the rearranged shelves."""
     products_left_out: int
-    """How many products were not compared, because they were listed only before a reset or only after it."""
+    """How many products were not compared, because they were listed only before the rearrangement or only after it."""
     scan: str | None = None
-    """The name of the scan to plan with, or None if the data cannot tell which scan is right."""
+    """The name of the best-fitting scan (the order in which shoppers look), or None if no scan clearly fits best."""
     by_scan: Mapping[str, ScanMeasurement] = field(default_factory=dict)
-    """The result under each scan, by its name.
+    """The result under each scan (each order in which shoppers may look), by the scan's name.
 
-    These intervals are widened, so that all of them together are right nine times in ten.
+    The intervals are widened by a Bonferroni correction, so that they hold jointly with 90% confidence.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -91,9 +101,11 @@ class Measurement(ScanMeasurement):
 
 
 def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: int | None = None) -> Measurement:
-    """Estimates the sway under each scan from all the resets together, and names the scan that clearly fits best.
+    """Estimates how a shelf's order affects purchases, from the sales before and after each rearrangement in `resets`.
 
-    A reset whose sales are steadier counts for more.
+    The result has the sway (the fraction of purchases that the order can change) under each scan (each order in which
+    shoppers may look), and names the scan that clearly fits best, if any. The resets are pooled, and one whose
+    products' shares of the sales changed less gets more weight.
     """
     assumed = {scan: Assumptions(left_share=left_share, scan=scan, eye_level=eye_level) for scan in SCANS}
     if not resets:
@@ -101,7 +113,7 @@ def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: i
     changes = [RealChange(reset, f"reset {number}") for number, reset in enumerate(resets, start=1)]
     ids = sorted({product for change in changes for product in change.ids})
     rng = random.Random(0)
-    # Stores share their promotions, so one shuffle of the names serves them all. The first leaves the names alone.
+    # Stores share their promotions, so each shuffle of the ids applies to all resets. The first is the identity.
     shuffles = [ids, *(rng.sample(ids, len(ids)) for _ in range(_PRETEND_RESETS))]
     fits = _fits(changes, assumed, [dict(zip(ids, shuffle, strict=True)) for shuffle in shuffles])
     by_scan = {scan: _measured(fits[scan], (1 - CONFIDENCE) / len(SCANS)) for scan in SCANS}
@@ -118,7 +130,7 @@ def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: i
 def _fits(
     changes: Sequence[RealChange], assumed: Mapping[str, Assumptions], renamings: Sequence[Mapping[str, str]]
 ) -> dict[str, list[Fit]]:
-    """Returns, for each scan and each shuffle of the products' ids, the sum of the resets' fits."""
+    """Returns, for each scan in `assumed`, one `Fit` for each permutation in `renamings`, summed over `changes`."""
     sums = {scan: [Fit(0, 0, 0)] * len(renamings) for scan in assumed}
     for change in changes:
         numberings = list(map(change.renamed, renamings))
@@ -129,10 +141,10 @@ def _fits(
 
 
 def _measured(fits: Sequence[Fit], risk: float) -> ScanMeasurement:
-    """Returns the sway that the real reset's fit shows.
+    """Returns the estimated sway (the fraction of purchases that order affects), with its interval and finding.
 
-    That fit comes first, and those of the pretend resets follow. `risk` is the chance that the interval may miss the
-    true sway.
+    `fits[0]` is for the real rearrangement, and the rest are for the shuffles of the permutation test. `risk` is the
+    probability that the interval misses the true sway.
     """
     real, *pretend = fits
     if real.expected <= 0:
@@ -151,7 +163,10 @@ def _interval(real: Fit, pretend: Sequence[Fit], risk: float) -> Estimate:
         return sum(fit.misfit(sway) >= misfit for fit in pretend) >= enough
 
     def end(side: int) -> float:
-        """Returns the plausible sway that lies furthest below the estimate if `side` is -1, or above it if it is 1."""
+        """Returns the lower (`side` = -1) or upper (`side` = 1) end of the interval around `estimate`.
+
+        The end is the furthest value that `is_plausible` accepts, or `estimate` itself if it accepts none.
+        """
         sways = [side * sway for sway in _SWAYS_TRIED if sway > side * estimate]
         stride = next((index for index in range(0, len(sways), _STRIDE) if is_plausible(sways[index])), len(sways))
         return next(filter(is_plausible, sways[max(0, stride - _STRIDE) : stride + 1]), estimate)
@@ -162,7 +177,10 @@ def _interval(real: Fit, pretend: Sequence[Fit], risk: float) -> Estimate:
 
 
 def _clearly_best(fits: Mapping[str, Sequence[Fit]], by_scan: Mapping[str, ScanMeasurement]) -> str | None:
-    """Returns the scan that shows a sway and explains clearly more of the real change than the others, or None."""
+    """Returns the name of the scan (the order of looking) that explains the real changes in sales clearly best.
+
+    Returns None if no scan leads clearly, or if the leader's `finding` is not "sway".
+    """
     reals = {scan: real for scan, (real, *_) in fits.items()}
     explained = {scan: real.misfit(0) ** 2 if real.real > 0 else 0.0 for scan, real in reals.items()}
     best = max(explained, key=explained.__getitem__)
@@ -170,6 +188,6 @@ def _clearly_best(fits: Mapping[str, Sequence[Fit]], by_scan: Mapping[str, ScanM
         return None
     sway = reals[best].real / reals[best].expected
     noise = fmean(fit.misfit(sway) ** 2 for fit in fits[best][1:])
-    # On a single level, two scans can be one and the same line, and then either name will do.
+    # On a single level, two scans can give the same order of spots, and then either name will do.
     rivals = [explained[scan] for scan in fits if fits[scan] != fits[best]]
     return best if explained[best] - max(rivals, default=0) > _CLEARLY_BETTER * noise else None

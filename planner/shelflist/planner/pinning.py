@@ -44,9 +44,10 @@ def pin_text(product: str, owner: str) -> str:
 
 
 def read_pins(texts: Iterable[str], ids: Container[str]) -> dict[str, str]:
-    """Reads `--pin` values, such as `cola` and `cola=lime`, into a map from each product to its spot's owner today.
+    """Parses `--pin` values into a map from each pinned product to the product whose current spot it must take.
 
-    An id may hold an equals sign, so the known ids decide where a text is cut.
+    `cola=lime` gives `{"cola": "lime"}`, and `cola` alone gives `{"cola": "cola"}`. An id may itself contain an equals
+    sign, so the known `ids` decide where a value is split.
     """
     pins: dict[str, str] = {}
     for text in texts:

@@ -30,23 +30,24 @@ from shelflist.planner.spots import planned_spots
 from shelflist.planner.swapping import Swapping
 
 _FEWEST_SWAP_BARS = 4
-"""A swap plan tries this many other caps even when time is short, so that its chart shows a curve."""
+"""A swap plan solves under at least this many other caps on changes even when time is short, to fill its chart."""
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Tells a caller how far a plan has come. A fold is one of the groups of households on which the gain is tested."""
+    """Reports how far the planning has come. `folds_done` and `folds` count the folds of the cross-validation."""
 
     folds_done: int
     folds: int
     best: Solution | None = None
     """The solution with the best shelf found so far."""
     cap: int | None = None
-    """The other cap on moves or changes that is being tried for the chart, or None at any other stage."""
+    """The cap on moves or changes being tried for the chart of gain against work, or None at any other stage."""
     plan_so_far: Callable[[], Plan] | None = None
-    """A function that makes the plan for the best shelf so far.
+    """A function that returns a complete `Plan` for the best shelf so far, for a caller who cannot wait for the end.
 
-    It is given once the gain has been tested, for a caller who may not be able to wait for the end.
+    It is None until the last stage of the planning, which comes after the cross-validation, and while there is no
+    shelf.
     """
 
 
@@ -86,9 +87,10 @@ def plan_problem(category: Category, assumptions: Assumptions, limits: Limits) -
 
 
 def limits_for(category: Category, assumptions: Assumptions, limits: Limits) -> Limits:
-    """Returns the limits, with `swap` set if the planogram or the scan allows only a swap plan.
+    """Returns `limits`, with `swap` turned on where a plan cannot slide products along.
 
-    Raises InvalidInput for a cap on moves where moves cannot be counted.
+    That is so with pegs, with a product in several places, and under any `assumptions.scan` but "ends". Raises
+    InvalidInput if `max_moves` is given but today's shelf is unknown or nothing can slide on it.
     """
     order, today = category.shelf.current_order, category.today
     if order is None and today is not None and limits.max_moves is not None:
@@ -123,7 +125,7 @@ class _Planning:
         self._limits = limits_for(category, assumptions, limits)
         self._manner = manner = manner_for(category, assumptions, self._limits)
         if manner.today is not None:
-            # Every plan is priced under the scan `eye` in the end, so a wrong level is refused before the searches.
+            # Every plan is finally evaluated under the scan `eye` too, so a bad `eye_level` is refused up front.
             check_eye_level(manner.today.planogram, assumptions.eye_level)
         with collection_paused():
             self._panel, units = Panel.of(category.sales), category.sales.units
@@ -136,7 +138,7 @@ class _Planning:
         self._rule_of_thumb = self._rule_of_thumb_under(self._limits.cap)
 
     def first_shelf_and_test(self, start: Sequence[str] | None) -> Solution:
-        """Returns the best solution found with all households, after testing the gain on held-out ones."""
+        """Searches for the best shelf for all households, cross-validates the gain, and returns that first solution."""
         folds = self._held_out.folds
         deadlines = self._searches.deadlines(1 + len(folds), TEST_ENDS, least=2)
         steady = self._steadily(self._problem, start or self._rule_of_thumb, next(deadlines, 0))
@@ -152,7 +154,10 @@ class _Planning:
         return steady
 
     def other_caps(self, steady: Solution) -> dict[int, Solution]:
-        """Returns the best solution found under each of a few other caps on moves or changes, for the plan's chart."""
+        """Solves under a few other caps on moves or changes, and returns the solutions by cap, for the plan's chart.
+
+        `steady` is the solution that `first_shelf_and_test` returned.
+        """
         if self._manner.today is None or steady.status == "infeasible":
             return {}
         folds, size, swap = len(self._held_out.folds), len(self._problem.products), self._limits.swap
@@ -168,9 +173,10 @@ class _Planning:
         return by_cap
 
     def final_shelf(self, steady: Solution, by_cap: dict[int, Solution], wants_proof: bool) -> Solution:
-        """Returns the plan's solution: the best so far, improved and bounded if a proof is wanted.
+        """Returns the plan's final solution, starting from the best of `steady` and the solutions in `by_cap`.
 
-        Of shelves that earn about as much, it prefers one that takes far less work.
+        With `wants_proof`, a last search improves the shelf and proves an upper bound. Among shelves that earn about
+        the same, one for which staff handle far fewer products is preferred.
         """
         problem, handled, folds = self._problem, self._manner.handled, len(self._held_out.folds)
         found = chosen(problem, steady, list(by_cap.values()), handled)
@@ -224,9 +230,9 @@ class _Planning:
         return replace(plan, seconds=round(time.monotonic() - self._searches.started, 6))
 
     def _with_shelf_priced(self, plan: Plan, shelf: Sequence[str], behind_claim: Sequence[str]) -> Plan:
-        """Returns the plan with the work and the gains of `shelf` filled in.
+        """Returns the plan with the spots or slides of `shelf`, and its estimated gains, filled in.
 
-        The held-out gain is that of `behind_claim`.
+        `held_out_gain` is estimated for the shelf `behind_claim` instead, which may be an earlier, reproducible one.
         """
         manner, held_out = self._manner, self._held_out
         layout, gain = manner.layout(shelf), held_out.gain(manner.layout(behind_claim))
@@ -246,7 +252,10 @@ class _Planning:
         )
 
     def _obeying_shelf(self) -> Sequence[str] | None:
-        """Returns today's shelf if it obeys the constraints, or else one that does, found without using any buyer."""
+        """Returns a shelf that obeys the constraints, or None if none was found.
+
+        It is today's shelf if that obeys them. Otherwise the search for one ignores the buyers.
+        """
         empty = self._manner.capped(self._manner.empty, self._limits.cap)
         shelf = empty.current_order or [product.id for product in empty.products]
         if not broken_constraints(empty, shelf):
@@ -269,8 +278,9 @@ class _Planning:
 
 
 def _shelf_behind_claim(solution: Solution, steady: Solution) -> Sequence[str] | None:
-    """Returns the shelf of the first, repeatable search, or None if it or the plan's final shelf gains nothing.
+    """Returns the shelf for which to report the held-out gain: that of `steady`, the first search.
 
-    The claimed gain rests on that first shelf where it can, because the final shelf may depend on the clock.
+    That search is reproducible, whereas the final `solution` may depend on timing. If either has a gain of 0, the
+    result is None, and the caller uses the final shelf.
     """
     return steady.shelf if solution.gain != 0 and steady.gain != 0 else None

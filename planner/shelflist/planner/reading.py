@@ -1,4 +1,4 @@
-"""Reads categories from files, and plans straight from files. Nothing else in the planner opens one."""
+"""Reads categories from files, and makes plans straight from files. No other module of the planner opens a file."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,7 @@ _PLAIN = Reading(levels=None)
 
 
 def category_of(listed: ProductList, sales: StoreSales, name: str | None = None) -> Category:
-    """Returns the category of a product list and its sales, as the table reader gives them."""
+    """Returns a `Category` made from a product list and its sales, as `shelflist.tables` reads them."""
     shelf = Problem(listed.products, (), listed.constraints, listed.current_shelf, name, listed.current_levels)
     return Category(shelf, sales, listed.planogram, listed.planogram_error)
 
@@ -77,7 +77,7 @@ def plan(
 ) -> Plan:
     """Reads a product list and its purchase logs, and plans as `plan_category` does.
 
-    Giving `scan` makes a swap plan.
+    Passing any `scan`, even the default "ends", implies `swap=True`.
     """
     assumptions = Assumptions(sway, left_share, DEFAULT_SCAN if scan is None else scan, eye_level)
     reading = replace(reading, levels=reading.levels or None)
@@ -96,5 +96,5 @@ def plan(
 
 
 def _columns(names: Sequence[str]) -> Sequence[str]:
-    """Returns the column names as a sequence, so that a single name is not taken for a sequence of letters."""
+    """Wraps a single column name in a list, so that it is not iterated letter by letter."""
     return [names] if isinstance(names, str) else names

@@ -38,7 +38,7 @@ class Till(Record):
     unsold: int
     """How many of the listed products sold nothing."""
     by_basket: bool
-    """True if the log names no households, so that each basket stands for one."""
+    """True if the log has no customer ids, so that each basket is treated as one household."""
     first_day: date | None
     last_day: date | None
 
@@ -66,33 +66,39 @@ class Till(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A plan is a proposed shelf with the gain to expect of it.
+    """A plan is a proposed shelf with the gain (the extra profit) to expect of it.
 
-    Every gain is for a period as long as the log's. It is measured against the current shelf or, if that is unknown,
-    against the average of all orders.
+    Every gain is for a period as long as the purchase log's. It is relative to the current shelf or, if that is
+    unknown, to the average over all possible orders of the products.
     """
 
     problem: Problem
     solution: Solution
     """The solver's result, with the shelf.
 
-    Its profit, bound and gain hold only for the buyers that the shelf was made from; the gain to expect is
-    `held_out_gain`.
+    Its profit, bound and gain hold only for the buyers that the shelf was optimised for. The gain to expect in the
+    store is `held_out_gain`.
     """
     assumptions: Assumptions
     till: Till
     held_out_gain: Estimate | None
-    """The gain to expect, as tested on households that the plan was not made from.
+    """The gain to expect, cross-validated on households that the plan was not made from.
 
-    It is None without a shelf, when there was no time for the test, or after a change by hand.
+    It is None if no shelf was found, if there was no time to cross-validate, or if a person has edited the shelf.
     """
     fully_tested: bool
-    """False if there was time to test the gain on only some of the households, which widens its range."""
+    """False if the cross-validation covered only some of the households, or none, as when time ran out.
+
+    The interval of `held_out_gain` is then wider.
+    """
     rule_of_thumb_gain: Estimate
-    """The gain of the most profitable products placed where they are met first, under the same constraints."""
+    """The gain from simply putting the most profitable products where shoppers look first, within the constraints."""
     what_ifs: tuple[WhatIf, ...]
     gain_by_moves: tuple[MovesGain, ...]
-    """The gains of this shelf and of others, by rising moves. Empty in a swap plan, or without a current shelf."""
+    """The gains of this shelf and of alternatives, by rising number of products to lift.
+
+    It is empty in a swap plan, and if today's shelf is unknown.
+    """
     seconds: float
     limits: Limits = field(default_factory=Limits)
     planogram: Planogram | None = None
@@ -102,13 +108,15 @@ class Plan:
     slides: int | None = None
     """In a sliding plan with a current shelf, how many products are not lifted but slide along."""
     by_scan: Mapping[str, Decimal] = field(default_factory=dict)
-    """For each scan, this shelf's estimated gain if shoppers look that way."""
+    """This shelf's estimated gain under each scan (an order in which shoppers may look), by name, such as "centre"."""
     gain_by_changes: tuple[ChangesGain, ...] = ()
-    """In a swap plan, the gains of this shelf and of those found under other caps, by rising number of changes."""
+    """In a swap plan, the gains of this shelf and of alternatives, by rising number of spots that may change."""
     leading_product: LeadingProduct | None = None
-    """The product that most of the gain rests on, if there is one."""
+    """The one product that brings most of the gain, or None if no product does."""
     time_limit_needed: int | None = None
-    """A time limit in seconds that would have been enough, if the clock cut short a search behind the plan's figures.
+    """An estimate of a sufficient time limit, in seconds, or None if the limit given cut no search short.
+
+    The last search, which proves a bound in whatever time is left, does not count.
     """
     by_hand: bool = False
     """True if a person changed the shelf after it was planned, so that its gain is not tested."""
@@ -126,19 +134,20 @@ class Plan:
 
     @property
     def advice(self) -> Advice:
-        """Returns "reset" if the store should carry out the plan, and otherwise "keep".
+        """Returns "reset" if the store should rearrange the shelf as planned, and otherwise "keep".
 
-        A reset needs a reason: the test shows a gain, or today's shelf breaks a constraint or is unknown.
+        "reset" needs a planned shelf that differs from today's, and a reason: `verdict` is "gain", or today's shelf
+        breaks a constraint or is unknown.
         """
         has_reason = self.verdict == "gain" or self.broken_today or self.problem.current_order is None
         return "reset" if self.solution.shelf and has_reason and self.handled != 0 else "keep"
 
     @property
     def verdict(self) -> Verdict:
-        """Returns what the held-out test shows.
+        """Returns what `held_out_gain`, the gain estimated by cross-validation, shows.
 
-        It is "gain" or "loss" if the whole range lies on that side of zero, and "unclear" if the range includes zero.
-        It is "none" if no change of profit was found, and "untested" if there is no held-out gain.
+        It is "gain" or "loss" if the whole interval lies on that side of zero, and "unclear" if the interval includes
+        zero. It is "none" if no change of profit was found, and "untested" if `held_out_gain` is None.
         """
         gain = self.held_out_gain
         if gain is None:

@@ -1,7 +1,7 @@
 """Makes a category from values in memory: lists of rows, a dictionary of columns, or a data frame.
 
-Nothing is guessed here, so the columns have fixed names. Any other name is refused, since to ignore a column such as
-`quantity` would change the answer in silence.
+The columns have fixed names, and their meanings are not guessed. Any other name is an error, since ignoring a column
+such as `quantity` would silently change the answer.
 """
 
 from collections import defaultdict
@@ -31,11 +31,13 @@ _PURCHASE_COLUMNS = "product", "household", "units", "date"
 def category_from_rows(
     products: Any, purchases: Any, *, block_by: str | None = None, name: str | None = None
 ) -> Category:
-    """Makes a category of two tables. Raises InvalidInput, which names the row and the column.
+    """Makes a category from a table of products and a table of purchases.
 
     A product has an `id` and a `profit`, and may have a `name` and a `brand`. Its spot is given by `x` or `position`,
     and may have a `bay`, `level`, `y`, `width`, `facings`, `height`, `clearance` and `pinned`.
-    A purchase has a `product`, and may have a `household`, `units` and a `date`. Unlisted products are skipped.
+
+    A purchase has a `product`, and may have a `household`, `units` and a `date`. Purchases of products that are not in
+    `products` are skipped. For a bad value, InvalidInput names the row and the column.
     """
     columns = (*_PRODUCT_COLUMNS, block_by) if block_by else _PRODUCT_COLUMNS
     check, rows = Checker(), list(_rows("products", products, columns))
@@ -78,7 +80,8 @@ def _is_empty(cell: object) -> bool:
 def _id(check: Checker, path: str, value: object) -> str:
     """Returns an id as text.
 
-    Whole numbers are ids too. A data frame makes floats of them when their column has a gap.
+    A whole number is accepted, even as a float, since a data frame turns integers into floats when their column has a
+    missing value.
     """
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer() and abs(value) < 2**53)
     if value is None:
@@ -106,9 +109,9 @@ def _planogram(check: Checker, rows: Sequence[Row], ids: Sequence[str], block_by
 
 
 def _bay_after_bay(check: Checker, spots: Sequence[Spot]) -> Planogram:
-    """Returns a planogram with each level's spots side by side, for spots whose `x` so far only gives their order.
+    """Returns a planogram with real x coordinates, for spots whose `x` is only a position number (1, 2, 3, …).
 
-    Each bay is as wide as its longest level.
+    Each level's spots are set side by side, and each bay is as wide as its longest level.
     """
     placed, bay_starts, bay_ends = list(spots), Decimal(0), Decimal(0)
     for _, shelves in groupby(Planogram(tuple(spots)).shelves, key=lambda shelf: spots[shelf[0]].bay):
@@ -158,7 +161,11 @@ def _flag(check: Checker, path: str, value: object) -> bool:
 def _shelf(
     products: Sequence[Product], blocks: Sequence[Constraint], today: Planogram | None, name: str | None
 ) -> Problem:
-    """Returns a problem without buyers. It has today's levels and pins only if products can slide on the planogram."""
+    """Returns a problem without buyers.
+
+    It gets today's order and pins only if products can slide: `today` is known, has no pegs, and has no product in two
+    spots.
+    """
     if today is None or today.has_pegs or len(today.spots) > len(products):
         return Problem(products, (), blocks, name=name)
     on_level = defaultdict(list)

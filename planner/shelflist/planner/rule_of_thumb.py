@@ -1,7 +1,7 @@
-"""Makes the rule of thumb's shelf, which needs no search: the most profitable products go where they are met first.
+"""Makes a shelf by a rule of thumb, with no search: the most profitable products go where shoppers look first.
 
-That shelf obeys the same constraints and the same cap as the plan, so that the two can be compared. In the names here,
-"dearest" means most profitable.
+That shelf obeys the same constraints and the same cap on moves or changes as the plan, so that the two can be compared.
+In this module's names, "dearest" means most profitable.
 """
 
 from bisect import bisect
@@ -18,14 +18,21 @@ from shelflist.planner.scans import SCANS
 
 
 def soonest_turns(turns: Sequence[int], assumptions: Assumptions) -> Sequence[int]:
-    """Ranks the spots by how soon they are met from any entrance. `turns` has their ranks in the scan itself."""
+    """Returns a rank for each spot, lower the sooner shoppers reach it from the nearer entrance.
+
+    `turns` has each spot's rank for a shopper who goes forwards. If all shoppers do, `turns` itself is returned.
+    """
     if not SCANS[assumptions.scan].both_ways:
         return turns
     return [_from_the_nearer_end(turn, len(turns), assumptions.left_share) for turn in turns]
 
 
 def _from_the_nearer_end(place: int, count: int, left_share: Decimal) -> int:
-    """Ranks a place, from 0, by how soon shoppers meet it: the two ends take turns, and the busier end goes first."""
+    """Returns a rank for the 0-based `place` among `count`, lower the sooner shoppers reach it.
+
+    The ranks alternate between the two ends, starting at the end where more shoppers enter. If all enter at one end,
+    the ranks rise from that end.
+    """
     from_left, from_right = 2 * place, 2 * (count - 1 - place)
     if left_share in (0, 1):
         return from_left if left_share else from_right
@@ -41,10 +48,11 @@ def dearest_swapped_forward(
     allowed: Sequence[frozenset[int]],
     cap: int | None,
 ) -> list[int]:
-    """Returns `homes` after swaps that bring more profitable products to the spots that are met first.
+    """Returns a copy of `homes` after swaps that bring more profitable products to the spots that are met first.
 
-    A product is named by the spot that it has today, and `homes` has the product in each spot. `turns` says when each
-    spot is met, and `allowed` which spots each product may take. No spot changes twice, and at most `cap` change.
+    A product is identified by the index of the spot that it has today, and `homes[n]` is the product in spot n. `turns`
+    ranks the spots by how soon they are met, and `allowed` has the spots that each product may take. No spot changes
+    twice, and at most `cap` spots change.
     """
     homes = list(homes)
     untouched = {spot for spot, home in enumerate(homes) if spot == home}
@@ -66,9 +74,10 @@ def dearest_swapped_forward(
 
 
 def dearest_at_the_ends(problem: Problem, left_share: Decimal, obeying: Sequence[str]) -> tuple[str, ...]:
-    """Returns the shelf `obeying` with the most profitable products slid to the ends, as far as the constraints allow.
+    """Returns the shelf `obeying` with the most profitable products moved to the ends, as far as the constraints allow.
 
-    Whole blocks are sorted first, if the constraints allow that. Under a cap on moves, only the most profitable go.
+    Blocks of products that must stay together are first reordered as wholes, unless that breaks a constraint. Under a
+    cap on moves, only the few most profitable products are moved.
     """
     profits = {product.id: product.profit for product in problem.products}
     rank = {product: index for index, product in enumerate(sorted(profits, key=profits.__getitem__, reverse=True))}
@@ -88,15 +97,15 @@ def dearest_at_the_ends(problem: Problem, left_share: Decimal, obeying: Sequence
                 arranged[number][place] = product
         return [product for level in arranged for product in level]
 
-    # A binary search finds how many of the dearest products can go to the ends before a constraint breaks.
+    # A binary search finds how many of the most profitable products can go to the ends within the constraints.
     count = bisect(range(1, len(rank) + 1), False, key=lambda n: bool(broken_constraints(problem, with_dearest(n))))
     return walking_order(problem, with_dearest(count))
 
 
 def _trading_groups(problem: Problem, levels: Sequence[Sequence[str]]) -> list[tuple[int, list[int]]]:
-    """Returns groups of places whose products can trade places without breaking a constraint that names them.
+    """Returns groups of places whose products can be permuted without breaking a constraint that names those products.
 
-    Each group comes with the index of its level.
+    Each group is a pair: the index of a level, and the 0-based places on that level.
     """
     bonds: defaultdict[str, list[int | str]] = defaultdict(list)
     for index, constraint in enumerate(problem.constraints):
@@ -110,9 +119,9 @@ def _trading_groups(problem: Problem, levels: Sequence[Sequence[str]]) -> list[t
 
 
 def _blocks_sorted(problem: Problem, left_share: Decimal, shelf: Sequence[str]) -> Sequence[str]:
-    """Returns the shelf with the blocks and lone products of highest mean profit at the ends.
+    """Returns the shelf reordered so that the blocks of highest mean profit are at the ends.
 
-    The result may break a constraint.
+    A product that is in no block counts as a block of one. The result may break a constraint.
     """
     blocks = [constraint.products for constraint in problem.constraints if constraint.kind == "block"]
     if not blocks:

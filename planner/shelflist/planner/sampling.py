@@ -1,16 +1,16 @@
-"""Cuts a long list down to a weighted sample that stands for it."""
+"""Reduces a long list to a representative weighted sample."""
 
 import random
 from collections.abc import Sequence
 
 
 def thinned(weights: Sequence[float], costs: Sequence[int], budget: int) -> list[tuple[int, float]]:
-    """Samples a list of items, and returns the index of each one that is kept with how many items it stands for.
+    """Samples items within a budget, and returns (index, how many items it represents) for each one that is kept.
 
-    If the costs add up to no more than the budget, all are kept. Otherwise heavy items are kept for certain and the
-    others with a chance in proportion to their weight, so that one busy loyalty card is neither missed nor multiplied.
-    The sample costs about the budget, weighs as much as the whole, and is the same every time. Weights must be
-    positive.
+    If the `costs` add up to no more than `budget`, all items are kept. Otherwise the items of large weight are kept for
+    certain, and the others with a probability proportional to their weight. So one very busy loyalty card is neither
+    missed nor counted many times. The sample's costs add up to about `budget`, and its scaled weights to the total
+    weight. The result is deterministic. Weights must be positive.
     """
     if sum(costs) <= budget:
         return [(index, 1.0) for index in range(len(weights))]

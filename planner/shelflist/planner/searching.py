@@ -1,7 +1,7 @@
-"""Runs the searches behind a plan, and shares its time limit among them.
+"""Runs the solver searches that a plan needs, and divides the plan's time limit among them.
 
-The claimed gain comes from *steady* searches. They prove nothing and stop after a count of steps, so they find the same
-shelves on any machine and under any load. The clock can only cut them short, and the plan then says so.
+The reported gain comes from *steady* searches. A steady search proves no bound and stops after a fixed number of steps,
+so it finds the same shelf on any machine and under any load. If the time limit stops one early, the plan says so.
 """
 
 import math
@@ -14,23 +14,23 @@ from typing import Protocol
 from shelflist.model import Options, Problem, Solution
 
 TEST_ENDS = 0.65
-"""The held-out test must be over by this share of the time limit. Time that it leaves goes to the later searches."""
+"""The cross-validation must end by this fraction of the time limit. Any time left over goes to the later searches."""
 CHART_ENDS = 0.85
-"""The searches under other caps, which make the plan's chart, must be over by this share of the time limit."""
+"""The searches for the plan's chart of gain against work must end by this fraction of the time limit."""
 _LAST_ENDS = 0.95
-"""The last search must be over by this share of the time limit, which leaves room for it to end a little late."""
+"""The last search must end by this fraction of the time limit, which leaves room for it to overrun a little."""
 _SEARCH_PER_BUILD = 2
-"""A search needs this many times as long as its problem took to build, or it may end before it has begun."""
+"""A search is given at least this many times the time that its problem took to build, or setup could use it all."""
 _SHORTEST_SEARCH = 0.05
 _LEEWAY = 1.5
-"""A search may take this many times its even share of the time, so that one slow moment cuts nothing short."""
+"""A search may take this many times its equal share of the remaining time, to absorb a brief slowdown."""
 _SLOWEST_STEP = 1e-5
-"""A step of a search is taken to last at most this many seconds.
+"""When the full duration of an interrupted search is extrapolated, a step counts as at most this many seconds.
 
-A search that was cut short while it was setting up would otherwise seem far slower than it is.
+A search that was interrupted during its setup would otherwise seem far slower than it is.
 """
 _LEAST_RAISE = 1.5
-"""A time limit that a plan suggests is at least this many times the one that was too short."""
+"""When a plan suggests a longer time limit, the new limit is at least this many times the old one."""
 _SAFETY = 1.25
 """A time limit that a plan suggests is at least this many times what its searches seem to need."""
 
@@ -49,10 +49,10 @@ class Solve(Protocol):
 
 
 def steps_for(problem: Problem) -> int:
-    """Returns a count of steps that brings a search within a few percent of the gain that a long search finds.
+    """Returns a number of steps that brings a search within a few percent of the gain that a long search finds.
 
-    The counts were measured on grocery logs. A fixture with several levels needs the most steps, and a cap on changes
-    leaves the least to decide.
+    The numbers were measured on grocery logs. A fixture with several levels needs the most steps, and a problem with a
+    cap on changes has the smallest search space.
     """
     size = len(problem.products)
     if problem.current_levels is not None:
@@ -63,7 +63,7 @@ def steps_for(problem: Problem) -> int:
 
 
 class Searches:
-    """Runs one plan's searches within its time limit, and keeps track of whether the clock cut one short."""
+    """Runs one plan's searches within its time limit, and records whether that limit cut any of them short."""
 
     def __init__(self, options: Options, solve: Solve | None, stop: threading.Event | None) -> None:
         self.started = time.monotonic()
@@ -72,20 +72,19 @@ class Searches:
         self._shortest = _SHORTEST_SEARCH
         self._reserve = 0.0
         self._slowest_search = 0.0
-        """The seconds that the slowest search with a count of steps took, or would have taken if not cut short."""
+        """The duration in seconds of the slowest fixed-step search, extrapolated if that search was cut short."""
         self._was_cut_short = False
 
     def problem_is_built(self) -> None:
-        """Notes how long the problem took to build, as an estimate of the time to set up and price each search."""
+        """Records how long the problem took to build, as an estimate of each search's time for setup and evaluation."""
         self._reserve = time.monotonic() - self._ready
         self._shortest = max(_SHORTEST_SEARCH, _SEARCH_PER_BUILD * self._reserve)
 
     def deadlines(self, count: int, share: float, least: int = 1) -> Iterator[float]:
-        """Yields the time by which each of `count` searches must end, so that all are over by `share` of the time
-        limit.
+        """Yields a `time.monotonic` deadline for each of up to `count` searches, to be run one after another.
 
-        The first `least` are always yielded, and the others only while there is time. None is yielded once the plan has
-        been stopped.
+        All the deadlines fall within the first `share` of the time limit. The first `least` are yielded even if time
+        has run out, and the others only while there is time. The iteration ends as soon as the `stop` event is set.
         """
         end = self.started + share * self._options.time_limit
         for taken in range(count):
@@ -98,7 +97,7 @@ class Searches:
             yield now + (end - now) * min(1, _LEEWAY / (count - taken))
 
     def steadily(self, problem: Problem, start: Sequence[str] | None, end: float) -> Solution:
-        """Searches for a fixed count of steps, and notes if the clock reached `end` before they were done."""
+        """Searches for a fixed number of steps, and records whether the deadline `end` cut the search short."""
         steps, began = self._options.max_steps or steps_for(problem), time.monotonic()
         found = self._for_steps(problem, start, end, steps)
         seconds = time.monotonic() - began
@@ -110,9 +109,10 @@ class Searches:
         return found
 
     def tidied(self, problem: Problem, shelf: Sequence[str]) -> Solution:
-        """Returns the shelf with the products that need not move put back, as every search does when it ends.
+        """Returns a solution made from `shelf` by putting back the products that need not move.
 
-        The claimed gain does not rest on this search, so the plan gives no warning if the clock cuts it short.
+        It runs a one-step search, since every search ends with that clean-up. The reported gain does not depend on this
+        search, so the plan gives no warning if it is cut short.
         """
         return self._for_steps(problem, shelf, self._last_end(), steps=1)
 
@@ -126,7 +126,10 @@ class Searches:
         return self._solve(problem, options, on_progress=on_progress, stop=self._stop)
 
     def time_limit_needed(self, test_searches: int, chart_searches: int) -> int | None:
-        """Returns a round time limit that would be enough for these searches, or None if the clock cut none short."""
+        """Returns a rounded estimate of a sufficient time limit in seconds, or None if no search was cut short.
+
+        The arguments are the numbers of searches for the cross-validation and for the chart of gain against work.
+        """
         if not self._was_cut_short:
             return None
         searches = max(test_searches / TEST_ENDS, (test_searches + chart_searches) / CHART_ENDS)

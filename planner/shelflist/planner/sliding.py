@@ -16,7 +16,10 @@ from shelflist.planner.unsold import with_unsold_placed
 
 
 class Sliding:
-    """Turns a category into problems in which products are lifted and slide. `Manner` documents the methods."""
+    """Makes the solver's problems for a plan in which some products are lifted and the rest slide along.
+
+    It implements `Manner`, which documents the methods.
+    """
 
     def __init__(self, category: Category, assumptions: Assumptions, open_bays: bool = False) -> None:
         self._assumptions, self._borrowed = assumptions, category.borrowed
@@ -40,9 +43,10 @@ class Sliding:
         return solution.moves
 
     def layout(self, shelf: Sequence[str]) -> Layout:
-        """Returns where the shelf puts each product.
+        """Returns where the order `shelf` puts each product.
 
-        The layout keeps today's gaps at the ends of bays, although the problem knows nothing of them.
+        If products stay in their bays, the layout keeps today's empty space at the ends of the bays, although the
+        solver's problem does not model that space.
         """
         return sliding_layout(self.empty, shelf, self.planogram)
 

@@ -1,9 +1,9 @@
-"""Smooths a log's layers, so that a plan does not chase the accidents of that log.
+"""Smooths a purchase log's layers, so that a plan does not overfit that log.
 
-A layer is a set of products, of which a shopper takes the first that she meets. That two products met in a few
-households is mostly chance, and the best shelf for the log's own layers fits that chance. So part of their weight moves
-to randomly drawn layers of the same sizes, which favour popular products and keep somewhat to a brand. docs/gains.md
-says how the odds were chosen.
+A layer is a set of products, of which a shopper takes the first that she meets. If a few households bought the same two
+products, that is mostly chance, and a shelf optimised for the log's own layers would fit that chance. So half of each
+layer's weight goes to random layers of the same sizes. The draws favour popular products, and products of one brand.
+docs/gains.md says how the probabilities were chosen.
 """
 
 import heapq
@@ -19,28 +19,37 @@ from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
-"""This share of the swayed shoppers gets randomly drawn sets of products. The rest keep the log's own sets."""
+"""This fraction of the order-dependent purchases goes to random sets of products. The rest keep the log's own sets."""
 _UNSEEN_BUYERS = 0.5
-"""A short log misses products that do sell, so a swap plan counts every product as bought by this many more households.
+"""When sets of products are drawn for a swap plan, every product counts as bought by this many extra households.
+
+This pseudo-count is needed because a short log misses products that do sell.
 """
 _SAME_BRAND = 4
 """A product is this many times as likely to join a randomly drawn set that began with a product of its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
-"""As many sets of products are drawn as the log has, but within these limits, and fewer if the sets are very large."""
-_OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
-"""The log's own sets of products, and the drawn ones, may name about this many products in all.
+"""The limits on how many random sets of products are drawn. Between them, as many are drawn as the log has sets.
 
-That bounds the size of the problem, however long the log is.
+Very large sets can bring the number below the lower limit.
+"""
+_OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
+"""The approximate limits on the total size of the log's own sets of products, and of the randomly drawn sets.
+
+They bound the size of the problem, however long the log is.
 """
 _LAYER_COST = 8
-"""A buyer costs as much to build, store and solve as this many of the products that she names."""
+"""The fixed cost of building, storing and solving one buyer, in units of the cost of one product that she accepts."""
 _TRIES_FOR_A_PRODUCT = 8
 _BORROWED = 40
 """All the households that are borrowed from other stores count, together, for at most this many of the store's own."""
 
 
 def borrowed_households(purchases: Sequence[Mapping[int, Units]]) -> list[Household]:
-    """Returns other stores' households, weighted so that they outvote a thin log and hardly touch a long one."""
+    """Returns other stores' households, with weights that add up to at most `_BORROWED`.
+
+    So they dominate a store's own log if it is small, and hardly affect a large one. Households that bought only one
+    product are left out.
+    """
     choosers = [{product: float(units) for product, units in bought.items()} for bought in purchases if len(bought) > 1]
     return [Household(units, min(1.0, _BORROWED / len(choosers))) for units in choosers]
 
@@ -52,11 +61,11 @@ def smoothed_layers(
     unsold_too: bool = False,
     borrowed: Sequence[Household] = (),
 ) -> list[Layer]:
-    """Returns the households' layers blended with randomly drawn ones, of the same weight in all.
+    """Returns the households' layers blended with randomly drawn ones. The total weight stays the same.
 
     A layer is a set of products, of which a shopper takes the first that she meets. `brands` has the brand of each
     listed product. With `unsold_too`, a product that no household bought may be drawn as well, though rarely.
-    Households that are `borrowed` from other stores shape the layers, but add no weight.
+    Households that are `borrowed` from other stores influence the layers, but add nothing to the total weight.
     """
     own = _merged([layer for household in households for layer in household.layers])
     if not own:
@@ -82,7 +91,7 @@ def _merged(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
-    """Returns how many products each drawn set is to have. Each size is as common as among `layers`, by weight."""
+    """Returns the size of each random set of products to draw. The sizes follow those of `layers`, by weight."""
     weights: defaultdict[int, float] = defaultdict(float)
     for products, weight in layers:
         weights[len(products)] += weight
@@ -96,7 +105,7 @@ def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
 
 
 class _Urn:
-    """Draws random sets of products. A product's odds are the square root of how many households bought it."""
+    """Draws random sets of products. A product's weight in a draw is the square root of its number of households."""
 
     def __init__(self, households: Sequence[Household], brands: Sequence[str | None]) -> None:
         buyers: defaultdict[int, float] = defaultdict(float)
@@ -123,8 +132,8 @@ class _Urn:
             chosen.add(everything.at(point) if point < everything.total else brand.at(point - everything.total))
             if len(chosen) == size:
                 return tuple(sorted(chosen))
-        # Redrawing repeats is slow when few products are left. Giving each a random waiting time, at the rate of its
-        # odds, and taking the shortest waits picks with the same odds.
+        # Rejecting repeats is slow when few products are left. Instead each product gets an exponential waiting time
+        # with its weight as the rate. Taking the shortest waits gives the same distribution.
         clocks = {
             product: self._rng.expovariate(odds * (_SAME_BRAND if product in brand.products else 1))
             for product, odds in self._odds.items()
@@ -134,7 +143,7 @@ class _Urn:
 
 
 class _Pool:
-    """Lays products end to end on a line, each as long as its odds, so that a random point on the line picks one."""
+    """Picks products by weight (roulette-wheel selection): `at` maps a number from 0 to `total` to a product."""
 
     def __init__(self) -> None:
         self.products: list[int] = []

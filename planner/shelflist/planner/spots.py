@@ -1,4 +1,4 @@
-"""Lists a swap plan's answer spot by spot."""
+"""Lists which product a swap plan puts in each spot of the planogram."""
 
 from dataclasses import dataclass
 from decimal import Decimal

@@ -1,7 +1,7 @@
 """Rearranges a shelf by swaps: products change spots, and nothing else moves.
 
-A scan puts all the spots in one line, so the solver gets a problem on a single level, whose place 1 is the spot that is
-met first. `places` constraints say which spots each product fits.
+The spots of all levels are sorted in the order in which shoppers meet them. So the solver gets a problem on a single
+level, whose place 1 is the spot that is met first. `places` constraints say which spots each product fits.
 """
 
 from collections import defaultdict
@@ -21,7 +21,10 @@ from shelflist.planner.scans import SCANS
 
 
 class Swapping:
-    """Turns a category into problems in which products change spots. `Manner` documents the shared methods."""
+    """Makes the solver's problems for a plan in which products exchange spots and nothing slides.
+
+    It implements `Manner`, which documents the shared methods.
+    """
 
     def __init__(self, category: Category, assumptions: Assumptions) -> None:
         if category.planogram_error is not None:
@@ -37,7 +40,7 @@ class Swapping:
         spots = self.planogram.spots
         self._profits = [listed[spot.product].profit for spot in spots]
         self._turns = SCANS[assumptions.scan].turns(self.planogram, assumptions.eye_level)
-        # The dearer of two products that tie goes first, so the search sees no gain in swapping them, as there is none.
+        # Of two spots that tie, the more profitable product's goes first, so the search sees no false gain in a swap.
         self._line = sorted(range(len(spots)), key=lambda spot: (self._turns[spot], -self._profits[spot]))
         self._names = _names_in_problem([spot.product for spot in spots])
         self._homes = {name: home for home, name in enumerate(self._names)}
@@ -67,12 +70,12 @@ class Swapping:
         return Layout(self.planogram, tuple(self.planogram.spots[home].product for home in self.homes(shelf)))
 
     def homes(self, shelf: Sequence[str]) -> list[int]:
-        """Returns, for each spot, the index of the spot from which this shelf of the problem brings its product."""
+        """Converts a solver's `shelf` to a list whose item n is today's spot of the product that goes to spot n."""
         by_spot = sorted(zip(self._line, shelf, strict=True))
         return [self._homes[name] for _, name in by_spot]
 
     def shelf(self, homes: Sequence[int]) -> tuple[str, ...]:
-        """Returns the problem's shelf in which each spot n gets the product that stands in spot `homes[n]` today."""
+        """Returns the solver's shelf in which each spot n gets the product that stands in spot `homes[n]` today."""
         return tuple(self._names[homes[spot]] for spot in self._line)
 
     def rule_of_thumb(self, cap: int | None, obeying: Sequence[str]) -> tuple[str, ...]:
@@ -85,7 +88,7 @@ class Swapping:
     def _places(self) -> list[Constraint]:
         """Returns the `places` constraints that keep products in spots that they fit.
 
-        Products with the same choice of spots share one, and a product that fits everywhere needs none.
+        Products that fit the same spots share one constraint, and a product that fits everywhere needs none.
         """
         place_of = {spot: place for place, spot in enumerate(self._line, start=1)}
         sharing: defaultdict[frozenset[int], list[str]] = defaultdict(list)
@@ -99,7 +102,7 @@ class Swapping:
 
 
 def _names_in_problem(ids: Sequence[str]) -> list[str]:
-    """Returns a distinct id for the product in each spot. The second place of "cola" is called "cola (2)"."""
+    """Makes repeated product ids unique: a second "cola" in `ids` becomes "cola (2)"."""
     listed, given, names = set(ids), set[str](), []
     for product in ids:
         name, number = product, 1

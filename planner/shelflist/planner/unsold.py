@@ -1,8 +1,9 @@
 """Finds places on a sliding plan's shelf for the products that sold nothing in the log.
 
-No buyer can accept such a product, or the current shelf would sell it, so to the search it earns the same anywhere. But
-a short log misses many products that do sell, and leaving them where they stand loses a third of a small store's gain.
-They follow the rule of thumb instead: alternately towards the two ends, as far out as their profit ranks.
+The model has no buyers for such a product, since the current shelf must sell exactly what the log shows. So the solver
+is indifferent to where it stands. But a short log misses many products that do sell, and leaving them where they stand
+loses a third of a small store's gain. So they are placed by a rule of thumb: alternately in the left and the right
+half, and nearer to the end the higher their profit is.
 """
 
 from bisect import bisect_left
@@ -15,16 +16,17 @@ from shelflist.planner.caps import cap_of
 from shelflist.planner.choosing import with_shelf
 
 _MOST_LOOKS = 200_000
-"""Checking the moves of unsold products against the constraints may look at this many products in all.
+"""The limit on (unsold products to move) × (products on the shelf), since each move rechecks the whole shelf.
 
-That takes about a tenth of a second.
+That much checking against the constraints takes about a tenth of a second.
 """
 
 
 def places_unsold(problem: Problem) -> bool:
-    """Says whether a sliding plan for this problem moves the products that sold nothing.
+    """Says whether a sliding plan for this problem repositions the products that sold nothing.
 
-    It does not under a cap, nor on a fixture with several levels, where moving one would push others along.
+    False under a cap on moves or changes. Also false on a fixture with several levels, where moving such a product
+    would push others along.
     """
     return problem.current_levels is None and cap_of(problem) is None
 
@@ -49,8 +51,8 @@ def with_unsold_placed(problem: Problem, solution: Solution) -> Solution:
 def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decimal]) -> list[str]:
     """Inserts the unsold products among the sold ones, nearer to an end the higher their profit is.
 
-    A good shelf has its profitable products at the ends, so it is split in two at its three least profitable
-    neighbours, and each half gets every other unsold product.
+    A good shelf has its profitable products at the ends, so `sold` is split in two where three adjacent products have
+    the least total profit. The unsold products go to the two halves alternately.
     """
     middle = 1 + min(range(max(1, len(sold) - 2)), key=lambda start: sum(profits[p] for p in sold[start : start + 3]))
     arms = sold[:middle], sold[middle:][::-1]
@@ -64,9 +66,10 @@ def _by_profit(sold: list[str], unsold: Sequence[str], profits: dict[str, Decima
 def _as_far_as_allowed(
     problem: Problem, shelf: Sequence[str], wanted: Sequence[str], movers: Sequence[str]
 ) -> list[str]:
-    """Returns the shelf with each of the `movers` moved towards its place in `wanted`, but not out of its blocks.
+    """Returns the shelf with each of the `movers` moved towards its place in `wanted`.
 
-    A move that breaks a constraint is skipped.
+    A product stays within the span of each `block` constraint that names it, and a move that breaks a constraint is
+    skipped.
     """
     placed = list(shelf)
     blocks = [set(constraint.products) for constraint in problem.constraints if constraint.kind == "block"]

@@ -1,4 +1,4 @@
-"""Works out which of her acceptable products a shopper meets first, on a given layout and under a given scan."""
+"""Works out which of her acceptable products a shopper meets first, given a layout and the order in which she looks."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -9,21 +9,21 @@ from shelflist.planner.layout import Layout
 from shelflist.planner.scans import SCANS
 
 Walk = Sequence[int]
-"""A walk gives, for each product's index in the list, when a shopper first meets it.
+"""A walk ranks the products by when a shopper first meets them: `walk[n]` is the rank of the product with index n.
 
-Lower is sooner, and ties occur.
+Lower is sooner, and products may tie.
 """
 Taken = tuple[int, ...]
-"""The products that a shopper meets first among those she accepts.
+"""The indexes of the products that a shopper meets first among those she accepts.
 
-Usually there is one; several share her purchases.
+Usually there is one. If several tie, they share her purchases equally.
 """
 
 
 def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions) -> list[Walk]:
-    """Returns, for each entrance, when a shopper meets each of the products `ids` on this layout.
+    """Returns, for each entrance, the rank at which a shopper meets each of the products `ids` on this layout.
 
-    With no layout all products tie, which gives the average of all orders.
+    If `layout` is None, all products tie, which gives the same sales as averaging over all possible orders.
     """
     if layout is None:
         return [[0] * len(ids) for _ in assumptions.entrances]
@@ -32,9 +32,9 @@ def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions
 
 
 def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]) -> list[Walk]:
-    """Returns when each of the products `ids` is first met going forwards, and when going backwards.
+    """Returns two lists that rank the products `ids` by when they are first met: going forwards, and going backwards.
 
-    `standing` has the product in each spot, and `turns` says when each spot is met going forwards.
+    `standing` has the product in each spot, and `turns` has each spot's rank going forwards. Lower is sooner.
     """
     rising = sorted(zip(turns, standing, strict=True))
     last = {product: turn for turn, product in rising}
@@ -55,10 +55,10 @@ def first_met(layers: Sequence[Layer], walk: Walk) -> list[Taken]:
 
 
 class Crowd:
-    """Works out quickly what shoppers who take the first acceptable product buy on hundreds of different shelves.
+    """Computes sales quickly for hundreds of shelves, for shoppers who take the first acceptable product.
 
-    The shoppers are cut into slices of equal weight. Each slice is one bit of an integer, so that one operation finds
-    all who take a product.
+    The shoppers are divided into slices of equal weight, and each slice is one bit of a bitset. So one AND finds all
+    the shoppers who take a product.
     """
 
     _MOST_SLICES = 1 << 14
@@ -80,7 +80,7 @@ class Crowd:
                     self._accepting[product] |= bits
 
     def sales(self, orders: Sequence[tuple[Sequence[int], float]]) -> list[float]:
-        """Returns each product's sales, given orders of the products and the share of the crowd that follows each."""
+        """Returns each product's sales. `orders` has pairs: a sequence of products, and the fraction who follow it."""
         sales = [0.0] * len(self._accepting)
         for order, share in orders:
             walking = self._everyone
@@ -92,9 +92,10 @@ class Crowd:
 
 
 def orders_of(walk: Walk, share: float) -> list[tuple[list[int], float]]:
-    """Turns a walk into orders of the products, each with its part of `share`.
+    """Converts `walk`, a rank for each product, to pairs of (product indexes in rank order, fraction of shoppers).
 
-    If products tie, there are two orders, which meet the tied products in opposite sequence.
+    Without ties there is one pair, with all of `share`. With ties there are two, with half of `share` each, and the
+    tied products are reversed in the second.
     """
     rising = sorted(range(len(walk)), key=walk.__getitem__)
     ties = [list(tied) for _, tied in groupby(rising, key=walk.__getitem__)]

@@ -26,7 +26,7 @@ def _which_scan() -> str:
 
 
 class BasisWords:
-    """Writes what one plan measured, assumed and proved."""
+    """Writes the sentences that say, for one plan, what was measured, what was assumed and what was proved."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._till = plan, plan.till
@@ -40,7 +40,7 @@ class BasisWords:
         return _day(last) if first == last else f"{_day(first, year=first.year != last.year)} to {_day(last)}"
 
     def span(self) -> str:
-        """Writes the length of the log, as in "in 13 weeks"."""
+        """Returns the period that the log covers, such as "in 13 weeks", or "over the log's period" without dates."""
         first, last = self._till.first_day, self._till.last_day
         if first is None or last is None:
             return "over the log's period"
@@ -60,7 +60,7 @@ class BasisWords:
         return f"{money(self._till.profit)} profit on {words.count(self._till.units)} units{when}"
 
     def search(self) -> str:
-        """Says what the search proved, what the constraints cost, and what the shelf gains in the model."""
+        """Says what the search proved, what the constraints cost, and what the shelf gains before cross-validation."""
         plan, solution = self._plan, self._plan.solution
         if plan.by_hand:
             return "This shelf was changed by hand, and priced as it stands."

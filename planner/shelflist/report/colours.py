@@ -1,4 +1,4 @@
-"""Gives each product a colour: its brand's or, where there are no brands, a green that deepens with its profit."""
+"""Gives each product a colour: one per brand or, if no product has a brand, a green that darkens with profit."""
 
 from collections import Counter
 from collections.abc import Sequence

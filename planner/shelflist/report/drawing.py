@@ -1,4 +1,4 @@
-"""Works out where to draw each spot of a planogram. Widths are to one scale, and heights to another."""
+"""Works out where to draw each spot of a planogram. The horizontal and the vertical scale are independent."""
 
 import math
 from collections import defaultdict
@@ -12,7 +12,10 @@ from shelflist.planner.geometry import level_counts
 _NAMES_ACROSS = 16
 """This many narrow products fit across a phone's screen, with their names written vertically."""
 _FEWEST_ACROSS = 6
-"""A planogram is not cut so finely that a part has fewer than about this many products on its longest level."""
+"""When a wide planogram is split for a phone's screen, each part keeps at least about this many products across.
+
+The limit does not apply to a planogram with pegs.
+"""
 _MOST_LEVELS_HIGH = 20
 
 _Span = tuple[float, float]
@@ -20,7 +23,7 @@ _Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Box:
-    """A box is the drawing of one spot. `left` and `width` are shares of the width of the level that holds it."""
+    """A box is the drawing of one spot. `left` and `width` are fractions of the width of the `Shelf` that holds it."""
 
     spot: int
     place: int
@@ -30,7 +33,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Shelf:
-    """Holds where to draw one level of one bay, or one peg. Its edges are shares of the drawing's width and height."""
+    """Holds where to draw one level of one bay, or one peg, in fractions of the drawing's width and height."""
 
     bay: int
     level: int | None
@@ -45,7 +48,7 @@ class Shelf:
 class Drawing:
     shelves: list[Shelf]
     levels_high: float
-    """The height of the drawing, as a number of ordinary levels."""
+    """The height of the drawing, as a multiple of the median height of a spot."""
 
     @property
     def bays(self) -> list[int]:
@@ -57,16 +60,16 @@ class Drawing:
 
 
 def whole(planogram: Planogram) -> Drawing:
-    """Returns one drawing of the whole planogram."""
     bays = _bay_spans(planogram)
     left, right = min(left for left, _ in bays.values()), max(right for _, right in bays.values())
     return _drawing(planogram, _heights(planogram), bays, range(len(planogram.spots)), (left, right))
 
 
 def parts(planogram: Planogram) -> list[Drawing]:
-    """Cuts the planogram, from the left, into parts whose names can be read on a phone. All are to one scale.
+    """Splits the planogram, from the left, into drawings narrow enough for product names to be read on a phone.
 
-    A spot is drawn whole, in the part that holds its middle. A planogram that needs no cutting is one part.
+    All the drawings have the same scale. A spot is drawn whole, in the drawing that holds its middle. A narrow
+    planogram gives a single drawing.
     """
     spots, bays = planogram.spots, _bay_spans(planogram)
     # A tenth of the spots are narrower than `narrow`, so that a few tiny ones do not set the scale.
@@ -94,7 +97,7 @@ def parts(planogram: Planogram) -> list[Drawing]:
 def _drawing(
     planogram: Planogram, heights: Sequence[_Span], bays: dict[int, _Span], indexes: Sequence[int], window: _Span
 ) -> Drawing:
-    """Draws the spots with these `indexes`, in a drawing that reaches from one x of `window` to the other."""
+    """Returns a drawing of the spots with these `indexes`. `window` has the x of its left and right edges."""
     spots, shown, shelves = planogram.spots, set(indexes), []
     origin, scale = window[0], window[1] - window[0]
     for on_shelf in planogram.shelves:
@@ -128,7 +131,7 @@ def _bay_spans(planogram: Planogram) -> dict[int, _Span]:
 
 
 def _heights(planogram: Planogram) -> list[_Span]:
-    """Returns the top and the bottom of each spot, as shares of the drawing's height from its top."""
+    """Returns the top and the bottom of each spot, from 0 at the top of the drawing to 1 at its bottom."""
     if planogram.has_pegs and all(spot.y is not None for spot in planogram.spots):
         return _heights_above_the_floor(planogram.spots)
     clearances = {(spot.bay, spot.level): float(spot.clearance) for spot in planogram.spots if spot.clearance}
@@ -143,10 +146,10 @@ def _heights(planogram: Planogram) -> list[_Span]:
 
 
 def _heights_above_the_floor(spots: Sequence[Spot]) -> list[_Span]:
-    """Returns the top and the bottom of each spot, as shares of the drawing's height, going by the spot's y.
+    """Returns each spot's top and bottom, from 0 at the top of the drawing to 1 at its bottom, based on its `y`.
 
-    A level reaches up to the next spot above it. A peg, or a top level, reaches up by its clearance or its product's
-    height, but no further than the next spot.
+    A spot on a shelf extends up to the next spot above it. A peg, or a spot with nothing above it, is as tall as its
+    clearance or else its product, but does not overlap a spot above.
     """
     if not spots:
         return []

@@ -16,11 +16,14 @@ _TITLES = {"unclear": "The log is too thin to show a gain", "none": "Nothing to 
 _FEW_CHOOSERS = 100
 _HALF_A_CENT = Decimal("0.005")
 _PRECISE = Decimal("0.007")
-"""If a gain's range is narrower than this share of the log's profit, the log is not blamed for being too thin."""
+"""If an unclear gain's interval is narrower than this fraction of the log's profit, the estimate counts as precise.
+
+With enough households, the report then says "No clear gain" instead of "The log is too thin to show a gain".
+"""
 
 
 class GainWords:
-    """Writes what one plan gains. A method returns an empty text or list where it has nothing to say."""
+    """Writes the sentences on one plan's gain. A method returns "" or an empty list if it has nothing to say."""
 
     range_covers = RANGE_COVERS
     range = staticmethod(span)
@@ -30,12 +33,12 @@ class GainWords:
         self._shopper = shopper_noun(plan)
         self.baseline = words.baseline(plan.problem)
         self.shows_change = plan.verdict in ("gain", "loss")
-        """True if the gain's whole range lies on one side of zero, so that the estimate may be the headline."""
+        """True if the gain's interval excludes zero, so that the estimate may be shown as the headline."""
         self.has_range = bool(plan.held_out_gain and plan.held_out_gain.low < plan.held_out_gain.high)
         self.has_figures = plan.verdict != "none"
 
     def title(self) -> str:
-        """Returns the gain as a figure if it is clear of zero, or else a few words on why there is no figure."""
+        """Returns the gain, as in "+8.58", if its interval excludes zero, and else a phrase such as "No clear gain"."""
         plan, gain = self._plan, self._plan.held_out_gain
         if gain and self.shows_change:
             return money(gain.estimate, signed=True)
@@ -108,14 +111,17 @@ class GainWords:
         return f"{figure} {self.rule_of_thumb_is()}; range {span(gain)}"
 
     def rule_of_thumb_is(self) -> str:
-        """Describes the rule of thumb's shelf, in words that complete "The rule of thumb is a shelf …"."""
+        """Returns a phrase for the rule of thumb's shelf, such as "with the most profitable at both ends".
+
+        The phrase completes the sentence "The rule of thumb is a shelf …".
+        """
         problem = self._plan.problem
         if self._plan.limits.swap:
             where = "swapped to where they are met first"
         else:
             where = "at both ends of each level" if problem.current_levels else "at both ends"
         shelf = f"with the most profitable {where}"
-        if self._plan.by_hand:  # Since it was priced, a person may have passed the cap or changed the pins.
+        if self._plan.by_hand:  # Since it was priced, a person may have exceeded the cap or changed the pins.
             return f"{shelf}, under the rules that held before the changes by hand"
         return f"{shelf}, under the same rules" if problem.constraints else shelf
 
@@ -126,7 +132,7 @@ class GainWords:
         return ""
 
     def what_ifs(self) -> list[tuple[str, str]]:
-        """Returns a label and a gain for each other assumption that was tried.
+        """Returns a label and a formatted gain for each alternative assumption, such as "70% enter from the left".
 
         The list is empty unless the plan shows a clear gain or loss.
         """
@@ -146,14 +152,17 @@ class GainWords:
         return cases
 
     def other_scans(self) -> list[tuple[str, str]]:
-        """Returns a label and the plan's gain for each scan that the plan was not made for."""
+        """Returns a label and the plan's formatted gain for each other order in which shoppers may look.
+
+        An example of a label is "Looking from the centre outwards".
+        """
         return [
             (f"Looking {SCANS[scan].looks}", words.gain(gain, self._till.profit))
             for scan, gain in self._gains_under_other_scans()
         ]
 
     def warnings(self) -> list[str]:
-        """Returns the reasons to doubt the gain that someone must read before acting on it."""
+        """Returns warnings about the gain, such as that it depends on one product, to be read before acting on it."""
         return list(filter(None, [self._loses_under(), self._rests_on_one_product(), self._cut_short()]))
 
     def _gains_under_other_scans(self) -> list[tuple[str, Decimal]]:

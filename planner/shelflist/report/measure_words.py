@@ -1,4 +1,4 @@
-"""Puts the result of `measure`, which is an estimated sway and scan, into sentences for the terminal."""
+"""Puts the result of `measure`, an estimate of how shelf order affects purchases, into sentences for the terminal."""
 
 from collections.abc import Iterator
 from decimal import Decimal

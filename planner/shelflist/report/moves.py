@@ -1,4 +1,4 @@
-"""Turns the way from the current shelf to another into steps for staff, each of which lifts one product."""
+"""Lists the steps by which staff turn the current shelf into another. Each step lifts one product."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -45,7 +45,8 @@ class Move:
 def moves_to(problem: Problem, shelf: tuple[str, ...], bays: Planogram | None = None) -> list[Move]:
     """Returns the fewest moves from the current shelf to `shelf`, level by level from the top.
 
-    If `bays` has today's planogram, each product stays in its bay.
+    `bays` is today's planogram if products stay in their bays, and places then count within a bay. None means that bays
+    are ignored.
     """
     if problem.current_order is None:
         return []
@@ -80,7 +81,7 @@ def as_text(phrases: list[str | Product]) -> str:
 
 
 def level_name(level: int, problem: Problem) -> str:
-    """Returns a heading such as "Level 2 (from the top)". It names the end, as stores count from either one."""
+    """Returns a heading such as "Level 2 (from the top)", which is explicit since some stores count from the bottom."""
     if level == 1:
         return "Level 1 (top)"
     is_last = level == len(problem.current_levels or ())

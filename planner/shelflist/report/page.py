@@ -40,7 +40,8 @@ def shelf_page(problem: Problem, evaluation: Evaluation, solution: Solution | No
 def plan_page(plan: Plan) -> str:
     """Returns the HTML report of a plan.
 
-    It opens with the gain to expect, how sure that is, and what moves. Raises InvalidInput if the plan has no shelf.
+    The report opens with the gain to expect, its uncertainty, and the products to move. Raises InvalidInput if the plan
+    has no shelf.
     """
     return render("swap_plan.html" if plan.planogram and plan.limits.swap else "plan.html", plan_facts(plan))
 

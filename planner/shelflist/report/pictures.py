@@ -27,15 +27,15 @@ class Content:
     colour: str
     facings: int
     fills: float
-    """The share of the spot's length that the facings take."""
+    """The fraction of the spot's width that the product's facings fill."""
     reaches: float
-    """The product's height as a share of the spot's clearance, or 1 if either is unknown."""
+    """The product's height as a fraction of the spot's clearance, at most 1. It is 1 if either is unknown."""
     needs_id: bool
     """True if another product has the same name, so that the id must be shown too."""
     step: int | None
     """The number of the step that moves the product, or None if no step does."""
     shade: str | None
-    """The background colour that shows how soon shoppers meet the spot, or None if the picture shows no scan."""
+    """The background colour that shows how soon shoppers meet the spot, or None if the picture is not shaded."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Picture:
 
     @cached_property
     def unchanged_parts(self) -> list[int]:
-        """Returns the indexes of the parts of the picture in which no product moves."""
+        """Returns the indexes of the drawings in `parts` in which no product moves."""
         moving = {spot for spot, content in enumerate(self.contents) if content.step}
         return [number for number, part in enumerate(self.parts) if moving.isdisjoint(part.spots)]
 
@@ -107,7 +107,7 @@ def sharing_a_name(products: Sequence[Product]) -> set[str]:
 
 
 def shade(lateness: float) -> str:
-    """Returns the colour of a spot that is met first (0), last (1), or in between."""
+    """Returns a spot's CSS colour. `lateness` runs from 0 for the spot that shoppers meet first to 1 for the last."""
     return f"hsl(42 {95 - 55 * lateness:.0f}% {62 + 36 * lateness**0.6:.0f}%)"
 
 

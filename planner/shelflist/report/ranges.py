@@ -1,4 +1,4 @@
-"""Shows the ranges of estimates, as text and as positions on an axis."""
+"""Shows the intervals of estimates, as text and as positions on an axis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

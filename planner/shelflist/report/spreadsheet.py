@@ -27,8 +27,8 @@ def shelf_csv(problem: Problem, evaluation: Evaluation) -> str:
 def plan_csv(plan: Plan) -> str:
     """Returns a plan as CSV text.
 
-    A swap plan has a row for each spot, and can be read back as the product list of the new planogram. A sliding plan
-    has a row for each product.
+    For a swap plan there is a row for each spot, and the CSV can be read back as the product list of the new planogram.
+    For a sliding plan there is a row for each product.
     """
     if plan.solution.shelf is None:
         raise InvalidInput.at("plan", f"there is no shelf to write: the search ended as {plan.solution.status}")
@@ -58,7 +58,7 @@ def csv_lines(rows: Iterable[dict[str, Cell]]) -> Iterator[str]:
 
 
 def _written(cell: Cell) -> str | int | None:
-    """Returns a cell as it is written, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    """Returns a cell's value for the CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
     if isinstance(cell, Decimal):
         return money_text(cell)
     if not isinstance(cell, str):

@@ -1,7 +1,8 @@
 """Turns the swaps between two shelves into steps that staff follow with one product in hand at a time.
 
-Changed spots form rounds, in which each spot gets its product from the next. The first product of a round is set
-aside. Every other one goes straight into the spot that has just been emptied, and the first goes into the last.
+The changed spots form cycles, in which each spot gets its product from the next. The first product of a cycle is set
+aside. Each of the others goes straight into the spot that has just been emptied, and the product that was set aside
+goes into the last spot.
 """
 
 from collections.abc import Iterable, Sequence
@@ -30,10 +31,10 @@ class Swap:
     number: int
     product: Product
     there: str
-    """The words for the spot to fill, such as "bay 1, level 2, place 3"."""
+    """A description of the spot to fill, such as "bay 1, level 2, place 3"."""
     facings: int | None
     source: str | None
-    """The words for the spot that the product comes from, or None if an earlier step set the product aside."""
+    """A description of the spot that the product comes from, or None if an earlier step set the product aside."""
     displaced: Product | None
     """The product that must first be taken out of the spot and set aside, or None if the spot is already empty."""
 
@@ -65,7 +66,7 @@ def swaps_of(plan: Plan) -> list[Swap]:
 
 
 def changes_places(problem: Problem) -> bool:
-    """Says whether the problem's constraints show that its products are to be swapped, and not slid."""
+    """Says whether products swap places instead of sliding, as a `places` or `changes` constraint implies."""
     return any(constraint.kind in ("places", "changes") for constraint in problem.constraints)
 
 

@@ -1,4 +1,4 @@
-"""Formats amounts and shares, and writes the sentences about a solution that the terminal and the report share."""
+"""Formats amounts and percentages, and writes the sentences about a solution for both the terminal and the report."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ def amount(value: Decimal, places: int = 2, *, signed: bool = False) -> str:
 
 
 def money(value: Decimal, places: int = 2, *, signed: bool = False, rounding: str = ROUND_HALF_UP) -> str:
-    """Writes an amount rounded to `places` decimal places. With `signed`, a positive one gets a plus sign."""
+    """Writes an amount rounded to `places` decimal places, and padded to at least two.
+
+    With `signed`, a positive amount gets a plus sign.
+    """
     return amount(_rounded(value, places, rounding), places, signed=signed)
 
 
@@ -47,7 +50,7 @@ class Figures:
     def of(cls, evaluation: Evaluation) -> "Figures":
         """Returns a format that suits this evaluation.
 
-        It has more decimal places where rounding would leave nothing to read, as when the buyers' weights add up to 1.
+        It has more decimal places if small totals would round to zero, as when the buyers' weights add up to 1.
         """
         profits = [sales.profit for sales in evaluation.sales]
         weights = [side for sales in evaluation.sales for side in (sales.from_left, sales.from_right)]
@@ -85,14 +88,14 @@ def sentences(*texts: str) -> str:
 
 
 def share(value: Decimal) -> str:
-    """Writes a share as an exact percentage, so that 0.125 becomes "12.5%"."""
+    """Writes a fraction as an exact percentage, so that 0.125 becomes "12.5%"."""
     return f"{(100 * value).normalize():f}%"
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:
-    """Writes `part` as a percentage of `whole`, to two or three digits, or returns None if `whole` is not positive.
+    """Writes `part` as a percentage of `whole`, to two or three significant digits.
 
-    With `at_most` it rounds up.
+    With `at_most` it rounds up. Returns None if `whole` is not positive.
     """
     if whole <= 0:
         return None
@@ -112,7 +115,7 @@ def gain(difference: Decimal, current: Decimal, figures: Figures = USUAL) -> str
 
 
 def baseline(problem: Problem) -> str:
-    """Names the shelf that gains are measured against."""
+    """Returns what gains are measured against: "today's shelf", or "an average order" if today's is unknown."""
     return "today's shelf" if problem.current_order else "an average order"
 
 
@@ -124,7 +127,7 @@ def chosen_constraints(problem: Problem, bays: Planogram | None) -> list[int]:
 
 
 def left_out(problem: Problem) -> str:
-    """Says which influences on sales the model leaves out."""
+    """Returns the text that tells the user which influences on sales the model ignores, such as promotions."""
     if problem.current_levels is None:
         return "Facings, shelf height, stock and promotions play no part."
     return (
@@ -134,13 +137,17 @@ def left_out(problem: Problem) -> str:
 
 
 def constraints_name(problem: Problem) -> str:
-    """Returns what a sentence calls the problem's constraints: "the rules", or the name of a lone cap."""
+    """Returns the name for the problem's constraints in a message.
+
+    It is "the cap on moves" or "the cap on changes" if all the constraints are of that one kind, and otherwise "the
+    rules".
+    """
     kinds = {constraint.kind for constraint in problem.constraints}
     return f"the cap on {kinds.pop()}" if kinds in ({"moves"}, {"changes"}) else "the rules"
 
 
 def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str:
-    """Says that the solution is proved the best, or how far short of the best it may be, or that it has no shelf."""
+    """Says that the shelf is proved optimal, or how far from optimal it may be, or that none was found."""
     shelf = f"shelf that obeys {constraints_name(problem)}" if problem.constraints else "shelf"
     if solution.status == "optimal":
         return f"Proved the best in the model: no {shelf} earns more."
@@ -157,7 +164,7 @@ def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str
 
 
 def constraints_cost(problem: Problem, cost: ConstraintCost, figures: Figures = USUAL) -> str:
-    """Says how much profit the problem's constraints cost."""
+    """Returns the text that says how much profit is lost by obeying the problem's constraints."""
     without, name = figures.money(cost.unconstrained_profit), constraints_name(problem)
     costs, them = ("The rules cost", "them") if name == "the rules" else (f"{name.capitalize()} costs", "it")
     if not cost.exact:

@@ -10,7 +10,10 @@ from shelflist.report.words import plural, sentences
 
 _MOST_PINS_NAMED = 3
 _MOST_OF_IT = 60
-"""A plan suggests the smallest number of moves or changes that still earns this percentage of its gain."""
+"""As a cheaper option, a plan mentions the fewest moves or changes that earn at least this percentage of its gain.
+
+If no cheaper option earns so much, it mentions the one with the most moves or changes.
+"""
 
 
 class Bar(NamedTuple):
@@ -18,18 +21,18 @@ class Bar(NamedTuple):
 
     handled: int
     percent: int
-    """The gain with this many moves or changes, as a percentage of the plan's own gain in the model."""
+    """The gain with `handled` moves or changes, as a percentage of the plan's own. Neither is cross-validated."""
     is_the_plan: bool
 
 
 class WorkWords:
-    """Writes what one plan asks staff to move."""
+    """Writes the sentences on which products one plan asks staff to move."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self.unit = "change" if plan.limits.swap else "move"
         self.is_advised = plan.advice == "reset" or plan.by_hand
-        """True if staff should take the steps. Otherwise they are shown only for a trial, or as what was tested."""
+        """True if staff should carry out the plan. If false, its steps are shown only for information or a trial."""
 
     def title(self) -> str:
         plan = self._plan
@@ -44,7 +47,7 @@ class WorkWords:
         return f"Lift {plan.handled:,} of {plural(len(plan.problem.products), 'product')}"
 
     def details(self) -> str:
-        """Returns the sentences that go under the title of the work, such as how many other products slide along."""
+        """Returns the sentences that go under `title()`, such as how many other products slide along."""
         plan = self._plan
         if plan.handled is None:
             return "The product list has no positions, so there is no shelf to compare with."
@@ -59,7 +62,10 @@ class WorkWords:
         return sentences(broken, *self._pinned_elsewhere(), self._slides())
 
     def _pinned_elsewhere(self) -> Iterator[str]:
-        """Says to which spots the pins send their products, since a pin's number is easy to misread across bays."""
+        """Yields sentences that name the new spots of the first few products that must move because of a pin.
+
+        A pin's place number is easy to misread, since it counts across bays.
+        """
         plan = self._plan
         if not plan.limits.swap:
             return
@@ -69,7 +75,7 @@ class WorkWords:
             yield f"Its pin sends {named(products[spot.product])} to {whereabouts(spot)}."
 
     def summary(self) -> str:
-        """Returns all that is said of the work as one text for the terminal."""
+        """Returns `title()`, `details()` and `other_caps()` as one text for the terminal."""
         if not self._plan.handled:
             return self.details()
         title = "Move nothing yet" if self.title() == "Nothing yet" else self.title()
@@ -84,9 +90,10 @@ class WorkWords:
         return f"{slides:,} more slide along, with their labels."
 
     def bars(self) -> list[Bar]:
-        """Returns the bars of the chart of gain against work, or none if there is no gain to compare with.
+        """Returns the bars of the chart of gain against the number of moves or changes.
 
-        A sliding plan has bars only if its held-out test shows a gain.
+        The list is empty if the plan gains nothing or there are fewer than two bars. For a sliding plan it is also
+        empty unless the cross-validation shows a clear gain.
         """
         plan, gain = self._plan, self._plan.solution.gain
         points = [(point.changes, point.gain) for point in plan.gain_by_changes]
@@ -97,7 +104,10 @@ class WorkWords:
         return [Bar(count, round(100 * earned / gain), count == plan.handled) for count, earned in points]
 
     def other_caps(self) -> str:
-        """Says what fewer moves or changes would earn in the model, and what more would if that beats the plan."""
+        """Returns a sentence on what fewer moves or changes would earn, and what more would if they beat the plan.
+
+        Returns "" if there is no such alternative, or the plan shows no clear gain.
+        """
         if self._plan.verdict != "gain":
             return ""
         own, bars = self._plan.handled or 0, self.bars()

@@ -13,23 +13,27 @@ from shelflist.chain.jobs import Job, Outcome
 
 
 class Venue(Protocol):
-    """A venue is a place that makes several of a chain's plans at a time."""
+    """A venue is a backend that runs several planning jobs at a time: local processes, servers or a Dask cluster."""
 
     def capacity(self) -> int:
-        """Returns how many jobs should be under way now."""
+        """Returns how many jobs should be in progress at once. The number may change during a run."""
 
     def start(self, job: Job) -> Future[Outcome]:
         """Starts a job, and returns the future of its outcome.
 
-        A plan that fails still gives an outcome; an exception means that the venue itself is lost.
+        If only this plan fails, the outcome holds the error. An exception in the future means that the backend itself
+        has failed, as when the connection to a cluster is lost.
         """
 
     def close(self) -> None:
-        """Gives up the jobs that are under way."""
+        """Abandons the jobs in progress."""
 
 
 def on_a_thread(run: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
-    """Calls `run(job)` on a new thread, which unlike an executor's does not keep the program from ending."""
+    """Calls `run(job)` on a new daemon thread, and returns the future of its result.
+
+    An executor is not used, because its threads would keep the program from exiting.
+    """
     future: Future[Outcome] = Future()
 
     def wait() -> None:

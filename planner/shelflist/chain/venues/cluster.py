@@ -13,12 +13,12 @@ from shelflist.cluster.connection import connect
 
 _SECONDS_BETWEEN_COUNTS = 2
 _TASKS_FOR_A_THREAD = 2
-"""Each Dask thread is given this many plans, so that one is ready when another ends.
+"""This many plans are submitted for each Dask thread, so that the next is ready when one ends.
 
-A waiting plan's time limit has not started.
+A plan's time limit does not run while the plan is queued.
 """
 _this_machine = Cores()
-"""A Dask worker's threads hand their plans to these processes, since plans in one process would share one core."""
+"""The pool of processes in which a Dask worker's threads run plans, since threads of one process would share a core."""
 
 
 class Cluster:
@@ -52,7 +52,7 @@ class Cluster:
             self._tasks.discard(task)
             task.release()
 
-        # As bytes, the job is not searched for the keys of other tasks.
+        # The job is pickled so that Dask does not search it for the keys of other tasks.
         task = self._client.submit(_plan, pickle.dumps(job), pure=False)
         self._tasks.add(task)
         task.add_done_callback(collect)

@@ -1,4 +1,4 @@
-"""Runs a chain's plans on this machine, each in a worker process, so that a crash costs only that plan."""
+"""Runs a chain's plans on this machine, each in a worker process, so that a crash affects only one plan."""
 
 import threading
 from concurrent.futures import CancelledError, Future
@@ -9,7 +9,7 @@ from shelflist.workers.cores import usable_cores
 from shelflist.workers.processes import Channel, JobRaised, Worker, WorkerFailed
 
 _ATTEMPTS = 2
-"""A plan is tried this many times, since its worker process may die through no fault of the plan."""
+"""A plan is tried up to this many times if its worker process dies, since the plan may not be the cause."""
 
 
 class Cores:

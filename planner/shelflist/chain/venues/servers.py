@@ -1,4 +1,4 @@
-"""Runs a chain's plans on one server or several. The client spreads them, and resends those of a lost server."""
+"""Runs a chain's plans on one or more servers. The client balances the load, and resends a failed server's plans."""
 
 import threading
 import time
@@ -9,16 +9,20 @@ from shelflist.chain.venues import on_a_thread
 from shelflist.client import Client, Overloaded, ServiceError, Unauthenticated, Unavailable
 
 _FEWEST_FOR_A_SERVER = 3
-"""Each server is sent at least this many plans at a time. Even one with a single search slot has room for them."""
+"""The default lower limit on concurrent plans per server.
+
+Even a server that runs one search at a time accepts this many.
+"""
 _MOST_FOR_A_SERVER = 256
 _BARELY_WAITED, _MOSTLY_WAITED = 0.25, 0.5
-"""More plans are sent at once if a call spent less than the first share of its time waiting, and fewer if it spent more
-than the second.
+"""Thresholds on the fraction of a call's duration that was spent waiting rather than planning.
+
+Below the first, more plans are sent at once. Above the second, fewer are.
 """
 
 
 class Servers:
-    """Sends plans to servers. A server does not say how many it can make at once, so more are sent until they wait."""
+    """Sends plans to servers. A server does not report its capacity, so concurrency is raised until plans queue."""
 
     def __init__(self, client: Client, workers: int | None = None) -> None:
         """Plans through `client`. If `workers` is given, each server gets exactly that many plans at a time."""
@@ -58,8 +62,8 @@ class Servers:
     def _concerns_every_plan(self, error: ServiceError) -> bool:
         """Says whether the error would stop every other plan too.
 
-        A plan that kills its worker gets the same status as a lost server, so in that case the server is asked whether
-        it still serves.
+        `Unavailable` may mean that the server is down, or only that this plan crashed its worker process. So for that
+        error the server is asked whether it is still serving.
         """
         if isinstance(error, Unavailable):
             try:
@@ -69,7 +73,10 @@ class Servers:
         return isinstance(error, Unauthenticated)
 
     def _adjust(self, waited: float) -> None:
-        """Allows one more plan at a time, or one fewer, given the share of its time that the last call `waited`."""
+        """Raises or lowers the number of concurrent plans by one, or leaves it as it is.
+
+        `waited` is the fraction of the last call's duration that was spent waiting rather than planning.
+        """
         if waited < _BARELY_WAITED:
             self._for_each = min(self._most, self._for_each + 1 / self._count())
         elif waited > _MOSTLY_WAITED:

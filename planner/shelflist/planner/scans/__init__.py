@@ -1,7 +1,7 @@
 """This package holds the scans, which are the orders in which shoppers may meet the spots of a planogram.
 
-Start reading at `scan.py`. To add a scan, write a file like `centre.py`, and add its `SCAN` to the list below. The
-command line, the plan, `measure` and the report all take their scans from that list.
+Start reading at `scan.py`. To add a scan, write a file like `centre.py`, and add its `SCAN` to `SCANS` below. The
+command line, the planner, `measure` and the report all take their scans from `SCANS`.
 """
 
 from shelflist.planner.scans import centre, ends, eye

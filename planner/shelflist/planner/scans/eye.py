@@ -1,4 +1,4 @@
-"""Defines the scan `eye`, in which shoppers look along the level at their eyes first, and then the nearest levels."""
+"""Defines the scan `eye`, in which shoppers look first at the shelf at eye level, and then at the nearest others."""
 
 from shelflist.model import InvalidInput
 from shelflist.model.planogram import Planogram
@@ -14,7 +14,7 @@ def _keys(planogram: Planogram, eye_level: int | None) -> list[Key]:
 
 
 def check_eye_level(planogram: Planogram, eye_level: int | None) -> None:
-    """Raises InvalidInput if no bay of the planogram has as many levels as `eye_level` counts from the top."""
+    """Raises InvalidInput if `eye_level` exceeds the number of levels in every bay of the planogram."""
     if eye_level is None:
         return
     count = len(_levels_of_fullest_bay(planogram))
@@ -31,9 +31,9 @@ def _levels_of_fullest_bay(planogram: Planogram) -> list[int]:
 
 
 def _depth_of_eyes(planogram: Planogram, spot_depths: list[float], eye_level: int | None) -> float:
-    """Returns how far down the fixture the scan starts, from 0 at the top to 1 at the bottom.
+    """Returns how far down the fixture shoppers look first, from 0 at the top to 1 at the bottom.
 
-    Where bays differ, `eye_level` counts the levels of the first bay that has the most.
+    `eye_level` counts from the top in the first bay that has the most levels. None means a third of the way down.
     """
     if eye_level is None:
         return min(spot_depths) + (max(spot_depths) - min(spot_depths)) / 3

@@ -1,4 +1,4 @@
-"""Defines `Scan`, the description that each way of looking at a shelf must give of itself."""
+"""Defines `Scan`, which describes one order in which shoppers may look over a shelf."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class Scan:
     looks: str
     """The words that complete the sentence "Shoppers look …", such as "from the centre outwards"."""
     suits: str
-    """The words that complete the sentence "This scan is the likelier for …", such as "a tall fixture"."""
+    """A phrase for the kind of shelving on which shoppers most likely look this way, such as "a tall fixture"."""
     keys: Callable[[Planogram, int | None], Sequence[Key]]
     """A function that takes a planogram and the eye level, and returns a sort key for each spot.
 
