@@ -49,10 +49,10 @@ class Row:
     rank: int | None
     """The plan's rank, from 1, among the plans that advise rearranging the shelf. None for any other plan."""
     expected: Estimate | None
-    """The plan's held-out (cross-validated) gain, shrunk towards the mean of similar plans to correct for selection
-    bias.
+    """The plan's held-out (cross-validated) gain, shrunk towards the mean of similar plans.
 
-    None if the plan does not advise rearranging the shelf, or has no held-out gain.
+    Shrinking corrects for selection bias. The value is None if the plan does not advise rearranging the shelf, or has
+    no held-out gain.
     """
 
     @property
