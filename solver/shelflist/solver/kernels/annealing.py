@@ -1,9 +1,10 @@
-"""Searches for a good order by simulated annealing, where restrictions hem the products in.
+"""Searches for a good order of the products by simulated annealing, for problems with tight restrictions.
 
 Pinned products keep their places, and the other places are numbered as *slots*. A move shifts, swaps or reverses runs
-of the products in those slots: one product, or a whole block. Breaking a restriction costs a penalty for each place
-that it is off by. The penalty grows while the order breaks a restriction and shrinks while it obeys, so the search can
-cross between obeying orders that no single move joins. Only an obeying order can become the best.
+of consecutive slots, where a run is usually one product or a whole block. An order that breaks restrictions pays a
+penalty in proportion to how many places they are off by. The penalty rate grows while the order is infeasible and
+shrinks while it is feasible, so the search can cross between feasible orders that no single move joins. Only a feasible
+order is recorded as the best.
 """
 
 from collections.abc import Sequence
@@ -39,10 +40,10 @@ class RestrictedSearch(Shelf):
         self.penalty = 1
 
     def start_from(self, order: Sequence[int]) -> None:
-        """Goes on from the order, which may break restrictions.
+        """Restarts the search from `order`, which may break restrictions.
 
-        The pinned products must be at their places, and every product in its stretch: the level or bay that it cannot
-        leave.
+        However, the pinned products must be at their places, and every product must be within the level or bay that it
+        cannot leave.
         """
         super().start_from(order)
         self.breach = self.restrictions.breach(self.place)
@@ -50,7 +51,7 @@ class RestrictedSearch(Shelf):
             self.note_best()
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
-        """Tries moves for this much work, while the temperature falls evenly from `hottest` to `coldest`."""
+        """Runs simulated annealing for roughly `work` nanoseconds, cooling linearly from `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work and self.free_count > 1:
@@ -61,12 +62,15 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def try_move(self, allowance: cython.double) -> cython.void:
-        """Makes a random move, and takes it back if loss and penalty together rise by more than `allowance`."""
+        """Makes a random move, and undoes it if loss plus penalty for broken restrictions rises by over `allowance`.
+
+        A move that raises the penalty a great deal is undone without computing its loss.
+        """
         a = self.random(self.free_count)
         low = self.free_before[self.stretch_first[self.order[self.free_place[a]]]]
         high = self.free_before[self.stretch_last[self.order[self.free_place[a]]] + 1]
         b = low + self.random(high - low) if self.random(2) else min(high - 1, a + 1 + self.random(6))
-        if self.has_levels and not self.random(4):  # As far from the other entrance: it changes sides, not rank.
+        if self.has_levels and not self.random(4):  # Mirror the place: about as far from the level's other end.
             b = max(low, min(high - 1, low + high - 2 - a + self.random(3)))
         a, b = min(a, b), max(a, b)
         a_end, b_end = a + 1, b + 1
@@ -87,7 +91,7 @@ class RestrictedSearch(Shelf):
         for place in range(first, last + 1):
             self.earlier_order[place] = self.order[place]
             self.earlier_spot[self.order[place]] = self.spot[self.order[place]]
-        kind = 4 if self.has_levels and self.random(2) else self.random(7)  # A swap best keeps the levels in step.
+        kind = 4 if self.has_levels and self.random(2) else self.random(7)  # A swap best keeps the levels aligned.
         if kind < 2:  # The first run, from a up to a_end, goes behind the second, from b up to b_end.
             self.lay(self.lay(a, a_end, b_end, 1), a, a_end, self.direction())
         elif kind < 4:  # The second goes before the first.
@@ -130,7 +134,7 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def direction(self) -> cython.int:
-        """Draws the way round in which a run is put down: 1 keeps its order, and -1 reverses it."""
+        """Returns at random 1, to keep the order of the products being moved, or -1, to reverse it."""
         return 1 if self.random(3) else -1
 
     @cython.cfunc
@@ -141,7 +145,10 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def run_end(self, slot: cython.int, direction: cython.int) -> cython.int:
-        """Returns the last slot, going one way, of the run of one block's members that includes `slot`."""
+        """Returns the furthest slot in `direction` (-1 or 1) up to which the block at `slot` continues.
+
+        Slots number the places that are not pinned. If the product at `slot` is in no block, `slot` itself is returned.
+        """
         while 0 <= slot + direction < self.free_count and self.block_at(slot + direction) == self.block_at(slot) >= 0:
             slot += direction
         return slot
@@ -149,9 +156,10 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def lay(self, slot: cython.int, start: cython.int, end: cython.int, direction: cython.int) -> cython.int:
-        """Copies the products that stood in the slots from `start` up to `end` into the slots from `slot` on.
+        """Copies the products that were in slots `start` to `end` - 1 before this move into the slots from `slot` on.
 
-        A negative direction reverses them. Returns the slot after the last one filled.
+        Slots number the places that are not pinned. A negative `direction` reverses the products. Returns the slot
+        after the last one filled.
         """
         for step in range(end - start):
             taken = start + step if direction > 0 else end - 1 - step

@@ -1,8 +1,9 @@
-"""Holds the present case of a certificate's proof: the facts that are still possible, and the inequalities on them.
+"""Holds the present case (branch) of a certificate's proof: what is still possible, and the known inequalities.
 
-The proof reasons through *questions*, each with exactly one true *fact*; docs/certificates.md defines both. This
-kernel knows nothing else of shelves. It excludes facts by single inequalities and by weighted sums of them, in
-integers and just as the checker will. It also keeps the shares and multipliers that `certificate_tuning.py` improves.
+The proof reasons about *questions*, such as "which of a and b stands further left?". A question's possible answers are
+its *facts*, and exactly one of them is true; see docs/certificates.md. This kernel knows nothing else about shelves. It
+excludes facts by single inequalities and by weighted sums of inequalities, in integers, just as the certificate's
+checker will. It also stores the fractional solution and the multipliers that `certificate_tuning.py` improves.
 
 Nothing here is trusted: the checker repeats every sum and every conclusion.
 """
@@ -17,13 +18,14 @@ from cython.cimports.shelflist.solver.kernels.machine import INFINITE, chars, fl
 
 
 class Cases:
-    """Holds one case of a proof at a time: its possible facts, and the inequalities that can exclude them.
+    """Holds one branch of a proof by cases: the facts that are still possible, and inequalities that can exclude them.
 
-    Facts are numbered question by question, and inequalities as they are added.
+    A *fact*, such as "a is left of b", is one answer to a *question*, which has exactly one true answer. Each
+    question's facts have consecutive numbers. Inequalities are numbered in the order in which they are added.
     """
 
     def __init__(self, sizes: Sequence[int], losses: Sequence[int]) -> None:
-        """Takes the number of facts of each question, and the loss that comes with each fact."""
+        """`sizes[q]` is the number of answers (facts) to question q. `losses[f]` is the loss if fact f is true."""
         self.arrays: dict[str, Any] = {}
         self.questions, self.facts = len(sizes), len(losses)
         self.first_fact = ints(self._keep("first_fact", "i", accumulate(sizes, initial=0)))
@@ -44,7 +46,7 @@ class Cases:
         return self.arrays[name]
 
     def _room(self, name: str, typecode: str, length: int) -> Any:
-        """Returns the array of this name, lengthened with zeros to at least `length`. Its old pointer is then void."""
+        """Returns the array `name`, padded with zeros to at least `length`. Earlier pointers into it become invalid."""
         numbers = self.arrays.setdefault(name, array(typecode))
         numbers.frombytes(bytes(numbers.itemsize * max(0, length - len(numbers))))
         return numbers
@@ -64,17 +66,18 @@ class Cases:
 
     @property
     def shares(self) -> Any:
-        """For each fact, a fraction that says how true it is in the linear programme."""
+        """The value of each fact (a statement such as "a is left of b") in the linear relaxation, from about 0 to 1."""
         return self.arrays["share"]
 
     def is_possible(self, fact: cython.int) -> bool:
         return self.possible[fact] != 0
 
     def add(self, coefficients: Any, limit: int, pace: float, *, standing: bool) -> int:
-        """Adds the inequality Σ coefficient·fact ≤ limit, and returns its number.
+        """Adds the inequality Σ coefficient·fact ≤ limit, where a true fact counts as 1, and returns its number.
 
-        `pace` is about how far its multiplier may move in a step. A `standing` inequality is watched in every case, and
-        must be added before all others.
+        `coefficients` maps the facts' numbers to integers. `pace` is roughly the step size of the inequality's
+        multiplier. A `standing` inequality is considered in every branch of the proof, while others are set aside when
+        unused. All standing inequalities must be added before any other.
         """
         number: cython.int = self.inequalities
         term: cython.int = self.first_term[number]
@@ -91,7 +94,7 @@ class Cases:
         return number
 
     def watch(self, number: int) -> None:
-        """Makes sure that the next propagation and the next round of tuning look at the inequality."""
+        """Makes sure that the next `propagate` and the next tuning of multipliers consider inequality `number`."""
         self._watch(number)
 
     def _watch(self, number: cython.int) -> None:
@@ -121,7 +124,7 @@ class Cases:
             self.multiplier[numbers[index]] = multipliers[index]
 
     def suppose(self, fact: cython.int, *, holds: bool) -> None:
-        """Goes on with the fact taken as true or as false, by excluding the facts that would contradict that."""
+        """Assumes that `fact` is true, or false if not `holds`, by excluding the contrary answers to its question."""
         question = self.question_of[fact]
         for other in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[other] and (other == fact) != holds:
@@ -137,9 +140,9 @@ class Cases:
                 self.share[other] = self.possible[other]
 
     def propagate(self, reasons: Any) -> bool:
-        """Excludes the facts that single inequalities forbid. Returns False on a contradiction.
+        """Excludes each fact (possible answer) that some single inequality rules out. Returns False on a contradiction.
 
-        The number of each inequality from which something followed is appended to `reasons`.
+        The number of each inequality that excluded a fact or gave the contradiction is appended to `reasons`.
         """
         before: cython.int = -1
         while before != self.changes:
@@ -162,7 +165,10 @@ class Cases:
         return True
 
     def _has_news(self, number: cython.int) -> cython.bint:
-        """Says whether a question in the inequality has lost a fact since the inequality was last applied."""
+        """Says whether inequality `number` needs checking again.
+
+        It does if it is newly watched, or if an answer to one of its questions has been excluded since the last check.
+        """
         seen = self.seen_at[number]
         if seen < 0:
             return True
@@ -172,10 +178,10 @@ class Cases:
         return False
 
     def _narrow(self, number: cython.int) -> cython.longlong:
-        """Excludes the facts that would break the inequality even if every other question took its cheapest fact.
+        """Excludes each fact (answer) that would violate inequality `number` however the other questions turn out.
 
         Returns the greatest slack that the inequality can have, which is negative if it cannot hold. Returns INFINITE
-        if it holds whichever facts are true.
+        if the inequality holds whichever of the possible facts are true.
         """
         first, end = self.first_term[number], self.first_term[number + 1]
         slack: cython.longlong = self.limit[number]
@@ -211,7 +217,7 @@ class Cases:
         return least
 
     def _exclude_dear(self, question: cython.int, slack: cython.longlong) -> None:
-        """Excludes the question's facts whose `exact_price` is more than `slack` above its cheapest."""
+        """Excludes each answer to the question whose `exact_price` exceeds the cheapest answer's by over `slack`."""
         least = self._cheapest(question)
         for fact in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[fact] and self.exact_price[fact] - least > slack:
@@ -231,10 +237,10 @@ class Cases:
         return numbers[:count], multipliers[:count]
 
     def weigh(self, tuned: tuple[Any, Any], grain: cython.longlong) -> tuple[int, Any, Any]:
-        """Sums the loss and the inequalities in `tuned`, with each multiplier rounded to a multiple of `grain`.
+        """Computes a Lagrangian lower bound on the loss, with each multiplier rounded to a multiple of `grain`.
 
-        Returns the least loss that the sum proves, the numbers of the inequalities that it uses, and their multipliers
-        in grains.
+        `tuned` has the inequalities' numbers and their multipliers, as `self.tuned()` returns them. Returns the bound,
+        the numbers of the inequalities whose rounded multiplier is positive, and those multipliers divided by `grain`.
         """
         count: cython.int = len(tuned[0])
         numbers, grains = array("i", [0]) * count, array("q", [0]) * count
@@ -259,19 +265,20 @@ class Cases:
         return bound, numbers[:kept], grains[:kept]
 
     def price_of(self, fact: cython.int) -> int:
-        """Returns the fact's loss plus its weighted coefficients, in the sum of the last call to `weigh`."""
+        """Returns the fact's Lagrangian cost in the last call of `weigh`: its loss plus Σ multiplier × coefficient."""
         return self.exact_price[fact]
 
     def exclude_past(self, most_loss: cython.longlong) -> None:
-        """Excludes each fact that, if true, would make the last sum of `weigh` prove more than `most_loss`."""
+        """Excludes each fact that, if true, would raise the bound from the last call of `weigh` above `most_loss`."""
         for question in range(self.questions):
             self._exclude_dear(question, most_loss - self.exact_bound)
 
     def most_contested(self, candidates: Any, stakes: Any, *, by_pull: cython.bint) -> int:
-        """Returns the best of the `candidates` to divide the case on, or -1 if all those facts are settled.
+        """Returns the fact among `candidates` that is best to branch on, or -1 if each is already known true or false.
 
-        It favours a fact whose share is near one half and whose stake is high. With `by_pull`, it also favours one on
-        whose question the multipliers weigh heavily.
+        It favours a fact whose fractional value is near one half and whose number in `stakes`, an array parallel to
+        `candidates`, is high. With `by_pull`, it also favours a fact whose question occurs in inequalities with large
+        multipliers.
         """
         pull, fact_at, stake_at = self.pull, ints(candidates), floats(stakes)
         for question in range(self.questions):
@@ -290,7 +297,7 @@ class Cases:
             if self.possible[fact] and self.answers_left[self.question_of[fact]] > 1:
                 share: cython.double = min(1, max(0, self.share[fact]))
                 tension: cython.double = pull[self.question_of[fact]]
-                # Any fact that is pulled at comes first: once all those are settled, the sum needs no multipliers.
+                # Facts with any tension come first: once all those are decided, the sum needs no multipliers.
                 score = (share * (1 - share) + 1e-3) * (tension + 1e-6 * stake_at[index]) * (tension + stake_at[index])
                 if score > highest:
                     found, highest = fact, score

@@ -1,7 +1,8 @@
-"""Finds violated inequalities of the two kinds that are too many to list for a certificate: triangles and sides.
+"""Finds violated inequalities for a certificate, of the two kinds that are too numerous to list in advance.
 
-`shares` has for each fact a fraction from 0 to 1 that says how true it is in the linear programme. Both functions also
-read a `table` whose entry a·n + b is the number of the fact "a is left of b", for n products.
+*Triangles* forbid a cyclic order of three products, and *sides* tie the order of two products to their places. Both
+functions take `shares`, which has the value from 0 to 1 of each fact (a statement about the shelf) in the linear
+relaxation. They also take `table`, where `table[a * size + b]` is the number of the fact "a is left of b".
 """
 
 from array import array
@@ -11,11 +12,11 @@ import cython
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints
 
 _ONE = cython.declare(cython.int, 1 << 20)
-"""A share of 1 is scaled to this integer, because compilers vectorise a search over integers."""
+"""The fixed-point form of 1. The search for violated inequalities uses integers so that compilers vectorise it."""
 _NEVER = cython.declare(cython.int, -(1 << 24))
-"""This stands in for the share of a pair that must not be chosen."""
+"""A fixed-point value so low that the search for a greatest sum never chooses a pair of products that has it."""
 _NAME_BITS = cython.declare(cython.int, (1 << 11) - 1)
-"""These low bits of a scaled share hold a product's number, so that the greatest sum also says whose it is."""
+"""The low bits of a fixed-point sum, which hold a product's index, so that `max` also finds which product gave it."""
 
 
 @cython.cfunc
@@ -25,10 +26,12 @@ def _whole(share: cython.float) -> cython.int:
 
 
 def violated_triangles(shares: Any, table: Any, size: cython.int, turn: cython.int) -> list[tuple[int, int, int]]:
-    """Returns triples (a, b, c) for which the shares of a<b, b<c and c<a add up to more than 2, as no order can.
+    """Returns triples of products (a, b, c) whose fractional order is cyclic, which no real order can be.
 
-    It takes the worst triple through each pair, and uses a pair at most twice. Each triple has its lowest product
-    first. Another `turn` breaks ties in another way.
+    `shares[table[a * size + b]]` is the fractional value of "a is left of b". In each triple, the values for (a, b),
+    (b, c) and (c, a) add up to clearly more than 2. The function takes the most violated triple for each ordered pair,
+    and uses such a pair at most twice. Each triple starts with its lowest-numbered product. `turn` is a seed for
+    breaking ties.
     """
     scratch = array("i", [0]) * (3 * size * size)
     share, fact, before = floats(shares), ints(table), ints(scratch)
@@ -62,10 +65,12 @@ def violated_triangles(shares: Any, table: Any, size: cython.int, turn: cython.i
 def violated_sides(
     shares: Any, table: Any, size: cython.int, place_table: Any, places: cython.int
 ) -> list[tuple[int, int, int]]:
-    """Returns (a, b, t) where the shares put a at or left of place t, b at or right of t, and yet b left of a.
+    """Returns triples (a, b, t) for which a fractional solution puts b left of a, although their places say otherwise.
 
-    Entry a·places + t of `place_table` is the number of the fact "a stands at place t", or -1 if a may not. Places
-    count from 0.
+    In each triple, the values of "a is at or left of place t", "b is at or right of t" and "b is left of a" add up to
+    clearly more than 2. `table[a * size + b]` is the index in `shares` of "a is left of b".
+    `place_table[a * places + t]` is the index of "a stands at place t", or -1 if that is not allowed. Places count from
+    0.
     """
     scratch = array("i", [0]) * (2 * size * places)
     share, fact, at, sooner = floats(shares), ints(table), ints(place_table), ints(scratch)

@@ -1,9 +1,12 @@
-"""Tunes the multipliers of a certificate's sums, in floating point. No bound rests on this kernel.
+"""Finds multipliers for a certificate's inequalities, in floating point.
 
-The linear programme has a share x[f] ≥ 0 for each fact of `certificate_cases.py`, and the shares of a question add up
-to 1. It minimises Σ loss[f]·x[f] under inequalities Σ coefficient·x[f] ≤ limit, by a preconditioned primal-dual method
-(Chambolle and Pock). Each round copies the open facts and the nearly tight inequalities into short tables, and steps
-only those.
+An error here can weaken a bound, but not make it false.
+
+The linear programme has a variable x[f] ≥ 0, called a *share*, for each fact f of `certificate_cases.py`. A *fact*,
+such as "a is left of b", is one answer to a *question*, and the shares of a question's facts add up to 1. The programme
+minimises Σ loss[f]·x[f] subject to inequalities Σ coefficient·x[f] ≤ limit, by a preconditioned primal-dual method
+(Chambolle and Pock). Each round of steps copies the undecided facts, and the inequalities that have a multiplier or are
+nearly tight, into compact tables, and updates only those.
 """
 
 from array import array
@@ -16,13 +19,15 @@ from cython.cimports.shelflist.solver.kernels.entries import Arrays
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot, project
 
 _SLACK = cython.declare(cython.float, 0.05)
-"""An inequality with more slack than this and no multiplier is *idle*: the round leaves it out."""
+"""An inequality with more slack than this and a zero multiplier is left out of the next round of steps."""
+# Inequalities that are left out still shorten their variables' steps, so that those cannot violate them by much.
 _IDLE_LOAD = cython.declare(cython.float, 0.1)
-"""An inequality that a round leaves out still slows its facts by this part, so they cannot run far past it."""
+"""When step sizes are set, an inequality left out of a round counts for this fraction of an active one."""
+# These two set a variable's *mobility*.
 _FLOOR, _RISE = cython.declare(cython.float, 4), cython.declare(cython.float, 2)
-"""A fact's steps are scaled by its *mobility*: _FLOOR / (open facts of its question) + _RISE × share, at most 1."""
+"""A variable's step size is scaled by min(1, _FLOOR / answers left to its question + _RISE × its value)."""
 _PADS = cython.declare(cython.int, 8)
-"""The first so many slots hold no fact. They pad inequalities of one or two terms to three, so one loop does all."""
+"""The number of dummy variables, which pad inequalities of one or two terms to three, so that one loop serves all."""
 
 
 @cython.final
@@ -62,7 +67,10 @@ class Tuner(Arrays):
     long_coefficient: cython.p_float
 
     def __init__(self, cases: Cases, least_loads: Sequence[float]) -> None:
-        """Takes a least load for each question, which limits the steps of a fact that no inequality holds back."""
+        """`least_loads[q]` caps the step size of question q's variables at 1 / `least_loads[q]`.
+
+        The cap matters for variables that occur in few inequalities or none.
+        """
         super().__init__()
         self.cases, self.least_load = cases, floats(self.kept("f", least_loads))
         slots = cases.facts + _PADS
@@ -75,7 +83,7 @@ class Tuner(Arrays):
         self.inequality_room = self.term_room = -1
 
     def _make_room(self) -> None:
-        """Replaces the tables of inequalities if the inequalities have outgrown them. Every round fills them anew."""
+        """Reallocates the working arrays if the inequalities no longer fit. Each `improve` refills them."""
         cases = self.cases
         count, terms = cases.inequalities, cases.first_term[cases.inequalities]
         if count <= self.inequality_room and terms <= self.term_room:
@@ -94,7 +102,7 @@ class Tuner(Arrays):
         return numbers
 
     def improve(self, steps: cython.int) -> None:
-        """Takes a round of this many steps, and stores the new shares and multipliers in the `Cases`."""
+        """Runs `steps` primal-dual steps, and stores the new fractional solution and multipliers in `self.cases`."""
         cases = self.cases
         self._make_room()
         self._lay_out_facts()
@@ -129,10 +137,11 @@ class Tuner(Arrays):
     @cython.cfunc
     @cython.inline
     def _lay_out(self, question: cython.int, slot: cython.int) -> cython.int:
-        """Gives the question's open facts the slots from `slot` on, and returns the next free slot.
+        """Copies an undecided question's possible answers into the working arrays, from index `slot` on.
 
-        Among many answers, a fact with no share moves slowly at first. An inequality that names hundreds of such facts
-        can then take steps as long as one that names a few.
+        Returns the next free index. If the question has many answers, those with a value near zero get small steps (a
+        low `mobility`). The multiplier of an inequality with hundreds of such answers can then take steps as large as
+        that of one with a few.
         """
         cases = self.cases
         left = cases.answers_left[question]
@@ -166,14 +175,17 @@ class Tuner(Arrays):
     @cython.cfunc
     @cython.inline
     def _activate(self, number: cython.int) -> cython.bint:
-        """Copies the inequality into the round's tables if it has a multiplier or is nearly tight, and says if so."""
+        """Copies inequality `number` into the working arrays if it has a multiplier or is nearly tight.
+
+        Returns whether it was copied.
+        """
         cases = self.cases
         first, end = cases.first_term[number], cases.first_term[number + 1]
         slack: cython.float = cases.limit[number]
         for term in range(first, end):
             slack -= cases.coefficient[term] * cases.share[cases.term_fact[term]]
         pace, multiplier = cases.pace[number], cases.multiplier[number]
-        # A tight pair of facts, of which the first has no share, is a choice that its group does not make.
+        # A two-term inequality whose first fact has no share concerns a choice that no buyer makes, even if tight.
         is_unused: cython.bint = end - first == 2 and cases.share[cases.term_fact[first]] < 0.01 and slack > -0.01
         if multiplier <= 1e-4 * pace and (slack > _SLACK or is_unused):
             cases.multiplier[number] = 0
@@ -214,7 +226,7 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _set_reaches(self) -> cython.void:
-        """Sets each fact's *reach*, which is how far a unit of price moves its share in one step."""
+        """Sets each variable's step size, `reach`: how far the variable moves in one step per unit of its gradient."""
         cases = self.cases
         for pair in range(_PADS >> 1, self.paired_slots >> 1):
             least: cython.float = self.least_load[cases.question_of[self.fact_in[2 * pair]]]
@@ -225,7 +237,10 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _step_shares(self) -> cython.void:
-        """Moves each question's shares toward its cheaper facts, and leaves in `ahead` where they are heading."""
+        """Takes the primal step: shifts each question's fractional values toward the answers with a lower `price`.
+
+        It leaves in `ahead` the values extrapolated by one more step, which the multipliers' step uses.
+        """
         share, price, reach, ahead = self.slot_share, self.price, self.reach, self.ahead
         zero: cython.float = 0
         one: cython.float = 1
@@ -254,7 +269,10 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _step_multipliers(self) -> cython.void:
-        """Raises the multipliers of violated inequalities, lowers the others, and adds them to the prices."""
+        """Takes the dual step: raises the multipliers of violated inequalities, and lowers those of slack ones.
+
+        It then adds multiplier × coefficient to the `price` of each variable in each inequality.
+        """
         cases = self.cases
         ahead, price, multipliers = self.ahead, self.price, self.active_multiplier
         limit, pace, corners = self.active_limit, self.active_pace, self.short_slot

@@ -1,8 +1,9 @@
-"""Tunes the multipliers of the top cycles of four to six products, whose orders (*walks*) `cycle_walks.py` lists.
+"""Tunes the Lagrange multipliers for buyers whose preferences form a cycle of four to six products.
 
-A walk must agree with the shelf on each pair of the cycle's products. That is an equation, so its multiplier may have
-either sign. The exact sum takes the least price over all walks. The steps in between move only a few promising walks of
-each cycle, held in *slots* that each round fills anew.
+A *walk* is an order in which such a buyer can meet those products, and `cycle_walks.py` lists all walks. Her walk must
+agree with the shelf on the order of each pair. That is an equation, so its multiplier may have either sign. The exact
+bound minimises over all walks. To save time, the floating-point steps use only a few promising walks of each cycle,
+held in *slots* that are refilled after each round of steps.
 """
 
 import cython
@@ -13,9 +14,9 @@ from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = 0.03
-"""A multiplier moves in steps of this share of the most that its cycle can lose."""
+"""A multiplier's step size is this fraction of the greatest loss that its group of buyers can cause."""
 _SLOTS = cython.declare(cython.int, 12)
-"""A round moves the shares of only this many of each cycle's walks."""
+"""For buyers with cyclic preferences, a round of steps uses only this many of the orders of their products."""
 
 
 @cython.final
@@ -94,9 +95,11 @@ class CycleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def renew_slots(self, cycle: cython.int, cheapest: cython.int, walk_price: cython.p_longlong) -> cython.void:
-        """Puts cheap walks into those of the cycle's slots whose walk has no share, or else into the weakest.
+        """Replaces the unused *walks* (orders of one preference cycle's products) in that cycle's working set.
 
-        The walks are dealt out like cards among these slots, and each slot keeps the cheapest that it is dealt.
+        Each slot whose walk has a share of zero is refilled. If there is none, the slot with the least share is. The
+        other walks are divided round-robin among these slots, and each slot takes the one with the least `walk_price`,
+        or the walk `cheapest` if it got no possible one.
         """
         first, count = self.walks.walk_start[cycle], self.walks.walk_start[cycle + 1] - self.walks.walk_start[cycle]
         shares, walks = self.share + cycle * _SLOTS, self.slot_walk + cycle * _SLOTS

@@ -1,7 +1,8 @@
-"""Lists every walk of the top cycles of four to six products.
+"""Lists the possible choices of buyers whose preferences form a cycle (a *top cycle*) of four to six products.
 
-A *walk* is an order in which a buyer can meet the cycle's products, written as a bit for each of their pairs. Its
-`outcome` is the candidate that she ends with, and `cost[6 * cycle + outcome]` is what she then loses.
+A *walk* is an order in which a buyer can meet the cycle's products, stored as one bit for each pair of them. A walk's
+`outcome` is the index of the product that she finally takes, and `cost[6 * cycle + outcome]` is the profit that the
+shop then forgoes.
 """
 
 from array import array
@@ -21,7 +22,7 @@ MOST_WALKS = 720
 
 @cache
 def _walk_bits(size: int) -> Any:
-    """Returns a mask for each order of `size` products, with a bit for each pair a < b that is set if a is first."""
+    """Returns a bit mask for each permutation of `range(size)`. The bit of a pair a < b is set if a comes before b."""
     pairs = list(enumerate(combinations(range(size), 2)))
     walks = permutations(range(size))
     return array("i", [sum([(walk.index(a) < walk.index(b)) << bit for bit, (a, b) in pairs]) for walk in walks])
@@ -29,7 +30,7 @@ def _walk_bits(size: int) -> Any:
 
 @cache
 def _walks(size: int) -> Any:
-    """Returns all orders of `size` products, laid end to end."""
+    """Returns all permutations of `range(size)`, concatenated into one array."""
     return array("i", [met for walk in permutations(range(size)) for met in walk])
 
 

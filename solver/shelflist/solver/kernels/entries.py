@@ -1,8 +1,12 @@
 """Lays out a problem's buyers as flat tables, which the kernels read and never change.
 
-An *entry* is one candidate of one group of buyers. `cost[entry]` is the group's loss when it takes that candidate, less
-the low bits that `shift` drops. A group's entries run from its cheapest to its dearest. The groups that take the first
-candidate they meet come first, and those with a top cycle follow from `first_cycle` on.
+A *group* is a set of buyers who choose alike, and its *candidates* are the products that it might take. An *entry* is
+one candidate of one group. `cost[entry]` is the group's *loss* if it takes that candidate: how much less the shop earns
+than from the group's most profitable candidate. Costs are shifted right by `shift` bits, to prevent overflow. A group's
+entries are sorted by rising cost.
+
+The *first-of* groups, which take the first candidate that they meet, are numbered first. The groups with a *top cycle*,
+whose preferences among their candidates are cyclic, are numbered from `first_cycle` on.
 """
 
 from array import array
@@ -68,11 +72,11 @@ class Entries(Arrays):
         self.beats_start = longs(self.kept("q", accumulate(map(len, rows), initial=0)))
 
     def beats(self, cycle: cython.int, a: cython.int, b: cython.int) -> cython.bint:
-        """Says whether the buyers of the group `cycle` prefer their entry a to their entry b."""
+        """Says whether the buyers of group number `cycle` prefer the product of entry `a` to that of entry `b`."""
         column = b - self.group_start[cycle]
         row = self.beats_start[a - self.group_start[self.first_cycle]]
         return self.beats_bits[row + (column >> 3)] >> (column & 7) & 1 != 0
 
     def dearest(self, group: cython.int) -> cython.longlong:
-        """Returns what the group loses if it takes its least profitable candidate."""
+        """Returns the greatest loss of a group of buyers: the cost of the least profitable product that it may take."""
         return self.cost[self.group_start[group + 1] - 1]

@@ -1,12 +1,13 @@
-"""Computes the sum in integers that makes a Lagrangian bound true. docs/relaxation.md has the mathematics.
+"""Computes a Lagrangian lower bound on the loss, exactly, in integers. docs/relaxation.md has the mathematics.
 
-A real order makes some *choices*: true or false for each variable, an option or a walk for each group, and a place for
-each product. It also obeys many inequalities. Each `add_` method builds one of them, and adds to the loss its
-multiplier times its shortfall, which on a real order is never positive. `finish` then lets every choice take its
-cheapest alternative, as if the choices were independent. So no order that agrees with the settled literals loses less.
+An order of the products determines some *choices*: true or false for each variable, what each group of buyers takes,
+and a place for each product. It also satisfies many inequalities. Each `add_` method builds one inequality, and adds
+multiplier × violation to the loss. For a real order that term is never positive. `finish` then minimises the sum over
+each choice separately, as if the choices were independent. So the result is a lower bound for every feasible order that
+agrees with the literals settled (fixed as true) so far.
 
-That holds for any multipliers, so nothing here trusts the floating-point code that proposes them. Sums count in units
-of 1 / `scale`, and `costs.py` says why they stay within 64 bits.
+The bound holds for any multipliers, so nothing here trusts the floating-point code that proposes them. Sums are in
+units of 1 / `scale`, and `costs.py` says why they stay within 64 bits.
 """
 
 import cython
@@ -29,19 +30,20 @@ class ExactBound(Arrays):
         self.pairs, self.options, self.walks = options.pairs, options, walks
         self.inequalities, self.places = inequalities, places
         self.scale = 2 ** max(0, min(30, spare_bits(options.entries.reduced)))
-        self.credit = longs(self.filled("q", 2 * self.pairs.count))  # What the sum loses if the literal is true.
+        self.credit = longs(self.filled("q", 2 * self.pairs.count))  # Subtracted from the sum if the literal is true.
         self.option_price = longs(self.filled("q", options.options + options.bundles))
         self.walk_price, self.bit_sums = longs(self.filled("q", MOST_WALKS)), longs(self.filled("q", 3 * 32))
         self.has_cycle = chars(self.filled("b", walks.cycles))
         cells = places.size * places.size
         self.place_price = longs(self.filled("q", cells))
-        # What the sum loses if the product stands left of the place, or right of it.
+        # Subtracted from the sum if the product stands left of the place, or right of it.
         self.left_credit, self.right_credit = longs(self.filled("q", cells)), longs(self.filled("q", cells))
 
     def begin(self) -> None:
-        """Starts a new sum with the groups' losses and no inequality. The `add_` methods may follow in any order.
+        """Starts a new Lagrangian sum, with the buyers' losses and no inequality. Call the `add_` methods in any order.
 
-        The loss of a top cycle of four to six products counts only once `add_cycle` is called for it.
+        The loss of buyers with a preference cycle of four to six products counts only once `add_cycle` is called for
+        them.
         """
         self.total, self.budget, self.impossible = self.options.constant * self.scale, MULTIPLIER_BUDGET, False
         self.options.find_possible()
@@ -55,33 +57,39 @@ class ExactBound(Arrays):
             self.place_price[cell] = self.left_credit[cell] = self.right_credit[cell] = 0
 
     def rounded(self, multiplier: cython.double, limit: cython.longlong) -> cython.longlong:
-        """Returns multiplier × `scale` as a whole number from 0 to `limit`, even if it is negative, infinite or NaN."""
+        """Returns `multiplier` × `self.scale`, rounded down and clamped to the range 0 to `limit`. NaN gives 0."""
         scaled = multiplier * self.scale
         if not scaled > 0:
             return 0
         return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
 
     def afforded(self, multiplier: cython.double, span: cython.longlong) -> cython.longlong:
-        """Returns the multiplier scaled to a whole number, and cut down so that the sum cannot overflow.
+        """Returns `multiplier` × `self.scale` as an integer from 0 up, reduced if the Lagrangian sum could overflow.
 
-        Its inequality must change the sum by at most `span` times the multiplier. That much is taken from the budget.
+        The multiplier's inequality must change the sum by at most `span` times the result. That amount is deducted from
+        `self.budget`, the headroom that is left.
         """
         whole = self.rounded(multiplier, self.budget // span)
         self.budget -= whole * span
         return whole
 
     def add_condition(self, owner: cython.int, condition: cython.int, multiplier: cython.double) -> None:
-        """Adds the inequality "`owner`, an option or a bundle, is taken only if its condition holds"."""
+        """Adds to the Lagrangian sum the inequality "`owner` is taken only if condition number `condition` holds".
+
+        `owner` is an option (a product that some buyers can take) or a bundle of options, as in `option_table.py`.
+        """
         if self.options.condition_start[owner] <= condition < self.options.condition_start[owner + 1]:
             whole = self.rounded(multiplier, self.options.owner_dearest[owner] * self.scale)
             self.option_price[owner] += whole
             self.credit[self.options.condition_literal[condition]] += whole
 
     def add_cycle(self, cycle: cython.int, multipliers: cython.p_float) -> cython.int:
-        """Adds a top cycle's loss, and for each of its pairs the equation "the buyer's walk agrees with the shelf".
+        """Adds to the Lagrangian sum a group of buyers whose preferences form a cycle of four to six products.
 
-        It leaves the price of each walk, an order of the cycle's products, in `walk_price`, and returns the cheapest
-        walk.
+        A *walk* is an order in which the buyers can meet those products. For each pair of the products, `multipliers`
+        has the multiplier of the equation "the walk and the shelf order this pair alike". Sets `walk_price` to each
+        walk's loss plus its multipliers, and returns the index of the cheapest walk. A second call for the same cycle
+        only returns 0.
         """
         if self.has_cycle[cycle]:
             return 0  # Its loss must not count twice.
@@ -115,7 +123,10 @@ class ExactBound(Arrays):
     def add_triangle(
         self, scope: cython.int, a: cython.int, b: cython.int, c: cython.int, multiplier: cython.double
     ) -> None:
-        """Adds the inequality "a is left of b, or b of c, or c of a", for three members of one scope."""
+        """Adds to the Lagrangian sum the inequality "a is left of b, or b of c, or c of a".
+
+        `a`, `b` and `c` are indexes into the set of products with number `scope` (see `pairs.py`).
+        """
         if a != b != c != a:
             whole = self.afforded(multiplier, 4)
             self.total += whole
@@ -124,14 +135,14 @@ class ExactBound(Arrays):
             self.credit[self.pairs.within(scope, c, a)] += whole
 
     def add_linear(self, number: cython.int, multiplier: cython.double) -> None:
-        """Adds the inequality with this number, from those that the restrictions and the levels ask for."""
+        """Adds inequality `number` of `self.inequalities` to the Lagrangian sum."""
         whole = self.afforded(multiplier, self.inequalities.span[number])
         self.total += whole * self.inequalities.need[number]
         for term in range(self.inequalities.start[number], self.inequalities.start[number + 1]):
             self.credit[self.inequalities.literal[term]] += whole * self.inequalities.coefficient[term]
 
     def add_link(self, a: cython.int, b: cython.int, place: cython.int, multiplier: cython.double) -> None:
-        """Adds the inequality "a is left of b, or a is right of the place, or b is left of the place"."""
+        """Adds to the Lagrangian sum "product a is left of b, or a is right of `place`, or b is left of `place`"."""
         if a != b and 0 <= place < self.places.size:
             whole, size = self.afforded(multiplier, 4), self.places.size
             self.total += whole
@@ -142,10 +153,11 @@ class ExactBound(Arrays):
     def add_first_met(
         self, group: cython.int, rival: cython.int, place: cython.int, chosen: cython.int, multiplier: cython.double
     ) -> None:
-        """Adds "the group takes a chosen option only if it meets that before the place, or the rival after it".
+        """Adds to the Lagrangian sum an inequality for a group of buyers who take the first candidate that they meet.
 
-        `chosen` has a bit for each of the chosen options, and `rival` is an index into the group's candidates. The
-        inequality holds only for plain options, as `option_table.py` defines them, so other bits are ignored.
+        It says: "the group takes one of the `chosen` products only if it meets that product before `place`, or meets
+        `rival` after `place`". `chosen` is a bit mask over the group's candidates, and `rival` is an index into them.
+        The inequality holds only for the options that `option_table.py` calls plain, so other bits are ignored.
         """
         if not (0 <= rival < self.options.candidates[group] and 0 <= place < self.places.size):
             return
@@ -161,7 +173,7 @@ class ExactBound(Arrays):
                 before[member[first_entry + index] * size + place] += whole
 
     def add_filled_place(self, place: cython.int, multiplier: cython.double) -> None:
-        """Adds the equation "exactly one product stands at the place". The multiplier may have either sign."""
+        """Adds to the Lagrangian sum "exactly one product stands at `place`". The multiplier may have either sign."""
         size = self.places.size
         whole = self.afforded(multiplier, size + 1) - self.afforded(-multiplier, size + 1)
         self.total -= whole
@@ -169,7 +181,7 @@ class ExactBound(Arrays):
             self.place_price[product * size + place] += whole
 
     def add_count_on_left(self, product: cython.int, multiplier: cython.double) -> None:
-        """Adds the equation "the product's place is the number of products on its left"."""
+        """Adds to the Lagrangian sum the equation "the product's place is the number of products on its left"."""
         size = self.places.size
         whole = self.afforded(multiplier, 2 * size) - self.afforded(-multiplier, 2 * size)
         for place in range(size):
@@ -179,7 +191,7 @@ class ExactBound(Arrays):
                 self.credit[self.places.before[other * size + product]] += whole
 
     def add_cap(self, multiplier: cython.double) -> None:
-        """Adds the inequality "all but `most_changes` of the products stand where they stand today"."""
+        """Adds to the Lagrangian sum the inequality "at most `most_changes` products leave their places of today"."""
         size = self.places.size
         whole = self.afforded(multiplier, 2 * size + 1)
         self.total += whole * (size - self.places.most_changes)
@@ -187,7 +199,11 @@ class ExactBound(Arrays):
             self.place_price[product * size + self.places.home[product]] -= whole
 
     def finish(self) -> cython.longlong:
-        """Completes the sum and returns its lower bound on the loss, or 2⁶² if no order fits the settled literals."""
+        """Completes the Lagrangian sum and returns its lower bound on the loss.
+
+        Returns 2⁶² if the literals fixed so far leave some buyer with no possible choice, or some product with no
+        place.
+        """
         self.choose_options()
         self.choose_places()
         for variable in range(self.pairs.count):
@@ -199,7 +215,7 @@ class ExactBound(Arrays):
         return INFINITE if self.impossible else (max(0, self.total) + self.scale - 1) // self.scale
 
     def choose_options(self) -> None:
-        """Adds to the total the price of each group's cheapest option that is still possible."""
+        """Adds to `self.total`, for each group of buyers, the least Lagrangian cost among its possible choices."""
         price = self.option_price
         for bundle in range(self.options.bundles):
             for option in range(self.options.bundle_first[bundle], self.options.bundle_end[bundle]):
@@ -213,9 +229,9 @@ class ExactBound(Arrays):
             self.total += least if least < INFINITE else 0
 
     def choose_places(self) -> None:
-        """Adds to the total the price of each product's cheapest place that is still possible.
+        """Adds to `self.total`, for each product, the least Lagrangian cost among the places that it may still take.
 
-        It leaves in `place_price` how much more each place costs than that one.
+        It leaves in `place_price` the reduced costs: how much more each place costs than the product's cheapest place.
         """
         size = self.places.size
         for product in range(size):
@@ -235,7 +251,10 @@ class ExactBound(Arrays):
                 price[place] -= least
 
     def forced(self, cutoff: cython.longlong) -> list[int]:
-        """Returns open literals that are true in every order that loses less than `cutoff`. Call `finish` first."""
+        """Returns undecided literals that reduced costs prove true in every order with a loss below `cutoff`.
+
+        Call `finish` first.
+        """
         slack, size = (cutoff - 1) * self.scale - self.total, self.places.size
         literals = []
         for literal in range(2 * self.pairs.count):

@@ -1,10 +1,11 @@
-"""Tunes the multipliers of the *first-met* inequalities, which tie a group's options directly to the places.
+"""Tunes the Lagrange multipliers of the *first-met* inequalities, which tie buyers' choices to products' places.
 
-A group takes one of some options only if it meets that one before place t, or a rival candidate after t. Without these
-inequalities, a fraction of the rival that stands further back would let each better option gain that fraction. With
-them, all those options together gain it once.
+Take a buyer who buys the first that she meets of her candidate products. For a set of those candidates, a *rival*
+candidate and a place t, the inequality says: she takes a product of the set only if she meets that product before t, or
+meets the rival after t. If a fraction f of the rival stands after t, the other inequalities let each product of the set
+gain a share f of the buyer. This inequality limits their combined gain to f.
 
-Only inequalities that the fractional order violates get a multiplier.
+An inequality is added only once the fractional solution violates it.
 """
 
 import cython
@@ -15,7 +16,7 @@ from cython.cimports.shelflist.solver.kernels.option_terms import OptionTerms
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _LOAD = cython.declare(cython.float, 10)
-"""An inequality slows each of its variables by this many times the step size of its group's multipliers."""
+"""An inequality adds this many times its buyers' multiplier step size to its variables' loads (1 / step size)."""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.04)
 _MOST_OPTIONS = cython.declare(cython.int, 8)
 _FIELDS = cython.declare(cython.int, 4)
@@ -24,7 +25,11 @@ _FIELDS = cython.declare(cython.int, 4)
 @cython.final
 @cython.cclass
 class FirstMetTerms(Part):
-    """Tunes the first-met inequalities. `stored` has four numbers for each: group, rival, place and option bits."""
+    """Tunes the multipliers of the inequalities that `ExactBound.add_first_met` describes.
+
+    `stored` has four numbers for each inequality: the group of buyers, the rival product, the place, and a bit mask of
+    the chosen products.
+    """
 
     ladders: Ladders
     options: OptionTerms
@@ -71,7 +76,7 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def list_supports(self) -> cython.void:
-        """Lists in `support`, for each product, the places at which more than 5% of it stands."""
+        """Lists in `support`, for each product, the places to which the relaxation assigns over 5% of it."""
         listed: cython.int = 0
         for product in range(self.ladders.size):
             for place in range(self.ladders.size):
@@ -82,9 +87,9 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, group: cython.int) -> cython.void:
-        """Adds the group's most violated first-met inequality, if any.
+        """Adds the most violated inequality that it finds for one group of buyers, if any (see the module's docstring).
 
-        It must name two or more options, since the inequalities of `link_terms.py` imply those on one.
+        It adds only inequalities on two or more of the group's choices, since those of `link_terms.py` imply the rest.
         """
         share = self.options.share + self.options.table.option_start[group]
         shared: cython.int = 0
@@ -119,7 +124,7 @@ class FirstMetTerms(Part):
     @cython.nogil
     @cython.inline
     def share_before(self, product: cython.int, place: cython.int, from_left: cython.bint) -> cython.float:
-        """Returns the share of the product that a buyer from this side meets before the place."""
+        """Returns the fraction of the product that the relaxation puts at places which a buyer meets before `place`."""
         reached = self.ladders.reached + product * self.ladders.size
         if from_left:
             return reached[place - 1] if place else 0
@@ -128,9 +133,10 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def begin_round(self) -> cython.void:
-        """Unpacks the stored inequalities into literals, and adds their multipliers and loads to the variables.
+        """Unpacks each stored inequality for a round of steps, and updates its variables' gradients and step sizes.
 
-        It must run after `OptionTerms.begin_round`, since it adds to the options' prices and shortens their steps.
+        It must run after `OptionTerms.begin_round`, which resets the `price` and `reach` arrays that this method
+        adjusts.
         """
         size, load, pull, reach = self.ladders.size, self.ladders.load, self.ladders.pull, self.options.reach
         price = self.options.price

@@ -1,7 +1,8 @@
-"""Stores the linear inequalities that restrictions and levels ask for: Σ coefficient × literal ≥ need.
+"""Stores the relaxation's inequalities for the restrictions and the shelf's levels: Σ coefficient × literal ≥ need.
 
-The bound is true only if each of them holds on every obeying order, and the caller must see to that. They are stored
-with positive coefficients. An inequality's *span* is its need plus its coefficients.
+The caller must make sure that each inequality holds on every order that obeys the restrictions, or the bound may be
+false. Inequalities are stored with positive coefficients. An inequality's *span* is `need` plus the sum of its
+coefficients.
 """
 
 from array import array
@@ -21,8 +22,8 @@ class Inequalities:
     def add(self, terms: Iterable[tuple[int, int]], need: int, load: float) -> None:
         """Adds Σ coefficient × literal ≥ need, unless it always holds. `terms` has (literal, coefficient) pairs.
 
-        Coefficients may have either sign. A greater `load` gives the multiplier longer steps and its variables shorter
-        ones.
+        Coefficients may have either sign. `load` scales the step sizes of the primal-dual method: a greater `load`
+        gives the inequality's multiplier larger steps, and the inequality's variables smaller ones.
         """
         starts, literals, coefficients, needs, spans, paces = self.lists
         merged: dict[int, int] = {}
@@ -51,7 +52,7 @@ class Inequalities:
         self.pace = floats(paces)
 
     def propagate(self) -> cython.bint:
-        """Settles as true each literal without which some inequality would fail. Returns False if one must fail."""
+        """Fixes as true each literal without which some inequality would fail. Returns False on a contradiction."""
         truth = self.pairs.truth
         again: cython.bint = True
         while again:

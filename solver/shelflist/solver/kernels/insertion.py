@@ -1,7 +1,8 @@
-"""Searches for a good order by taking out one product at a time and putting it back at a cheap place.
+"""Searches for a good order of the products by repeatedly taking one out and reinserting it where the loss is low.
 
-The products take turns, and so does each block as a whole. A turn prices all places in one sweep over the product's
-buyers (`prices.py`). At temperature 0 it takes the cheapest place, and at a higher one it often takes a dearer place.
+The products take turns. On a single level with no cyclic preferences, each block of products also gets a turn to move
+as a whole. A turn computes the loss at all places in one loop over the product's buyers (see `prices.py`). At
+temperature 0 it chooses the place with the least loss, and at a higher temperature it often chooses a worse place.
 """
 
 import math
@@ -48,7 +49,7 @@ class InsertionSearch(PricedShelf):
         self.calm = 0
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
-        """Moves products and blocks for this much work, while the temperature falls from `hottest` to `coldest`."""
+        """Runs simulated annealing for roughly `work` nanoseconds, cooling from temperature `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work:
@@ -56,7 +57,10 @@ class InsertionSearch(PricedShelf):
         self.accepted_loss, self.calm = INFINITE, 0
 
     def descend(self, work: cython.longlong) -> None:
-        """Moves single products to their best places until none gains or the work is spent. Blocks stay put."""
+        """Moves single products to their best places, until no move lowers the loss or `work` is used up.
+
+        `work` is roughly in nanoseconds. Blocks of products are not moved as a whole.
+        """
         with cython.nogil:
             self.work, self.calm, product = 0, 0, self.random(self.size)
             while self.work < work and self.calm < self.size:
@@ -66,10 +70,10 @@ class InsertionSearch(PricedShelf):
         self.calm = 0
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
-        """Descends to a local optimum, moves a few products at random, and descends again, for this much work.
+        """Runs iterated local search for roughly `work` nanoseconds.
 
-        A new local optimum is given up for the previous one if it is worse, and loses over `tolerance` more than the
-        best.
+        It descends to a local optimum, moves a few products at random, and descends again. It goes back to the previous
+        local optimum if the new loss exceeds both the previous loss and the best loss so far plus `tolerance`.
         """
         with cython.nogil:
             self.work = 0
@@ -86,7 +90,7 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def kick(self, product: cython.int) -> cython.void:
-        """Moves the product to a random place or to the mirror image of its own, if the restrictions allow."""
+        """Moves the product to a random place, or to the mirror image of its present place, if that is allowed."""
         self.price(product)
         anywhere = self.first + self.random(self.last - self.first + 1)
         target = anywhere if self.random(2) else self.first + self.last - self.place[product]
@@ -120,7 +124,7 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def move_block(self, product: cython.int, temperature: cython.double) -> cython.void:
-        """Moves the product's whole block to a cheap gap between other products, as it is or turned round."""
+        """Moves the product's whole block, reversed or not, to a gap between products where the loss is low."""
         block, order = self.block_of[product], self.order
         first = end = self.place[product]
         while first and self.block_of[order[first - 1]] == block:
@@ -145,10 +149,10 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def price_block(self, first: cython.int, end: cython.int) -> cython.void:
-        """Prices every gap for the block that stands at the places from `first` up to `end`.
+        """Computes the loss of moving the block of products `order[first:end]` to each gap between products.
 
-        `loss_at[t]` becomes the loss, less a constant, with the block just before place t. `turned_loss_at` is the same
-        for the block turned round.
+        `loss_at[t]` becomes the loss, up to a constant, with the block just before place t. `turned_loss_at[t]` is the
+        same for the block reversed.
         """
         for gap in range(self.size + 1):
             self.loss_at[gap] = self.turned_loss_at[gap] = 0
@@ -168,9 +172,13 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def price_group(self, group: cython.int, first: cython.int, end: cython.int) -> cython.void:
-        """Adds to the two tables of `price_block` how the group's loss changes from each gap to the next."""
+        """Adds one group of buyers to `loss_at` and `turned_loss_at`, for a move of the block `order[first:end]`.
+
+        It adds the differences in loss from each gap to the next, which `price_block` then accumulates.
+        """
         cost, from_left = self.entries.cost, self.entries.from_left[group]
-        near: cython.longlong = 0  # The cost of the block's first candidate on her way, its last, and the first rival.
+        # The costs of the first and last candidate that she meets in the block, and of the first outside it.
+        near: cython.longlong = 0
         far: cython.longlong = 0
         other: cython.longlong = 0
         near_steps, far_steps, other_steps = self.size, -1, self.size
@@ -198,7 +206,10 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def lay_block(self, first: cython.int, end: cython.int, gap: cython.int, turned: cython.bint) -> cython.void:
-        """Moves the block at the places from `first` up to `end` into the gap, unless that breaks a restriction."""
+        """Moves the block `order[first:end]` to just before place `gap`, unless that breaks a restriction.
+
+        If `turned` is true, the block is also reversed.
+        """
         earlier = self.earlier_order
         for place in range(self.size):
             earlier[place] = self.order[place]

@@ -1,12 +1,13 @@
-"""Holds the relaxation's fractional places: what share of each product stands at each place.
+"""Holds the relaxation's fractional assignment of products to places: what share of each product is at each place.
 
-A round steps only a few *open* places of each product: where some of it stands, and where it was cheapest in the last
-exact sum. That lets the steps be far longer. The exact sum still looks at every possible place.
+A round of steps updates only a few *open* places of each product, mainly those where it has a share and those that were
+cheapest in the last exact bound. That allows far larger steps. The exact bound still considers every possible place.
 
-A product's *ladder* has a *rung* for each of its open places but the last. The rung's value is the share of the product
-that stands at that place or further left, so the values rise along a ladder. Rung r has the literals 2r and 2r + 1, as
-a variable of `Pairs` has. Rung 0 is always 0, and stands for what the open places already decide. Between rounds,
-`reached[p * size + t]` keeps the share of product p up to place t.
+A product's *ladder* is its cumulative distribution over its open places, with one variable, a *rung*, for each open
+place but the last. A rung's value is the share of the product at that place or further left, so the values never fall
+along a ladder. Rung r has the literals 2r and 2r + 1, like a variable of `Pairs`. Rung 0 is the constant 0, and
+supplies the literals for statements that are false, or true, at all of a product's open places. Between rounds,
+`reached[p * size + t]` holds the share of product p at places up to t.
 """
 
 import cython
@@ -17,12 +18,12 @@ from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 _LEAST_SHARE = cython.declare(cython.float, 1e-4)
 _HOME_BONUS = cython.declare(cython.float, 3)
 _NEW_PLACES = cython.declare(cython.int, 1)
-"""Each round may try this many new places for each product, and as many new products for each place."""
+"""Each round of steps may try this many new places for each product, and as many new products for each place."""
 
 
 class Ladders(Arrays):
     def __init__(self, places: PlaceDomains, order: list[int]) -> None:
-        """Starts with every product wholly at its place in `order`, and sets the pairs' values to agree."""
+        """Starts with every product wholly at its place in `order`, and sets the pair variables to match."""
         super().__init__()
         pairs, size = places.pairs, places.size
         self.places, self.size, self.rungs = places, size, 1
@@ -52,9 +53,10 @@ class Ladders(Arrays):
                 self.typical_stake += 2 * pairs.stake[literal >> 1] / size
 
     def open_places(self) -> None:
-        """Chooses the places among which each product may move in this round.
+        """Chooses the places among which each product's fractional assignment may shift in the next round of steps.
 
-        They are its place today, the places where some of it stands, and a few that were cheap in the last round.
+        They are the places where the product has a share, a few that were cheap in the last bound, and `places.home`,
+        which under a cap on changes is the product's place today. Places that have been excluded are never chosen.
         """
         size = self.size
         for product in range(size):
@@ -74,7 +76,11 @@ class Ladders(Arrays):
                     self.first[product], self.last[product] = min(self.first[product], place), place
 
     def open_cheapest(self, first_cell: cython.int, stride: cython.int) -> None:
-        """Opens the cheapest closed (product, place) cell of one product, or with `stride` = size, of one place."""
+        """Sets `is_open` for the cheapest possible cell not yet open, in one line of the product × place table.
+
+        The cells start at `first_cell`. A `stride` of 1 covers one product's places, and `self.size` one place's
+        products.
+        """
         cheapest: cython.int = -1
         least: cython.float = 1e38
         for index in range(self.size):
@@ -112,10 +118,10 @@ class Ladders(Arrays):
             self.pull[literal] = 0
 
     def step_ladder(self, first: cython.int, end: cython.int) -> None:
-        """Moves the values of one product's rungs, from `first` up to `end`, the way the multipliers pull them.
+        """Takes one gradient step on variables `first` to `end` - 1: one product's cumulative shares by place.
 
-        The values must not fall along the ladder, so neighbours that would are replaced by their mean, weighted by
-        load.
+        Cumulative shares must not decrease, so neighbours that would are replaced by their mean, weighted by `load`.
+        This is isotonic regression by pooling adjacent violators.
         """
         pools: cython.int = 0
         for rung in range(first, end):
@@ -142,11 +148,11 @@ class Ladders(Arrays):
             self.reached[cell] = self.projected[up_to_here >> 1] if up_to_here > 1 else up_to_here
 
     def contested_literal(self) -> int | None:
-        """Returns a literal about a product's place to branch on, or None if no place is in doubt.
+        """Returns a literal about a product's place to branch on, or None if it finds no product split between places.
 
-        It picks a product whose undecided pairs have much loss at stake, and returns the likelier side. Under a cap on
-        changes it prefers "stands where it does today": one side then settles the product, and the other uses up a
-        change.
+        It favours a product for which much loss depends on its undecided order relative to others, and returns the
+        likelier of a literal and its negation. Under a cap on changes it prefers "the product stays at today's place":
+        one branch then fixes the product's place, and the other uses up one of the allowed changes.
         """
         found: cython.int = -1
         highest: cython.float = 0
@@ -169,7 +175,10 @@ class Ladders(Arrays):
         return self.places.first[product] < self.places.last[product] and 0.01 < share < 0.99
 
     def tension(self, product: cython.int) -> cython.float:
-        """Returns the loss at stake on the product's open pairs, each weighted by how near it is to one half."""
+        """Returns a score for how much loss depends on the product's undecided order relative to the other products.
+
+        Each undecided pair adds v·(1 − v) times the loss that depends on it, where v is the pair's fractional value.
+        """
         tension: cython.float = 0
         for other in range(self.size):
             literal = self.places.before[product * self.size + other]
@@ -179,7 +188,7 @@ class Ladders(Arrays):
         return tension
 
     def dividing_place(self, product: cython.int) -> cython.int:
-        """Returns a place that cuts the product's shares into a left and a right part of similar size."""
+        """Returns a place t such that about half of the product is fractionally assigned to the places up to t."""
         reached, first, last = self.reached + product * self.size, self.places.first[product], self.places.last[product]
         spread: cython.float = 1e-9
         for place in range(first, last):

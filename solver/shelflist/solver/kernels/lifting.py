@@ -1,8 +1,9 @@
-"""Searches for a good order under a cap on moves, by taking out and putting back one product at a time.
+"""Searches for a good order of the products when only a limited number of them may be moved from today's order.
 
-The search knows which products are *lifted*. The others keep today's order, so the cap holds by construction, and a
-lifted product may go anywhere. A round puts a few lifted products back *home*, between the neighbours that stayed, and
-spends the moves that this frees on the products that gain most.
+The search tracks which products are *lifted*: taken out of today's order and reinserted anywhere. The others keep their
+relative order, so the cap on moves holds by construction. Each round puts a few lifted products back *home*, between
+their old neighbours that were not lifted. It then spends the freed moves on the products whose move lowers the loss
+most.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from shelflist.model.reduced import places_in
 from shelflist.model.restrictions import Moves
 
 _LAST_MOVES = cython.declare(cython.int, 4)
-"""When only this many moves are left under the cap, each is chosen by a whole sweep over the products."""
+"""When at most this many more products may be moved, each is chosen only after a whole pass over the products."""
 
 
 @cython.final
@@ -40,7 +41,7 @@ class LiftingSearch(PricedShelf):
     good_gain: cython.longlong
 
     def __init__(self, entries: Entries, cap: Moves, seed: int) -> None:
-        """Takes as `cap` the tightest of the problem's caps on moves, which implies the others."""
+        """`cap` must be the tightest of the problem's limits on moved products, since the search ignores the others."""
         super().__init__(
             entries,
             [restriction for restriction in entries.reduced.restrictions if not isinstance(restriction, Moves)],
@@ -59,10 +60,10 @@ class LiftingSearch(PricedShelf):
         self.begin_sweep(1)
 
     def iterate(self, work: cython.longlong, tolerance: cython.double) -> None:
-        """Descends to a local optimum, shakes it, and descends again, for this much work.
+        """Runs iterated local search for roughly `work` nanoseconds.
 
-        A new local optimum is given up for the previous one if it is worse, and loses over `tolerance` more than the
-        best.
+        It descends to a local optimum, perturbs it, and descends again. It goes back to the previous local optimum if
+        the new loss exceeds both the previous loss and the best loss so far plus `tolerance`.
         """
         with cython.nogil:
             self.work = 0
@@ -81,16 +82,20 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def begin_sweep(self, sampled: cython.int) -> cython.void:
-        """Starts a pass over the products, which considers lifting one in `sampled` of those not yet lifted.
+        """Starts a pass over the products, in which each unmoved product is tried with probability 1 / `sampled`.
 
-        Drawing them at random keeps the rounds from all choosing the same products.
+        The random sampling keeps successive passes from all moving the same products.
         """
         self.calm, self.sampled, self.candidate, self.candidate_gain, self.gained = 0, sampled, -1, 0, False
 
     @cython.cfunc
     @cython.nogil
     def end_sweep(self, tolerance: cython.double) -> cython.void:
-        """Lifts the product that the pass found best. At a local optimum, accepts or drops the order and shakes it."""
+        """Ends a pass over the products: makes the best move that the pass noted, if any, and starts the next pass.
+
+        At a local optimum, it first keeps the order or goes back to the previous optimum, as `accept_or_return` decides
+        from `tolerance`, and then perturbs the result.
+        """
         if self.candidate >= 0 and self.lifts < self.most:
             self.move_to_best(self.candidate)
         # With many moves to spend, a sweep for each would take too long. A gain near the last best is taken at once.
@@ -112,7 +117,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def kick(self) -> cython.void:
-        """Puts a few lifted products back in today's order, and may move a few products at random."""
+        """Perturbs the order: puts a few moved products back in today's order, and may move a few others at random."""
         for _ in range(min(self.lifts, 1 + self.random(4))):
             product = self.random(self.size)
             while not self.lifted[product]:
@@ -134,7 +139,11 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def consider(self, product: cython.int) -> cython.void:
-        """Lifts the product at once if it gains much, or else notes it if it gains the most in this pass so far."""
+        """Moves a product that has not been moved yet, if that lowers the loss by `good_gain` or more.
+
+        Otherwise, or if few moves are left under the cap, it records the product as `self.candidate` if its move is the
+        best of this pass so far.
+        """
         self.price(product)
         start, target = self.place[product], self.cheapest(product, self.first, self.last)
         gain = self.loss_at[start] - self.loss_at[target]
@@ -159,9 +168,10 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def cheapest(self, product: cython.int, first: cython.int, last: cython.int) -> cython.int:
-        """Returns the cheapest place from `first` to `last` for the product that was priced last.
+        """Returns the place from `first` to `last` where the product gives the least loss. Call `price(product)` first.
 
-        Its own place wins a tie if it is in that range, and is also returned if no place in the range fits.
+        The product's present place wins a tie if it is in that range. It is also returned if the range is empty, or if
+        every place in it would split a block.
         """
         target = self.place[product]
         any_found: cython.bint = first <= target <= last
@@ -173,7 +183,10 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def find_home(self, product: cython.int) -> cython.void:
-        """Sets `home_first` and `home_last` to the range of places at which the product counts as not lifted."""
+        """Sets `home_first` and `home_last` to the range of places at which the product does not count as moved.
+
+        At those places it stands in today's order relative to all unmoved products.
+        """
         left, right, start = self.current_place[product] - 1, self.current_place[product] + 1, self.place[product]
         while left >= 0 and self.lifted[self.current[left]]:
             left -= 1
@@ -187,7 +200,10 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def put(self, product: cython.int, target: cython.int) -> cython.void:
-        """Moves the product to `target` if allowed, and notes if it is lifted. `price` and `find_home` come first."""
+        """Moves the product to place `target` if the restrictions allow, and records whether it now counts as moved.
+
+        Call `price(product)` and `find_home(product)` first.
+        """
         if self.move_if_allowed(product, target):
             away: cython.int = not self.home_first <= target <= self.home_last
             self.lifts += away - self.lifted[product]

@@ -1,4 +1,4 @@
-"""Tunes the multipliers of the linear inequalities in `inequalities.py`. A multiplier rises with a violation."""
+"""Tunes the Lagrange multipliers of the inequalities in `inequalities.py`. Violations raise the multipliers."""
 
 import cython
 from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound

@@ -1,7 +1,7 @@
-"""Tunes the multipliers of the *links*, the inequalities that tie the order of a pair to its products' places.
+"""Tunes the Lagrange multipliers of the *links*: inequalities that tie the order of two products to their places.
 
-A link says: a is left of b, or a is right of place t, or b is left of t. Only links that the fractional order violates
-get a multiplier, and a link whose multiplier falls to zero is dropped to make room.
+A link says: a is left of b, or a is right of place t, or b is left of t. A link is added only once the fractional
+solution violates it, and is dropped to make room when its multiplier falls to zero.
 """
 
 import cython
@@ -11,9 +11,10 @@ from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.1)
-"""A link's multiplier moves in steps of this share of the loss at stake on its pair."""
+"""A multiplier's step size is this fraction of the loss that depends on the order of its two products."""
+# Without this floor, the multipliers of pairs that no buyer compares would not move.
 _LEAST_STAKE = cython.declare(cython.float, 0.1)
-"""Every pair's stake is raised by this share of a typical one, so that pairs that no buyer compares move too."""
+"""When step sizes are set, this fraction of the mean *stake* (loss that depends on a pair's order) is added to each."""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.01)
 _LINKS_A_PAIR = 3
 
@@ -21,7 +22,10 @@ _LINKS_A_PAIR = 3
 @cython.final
 @cython.cclass
 class LinkTerms(Part):
-    """Tunes the links. Each is stored as its pair, a * size + b, and its place, and unpacked into three literals."""
+    """Tunes the multipliers of the *links*: "product a is left of b, or a is right of place t, or b is left of t".
+
+    A link is stored as `a * size + b` in `pair` and t in `place`. `begin_round` unpacks it into its three literals.
+    """
 
     ladders: Ladders
     size: cython.int
@@ -65,7 +69,7 @@ class LinkTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, a: cython.int) -> cython.void:
-        """Adds for each other product b the most violated link between a and b, if there is one."""
+        """Adds for each other product b the most violated inequality, if any, that ties "a is left of b" to a place."""
         size, reached = self.size, self.ladders.reached
         places: cython.int = 0
         for place in range(size):

@@ -1,7 +1,7 @@
-"""Gives every product a place that it may take, with as few changes as possible, by the Hungarian method.
+"""Assigns every product to an allowed place, changing as few of today's places as possible, by the Hungarian method.
 
-A product costs 0 at home and 1 elsewhere. Products are added one at a time along a cheapest path of evictions, so those
-that have a place always have the cheapest assignment that there is for them.
+A product costs 0 at its place today and 1 elsewhere. Products are added one at a time along a cheapest augmenting path,
+so the products placed so far always have a cheapest assignment.
 """
 
 import cython
@@ -26,7 +26,7 @@ class Matching(Arrays):
     reached: cython.p_int
 
     def __init__(self, reduced: Reduced) -> None:
-        """Starts with each product at its place today, if changes are capped and it may stay there."""
+        """Starts with each product at today's place, if allowed there. Without a cap on changes, none is placed yet."""
         super().__init__()
         self.table, size = PlaceTable(reduced), reduced.size
         self.holder, self.reached = ints(self.filled("i", size, -1)), ints(self.filled("i", size))
@@ -41,7 +41,7 @@ class Matching(Arrays):
         return [self.holder[place] for place in range(self.table.size)]
 
     def add(self, product: cython.int) -> bool:
-        """Gives the product a place, shifting others if need be. Returns False if they cannot all have a place."""
+        """Gives the product a place, reassigning others if need be. Returns False if they cannot all have a place."""
         if not 0 <= product < self.table.size:
             raise IndexError(f"there is no product {product}")
         with cython.nogil:
@@ -62,9 +62,9 @@ class Matching(Arrays):
     @cython.cfunc
     @cython.nogil
     def nearest_free_place(self, product: cython.int) -> cython.int:
-        """Returns the empty place that ends the product's cheapest chain of evictions, or -1 if none does.
+        """Returns the empty place that ends the product's cheapest augmenting path, or -1 if there is no path.
 
-        It runs Dijkstra's algorithm on the costs less the prices, which are never negative.
+        It runs Dijkstra's algorithm on the reduced costs (cost minus the two dual prices), which are never negative.
         """
         for place in range(self.table.size):
             self.distance[place], self.reached[place] = _UNREACHED, 0
@@ -85,7 +85,7 @@ class Matching(Arrays):
     @cython.cfunc
     @cython.nogil
     def nearest_open_place(self) -> cython.int:
-        """Returns the nearest place that the search has not yet visited, or -1. An empty place wins a tie."""
+        """Returns the unvisited place with the least `distance`, or -1 if none is reachable. Empty places win ties."""
         nearest: cython.int = -1
         least: cython.int = _UNREACHED
         for place in range(self.table.size):

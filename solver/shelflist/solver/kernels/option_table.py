@@ -1,15 +1,17 @@
-"""Lists what each group of buyers can take, and what must be true of the order for it to take that.
+"""Lists which products each group of buyers can take, and what must be true of the shelf's order for each choice.
 
-A group takes one *option*, which is one of its candidates. An option has *conditions*: literals such as "a is left of
-b" that are true whenever the group takes that candidate. A first-of buyer can take a candidate only if she meets it
-before every less profitable one, and a buyer with a top cycle only if she has passed all that beats it. A first-of
-group's options in one block form a *bundle*, whose conditions against the products outside the block are listed once.
+A group takes one *option*, which is one of its candidates (the products that it might take). An option has
+*conditions*: literals such as "a is left of b" that are true whenever the group takes that candidate. A *first-of*
+buyer takes the first candidate that she meets, so she must meet it before every less profitable one. A buyer with
+cyclic preferences must first have met every candidate that beats it. A first-of group's options within one block of
+products form a *bundle*, whose conditions on the products outside the block are listed only once.
 
-An option is left out only where one that costs no more is possible whenever it is. So on any order, the cheapest option
-whose conditions hold costs no more than the group really loses.
+An option is omitted only if, whenever it is possible, so is another option with no greater loss. So on any order, the
+least loss among the options whose conditions hold is at most the group's real loss.
 
 Without blocks, a first-of group's options are its candidates from the most profitable down, and the last option stands
-for all that earn least. The others are *plain*: such an option is taken exactly when the group takes that candidate.
+for all the candidates that earn least. The other options are *plain*: such an option is taken exactly when the group
+takes that one candidate.
 """
 
 from collections.abc import Sequence
@@ -67,7 +69,7 @@ class OptionTable(Arrays):
                 self.owner_dearest[self.options + bundle] = self.dearest[group]
 
     def find_possible(self) -> None:
-        """Marks as `possible` the options and bundles of which no condition has been settled as false."""
+        """Marks in `possible` each option, or bundle of options, none of whose required literals is fixed as false."""
         truth, literals, options = self.pairs.truth, self.condition_literal, self.options
         for owner in range(options + self.bundles):
             signs: cython.int = 0
@@ -79,7 +81,10 @@ class OptionTable(Arrays):
                 self.possible[option] &= self.possible[options + bundle]
 
     def add_group(self, group: cython.int) -> None:
-        """Lists a group's options. A group with two candidates needs none: its loss hangs on a single literal."""
+        """Lists the options of a group of buyers: the products that it may take, with the literals that each requires.
+
+        A group that chooses between just two products gets no options, since its loss depends on a single literal.
+        """
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
         dearest = self.entries.dearest(group)
         if end - first == 2:
@@ -99,10 +104,10 @@ class OptionTable(Arrays):
         self.option_start[self.groups], self.bundle_start[self.groups] = self.options, self.bundles
 
     def add_first_of(self, group: cython.int) -> None:
-        """Lists the options of a group that takes the first candidate it meets, one unit at a time.
+        """Lists the options (possible choices) of a group of buyers who take the first candidate that they meet.
 
-        A *unit* is a block, or a product outside all blocks. Units are taken in the order of their cheapest entry, the
-        *leader*.
+        It works one *unit* at a time: a block of products, or a product outside all blocks. A unit's *leader* is the
+        group's most profitable candidate in it, and the units are handled from the most profitable leader down.
         """
         first, end, member = self.entries.group_start[group], self.entries.group_start[group + 1], self.entries.member
         for entry in range(first, end):
@@ -119,9 +124,10 @@ class OptionTable(Arrays):
             self.unit_first[self.pairs.unit_of[member[entry]]] = -1
 
     def add_unit(self, group: cython.int, leader: cython.int) -> cython.bint:
-        """Lists the group's options in the block, or the lone product, whose cheapest entry is `leader`.
+        """Lists the options (possible choices) of a group of buyers within one block, or for one lone product.
 
-        Returns False if the leader has no conditions, so that it is always possible and dearer options are needless.
+        `leader` is the entry of the group's most profitable candidate there. Returns False if taking that candidate
+        requires nothing of the order. It is then always possible, so less profitable options are not needed.
         """
         member, cost = self.entries.member, self.entries.cost
         first_option, entry = self.options, leader
@@ -151,7 +157,10 @@ class OptionTable(Arrays):
         return self.condition_start[self.options] > self.condition_start[first_option]
 
     def add_cycle(self, group: cython.int) -> None:
-        """Lists an option for each product of a large top cycle, on condition that all that beats it is met first."""
+        """Lists an option (a possible choice) for each candidate of a group of buyers with a long cycle of preferences.
+
+        Each option requires that the buyers first meet every candidate that they prefer to it.
+        """
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
         for entry in range(first, end):
             self.add_option(entry)
@@ -169,7 +178,10 @@ class OptionTable(Arrays):
         self.condition_start[self.options] += 1
 
     def met_before(self, group: cython.int, entry: cython.int, other: cython.int) -> cython.int:
-        """Returns the literal for "the group meets `entry` before `other`", and adds to the loss at stake on it."""
+        """Returns the literal for "the group of buyers meets the product of `entry` before the product of `other`".
+
+        It also adds the group's contribution to `pairs.stake`, the estimate of how much loss depends on that literal.
+        """
         literal = self.pairs.literal(self.entries.member[entry], self.entries.member[other])
         rivals = self.entries.group_start[group + 1] - self.entries.group_start[group] - 1
         stake = self.pairs.stake

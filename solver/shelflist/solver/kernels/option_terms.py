@@ -1,10 +1,12 @@
-"""Tunes the multipliers of the conditions that `option_table.py` lists for the groups' options.
+"""Tunes the Lagrange multipliers of the conditions in `option_table.py`, such as "she takes a only if it is left of b".
 
-In the relaxation a group spreads itself over its options in *shares* that add up to 1. A condition says that the share
-of an option is at most the value of a literal. The condition of a bundle says so of the sum of its options' shares,
-which takes fewer inequalities and is far tighter.
+In the relaxation, a group of buyers is split among its options (the products that it can take) in *shares* that add up
+to 1. A condition says that an option's share is at most the fractional value of a literal. A *bundle* is a group's
+options within one block of products. Its conditions limit the sum of their shares, which needs fewer inequalities and
+is far tighter.
 
-Most conditions are slack. A round steps only the *active* ones, which also lets the steps be longer.
+Most conditions are slack. A round of steps updates only the *active* ones, which have a multiplier or are nearly tight.
+That also allows larger steps.
 """
 
 import cython
@@ -15,15 +17,19 @@ from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.3)
-"""A condition's multiplier moves in steps of this share of its group's worst loss per candidate."""
+"""A multiplier's step size is this fraction of its buyers' worst loss, divided by their number of candidates."""
 _SLACK = cython.declare(cython.float, 0.05)
-"""A condition with more slack than this and no multiplier is *idle*: the round leaves it out."""
+"""An inequality with more slack than this and a zero multiplier is left out of the next round of steps."""
+# Inequalities that are left out still shorten their variables' steps, so that those cannot violate them by much.
 _IDLE = cython.declare(cython.float, 0.1)
-"""A condition that a round leaves out still slows its variables by this part, so they cannot run far past it."""
+"""When step sizes are set, an inequality left out of a round counts for this fraction of an active one."""
 
 
 class OptionTerms(Part):
-    """Tunes the options' conditions. An *owner* of conditions is an option or, numbered after those, a bundle."""
+    """Tunes the multipliers of the conditions under which a group of buyers can take an option (a product).
+
+    The *owner* of a condition is an option, or a bundle of options. Bundles are numbered after all options.
+    """
 
     def __init__(self, table: OptionTable) -> None:
         super().__init__(table.pairs)
@@ -55,7 +61,7 @@ class OptionTerms(Part):
                 self.reach[option] = self.activate(option, 2 * pace)
             for bundle in range(self.table.bundle_start[group], self.table.bundle_start[group + 1]):
                 owner, count = options + bundle, bundle_end[bundle] - bundle_first[bundle]
-                weight: cython.float = 2 * pace * sqrt(count)  # It counts for that many plain conditions.
+                weight: cython.float = 2 * pace * sqrt(count)  # It counts as √count conditions of a single option.
                 self.condition_pace[owner], self.price[owner], self.share[owner] = weight / (1 + count), 0, 0
                 for option in range(bundle_first[bundle], bundle_end[bundle]):
                     self.share[owner] += self.share[option]
@@ -66,9 +72,11 @@ class OptionTerms(Part):
                 self.reach[option] = 1 / max(2 * pace, self.reach[option])
 
     def activate(self, owner: cython.int, weight: cython.float) -> cython.float:
-        """Marks an option's or a bundle's conditions as active if they have a multiplier or are nearly tight.
+        """Selects for the next round of steps those inequalities of `owner` that have a multiplier or are nearly tight.
 
-        Returns the load that its conditions put on the owner's share, which shortens the steps of that share.
+        `owner` is an option (a product that some buyers can take) or a bundle of options. Returns the *load* that the
+        inequalities put on the owner's variable: `weight` for each one selected, and a fraction of that for each other
+        one. A greater load gives the variable smaller steps.
         """
         if not self.table.possible[owner]:
             return 0
@@ -120,7 +128,7 @@ class OptionTerms(Part):
             for option in range(bundle_first[bundle], bundle_end[bundle]):
                 point[options + bundle] += point[option]
 
-        # `point` now holds the shares as they look one step ahead.
+        # `point` now holds the shares extrapolated by one step.
         ahead, pull, multipliers, pace = self.pairs.ahead, self.pairs.pull, self.active_multiplier, self.condition_pace
         for condition in range(self.active):
             owner, literal, old = self.active_owner[condition], self.active_literal[condition], multipliers[condition]

@@ -1,12 +1,14 @@
-"""Holds the variables of the relaxation: one for the order of each pair of products, and a few others.
+"""Holds the variables of the linear relaxation: one for which of each two products stands left, and a few others.
 
-Variable v has the literals 2v and 2v + 1, so `literal ^ 1` is a literal's negation. The multipliers *pull* on literals,
-and in each step a variable's fractional value moves toward the side that is pulled harder.
+Variable v has the literals 2v and 2v + 1, so `literal ^ 1` is a literal's negation. A literal's *pull* is how much the
+Lagrangian objective falls if the literal is true. Each step moves a variable's fractional value toward the literal with
+the greater pull.
 
-A block stands on one side of every outsider, so it is one *unit*, as is each product outside all blocks. The units are
-ordered among themselves in *scope* 0, and each block's members in a scope of their own. If no scope is too large, every
-pair in a scope has a variable, and the pairs are *complete*. Otherwise only the pairs that are asked for get one,
-through a hash table.
+On a single level, all products of a block stand on the same side of any other product. So the block counts as one
+*unit* (unless it overlaps a block chosen before it), as does each remaining product. A *scope* is a set whose members
+are ordered pair by pair: scope 0 holds the units, and each block's products form a further scope. If no scope is too
+large, every pair within a scope has a variable, and `complete` is true. Otherwise a pair gets a variable only when
+`literal` is called for it, through a hash table.
 """
 
 from array import array
@@ -23,10 +25,11 @@ from shelflist.model.restrictions import disjoint_blocks
 
 
 def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
-    """Returns the sets of products within which the relaxation orders pairs.
+    """Returns the *scopes*: the sets of products whose pairs can get a variable for "a stands left of b".
 
-    The first has one product of each block and all products outside blocks. Each block's members follow as a set. On a
-    fixture there is just one set, since buyers meet other levels' products in between a block's members.
+    The first scope has one product to represent each block, and all products outside blocks. Each block's products
+    follow as a further scope. With several levels there is just one scope, since buyers meet other levels' products in
+    between a block's products.
     """
     blocks = [] if reduced.fixture else [block.products for block in disjoint_blocks(reduced.restrictions)]
     in_blocks = {product for block in blocks for product in block}
@@ -35,9 +38,10 @@ def scopes_of(reduced: Reduced) -> list[Sequence[int]]:
 
 class Pairs(Arrays):
     def __init__(self, reduced: Reduced, largest_scope: int, most_asked: int, others: int) -> None:
-        """Numbers the variables, of which the first `others` are the caller's own and stand for no pair.
+        """Numbers the variables. The first `others` are reserved for the caller, and the rest are for product pairs.
 
-        If a scope has more than `largest_scope` members, it makes room for only `most_asked` pairs.
+        If some set from `scopes_of` has more than `largest_scope` products, pairs get their variables only on demand,
+        and there is room for `most_asked` of them.
         """
         super().__init__()
         self.state: list[Any] = []
@@ -72,7 +76,7 @@ class Pairs(Arrays):
                         self.end[literal], self.end[literal + 1], self.scope[literal >> 1] = i, j, number
 
     def allocate(self) -> None:
-        """Makes the arrays of the variables' values. Call it once, when every variable has been asked for."""
+        """Makes the arrays of the variables' values. Call it once, after the last variable has been created."""
         self.value = floats(self.changing("f", self.count, 0.5))
         self.load = floats(self.filled("f", self.count))
         self.pull = floats(self.filled("f", 2 * self.count))
@@ -83,7 +87,7 @@ class Pairs(Arrays):
             self.own_pull[literal] = self.own_gain[literal]
 
     def changing(self, typecode: str, length: cython.longlong, value: Any = 0) -> Any:
-        """Returns a new array of `length` times `value`, which the relaxation's snapshots will save and restore."""
+        """Returns a new array of `length` copies of `value`, which the relaxation's snapshots will save and restore."""
         numbers = array(typecode, [value]) * length
         self.state.append(numbers)
         return numbers
@@ -110,12 +114,15 @@ class Pairs(Arrays):
         return 2 * self.slot_variable[slot] + (literal & 1)
 
     def within(self, scope: cython.int, i: cython.int, j: cython.int) -> cython.int:
-        """Returns the literal for "the scope's member i stands left of its member j", if every pair has a variable."""
+        """Returns the literal for "member i stands left of member j" in set number `scope` of `scopes_of`.
+
+        The result is a valid literal only if `self.complete`, that is, if every pair has a variable.
+        """
         low, high = min(i, j), max(i, j)
         return 2 * (self.scope_first_pair[scope] + low) + high * (high - 1) + (i > j)
 
     def product_at(self, literal: cython.int) -> cython.int:
-        """Returns the product a of the literal "a stands left of b". For a block, that is its first member."""
+        """Returns product a, given the literal "a stands left of b". For a block, returns its first product."""
         return self.scope_member[self.scope_start[self.scope[literal >> 1]] + self.end[literal]]
 
     def begin_round(self) -> None:
@@ -145,7 +152,10 @@ class Pairs(Arrays):
             raise IndexError(f"there is no literal {literal}")
 
     def settle(self, literal: cython.int) -> cython.bint:
-        """Makes the literal true, with all that follows by transitivity. Returns False on a contradiction."""
+        """Fixes the literal, such as "a stands left of b", as true. Returns False on a contradiction.
+
+        If every pair has a variable, it also fixes all that follows by transitivity.
+        """
         if self.truth[literal]:
             return self.truth[literal] > 0
         self.truth[literal], self.truth[literal ^ 1] = 1, -1

@@ -1,8 +1,9 @@
-"""Defines `Part`, the base of the classes that each tune the multipliers of one kind of inequality in the relaxation.
+"""Defines `Part`, the base of the classes that each tune the Lagrange multipliers of one kind of inequality.
 
-A *round* is `begin_round`, some calls of `step`, and `end_round`. A multiplier's *pace* is the size of its steps. A
-variable's *load* adds up the paces of its inequalities and shortens its own steps, so that the method converges. The
-parts only propose multipliers: a fault in them can weaken a bound, but not make it false.
+A *round* is `begin_round`, some calls of `step`, and `end_round`. A multiplier's *pace* is its step size. A variable's
+*load* is a weighted sum of the paces of the inequalities that contain it. The variable's step size is 1 / load, so that
+the primal-dual method converges. A `Part` only proposes multipliers: an error in it can weaken a bound, but not make it
+false.
 """
 
 from cython.cimports.shelflist.solver.kernels.exact_bound import ExactBound
@@ -10,7 +11,7 @@ from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 
 
 class Part:
-    """Tunes the multipliers of one kind of inequality. This base class has none, and subclasses fill in its steps."""
+    """Base class for tuning the Lagrange multipliers of one kind of inequality. By itself it does nothing."""
 
     def __init__(self, pairs: Pairs) -> None:
         self.pairs = pairs
@@ -18,7 +19,10 @@ class Part:
         self.is_last = True
 
     def lead(self, following: "Part") -> None:
-        """Makes `following` the next part to run. Parts form a chain, because a list cannot be read without the GIL."""
+        """Makes `following` the `Part` that runs after this one.
+
+        The parts form a linked list, because a Python list cannot be read without the GIL.
+        """
         self.following, self.is_last = following, False
 
     def begin_all(self) -> None:
@@ -37,13 +41,20 @@ class Part:
             self.following.end_all(bound)
 
     def begin_round(self) -> None:
-        """Adds the part's multipliers to the `pull` on its variables, and their step sizes to the `load` on them."""
+        """Prepares for a series of `step` calls, by updating the variables in this object's inequalities.
+
+        It adds the multipliers to each variable's `pull` (its negative gradient), and their step sizes to its `load`
+        (the inverse of its own step size).
+        """
 
     def step(self) -> None:
-        """Moves the part's multipliers by one step in floating point, and adds them to the `pull` on its variables."""
+        """Moves the multipliers by one step, and adds them to their variables' `pull` (negative gradient)."""
 
     def end_round(self, bound: ExactBound) -> None:
-        """Adds the part's inequalities, with their multipliers, to the exact sum that gives the bound."""
+        """Adds this object's inequalities, with their multipliers, to `bound`, which sums them exactly in integers."""
 
     def renew(self) -> None:
-        """Drops the inequalities whose multipliers have fallen to zero, and takes on some that are now violated."""
+        """Drops inequalities whose multipliers are near zero, and adds some that the fractional solution violates.
+
+        A subclass with a fixed set of inequalities does nothing here.
+        """

@@ -1,8 +1,8 @@
-"""Keeps the places that each product may still take at a node of the tree, and works out what follows from them.
+"""Tracks the places that each product may still take at a branch-and-bound node, and propagates the consequences.
 
-`possible[p * size + t]` says whether product p may stand at place t. Branching and reduced costs exclude places through
-*place literals*, which are numbered after those of `Pairs` and are negated in the same way. Nothing here excludes a
-place that an obeying order uses, if that order agrees with the literals settled so far.
+`possible[p * size + t]` says whether product p may stand at place t. Branching and reduced-cost fixing exclude places
+through *place literals*, such as "p stands at t". These are numbered after the literals of `Pairs`, and `literal ^ 1`
+negates them too. A place is never excluded if a feasible order uses it and agrees with the literals fixed so far.
 """
 
 import cython
@@ -16,7 +16,7 @@ from shelflist.model.restrictions import Changes, tightest
 
 class PlaceDomains(Arrays):
     def __init__(self, pairs: Pairs, reduced: Reduced | None) -> None:
-        """Starts from the places that the restrictions allow. With None, it holds no products and does nothing."""
+        """Starts from the places that the restrictions allow. If `reduced` is None, it holds no products."""
         super().__init__()
         masks = [] if reduced is None else reduced.allowed_places
         cap = None if reduced is None else tightest(Changes, reduced.restrictions)
@@ -55,7 +55,7 @@ class PlaceDomains(Arrays):
             self.keep(product, place, self.size - 1)
 
     def keep(self, product: cython.int, first: cython.int, last: cython.int) -> None:
-        """Excludes all the product's places but those from `first` to `last`."""
+        """Excludes every place outside the range `first` to `last` (inclusive) for the product."""
         for place in range(self.size):
             if not first <= place <= last:
                 self.exclude(product, place)
@@ -65,7 +65,7 @@ class PlaceDomains(Arrays):
             self.possible[product * self.size + place], self.narrowed = 0, True
 
     def propagate(self) -> cython.bint:
-        """Excludes places and settles pairs until nothing more follows. Returns False on a contradiction."""
+        """Excludes places and fixes pairs' orders until nothing more follows. Returns False on a contradiction."""
         self.narrowed = True
         while self.narrowed:
             self.narrowed = False
@@ -85,7 +85,11 @@ class PlaceDomains(Arrays):
         return True
 
     def fill_places(self) -> cython.bint:
-        """Excludes what would leave a place empty or give it two products. Returns False if one must stay empty."""
+        """Propagates "each place holds exactly one product". Returns False if no product can take some place.
+
+        If only one product can take a place, it is fixed there. If a product has only one place left, that place is
+        excluded for all other products.
+        """
         for place in range(self.size):
             candidates, candidate, holder = 0, -1, -1
             for product in range(self.size):
@@ -103,9 +107,9 @@ class PlaceDomains(Arrays):
         return True
 
     def count_changes(self) -> cython.bint:
-        """Keeps all other products at today's places, once those that must leave theirs use up the cap.
+        """Propagates the cap on how many products may leave today's places. Returns False if the cap must be exceeded.
 
-        Returns False if more must leave than the cap on changes allows.
+        If the products that cannot stay use up the cap exactly, all other products are fixed at today's places.
         """
         changes = 0
         for product in range(self.size):
@@ -117,10 +121,10 @@ class PlaceDomains(Arrays):
         return changes <= self.most_changes
 
     def agree_with_pairs(self) -> cython.bint:
-        """Makes the possible places and the settled pairs agree. Returns False on a contradiction.
+        """Propagates between the possible places and the literals "a is left of b". Returns False on a contradiction.
 
-        If no place of a is right of a place of b, then a is left of b. If a is left of b, each loses the places that
-        would put it on the wrong side of the other.
+        If a's last possible place is at or before b's first, "a is left of b" is fixed as true. If "a is left of b" is
+        true, each of the two products loses the places that would put it on the wrong side of the other.
         """
         for a in range(self.size):
             for b in range(self.size):

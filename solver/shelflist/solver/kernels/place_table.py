@@ -1,7 +1,7 @@
-"""Tabulates where each product may stand, where it stands today, and how many products may leave that place.
+"""Tabulates where each product may stand, where it stands today, and how many products may leave today's places.
 
-Product p may stand at the `count[p]` places from `listed[start[p]]` on. Its `home` is its place today. Without a cap on
-changes no product has a home, which the table writes as -1.
+Product p may stand at the places `listed[start[p] : start[p] + count[p]]`. `home[p]` is its place today, or -1 if the
+problem has no cap on how many products change place.
 """
 
 import cython

@@ -1,8 +1,10 @@
-"""Tunes the multipliers of the inequalities that make the products' fractional places into one shelf.
+"""Tunes the Lagrange multipliers that make the fractional assignment of products to places consistent.
 
-There are three kinds. Every place is filled once. A product's place is the number of products on its left. And under a
-cap on changes, all but a few products stand where they do today. Each inequality puts a load on its variables, and its
-pace is 1 / Σ (coefficient² / load), which is the longest step that is sure to converge.
+There are three kinds of inequality or equation. Every place holds one product. A product's place is the number of
+products on its left. And under a cap on changes, only so many products leave today's places.
+
+Each inequality adds a *load* to each of its variables, and a variable's step size is 1 / its total load. The *pace*, or
+step size, of the inequality's multiplier is 1 / Σ (coefficient² / load), the largest that is sure to converge.
 """
 
 import cython
@@ -11,12 +13,13 @@ from cython.cimports.shelflist.solver.kernels.ladders import Ladders
 from cython.cimports.shelflist.solver.kernels.machine import floats, ints, overshoot
 from cython.cimports.shelflist.solver.kernels.part import Part
 
-# How much each kind slows a product's variables, as a share of the stake on the product.
+# The load that each kind of inequality adds to a product's variables, as a fraction of the loss at stake on it.
 _FILL_LOAD = cython.declare(cython.float, 0.25)
 _COUNT_LOAD = cython.declare(cython.float, 0.2)
 _CAP_LOAD = cython.declare(cython.float, 0.2)
+# Without this floor, the multipliers of products with little at stake would hardly move.
 _LEAST_STAKE = cython.declare(cython.float, 0.5)
-"""Every product's stake is raised by this share of a typical one, so that products with little at stake move too."""
+"""When step sizes are set, this fraction of the mean *stake* (loss that depends on a product) is added to each."""
 
 
 @cython.final
@@ -80,7 +83,11 @@ class PlaceTerms(Part):
     @cython.cfunc
     @cython.nogil
     def list_open_pairs(self) -> cython.void:
-        """Lists each unsettled pair as (a, b, literal), and counts the products settled on each one's left."""
+        """Lists in `open_pair`, as (a, b, literal), each pair of products whose order is not yet fixed.
+
+        It also counts for each product how many others are fixed to its left, and adds the listed pairs' contributions
+        to the step sizes.
+        """
         size, truth, pair_load = self.size, self.pairs.truth, self.pairs.load
         self.open_pairs = 0
         for b in range(size):
@@ -131,7 +138,7 @@ class PlaceTerms(Part):
     @cython.cfunc
     @cython.nogil
     def pull(self) -> cython.void:
-        """Adds the three kinds of multiplier to the pull on the variables for places and pairs."""
+        """Adds this object's multipliers to the `pull` (negative gradient) of the place and pair variables."""
         pull, pair_pull, fills, counts = self.ladders.pull, self.pairs.pull, self.fill_multiplier, self.count_multiplier
         place_of, length = self.ladders.rung_place, self.ladders.rung_length
         for product in range(self.size):

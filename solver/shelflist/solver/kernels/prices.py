@@ -1,9 +1,9 @@
-"""Takes one product off the shelf, and *prices* every place for it: it finds the loss with the product there.
+"""*Prices* every place for one product: computes the loss (profit forgone) if the product were moved there.
 
-On a single level, a group's choice changes only where the product passes another of the group's candidates. So one
-sweep over the product's groups prices all places at once. A first-of group costs O(1), unless the product is its
-present choice. On a fixture the product's neighbours slide past the other levels too, so it is walked along its level
-swap by swap.
+On a single level, a buyer's choice changes only where the product passes another product that she might take. So one
+loop over the product's groups of buyers prices all places at once. A group that takes the first candidate it meets
+needs O(1) time, unless the product is its present choice. With several levels, a move also slides the product's
+neighbours past products on the other levels. So there the product is moved along its level one swap at a time.
 """
 
 from collections.abc import Sequence
@@ -17,9 +17,10 @@ from shelflist.model.restrictions import Restriction, disjoint_blocks
 
 
 class PricedShelf(Shelf):
-    """Holds an order on which one product at a time can be priced at every place, and then moved.
+    """Holds an order of the products, and computes the loss of moving one product to each place before moving it.
 
-    Its moves keep blocks whole, unless blocks overlap. A move that breaks any other restriction is undone.
+    `price` and `fits` together offer only places that keep each block of products whole. `move_if_allowed` undoes a
+    move that breaks any other restriction, including a block that was set aside because it overlaps another.
     """
 
     def __init__(self, entries: Entries, restrictions: Sequence[Restriction], seed: int) -> None:
@@ -31,7 +32,7 @@ class PricedShelf(Shelf):
         self.first, self.last, self.accepted_loss = 0, 0, INFINITE
 
     def start_from(self, order: Sequence[int]) -> None:
-        """Goes on from the order, which must obey the restrictions."""
+        """Restarts the search from `order`, which must obey the restrictions."""
         super().start_from(order)
         self.note_best()
         self.accepted_loss = INFINITE
@@ -42,10 +43,10 @@ class PricedShelf(Shelf):
         return self.accepted_loss
 
     def price(self, product: cython.int) -> None:
-        """Works out the loss, less a constant, with the product at each place, and leaves it in `loss_at`.
+        """Sets `loss_at[t]` to the loss if the product were moved to place t, plus a constant common to all t.
 
-        It prices the places from `self.first` to `self.last`, which it sets to the ends of the product's block, or else
-        of the level or bay that it cannot leave.
+        It covers the places from `self.first` to `self.last`. It sets those two to the ends of the product's block, or,
+        for a product in no block, to the ends of the level or bay that the product cannot leave.
         """
         start, block, loss_at = self.place[product], self.block_of[product], self.loss_at
         low, high = self.stretch_first[product], self.stretch_last[product]
@@ -63,10 +64,10 @@ class PricedShelf(Shelf):
                 self.swap(place)
             loss_at[self.last] = self.loss
             self.move(product, start)
-            self.work += 10  # A product alone in its stretch must count too, or a slice of work might never end.
+            self.work += 10  # Even a product that cannot move must count, or a search might never return.
             return
 
-        # Until the last lines, `loss_at` holds each place's step up from the place before.
+        # Until the last lines, `loss_at` holds the difference between each place's loss and the previous place's.
         for place in range(self.size):
             loss_at[place] = 0
         cost, member, first_cycle = self.entries.cost, self.entries.member, self.entries.first_cycle
@@ -85,9 +86,11 @@ class PricedShelf(Shelf):
         self.work += self.size + 2 * (end - first)
 
     def price_cycle(self, cycle: cython.int, entry: cython.int) -> None:
-        """Adds to `loss_at` how a top cycle's loss changes as the product of `entry` passes each other member.
+        """Adds to `loss_at` how one group's loss changes as the product of `entry` passes its other candidates.
 
-        If the buyer does not pick the product up, it changes nothing. If she does, only the next to beat it matters.
+        The buyers of group `cycle` have cyclic preferences: they hold one product, and exchange it for each later one
+        that beats it. If such a buyer does not pick the product up, it does not affect her choice. If she does, her
+        choice depends only on the next product that beats it.
         """
         count, walk, outcome = self.line_up(cycle, entry), self.walk, self.outcome
         for step in range(count - 1, -1, -1):  # What she ends with, once she has picked up `walk[step]`.
@@ -120,7 +123,10 @@ class PricedShelf(Shelf):
         return not self.block_of[self.order[left]] == self.block_of[self.order[left + 1]] >= 0
 
     def move(self, product: cython.int, target: cython.int) -> None:
-        """Moves the product to `target`, and updates the buyers' choices. It must be the last one priced."""
+        """Moves the product to place `target`, and updates the buyers' choices.
+
+        On a single level, the last call of `price` must have been for this product.
+        """
         start = self.place[product]
         direction: cython.int = 1 if target > start else -1
         place = start
@@ -148,7 +154,10 @@ class PricedShelf(Shelf):
         self.work += end - first
 
     def move_if_allowed(self, product: cython.int, target: cython.int) -> cython.bint:
-        """Moves the product that was priced last, unless that breaks a restriction. Returns False if it would."""
+        """Moves the product to place `target` and returns True, or returns False if that would break a restriction.
+
+        The last call of `price` must have been for this product.
+        """
         start = self.place[product]
         if target != start:
             self.move(product, target)
@@ -160,10 +169,10 @@ class PricedShelf(Shelf):
         return True
 
     def accept_or_return(self, tolerance: cython.double) -> cython.bint:
-        """Accepts the present order as the local optimum to go on from, and returns True.
+        """Accepts the present order as the local optimum to continue from, or goes back to the last accepted order.
 
-        If it is worse than the last one accepted, and loses over `tolerance` more than the best, the search goes back
-        to the last one instead, and the result is False.
+        It goes back, and returns False, if the present loss exceeds both the last accepted loss and the best loss so
+        far plus `tolerance`. Otherwise it returns True.
         """
         if self.loss > self.accepted_loss and self.loss - self.best_loss > tolerance:
             self.take_order(self.accepted_order)

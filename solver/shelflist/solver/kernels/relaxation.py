@@ -1,8 +1,9 @@
-"""Computes the Lagrangian bound at one node of the tree. docs/relaxation.md has the mathematics.
+"""Computes a Lagrangian bound at one node of the branch-and-bound tree. docs/relaxation.md has the mathematics.
 
-Any multipliers give a true bound, which `exact_bound.py` sums in integers. Good ones come from a preconditioned
-primal-dual method (Chambolle and Pock) in floating point, which the `*_terms.py` kernels carry out a round at a time. A
-step takes time in proportion to the groups' candidates, plus the pairs.
+Any multipliers give a valid bound, which `exact_bound.py` sums in integers. Good multipliers come from a preconditioned
+primal-dual method (Chambolle and Pock) in floating point, which the `*_terms.py` kernels carry out. One step takes time
+in proportion to the number of products that each group of buyers might take, summed over the groups, plus the number of
+pairs of products.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -36,10 +37,10 @@ IMPOSSIBLE = 2**62
 @cython.final
 @cython.cclass
 class Relaxation:
-    """Gives lower bounds on the loss of all orders that agree with the literals settled so far.
+    """Gives lower bounds on the loss of all orders that agree with the literals (such as "a is left of b") now fixed.
 
-    Create it, `require` the inequalities that the restrictions ask for, and `start` it. Then each `improve` gives a
-    bound.
+    Create it, call `require` for each inequality that the restrictions imply, and call `start`. Then each call of
+    `improve` returns a bound.
     """
 
     pairs: Pairs
@@ -56,10 +57,13 @@ class Relaxation:
     def __init__(
         self, entries: Entries, most_conditions: int, largest_scope: int, others: int = 0, asked: int = 0
     ) -> None:
-        """Lists the groups' inequalities, up to `most_conditions`. Leaving the largest out only weakens the bound.
+        """Builds at most `most_conditions` inequalities for the groups of buyers.
 
-        Every pair gets a variable if no scope (see `pairs.py`) has more than `largest_scope` members. The first
-        `others` variables are the caller's own, and the caller may ask `before` for at most `asked` more pairs.
+        If that is too few, the groups that choose among the most products are omitted, which only weakens the bound.
+
+        Every pair of products gets a variable if no set from `pairs.scopes_of` has more than `largest_scope` members.
+        Otherwise the caller may create variables for up to `asked` more pairs, by calling `before`. The first `others`
+        variables are reserved for the caller.
         """
         if not (0 <= most_conditions <= 2**28 and 1 <= largest_scope <= LARGEST_SCOPE and min(others, asked) >= 0):
             raise ValueError("the relaxation's limits are out of range")
@@ -90,14 +94,17 @@ class Relaxation:
             yield self.pairs.product_at(2 * variable), self.pairs.product_at(2 * variable + 1)
 
     def require(self, terms: Iterable[tuple[int, int]], need: int, load: float) -> None:
-        """Adds the inequality Σ coefficient × literal ≥ need, which must hold on every obeying order."""
+        """Adds the inequality Σ coefficient × literal ≥ need, which must hold on every feasible order.
+
+        `terms` has (literal, coefficient) pairs. A greater `load` gives the inequality's multiplier larger steps.
+        """
         self.inequalities.add(terms, need, load)
 
     def start(self, settled: Iterable[int], guess: Sequence[int] | None = None) -> None:
-        """Ends the building, and makes the `settled` literals true.
+        """Finishes building the relaxation, and fixes the `settled` literals as true.
 
-        With a `guess` of the best order, the relaxation also gets a variable for each product and place, starting from
-        there.
+        If `guess`, a good order of the products, is given, the relaxation also gets a variable for each product and
+        place. `guess` supplies the initial values.
         """
         pairs, reduced = self.pairs, self.options.entries.reduced
         if guess is not None and (reduced.fixture or sorted(guess) != list(range(pairs.size))):
@@ -132,12 +139,16 @@ class Relaxation:
         return self.places.size > 0
 
     def improve(self, steps: cython.int) -> int:
-        """Takes a round of steps, and returns a bound on the loss of orders that agree with the settled literals."""
+        """Improves the multipliers for `steps` steps, and returns a lower bound on the loss.
+
+        The bound holds for the feasible orders that agree with the literals fixed so far. `IMPOSSIBLE` means that there
+        is no such order.
+        """
         if self.contradicted:
             return IMPOSSIBLE
         parts: Part = self.parts[0]
         with cython.nogil:
-            self.bound.begin()  # It also marks the options that are still possible, which the steps keep to.
+            self.bound.begin()  # It also marks the options that are still possible. The steps use only those.
             self.pairs.begin_round()
             self.ladders.begin_round()
             parts.begin_all()
@@ -151,22 +162,23 @@ class Relaxation:
         return bound
 
     def plain_bound(self) -> int:
-        """Returns the bound on the loss with no multipliers.
+        """Returns the lower bound on the loss that results when all Lagrange multipliers are zero.
 
-        It is weak while much is open. Once all that matters is settled it can equal the loss exactly, which a bound
-        with multipliers may never quite do.
+        It is weak while many literals are undecided. Once all relevant literals are fixed it can equal the loss
+        exactly, which a bound with multipliers may never quite do. It omits buyers with a preference cycle of four to
+        six products.
         """
         with cython.nogil:
             self.bound.begin()
         return self.bound.finish()
 
     def renew(self) -> None:
-        """Takes on inequalities that the fractional order violates, and drops those whose multipliers are zero."""
+        """Adds inequalities that the fractional solution violates, and drops those with multipliers near zero."""
         for part in self.parts:
             part.renew()
 
     def settle(self, literals: Iterable[int]) -> bool:
-        """Makes the literals true, with what follows from them. Returns False on a contradiction."""
+        """Fixes the literals as true, and propagates the consequences. Returns False on a contradiction."""
         literal: cython.int
         for literal in literals:
             if not 0 <= literal < self.places.at(self.places.size, 0):
@@ -180,19 +192,20 @@ class Relaxation:
         return not contradicted
 
     def settle_by_reduced_cost(self, cutoff: cython.longlong) -> bool:
-        """Settles the literals that the last bound shows to be true wherever the loss is below `cutoff`.
+        """Fixes the literals that the last bound's reduced costs prove true in every order with a loss below `cutoff`.
 
-        Returns False on a contradiction, which means that no order at this node loses less than `cutoff`.
+        Returns False on a contradiction, which means that no order at this node of the search has a loss below
+        `cutoff`.
         """
-        # They are all listed first, because settling one literal settles others, which may be the very contradiction.
+        # List them all first: settling one may make another false, and skipping that one would hide the contradiction.
         forced = self.bound.forced(cutoff)
         return not forced or self.settle(forced)
 
     def contested_literal(self) -> int | None:
-        """Returns the literal to branch on, or None when every level's order is settled.
+        """Returns the literal to branch on, or None if the order of the products on every level is already fixed.
 
-        A product's place comes first, if one is in doubt. Otherwise it is the likelier side of a variable whose value
-        is near one half and on which the multipliers weigh heavily.
+        It prefers a literal about a product's place, if some product is split between places. Otherwise it picks a
+        variable with a value near one half and with large multipliers, and returns the likelier of its two literals.
         """
         place_literal = self.ladders.contested_literal()
         if place_literal is not None:
@@ -214,9 +227,9 @@ class Relaxation:
         return found if order_is_open else None
 
     def rounded_order(self) -> list[int]:
-        """Rounds the fractional order to a real one, by sorting the products by how many stand on their left.
+        """Rounds the fractional solution to an order, by sorting the products by how many others stand on their left.
 
-        Blocks stay together, and a level whose pairs are all settled comes out in just that order.
+        Blocks stay together. If the order of every pair on a level is already fixed, the result agrees with it.
         """
         pairs = self.pairs
         on_left = [[0.0] * pairs.scope_size[scope] for scope in range(pairs.scopes)]
@@ -254,9 +267,10 @@ class Relaxation:
 
 
 def _affordable_groups(entries: Entries, most_conditions: int) -> tuple[list[int], list[int], int]:
-    """Chooses the groups that fit into `most_conditions` inequalities, from the smallest up.
+    """Chooses the groups of buyers that fit into `most_conditions` inequalities, those with fewest candidates first.
 
-    Returns the short top cycles, whose orders will be listed, then all other chosen groups, then the inequalities used.
+    Returns the chosen groups that have a preference cycle of at most `LARGEST_CYCLE` products, the other chosen groups,
+    and the number of inequalities used.
     """
     listed: list[int] = []
     optioned: list[int] = []

@@ -1,4 +1,4 @@
-"""Measures how far an order is from obeying some restrictions. The measure is 0 exactly when it obeys them all."""
+"""Measures how far an order of the products is from obeying some restrictions: 0 exactly when it obeys them all."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -27,9 +27,10 @@ _PLACES, _CHANGES = cython.declare(cython.int, 6), cython.declare(cython.int, 7)
 
 
 def _code(restriction: Restriction, listed: list[int]) -> tuple[int, int, int]:
-    """Returns the restriction as three numbers: its kind, and its lower and upper limit.
+    """Returns the restriction as three numbers: its kind, and its lower and upper limit (0 where it has none).
 
-    For `Places`, it appends the places to `listed`, and the limits are the indexes there of the first and the last.
+    For a `Places` restriction, it appends the allowed places to `listed`. The two limits are then the indexes in
+    `listed` of the first and the last place appended.
     """
     if isinstance(restriction, Places):
         listed += restriction.places
@@ -71,7 +72,10 @@ class RestrictionTable(Arrays):
         self.work = self.start[self.count]
 
     def breach(self, place: cython.p_int) -> cython.longlong:
-        """Returns roughly by how many places the restrictions are off in all, given each product's place."""
+        """Returns the total violation of the restrictions, roughly in places, or 0 if the order obeys them all.
+
+        `place[p]` is the place of product p in the order to be measured.
+        """
         breach: cython.longlong = 0
         marks = self.scratch + self.size
         for number in range(self.count):
@@ -114,7 +118,7 @@ class RestrictionTable(Arrays):
         return breach
 
     def distance(self, place: cython.int, low: cython.int, high: cython.int) -> cython.int:
-        """Returns how far the place is from the nearest of `listed[low]` to `listed[high]`."""
+        """Returns the distance from `place` to the nearest of the sorted places `listed[low]` to `listed[high]`."""
         while high - low > 1:
             middle = (low + high) // 2
             if self.listed[middle] < place:
@@ -124,10 +128,10 @@ class RestrictionTable(Arrays):
         return min(abs(self.listed[low] - place), abs(self.listed[high] - place))
 
     def lifts(self, place: cython.p_int, current: cython.p_int) -> cython.int:
-        """Returns the fewest products that must be lifted to get from the order `current` to these places.
+        """Returns the fewest products that must be taken out and reinserted to turn the order `current` into a new one.
 
-        All others form a longest rising run, found by patience sorting. That is linear while most products keep their
-        order.
+        `place[p]` is the place of product p in the new order. The products that stay form a longest increasing
+        subsequence, found by patience sorting. That takes about linear time if most products keep their order.
         """
         tails = self.scratch
         length: cython.int = 0

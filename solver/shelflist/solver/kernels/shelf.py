@@ -1,7 +1,10 @@
-"""Holds an order under search, with every group's choice on it. The local searches and enumeration build on it.
+"""Holds a search's present order of the products, and the product that each group of buyers takes from it.
 
-A buyer from the left meets the products by rising `spot`. On a single level that is the place. On a fixture it is the
-middle of the product's run of facings, in units so small that the level can be added to break ties.
+The local searches and `enumeration.py` build on this module.
+
+A buyer from the left meets the products in rising order of `spot[product]`. On a single level, `spot` is the product's
+place. With several levels, `spot` is the horizontal position of the middle of the product's facings. That position is
+scaled up, and an offset for the level is added, so that the higher level is met first on a tie.
 """
 
 from collections.abc import Sequence
@@ -20,7 +23,7 @@ _LARGEST_CYCLE_TO_SORT = cython.declare(cython.int, 24)
 
 class Shelf(Arrays):
     def __init__(self, entries: Entries, checked: Sequence[Restriction], seed: int) -> None:
-        """Takes as `checked` the restrictions that the search's moves may break, and that it must therefore test."""
+        """`checked` lists the restrictions that the search's moves may break, and that it must therefore test."""
         super().__init__()
         reduced, size, fixture = entries.reduced, entries.size, entries.reduced.fixture
         self.entries, self.restrictions, self.size = entries, RestrictionTable(size, checked), size
@@ -74,7 +77,7 @@ class Shelf(Arrays):
         return (self.random_state >> 32) * below >> 32
 
     def draw_allowance(self, temperature: cython.double) -> cython.double:
-        """Draws how much a move may add to the loss and still be accepted by annealing at this temperature."""
+        """Returns a random limit on how much a move may raise the loss, for simulated annealing at this temperature."""
         return -temperature * log((1 + self.random(1 << 30)) / 1073741824.0)  # That is 2³⁰.
 
     def take_order(self, order: cython.p_int) -> None:
@@ -84,7 +87,7 @@ class Shelf(Arrays):
         self.choose_all()
 
     def locate(self, first: cython.int, last: cython.int) -> None:
-        """Brings `place` and `spot` up to date for the products that `order` has from `first` to `last`."""
+        """Updates `self.place` and `self.spot` for the products in `self.order[first : last + 1]`."""
         for place in range(first, last + 1):
             product = self.order[place]
             self.place[product] = place
@@ -97,7 +100,11 @@ class Shelf(Arrays):
                 self.spot[product] = self.spot[neighbour] + self.half_run[neighbour] + self.half_run[product]
 
     def line_up(self, cycle: cython.int, skipped: cython.int) -> cython.int:
-        """Fills `walk` with a top cycle's entries but `skipped`, as its buyers meet them, and returns their number."""
+        """Fills `self.walk` with the entries of group `cycle`, in the order in which its buyers meet their products.
+
+        An entry stands for one product that the group might take. The entry `skipped` is left out. Returns the number
+        of entries written.
+        """
         member, spot, from_left = self.entries.member, self.spot, self.entries.from_left[cycle]
         first, end = self.entries.group_start[cycle], self.entries.group_start[cycle + 1]
         count: cython.int = 0
@@ -114,7 +121,7 @@ class Shelf(Arrays):
             return count
         walkers = self.walkers if self.has_levels else self.order
         if self.has_levels:
-            for slot in range(1, self.size):  # An insertion sort, since they are nearly sorted from the last time.
+            for slot in range(1, self.size):  # An insertion sort, since the last call left them nearly sorted.
                 while slot and spot[walkers[slot - 1]] > spot[walkers[slot]]:
                     walkers[slot - 1], walkers[slot] = walkers[slot], walkers[slot - 1]
                     slot -= 1
@@ -129,7 +136,10 @@ class Shelf(Arrays):
         return count
 
     def choice(self, group: cython.int, skipped: cython.int) -> cython.int:
-        """Returns the entry (candidate) that the group would take without the entry `skipped`. Pass -1 to skip none."""
+        """Returns the entry for the product that a group of buyers takes from the shelf in its present order.
+
+        The product of the entry `skipped` is treated as absent. Pass -1 to skip none.
+        """
         if group >= self.entries.first_cycle:
             count = self.line_up(group, skipped)
             held = self.walk[0]
@@ -166,7 +176,7 @@ class Shelf(Arrays):
         self.reconsider(right, True)
 
     def reconsider(self, product: cython.int, went_left: cython.bint) -> None:
-        """Updates the loss and the choices of the product's groups, after that product alone has moved."""
+        """Updates the loss and the buyers' choices after `product`, and no other product, has moved."""
         cost, member, chosen = self.entries.cost, self.entries.member, self.chosen
         first, end = self.entries.product_start[product], self.entries.product_start[product + 1]
         for index in range(first, end):
@@ -192,10 +202,11 @@ class Shelf(Arrays):
         self.moved_count += 1
 
     def choose_again(self) -> None:
-        """Updates the loss and the choices after the moves of the products that were passed to `note_moved`.
+        """Updates the loss and the buyers' choices after the products passed to `note_moved` have moved.
 
-        `keep_choices` or `restore_choices` must follow. The other products must have kept their order, so that a
-        first-of group whose choice stayed put need only look at what moved.
+        The caller must then call `keep_choices` or `restore_choices`. All other products must have kept their relative
+        order. Then a buyer who takes the first candidate that she meets, and whose choice did not move, need only
+        compare that choice with the moved products.
         """
         cost, member, first_cycle = self.entries.cost, self.entries.member, self.entries.first_cycle
         product_start, from_left = self.entries.product_start, self.entries.from_left

@@ -1,10 +1,13 @@
-"""Finds the best order by a dynamic programme over all subsets of the products, in O(n·2ⁿ) whatever the buyers.
+"""Finds the best order of n products by dynamic programming over their subsets, in O(n·2ⁿ) for any number of buyers.
 
-It needs a single level, and groups that take the first candidate they meet. Products are placed from left to right. Put
-p right after the set S. Then p is taken by the groups from the left that have p but nothing in S, and by the groups
-from the right that have p and nothing outside S ∪ {p}. Let R(S) and L(S) be the weights of the groups from the right
-and from the left whose candidates all lie in S, and served(S) = R(S) − L(all but S). Then p sells served(S ∪ {p}) −
-served(S), whatever the order within S. Two subset-sum transforms give served(S) for every S.
+It needs a single level, and buyers who each take the first that they meet of some set of products, their *candidates*.
+Products are placed from left to right. Suppose that p stands directly after the set S. A buyer from the left takes p if
+her candidates include p but nothing in S. A buyer from the right takes p if her candidates include p and nothing
+outside S ∪ {p}.
+
+Let R(S) and L(S) be the total weights of the buyers from the right and from the left whose candidates all lie in S, and
+let served(S) = R(S) − L(complement of S). Then p sells served(S ∪ {p}) − served(S), whatever the order within S. Two
+subset-sum transforms give served(S) for every S.
 """
 
 from array import array
@@ -29,9 +32,10 @@ from shelflist.model.restrictions import (
 
 
 def state_count(reduced: Reduced) -> int | None:
-    """Returns how many states the subset programme needs, at up to 16 bytes each, or None if it does not apply.
+    """Returns how many states `SubsetProgramme` needs, at up to 16 bytes each, or None if it cannot solve the problem.
 
-    It does not apply to top cycles, levels, a cap on moves or changes, more than 24 products, or sums past 64 bits.
+    It cannot handle buyers with cyclic preferences, several levels, a cap on moves or changes, more than 24 products,
+    or sums that could overflow 64 bits.
     """
     if reduced.cycles or reduced.fixture or reduced.size > 24 or not all(map(_is_known, reduced.restrictions)):
         return None
@@ -64,8 +68,8 @@ def _mask(products: tuple[int, ...]) -> int:
 class SubsetProgramme:
     """Finds the most that each set of products can earn at the left end of the shelf, from small sets up.
 
-    A state is a set with an *ending*. That names the set's last product if an `apart` constraint has it, and is 0 if
-    not.
+    A state is a set of products together with an *ending*. The ending identifies the set's rightmost product if an
+    `apart` constraint names that product, and is 0 otherwise.
     """
 
     arrays: list[object]
@@ -118,7 +122,7 @@ class SubsetProgramme:
             sums[_mask(products)] += weight
 
     def advance(self, sets: cython.int) -> bool:
-        """Does a slice of the work, about as much as solving this many sets. Returns True once all is done."""
+        """Does about as much work as solving `sets` subsets of the products. Returns True once finished."""
         everything = (1 << self.size) - 1
         with cython.nogil:
             if self.summed_bits < self.size:
@@ -154,7 +158,7 @@ class SubsetProgramme:
     @cython.cfunc
     @cython.nogil
     def sum_next_bit(self) -> cython.void:
-        """Does one pass of the two subset-sum transforms: the pass for the next product."""
+        """Runs the pass for the next product's bit, in the subset-sum transforms of the buyers' weights."""
         bit = 1 << self.summed_bits
         for stretch in range(1 << self.size - self.summed_bits - 1):
             right, left = self.served + 2 * stretch * bit, self.best + 2 * stretch * bit
@@ -185,7 +189,10 @@ class SubsetProgramme:
     @cython.nogil
     @cython.inline
     def may_end(self, subset: cython.int) -> cython.int:
-        """Returns a mask of the products that may stand last in the set, by their allowed places and the blocks."""
+        """Returns a bit mask of the products that may stand rightmost when `subset` fills the left end of the shelf.
+
+        Only the products' allowed places and the blocks are checked.
+        """
         candidates = subset & self.may_stand_at[bit_count(subset) - 1]
         for index in range(self.blocks):
             if 0 != subset & self.block[index] != self.block[index]:  # A block that has begun must go on.
@@ -196,7 +203,10 @@ class SubsetProgramme:
     @cython.nogil
     @cython.inline
     def earned_ending_in(self, subset: cython.int, product: cython.int) -> cython.longlong:
-        """Returns the most that the set earns with this product last, or a negative number if it cannot be."""
+        """Returns the most that the products in `subset` earn at the shelf's left end, with `product` rightmost.
+
+        The result is negative if no such arrangement is feasible.
+        """
         rest = subset ^ 1 << product
         before = self.best[rest * self.endings]
         for ending in range(1, self.endings):

@@ -1,12 +1,13 @@
-"""Searches by simulated annealing where products exchange places and nothing slides along.
+"""Searches for a good order by simulated annealing, with moves that exchange products and shift no others.
 
-A move is a short chain of exchanges that leaves every product at a place that it may take. If that passes the cap on
-changes, the same move sends other products *home*, to their places today. So the allowed places and the cap hold by
-construction, and a move that breaks any other restriction is dropped.
+A move is a short chain of exchanges that leaves every product at one of its allowed places. If the chain exceeds the
+cap on how many products may change place, the same move sends other products *home*, to today's places. So the allowed
+places and the cap hold by construction. A move that breaks any other restriction is rejected.
 
-Pricing a move takes microseconds, and nearly every move is bad. A table therefore *estimates* what each product would
-lose at each place if it moved alone, and most moves are drawn again and again until their estimate is acceptable. The
-table only chooses which moves are priced. Some moves skip it, so that its errors shut none out.
+Computing a move's exact loss takes microseconds, and nearly every move is bad. A table therefore holds *estimates* of
+the change in loss if one product alone moved to each place. Usually the search draws moves until one has an acceptable
+estimate, and computes the exact loss only for that one. One attempt in eight ignores the table, so that a wrong
+estimate cannot exclude a move for good.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ from cython.cimports.shelflist.solver.kernels.restriction_table import Restricti
 from shelflist.model.restrictions import Changes, Places, Position, disjoint_blocks
 
 _LARGEST_ESTIMATED = 4096
-"""With more products than this the search does without its table of estimates, which would pass 64 MiB."""
+"""With more products than this, the search builds no table of estimated losses, which would exceed 64 MiB."""
 _LONGEST_CHAIN = cython.declare(cython.int, 6)
 _MOST_EXCHANGES = cython.declare(cython.int, 32)
 _MOST_DRAWS = cython.declare(cython.int, 200)
@@ -69,7 +70,8 @@ class SwapSearch(PricedShelf):
     def typical_stake(self) -> float:
         """Estimates how much the loss differs between a product's best and worst place. Returns 0 if unknown.
 
-        It is the mean over the products for which that matters most, up to twice as many as may change places.
+        The result is the mean of the k largest such differences. k is the number of movable products, but at most twice
+        the cap on how many products may change place.
         """
         if not self.has_estimates or not self.movable_count:
             return 0
@@ -85,7 +87,7 @@ class SwapSearch(PricedShelf):
         return sum(sorted(stakes, reverse=True)[:count]) / count
 
     def anneal(self, work: cython.longlong, hottest: cython.double, coldest: cython.double) -> None:
-        """Tries moves for this much work, while the temperature falls evenly from `hottest` to `coldest`."""
+        """Runs simulated annealing for roughly `work` nanoseconds, cooling linearly from `hottest` to `coldest`."""
         with cython.nogil:
             self.work = 0
             while self.work < work and self.movable_count > 1:
@@ -98,9 +100,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def renew_estimates(self) -> cython.void:
-        """Estimates for each product and place how the loss would change if the product alone went there.
+        """Estimates for each product and place how the loss would change if that product alone moved there.
 
-        Taking another product's place counts as halfway between standing just before that product and just behind it.
+        The estimate for a place is the mean of two changes in loss: from inserting the product just before the one now
+        there, and just after it.
         """
         before = self.work
         for turn in range(self.movable_count):
@@ -132,7 +135,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def is_accepted(self, allowance: cython.double) -> cython.bint:
-        """Keeps the exchanges just made if they obey and add at most `allowance` to the loss, or else undoes them."""
+        """Keeps or undoes the exchanges of products just made, and returns True if it keeps them.
+
+        They are kept if the order obeys the restrictions and the loss has risen by at most `allowance`.
+        """
         self.work += self.restrictions.work
         if self.restrictions.count and self.restrictions.breach(self.place):
             self.take_back()
@@ -158,7 +164,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def draw_move(self) -> cython.bint:
-        """Makes a chain of random exchanges. Returns whether the result obeys the allowed places and the cap."""
+        """Makes a chain of random exchanges of products, and returns whether the chain is usable.
+
+        It is usable if it is not empty, leaves every product at an allowed place, and obeys the cap on changed places.
+        """
         self.exchanges, self.estimate = 0, 0
         if self.changed_count and self.random(2):
             hole = self.place[self.changed[self.random(self.changed_count)]]
@@ -180,7 +189,10 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def draw_place(self, product: cython.int, start: cython.int) -> cython.int:
-        """Draws a place that the product, now at `start`, may take. Half the time it is the better of two draws."""
+        """Returns a random allowed place for the product, which now stands at `start`.
+
+        If there is a table of estimated losses, half of the calls draw two places and return the more promising one.
+        """
         places, count = self.table.listed + self.table.start[product], self.table.count[product]
         place = places[self.random(count)]
         if self.has_estimates and self.random(2):
@@ -193,9 +205,9 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def send_home(self, product: cython.int) -> cython.bint:
-        """Exchanges the product back to its place today. The product that it displaces may go back in turn.
+        """Tries to swap the product back to its place on today's shelf. The displaced product may be sent back in turn.
 
-        Returns False if that leaves a product at a place that it may not take.
+        Returns False if that leaves a product at a place where it is not allowed.
         """
         hole = self.place[product]
         while self.table.home[self.order[hole]] != hole:
@@ -241,7 +253,7 @@ class SwapSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def list_changed(self) -> cython.void:
-        """Lists the products that are away from their places today. Without a cap on changes, it lists none."""
+        """Lists in `changed` the products that are not at today's places, or none if changes are not capped."""
         self.changed_count = 0
         if self.table.most_changes < self.size:
             for product in range(self.size):

@@ -1,7 +1,7 @@
-"""Tunes the multipliers of the *triangles*: of "a before b", "b before c" and "c before a", at least one holds.
+"""Tunes the Lagrange multipliers of the *triangle* inequalities: a is before b, or b before c, or c before a.
 
-Triangles keep the fractional order transitive. Only those that it violates get a multiplier, and a triangle whose
-multiplier falls to zero is dropped to make room.
+Triangles make the relaxation's fractional order of the products transitive. A triangle is added only once it is
+violated, and is dropped to make room when its multiplier falls to zero.
 """
 
 import cython
@@ -11,15 +11,15 @@ from cython.cimports.shelflist.solver.kernels.pairs import Pairs
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 LARGEST_SCOPE = 1 << 12
-"""Triangles can be searched among at most this many products, since a product's number must fit `_NAME_BITS`."""
+"""The most products among which violated triangle inequalities can be sought: an index must fit in `_NAME_BITS`."""
 _PACE = cython.declare(cython.float, 0.1)
-"""A triangle's multiplier moves in steps of about this share of the least loss at stake on any of its pairs."""
+"""A triangle multiplier's step size is about this fraction of the least loss that depends on one of its three pairs."""
 _ONE = cython.declare(cython.int, 1 << 20)
-"""A value of 1 is scaled to this integer, because compilers vectorise a search over integers."""
+"""The fixed-point form of 1. The search for violated inequalities uses integers so that compilers vectorise it."""
 _NEVER = cython.declare(cython.int, 1 << 24)
-"""This stands in for the value of a pair that must not be chosen."""
+"""A fixed-point value so large that the search for a least sum never chooses a pair of products that has it."""
 _NAME_BITS = cython.declare(cython.int, (1 << 12) - 1)
-"""These low bits of a scaled value hold a product's number, so that the least sum also says whose it is."""
+"""The low bits of a fixed-point sum, which hold a product's index, so that `min` also finds which product gave it."""
 
 
 @cython.final
@@ -74,7 +74,10 @@ class TriangleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, scope: cython.int) -> cython.void:
-        """Adds the most violated triangle through each pair of the scope. A pair joins at most two new ones."""
+        """Adds, for each pair of products in set number `scope`, the most violated triangle inequality with that pair.
+
+        It puts no pair into more than two new triangles, and stops adding when the table is full.
+        """
         size, before, after = self.pairs.scope_size[scope], self.before, self.after
         for a in range(size):
             before[a * size + a] = after[a * size + a] = _NEVER
@@ -84,7 +87,7 @@ class TriangleTerms(Part):
                 before[a * size + b] = after[b * size + a] = whole
                 before[b * size + a] = after[a * size + b] = _ONE - whole
         for turn in range(size):
-            a = (turn + 37 * (self.rounds & 1023)) % size  # When there is no room for all, each gets its turn.
+            a = (turn + 37 * (self.rounds & 1023)) % size  # Vary the start, in case the table fills up early.
             for b in range(size):
                 if before[a * size + b] > _ONE // 3 or self.count[0] == self.capacity:
                     continue
