@@ -17,8 +17,10 @@ from shelflist.client import Client, Overloaded
 from shelflist.client.errors import typed_error
 from shelflist.model import Constraint, InvalidInput, Options
 from shelflist.planner import Assumptions, Limits, Reset
+from shelflist.planner.scans import SCANS
 from shelflist.v1 import plans
 from shelflist.v1 import shelflist_pb2 as pb
+from shelflist.v1.problems import fill_problem
 from shelflist.v1.shelflist_pb2_grpc import ShelfServiceStub
 from waiting import wait_until
 
@@ -223,6 +225,16 @@ def test_sales_too_large_to_send_are_planned_here_with_the_searches_on_the_serve
     with Client(one_slot.address) as client:
         assert client.plan(large, USUAL, STEADY).till.households == 90_020
     assert one_slot.metric('shelflist_oversized_total{rpc="Plan"}') == 1
+
+
+def test_scans_come_back_in_the_planners_order_and_a_newer_servers_come_last():
+    newer = [f"scan {number}" for number in range(6)]
+    planned = planner.plan_category(dear_in_the_middle(), USUAL, STEADY)
+    response = pb.PlanResponse(plan=plans.plan_fields(replace(planned, by_scan=dict.fromkeys([*newer, *SCANS], "1"))))
+    fill_problem(response.problem, planned.problem)
+    measured = pb.MeasureResponse(measurement={"by_scan": {scan: {"finding": 1} for scan in [*newer, *SCANS]}})
+    assert list(plans.read_plan(response).by_scan) == [*SCANS, *newer]
+    assert list(plans.read_measurement(measured).by_scan) == [*SCANS, *newer]
 
 
 def test_the_commands_make_one_call_each(tmp_path):

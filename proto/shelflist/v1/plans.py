@@ -6,15 +6,18 @@ name, such as `sway`, so that the error reads the same as in a local run.
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from typing import Any, NamedTuple
+from dataclasses import fields, replace
+from typing import Any, NamedTuple, TypeVar
 
 from shelflist.model import InvalidInput, Options, Violation
 from shelflist.planner import Assumptions, Category, Limits, Measurement, Plan, Progress, Reset
+from shelflist.planner.scans import SCANS
 from shelflist.v1 import shelflist_pb2 as pb
 from shelflist.v1.categories import fill_category, read_category
 from shelflist.v1.problems import options_message, read_options, read_problem
 from shelflist.v1.records import at_fields, given_in, message_fields, read_record
+
+T = TypeVar("T")
 
 PLAN_FIELDS = {
     **{field.name: f"assumptions.{field.name}" for field in fields(Assumptions)},
@@ -64,7 +67,8 @@ def progress_fields(progress: Progress) -> Any:
 
 
 def read_plan(response: pb.PlanResponse) -> Plan:
-    return read_record(Plan, response.plan, problem=read_problem(response.problem))
+    plan = read_record(Plan, response.plan, problem=read_problem(response.problem))
+    return replace(plan, by_scan=_in_the_planners_order(plan.by_scan))
 
 
 def read_progress(response: pb.PlanResponse) -> Progress:
@@ -119,4 +123,10 @@ def measurement_fields(measurement: Measurement) -> Any:
 
 
 def read_measurement(response: pb.MeasureResponse) -> Measurement:
-    return read_record(Measurement, response.measurement)
+    measurement = read_record(Measurement, response.measurement)
+    return replace(measurement, by_scan=_in_the_planners_order(measurement.by_scan))
+
+
+def _in_the_planners_order(by_scan: Mapping[str, T]) -> dict[str, T]:
+    """Sorts the scans as `SCANS` lists them, since a protobuf map keeps no order. Unknown scans come last."""
+    return {scan: by_scan[scan] for scan in [*SCANS, *sorted(by_scan)] if scan in by_scan}
