@@ -26,16 +26,24 @@ def small():
         assert [entry for entry in running.entries() if entry["level"] == "error"] == []
 
 
+@pytest.fixture(scope="module")
+def roomy():
+    """It has as few places as `small`, but the memory that 100 connections take does not pass for an upload."""
+    with Server("--searches", 1, "--quick-workers", 1, "--max-message", 64, "--max-request-memory", 256) as running:
+        yield running
+        assert [entry for entry in running.entries() if entry["level"] == "error"] == []
+
+
 async def ending(address, rpc, size=0):
     return await asyncio.to_thread(caller(address, rpc, request(rpc, size)))
 
 
 @pytest.mark.parametrize("connections", [1, 100])
-def test_beside_idle_calls_others_are_answered_and_the_idle_may_still_send(small, connections):
+def test_beside_idle_calls_others_are_answered_and_the_idle_may_still_send(roomy, connections):
     async def scene():
-        with slow_link(small.address, bytes_a_second=2**20) as narrow:
-            async with idle_calls(small.address, "Solve", 100, connections) as idle:
-                assert await asyncio.gather(ending(small.address, "Solve"), ending(narrow, "Solve", 1)) == ["OK", "OK"]
+        with slow_link(roomy.address, bytes_a_second=2**20) as narrow:
+            async with idle_calls(roomy.address, "Solve", 100, connections) as idle:
+                assert await asyncio.gather(ending(roomy.address, "Solve"), ending(narrow, "Solve", 1)) == ["OK", "OK"]
                 assert await send(idle, request("Solve", 0)) == 100
 
     asyncio.run(scene())
