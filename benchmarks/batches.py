@@ -1,6 +1,6 @@
-"""Times `shelflist batch` when it solves by itself, on a server and on Dask.
+"""Times `shelflist batch` in three settings: locally, on a server and on Dask.
 
-There are three measurements. The first compares a batch of 1,000 queries on one problem, each with another minimum
+There are three measurements. The first compares a batch of 1,000 queries on one problem, each with a different minimum
 profit, with solving that problem once. The second shows when the results of slow queries arrive. The third compares a
 batch of many small queries with a plain Python loop over the API.
 """

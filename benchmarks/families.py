@@ -79,10 +79,10 @@ def planned(rng: random.Random, products: int, households: int, left_share: str 
 
 
 def swapped(rng: random.Random, products: int, households: int, left_share: str, changes: int | None) -> Document:
-    """Returns a problem like those of `planned`, in which each product may take only the places that it fits.
+    """Returns a problem like those of `planned`, in which a product may take another's place only if it fits there.
 
-    Products get random widths and facings (units side by side), which also set the size of their current places. At
-    most `changes` products may change places; None sets no limit.
+    Each product gets a random width and number of facings (units side by side). A place is as wide as the product that
+    stands there today. At most `changes` products may change places; None sets no limit.
     """
     document = planned(rng, products, households, left_share)
     shelf = document["current_shelf"]

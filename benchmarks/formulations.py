@@ -41,9 +41,9 @@ def hard_part(reduced: Reduced) -> Reduced:
 class UnitOrdering(Ordering):
     """The variables for "a stands left of b", where each block of products that must be adjacent counts as one item.
 
-    One set of variables arranges the *units*: the blocks, and the products outside any block. Block k is the item
-    numbered `products + k`. Each block has a separate set of variables that arranges its own products. No variable
-    links two of these sets, so no transitivity clause does either.
+    One set of variables orders the items, called *units*: the blocks, and the products outside any block. Block k is
+    numbered `products + k`, after the products. Each block has a separate set of variables that orders its own
+    products. Transitivity clauses are needed only within each set.
     """
 
     def __init__(self, formula: Formula, products: int, blocks: Sequence[Block]) -> None:
@@ -66,8 +66,8 @@ class UnitOrdering(Ordering):
     def rounded(self, true: Set[int]) -> list[int]:
         """Returns the products from left to right, given which of the variables "a stands left of b" are true.
 
-        Without transitivity clauses, the variables may form a cycle. Each product or block is then ranked by the
-        fraction of its comparisons that put it on the right.
+        A model without transitivity clauses may give a cycle, such as a < b < c < a. Each product or block is then
+        ranked by the fraction of its variables that place it to the right of another.
         """
         on_left: dict[int, list[int]] = {item: [] for item in range(self.size)}
         rivals = [1] * self.size
@@ -221,10 +221,10 @@ class Formulation:
             self._limits.append((list(self._lifted.values()), restriction.most))
 
     def _choose_first(self, group: FirstOf) -> None:
-        """Adds a variable for each product that these buyers may take, of which exactly one is true.
+        """Encodes the choice of buyers who take whichever of `group.products` they meet first.
 
-        A product's variable may be true only if the buyers meet that product before every less profitable one. So the
-        least profitable product's variable may always be true.
+        Each product gets a variable, and exactly one is true. A product's variable may be true only if the buyers meet
+        that product before every less profitable one. So the least profitable product's variable may always be true.
         """
         profits, unit_of = self._reduced.profits, self._ordering.unit
         units: defaultdict[int, list[int]] = defaultdict(list)
@@ -253,9 +253,10 @@ class Formulation:
         self._sums.append(([*chosen_units, self._choice(group, worst)], None))
 
     def _choose_walk(self, cycle: Cycle) -> None:
-        """Adds a variable for each permutation of `cycle.products`, of which exactly one is true.
+        """Encodes the choice of buyers with cyclic preferences, by a variable for each ordering of `cycle.products`.
 
-        Each variable costs the profit that is lost by what the buyers take under that permutation.
+        Exactly one variable is true. Its cost is how much less profit the buyers bring under that ordering than if they
+        took the most profitable of these products.
         """
         places = {}
         for order in permutations(cycle.products):

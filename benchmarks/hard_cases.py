@@ -23,7 +23,7 @@ from shelflist.model import Options, Problem, Solution
 from shelflist.solver import Session, decide, solve
 
 Finding = tuple[str, str]
-"""The name of a case, and what was measured on it."""
+"""One line of the results: a description of the problem that was timed, and the measurement as text."""
 
 
 def pricing(rng: random.Random) -> Iterator[Finding]:

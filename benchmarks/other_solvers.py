@@ -71,8 +71,9 @@ LARGE_WEIGHTS = [_two_products(2**40)]
 def verdict(words: Sequence[str], format: str, documents: Sequence[dict[str, Any]]) -> str:
     """Tests the solver that the command `words` runs, and returns "right", "refuses" or "WRONG".
 
-    Each problem is exported twice: asking for its best profit, which must be satisfiable, and for slightly more, which
-    must not. The worst outcome is returned. "refuses" means that the solver gave an error or no answer.
+    Each problem in `documents` is exported twice: requiring its optimal profit, which must be satisfiable, and
+    requiring slightly more, which must not. Any wrong answer gives "WRONG". Otherwise any error or missing answer gives
+    "refuses".
     """
     findings = set(_findings(words, format, documents))
     return next(finding for finding in ("WRONG", "refuses", "right") if finding in findings)

@@ -15,7 +15,7 @@ from shelflist.planner import Category, Measurement, Reset, measure
 
 
 def trial(logs: list[tuple[Category, Category]], sway: float, both: bool, rng: random.Random) -> Measurement:
-    """Simulates a change of shelf between each log's two periods, and returns what `measure` estimates from them all.
+    """Simulates a rearranged shelf for each pair of periods in `logs`, and returns `measure`'s one estimate from all.
 
     The later period gets a random shelf, and its sales are altered as if the shelf decided the fraction `sway` of
     purchases. The earlier period keeps the product list's shelf, or with `both` gets a random shelf too.

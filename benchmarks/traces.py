@@ -12,7 +12,7 @@ _SLOW_PROOF_SECONDS = 0.5
 
 @dataclass
 class Trace:
-    """The progress of one solver on one problem."""
+    """One solver's best profit and upper bound over time, on one problem."""
 
     points: list[tuple[float, float | None, float]] = field(default_factory=list)
     """A point (seconds, best profit, upper bound) for each report from the solver.

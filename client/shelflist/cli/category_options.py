@@ -1,6 +1,6 @@
 """The options for building a `Category`, which is one shelf's products with their sales, from the user's tables.
 
-`import`, `plan` and `measure` share them.
+`import` and `plan` use all of them. `measure` uses only `--left-share`.
 """
 
 from typing import TYPE_CHECKING
@@ -39,7 +39,10 @@ def category_options(command: Command) -> Command:
 
 
 def checked_assumptions(sway: str, left_share: str) -> "Assumptions":
-    """Returns the `Assumptions` for `--sway` and `--left-share`. A bad value raises InvalidInput, naming its flag."""
+    """Returns the planner's `Assumptions` about shoppers, from the text of `--sway` and `--left-share`.
+
+    A bad value raises InvalidInput, which names the flag.
+    """
     from shelflist.planner import Assumptions  # An import without a sway need not load the planner.
 
     with fields_as_flags(["sway", "left_share"]):

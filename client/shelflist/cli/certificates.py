@@ -31,7 +31,7 @@ _SEVERAL_LEVELS_NOTE = (
 
 @dataclass(frozen=True)
 class CertificateRequest:
-    """Where to write a certificate (a checkable proof of the upper bound on profit), and the seconds for making it.
+    """Where to write a certificate (a checkable proof of the upper bound on profit), and the time limit for making it.
 
     `path` is None if the user wants no certificate.
     """
@@ -147,7 +147,10 @@ def _parsed(path: str, text: bytes) -> object:
 
 
 def _answer(verdict: dict[str, Any], min_profit: Decimal) -> str:
-    """Returns "yes" or "no" if the verdict proves that `min_profit` can or cannot be reached, and else "unknown"."""
+    """Returns "yes" if a certificate proves that a shelf earns `min_profit`, "no" if none can, and else "unknown".
+
+    `verdict` is the result of checking the certificate.
+    """
     if "upper_bound" not in verdict or Decimal(verdict["upper_bound"]) < min_profit:
         return "no"
     return "yes" if "profit" in verdict and Decimal(verdict["profit"]) >= min_profit else "unknown"

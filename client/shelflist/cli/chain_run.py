@@ -31,7 +31,7 @@ from shelflist.tables import Chain
 from shelflist.tables.reading import WARNING
 
 _RETRIES = 12
-"""How many times a call is retried. The pauses add up to about 40 s, so a run survives a server outage that long."""
+"""How many times a failed call to a server is retried. The pauses add up to about 40 s, to outlast an outage."""
 _SINGULAR = {"columns": "column", "sheets": "sheet", "real_households": "real_household"}
 """Maps a plural field name to the singular name of its repeatable flag: the field `sheets` holds `--sheet` values."""
 
@@ -74,7 +74,10 @@ def run_chain(
     connection: Connection,
     as_json: bool,
 ) -> Exit:
-    """Makes a retail chain's plans, writes them and their ranking to `given.folder`, and returns the exit code."""
+    """Makes a plan for each store or category of a retail chain, and returns the exit code.
+
+    The plans, and a summary that ranks them, are written to `given.folder`.
+    """
     assert given.folder is not None
     if not (tables.per_store or tables.per_category):
         raise click.UsageError("--folder needs --per-store, --per-category or both")

@@ -93,7 +93,7 @@ class Display:
     ) -> None:
         """Prints the evaluated shelf as a table, and then the moves that turn today's shelf into it.
 
-        `sold` is the header of the sales column, such as "Buyers" or "Units".
+        `figures` formats the numbers. `sold` is the header of the sales column, such as "Buyers" or "Units".
         """
         problem = self._problem
         is_shown = {

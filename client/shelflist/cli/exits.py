@@ -22,7 +22,8 @@ def exit_for_status(status: str) -> Exit:
 def exit_for_outcomes(counts: Counter[str]) -> Exit:
     """Returns the exit code for a run with many results, given the number of results with each outcome.
 
-    The worst outcome decides: "failed", then "invalid", then "unknown".
+    Any "failed" result gives FAILURE. Otherwise any "invalid" gives BAD_INPUT, and otherwise any "unknown" gives
+    OUT_OF_TIME. With none of these, the code is ANSWERED.
     """
     if counts["failed"]:
         return Exit.FAILURE

@@ -68,7 +68,7 @@ class Connection:
 
 
 def _from_environment(flag: str, **settings: Any) -> Callable[[Command], Command]:
-    """Returns an option that an environment variable can also set: SHELFLIST_TLS_CA for `--tls-ca`."""
+    """Returns a click option for `flag` that an environment variable can also set: SHELFLIST_TLS_CA for `--tls-ca`."""
     variable = "SHELFLIST_" + flag.removeprefix("--").replace("-", "_").upper()
     return click.option(flag, envvar=variable, show_envvar=True, **settings)
 

@@ -121,7 +121,10 @@ def plan(
 
 
 def _pinned(category: Category, texts: Sequence[str]) -> Category:
-    """Returns the category with products pinned to spots, as `texts`, the values of the `--pin` options, ask."""
+    """Returns the category with the `--pin` options applied. `texts` holds their values.
+
+    "cola" keeps cola where it stands today, and "cola=lime" requires cola to take lime's spot.
+    """
     try:
         return with_pins(category, read_pins(texts, {product.id for product in category.shelf.products}))
     except InvalidInput as error:

@@ -38,7 +38,8 @@ class PlanDisplay(Display):
     def whole(self) -> None:
         """Prints the whole plan: the new shelf or the swaps that lead to it, the assumptions, the gain and advice.
 
-        The shelf is left out if the plan loses money and is not advised.
+        The shelf or swaps are left out if the plan is estimated to lose money and staff are not advised to carry it
+        out.
         """
         plan, gain, work, basis = self._plan, self._words.gain, self._words.work, self._words.basis
         if plan.solution.shelf is None:
@@ -97,7 +98,7 @@ class PlanDisplay(Display):
         self._line("")
 
     def _chart(self) -> Iterator[str]:
-        """Yields the lines of a bar chart, which shows how the gain grows with the number of moves or changes."""
+        """Yields the lines of a text bar chart: the percentage of the plan's gain, by number of products moved."""
         bars = self._words.work.bars()
         for handled, percent, is_the_plan in bars:
             bar = "#" * round(_LONGEST_BAR * percent / max(each.percent for each in bars))

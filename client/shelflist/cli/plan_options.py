@@ -1,4 +1,4 @@
-"""The options that say what a plan assumes and what it may do, gathered into `Assumptions` and `Limits`."""
+"""The options for a plan's `Assumptions` about shoppers, such as `--scan`, and `Limits`, such as `--max-moves`."""
 
 import functools
 from dataclasses import fields

@@ -39,10 +39,11 @@ class Dialect:
 
     @contextmanager
     def reading(self, levels: bool | None = False) -> Iterator["Reading"]:
-        """Yields these options as a `Reading`, which makes the table readers print their notes to standard error.
+        """Yields these options as a `Reading`, the settings object that the table readers take.
 
-        Warnings are printed only when the `with` block ends. `levels` says whether the product list describes a fixture
-        with several levels (shelf boards). With None, it is taken to do so if it has a level column.
+        The readers' notes go to standard error at once, and their warnings when the `with` block ends. `levels` says
+        whether the product list describes several levels (shelf boards). None means that it does if it has a level
+        column.
         """
         from shelflist.tables import Reading  # The other commands start sooner without the table readers.
 

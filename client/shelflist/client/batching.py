@@ -42,7 +42,7 @@ class RemoteBatch:
         self._streaming: set[Lane] = set()
         self._unsent: deque[Entry] = deque()
         self._maybe_too_large: set[str] = set()
-        """The keys of the queries that were unanswered when a stream ended with TooLarge.
+        """The ids of the queries that were unanswered when a stream ended with TooLarge.
 
         Each is resent on a stream of its own, to find out which one is too large.
         """
@@ -98,9 +98,10 @@ class RemoteBatch:
         self._events.put(None)
 
     def _is_full(self, share: float) -> bool:
-        """Says whether the unanswered queries, or the buyers in their problems, have reached `share` of their limit.
+        """Says whether the batch holds at least the fraction `share` of the unanswered work that it may keep in memory.
 
-        Each of the two limits is a fixed number for each server.
+        For each server, it may keep `_MOST_QUERIES_HELD` queries and `_MOST_BUYERS_HELD` buyers in their problems.
+        Reaching `share` of either limit is enough.
         """
         share *= len(self._lanes)
         return self._queries_held >= share * _MOST_QUERIES_HELD or self._buyers_held >= share * _MOST_BUYERS_HELD
@@ -142,9 +143,10 @@ class RemoteBatch:
                 lane.stop_sending()
 
     def _handle(self, lane: Lane, content: pb.BatchResponse | Exception) -> Reply | None:
-        """Handles a response on a lane's stream, or the exception that ended the stream.
+        """Handles `content`: a response on one server's stream (`lane`), or the exception that ended that stream.
 
-        Returns the reply to a query if this produced one, and otherwise None.
+        Returns the `Reply` for a response, or an error `Reply` for a query that proved too large. Otherwise it queues
+        the stream's unanswered queries to be sent again, and returns None.
         """
         if not isinstance(content, Exception):
             return _reply(self._release(lane.note_reply(content.id)), content)
@@ -162,9 +164,10 @@ class RemoteBatch:
         return None
 
     def _note_failure(self, lane: Lane, error: Exception) -> None:
-        """Records that a lane's stream failed, and sets the time before which the stream may not be reopened.
+        """Records that one server's stream (`lane`) failed, and sets how long to wait before reopening it.
 
-        Raises `error` if a retry cannot help, or if no stream is open and every lane has used up its retries.
+        Raises `error` unless it is Unavailable or Overloaded. Raises those too once no stream is open and every server
+        has used up its retries.
         """
         if not isinstance(error, Unavailable | Overloaded):
             raise error
@@ -179,7 +182,7 @@ class RemoteBatch:
         return lane.end_stream()
 
     def _release(self, entry: Entry) -> Query:
-        """Stops counting an answered query against the limits on memory, and returns the query."""
+        """Subtracts an answered query from the counts of queries and buyers held in memory, and returns the query."""
         self._queries_held -= 1
         self._buyers_held -= entry.buyers
         self._maybe_too_large.discard(entry.key)

@@ -68,8 +68,8 @@ class Lane:
     def keeps_pace(self, seconds: float) -> bool:
         """Says whether this lane's server answers fast enough to be sent another query.
 
-        The server may have a few unanswered queries, plus twice as many as it answered in the last `seconds`. A slow
-        server therefore cannot hoard queries that others could answer.
+        That is so if unanswered queries < `_QUERIES_AT_FIRST` + 2 × replies in the last `seconds`. A slow server
+        therefore cannot hoard queries that others could answer.
         """
         while self._reply_times and self._reply_times[0] < time.monotonic() - seconds:
             self._reply_times.popleft()
@@ -114,7 +114,7 @@ class Lane:
 
 
 def _requests(entries: Iterator[Entry]) -> Iterator[pb.BatchRequest]:
-    """Yields a BatchRequest for each query. If its problem equals the previous one, `same_problem` is sent instead."""
+    """Yields a BatchRequest for each query. A problem equal to the previous query's is replaced by `same_problem`."""
     previous: Problem | None = None
     for key, query, _ in entries:
         request = pb.BatchRequest(id=key, options=options_message(query.options))

@@ -16,8 +16,8 @@ from shelflist.model.reduced import Cycle, FirstOf
 def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profits: Sequence[int]) -> None:
     """Encodes the profit lost on buyers who take whichever of `group.products` they meet first.
 
-    If they meet a product before every more profitable one, they bring at most that product's profit. The clauses for k
-    products have O(k²) literals.
+    For each product, a clause says that if they meet it before every more profitable one, the profit per buyer is at
+    most that product's. The clauses for k products have O(k²) literals.
     """
     products = group.products
     if len(products) == 2:
@@ -34,8 +34,8 @@ def encode_first_of(formula: Formula, ordering: Ordering, group: FirstOf, profit
 def encode_cycle(formula: Formula, ordering: Ordering, cycle: Cycle, profits: Sequence[int]) -> None:
     """Encodes the profit lost on buyers who exchange the product in hand for each later one that they prefer to it.
 
-    They buy a product if they pick it up, and every product that they prefer to it is already behind them. k products
-    take O(k³) clauses.
+    They end up with product p if they pick p up, and meet no product after p that they prefer to p. The encoding of k
+    products has O(k³) clauses.
     """
     products = cycle.products
     beaters = {

@@ -21,7 +21,7 @@ def mask_of(products: Iterable[int]) -> int:
 
 
 def compared_by_buyers(reduced: Reduced) -> list[int]:
-    """Returns, for each product, a bit mask of the products that the buyers' clauses compare it with."""
+    """Returns, for each product p, a bit mask of the products q for which the buyers' clauses use "p is before q"."""
     compared = [0] * reduced.size
     alike = {profit: mask_of(run) for profit, run in groupby(range(reduced.size), reduced.profits.__getitem__)}
     for products in {group.products for group in reduced.first_of}:
@@ -65,7 +65,10 @@ def add_comparisons_of_restrictions(compared: list[int], reduced: Reduced) -> No
 
 
 def across_levels(compared: list[int], reduced: Reduced) -> Iterator[tuple[int, int]]:
-    """Yields each product that is compared with products on other levels, and a bit mask of those products."""
+    """Yields (p, mask) for each product p whose bit mask `compared[p]` includes products on other shelf levels.
+
+    `mask` has only those products. `compared[p]` has each q for which the formula has a variable "p is before q".
+    """
     for level in reduced.fixture.levels if reduced.fixture else ():
         elsewhere = ~mask_of(level)
         for product in level:
@@ -74,9 +77,10 @@ def across_levels(compared: list[int], reduced: Reduced) -> Iterator[tuple[int, 
 
 
 def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
-    """Counts the transitivity clauses that the compared pairs need, and stops early once the count exceeds `most`.
+    """Counts the formula's transitivity clauses, and stops early once the count exceeds `most`.
 
-    It runs the same minimum-degree elimination on the graph of pairs as `Ordering.complete`.
+    `compared[p]` is a bit mask of the products q that have a variable "p is before q". The count comes from the same
+    minimum-degree elimination on the graph of those pairs as `Ordering.complete` runs.
     """
     neighbours = dict(enumerate(compared))
     queue = sorted((others.bit_count(), product) for product, others in neighbours.items())
@@ -96,7 +100,10 @@ def transitivity_clauses(compared: list[int], most: float = math.inf) -> int:
 
 
 def _join(compared: list[int], these: Collection[int], those: Collection[int]) -> None:
-    """Marks each of `these` products as compared with each of `those`, and the other way round."""
+    """Adds the products `those` to the bit mask `compared[p]` of each p in `these`, and the other way round.
+
+    No product is added to its own mask.
+    """
     for products, others in ((these, mask_of(those)), (those, mask_of(these))):
         for product in products:
             compared[product] |= others & ~(1 << product)

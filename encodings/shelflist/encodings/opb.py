@@ -64,7 +64,10 @@ def _sum_of(clause: Clause) -> _Sum:
 
 
 def _magnitude(clause: Clause) -> int:
-    """Adds up the absolute values of the integers in a clause's inequality, for the header's `intsize`."""
+    """Writes a clause as a linear inequality, and returns the sum of the absolute values of its integers.
+
+    The field `intsize` in an OPB file's header must have enough bits for that sum.
+    """
     coefficients, constant = _sum_of(clause)
     return sum(map(abs, coefficients.values())) + abs(1 - constant)
 

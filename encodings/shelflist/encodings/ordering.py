@@ -50,9 +50,10 @@ class Ordering:
             yield from ((literal, a, b) for b, literal in literals.items() if literal > 0)
 
     def complete(self) -> None:
-        """Adds variables for the extra pairs of products that make the graph of pairs chordal, as `transitivity` needs.
+        """Adds the extra "a stands left of b" variables that `transitivity` needs.
 
-        Call it once, after all the other variables of this ordering have been made.
+        They make a graph chordal: the graph with an edge for each pair of products that has a variable. Call this once,
+        after all the other variables of this ordering have been made.
         """
         neighbours = {product: set(others) for product, others in enumerate(self._before)}
         queue = sorted((len(others), product) for product, others in neighbours.items())

@@ -156,9 +156,10 @@ class PlaceFormula:
         at_most(self.formula, [-staying for staying in stays], most)
 
     def _exceed(self, low: Sequence[int], high: Sequence[int], by: int, condition: int) -> None:
-        """Requires that the place `high` is at least the place `low` plus `by`, if the literal `condition` is true.
+        """Adds clauses for: if the literal `condition` is true, then `high` >= `low` + `by`.
 
-        Each place is a list of literals, of which entry i says that the place is at least i.
+        `low` and `high` are places on the shelf, each as a list of literals whose entry i says "the place is at least
+        i".
         """
         for reached, required in zip(low, high[by:], strict=False):
             if reached != -self._true and required != self._true:

@@ -24,13 +24,13 @@ from shelflist.model.restrictions import (
 )
 
 LITERALS_A_CLAUSE = 6
-"""A formula that is limited to N clauses is also limited to this many times N literals, since clauses can be long."""
+"""A limit of N clauses on a formula also limits it to `LITERALS_A_CLAUSE` × N literals, since clauses can be long."""
 
 
 class Size(NamedTuple):
     clauses: int
     literals: int
-    """An estimate of the total length of the clauses: three literals each, plus those of the buyers' long clauses."""
+    """An estimate of the literals in all clauses: 3 × `clauses`, plus an allowance for the buyers' longer clauses."""
 
     def excess(self, most_clauses: int) -> str | None:
         """Returns a phrase such as "at least 900 clauses, past the limit of 500", or None if the formula fits.
@@ -119,9 +119,10 @@ def size_of_places(reduced: Reduced) -> Size:
 
 
 def _of_buyers(reduced: Reduced) -> tuple[int, int]:
-    """Returns the number of clauses that encode the buyers, and an estimate of the literals in the long ones.
+    """Returns the number of clauses that encode the buyers, and an estimate of the literals in their long clauses.
 
-    A long clause has one literal for each product that a buyer might meet before a given product.
+    The estimate counts, for each group of buyers with three or more products to choose from, the pairs of those
+    products that differ in profit.
     """
     profits, clauses, pairs = reduced.profits, 0, 0
     for group in reduced.groups:
@@ -142,7 +143,10 @@ def _unequal_pairs(profits: Sequence[int]) -> int:
 
 
 def _steps(group: FirstOf | Cycle, profits: Sequence[int]) -> Iterator[int]:
-    """Yields the costs that `buyers` gives the group's literals: its weight × each gap between successive profits."""
+    """Yields `group.weight` × each gap between successive distinct profits of the group's products.
+
+    These are the costs of the literals that the module `buyers` makes for this group of identical buyers.
+    """
     tiers = dict.fromkeys(profits[product] for product in group.products)
     return (group.weight * (higher - lower) for higher, lower in pairwise(tiers))
 

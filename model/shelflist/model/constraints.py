@@ -48,7 +48,8 @@ def broken_constraints(problem: Problem, shelf: Sequence[str]) -> tuple[int, ...
 def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int]) -> bool:
     """Says whether the constraint holds, given the `places` of its products.
 
-    `count("moves")` and `count("changes")` return how many moves or changes separate the shelf from today's.
+    `count("moves")` returns how many products must be lifted and reinserted to turn today's shelf into this one.
+    `count("changes")` returns how many products stand at another place than today.
     """
     levels = places.values()
     match constraint.kind:
@@ -71,7 +72,10 @@ def _holds(constraint: Constraint, places: _Places, count: Callable[[str], int])
 
 
 def _crossing(problem: Problem, blocks: dict[int, _Places]) -> Iterator[tuple[int, int]]:
-    """Yields the indexes of each two blocks that share no product and whose left-right order differs between levels."""
+    """Yields the indexes of each two blocks where one is left of the other on one level, but right of it on another.
+
+    A block is a constraint that keeps products side by side. Two blocks that share a product are not compared.
+    """
     for (a, of_a), (b, of_b) in combinations(blocks.items(), 2):
         sequences = {of_a[height][0] < of_b[height][0] for height in of_a.keys() & of_b.keys()}
         if len(sequences) > 1 and set(problem.constraints[a].products).isdisjoint(problem.constraints[b].products):

@@ -27,9 +27,9 @@ class Options:
     workers: int | None = None
     """How many cores one query may keep busy. None means all that the process may use."""
     formula: FormulaName = "cores"
-    """How the engine "pysat" or "z3" handles profit.
+    """How the engine "pysat" or "z3" encodes the goal of maximising profit.
 
-    "cores" is core-guided MaxSAT, which tightens the bound by one unsatisfiable core at a time. "cnf" encodes "the
+    "cores" is core-guided MaxSAT, in which each unsatisfiable core lowers the upper bound on profit. "cnf" encodes "the
     profit is at least X" as clauses. "pb", which needs "z3", encodes it as a pseudo-Boolean inequality.
     """
     max_steps: int | None = None

@@ -10,7 +10,7 @@ from shelflist.model.checker import Checker
 from shelflist.model.errors import shown
 
 _ROUNDING = Decimal("0.05")
-"""The fraction of a product's size by which two spots may overlap, because planogram software rounds coordinates."""
+"""Two spots may overlap by this fraction of a product's width or height, as planogram software rounds coordinates."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +41,7 @@ class Spot:
     pinned: bool = False
     """Whether the product that stands here today must stay here."""
     pinned_to: str | None = None
-    """If set, the product that stands here must move to the spot that the product with this id has today."""
+    """If set, another product's id: the product that stands here must move into that product's current spot."""
     source: str = field(default="", compare=False)
     """Where the spot was read from, such as a file name and row number. Error messages about the spot begin with it."""
 

@@ -26,7 +26,7 @@ class Preference:
         return a != b and (b, a) not in self.beats and self.rank[a] < self.rank[b]
 
     def undecided_pair(self) -> tuple[str, str] | None:
-        """Returns two products that the buyer names without saying which she prefers, or None if there are none."""
+        """Returns two products in `ranking` or `beats` with no stated preference between them, or else None."""
         for a in self.named:
             if a not in self.rank:
                 for b in self.named:

@@ -27,7 +27,7 @@ class Problem:
     current_shelf: tuple[str, ...] | None
     name: str | None
     current_levels: Levels | None
-    """Today's product ids on each shelf board, top board first. Shelving with several boards gives this field.
+    """Today's product ids on each shelf board, top board first, for shelving with several boards. Otherwise None.
 
     A problem may have this field or `current_shelf`, but not both.
     """

@@ -16,8 +16,8 @@ class Query:
     """One query of a batch.
 
     With `min_profit`, it asks whether some shelf earns at least that much. With `shelf`, it asks what that shelf earns.
-    With neither, it asks for the best shelf. Queries reuse each other's search results if they hold the same Problem
-    object, or if they hold equal problems and are close together in the batch.
+    With neither, it asks for the best shelf. A query can reuse the search results of a recent query that holds the same
+    Problem object, or of the previous search if their problems are equal.
     """
 
     id: str

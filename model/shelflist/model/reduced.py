@@ -24,7 +24,7 @@ class FirstOf(NamedTuple):
 
     from_left: bool
     products: tuple[int, ...]
-    """The products that these buyers accept, from the most profitable down. The first earns more than the last."""
+    """The products that these buyers may take, from the most profitable down. Their profits are not all equal."""
     weight: int
 
 
@@ -105,7 +105,7 @@ class Reduced:
     """
 
     profits: tuple[int, ...]
-    """Each product's profit above that of the least profitable product, scaled to whole numbers.
+    """Each product's profit minus the lowest profit of any product, scaled to whole numbers.
 
     Products are numbered from the most profitable down.
     """
@@ -163,10 +163,10 @@ class Reduced:
 
     @cached_property
     def stretches(self) -> list[range]:
-        """For each product, its *stretch*: the range of places around it that no product can enter or leave.
+        """For each product, its *stretch*: a range of places whose products can be rearranged only among themselves.
 
-        A stretch is typically a level, or a bay (one section of the shelving). With no such division it is the whole
-        shelf.
+        A stretch is typically the product's level, or its bay (one section of the shelving). With no such division it
+        is the whole shelf.
         """
         first, last = self.windows
         stretches: list[range] = [range(0)] * self.size
@@ -183,7 +183,10 @@ class Reduced:
 
     @cached_property
     def confined(self) -> frozenset[int]:
-        """The products that are barred from some place in their own range in `stretches`, such as a level or bay."""
+        """The products that a `Position` or `Places` restriction bars from some place within their own stretch.
+
+        A product's stretch is the section of the shelf that it cannot leave, such as its level or bay.
+        """
         masks = self.allowed_places
         return frozenset(p for p, stretch in enumerate(self.stretches) if masks[p].bit_count() < len(stretch))
 
@@ -200,7 +203,10 @@ class Reduced:
         return is_bound_to_places and kinds <= {Places, Position, Changes}
 
     def level_of(self, product: int) -> tuple[int, Sequence[int]]:
-        """Returns the index in an order at which the product's level starts, and all the products on that level."""
+        """Returns (start, products) for the level (shelf board) that holds `product`.
+
+        `products` are all those on that level. `start` is how many products stand on the levels above it.
+        """
         if self.fixture is None:
             return 0, range(self.size)
         height = self.fixture.height[product]
@@ -221,11 +227,14 @@ class Reduced:
         return walk if self.fixture is None else sorted(walk, key=self.fixture.height.__getitem__)
 
     def by_stretch(self, products: Iterable[int]) -> list[int]:
-        """Sorts the products, stably, by their range of places in `stretches`, such as their level or bay."""
+        """Sorts the products by the section of the shelf that each cannot leave, such as its level or bay.
+
+        Products of the same section keep their given order.
+        """
         return sorted(products, key=lambda product: self.stretches[product].start)
 
     def mirrored(self, order: Sequence[int]) -> Sequence[int]:
-        """Returns the order with each level reversed."""
+        """Returns `order`, a shelf as product numbers, with the products of each level (shelf board) reversed."""
         return self.order_from(order[::-1])
 
     def without_buyers(self) -> "Reduced":
@@ -245,7 +254,7 @@ class Reduced:
 
     @cached_property
     def _known_losses(self) -> dict[tuple[int, ...], int]:
-        """A cache for `loss`. A good order's loss is asked for several times, and takes milliseconds to compute."""
+        """Caches the results of `loss` by product order. One takes milliseconds, and is often needed again."""
         return {}
 
     def _priced(self, order: Sequence[int]) -> int:

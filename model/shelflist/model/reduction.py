@@ -29,9 +29,9 @@ from shelflist.model.restrictions import restrictions_of
 Behaviour: TypeAlias = tuple[bool, tuple[int, ...], tuple[int, ...]]
 """Everything that decides a buyer's choice: (walks from the left, products that she may take, bit masks).
 
-If there are no masks, she takes the first of those products that she meets. There are masks only if she has cyclic
-preferences among four or more products. Bit j of mask i then says that she prefers the i-th product to the j-th.
-For a cycle of three products the side is reversed, because she takes the last of them that she meets.
+The masks are usually empty, and she then takes the first of those products that she meets. If her preferences form a
+cycle among four or more products, bit j of mask i says that she prefers the i-th product to the j-th. With a cycle of
+three she takes the last one that she meets, so she is recorded as walking from the opposite side, without masks.
 """
 
 
@@ -45,7 +45,7 @@ class Reduction:
     ideal: int
     """The profit if every buyer took the most profitable product that a shelf can make her take, in units of 10⁻¹²."""
     unit: int
-    """The profit, in units of 10⁻¹², by which a shelf falls further below `ideal` for each 1 of the solver's loss."""
+    """Converts the solver's integer loss to money: a shelf's profit is `ideal - loss * unit`, in units of 10⁻¹²."""
 
     def shelf(self, order: Sequence[int]) -> tuple[str, ...]:
         """Converts the solver's order of product numbers to ids, sorted as a buyer from the left meets them."""

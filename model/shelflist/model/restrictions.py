@@ -185,7 +185,7 @@ def tightest(kind: type[Cap], restrictions: Sequence[Restriction]) -> Cap | None
 def tightest_cap(restrictions: Sequence[Restriction]) -> Moves | Changes | None:
     """Returns the `Moves` or `Changes` restriction with the smallest `most`, or None if there is neither kind.
 
-    Either kind limits how many products are moved, since products that keep their places also keep their order.
+    A `Changes` restriction limits moves too: if at most `most` products change place, at most `most` must be lifted.
     """
     caps = [each for each in restrictions if isinstance(each, Moves | Changes)]
     return min(caps, key=lambda cap: cap.most, default=None)

@@ -55,8 +55,8 @@ class Solution(Record):
     status: Status
     """How the search ended.
 
-    It is `optimal` when `profit` equals `upper_bound`, and `feasible` when a better shelf may exist. There is no shelf
-    with `infeasible` (the constraints conflict) or `unknown` (none was found in time).
+    It is `optimal` when `profit` equals `upper_bound`, and `feasible` when a better shelf may exist. It is `infeasible`
+    when the constraints conflict, and `unknown` when no shelf was found in time. In those two cases `shelf` is None.
     """
     shelf: tuple[str, ...] | None = None
     profit: Decimal | None = None
@@ -256,8 +256,8 @@ class Classification(Record):
     hard_buyers: tuple[int, ...] = ()
     """The indexes of the buyers who make the problem hard.
 
-    The polynomial-time method (the fast path) fixes part of the shelf's order. The profit from these buyers depends on
-    the rest, which needs a search.
+    Shelflist first puts as many products in order as it can in polynomial time. The profit from these buyers depends on
+    the order of the remaining products, which only a search can decide.
     """
     component_sizes: tuple[int, ...] = ()
-    """The number of products in each independent part of the problem that needs a search, largest first."""
+    """The sizes of the sets of products that need a search, largest first. Each set can be ordered independently."""

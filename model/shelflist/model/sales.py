@@ -17,7 +17,8 @@ class StoreSales:
     units: tuple[Decimal, ...]
     """The units sold of each product, minus returned units, in the order of the product list.
 
-    A total includes sales to no known household, and is never below that product's sum over `households`.
+    Each figure includes sales with no household id. If returns would put it below the product's sum over `households`,
+    it is raised to that sum.
     """
     households: Sequence[Mapping[int, Units]]
     """For each household, a map from a product's index in the product list to the units bought, all positive.
@@ -35,8 +36,8 @@ def net_sales(
 ) -> tuple[tuple[Decimal, ...], list[dict[int, Units]]]:
     """Returns the fields `units` and `households` of a `StoreSales`.
 
-    The input maps give net units by product index, which are negative if more was returned than bought. Each household
-    keeps only its positive entries. A product's total is raised, if need be, to the sum of those entries.
+    Each input map gives units bought minus units returned, by product index. `households` keeps only the positive
+    counts. `units` has each product's total over all the maps, or its total over `households` if that is larger.
     """
     till = _totals([*by_household, without_household], product_count)
     kept = ({product: units for product, units in bought.items() if units > 0} for bought in by_household)

@@ -29,7 +29,7 @@ _NOT_FOR_FIXTURES = 'a {} constraint is for one row, and this problem has "curre
 
 
 class Today(NamedTuple):
-    """A problem's `current_shelf` and `current_levels`, unchecked. Only whether each one is None matters."""
+    """The raw `current_shelf` and `current_levels` of a problem file, used only to see which of the two is given."""
 
     shelf: object
     levels: object
@@ -152,9 +152,10 @@ def _buyers(check: Checker, value: object) -> tuple[Buyer, ...]:
 
 
 def _side_and_weight(item: Any) -> Hashable:
-    """Returns (`enters`, `weight`) of a satisficing buyer whose only other field is `accepts`, and otherwise None.
+    """Returns (`enters`, `weight`) if `item` is a simple buyer's dict, and otherwise None.
 
-    Large files are full of such buyers. The caller uses the pair as a cache key, to check each distinct pair only once.
+    A simple buyer has the rule "satisficing", and gives her preference only as an `accepts` list. Large files are full
+    of such buyers. The caller uses the pair as a cache key, to check each distinct pair only once.
     """
     if type(item) is not dict or "accepts" not in item or not item.keys() <= _PLAIN_FIELDS:
         return None

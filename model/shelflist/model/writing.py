@@ -96,7 +96,7 @@ def naming_failures(name: str) -> Iterator[None]:
 
 
 def temporary_folder_name() -> str:
-    """Returns the end of a "cannot write …" message, which names the temporary folder and says that TMPDIR sets it."""
+    """Returns "to the temporary folder /tmp (TMPDIR sets it)", with the real path, to follow "cannot write"."""
     import tempfile  # Most commands never need it.
 
     return f"to the temporary folder {tempfile.gettempdir()} (TMPDIR sets it)"

@@ -6,7 +6,7 @@ from typing import Any
 class Words:
     """Maps the numbers of one protobuf enum to Shelflist's strings, such as "np-hard", and back.
 
-    The number 0 maps to `unspecified`.
+    The number 0, protobuf's "not set", maps to the constructor's argument `unspecified`.
     """
 
     def __init__(self, enum: Any, unspecified: str | None = None) -> None:

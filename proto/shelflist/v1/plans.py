@@ -114,7 +114,10 @@ def read_resets(request: pb.MeasureRequest) -> tuple[list[Reset], list[str]]:
 
 
 def reset_fields(count: int) -> Mapping[str, str]:
-    """Maps the planner's names in errors ("reset 1", …) to the fields of a MeasureRequest ("resets[0]", …)."""
+    """Maps error paths of the planner ("reset 1", …) to those of a MeasureRequest ("resets[0]", …).
+
+    A reset is one rearrangement of a shelf, and the request has `count` of them.
+    """
     return {f"reset {index + 1}": f"resets[{index}]" for index in range(count)}
 
 
@@ -128,5 +131,8 @@ def read_measurement(response: pb.MeasureResponse) -> Measurement:
 
 
 def _in_the_planners_order(by_scan: Mapping[str, T]) -> dict[str, T]:
-    """Sorts the scans as `SCANS` lists them, since a protobuf map keeps no order. Unknown scans come last."""
+    """Returns `by_scan` with its keys in the order of `SCANS`, since a protobuf map keeps no order.
+
+    Each key names a way in which shoppers look over the shelf, such as "centre". Keys not in `SCANS` come last.
+    """
     return {scan: by_scan[scan] for scan in [*SCANS, *sorted(by_scan)] if scan in by_scan}

@@ -39,10 +39,10 @@ def check_token(token: str, setting: str) -> str:
 
 
 def read_pem(path: str | Path | None, holds: Literal["certificate", "private key"], setting: str) -> bytes | None:
-    """Returns a PEM file's bytes, after checking that it has what `holds` names. Returns None if `path` is None.
+    """Returns a PEM file's bytes, or None if `path` is None.
 
-    An error is reported under the name `setting`. The check is needed because gRPC accepts any bytes, and then fails
-    every handshake or trusts other certificates instead.
+    Raises InvalidInput, naming the option `setting`, if the file lacks what `holds` says: a "certificate" or a "private
+    key". gRPC itself would accept any bytes, and then fail every handshake or trust other certificates instead.
     """
     if path is None:
         return None

@@ -143,7 +143,11 @@ class BatchStream:
         self._changed.set()
 
     def _start_chunk(self) -> None:
-        """Sends the next waiting queries to a worker, if the batch may start more work now."""
+        """Sends a chunk (a list) of waiting queries to a worker, or does nothing if the batch must wait.
+
+        It must wait during a shutdown, while its unsent replies reach `MOST_REPLY_BYTES`, while `most_chunks` chunks
+        are running, or while a running chunk has not yet asked to search.
+        """
         # One chunk of cheap work at a time leaves the other quick workers to other callers.
         if (
             self._waiting

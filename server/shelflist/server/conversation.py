@@ -39,7 +39,7 @@ class Conversation:
         self._channel.send(progress)
 
     def add_outcome(self, outcome: Outcome) -> None:
-        """Records the answer to the next request. Answers are buffered briefly, and sent to the server as one list."""
+        """Records the answer to the current request. Answers are buffered, and sent to the main process in lists."""
         self.unsent_outcomes.append(outcome)
         self.requests_left -= 1
         if time.monotonic() > self._flushed_at + _SECONDS_BETWEEN_FLUSHES:

@@ -28,7 +28,10 @@ _SHARE_KEPT_AFTER_A_CALL = 0.02
 _SECONDS_KEPT_AFTER_WAITING = 0.15
 _SECONDS_KEPT_AFTER_A_SEARCH = 0.05
 _LAST_MINUTE_SECONDS = 0.03
-"""A search's time limit when the request's deadline is about to expire, or the server is about to shut down."""
+"""The time limit of a search that starts late in a shutdown, or that runs without one of the limited search slots.
+
+A search runs without a slot when its deadline is too near to wait any longer for one.
+"""
 _OVERRUN_SECONDS = 300
 """A worker that sends nothing for --max-time-limit plus this many seconds is treated as stuck.
 
@@ -132,8 +135,8 @@ class Dispatcher:
     async def _attempt(self, run: Run, *, must_search: bool) -> bool:
         """Gives the run's unanswered requests to a worker, and collects the outcomes.
 
-        Returns False if a request needs a search while all search slots are taken, and otherwise True. With
-        `must_search`, the search goes ahead even without a slot.
+        Returns False if the worker stopped because a request needs a search and the most searches allowed are already
+        running. Otherwise it returns True. With `must_search`, the search is never refused.
         """
         worker = await self._pool.take()
         declined = False
@@ -177,10 +180,9 @@ class Dispatcher:
 
 
 def _usable_seconds(deadline: float, share_kept: float) -> float:
-    """Returns the seconds until `deadline`, less a margin for the answer to reach the caller.
+    """Returns the seconds `left` until `deadline`, less a margin for the answer to reach the caller.
 
-    The margin is `share_kept` of the time left, but at most a second. Its minimum is the smaller of 30 ms and a quarter
-    of the time left.
+    The margin is `share_kept * left`, but at least `min(0.03, left / 4)` and at most 1 second.
     """
     left = deadline - time.monotonic()
     least_kept = min(0.03, left / 4)

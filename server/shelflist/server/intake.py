@@ -71,7 +71,11 @@ class Intake:
             reading = None  # An exception's traceback keeps this frame, and would keep the message with it.
 
     async def _wait_for(self, awaited: asyncio.Future[Any], read: Read, deadline: float) -> None:
-        """Waits until `awaited` is done. Raises Overloaded if `read` is refused first, and TooSlow at `deadline`."""
+        """Waits until `awaited` is done.
+
+        Raises Overloaded if the server rejects the call meanwhile (`read.refused`), and TooSlow if `deadline` comes
+        first.
+        """
         if not awaited.done():
             seconds_left = deadline - time.monotonic()
             await asyncio.wait([awaited, read.refused], timeout=seconds_left, return_when=asyncio.FIRST_COMPLETED)

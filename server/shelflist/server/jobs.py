@@ -29,7 +29,7 @@ LARGEST_PROBLEM_KEPT = 8 * 2**20
 
 
 class _ParsedProblem(NamedTuple):
-    """A solver session, with the bytes of the request that held its problem."""
+    """A parsed problem in a `Session`, which keeps search results, and the request bytes that it was parsed from."""
 
     payload: bytes
     session: Session

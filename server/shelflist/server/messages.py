@@ -59,4 +59,4 @@ class Allowance(NamedTuple):
     seconds: float
     cores: int
     requests: int
-    """How many more requests the worker may answer, counting the one that needs the search."""
+    """How many more requests of its current list the worker may answer, including the one that needs the search."""

@@ -1,6 +1,7 @@
 """Answers the Plan and Measure calls inside a worker process.
 
-Both count as searches, so both wait for the main server process's permission before they start work.
+The server limits how many searches run at once, and counts each of these calls as one. So each waits for the main
+server process's permission before it starts work.
 """
 
 import time
@@ -91,9 +92,10 @@ class _Responder:
         self._send(Progress(update.SerializeToString(), fallback))
 
     def _is_worth_sending(self, best: Solution | None) -> bool:
-        """Says whether to send an interim plan: enough time has passed, and `best` earns no less than the last sent.
+        """Says whether to send the caller an interim plan for `best`, the planner's current solution.
 
-        `best` can earn less, because a SAT engine that the caller chose starts its search from scratch.
+        It is true if an interim plan is due, and `best` earns at least as much as the last one sent. `best` can earn
+        less, because a SAT engine that the caller chose starts its search from scratch.
         """
         if best is None or best.profit is None or time.monotonic() < self._next_early_plan:
             return False

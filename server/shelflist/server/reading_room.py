@@ -24,7 +24,7 @@ _MOST_OPEN = 2048
 _SECONDS_BETWEEN_CHECKS = 0.01
 # A read's age is counted in checks and not in seconds, because copying another call's message holds up everything.
 _CHECKS_OF_GRACE = 2
-"""A new read is not refused for lack of memory until it has outlasted this many memory checks.
+"""Once reading of a request begins, this many periodic memory checks go by before it can be refused for memory.
 
 That is long enough for a small request to arrive.
 """
@@ -47,7 +47,7 @@ class Read:
     least_memory: float = float("inf")
     """The process's lowest memory use, in bytes, at any check since reading began."""
     keeps_its_place: bool = False
-    """Whether this read was chosen to continue when memory last ran short. If so, it has priority at the next check."""
+    """Whether the last memory check found memory short and reserved room for this read, which then ranks first."""
 
     @property
     def is_slow(self) -> bool:
@@ -124,10 +124,10 @@ class ReadingRoom:
         self._admit(everyone=bool(newly_slow) and not self._tight)
 
     def _refuse_those_without_a_place(self) -> None:
-        """Refuses the lowest-priority reads, so that the rest would fit even if each were of the maximum message size.
+        """Refuses the lowest-priority uploads, keeping only as many as there is memory for at the maximum message size.
 
-        If other calls are waiting, a slow read is also refused when it would take the last room for such a message.
-        That lets quick requests through.
+        If other calls are waiting and the last upload kept is slow, it is refused too, to let quick requests through.
+        Uploads that have only just begun are neither counted nor refused.
         """
         last_place = self._places() - 1
         for rank, read in enumerate(_by_priority(read for read in self.open if read.checks > _CHECKS_OF_GRACE)):
@@ -146,7 +146,7 @@ class ReadingRoom:
 
 
 def _by_priority(oldest_first: Iterable[Read]) -> list[Read]:
-    """Returns the reads sorted from the highest priority to the lowest, which is the first to be refused.
+    """Sorts reads (requests being received) by priority, highest first. The last is the first to be refused.
 
     Reads with `keeps_its_place` come first. Ties go to the connection with the fewest reads, and then to the newest
     read.

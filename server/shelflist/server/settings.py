@@ -62,8 +62,8 @@ class Settings:
     def serving_memory(self) -> int:
         """The estimated peak memory of the main server process, in MiB, without its workers.
 
-        It includes twice `max_message`, because gRPC makes two copies of a message, for one message at a time. Each
-        batch adds twice `max_message` again, because it keeps its last problem while it reads the next.
+        It includes 2 × `max_message` for the two copies that gRPC makes of the one message that it is handing over.
+        Each batch adds another 2 × `max_message`, because a batch keeps its last problem while it reads the next.
         """
         batches = self.max_batches * (2 * self.max_message + _MIB_PER_BATCH)
         sent_ahead = MOST_WAITING * self.send_ahead // 1024

@@ -53,7 +53,7 @@ def file_name(draft: Draft, download: Download) -> str:
 
 
 def evaluate_command(draft: Draft) -> str:
-    """Returns a `shelflist evaluate` command line that computes the draft's profit from the downloaded problem file.
+    """Returns a `shelflist evaluate` command line that computes the edited shelf's profit from the downloaded problem.
 
     The command has `--json`, because the plain output gives instructions for sliding products along a single level,
     which do not match the real fixture.

@@ -28,10 +28,10 @@ class Draft:
 
     planned: Planned
     homes: tuple[int, ...]
-    """`homes[i]` is the index of the spot where the product that the draft puts in spot `i` stands today."""
+    """`homes[i] == j` means that the edited shelf fills spot `i` with the product that stands in spot `j` today."""
     pins: Mapping[str, str]
     gain: Decimal
-    """The profit of the draft's shelf, less that of today's shelf, both in the planner's model of the shoppers."""
+    """The edited shelf's profit minus today's shelf's profit, both as the planner's model of the shoppers predicts."""
     deed: str
     """A sentence for the user about the action that produced this draft, such as a swap or a pin."""
 
@@ -101,9 +101,10 @@ class Draft:
         return replace(Draft.of(self.planned), deed="Went back to the plan.")
 
     def plan(self) -> Plan:
-        """Returns a `Plan` for the draft's shelf, which is the original plan if the shelf is as it was planned.
+        """Returns a `Plan` for this draft's shelf. If the user's edits left the shelf unchanged, it is the original.
 
-        The plan of an edited shelf includes the draft's pins, and has no gain measured on held-out households.
+        Otherwise it includes the user's pins (products fixed in place), and has no cross-validated estimate of the
+        gain.
         """
         plan = self.planned.plan
         if not self.is_by_hand:
@@ -113,9 +114,9 @@ class Draft:
         return edited_plan(replace(plan, problem=problem, planogram=swapping.planogram), self._category, self.shelf)
 
     def problem(self) -> Problem:
-        """Returns the plan's problem, with the draft's pins as constraints.
+        """Returns the plan's problem, with the user's pins (products fixed in place) as constraints.
 
-        The plan's `max_changes` constraint is left out if the draft changes more spots than it allows.
+        The plan's `max_changes` constraint is left out if the user's edited shelf exceeds that limit.
         """
         plan = self.planned.plan
         if not self.homes:
@@ -139,7 +140,7 @@ class Draft:
 
 
 class History:
-    """The undo and redo stacks of drafts. Making a new plan adds a draft too, so it can be undone like an edit."""
+    """The undo and redo stacks of the editable shelf's states (`Draft`). A new plan can be undone like an edit."""
 
     def __init__(self) -> None:
         self._done: list[Draft] = []

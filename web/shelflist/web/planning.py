@@ -41,7 +41,7 @@ class Recipe:
     sources: Sources
     choices: Choices
     pins: Mapping[str, str]
-    """Maps each pinned product's id to the id of the product that today stands in the spot to which it is pinned."""
+    """The products that the user fixed in place, by id. {"cola": "lime"} puts cola where lime stands today."""
     solver: Solver
 
     def command(self) -> str:

@@ -18,7 +18,7 @@ class Remedy(NamedTuple):
     label: str
     action: str
     arguments: str
-    """The query string for `action`. If `action` is empty, the id of the form field to focus."""
+    """The URL query string that the button sends with `action`, or, if `action` is "", the id of a field to focus."""
 
 
 def remedies(message: str, table: TableReport, table_index: int) -> list[Remedy]:

@@ -119,7 +119,8 @@ class Sources:
     def with_role(self, table: TableReport, column: int, role: str) -> "Sources":
         """Returns a copy in which the table's column with index `column` is read as `role`, such as "price".
 
-        If `role` is empty, the roles that the column has now are switched off, so that no column is read for them.
+        An empty `role` makes the column unused. If it was the price column, say, no other column is then read as the
+        price.
         """
         if role and role not in roles_for(table):
             raise InvalidInput.at("", unknown_name("role", role, roles_for(table)))

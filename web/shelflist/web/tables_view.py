@@ -93,9 +93,9 @@ def _table(report: TableReport, as_read: Sources, now: Sources) -> Table:
 
 
 def _column(report: TableReport, index: int, remarks: list[Remark], sources: Sources) -> Column:
-    """Describes the column at `index` for display.
+    """Returns what the page shows for the column at `index`: its header, what it is read as and why, and its remarks.
 
-    If the user has chosen what the column is read as, that choice is shown even while `report` is still out of date.
+    The user's choice in `sources` of what to read it as overrides `report`, which may predate that choice.
     """
     own = [remark for remark in remarks if remark.column == index]
     if named := sources.roles_named(report, index):

@@ -17,9 +17,9 @@ from shelflist.web.workspace import Workspace
 
 _CENT, _ROUNDING = Decimal("0.01"), Context(EXACT.prec, ROUND_HALF_UP)
 _MOST_BUYERS_ASKED = 20_000
-"""When the user picks up a product, the page shows the gain of every possible swap, if that is cheap enough.
+"""The most buyer choices to recompute when the user starts to drag a product, so that dragging stays responsive.
 
-This is the most buyers' choices that may be recomputed for it, so that dragging stays responsive.
+If showing the gain of every possible swap would need more, those gains are not shown.
 """
 
 
@@ -42,9 +42,10 @@ def facts(workspace: Workspace) -> dict[str, Any]:
 
 
 def offers(draft: Draft, source: int) -> list[dict[str, str]]:
-    """Returns a dict for each spot, with the gain from swapping it with the spot `source`, or why that is not allowed.
+    """Returns a dict for each spot on the shelf, about swapping its product with the one in the spot `source`.
 
-    The gains are left out if computing them all would be slow.
+    A forbidden swap has the reason under "obstacle". An allowed one has "change" (in profit) and "trend" ("up", "down"
+    or "flat"). The dict is empty for `source` itself, and for all allowed swaps if evaluating them would be slow.
     """
     obstacles = {target: draft.obstacle(source, target) for target in range(len(draft.homes)) if target != source}
     found = {target: {"obstacle": obstacle} for target, obstacle in obstacles.items() if obstacle}
@@ -55,9 +56,11 @@ def offers(draft: Draft, source: int) -> list[dict[str, str]]:
 
 
 def preview(draft: Draft, source: int, target: int) -> dict[str, str]:
-    """Returns what a swap would gain, as a figure and as a sentence.
+    """Returns the texts that preview a swap of the products in the spots `source` and `target`.
 
-    The key "score" has the HTML of the panel that compares the shelf's gain, after that swap, with the plan's gain.
+    "change" is the change in profit, and "trend" is "up", "down" or "flat". "brief" and "sentence" put the change in
+    words. "score" is the HTML of a panel with two gains over today's shelf: that of the user's shelf after the swap,
+    and that of the shelf that the planner proposed.
     """
     after = draft.swapped(source, target)
     offer, cap = _offer(draft.gain, after.gain), draft.planned.plan.limits.max_changes

@@ -27,7 +27,7 @@ _Result = TypeVar("_Result")
 class Failure:
     messages: tuple[str, ...]
     is_for_pins: bool = False
-    """True if planning failed because no shelf satisfies the user's pins, given any limit on changed spots."""
+    """True if planning failed because no shelf obeys the constraints, such as pinned products and `max_changes`."""
 
     @classmethod
     def of(cls, error: Exception, sources: Sources) -> "Failure":
@@ -116,13 +116,13 @@ class Workspace:
             self.reading = self._started("Reading the tables", lambda job: load(sources, job), finish)
 
     def plan(self) -> None:
-        """Starts planning in the background, with the options now in the form and the current draft's pins."""
+        """Starts planning in the background, with the form's options. Products that the user has pinned stay pinned."""
         self._plan(self.choices, self.draft().pins if self.history.current else {})
 
     def plan_again(self, max_changes: str | None = None) -> None:
-        """Starts planning in the background, with the current draft's pins and the options that produced its plan.
+        """Starts planning in the background, with the options of the plan on display and the user's current pins.
 
-        `max_changes`, if given, replaces the option of that name.
+        A pin fixes a product in place. `max_changes`, if given, replaces the option of that name.
         """
         draft = self.draft()
         choices = draft.planned.recipe.choices
