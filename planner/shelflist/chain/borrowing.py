@@ -12,7 +12,7 @@ from shelflist.tables import Chain
 _HOUSEHOLDS = 2000
 """The approximate number of households in a sample. It is fixed so that planning time does not grow with the chain."""
 _FEWEST_FROM_A_STORE = 50
-"""The lower limit on each store's quota of sampled households, so that only part of a large chain need be read."""
+"""At least this many households are sampled from a store that has them, so that a few stores can fill the sample."""
 
 
 class Lenders:
@@ -31,10 +31,10 @@ class Lenders:
         """The sampled households, each as its store and its units by product id."""
 
     def households_for(self, key: Key, products: Sequence[Product]) -> list[Mapping[int, Units]]:
-        """Returns each sampled household's purchases of `products`, as units by index in `products`.
+        """Returns, for each household sampled from the other stores, a map from index in `products` to units bought.
 
-        Households that bought fewer than two of these products are left out. So is the store in `key`, since its
-        households would otherwise leak into the training data of the plan's cross-validation.
+        Households that bought fewer than two of these products are left out. Those of `key.store` itself are left out
+        because they would leak into the training data of the plan's cross-validation.
         """
         if key.category != self._category:
             self._category, self._sample = key.category, self._sample_of(key.category)

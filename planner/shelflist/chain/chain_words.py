@@ -56,7 +56,8 @@ class ChainWords:
     def all_plans(self) -> str:
         """Returns sentences on what all the plans would gain together, including those that are not recommended.
 
-        Returns "" unless that gain is clearly positive and exceeds the gain of the recommended plans alone.
+        Returns "" unless that gain's interval is above zero, and all the plans both gain more and move more products
+        than the recommended plans alone.
         """
         everything, resets = self._all_plans, self.resets
         more_gain, more_moved = everything.gain.estimate - resets.gain.estimate, everything.moved - resets.moved

@@ -20,7 +20,7 @@ Kind: TypeAlias = Literal["reset", "keep", "no plan"]
 """What a plan advises: "reset" (rearrange the shelf), "keep" (leave it), or "no plan" if no shelf was made."""
 
 _FEWEST_PEERS = 8
-"""A category needs this many plans with uncertain gains for those gains to be shrunk towards the category's mean.
+"""A category's gains are shrunk towards their own mean only if at least this many have a standard error above 0.
 
 With fewer, they are shrunk towards the mean of all the chain's plans.
 """

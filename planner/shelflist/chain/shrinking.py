@@ -87,7 +87,8 @@ class Peers:
     def _noise(self, claim: Claim) -> float:
         """Returns the variance s² of a plan's estimated gain, divided by `claim.size` squared.
 
-        A small log can understate the variance, so it is raised to at least the level usual for the other plans.
+        A small log can understate the variance, so it is first raised to at least `claim.size` times the median of
+        variance / size over all these plans.
         """
         return max(claim.error**2, self._usual_noise * claim.size) / claim.size**2
 

@@ -17,7 +17,7 @@ _MOST_MOVE_CAPS = 6
 _ROUND_CHANGES = 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200
 MOST_CHANGE_CAPS = 5
 _LEAN_TO_FEWER = 1.25
-"""Alternative caps on changes are centred on the plan's own cap divided by this, so that most of them are lower."""
+"""A swap plan's chart tries the caps on changes nearest to (the plan's own cap / this), so that most are lower."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from shelflist.model.constraints import broken_constraints
 from shelflist.model.fixture import changed, levels_of, lifted, walking_order
 
 _AS_GOOD = Decimal("0.995")
-"""A shelf with at least this fraction of the best gain is preferred if staff handle at most half as many products.
+"""A shelf is preferred to the best one if gain >= this * best gain, and staff handle at most half as many products.
 
 Reports round such a gain to 100% of the best.
 """

@@ -40,8 +40,8 @@ class Reset:
 class Fit(NamedTuple):
     """Holds the weighted dot products from which the sway (the fraction of purchases that order affects) is estimated.
 
-    Each is a sum over products: the predicted change in a product's share of the units sold, times a second change that
-    the field names.
+    With p the vector of predicted changes in the products' shares of the units sold, `real` is p · (real changes),
+    `expected` is p · (changes expected at a sway of 1), and `itself` is p · p. The estimate is `real / expected`.
     """
 
     real: float
@@ -55,10 +55,9 @@ class Fit(NamedTuple):
     """The weighted sum of the squares of the products' predicted changes in share."""
 
     def misfit(self, sway: float) -> float:
-        """Returns the size of the residual along the prediction, if the order affects a fraction `sway` of purchases.
+        """Returns how badly the data fit `sway`, a fraction of purchases that the shelf's order affects. 0 is best.
 
-        The residual is the real changes in sales less those that `sway` implies. A value near 0 means that `sway` fits
-        the data.
+        It is |real - sway * expected| / sqrt(itself): the length of the residual's projection onto the prediction.
         """
         return abs(self.real - sway * self.expected) / math.sqrt(self.itself) if self.itself else 0.0
 
@@ -95,9 +94,10 @@ class RealChange:
         self.crowd = Crowd([layer for household in self.households for layer in household.layers], len(self.ids))
 
     def renamed(self, names: Mapping[str, str]) -> list[int]:
-        """Returns the permutation `names` of product ids as a permutation of the indexes of `self.ids`.
+        """Converts `names`, a permutation of product ids, to a list whose item n is the index of `names[self.ids[n]]`.
 
-        `names` may map an id to one that is not in `self.ids`. It is then applied repeatedly until the result is.
+        Indexes are into `self.ids`. Where `names` gives an id outside `self.ids`, it is applied again until it gives
+        one inside.
         """
         numbers = []
         for product in self.ids:
@@ -142,7 +142,10 @@ class Prediction:
         self._expected = self._expected_changes()
 
     def fit(self, renamed: Sequence[int]) -> Fit:
-        """Returns the fit of predicted to real changes, had product `renamed[n]` stood in the spots of product n."""
+        """Returns the `Fit` between the real changes in sales and those predicted for a shuffle of the products.
+
+        In the shuffle, product `renamed[n]` takes product n's spots both before and after the rearrangement.
+        """
         real = self.real
         old, new = (
             real.crowd.sales([([renamed[product] for product in order], share) for order, share in orders])
@@ -154,8 +157,8 @@ class Prediction:
     def _expected_changes(self) -> list[float]:
         """Returns each product's predicted change in its share of the units sold, shrunk to remove sampling noise.
 
-        All changes are multiplied by one factor, which estimates how much of them another sample of households would
-        repeat.
+        All are multiplied by 1 - (sum of squares of single households' changes) / (sum of squares of the total
+        changes), or by 0 if that is negative. This estimates the fraction that other households would reproduce.
         """
         real = self.real
         changes, own_squares = [0.0] * len(real.ids), 0.0

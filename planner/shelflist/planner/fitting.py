@@ -10,10 +10,10 @@ from shelflist.model.errors import shown
 from shelflist.model.planogram import Planogram, Spot
 
 _Group = tuple[str, tuple[int, ...]]
-"""A key that a product and a spot must share for the product to move there.
+"""A key that a product and a spot must share for the product to move there. A product has its current spot's key.
 
-It pairs a spot's `group` label, such as a brand, with the indexes of the block constraints on the product that stands
-in the spot today.
+It pairs the spot's `group` label, such as a brand, with the indexes of the `block` (keep together) constraints on the
+product that stands there today.
 """
 
 

@@ -95,7 +95,7 @@ class Pricing:
         return sum(sum(entering) for entering in self._weights_under(assumptions)) / ONE
 
     def _switches(self, layout: Layout, assumptions: Assumptions) -> Iterator[tuple[int, float, Taken, Taken]]:
-        """Yields each choice that differs between today's layout and `layout`.
+        """Yields each case in which some of a household's purchases go to other products on `layout` than today.
 
         An item is (the household's index, the number of purchases, the products taken today, the products taken on
         `layout`).

@@ -20,7 +20,10 @@ from shelflist.planner.scans import SCANS
 
 FOLDS = 4
 _OTHER_END = Decimal("0.2")
-"""When a plan is re-evaluated with more shoppers entering from the other end, `left_share` changes by at least this."""
+"""A what-if mirrors `left_share`, the fraction of shoppers who enter from the left, but changes it by at least this.
+
+So 0.8 becomes 0.2, and 0.5 becomes both 0.3 and 0.7.
+"""
 
 
 @dataclass(frozen=True)
@@ -77,9 +80,9 @@ class HeldOut:
     def gain(self, layout: Layout) -> Estimate | None:
         """Returns the gain to expect of `layout`, which was planned from all households.
 
-        The estimate is the held-out gain, extrapolated if only some folds were evaluated. If `layout` gains less than
-        that even on all households, as when its search was cut short, that lower gain is returned. A layout that
-        changes no household's profit gains 0. For any other, the result is None if no fold was evaluated.
+        It is the lower of the cross-validated gain (extrapolated if only some folds were evaluated) and the layout's
+        gain on all households, which can be lower if its search was cut short. It is 0 if the layout changes no
+        household's profit, and otherwise None if no fold was evaluated.
         """
         own = self._pricing.gains(layout, self._assumptions)
         if not any(own):
@@ -95,9 +98,9 @@ class HeldOut:
         The sway (the fraction of purchases that the order can change) is halved, and doubled up to 1. If the aisle has
         two entrances, shoppers are also shifted from one to the other.
 
-        The layout is evaluated on all households, because a shelf from the cross-validation may be its mirror image.
-        That overestimates the gain. So the excess over the cross-validated `gain` is subtracted, scaled by the number
-        of purchases that the order can change.
+        Each gain is computed on all households, less a correction for overfitting. The correction is (gain on all
+        households - cross-validated `gain`) under the plan's own assumptions, scaled in proportion to the purchases
+        that the order can change. The folds' own shelves are not used, as they may be mirror images of the layout.
         """
         pricing = self._pricing
         walking = pricing.walking_units(self._assumptions)
@@ -116,9 +119,9 @@ class HeldOut:
     def by_scan(self, layout: Layout, gain: Estimate) -> dict[str, Decimal]:
         """Returns the gain to expect of the layout under each scan (each order in which shoppers may look at it).
 
-        `gain` is the held-out gain under the scan that was planned for. Evaluating on all households gives more than
-        that. Under another scan, the same excess is subtracted, scaled by the fraction of the gain that remains under
-        that scan.
+        The scan that was planned for gets `gain`, the cross-validated gain. Let `own` and `other` be the gains on all
+        households under that scan and under another. The other scan gets `other` less a correction for overfitting:
+        max(0, own - gain) * (other / own), with the ratio clipped to between 0 and 1.
         """
         own = sum(self._pricing.gains(layout, self._assumptions))
         overestimate, gains = own - float(gain.estimate), {}

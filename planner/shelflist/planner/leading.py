@@ -9,7 +9,7 @@ from shelflist.model import Product
 from shelflist.model.results import Record
 
 _MOSTLY = 2 / 3
-"""A plan warns that its gain depends on one product if that product contributes at least this fraction.
+"""A plan warns that its gain depends on one product if that product's `LeadingProduct.share` of it is at least this.
 
 A half would be too low, since a sound plan of a few changes often owes that much to one product.
 """
@@ -23,15 +23,18 @@ class LeadingProduct(Record):
 
     product: str
     share: Decimal
-    """The product's fraction of all the positive contributions to the gain. It is two thirds or more."""
+    """The product's extra units * (profit - median profit), as a fraction of the sum of all positive such terms.
+
+    It is two thirds or more.
+    """
 
 
 def leading_product(products: Sequence[Product], extra_units: Sequence[float]) -> LeadingProduct | None:
-    """Returns the product that makes at least two thirds of the positive contributions to the gain, or None.
+    """Returns the product that brings most of a plan's gain, or None if none does.
 
-    A product's contribution is its `extra_units` times the amount by which its profit exceeds the median profit. The
-    extra units sum to zero, so the contributions sum to the gain. A product of low profit contributes by selling less.
-    The result is also None if there is no gain, or the shelf has very few products.
+    The gain is the sum over products of `extra_units` * (profit - median profit), since the extra units sum to zero. A
+    product leads if its term is at least two thirds of the sum of the positive terms; one of low profit can lead by
+    selling less. The result is also None if there is no gain, or there are fewer than four products.
     """
     if len(products) < _FEWEST_PRODUCTS:
         return None

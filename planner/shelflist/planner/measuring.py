@@ -39,7 +39,7 @@ Finding: TypeAlias = Literal["sway", "unclear", "contrary"]
 
 _PRETEND_RESETS = 199
 FURTHEST_SWAY = 2
-"""The search for the interval of a sway (the fraction of purchases that order affects) covers minus this to plus this.
+"""An interval for the sway (the fraction of purchases that order affects) is sought within ± this value.
 
 An interval that reaches either limit is unbounded on that side. The limits lie outside 0 to 1 so that an interval can
 show how little the data say, or that the data contradict the model.
@@ -48,11 +48,12 @@ _STEPS_TO_ONE = 500
 _MOST_STEPS = _STEPS_TO_ONE * FURTHEST_SWAY
 _SWAYS_TRIED = [step / _STEPS_TO_ONE for step in range(_MOST_STEPS, -_MOST_STEPS - 1, -1)]
 _STRIDE = 25
-"""The search for an interval's end first skips through the values in strides of this many, then tries those between."""
+"""To find an end of a confidence interval, every `_STRIDE`th of `_SWAYS_TRIED` is tested, and then one gap in full."""
 _CLEARLY_BETTER = 2.7
-"""A scan (an order of looking at the shelf) is recommended only if its fit leads by this many squared standard errors.
+"""A scan (an order of looking at the shelf) is recommended only if it fits the sales better than every rival by this.
 
-By chance, a wrong scan gains such a lead over the right one at most one time in twenty.
+The test is: its explained sum of squares - the rival's > this * the variance of the noise. By chance, a wrong scan
+gains such a lead over the right one at most one time in twenty.
 """
 
 
@@ -104,8 +105,8 @@ def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: i
     """Estimates how a shelf's order affects purchases, from the sales before and after each rearrangement in `resets`.
 
     The result has the sway (the fraction of purchases that the order can change) under each scan (each order in which
-    shoppers may look), and names the scan that clearly fits best, if any. The resets are pooled, and one whose
-    products' shares of the sales changed less gets more weight.
+    shoppers may look), and names the scan that clearly fits best, if any. The resets are pooled, each weighted by the
+    inverse variance of the changes in its products' shares of the sales.
     """
     assumed = {scan: Assumptions(left_share=left_share, scan=scan, eye_level=eye_level) for scan in SCANS}
     if not resets:
@@ -130,7 +131,10 @@ def measure(resets: Sequence[Reset], *, left_share: Number = "0.5", eye_level: i
 def _fits(
     changes: Sequence[RealChange], assumed: Mapping[str, Assumptions], renamings: Sequence[Mapping[str, str]]
 ) -> dict[str, list[Fit]]:
-    """Returns, for each scan in `assumed`, one `Fit` for each permutation in `renamings`, summed over `changes`."""
+    """Returns, for each scan (order of looking) in `assumed`, one `Fit` for each shuffle of the ids in `renamings`.
+
+    Each `Fit` is summed over `changes`, which has an item for each rearranged shelf.
+    """
     sums = {scan: [Fit(0, 0, 0)] * len(renamings) for scan in assumed}
     for change in changes:
         numberings = list(map(change.renamed, renamings))

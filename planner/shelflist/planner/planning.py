@@ -30,7 +30,10 @@ from shelflist.planner.spots import planned_spots
 from shelflist.planner.swapping import Swapping
 
 _FEWEST_SWAP_BARS = 4
-"""A swap plan solves under at least this many other caps on changes even when time is short, to fill its chart."""
+"""Even when time is short, a swap plan tries this many other caps on changes, if there are so many, for its chart.
+
+The chart shows the gain against the number of spots changed.
+"""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Progress:
     best: Solution | None = None
     """The solution with the best shelf found so far."""
     cap: int | None = None
-    """The cap on moves or changes being tried for the chart of gain against work, or None at any other stage."""
+    """The cap on moves or changes being tried as an alternative to the plan's own, or None at any other stage."""
     plan_so_far: Callable[[], Plan] | None = None
     """A function that returns a complete `Plan` for the best shelf so far, for a caller who cannot wait for the end.
 
@@ -173,10 +176,11 @@ class _Planning:
         return by_cap
 
     def final_shelf(self, steady: Solution, by_cap: dict[int, Solution], wants_proof: bool) -> Solution:
-        """Returns the plan's final solution, starting from the best of `steady` and the solutions in `by_cap`.
+        """Returns the plan's final solution, starting from the best of `steady`, the first search's, and `by_cap`.
 
-        With `wants_proof`, a last search improves the shelf and proves an upper bound. Among shelves that earn about
-        the same, one for which staff handle far fewer products is preferred.
+        `by_cap` has the solutions under other caps on moves or changes. With `wants_proof`, or if there is no shelf
+        yet, a last search looks for a better shelf and an upper bound. Among shelves that earn about the same, one for
+        which staff handle far fewer products is preferred.
         """
         problem, handled, folds = self._problem, self._manner.handled, len(self._held_out.folds)
         found = chosen(problem, steady, list(by_cap.values()), handled)
@@ -230,9 +234,10 @@ class _Planning:
         return replace(plan, seconds=round(time.monotonic() - self._searches.started, 6))
 
     def _with_shelf_priced(self, plan: Plan, shelf: Sequence[str], behind_claim: Sequence[str]) -> Plan:
-        """Returns the plan with the spots or slides of `shelf`, and its estimated gains, filled in.
+        """Returns the plan with the estimated gains of `shelf` filled in, and its `spots` or its count of `slides`.
 
-        `held_out_gain` is estimated for the shelf `behind_claim` instead, which may be an earlier, reproducible one.
+        Only `held_out_gain` is estimated for another shelf, `behind_claim`. That is usually the first search's shelf,
+        which does not depend on timing.
         """
         manner, held_out = self._manner, self._held_out
         layout, gain = manner.layout(shelf), held_out.gain(manner.layout(behind_claim))

@@ -114,7 +114,7 @@ class Plan:
     leading_product: LeadingProduct | None = None
     """The one product that brings most of the gain, or None if no product does."""
     time_limit_needed: int | None = None
-    """An estimate of a sufficient time limit, in seconds, or None if the limit given cut no search short.
+    """An estimate of a sufficient time limit, in seconds, or None if the user's time limit cut no search short.
 
     The last search, which proves a bound in whatever time is left, does not count.
     """

@@ -20,7 +20,8 @@ from shelflist.planner.scans import SCANS
 def soonest_turns(turns: Sequence[int], assumptions: Assumptions) -> Sequence[int]:
     """Returns a rank for each spot, lower the sooner shoppers reach it from the nearer entrance.
 
-    `turns` has each spot's rank for a shopper who goes forwards. If all shoppers do, `turns` itself is returned.
+    `turns` has each spot's rank for a shopper who enters from the left. If `assumptions.scan` has all shoppers look in
+    one order, as "centre" does, `turns` ranks that order and is returned as it is.
     """
     if not SCANS[assumptions.scan].both_ways:
         return turns

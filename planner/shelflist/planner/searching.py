@@ -16,14 +16,14 @@ from shelflist.model import Options, Problem, Solution
 TEST_ENDS = 0.65
 """The cross-validation must end by this fraction of the time limit. Any time left over goes to the later searches."""
 CHART_ENDS = 0.85
-"""The searches for the plan's chart of gain against work must end by this fraction of the time limit."""
+"""The searches under alternative caps on moves or changes must end by this fraction of the plan's time limit."""
 _LAST_ENDS = 0.95
 """The last search must end by this fraction of the time limit, which leaves room for it to overrun a little."""
 _SEARCH_PER_BUILD = 2
-"""A search is given at least this many times the time that its problem took to build, or setup could use it all."""
+"""A search gets at least this * (the seconds that building the problem took), so that setup cannot use all its time."""
 _SHORTEST_SEARCH = 0.05
 _LEEWAY = 1.5
-"""A search may take this many times its equal share of the remaining time, to absorb a brief slowdown."""
+"""A search may take this * (time left / searches left), up to all the time left, to absorb a brief slowdown."""
 _SLOWEST_STEP = 1e-5
 """When the full duration of an interrupted search is extrapolated, a step counts as at most this many seconds.
 
@@ -49,10 +49,10 @@ class Solve(Protocol):
 
 
 def steps_for(problem: Problem) -> int:
-    """Returns a number of steps that brings a search within a few percent of the gain that a long search finds.
+    """Returns how many steps to search this problem for: enough to come within a few percent of a long search's gain.
 
-    The numbers were measured on grocery logs. A fixture with several levels needs the most steps, and a problem with a
-    cap on changes has the smallest search space.
+    The counts were measured on grocery logs. They grow fastest with the number of products on a fixture with several
+    levels, and slowest under a cap on changes, where the search space is smallest.
     """
     size = len(problem.products)
     if problem.current_levels is not None:
@@ -109,7 +109,7 @@ class Searches:
         return found
 
     def tidied(self, problem: Problem, shelf: Sequence[str]) -> Solution:
-        """Returns a solution made from `shelf` by putting back the products that need not move.
+        """Returns a solution made from `shelf` by returning to today's places the products that need not move.
 
         It runs a one-step search, since every search ends with that clean-up. The reported gain does not depend on this
         search, so the plan gives no warning if it is cut short.

@@ -19,7 +19,10 @@ from shelflist.planner.households import Household, Layer
 from shelflist.planner.sampling import thinned
 
 DRAWN_SHARE = 0.5
-"""This fraction of the order-dependent purchases goes to random sets of products. The rest keep the log's own sets."""
+"""Smoothing gives this fraction of the order-dependent purchases to shoppers who accept a random set of products.
+
+The rest keep the sets of products that the log's households bought.
+"""
 _UNSEEN_BUYERS = 0.5
 """When sets of products are drawn for a swap plan, every product counts as bought by this many extra households.
 
@@ -28,12 +31,12 @@ This pseudo-count is needed because a short log misses products that do sell.
 _SAME_BRAND = 4
 """A product is this many times as likely to join a randomly drawn set that began with a product of its brand."""
 _FEWEST_DRAWS, _MOST_DRAWS = 1500, 4000
-"""The limits on how many random sets of products are drawn. Between them, as many are drawn as the log has sets.
+"""The number of random sets of products to draw is the number of sets in the log, clipped to these limits.
 
-Very large sets can bring the number below the lower limit.
+Fewer are drawn if their total size would exceed `_DRAWN_BUDGET`.
 """
 _OWN_BUDGET, _DRAWN_BUDGET = 100_000, 60_000
-"""The approximate limits on the total size of the log's own sets of products, and of the randomly drawn sets.
+"""The approximate limits on the summed sizes of the sets of acceptable products: the log's own, and the random ones.
 
 They bound the size of the problem, however long the log is.
 """
@@ -91,7 +94,7 @@ def _merged(layers: Sequence[Layer]) -> list[Layer]:
 
 
 def _sizes_to_draw(layers: Sequence[Layer]) -> list[int]:
-    """Returns the size of each random set of products to draw. The sizes follow those of `layers`, by weight."""
+    """Returns the size of each random set of products to draw. Sizes are distributed as in `layers`, by weight."""
     weights: defaultdict[int, float] = defaultdict(float)
     for products, weight in layers:
         weights[len(products)] += weight

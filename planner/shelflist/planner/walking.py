@@ -80,7 +80,7 @@ class Crowd:
                     self._accepting[product] |= bits
 
     def sales(self, orders: Sequence[tuple[Sequence[int], float]]) -> list[float]:
-        """Returns each product's sales. `orders` has pairs: a sequence of products, and the fraction who follow it."""
+        """Returns each product's sales. `orders` holds pairs: (product indexes as met, fraction of shoppers)."""
         sales = [0.0] * len(self._accepting)
         for order, share in orders:
             walking = self._everyone

@@ -60,7 +60,7 @@ class BasisWords:
         return f"{money(self._till.profit)} profit on {words.count(self._till.units)} units{when}"
 
     def search(self) -> str:
-        """Says what the search proved, what the constraints cost, and what the shelf gains before cross-validation."""
+        """Returns text on what the solver proved, what the constraints cost, and the gain before cross-validation."""
         plan, solution = self._plan, self._plan.solution
         if plan.by_hand:
             return "This shelf was changed by hand, and priced as it stands."

@@ -12,7 +12,7 @@ from shelflist.planner.geometry import level_counts
 _NAMES_ACROSS = 16
 """This many narrow products fit across a phone's screen, with their names written vertically."""
 _FEWEST_ACROSS = 6
-"""When a wide planogram is split for a phone's screen, each part keeps at least about this many products across.
+"""A wide planogram is split into drawings for a phone's screen, each at least about this many products wide.
 
 The limit does not apply to a planogram with pegs.
 """
@@ -48,7 +48,7 @@ class Shelf:
 class Drawing:
     shelves: list[Shelf]
     levels_high: float
-    """The height of the drawing, as a multiple of the median height of a spot."""
+    """About how many shelf levels tall the drawing is: its height / the median height of a `Box`, capped at 20."""
 
     @property
     def bays(self) -> list[int]:

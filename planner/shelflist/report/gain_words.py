@@ -16,7 +16,7 @@ _TITLES = {"unclear": "The log is too thin to show a gain", "none": "Nothing to 
 _FEW_CHOOSERS = 100
 _HALF_A_CENT = Decimal("0.005")
 _PRECISE = Decimal("0.007")
-"""If an unclear gain's interval is narrower than this fraction of the log's profit, the estimate counts as precise.
+"""A gain whose interval includes zero still counts as precise if the interval's width < this * the log's profit.
 
 With enough households, the report then says "No clear gain" instead of "The log is too thin to show a gain".
 """

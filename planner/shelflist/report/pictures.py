@@ -33,7 +33,7 @@ class Content:
     needs_id: bool
     """True if another product has the same name, so that the id must be shown too."""
     step: int | None
-    """The number of the step that moves the product, or None if no step does."""
+    """The product's step number in the instructions for staff, or None if no step moves it."""
     shade: str | None
     """The background colour that shows how soon shoppers meet the spot, or None if the picture is not shaded."""
 

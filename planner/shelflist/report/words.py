@@ -147,7 +147,7 @@ def constraints_name(problem: Problem) -> str:
 
 
 def proof(problem: Problem, solution: Solution, figures: Figures = USUAL) -> str:
-    """Says that the shelf is proved optimal, or how far from optimal it may be, or that none was found."""
+    """Returns text saying that the shelf is proved optimal, or how far short it may be, or that none was found."""
     shelf = f"shelf that obeys {constraints_name(problem)}" if problem.constraints else "shelf"
     if solution.status == "optimal":
         return f"Proved the best in the model: no {shelf} earns more."

@@ -10,9 +10,9 @@ from shelflist.report.words import plural, sentences
 
 _MOST_PINS_NAMED = 3
 _MOST_OF_IT = 60
-"""As a cheaper option, a plan mentions the fewest moves or changes that earn at least this percentage of its gain.
+"""A report mentions the fewest moves or changes that still earn at least this percentage of the plan's gain.
 
-If no cheaper option earns so much, it mentions the one with the most moves or changes.
+If no option with less work than the plan earns so much, it mentions the one with the most moves or changes.
 """
 
 
@@ -62,9 +62,9 @@ class WorkWords:
         return sentences(broken, *self._pinned_elsewhere(), self._slides())
 
     def _pinned_elsewhere(self) -> Iterator[str]:
-        """Yields sentences that name the new spots of the first few products that must move because of a pin.
+        """Yields sentences that name the new spots of the first few products that must move because they are pinned.
 
-        A pin's place number is easy to misread, since it counts across bays.
+        The spot is spelt out because the place number in a pin counts across bays, and so is easy to misread.
         """
         plan = self._plan
         if not plan.limits.swap:
@@ -104,9 +104,10 @@ class WorkWords:
         return [Bar(count, round(100 * earned / gain), count == plan.handled) for count, earned in points]
 
     def other_caps(self) -> str:
-        """Returns a sentence on what fewer moves or changes would earn, and what more would if they beat the plan.
+        """Returns a sentence on other caps, such as "In the model, 4 moves earn 70% of the gain."
 
-        Returns "" if there is no such alternative, or the plan shows no clear gain.
+        It also mentions a higher cap if that earns more than the plan. Returns "" if there is nothing to mention, or
+        the plan shows no clear gain.
         """
         if self._plan.verdict != "gain":
             return ""
@@ -122,7 +123,7 @@ class WorkWords:
         return f"In the model, {', and '.join(clauses)}." if clauses else ""
 
     def advice(self) -> str:
-        """Says what to do next with the plan, or returns an empty text."""
+        """Returns a sentence on whether to act on the plan, such as to try it in a few stores first, or "" for none."""
         if self._plan.verdict == "gain":
             return "Try it in a few stores first; `shelflist measure` then estimates the real sway and scan."
         if self._plan.handled and self._plan.fully_tested and not self._plan.by_hand:

@@ -89,8 +89,8 @@ def unpacked(
 ) -> IO[bytes]:
     """Copies the stream that `opener` opens to a temporary file, so that it can be reread, and returns that file.
 
-    `share_read` returns the fraction of the packed file read so far, from which the unpacked size is estimated. It
-    raises InvalidInput if that size exceeds the limit.
+    It raises InvalidInput if the unpacked size exceeds the size limit, or is clearly going to. That size is
+    extrapolated with `share_read`, which returns the fraction of the packed file read so far.
     """
     with naming_failures(temporary_folder_name()):
         plain = files.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115

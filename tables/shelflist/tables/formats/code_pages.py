@@ -54,9 +54,10 @@ _LANGUAGES = [
 _SIGNS = "€£¥¢®©™°ºª±×µ²³¼½¾§·–—‘’‚“”„«»…´¡¿№\xa0（），、。・／％　"
 _LAST_LETTERS = "ςםןךףץة"
 _COMMON, _RARE, _SIGN, _EVERYDAY, _FOREIGN, _OUT_OF_PLACE = 4, 7, 8, 11, 22, 8
-"""The first five are the costs, in bits, of one character of each kind.
+"""These are costs in bits, by which a decoding of the text is scored for one language.
 
-`_OUT_OF_PLACE` is the extra cost of two adjacent characters that are unlikely within one word.
+The first five are for a common letter or ASCII, a rare letter, a symbol such as €, an everyday East Asian character,
+and any other character. `_OUT_OF_PLACE` is the extra cost of two adjacent characters that are unlikely within one word.
 """
 _WORD = re.compile(rb"[A-Za-z]*(?:[\x80-\xff][\x40-\x7e]?[A-Za-z]*)+")
 

@@ -37,7 +37,7 @@ def text_grids(path: str, file: IO[bytes], encoding: str | None, fraction_read: 
 
 
 def _survey(path: str, file: IO[bytes]) -> tuple[set[str], bool]:
-    """Returns a set that holds `"` and backslash if the file contains them, and whether the file is all ASCII."""
+    """Returns a pair: the set of quoting characters (`"` and backslash) in the file, and whether it is all ASCII."""
     file.seek(0)
     marks, is_ascii = set(), True
     while chunk := file.read(_CHUNK):
@@ -121,8 +121,8 @@ class _Dialect:
     def _is_unquoted(self, title_rows: int) -> bool:
         """Tells whether the file's quotation marks are ordinary text, and not CSV quoting.
 
-        They are if every line has as many delimiters as the header, and some cell starts with a quotation mark that
-        does not enclose the whole cell.
+        It returns True only if the header does not start with `"`, every non-blank line has as many delimiters as the
+        header, and some cell starts with a `"` that does not enclose the whole cell.
         """
         lines, delimiter, has_stray_quote = self._lines(title_rows), self._delimiter, False
         header = next(lines, "")

@@ -26,10 +26,10 @@ _WEIGHTS = Shape(
 
 
 def choose_buyer_columns(table: Table, rows: Sequence[Row]) -> None:
-    """Uses the values under vague headers, such as "Type", "From" and "Size", to decide whether to use those columns.
+    """Decides by their values whether columns with vague headers hold a buyer's choice rule, entry side or weight.
 
-    They may hold a buyer's choice rule, the side from which she enters, and her weight. It also warns of an unused
-    column that looks like weights or entry sides.
+    Such headers are "Type", "From" and "Size". It also warns of an unused column that looks like weights or entry
+    sides.
     """
     if "rule" in table.column and folded(table.name_of("rule")) == "type":
         choose(table, "rule", _RULES, rows)

@@ -43,7 +43,7 @@ def any_value(cell: str) -> bool:
 
 
 class _Grade(IntEnum):
-    """A grade ranks what is wrong with a column's values, from nothing to the worst."""
+    """A grade names the fault in a column's values, such as being all empty. A higher grade is a worse fault."""
 
     SOUND = 0
     CONSTANT = 1

@@ -71,5 +71,5 @@ class Figures:
         return self.refusal(role, f"looks like a period's total, not one unit's. {remedy}{self.if_it_is(role)}")
 
     def if_it_is(self, role: str) -> str:
-        """Returns the end of an error message, which tells the user how to confirm the column with `--column`."""
+        """Returns an ending for an error message, such as `, or pass --column cost="Cost" if that is what it holds`."""
         return f", or pass --column {role}={shown(self.table.name_of(role))} if that is what it holds"

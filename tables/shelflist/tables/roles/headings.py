@@ -31,7 +31,7 @@ NAMEABLE_ROLES = (*ROLES, *QUALIFIED_ROLES)
 MONEY = ("profit", "price", "cost")
 _NOT_FOR_ONE_UNIT = {"with_tax", "case", "measure", "total", "period"}
 _OF_A_PRODUCT = (*MONEY, "percent", "markup", "name", "brand", "category", "case_size", "width", "height", "facings")
-"""The header of any of these columns may start with a word such as "product", as `product_retail_price` does."""
+"""Headers for these roles are also recognised after a word such as "product", as in `product_retail_price`."""
 _FIRST_WORD = re.compile(r"([^\W_]{1,30}?)([_. -]|(?<=[a-z])(?=[A-Z]))(.{1,200})")
 _OFF = ("", "none", "-")
 _PERCENT = re.compile(r"(?i)(?<![a-z])(pct|per ?cent(age)?|prozent)(?![a-z])")
@@ -144,10 +144,10 @@ def candidates(header: Sequence[str], roles: Sequence[str], named: Mapping[str, 
 
 
 def _without_prefixes(header: Sequence[str], known: Collection[int]) -> tuple[dict[int, Heading], dict[int, Heading]]:
-    """Parses headers again without a leading prefix, except in the columns whose indexes are in `known`.
+    """Strips prefixes from headers and parses the rest, skipping the columns whose indexes are in `known`.
 
-    It returns two maps from column index to heading. The first has the headers with a prefix that several share, such
-    as a database's table name. The second has the headers that start with a word such as "product".
+    It returns two maps from column index to `Heading`. The first is for a prefix that several headers share, as in
+    `items.price` and `items.cost`. The second is for a word such as "product", as in `product_price`.
     """
     parts = {index: found for index, cell in enumerate(header) if (found := _FIRST_WORD.fullmatch(cell.strip()))}
     uses = Counter(found[1].casefold() for found in parts.values())

@@ -15,10 +15,10 @@ _NIL_UUID = "00000000-0000-0000-0000-000000000000"
 _PLACEHOLDER = re.compile(r"""(="|')?(0+|[A-Za-z]+-?000+|-1|-?9{3,})([.,]0{1,2})?"?""")
 _FEW_HOUSEHOLDS, _MANY_HOUSEHOLDS = 10, 50
 _MANY_ROWS, _TOO_MANY_ROWS = 100, 500
-"""These are the fewest rows with which an id can be taken for a shared account on its number of rows alone.
+"""An id needs at least this many rows to be taken for an account of anonymous shoppers just because it is so busy.
 
-`_MANY_ROWS` applies if the log has many households, and `_TOO_MANY_ROWS` if it has few. The second is higher because,
-among a few dozen households, a loyal one can have 100 rows and two thirds of the log.
+`_MANY_ROWS` applies if the log has at least `_MANY_HOUSEHOLDS` ids, and `_TOO_MANY_ROWS` if it has fewer. The second is
+higher because, among a few dozen households, a loyal one can have 100 rows and two thirds of the log.
 """
 _SUSPICIOUS_ROWS = 40
 _TIMES_THE_NEXT, _TIMES_THE_MEDIAN, _LARGE_SHARE = 5, 10, 0.1
@@ -65,10 +65,10 @@ def anonymous_ids(rows: Mapping[str, int], reading: Reading) -> tuple[set[str], 
 
 
 def _is_placeholder(name: str, rows: Counter[str]) -> bool:
-    """Tells whether an id such as 0, C000 or 9999 is a placeholder for anonymous shoppers.
+    """Tells whether an id such as 0, C000 or 9999 is a placeholder for anonymous shoppers, and not a real customer.
 
-    `rows` counts each id's rows. A real customer can have such an id too, but the log then has ids with neighbouring
-    numbers, and that customer buys about as much as others do.
+    `rows` counts each id's rows. The signs of a real customer are neighbouring ids in the log, such as C001 for C000,
+    and not many more rows than the busiest other id has.
     """
     text = plain(name)
     heaviest = max((count for other, count in rows.items() if other != name), default=0)

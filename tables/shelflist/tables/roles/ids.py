@@ -1,4 +1,4 @@
-"""Repairs ids that a spreadsheet or a data tool has damaged, and detects those that cannot be repaired."""
+"""Undoes a spreadsheet's changes to ids, such as `101.0` for `101`, and detects ids that have lost digits."""
 
 import re
 import unicodedata

@@ -18,7 +18,7 @@ _TELLING_DIGITS = 5
 
 class _Pair(NamedTuple):
     key: str
-    """The key is the header of a column of ids or names in the product list."""
+    """This is the header of the product list's column to join on, such as "SKU"."""
     column: int
 
 
@@ -38,7 +38,7 @@ def join(table: Table, keys: Mapping[str, Sequence[str]]) -> Catalogue:
         return alike * (_USUAL_BONUS if pair == usual else 1)
 
     def hits_in(cells: Mapping[int, set[str]]) -> dict[_Pair, int]:
-        """Counts, for each pair of a product list's column and a log's column, the products that joining them finds."""
+        """Maps each pair of columns (the list's, the log's) to how many listed products the log's `cells` match."""
         return {
             pair: len({index for cell in cells[pair.column] for index in catalogues[pair.key].matches(cell)})
             for pair in pairs
@@ -97,7 +97,7 @@ def _warn_of_products_elsewhere(table: Table, catalogues: Mapping[str, Catalogue
 
 
 def _is_telling(cell: str) -> bool:
-    """Tells whether a cell is too distinctive to match a product's id by chance. A short number such as 2 is not."""
+    """Tells whether a cell has a letter or at least five characters, so is unlikely to match an id by chance."""
     return len(cell) >= _TELLING_DIGITS or any(map(str.isalpha, cell))
 
 

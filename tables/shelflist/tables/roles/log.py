@@ -108,7 +108,8 @@ def _is_doubtful_name(header: str) -> bool:
 def _choose_household(table: Table) -> None:
     """Switches to another household column if the one with the best header seems not to identify households.
 
-    That column may be empty or constant, or each of its values may occur with many customers, as a cashier's id does.
+    The signs are that it is empty or constant, or that it has a vague header, such as "User ID", and its ids each occur
+    with several ids of the other column, as a cashier's does.
     """
     if "household" not in table.column:
         return
@@ -155,7 +156,8 @@ def numbers_restart(table: Table) -> bool:
 def is_ledger(table: Table, negative: int, positive: int) -> bool:
     """Tells whether the log writes sales as negative quantities, given how many of its rows have each sign.
 
-    It raises InvalidInput if the counts are inconclusive and the user has not decided the matter with `--column`.
+    If over half but under `_LEDGER_SHARE` of the rows are negative, it raises InvalidInput, unless the user has said
+    with `--column` which sign is a sale.
     """
     if "negative" in table.qualifiers("quantity"):
         return True

@@ -22,7 +22,7 @@ _PROFIT_ROLES = (["profit"], ["price", "cost"], ["percent", "price"], ["markup",
 """Each of these sets of columns is enough to work out a profit. Other things being equal, an earlier set wins."""
 _CENT = Decimal("0.0101")
 _LARGEST_UNIT_SHARE = Decimal("0.05")
-"""If profits are typically above this fraction of the products' revenues, they are taken for totals over a period.
+"""A profit column is taken for totals over a period if the median of profit / revenue exceeds this fraction.
 
 This test is used only if the table has no prices.
 """
@@ -202,10 +202,10 @@ def _doubt_price_and_cost(figures: Figures, profit_roles: Sequence[str]) -> None
 
 
 def _check_packs(figures: Figures) -> None:
-    """Ignores "per pack" or "per kg" in the header of a price or a cost, if the values show both to be for one item.
+    """Ignores "per pack" or "per kg" in the price's or the cost's header, if the values show both to be for one item.
 
-    They show it if the price is mostly above the cost and, where the price's header has those words, under three times
-    the cost. The pack is then itself the unit that is sold.
+    They show it if, in most rows, cost < price. If the words are in the price's header, the test is cost < price < 3 *
+    cost. The pack is then itself the unit that is sold.
     """
     table = figures.table
     price_says, cost_says = (table.qualifiers(role) & {"case", "measure"} for role in ("price", "cost"))
@@ -225,8 +225,9 @@ def _check_packs(figures: Figures) -> None:
 def _check_profit_column(figures: Figures) -> None:
     """Checks that the profit column holds money for one unit, and not a percentage or a total.
 
-    If the column fails the check and the table has prices and costs, price less cost is used instead. If it has not,
-    the user gets an error or a warning.
+    If it seems not to, and the table has prices and costs, the column is dropped in favour of price less cost. If it is
+    kept, a profit above its price or an apparent total over a period can raise InvalidInput, and values that merely
+    look like percentages give a warning.
     """
     table, name = figures.table, shown(figures.table.name_of("profit"))
     can_do_without = figures.has_numbers("price") and figures.has_numbers("cost")
@@ -250,9 +251,9 @@ def _check_profit_column(figures: Figures) -> None:
 
 
 def _lookalike(figures: Figures) -> str | None:
-    """Returns a description, such as "a share of the price", if the profit column is not the profit on one unit.
+    """Returns what the profit column really holds, such as "a share of the price", if not the profit on one unit.
 
-    Otherwise it returns None, and warns if the column mostly differs from price less cost.
+    If nothing else fits, it returns None, and warns if the column mostly differs from price less cost.
     """
     table = figures.table
     columns = zip(*map(figures.glance, ("profit", "price", "cost", "units")), strict=True)
@@ -281,7 +282,7 @@ def _lookalike(figures: Figures) -> str | None:
 
 
 def _is_near(stated: Decimal, exact: Decimal) -> bool:
-    """Tells whether `stated` equals `exact`, to within one percent or the rounding of the last digit of `stated`."""
+    """Tells whether `stated` is within 1% of `exact`, or is `exact` rounded to fewer digits and within 5% of it."""
     rounding = min(Decimal(1).scaleb(int(stated.as_tuple().exponent)) / 2, abs(exact) / 20)
     return abs(stated - exact) <= max(rounding, abs(exact) / 100)
 
@@ -304,7 +305,7 @@ def _is_for_a_period(figures: Figures) -> bool:
 def _doubt_bare_margin(figures: Figures) -> None:
     """Warns if the profit column might hold fractions, percentages or totals.
 
-    It is called for a table that lacks prices or costs, with which the profits could be checked.
+    It is for a table in which profits cannot be checked against price less cost, because one of those is missing.
     """
     table, name = figures.table, shown(figures.table.name_of("profit"))
     if "unit" in table.qualifiers("profit") or any(written(row["profit"]).currency for row in figures.rows):

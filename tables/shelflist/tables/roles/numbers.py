@@ -22,7 +22,7 @@ _CURRENCY = re.compile(
 )
 _SAME_CURRENCY = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£", "jpy": "¥"}
 _MOST_DIGITS = 100
-"""A number is rejected if its exponent in scientific notation is beyond ± this limit, to keep sums of money exact."""
+"""A number above about 1e100 or below 1e-100 in size is rejected, unless it is 0, so that sums of money stay exact."""
 _ROUNDING = Context(prec=EXACT.prec)
 _OTHER_MARK = {".": ",", ",": "."}
 _SHAPES = {

@@ -33,7 +33,7 @@ class Label(NamedTuple):
 
 
 class Placing(NamedTuple):
-    """This holds the table rows of products on pegs and on shelves, and says whether levels and places are known."""
+    """This splits a product list's rows into pegged and shelved products, and says if it gives levels and positions."""
 
     pegs: list[Row]
     shelved: list[Row]
@@ -222,10 +222,10 @@ def _choose_positions(table: Table, pegs: list[Row], shelved: list[Row], *, has_
 
 
 def _check_bays_against_positions(table: Table, rows: Sequence[Row]) -> None:
-    """Decides whether to use a column as the bays, by comparing it with the products' positions.
+    """Decides whether a column whose header suggests bays really holds them, judging by the products' positions.
 
-    A column is used if positions repeat on a level and the column distinguishes the repeats. A column with a vague
-    header, such as "Segment", is dropped if its values alternate along a shelf.
+    The column is adopted if positions repeat on a level and it distinguishes the repeats. Otherwise, one with a vague
+    header, such as "Segment", is dropped if a value recurs along a level after another, as in A, B, A.
     """
     if table.is_named("bay") or "bay" not in table.options:
         return

@@ -48,8 +48,8 @@ def choose_identity(table: Table, rows: Sequence[Row]) -> None:
 def confirm_stores(table: Table, rows: Sequence[Row], is_filtered: bool) -> bool:
     """Returns whether some product is listed for more than one store.
 
-    If none is, it may also stop using the store column: if that names only one store, or has a vague header that could
-    mean a place within a store. A column that the user chose or filters by (`is_filtered`) is kept.
+    If none is, the table stops using a store column that names only one store, or whose header could mean a place
+    within a store. A column that the user chose or filters by (`is_filtered`) is always kept.
     """
     stores = {row["store"] for row in rows} - {""}
     pairs = {(row["id"], row["store"]) for row in rows if row["id"] and row["store"]}
@@ -76,9 +76,9 @@ def column_called(table: Table, name: str, purpose: str) -> int:
 
 
 def block_role(table: Table, name: str) -> str:
-    """Returns the key with which a `Row` gives its cell in the column that `--block-by` names.
+    """Returns a role for the column that `--block-by` calls `name`, so that `row[role]` gives that column's cell.
 
-    The key is "brand" or "name" if the column already has that role. Otherwise a new role is registered for the column.
+    The role is "brand" or "name" if the column already has one of those. Otherwise a new role is registered.
     """
     column = column_called(table, name, "make blocks by")
     role = next((role for role in ("brand", "name") if table.column.get(role) == column), f"block ({name})")

@@ -14,7 +14,7 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 Standing = Literal["sale", "return", "cancelled", "other"]
 """A standing classifies a row of the log. "other" covers page views, stock movements and the like."""
 _MARKS = {"returns": "returned", "cancelled": "void"}
-"""This maps the name of a word list in `vocabulary.toml` to the role of a column that holds such words."""
+"""This maps a word list in `vocabulary.toml`, such as "cancelled", to the role of a column of such words ("void")."""
 _STATUS = ("status", "statut")
 _MOST_STATUSES = 12
 
@@ -150,9 +150,9 @@ class Statuses:
         return [index for index, known in self._known.items() if set(known.values()) - {"sale"}]
 
     def telling_roles(self) -> list[str]:
-        """Returns which of the roles "status", "void" and "returned" have a column that marked some row as not a sale.
+        """Returns those of the column roles "status", "void" and "returned" whose columns marked a row as not a sale.
 
-        It also records that column in the table as the one chosen for the role.
+        For each such role, it also records the first such column in the table as the chosen one.
         """
         telling = {self._roles[index]: index for index in reversed(self.telling())}
         for role, index in telling.items():

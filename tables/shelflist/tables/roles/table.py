@@ -188,8 +188,8 @@ class Table:
     def describe(self, roles: Sequence[str], also_used: Sequence[int] = ()) -> None:
         """Records `roles`, such as "price", as the ones in use, and tells the user which columns were used and ignored.
 
-        If two columns fit a role equally well, it warns, or raises InvalidInput if their headers are the same. The
-        columns with the indexes in `also_used` are not reported as ignored.
+        If a used and an unused column have identical headers, it raises InvalidInput; if the headers only mean the
+        same, it warns. The columns with the indexes in `also_used` are not reported as ignored.
         """
         self._used = roles
         taken = [choice for choice in self.choices() if choice.column is not None]

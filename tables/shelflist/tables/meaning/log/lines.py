@@ -24,7 +24,7 @@ from shelflist.tables.roles.statuses import Standing
 from shelflist.tables.roles.table import Table
 
 Quantity = str | tuple[str, Standing]
-"""For a sale, this is the text of the quantity cell. For any other row, it is a pair such as ("2", "return")."""
+"""This is a log row's quantity cell: its text, such as "2", for a sale, or else a pair such as ("2", "return")."""
 ErrorAt = Callable[[Mapping[str, str], str], InvalidInput]
 """Such a function takes cell values, such as {"quantity": "abc"}, and a message.
 
@@ -70,7 +70,7 @@ def sign_of(cell: str) -> int:
 
 
 class Spelling(dict[Quantity, Line]):
-    """This caches the `Line` objects for one way in which a log spells a product's id, keyed by quantity."""
+    """This caches a `Line` for each quantity seen in the log with one spelling of a product's id, such as "007"."""
 
     def __init__(self, product: int) -> None:
         self.product = product
@@ -100,7 +100,7 @@ class Lines(dict[str, Spelling | None]):
         """
         self._ambiguous: dict[str, list[int]] = {}
         self.sales: set[Quantity] = set()
-        """These are the distinct quantities seen so far that mark a purchase, and not a return or a cancellation."""
+        """These are the distinct quantity cells seen so far, such as "2", that mean a purchase and not a return."""
 
     def __missing__(self, cell: str) -> Spelling | None:
         matches = [] if cell in self._apart else self._catalogue.matches(cell)
@@ -146,7 +146,13 @@ class Lines(dict[str, Spelling | None]):
         return set(twins) if 2 * len(set(twins.values())) <= len(bought) else set()
 
     def check_ids(self) -> None:
-        """Raises InvalidInput or warns if the log has damaged product ids, which would look like unlisted products."""
+        """Checks the log's product cells that are not exactly a listed id, so that no sales are lost unnoticed.
+
+        It raises InvalidInput for an id that a spreadsheet rounded (`4.00638E+12`), a second header with its columns in
+        another order, or several ids in one cell. A cell that could mean several listed ids is an error too, unless the
+        log also has each of those ids exactly; then it gets a warning. The user is also told how near matches, such as
+        007 for 7, were read.
+        """
         table, ids = self._table, self._catalogue.ids
         unlisted = [cell for cell, found in self.items() if found is None]
         if lost := lost_digits(unlisted):
@@ -210,9 +216,10 @@ class Lines(dict[str, Spelling | None]):
 
 
 def _padding_mark(cells: dict[str, Written]) -> str | None:
-    """Returns the decimal mark if every quantity has three digits after one mark, as 1,000 and 2,500 do, or else None.
+    """Returns the decimal mark of quantities padded to three decimals, where 1,000 means one unit, or else None.
 
-    The mark is taken for a decimal one because no shop sells only by the thousand. One quantity must be 1,000 or 1.000.
+    It returns "," or "." only if every quantity has that mark before its last three digits, every non-zero one could be
+    read either way, and one is exactly 1,000 or 1.000. The mark is then decimal, as no shop sells only by the thousand.
     """
     marks = {cell.strip("-() ")[-4:-3] for cell in cells if cell}
     is_padded = all(is_ambiguous(number) for number in cells.values() if any(number.values.values()))

@@ -36,8 +36,8 @@ Paths = str | Path | Sequence[str | Path]
 _FEW_IDS, _SUSPICIOUS_ROWS_EACH, _MANY_ROWS_EACH = 30, 5, 100
 """These thresholds detect a household column that likely names cashiers, by its few ids with many rows each.
 
-With at most `_FEW_IDS` ids, a mean of `_SUSPICIOUS_ROWS_EACH` rows for each id can bring a warning, and a mean of
-`_MANY_ROWS_EACH` can get the column ignored.
+They apply to a column with at most `_FEW_IDS` ids that has a vague header, such as "User ID", or only one id. It gets a
+warning if rows per id >= `_SUSPICIOUS_ROWS_EACH`, and is ignored if rows per id >= `_MANY_ROWS_EACH`.
 """
 _ENOUGH_TO_SEE_PAIRS = 50
 

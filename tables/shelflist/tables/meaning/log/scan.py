@@ -61,7 +61,7 @@ class Part:
         return first
 
     def bad_quantities(self) -> Iterator[tuple[str, int, Violation]]:
-        """Yields the store's cell, the product's index and the error for each row with a bad quantity."""
+        """Yields (store cell, product index, error) for each sale or return of a listed product with a bad quantity."""
         table, mistakes = self.table, self.lines.mistakes
         if not mistakes:
             return
@@ -241,7 +241,7 @@ class LogScan:
 
 
 def _basket_numbers(cells: Sequence[str]) -> Sequence[str]:
-    """Returns the basket numbers with damage undone, as from `101.0` to `101`, and with "" for cells such as "NULL"."""
+    """Returns the basket numbers without spreadsheet formatting (`101.0` becomes `101`), and "" for "NULL" and such."""
     joined = "".join(cells)
     if joined.isascii() and joined.encode().isdigit():
         return cells

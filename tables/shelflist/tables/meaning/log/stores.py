@@ -95,7 +95,10 @@ def _check_digits(scan: LogScan, role: str, cells: Collection[str]) -> None:
 
 
 def _identities(name: str, scan: LogScan, reading: Reading) -> tuple[dict[str, str], set[str]]:
-    """Returns a map from each variant of a household's id to its first spelling, and the ids of anonymous sales."""
+    """Returns a map that merges spellings of a household's id, such as {"A1": "a1"}, and the set of anonymous ids.
+
+    Anonymous ids, such as "Guest", stand for no particular household.
+    """
     rows = scan.rows_by_id()
     _check_digits(scan, "household", rows)
     returning = map(scan.household_cell, scan.undone)

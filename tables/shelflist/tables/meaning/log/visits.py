@@ -38,9 +38,9 @@ class Visits:
         return chain.from_iterable(text.split(_SEPARATOR) for text in self._texts)
 
     def baskets_unless_short_numbers(self, digits: int) -> Iterator[str]:
-        """Yields the basket numbers that a spreadsheet may have rounded, and others stored in the same batch.
+        """Yields each basket number with an exponent or over `digits` digits, as a spreadsheet may have rounded it.
 
-        A batch is skipped if none of its numbers has an exponent or more than `digits` digits.
+        Numbers are stored and tested in batches, so the other numbers in such a batch are yielded too.
         """
         shapes = str.maketrans("123456789", "000000000")
         doubtful = (text for text in self._texts if "+" in text or "0" * (digits + 1) in text.translate(shapes))

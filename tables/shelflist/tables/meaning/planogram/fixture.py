@@ -74,9 +74,9 @@ class Fixture:
 
     @contextmanager
     def keeping_mistakes(self, *, unless: bool = False) -> Iterator[None]:
-        """Catches an InvalidInput raised in the block and adds its violations to `mistakes`.
+        """Catches an InvalidInput raised in the `with` block, and adds its violations to `mistakes` for later.
 
-        If `unless` is true, the error is not caught.
+        With `unless=True`, the exception propagates instead.
         """
         try:
             yield
@@ -146,7 +146,7 @@ def _is_from_the_right(table: Table, role: str) -> bool:
 def _share_out_widths(table: Table, fixture: Fixture) -> None:
     """Divides each product's width by its number of facings, if the width column covers all the facings together.
 
-    The column's header or the x coordinates must show that it does.
+    The column is taken to do so if its header says so, or if x + width is usually the next product's x.
     """
     if not fixture.widths or set(fixture.facings.values()) <= {1}:
         return
@@ -264,7 +264,7 @@ def _by_position(
 def _sorted(
     table: Table, lines: Sequence[Sequence[Row]], places: Mapping[Row, tuple[Decimal, ...]], role: str, fixture: Fixture
 ) -> list[list[Row]]:
-    """Returns each shelf level's table rows, sorted by `places`.
+    """Returns `lines`, the table rows of each shelf level, with each level sorted by its rows' values in `places`.
 
     It raises InvalidInput if two products on one level have the same place.
     """

@@ -16,7 +16,7 @@ from shelflist.tables.roles.table import Row, Table
 from shelflist.tables.roles.vocabulary import is_word
 
 _MOST_SHELVES = 19
-"""If a level's number exceeds this, the numbers are taken for codes, such as 10, 20 and 30, that give only an order."""
+"""If any shelf level has a number above this, as in 10, 20, 30, the levels are renumbered 1, 2, 3 and so on."""
 
 
 class Level(NamedTuple):

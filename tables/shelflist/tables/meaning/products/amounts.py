@@ -31,11 +31,11 @@ class Amounts(Figures):
         return values
 
     def for_one_unit(self, *roles: str) -> list[list[Decimal]]:
-        """Returns a list of amounts for each of `roles`, such as "price" and "cost", converted so as to be comparable.
+        """Returns, for each of `roles` (such as "price" and "cost"), every row's amount for one unit without VAT.
 
-        Amounts in cents, for a case, for a period or with VAT are converted to plain amounts for one unit, where the
-        headers or options call for it and the table has the figures. What cannot be converted gets a warning or an
-        error.
+        Headers and options say which columns are in cents, for a case, for a period or with VAT. If a conversion lacks
+        a figure, such as the case size, it raises InvalidInput. But if all the columns are alike in cents, for a case,
+        by weight, or with VAT at an unknown rate, they are normally left so, with a warning.
         """
         table = self.table
         self._check_currencies(roles)
@@ -105,7 +105,10 @@ class Amounts(Figures):
         return [value if count == 1 else divided(value, count) for value, count in zip(values, counts, strict=True)]
 
     def _shared_out(self, role: str, values: list[Decimal], count_role: str, whole: str) -> list[Decimal]:
-        """Divides amounts that are for a `whole`, such as a case, by the number of units in the `count_role` column."""
+        """Divides each row's amount by its number of units in the `count_role` column, such as "case_size".
+
+        `whole` says, for an error message, what the amounts are for, such as "a case".
+        """
         table = self.table
         if count_role not in table.column:
             remedy = f"add the {role} of one unit, or a column with the number of units (--column {count_role}=NAME)"

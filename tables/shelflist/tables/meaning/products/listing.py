@@ -68,9 +68,9 @@ class ProductList:
     Only such a plan raises the error. If it is set, `planogram` lacks the faulty measurements, or is None.
     """
     if_sold: Mapping[int, Objection] = field(default_factory=dict, compare=False, repr=False)
-    """For each row that gives no profit or was skipped as a row of totals, this holds the error to raise if it is sold.
+    """This maps each row that gives no profit, or was skipped as a total, to the error to raise if the log sells it.
 
-    The key is the row's index in the tuples of `keys`.
+    A row is identified by its index in each column of ids in `self.keys`.
     """
 
 
@@ -218,9 +218,9 @@ class ProductTable:
 
 
 def _without_a_place(rows: Sequence[Row], unpriced: Iterable[Row]) -> dict[Row, None]:
-    """Returns those `unpriced` rows that have no place on the shelf, and so can be left out.
+    """Returns those `unpriced` rows that have no place on the shelf, as the keys of a dictionary to keep their order.
 
-    The dictionary serves as an ordered set.
+    Such rows can be left out of the product list.
     """
     places = {row: tuple(row[role] for role in ("position", "level", "elevation", "x")) for row in rows}
     are_given = len(set(places.values())) > 1

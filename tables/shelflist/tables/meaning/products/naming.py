@@ -10,7 +10,10 @@ from shelflist.tables.roles.table import Row, Table
 
 
 def mend_ids(table: Table, rows: Sequence[Row]) -> None:
-    """Mends damaged ids in place, such as `101.0` to `101`, and refuses ids that are missing or cannot be mended."""
+    """Removes spreadsheet formatting from the rows' ids in place, as from `="101"` or `101.0` to `101`.
+
+    It raises InvalidInput for an id that is empty, rounded (`4.00638E+12`) or a spreadsheet's error (`#N/A`).
+    """
     check, ids = Checker(), [unwrapped(row["id"]) for row in rows]
     if lost := lost_digits(ids):
         raise table.error(rows[ids.index(lost[0])].number, "id", f"{shown(lost[0])} {lost[1]}")

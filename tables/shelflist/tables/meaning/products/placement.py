@@ -14,11 +14,12 @@ from shelflist.tables.roles.vocabulary import folded, is_word
 def pins(
     table: Table, rows: Sequence[Row], lines: Sequence[Sequence[Row]], check: Checker, *, has_spots: bool
 ) -> tuple[list[Constraint], set[Row]]:
-    """Reads the column that pins products to places on the shelf.
+    """Reads the column that pins products to places on the shelf, with cells such as "yes", "3" or "1-3".
 
     It returns the position constraints, and the set of table rows whose products must stay where they stand today.
-    `lines` holds the table rows of each shelf level from left to right, and places are counted within a level. If
-    `has_spots` is true but `lines` is empty, as for a pegboard, places cannot be counted, so a cell must be yes or no.
+    `lines` holds the table rows of each shelf level from left to right, and places are counted within a level.
+    `has_spots` says that the table gives today's places. With `has_spots` and no `lines`, as for a pegboard, places
+    cannot be counted, so a cell must be yes or no.
     """
     if "pinned" not in table.column:
         return [], set()
@@ -59,7 +60,7 @@ def pins(
 def blocks(table: Table, rows: Sequence[Row], role: str, qualified: bool) -> list[Constraint]:
     """Returns constraints that keep together the products with the same value in the `role` column, such as "brand".
 
-    If `qualified` is true, each constraint's id starts with the column's header.
+    A constraint's id is that value, such as "Acme". If `qualified` is true, the header comes first: "Brand Acme".
     """
     groups: defaultdict[str, list[Row]] = defaultdict(list)
     spellings: defaultdict[str, dict[str, None]] = defaultdict(dict)

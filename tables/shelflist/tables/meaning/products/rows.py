@@ -18,9 +18,9 @@ from shelflist.tables.roles.vocabulary import is_word, spaced
 
 _SLACK = Decimal("0.015")
 _MOST_ROWS = 1_000_000
-"""A product list may have this many rows. That far exceeds the limit on products, as a chain repeats them by store."""
+"""This is the most rows of a product list. It far exceeds `MAX_PRODUCTS`, as a chain lists a product for each store."""
 _MOST_ROWS_OF_ONE_LIST = 10 * MAX_PRODUCTS
-"""This limits the rows for one plan. It exceeds the limit on products, as a web shop exports a row for each picture."""
+"""This is the most rows for one plan. It exceeds `MAX_PRODUCTS`, as a web shop exports a row for each product photo."""
 
 
 def all_rows(table: Table, where: Where) -> list[Row]:
@@ -137,7 +137,10 @@ class _Sums:
                 sums[mark] += value
 
     def match(self, row: Row, fewest_rows: int) -> bool:
-        """Tells whether each amount in the row is the sum of its column so far, over at least `fewest_rows` rows."""
+        """Tells whether the row looks like a total: it has amounts, and each equals its column's running sum.
+
+        The answer is False if fewer than `fewest_rows` rows have been summed.
+        """
         stated = {role: values for role in self._sums if (values := written(row[role]).values)}
         return (
             self._rows >= fewest_rows
