@@ -61,9 +61,9 @@ def money_text(amount: int) -> str:
 
 
 def fields_of(item: dict[str, Any], names: str) -> dict[str, Any]:
-    """Returns the item's fields whose values are not null or an empty list.
+    """Returns a copy of the JSON object `item` without the fields whose value is null or an empty list.
 
-    Raises Refused if such a field is not among the space-separated `names`, since it might change the problem.
+    Raises Refused if a remaining field is not among the space-separated `names`, since it might change the problem.
     """
     given = {name: value for name, value in item.items() if value not in (None, [])}
     require(given.keys() <= set(names.split()), f"a field is none of: {names}")
@@ -271,15 +271,15 @@ class Facts:
         return self.ask(("place", self.product(a)), places)
 
     def goes(self, a: int) -> dict[str, int]:
-        """Returns a dict from "left", "nowhere" and "right" to the number of the fact that product a moved that way.
+        """Returns the numbers of the statements "product a moved left / nowhere / right", keyed by those three words.
 
-        The products that go "nowhere" are one longest subsequence of the shelf that is still in today's order. Every
-        other product has crossed a member of that subsequence, either leftwards or rightwards.
+        Moves are counted from today's shelf. The products that move "nowhere" are one longest subsequence of the new
+        shelf that is still in today's order. Every other product has crossed one of them, leftwards or rightwards.
         """
         return self.ask(("move", self.product(a)), ("left", "nowhere", "right"))
 
     def outcomes(self, group: Group) -> dict[tuple[int, ...], int]:
-        """Returns a dict from each outcome of this group of buyers' choice to the number of the fact that it happens.
+        """Maps each possible outcome for a group of buyers to the number of the statement "this outcome happens".
 
         An outcome is usually a 1-tuple of the product taken. If the group has a cyclic preference among four to six
         products, an outcome is a left-to-right order of all those products.
@@ -288,7 +288,11 @@ class Facts:
         return self.ask(group, permutations(group.candidates, len(group.candidates) if is_listed else 1))
 
     def needing(self, group: Group, a: int, b: int) -> list[int]:
-        """Returns the numbers of facts such as "this group of buyers takes a" that imply that a is left of b."""
+        """Returns the numbers of some statements about the group's choice that can be true only if a is left of b.
+
+        For example, if the buyers come from the left and take the first of a and b that they meet, "they take a" is
+        one.
+        """
         outcomes, (first, second) = self.outcomes(group), (a, b) if group.from_left else (b, a)
         if len(outcomes) > len(group.candidates):
             return [fact for order, fact in outcomes.items() if order.index(a) < order.index(b)]
@@ -366,9 +370,10 @@ class Part:
         self.terms = 0
         self.undo: list[tuple[int, list[int]]] = []
         self.waiting: list[tuple[int, int]] = []
-        """A stack with an item for each case split whose second branch is still to be checked.
+        """A stack of the proof's case splits whose second branch is still to be checked.
 
-        An item is the length of `undo` at the split, and the number of the fact that is false in the second branch.
+        An item is `len(self.undo)` at the split, and the number of the statement (such as "a is left of b") that the
+        first branch supposes true and the second false.
         """
 
     def take(self, step: list[Any]) -> bool:
@@ -417,12 +422,11 @@ class Part:
         return True
 
     def narrow(self, questions: Collection[int], prices: list[int] | Counter[int], limit: int) -> None:
-        """Rules out facts (answers to questions about the shelf) by propagating one linear inequality.
+        """Rules out statements about the shelf by propagating Σ prices[true answer to q] ≤ limit, for q in `questions`.
 
-        `prices` has each fact's coefficient. The inequality says that the coefficients of the true answers to
-        `questions` add up to at most `limit`. A fact is ruled out if the sum would exceed the limit even with the
-        cheapest answer to every other question. If the cheapest answers alone exceed the limit, the current case is
-        marked impossible.
+        A question, such as "where does product a stand?", has exactly one true answer. An answer is ruled out if the
+        sum would exceed `limit` even with the cheapest answer to every other question. If the cheapest answers alone
+        exceed `limit`, the proof's current branch is marked impossible.
         """
         possible, price = self.facts.possible, prices.__getitem__
         priced = [sorted(map(price, possible[question])) for question in questions]

@@ -110,7 +110,7 @@ class _Dealer:
 
 
 class _Patience:
-    """A stand-in for a search's `stop` event, which becomes set a quarter of a second after it is created.
+    """A substitute for a search's `stop` event. Its `is_set` returns True from a quarter of a second after creation.
 
     `ran_out` is true once a call of `is_set` has returned True.
     """

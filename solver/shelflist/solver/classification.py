@@ -97,7 +97,7 @@ def _hard_buyers(
 ) -> tuple[int, ...]:
     """Returns the indexes of the buyers whose profit depends on the order inside one of the layout's components.
 
-    A component is a set of products that the fast path could not put in order.
+    A component is a set of products that `split` could not put in order without a search.
     """
     pieces = ([piece] if isinstance(piece, int) else piece.products for piece in layout)
     piece_of = {product: index for index, products in enumerate(pieces) for product in products}

@@ -6,7 +6,7 @@ A *cost* is the profit lost when a group of buyers takes a certain product inste
 from shelflist.model.reduced import Reduced
 
 _BITS = 55
-"""The most bits allowed for `weighted_total` in `spare_bits`, a weighted sum of the profit that buyers can lose.
+"""The bit length allowed for Σ (a group of buyers' greatest loss of profit) × (products that it may take)².
 
 In the Lagrangian relaxation, the sums for the buyers stay within 64 times that total, or 2⁶¹. All other inequalities
 add at most 2⁶⁰ together, so every sum stays below 2⁶².

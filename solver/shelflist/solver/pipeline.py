@@ -80,7 +80,7 @@ def _finds_obeying_order(findings: Findings, effort: Effort) -> bool:
 
 
 def _head_start(looser: ShelfBounds, effort: Effort) -> float:
-    """Returns the seconds to spend on `looser`, the problem without constraints or levels, before the main search."""
+    """Returns the seconds for a first, brief search of `looser`: the problem with constraints or levels removed."""
     tuning, most = effort.tuning, effort.clock.left * effort.tuning.split_share
     if sum(component.reduced.size > 1 for component in looser.components) > 1:
         return most

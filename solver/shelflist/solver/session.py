@@ -1,7 +1,7 @@
 """Answers queries on one problem.
 
-A query converts the problem to the solver's integer form, searches unless the fast path (`split.py`) already gives the
-answer, and checks the resulting shelf against the original problem.
+A query converts the problem to the solver's integer form, searches unless `split.py` alone already finds the best
+shelf, and checks the resulting shelf against the original problem.
 """
 
 import time
@@ -103,9 +103,9 @@ class Session:
         return known.decision(min_profit, _since(started))
 
     def needs_search(self, options: Options, min_profit: Decimal | None = None) -> bool:
-        """Says whether a query may take real time. `min_profit` is given for `decide`, and is None for `solve`.
+        """Says whether a query may be slow to answer. `min_profit` is given for `decide`, and is None for `solve`.
 
-        False means that the fast path, earlier results or a few milliseconds of an exact method will answer the query.
+        False means that `split.py`, earlier results or a few milliseconds of an exact method will answer the query.
         """
         if options.max_steps is not None:
             return True
@@ -207,9 +207,10 @@ def _is_solved(findings: Findings) -> bool:
 
 
 def _steps_made(effort: Effort) -> dict[str, Any]:
-    """Returns the result's fields about the work done.
+    """Returns the fields of a `Solution` that report how much work the search did.
 
-    They are `steps` and `cut_short` if the query has `max_steps`, else just `steps` with `shelves_only`, else none.
+    With the option `max_steps`, they are `steps` and `cut_short`. Otherwise the dict has just `steps` if the option
+    `shelves_only` is set, and is empty if not.
     """
     steps, most = effort.clock.meter.work // WORK_A_STEP, effort.options.max_steps
     if most is not None:  # The last slice of work may overshoot the count.

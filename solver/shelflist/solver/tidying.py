@@ -153,9 +153,9 @@ class _Tidier:
             index += 1
 
     def send_home(self) -> None:
-        """Returns moved products to today's order among the unmoved ones, where the profit and the constraints allow.
+        """Puts moved products back in today's order among the unmoved ones, where the profit and the constraints allow.
 
-        Each product returned saves the staff one move.
+        Each product put back saves the staff one move.
         """
         current_place, walk = self._current_place, self._reduced.walk
         looks, saved = 0, True

@@ -20,15 +20,16 @@ Name: TypeAlias = tuple[Any, ...]
 """How a certificate refers to an inequality, such as ("triangle", 0, 1, 2), or to a fact, such as ("before", 0, 1)."""
 
 _LARGEST_SCOPE = 512
-"""The most products in one set within which "left of" is required to be transitive.
+"""The most products in one set among which the proof enforces that "is left of" is transitive.
 
-A problem with more products than this also gets no inequalities for its cap on moves.
+If a problem has more products than this, the proof also ignores any limit on how many products may be moved.
 """
 _MOST_PLACE_FACTS = 300_000
 _PACE, _GENTLE_PACE, _CHOICE_PACE = 0.3, 0.1, 0.6
-"""Step sizes for an inequality's multiplier, as fractions of the profit that depends on the inequality.
+"""Step sizes for Lagrange multipliers, as fractions of the profit that depends on an inequality's variables.
 
-`_GENTLE_PACE` is for inequalities with many terms, and `_CHOICE_PACE` for those about what a group of buyers takes.
+`_PACE` is the default. `_GENTLE_PACE` is for inequalities with many terms, and `_CHOICE_PACE` for those about which
+product a group of buyers takes.
 """
 
 
@@ -77,19 +78,25 @@ class Inequalities:
         self._long_cycles = [(each, self._table(each.candidates)) for each in task.choices if each.is_long_cycle]
 
         self.placed = self._to_be_placed()[: _MOST_PLACE_FACTS // self._problem.size]
-        """The products for which the proof has facts such as "a stands at place 3", besides "a is left of b"."""
+        """The products whose exact places the proof reasons about ("a is at place 3"), and not just their order."""
         self._placed_table = self._table(self.placed)
         places = range(1, self._problem.size + 1)
         self._place_table = array("i", [at.get(place, -1) for at in map(facts.at, self.placed) for place in places])
 
     @property
     def can_order_all_products(self) -> bool:
-        """Whether transitivity is enforced among all the task's products, so fixing every pair gives an order."""
+        """Whether the proof enforces that "is left of" is transitive among all the task's products.
+
+        If so, deciding which product of each pair is on the left determines one order of them all.
+        """
         in_scopes = {product for scope, _ in self._scopes for product in scope}
         return len(in_scopes) == len(self._task.products)
 
     def standing(self) -> Iterator[tuple[Name, float]]:
-        """Yields the name and multiplier step size of each inequality used from the start, the most important first."""
+        """Yields (name, step size of its Lagrange multiplier) for each inequality that the proof starts with.
+
+        The most important come first. Other inequalities are added later, by way of `violated`.
+        """
         for choice in self._task.choices:
             yield from self._of_choice(choice)
         yield from self._of_places()
@@ -130,10 +137,10 @@ class Inequalities:
         return _PACE * self._stakes.usual
 
     def least_load(self, question: Any) -> float:
-        """Returns a floor on the divisor of the step size, for the variables that answer `question`.
+        """Returns a number L that caps at 1 / L the gradient step size of the variables for one unknown of the shelf.
 
-        `question` is a key such as ("order", a, b), ("place", a) or ("move", a). A higher floor makes its variables
-        change more slowly.
+        `question` names that unknown: ("order", a, b) for which product is on the left, ("place", a) for where a
+        stands, or ("move", a) for which way a has moved.
         """
         return self._stakes.usual * (1e-3 if question[0] == "order" else self._problem.size / 20)
 
@@ -147,10 +154,11 @@ class Inequalities:
         return array("i", [0 if a == b else self._facts.before(a, b) for a in products for b in products])
 
     def _triangle_scopes(self) -> list[list[int]]:
-        """Returns the sets of products within which "left of" is required to be transitive.
+        """Returns the sets of products among which the proof enforces that "is left of" is transitive.
 
         The first set has one product of each block (products that must stand side by side), and the products outside
-        blocks. Each block's members form a further set. Large sets are cut to at most `_LARGEST_SCOPE` products.
+        blocks. Each of those blocks is a further set. If over `_LARGEST_SCOPE` products are outside blocks, only
+        products that a constraint names are used. Every set is cut to at most `_LARGEST_SCOPE` products.
         """
         block = self._facts.block
         is_small = len(self._task.products) - len(block) <= _LARGEST_SCOPE

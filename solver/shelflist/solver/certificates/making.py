@@ -24,7 +24,7 @@ from shelflist.solver.split import split
 
 _PLACES = 18
 _GROWING_SHARE = 0.55
-"""The fraction of the time limit for finding the proof. Writing and checking the proof take less than the rest."""
+"""The fraction of the time limit that may go to finding the proof. The rest is ample for writing and checking it."""
 _UNCONSTRAINED_SHARE = 0.15
 """The fraction of the time limit that may go to solving the problem without levels or constraints.
 
@@ -59,7 +59,11 @@ def make_certificate(
 def _trees_of_bound(
     problem: Problem, stated: checker.Problem, result: Solution | Decision, clock: Clock, search_seconds: float
 ) -> list[Tree]:
-    """Returns trees of case splits that together prove the result's upper bound, or a weaker one if time runs out."""
+    """Returns branch-and-bound proof trees that together prove `result.upper_bound`, or less if time runs out.
+
+    For a problem with several levels, they prove instead the bound for its products on one level without constraints.
+    The list is empty if there is no bound, or if it is just the profit of every buyer's most profitable option.
+    """
     bound, shelf = result.upper_bound, result.shelf
     unconstrained = problem
     if stated.is_fixture:
@@ -105,10 +109,11 @@ def _components(problem: Problem, stated: checker.Problem) -> list[list[int]]:
 def _grown(
     stated: checker.Problem, tasks: Sequence[Task], loss: int, place: dict[int, int] | None, clock: Clock
 ) -> list[Tree]:
-    """Builds a tree of case splits for each task, in turns, until together they prove `loss` or time runs out.
+    """Grows a branch-and-bound proof tree for each task, in turns, until their bounds add up to `loss`.
 
-    `loss` is the least profit that every shelf must lose against the ideal. `place` maps each product to its place on a
-    good shelf, or is None if no shelf is known. No tree is asked to prove more than its buyers lose on that shelf.
+    A *loss* is profit short of the ideal, in which every buyer takes her most profitable option. Growth also ends when
+    time or memory runs out. `place` maps each product to its place on a good shelf, or is None if no shelf is known. No
+    tree is asked to prove more than its buyers lose on that shelf, and a task with nothing to prove gets no tree.
     """
     trees, building = [], clock.within(clock.left / 2)
     for task in sorted(tasks, key=lambda task: len(task.choices)):
@@ -134,9 +139,9 @@ def _grown(
 
 
 def _check_against(stated: checker.Problem, result: Solution | Decision, order: list[int]) -> None:
-    """Raises RuntimeError if the shelf `order` disproves `result`.
+    """Raises RuntimeError if the shelf `order` obeys the constraints although `result` says that no shelf can.
 
-    It does so if it obeys the constraints, and the result claims either a conflict or a bound below its profit.
+    It also raises if that shelf obeys them and earns more than `result.upper_bound`.
     """
     ids = list(stated.number)
     shelf = [ids[product] for product in order]

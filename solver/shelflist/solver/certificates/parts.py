@@ -38,16 +38,19 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Says which products, buyers and constraints one part of the certificate reasons about."""
+    """The products, buyers and constraints of one *part* of a certificate: a proof that those buyers lose profit."""
 
     products: list[int]
     choices: list[Choice]
     constraints: Sequence[int] = ()
     """The indexes of the constraints that the proof uses."""
     blocks: list[int] = field(default_factory=list)
-    """The indexes of the block constraints whose members count as one product when compared with other products."""
+    """The indexes of the block constraints ("these stand side by side") whose products the proof treats as one.
+
+    The products count as one only when they are compared with a product outside the block.
+    """
     caps: frozenset[str] = frozenset()
-    """The kinds of cap, "moves" or "changes", that the proof uses."""
+    """Which limits on rearranging today's shelf the proof uses: "moves" (products lifted) and "changes" (places)."""
 
     def loss_on(self, problem: Problem, place: dict[int, int]) -> int:
         return sum(problem.best(choice.group) - problem.earned(choice.group, place) for choice in self.choices)
@@ -99,7 +102,7 @@ def _first_buyers(problem: Problem) -> dict[Group, int]:
 
 
 def _choice(problem: Problem, buyer: int, candidates: Iterable[int]) -> Iterator[Choice]:
-    """Yields one `Choice` for the buyer's group and these products, or nothing if the profit is the same for each."""
+    """Yields one `Choice` among `candidates` for the buyer's group, or nothing if each gives the same profit."""
     group, by_profit = problem.groups[buyer], sorted(candidates, key=lambda p: (-problem.profits[p], p))
     if dearest := problem.weights[group] * (problem.profits[by_profit[0]] - problem.profits[by_profit[-1]]):
         yield Choice(buyer, group, by_profit, dearest)

@@ -19,20 +19,20 @@ _TICKS_IN_ALL = 2**44
 The kernels' sums then stay within 64 bits.
 """
 _LEAST_DOUBT = 0.05
-"""The proof prefers to branch on "this product stays where it is" if that variable is at least this fractional.
+"""The proof branches on "this product stays where it is today" early if its fractional value x is undecided enough.
 
-That is, if the variable's value in the linear programme is at least this far from both 0 and 1.
+The test is `_LEAST_DOUBT <= x <= 1 - _LEAST_DOUBT`. "Early" means before branching on "a is left of b".
 """
 
 
 @dataclass(frozen=True)
 class _Sort:
-    """Lists the facts of one kind, such as "a is left of b", on which the proof can branch."""
+    """Lists the statements of one kind, such as "a is left of b" for all pairs, on which the proof can branch."""
 
     by_pull: bool = False
-    """Whether to prefer branching on a fact that occurs in inequalities with large multipliers."""
+    """Whether to prefer branching on a statement that occurs in inequalities with large Lagrange multipliers."""
     least_doubt: float = -inf
-    """The proof branches on a fact of this kind only if its fractional value is at least this far from 0 and 1."""
+    """The proof branches on such a statement only if its fractional value x has `least_doubt <= min(x, 1 - x)`."""
     names: dict[int, Name] = field(default_factory=dict)
     facts: "array[int]" = field(default_factory=lambda: array("i"))
     stakes: "array[float]" = field(default_factory=lambda: array("f"))
@@ -56,7 +56,7 @@ class Programme:
         self.tick = _tick(self.loss_step, sum(choice.dearest for choice in task.choices))
         """The unit in which the compiled kernels count money, as a multiple of the checker's unit of 10⁻¹⁸."""
         self.is_rounded = self.loss_step % self.tick > 0
-        """Whether amounts of lost profit had to be rounded down to whole multiples of `tick` for the kernels."""
+        """Whether amounts of lost profit were rounded down to multiples of `tick`, the kernels' unit of money."""
         self._stakes = Stakes(self._facts, task, self.tick)
         self._inequalities = Inequalities(self._facts, task, self._stakes)
         self.placeless = [product for product in self._inequalities.placed if not self._facts.at(product)]
@@ -92,7 +92,10 @@ class Programme:
         return is_renewed
 
     def contested(self) -> tuple[int, Name] | None:
-        """Returns the number and name of the fact to branch on next, or None if every fact is already true or false."""
+        """Returns the number and name of the statement to branch on next, such as "a is left of b".
+
+        Returns None if every such statement is already fixed as true or false.
+        """
         for sort in self._sorts:
             fact = self.cases.most_contested(sort.facts, sort.stakes, by_pull=sort.by_pull)
             if fact >= 0 and abs(self.cases.shares[fact] - 0.5) <= 0.5 - sort.least_doubt:
@@ -132,7 +135,10 @@ class Programme:
         return cases, Tuner(cases, least_loads)
 
     def _sorts_to_divide_on(self) -> list[_Sort]:
-        """Returns the facts that the proof can branch on, grouped by kind, with the kind to try first at the front."""
+        """Returns the statements that the proof can branch on, such as "a is left of b", grouped by kind.
+
+        The kinds are in the order in which to try them.
+        """
         problem, stakes, named = self._facts.problem, self._stakes, self._inequalities.named
         homes = problem.today if "changes" in self.task.caps else {}
         aparts, stays, orders, others = _Sort(by_pull=True), _Sort(), _Sort(by_pull=True), _Sort()

@@ -19,12 +19,12 @@ from shelflist.solver.certificates.programme import Programme
 
 _STEPS_A_ROUND = 32
 _PATIENCE, _ROOT_PATIENCE = 5, 20
-"""A case of the proof is split once this many times its bound's recent rise would still not reach the goal.
+"""A node of the proof tree is split when its bound stalls: recent rise × patience ≤ loss to be proved − bound.
 
-The second value is for the root case.
+`_ROOT_PATIENCE` is for the root, and `_PATIENCE` for every other node.
 """
 _ROUNDING_SHARE = 0.05
-"""How much a bound may be weakened by rounding its multipliers, as a fraction of its distance from the goal.
+"""Rounding the Lagrange multipliers may lower a bound by this fraction of min(|bound|, loss to be proved − bound).
 
 Rounded multipliers keep the certificate's file small.
 """
@@ -34,7 +34,8 @@ _MOST_SNAPSHOT_BYTES = 256 * 2**20
 class _Step(NamedTuple):
     """One step of a proof, which uses the inequalities with these `numbers`.
 
-    With `multipliers`, the step is their weighted sum. With None, each inequality is propagated on its own.
+    With `multipliers`, the step bounds the loss by the inequalities' weighted sum. If `multipliers` is None, the step
+    uses each inequality on its own to rule out statements such as "a is left of b".
     """
 
     numbers: "array[int]"
@@ -48,7 +49,7 @@ class _Case:
     steps: list[_Step] = field(default_factory=list)
     supposed: Name | None = None
     children: tuple["_Case", ...] = ()
-    """This case's two branches, once it is split. The `supposed` fact is true in the first, false in the second."""
+    """This node's children, once it is split. The statement `supposed` is true in the first and false in the second."""
 
 
 class _Open(NamedTuple):
@@ -70,12 +71,12 @@ class Tree:
         self.better_order: list[int] = []
         self.stored_numbers = 0
         self.must_stop = False
-        """The caller sets this to make `grow` cut short its work on the current case, and then return."""
+        """The caller sets this to make `grow` cut short its work on the current node of the tree, and then return."""
         self._root = _Case()
         self._serials = itertools.count(-1, -1)
         self._open = [] if programme.placeless else [_Open(0, 0, self._root, self._cases.snapshot(), None)]
         self._dive: list[_Open] = []
-        """A stack of open cases, which are finished depth first. New cases go here while the heap `_open` is full."""
+        """A stack of unfinished nodes, explored depth first. New nodes go here while the heap `_open` is full."""
         self._in_hand: list[int] = []
 
     @property
@@ -84,7 +85,7 @@ class Tree:
         return min([self.goal, *self._in_hand, *(waiting.bound for waiting in self._open[:1] + self._dive)])
 
     def grow(self) -> Iterator[None]:
-        """Works on the tree until it proves the goal or `must_stop` is set, and yields after each round of work."""
+        """Extends the proof until `bound` reaches `goal` or `must_stop` is set. It yields after each round of work."""
         while self.bound < self.goal and not self.must_stop:
             taken = self._dive.pop() if self._dive else heapq.heappop(self._open)
             if taken.bound < self.goal:
@@ -131,9 +132,9 @@ class Tree:
                 heapq.heappush(self._open, waiting)
 
     def _propagate(self, case: _Case) -> bool:
-        """Rules out facts by propagating each inequality on its own, and adds that step to the case's proof.
+        """Rules out each statement, such as "a is left of b", that a single inequality forbids at the tree node `case`.
 
-        Returns False if the case turns out to be impossible.
+        The inequalities used are recorded in `case.steps`. Returns False if they show that no shelf fits the node.
         """
         reasons = array("i")
         is_possible = self._cases.propagate(reasons)
@@ -143,10 +144,10 @@ class Tree:
         return is_possible
 
     def _tune(self, case: _Case) -> Generator[None, None, tuple[Any, Any] | None]:
-        """Improves the case's Lagrange multipliers until their bound reaches the goal or stalls.
+        """Improves the Lagrange multipliers at the tree node `case`, until their bound reaches `self.goal` or stalls.
 
-        This generator yields between rounds. It returns the best multipliers found, or None if propagation shows on the
-        way that the case is impossible.
+        This generator yields between rounds, and ends early on `must_stop`. It returns the best multipliers found, or
+        None if propagation shows on the way that no shelf fits the node.
         """
         cases = self._cases
         best = cases.tuned()
@@ -165,10 +166,10 @@ class Tree:
         return best
 
     def _has_stalled(self, case: _Case, history: list[int]) -> bool:
-        """Says whether the case's bound, listed round by round in `history`, rises too slowly to be worth more rounds.
+        """Says whether the bound at the tree node `case` rises too slowly to be worth more rounds of tuning.
 
-        The root case is given more rounds, since its bound is slow to leave zero and every other case starts from the
-        root's multipliers.
+        `history` has the bound after each round. The root is given more rounds, since its bound is slow to leave zero
+        and every other node starts from the root's multipliers.
         """
         # A bound may creep towards `most` and never exceed it, so the distance `left` is given a floor.
         most, step = self._most_ticks(), self._programme.loss_step // self._programme.tick
@@ -179,9 +180,9 @@ class Tree:
         return len(history) > (8 if history[-1] else 30) and rise * _ROOT_PATIENCE <= left
 
     def _add_sum(self, case: _Case, tuned: tuple[Any, Any]) -> int:
-        """Adds a weighted sum of inequalities to the case's proof, and returns the sum's lower bound on the loss.
+        """Records a weighted sum of inequalities in `case.steps`, and returns the lower bound on lost profit it proves.
 
-        The weights are the `tuned` multipliers, rounded to fewer digits as far as that costs little of the bound.
+        The weights are the `tuned` Lagrange multipliers, rounded to fewer digits if that hardly lowers the bound.
         """
         cases, proved_by = self._cases, self._programme.proved_by
         finest, most = cases.weigh(tuned, 1)[0], self._most_ticks()
@@ -202,7 +203,10 @@ class Tree:
         return proves
 
     def _most_ticks(self) -> int:
-        """Returns the largest loss below `goal` that a shelf could have, in the compiled kernels' unit of money."""
+        """Returns the largest multiple of `loss_step` below `goal` (the loss to be proved), in ticks.
+
+        A tick is the compiled kernels' unit of money. Every shelf's loss is a multiple of `loss_step`.
+        """
         step = self._programme.loss_step
         return (self.goal - 1) // step * step // self._programme.tick
 

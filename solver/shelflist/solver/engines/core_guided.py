@@ -64,8 +64,8 @@ class _Search:
     def _harden(self, slack: int) -> None:
         """Adds a clause that makes a literal false, for each literal whose weight (cost) is at least `slack`.
 
-        `slack` is the distance from the lower bound to the best loss still wanted, so no useful solution can pay that
-        much.
+        `slack` is the loss to beat minus the lower bound, so a solution in which such a literal is true is no
+        improvement.
         """
         too_heavy = [literal for literal, weight in self._weights.items() if weight >= slack]
         self._engine.add([-literal] for literal in too_heavy)
@@ -109,10 +109,10 @@ class _Search:
         self._unrelaxed.append((core, weight))
 
     def _relax(self) -> None:
-        """Adds a weighted literal "at least two of these are true" for each unsatisfiable core since the last call.
+        """For each unsatisfiable core found since the last call, adds the literal "at least two of the core are true".
 
-        Where a core holds such an "at least k" literal, "at least k + 1" gets the core's weight too. Delaying this step
-        keeps the cores small.
+        The new literal costs the weight by which that core raised the bound. If the core contains an earlier literal
+        "at least k of S", that weight is also added to "at least k + 1 of S". Delaying this step keeps the cores small.
         """
         for core, weight in self._unrelaxed:
             self._charge(tuple(core), 2, weight)

@@ -65,7 +65,7 @@ def _fill_windows(reduced: Reduced) -> list[int] | None:
 def _least_moves_for_blocks(reduced: Reduced, current: Sequence[int]) -> int:
     """Returns a lower bound on how many products must move from `current` to put each block's products side by side.
 
-    The bound is a sum over batches of a few blocks each.
+    To save time, it counts the moves for `_BLOCKS_AT_ONCE` blocks at a time, and adds up the counts.
     """
     blocks, least = [block.products for block in disjoint_blocks(reduced.restrictions)], 0
     in_blocks = {product for block in blocks for product in block}

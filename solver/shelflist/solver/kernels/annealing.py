@@ -62,7 +62,7 @@ class RestrictedSearch(Shelf):
     @cython.cfunc
     @cython.nogil
     def try_move(self, allowance: cython.double) -> cython.void:
-        """Makes a random move, and undoes it if loss plus penalty for broken restrictions rises by over `allowance`.
+        """Makes a random move, and undoes it if (loss + penalty for broken restrictions) rises by over `allowance`.
 
         A move that raises the penalty a great deal is undone without computing its loss.
         """

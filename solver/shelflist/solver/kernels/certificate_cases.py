@@ -25,7 +25,10 @@ class Cases:
     """
 
     def __init__(self, sizes: Sequence[int], losses: Sequence[int]) -> None:
-        """`sizes[q]` is the number of answers (facts) to question q. `losses[f]` is the loss if fact f is true."""
+        """`sizes[q]` is the number of possible answers to question q, such as 2 for "is a or b on the left?".
+
+        The answers to all questions are numbered in one sequence. `losses[f]` is the profit lost if answer f is true.
+        """
         self.arrays: dict[str, Any] = {}
         self.questions, self.facts = len(sizes), len(losses)
         self.first_fact = ints(self._keep("first_fact", "i", accumulate(sizes, initial=0)))
@@ -73,11 +76,11 @@ class Cases:
         return self.possible[fact] != 0
 
     def add(self, coefficients: Any, limit: int, pace: float, *, standing: bool) -> int:
-        """Adds the inequality Σ coefficient·fact ≤ limit, where a true fact counts as 1, and returns its number.
+        """Adds the inequality Σ coefficients[f]·x[f] ≤ limit, and returns its number.
 
-        `coefficients` maps the facts' numbers to integers. `pace` is roughly the step size of the inequality's
-        multiplier. A `standing` inequality is considered in every branch of the proof, while others are set aside when
-        unused. All standing inequalities must be added before any other.
+        x[f] is 1 if statement number f, such as "a is left of b", is true, and else 0. `pace` is roughly the step size
+        of the inequality's multiplier. A `standing` inequality is considered in every branch of the proof, while others
+        are set aside when unused. All standing inequalities must be added before any other.
         """
         number: cython.int = self.inequalities
         term: cython.int = self.first_term[number]
@@ -124,7 +127,10 @@ class Cases:
             self.multiplier[numbers[index]] = multipliers[index]
 
     def suppose(self, fact: cython.int, *, holds: bool) -> None:
-        """Assumes that `fact` is true, or false if not `holds`, by excluding the contrary answers to its question."""
+        """Assumes that statement number `fact`, such as "a stands at place 3", is true if `holds`, and else false.
+
+        If true, its alternatives (a's other places) are excluded. If false, the statement itself is excluded.
+        """
         question = self.question_of[fact]
         for other in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[other] and (other == fact) != holds:
@@ -140,9 +146,10 @@ class Cases:
                 self.share[other] = self.possible[other]
 
     def propagate(self, reasons: Any) -> bool:
-        """Excludes each fact (possible answer) that some single inequality rules out. Returns False on a contradiction.
+        """Excludes each statement, such as "a is left of b", that some single inequality rules out.
 
-        The number of each inequality that excluded a fact or gave the contradiction is appended to `reasons`.
+        Returns False on a contradiction. The number of each inequality that excluded a statement or gave the
+        contradiction is appended to `reasons`.
         """
         before: cython.int = -1
         while before != self.changes:
@@ -165,9 +172,10 @@ class Cases:
         return True
 
     def _has_news(self, number: cython.int) -> cython.bint:
-        """Says whether inequality `number` needs checking again.
+        """Says whether inequality `number` needs propagating again.
 
-        It does if it is newly watched, or if an answer to one of its questions has been excluded since the last check.
+        It does if it has not been propagated since `_watch` activated it, or if one of the unknowns in it (such as a
+        product's place) has lost a possible value since then.
         """
         seen = self.seen_at[number]
         if seen < 0:
@@ -178,10 +186,10 @@ class Cases:
         return False
 
     def _narrow(self, number: cython.int) -> cython.longlong:
-        """Excludes each fact (answer) that would violate inequality `number` however the other questions turn out.
+        """Excludes each value of an unknown, such as a product's place, with which inequality `number` cannot hold.
 
-        Returns the greatest slack that the inequality can have, which is negative if it cannot hold. Returns INFINITE
-        if the inequality holds whichever of the possible facts are true.
+        Returns the greatest slack that the inequality can have, which is negative if it cannot hold at all. Returns
+        INFINITE if the inequality holds for all values that are still possible.
         """
         first, end = self.first_term[number], self.first_term[number + 1]
         slack: cython.longlong = self.limit[number]
@@ -217,7 +225,10 @@ class Cases:
         return least
 
     def _exclude_dear(self, question: cython.int, slack: cython.longlong) -> None:
-        """Excludes each answer to the question whose `exact_price` exceeds the cheapest answer's by over `slack`."""
+        """Excludes each answer f to `question` with `exact_price[f]` − (least price of a possible answer) > `slack`.
+
+        A question is an unknown such as a product's place, and its answers are the values that it may have.
+        """
         least = self._cheapest(question)
         for fact in range(self.first_fact[question], self.first_fact[question + 1]):
             if self.possible[fact] and self.exact_price[fact] - least > slack:
@@ -265,20 +276,23 @@ class Cases:
         return bound, numbers[:kept], grains[:kept]
 
     def price_of(self, fact: cython.int) -> int:
-        """Returns the fact's Lagrangian cost in the last call of `weigh`: its loss plus Σ multiplier × coefficient."""
+        """Returns the cost of statement number `fact` in the last `weigh` call: loss + Σ multiplier × coefficient."""
         return self.exact_price[fact]
 
     def exclude_past(self, most_loss: cython.longlong) -> None:
-        """Excludes each fact that, if true, would raise the bound from the last call of `weigh` above `most_loss`."""
+        """Excludes each statement whose truth would raise the bound from the last call of `weigh` above `most_loss`.
+
+        This is reduced-cost fixing, on statements such as "a is left of b".
+        """
         for question in range(self.questions):
             self._exclude_dear(question, most_loss - self.exact_bound)
 
     def most_contested(self, candidates: Any, stakes: Any, *, by_pull: cython.bint) -> int:
-        """Returns the fact among `candidates` that is best to branch on, or -1 if each is already known true or false.
+        """Returns the best of `candidates` to branch on, or -1 if each is already known to be true or false.
 
-        It favours a fact whose fractional value is near one half and whose number in `stakes`, an array parallel to
-        `candidates`, is high. With `by_pull`, it also favours a fact whose question occurs in inequalities with large
-        multipliers.
+        `candidates` are the numbers of statements such as "a is left of b", and `stakes[i]` is how much profit depends
+        on `candidates[i]`. A high stake and a fractional value near one half are favoured. With `by_pull`, so is a
+        statement that occurs, or whose alternatives occur, in inequalities with large multipliers.
         """
         pull, fact_at, stake_at = self.pull, ints(candidates), floats(stakes)
         for question in range(self.questions):

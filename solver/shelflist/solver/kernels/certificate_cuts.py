@@ -14,7 +14,7 @@ from cython.cimports.shelflist.solver.kernels.machine import floats, ints
 _ONE = cython.declare(cython.int, 1 << 20)
 """The fixed-point form of 1. The search for violated inequalities uses integers so that compilers vectorise it."""
 _NEVER = cython.declare(cython.int, -(1 << 24))
-"""A fixed-point value so low that the search for a greatest sum never chooses a pair of products that has it."""
+"""Stands in for minus infinity as the fixed-point value of "a is left of b", so that `max` skips that pair."""
 _NAME_BITS = cython.declare(cython.int, (1 << 11) - 1)
 """The low bits of a fixed-point sum, which hold a product's index, so that `max` also finds which product gave it."""
 

@@ -22,10 +22,13 @@ _SLACK = cython.declare(cython.float, 0.05)
 """An inequality with more slack than this and a zero multiplier is left out of the next round of steps."""
 # Inequalities that are left out still shorten their variables' steps, so that those cannot violate them by much.
 _IDLE_LOAD = cython.declare(cython.float, 0.1)
-"""When step sizes are set, an inequality left out of a round counts for this fraction of an active one."""
+"""An inactive inequality adds this fraction of an active one's amount to its variables' loads (1 / step size)."""
 # These two set a variable's *mobility*.
 _FLOOR, _RISE = cython.declare(cython.float, 4), cython.declare(cython.float, 2)
-"""A variable's step size is scaled by min(1, _FLOOR / answers left to its question + _RISE × its value)."""
+"""The step size of a variable with the value x is scaled by min(1, _FLOOR / n + _RISE × x).
+
+n is the number of alternatives still possible, such as the product's places for the variable "a is at place 3".
+"""
 _PADS = cython.declare(cython.int, 8)
 """The number of dummy variables, which pad inequalities of one or two terms to three, so that one loop serves all."""
 
@@ -67,9 +70,10 @@ class Tuner(Arrays):
     long_coefficient: cython.p_float
 
     def __init__(self, cases: Cases, least_loads: Sequence[float]) -> None:
-        """`least_loads[q]` caps the step size of question q's variables at 1 / `least_loads[q]`.
+        """`least_loads[q]` caps at 1 / `least_loads[q]` the step size of the variables for unknown number q.
 
-        The cap matters for variables that occur in few inequalities or none.
+        An unknown, such as a product's place, has a variable for each of its values. The cap matters for variables that
+        occur in few inequalities or none.
         """
         super().__init__()
         self.cases, self.least_load = cases, floats(self.kept("f", least_loads))
@@ -137,11 +141,11 @@ class Tuner(Arrays):
     @cython.cfunc
     @cython.inline
     def _lay_out(self, question: cython.int, slot: cython.int) -> cython.int:
-        """Copies an undecided question's possible answers into the working arrays, from index `slot` on.
+        """Copies the variables of one unknown, such as a product's place, to the working arrays from index `slot` on.
 
-        Returns the next free index. If the question has many answers, those with a value near zero get small steps (a
-        low `mobility`). The multiplier of an inequality with hundreds of such answers can then take steps as large as
-        that of one with a few.
+        `question` is the unknown's number. The unknown has a variable for each value still possible, and none is copied
+        if only one is left. Returns the next free index. If there are many variables, those near zero get small steps
+        (a low `mobility`), so that an inequality with hundreds of them can take steps as large as one with a few.
         """
         cases = self.cases
         left = cases.answers_left[question]
@@ -237,9 +241,9 @@ class Tuner(Arrays):
 
     @cython.cfunc
     def _step_shares(self) -> cython.void:
-        """Takes the primal step: shifts each question's fractional values toward the answers with a lower `price`.
+        """Takes the primal step: shifts each unknown, such as a product's place, toward its values of lower `price`.
 
-        It leaves in `ahead` the values extrapolated by one more step, which the multipliers' step uses.
+        It leaves 2 × new − old for each variable in `ahead`, which the multipliers' step uses.
         """
         share, price, reach, ahead = self.slot_share, self.price, self.reach, self.ahead
         zero: cython.float = 0

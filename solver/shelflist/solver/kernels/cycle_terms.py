@@ -16,7 +16,7 @@ from cython.cimports.shelflist.solver.kernels.part import Part
 _PACE = 0.03
 """A multiplier's step size is this fraction of the greatest loss that its group of buyers can cause."""
 _SLOTS = cython.declare(cython.int, 12)
-"""For buyers with cyclic preferences, a round of steps uses only this many of the orders of their products."""
+"""The size of the working set for a cyclic preference: how many permutations of its products are tuned at once."""
 
 
 @cython.final
@@ -95,11 +95,11 @@ class CycleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def renew_slots(self, cycle: cython.int, cheapest: cython.int, walk_price: cython.p_longlong) -> cython.void:
-        """Replaces the unused *walks* (orders of one preference cycle's products) in that cycle's working set.
+        """Replaces the unused *walks* (permutations of one preference cycle's products) in that cycle's working set.
 
-        Each slot whose walk has a share of zero is refilled. If there is none, the slot with the least share is. The
-        other walks are divided round-robin among these slots, and each slot takes the one with the least `walk_price`,
-        or the walk `cheapest` if it got no possible one.
+        A walk is unused if the fractional solution gives it no weight. If all have weight, the lightest is replaced.
+        The walks that are not kept are dealt round-robin to the freed slots. Each slot takes the one with the least
+        `walk_price` among those dealt to it, or the walk `cheapest` if all of those are impossible.
         """
         first, count = self.walks.walk_start[cycle], self.walks.walk_start[cycle + 1] - self.walks.walk_start[cycle]
         shares, walks = self.share + cycle * _SLOTS, self.slot_walk + cycle * _SLOTS

@@ -1,5 +1,8 @@
 """Lists the possible choices of buyers whose preferences form a cycle (a *top cycle*) of four to six products.
 
+Such a buyer picks up the first of those products that she meets, exchanges the one in hand for each later one that she
+prefers to it, and buys the one that she holds at the end.
+
 A *walk* is an order in which a buyer can meet the cycle's products, stored as one bit for each pair of them. A walk's
 `outcome` is the index of the product that she finally takes, and `cost[6 * cycle + outcome]` is the profit that the
 shop then forgoes.

@@ -72,7 +72,10 @@ class Entries(Arrays):
         self.beats_start = longs(self.kept("q", accumulate(map(len, rows), initial=0)))
 
     def beats(self, cycle: cython.int, a: cython.int, b: cython.int) -> cython.bint:
-        """Says whether the buyers of group number `cycle` prefer the product of entry `a` to that of entry `b`."""
+        """Says whether the group of buyers number `cycle`, whose preferences are cyclic, prefers `a` to `b`.
+
+        `a` and `b` are indexes into `self.member`, which lists the products that each group might take.
+        """
         column = b - self.group_start[cycle]
         row = self.beats_start[a - self.group_start[self.first_cycle]]
         return self.beats_bits[row + (column >> 3)] >> (column & 7) & 1 != 0

@@ -64,19 +64,20 @@ class ExactBound(Arrays):
         return limit if scaled >= limit else min(limit, cython.cast(cython.longlong, scaled))
 
     def afforded(self, multiplier: cython.double, span: cython.longlong) -> cython.longlong:
-        """Returns `multiplier` × `self.scale` as an integer from 0 up, reduced if the Lagrangian sum could overflow.
+        """Returns `multiplier` × `self.scale`, rounded down and clamped to the range 0 to `self.budget // span`.
 
-        The multiplier's inequality must change the sum by at most `span` times the result. That amount is deducted from
-        `self.budget`, the headroom that is left.
+        `self.budget` is the headroom left before the Lagrangian sum could overflow, and `span` × the result is deducted
+        from it. The caller must change the sum by no more than that amount.
         """
         whole = self.rounded(multiplier, self.budget // span)
         self.budget -= whole * span
         return whole
 
     def add_condition(self, owner: cython.int, condition: cython.int, multiplier: cython.double) -> None:
-        """Adds to the Lagrangian sum the inequality "`owner` is taken only if condition number `condition` holds".
+        """Adds to the Lagrangian sum an inequality such as "these buyers take a only if a is left of b".
 
-        `owner` is an option (a product that some buyers can take) or a bundle of options, as in `option_table.py`.
+        `owner` numbers the choice: one product, or several of one block (an *option* or a *bundle* in
+        `option_table.py`). `condition` is the index of the required literal in `options.condition_literal`.
         """
         if self.options.condition_start[owner] <= condition < self.options.condition_start[owner + 1]:
             whole = self.rounded(multiplier, self.options.owner_dearest[owner] * self.scale)
@@ -153,11 +154,11 @@ class ExactBound(Arrays):
     def add_first_met(
         self, group: cython.int, rival: cython.int, place: cython.int, chosen: cython.int, multiplier: cython.double
     ) -> None:
-        """Adds to the Lagrangian sum an inequality for a group of buyers who take the first candidate that they meet.
+        """Adds to the Lagrangian sum an inequality for buyers who take the first acceptable product they meet.
 
         It says: "the group takes one of the `chosen` products only if it meets that product before `place`, or meets
-        `rival` after `place`". `chosen` is a bit mask over the group's candidates, and `rival` is an index into them.
-        The inequality holds only for the options that `option_table.py` calls plain, so other bits are ignored.
+        `rival` after `place`". `chosen` is a bit mask over the group's acceptable products, and `rival` is an index
+        into them. Bits from `options.plain_options[group]` up are ignored, since the inequality may be false for those.
         """
         if not (0 <= rival < self.options.candidates[group] and 0 <= place < self.places.size):
             return

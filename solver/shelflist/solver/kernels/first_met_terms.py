@@ -2,8 +2,8 @@
 
 Take a buyer who buys the first that she meets of her candidate products. For a set of those candidates, a *rival*
 candidate and a place t, the inequality says: she takes a product of the set only if she meets that product before t, or
-meets the rival after t. If a fraction f of the rival stands after t, the other inequalities let each product of the set
-gain a share f of the buyer. This inequality limits their combined gain to f.
+meets the rival after t. With x for the fractional values, that is Σ over p in the set of (x[she takes p] − x[p is
+before t]) ≤ x[the rival is after t]. The other inequalities imply this only for each p alone, not for the sum.
 
 An inequality is added only once the fractional solution violates it.
 """
@@ -16,7 +16,7 @@ from cython.cimports.shelflist.solver.kernels.option_terms import OptionTerms
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _LOAD = cython.declare(cython.float, 10)
-"""An inequality adds this many times its buyers' multiplier step size to its variables' loads (1 / step size)."""
+"""Each inequality adds `_LOAD` × `OptionTerms.pace[group]` to its variables' loads. A step size is 1 / load."""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.04)
 _MOST_OPTIONS = cython.declare(cython.int, 8)
 _FIELDS = cython.declare(cython.int, 4)
@@ -25,10 +25,10 @@ _FIELDS = cython.declare(cython.int, 4)
 @cython.final
 @cython.cclass
 class FirstMetTerms(Part):
-    """Tunes the multipliers of the inequalities that `ExactBound.add_first_met` describes.
+    """Tunes the multipliers of "a group of buyers takes a *chosen* product only if it is met early, or a *rival* late".
 
-    `stored` has four numbers for each inequality: the group of buyers, the rival product, the place, and a bit mask of
-    the chosen products.
+    `ExactBound.add_first_met` states the inequality exactly. `stored` has that method's first four arguments for each
+    inequality: the group, the rival's index, the place that divides early from late, and a bit mask of the chosen.
     """
 
     ladders: Ladders
@@ -87,9 +87,10 @@ class FirstMetTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, group: cython.int) -> cython.void:
-        """Adds the most violated inequality that it finds for one group of buyers, if any (see the module's docstring).
+        """Adds the most violated inequality that it finds for one group of buyers, if any.
 
-        It adds only inequalities on two or more of the group's choices, since those of `link_terms.py` imply the rest.
+        `ExactBound.add_first_met` states the kind of inequality. Only inequalities with two or more `chosen` products
+        are added, since the inequalities of `link_terms.py` imply the rest.
         """
         share = self.options.share + self.options.table.option_start[group]
         shared: cython.int = 0

@@ -73,7 +73,7 @@ class InsertionSearch(PricedShelf):
         """Runs iterated local search for roughly `work` nanoseconds.
 
         It descends to a local optimum, moves a few products at random, and descends again. It goes back to the previous
-        local optimum if the new loss exceeds both the previous loss and the best loss so far plus `tolerance`.
+        local optimum if new loss > max(previous loss, best loss so far + `tolerance`).
         """
         with cython.nogil:
             self.work = 0
@@ -172,9 +172,10 @@ class InsertionSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def price_group(self, group: cython.int, first: cython.int, end: cython.int) -> cython.void:
-        """Adds one group of buyers to `loss_at` and `turned_loss_at`, for a move of the block `order[first:end]`.
+        """Accounts for one group of buyers in the loss from moving the block `order[first:end]` to each possible gap.
 
-        It adds the differences in loss from each gap to the next, which `price_block` then accumulates.
+        It adds the change in loss from each gap to the next, which `price_block` then sums up. `loss_at` is for the
+        block as it stands, and `turned_loss_at` for the block reversed.
         """
         cost, from_left = self.entries.cost, self.entries.from_left[group]
         # The costs of the first and last candidate that she meets in the block, and of the first outside it.

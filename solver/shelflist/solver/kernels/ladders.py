@@ -18,7 +18,10 @@ from cython.cimports.shelflist.solver.kernels.place_domains import PlaceDomains
 _LEAST_SHARE = cython.declare(cython.float, 1e-4)
 _HOME_BONUS = cython.declare(cython.float, 3)
 _NEW_PLACES = cython.declare(cython.int, 1)
-"""Each round of steps may try this many new places for each product, and as many new products for each place."""
+"""How many more places each product may spread to in a round of gradient steps, besides those that it uses.
+
+Each place is likewise opened to this many more products.
+"""
 
 
 class Ladders(Arrays):
@@ -76,10 +79,10 @@ class Ladders(Arrays):
                     self.first[product], self.last[product] = min(self.first[product], place), place
 
     def open_cheapest(self, first_cell: cython.int, stride: cython.int) -> None:
-        """Sets `is_open` for the cheapest possible cell not yet open, in one line of the product × place table.
+        """Lets the next round use one more (product, place) cell: sets `is_open` for the unopened one of least `price`.
 
-        The cells start at `first_cell`. A `stride` of 1 covers one product's places, and `self.size` one place's
-        products.
+        It scans `self.size` cells from `first_cell`, and skips excluded ones. A `stride` of 1 covers one product's
+        places, and a `stride` of `self.size` covers one place's products.
         """
         cheapest: cython.int = -1
         least: cython.float = 1e38
@@ -118,10 +121,10 @@ class Ladders(Arrays):
             self.pull[literal] = 0
 
     def step_ladder(self, first: cython.int, end: cython.int) -> None:
-        """Takes one gradient step on variables `first` to `end` - 1: one product's cumulative shares by place.
+        """Takes one gradient step on variables `first` to `end` - 1: one product's cumulative distribution over places.
 
-        Cumulative shares must not decrease, so neighbours that would are replaced by their mean, weighted by `load`.
-        This is isotonic regression by pooling adjacent violators.
+        The values must not decrease from left to right, so adjacent values that would are replaced by their mean,
+        weighted by `load`. This is isotonic regression by pooling adjacent violators.
         """
         pools: cython.int = 0
         for rung in range(first, end):

@@ -18,7 +18,10 @@ from shelflist.model.reduced import places_in
 from shelflist.model.restrictions import Moves
 
 _LAST_MOVES = cython.declare(cython.int, 4)
-"""When at most this many more products may be moved, each is chosen only after a whole pass over the products."""
+"""Once the cap on moves allows only this many more, the search compares a whole pass of products before each move.
+
+With more moves left, it makes a good enough move as soon as it finds one.
+"""
 
 
 @cython.final
@@ -63,7 +66,7 @@ class LiftingSearch(PricedShelf):
         """Runs iterated local search for roughly `work` nanoseconds.
 
         It descends to a local optimum, perturbs it, and descends again. It goes back to the previous local optimum if
-        the new loss exceeds both the previous loss and the best loss so far plus `tolerance`.
+        new loss > max(previous loss, best loss so far + `tolerance`).
         """
         with cython.nogil:
             self.work = 0
@@ -139,10 +142,11 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def consider(self, product: cython.int) -> cython.void:
-        """Moves a product that has not been moved yet, if that lowers the loss by `good_gain` or more.
+        """Tries moving a product that has not been moved yet to its best place.
 
-        Otherwise, or if few moves are left under the cap, it records the product as `self.candidate` if its move is the
-        best of this pass so far.
+        The move is made now if it lowers the loss by at least `good_gain`, and the cap allows over `_LAST_MOVES` more
+        moves. Otherwise the product is noted in `self.candidate`, if its move is the best allowed one of this pass so
+        far.
         """
         self.price(product)
         start, target = self.place[product], self.cheapest(product, self.first, self.last)
@@ -156,7 +160,7 @@ class LiftingSearch(PricedShelf):
     @cython.cfunc
     @cython.nogil
     def move_to_best(self, product: cython.int) -> cython.void:
-        """Moves the product to its best place. On a tie it prefers a place that uses up no move of the cap."""
+        """Moves the product to its best place. On a tie it prefers a place at which it does not count as moved."""
         before = self.loss
         self.price(product)
         self.find_home(product)

@@ -14,7 +14,10 @@ _PACE = cython.declare(cython.float, 0.1)
 """A multiplier's step size is this fraction of the loss that depends on the order of its two products."""
 # Without this floor, the multipliers of pairs that no buyer compares would not move.
 _LEAST_STAKE = cython.declare(cython.float, 0.1)
-"""When step sizes are set, this fraction of the mean *stake* (loss that depends on a pair's order) is added to each."""
+"""A pair's multipliers get step sizes in proportion to its stake + `_LEAST_STAKE` × the mean stake of all pairs.
+
+A pair's *stake* is the loss that depends on which of its two products stands left.
+"""
 _LEAST_VIOLATION = cython.declare(cython.float, 0.01)
 _LINKS_A_PAIR = 3
 
@@ -69,7 +72,11 @@ class LinkTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, a: cython.int) -> cython.void:
-        """Adds for each other product b the most violated inequality, if any, that ties "a is left of b" to a place."""
+        """Adds violated inequalities "a is left of b, or a is right of place t, or b is left of t".
+
+        It adds at most one for each other product b, picks the t with the greatest violation, and adds nothing once
+        `self.capacity` is reached.
+        """
         size, reached = self.size, self.ladders.reached
         places: cython.int = 0
         for place in range(size):

@@ -124,10 +124,10 @@ class OptionTable(Arrays):
             self.unit_first[self.pairs.unit_of[member[entry]]] = -1
 
     def add_unit(self, group: cython.int, leader: cython.int) -> cython.bint:
-        """Lists the options (possible choices) of a group of buyers within one block, or for one lone product.
+        """Lists a group of buyers' possible choices within one block of products, or for one product outside blocks.
 
-        `leader` is the entry of the group's most profitable candidate there. Returns False if taking that candidate
-        requires nothing of the order. It is then always possible, so less profitable options are not needed.
+        `entries.member[leader]` is the most profitable product there that the group might take. Returns False if taking
+        that product requires nothing of the shelf's order, so that less profitable choices need not be listed.
         """
         member, cost = self.entries.member, self.entries.cost
         first_option, entry = self.options, leader
@@ -157,9 +157,10 @@ class OptionTable(Arrays):
         return self.condition_start[self.options] > self.condition_start[first_option]
 
     def add_cycle(self, group: cython.int) -> None:
-        """Lists an option (a possible choice) for each candidate of a group of buyers with a long cycle of preferences.
+        """Lists the possible choices of a group of buyers whose preferences form a cycle of more than six products.
 
-        Each option requires that the buyers first meet every candidate that they prefer to it.
+        There is one choice for each product. It requires that the buyers first meet every product that they prefer to
+        it.
         """
         first, end = self.entries.group_start[group], self.entries.group_start[group + 1]
         for entry in range(first, end):
@@ -178,9 +179,11 @@ class OptionTable(Arrays):
         self.condition_start[self.options] += 1
 
     def met_before(self, group: cython.int, entry: cython.int, other: cython.int) -> cython.int:
-        """Returns the literal for "the group of buyers meets the product of `entry` before the product of `other`".
+        """Returns the literal for "this group of buyers meets product `member[entry]` before product `member[other]`".
 
-        It also adds the group's contribution to `pairs.stake`, the estimate of how much loss depends on that literal.
+        `member` is `self.entries.member`. This method also increases that pair's `pairs.stake`, the estimate of how
+        much loss depends on the literal, by the group's greatest loss / (the number of products that it might take −
+        1).
         """
         literal = self.pairs.literal(self.entries.member[entry], self.entries.member[other])
         rivals = self.entries.group_start[group + 1] - self.entries.group_start[group] - 1

@@ -17,18 +17,19 @@ from cython.cimports.shelflist.solver.kernels.option_table import OptionTable
 from cython.cimports.shelflist.solver.kernels.part import Part
 
 _PACE = cython.declare(cython.float, 0.3)
-"""A multiplier's step size is this fraction of its buyers' worst loss, divided by their number of candidates."""
+"""A multiplier's step size is `_PACE` × its group of buyers' greatest loss / the number of products they might take."""
 _SLACK = cython.declare(cython.float, 0.05)
 """An inequality with more slack than this and a zero multiplier is left out of the next round of steps."""
 # Inequalities that are left out still shorten their variables' steps, so that those cannot violate them by much.
 _IDLE = cython.declare(cython.float, 0.1)
-"""When step sizes are set, an inequality left out of a round counts for this fraction of an active one."""
+"""An inactive inequality adds this fraction of an active one's amount to its variables' loads (1 / step size)."""
 
 
 class OptionTerms(Part):
-    """Tunes the multipliers of the conditions under which a group of buyers can take an option (a product).
+    """Tunes the Lagrange multipliers of conditions such as "this group of buyers takes a only if a is left of b".
 
-    The *owner* of a condition is an option, or a bundle of options. Bundles are numbered after all options.
+    A condition's *owner* is the choice that it restricts: an *option* (one product), or a *bundle* (the group's options
+    within one block of products). Bundles are numbered after all options.
     """
 
     def __init__(self, table: OptionTable) -> None:

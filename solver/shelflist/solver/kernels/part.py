@@ -43,8 +43,8 @@ class Part:
     def begin_round(self) -> None:
         """Prepares for a series of `step` calls, by updating the variables in this object's inequalities.
 
-        It adds the multipliers to each variable's `pull` (its negative gradient), and their step sizes to its `load`
-        (the inverse of its own step size).
+        Each inequality adds its multiplier to its variables' `pull` (negative gradient), and adds a multiple of its
+        multiplier's step size to their `load` (1 / the variable's step size).
         """
 
     def step(self) -> None:

@@ -19,7 +19,10 @@ _COUNT_LOAD = cython.declare(cython.float, 0.2)
 _CAP_LOAD = cython.declare(cython.float, 0.2)
 # Without this floor, the multipliers of products with little at stake would hardly move.
 _LEAST_STAKE = cython.declare(cython.float, 0.5)
-"""When step sizes are set, this fraction of the mean *stake* (loss that depends on a product) is added to each."""
+"""Step sizes are computed from a product's stake + `_LEAST_STAKE` × the mean stake, and likewise for a pair.
+
+A *stake* is the loss that depends on where the product stands, or on the pair's order.
+"""
 
 
 @cython.final
@@ -85,8 +88,8 @@ class PlaceTerms(Part):
     def list_open_pairs(self) -> cython.void:
         """Lists in `open_pair`, as (a, b, literal), each pair of products whose order is not yet fixed.
 
-        It also counts for each product how many others are fixed to its left, and adds the listed pairs' contributions
-        to the step sizes.
+        It also counts in `settled_on_left` how many products are fixed to the left of each. For each listed pair it
+        increases `pairs.load` and both products' `count_pace`, which at this point are both inverses of step sizes.
         """
         size, truth, pair_load = self.size, self.pairs.truth, self.pairs.load
         self.open_pairs = 0

@@ -86,11 +86,11 @@ class PricedShelf(Shelf):
         self.work += self.size + 2 * (end - first)
 
     def price_cycle(self, cycle: cython.int, entry: cython.int) -> None:
-        """Adds to `loss_at` how one group's loss changes as the product of `entry` passes its other candidates.
+        """Adds to `loss_at` the changes in one group of buyers' loss as a product slides past the others it might buy.
 
-        The buyers of group `cycle` have cyclic preferences: they hold one product, and exchange it for each later one
-        that beats it. If such a buyer does not pick the product up, it does not affect her choice. If she does, her
-        choice depends only on the next product that beats it.
+        The product is `entries.member[entry]`. The buyers of group `cycle` have cyclic preferences: they hold one
+        product, and exchange it for each later one that beats it. If such a buyer does not pick the sliding product up,
+        it does not affect her choice. If she does, her choice depends only on the next product that beats it.
         """
         count, walk, outcome = self.line_up(cycle, entry), self.walk, self.outcome
         for step in range(count - 1, -1, -1):  # What she ends with, once she has picked up `walk[step]`.
@@ -171,8 +171,8 @@ class PricedShelf(Shelf):
     def accept_or_return(self, tolerance: cython.double) -> cython.bint:
         """Accepts the present order as the local optimum to continue from, or goes back to the last accepted order.
 
-        It goes back, and returns False, if the present loss exceeds both the last accepted loss and the best loss so
-        far plus `tolerance`. Otherwise it returns True.
+        It goes back, and returns False, if `loss > max(accepted_loss, best_loss + tolerance)`. Otherwise it returns
+        True.
         """
         if self.loss > self.accepted_loss and self.loss - self.best_loss > tolerance:
             self.take_order(self.accepted_order)

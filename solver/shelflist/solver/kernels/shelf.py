@@ -100,10 +100,10 @@ class Shelf(Arrays):
                 self.spot[product] = self.spot[neighbour] + self.half_run[neighbour] + self.half_run[product]
 
     def line_up(self, cycle: cython.int, skipped: cython.int) -> cython.int:
-        """Fills `self.walk` with the entries of group `cycle`, in the order in which its buyers meet their products.
+        """Fills `self.walk` with the products that the group of buyers `cycle` might take, in the order it meets them.
 
-        An entry stands for one product that the group might take. The entry `skipped` is left out. Returns the number
-        of entries written.
+        Each product is given as an index into `entries.member`. The index `skipped` is left out. Returns the number of
+        indexes written.
         """
         member, spot, from_left = self.entries.member, self.spot, self.entries.from_left[cycle]
         first, end = self.entries.group_start[cycle], self.entries.group_start[cycle + 1]
@@ -136,9 +136,9 @@ class Shelf(Arrays):
         return count
 
     def choice(self, group: cython.int, skipped: cython.int) -> cython.int:
-        """Returns the entry for the product that a group of buyers takes from the shelf in its present order.
+        """Returns the product that a group of buyers takes from the present shelf, as an index into `entries.member`.
 
-        The product of the entry `skipped` is treated as absent. Pass -1 to skip none.
+        The product at the index `skipped` is treated as absent. Pass -1 to skip none.
         """
         if group >= self.entries.first_cycle:
             count = self.line_up(group, skipped)

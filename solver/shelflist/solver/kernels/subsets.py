@@ -158,7 +158,10 @@ class SubsetProgramme:
     @cython.cfunc
     @cython.nogil
     def sum_next_bit(self) -> cython.void:
-        """Runs the pass for the next product's bit, in the subset-sum transforms of the buyers' weights."""
+        """Runs the next of the n passes, one per product, that sum the buyers' weights over the subsets of every set.
+
+        This is the subset-sum (zeta) transform, done for the buyers from the left and for those from the right.
+        """
         bit = 1 << self.summed_bits
         for stretch in range(1 << self.size - self.summed_bits - 1):
             right, left = self.served + 2 * stretch * bit, self.best + 2 * stretch * bit

@@ -13,11 +13,14 @@ from cython.cimports.shelflist.solver.kernels.part import Part
 LARGEST_SCOPE = 1 << 12
 """The most products among which violated triangle inequalities can be sought: an index must fit in `_NAME_BITS`."""
 _PACE = cython.declare(cython.float, 0.1)
-"""A triangle multiplier's step size is about this fraction of the least loss that depends on one of its three pairs."""
+"""Scales the step size of the multiplier of "a is before b, or b before c, or c before a".
+
+The step size is about `_PACE` × the least, over the three pairs, of the loss that depends on the pair's order.
+"""
 _ONE = cython.declare(cython.int, 1 << 20)
 """The fixed-point form of 1. The search for violated inequalities uses integers so that compilers vectorise it."""
 _NEVER = cython.declare(cython.int, 1 << 24)
-"""A fixed-point value so large that the search for a least sum never chooses a pair of products that has it."""
+"""Stands in for infinity as the fixed-point value of "a is left of b", so that `min` skips that pair."""
 _NAME_BITS = cython.declare(cython.int, (1 << 12) - 1)
 """The low bits of a fixed-point sum, which hold a product's index, so that `min` also finds which product gave it."""
 
@@ -74,9 +77,10 @@ class TriangleTerms(Part):
     @cython.cfunc
     @cython.nogil
     def add_violated(self, scope: cython.int) -> cython.void:
-        """Adds, for each pair of products in set number `scope`, the most violated triangle inequality with that pair.
+        """Adds violated inequalities "a is before b, or b before c, or c before a": the worst for each pair a, b.
 
-        It puts no pair into more than two new triangles, and stops adding when the table is full.
+        The products come from set number `scope` of `pairs.scopes_of`. It puts no pair into more than two new
+        inequalities, and stops adding at `self.capacity`.
         """
         size, before, after = self.pairs.scope_size[scope], self.before, self.after
         for a in range(size):

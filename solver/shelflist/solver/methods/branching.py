@@ -101,7 +101,11 @@ class Tree:
         return -(-loss >> self._shift)
 
     def _bound_root(self, relaxation: Relaxation) -> Iterator[int]:
-        """Raises the bound at the root, without branching, until doubling the number of iterations gains little."""
+        """Raises the bound at the root, without branching, until doubling the number of iterations gains little.
+
+        It stops sooner if the bound ends the search, or, with variables for products' places, after a set number of
+        rounds.
+        """
         steps = max(1, min(self._tuning.steps_a_round, _WORK_A_ROUND // (relaxation.work + 1)))
         patience = 8 if relaxation.can_branch else 2000
         # With variables for places, a few branches close a gap that would take the multipliers hundreds of rounds.
@@ -197,9 +201,8 @@ class Tree:
     def _tighten(self, relaxation: Relaxation, node_bound: int) -> Generator[int, None, int | None]:
         """Raises the node's lower bound on the loss (profit short of the ideal) until it stalls, and returns the bound.
 
-        Returns None if the node can be pruned: none of its orders both beats the best known order and can reach any
-        minimum profit asked for. `node_bound` and the result are in the compiled kernels' units, which may lack the low
-        bits of a loss.
+        Returns None if the node can be pruned, because none of its orders loses less than the loss to beat,
+        `ComponentBounds.ceiling`. `node_bound` and the result are in the compiled kernels' units: loss / `2**_shift`.
         """
         history = [node_bound]
         while True:

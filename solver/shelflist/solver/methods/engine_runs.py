@@ -1,6 +1,7 @@
 """Runs a SAT engine on one independent subproblem in a child process, and relays the orders and bounds that it finds.
 
-If `Options.engine` names an engine, no other solving method runs. With "auto", PySAT runs beside the other methods.
+If `Options.engine` names an engine, no other solving method runs. With "auto", PySAT may run beside the other methods,
+as `search/portfolio.py` decides.
 """
 
 import contextlib
@@ -19,7 +20,7 @@ from shelflist.workers.processes import JobRaised, WorkerFailed
 _log = logging.getLogger("shelflist.solver")
 _METHODS = {"cores": "core-guided MaxSAT", "cnf": "R in the clauses", "pb": "R as a pseudo-Boolean constraint"}
 _CLAUSES_AN_ENTRY = 16
-"""A rough number of clauses for each group of buyers and each product that it may take, counting those added later."""
+"""Roughly how many clauses each pair (group of buyers, product that it may take) needs, with those added in solving."""
 
 
 def supports(reduced: Reduced, tuning: Tuning) -> bool:

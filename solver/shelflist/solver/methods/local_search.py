@@ -29,7 +29,7 @@ _SLICE_WORK = 1_000_000
 _LEAST_SLICE_WORK = 10_000
 """Each yield reports at least this many units of work, to cover the time that Python spends around the kernel."""
 _OFFER_WORK_AN_ENTRY = 80
-"""The units of work charged for publishing an order, for each group of buyers and each product that it may take.
+"""The units of work that publishing an order costs, per pair (group of buyers, product that it may take).
 
 Publishing is costly because Python evaluates the order again.
 """
@@ -201,7 +201,8 @@ class LocalSearch:
 def _is_hemmed_in(reduced: Reduced) -> bool:
     """Says whether some constraint may forbid moves that `InsertionSearch` or `LiftingSearch` would try.
 
-    Those two kernels respect only levels, bays, blocks that do not overlap, and the cap on moves.
+    Those two kernels choose moves that fit the levels, bays, non-overlapping blocks and the cap on moves. They check
+    any other constraint only after a move, and undo a move that breaks one.
     """
     known = set(disjoint_blocks(reduced.restrictions))
     others = (

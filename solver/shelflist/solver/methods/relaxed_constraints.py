@@ -37,12 +37,15 @@ _FRACTIONS = 16
 _TERMS_A_SLICE = 5000
 _WORK_A_TERM, _WORK_AN_ENTRY = 1000, 100
 _LOAD = 0.3
-"""How firmly an inequality is enforced at first, as a fraction of the profit that depends on its literals."""
+"""Scales the step size of an inequality's Lagrange multiplier: a fraction of the profit that its literals affect."""
 _LEVEL_LOAD = 0.05
 """This smaller fraction replaces `_LOAD` for the inequalities between levels, since each literal is in many of them."""
 
 _Inequality = tuple[Sequence[tuple[int, int]], int, float]
-"""An inequality: its (literal, coefficient) pairs, their least allowed sum, and how firmly it is enforced at first."""
+"""The inequality Σ coefficient × literal ≥ need, as: (literal, coefficient) pairs, need, and a step size factor.
+
+A greater factor gives the inequality's Lagrange multiplier larger steps.
+"""
 
 
 def has_places(reduced: Reduced, tuning: Tuning) -> bool:
@@ -101,7 +104,7 @@ class _Derivation:
         """
 
     def settled(self) -> Iterator[int]:
-        """Yields literals "a is left of b" that must be true, by an "order" constraint or by their allowed places."""
+        """Yields literals "a is left of b" that an "order" constraint, or the two products' allowed places, force."""
         for restriction in self._reduced.restrictions:
             if isinstance(restriction, Order):
                 yield from (self._before(left, right) for left, right in pairwise(restriction.products))

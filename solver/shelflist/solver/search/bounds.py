@@ -30,7 +30,7 @@ class ComponentBounds:
         self.bound = 0
         """A proven lower bound on the loss (profit short of the ideal) of every order that obeys the constraints."""
         self.cutoff = self.loss
-        """In a `decide` query, the minimum profit is out of reach if this component loses this much profit or more."""
+        """A `decide` query's `min_profit` is out of reach if this subproblem's lost profit is `cutoff` or more."""
         self.found_by = self.proved_by = ""
         self._lock = threading.Lock()
 
@@ -119,7 +119,7 @@ class ShelfBounds:
 
     @property
     def entries_at_hand(self) -> "Entries | None":
-        """The tables that the compiled kernels read, if a search has already built them for the whole shelf."""
+        """The compiled kernels' tables of buyers, if a search has built them for the whole shelf, or else None."""
         is_whole = bool(self.components) and self.components[0].reduced is self.reduced
         return vars(self.components[0]).get("entries") if is_whole else None
 

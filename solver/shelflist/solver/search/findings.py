@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 class Findings:
     """The best orders and bounds for up to three *versions* of a problem, or else a conflict among its constraints.
 
-    The versions, from loosest to strictest, are: all products on a single level without constraints; the real levels
+    `versions` lists them from loosest to strictest: all products on a single level without constraints; the real levels
     without constraints; and the problem itself. Only the first can be split into independent components. Each version
     allows every shelf that the next allows, so its bound holds for the next too.
 
-    A version is left out if it equals the one before, or if the shelf from the fast path (`split.py`) solves it.
-    Without `uses_fast_path`, the list starts at the second version.
+    The second or third is left out if it equals the one before, or if `split.py` alone, with no search, finds its best
+    shelf. If `uses_fast_path` is false, `split.py` is not used and the first version is left out.
     """
 
     def __init__(self, reduced: Reduced, current: Sequence[int] | None, *, uses_fast_path: bool) -> None:
@@ -35,7 +35,7 @@ class Findings:
         if reduced is not unconstrained and (layout is None or not fast_path_solves(reduced, layout)):
             self.versions.append(ShelfBounds(reduced))
         self.answer = self.versions[-1]
-        """The best order and bound that become the query's result. It is the strictest of `versions`."""
+        """The last and strictest of `versions`, whose best order and bound become the query's result."""
         self.conflict: Conflict | None = None
         self.obstacle: str | None = None
         """Why a SAT engine could not run or finish in the latest search, such as too little memory, or else None.

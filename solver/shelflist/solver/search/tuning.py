@@ -69,9 +69,9 @@ class Tuning:
 
     # Local search.
     search_patience: float = 3
-    """Local search keeps its full share of CPU time until it has run this many times as long as its best shelf took.
+    """The main local search keeps its full CPU share while its work so far ≤ this × its work at its last improvement.
 
-    After that its share shrinks, since a better shelf has become less likely.
+    After that, and a short grace, its share shrinks, since a better shelf has become less likely.
     """
     least_search_share: float = 0.06
     """The floor on the main local search's share of CPU time, where branch and bound has 1.
@@ -147,7 +147,7 @@ class Tuning:
     An evaluation costs about as much as four updates, so it is not done after each.
     """
     branching_patience: float = 2
-    """Branch and bound splits a node once this many times its bound's rise in the last two rounds would not prune it.
+    """Branch and bound splits a node once its bound's rise in the last two rounds × this < the rise needed to prune it.
 
     At that rate, branching is quicker than more rounds. A round is `steps_a_round` updates of the multipliers.
     """
@@ -157,10 +157,10 @@ class Tuning:
     Beyond the limit, a new node saves memory by starting from an ancestor's multipliers.
     """
     most_helper_work: int = 5_000_000
-    """Limits the extra threads in branch and bound, each of which needs its own copy of the Lagrangian relaxation.
+    """Limits branch and bound to `most_helper_work` / w extra threads, if one multiplier update takes w units of work.
 
-    A copy's size is measured by the units of work in one update of its multipliers, and the sizes may add up to this
-    value. The default is about 200 MB.
+    Each extra thread needs its own copy of the Lagrangian relaxation, whose memory grows with w. The default allows
+    about 200 MB of copies.
     """
     rounds_orders: bool = True
     """Whether branch and bound rounds its fractional solutions to real shelves.
@@ -172,9 +172,10 @@ class Tuning:
     most_maxsat_clauses: int = 4_000_000
     """MaxSAT joins the other methods only up to this many clauses. More would take most of a time limit to load."""
     maxsat_delay: float = 0.15
-    """MaxSAT usually waits this many seconds, so that a problem which is solved sooner starts no child process.
+    """MaxSAT waits this many seconds, so that a problem which is solved sooner starts no child process.
 
-    MaxSAT is also not started with less than this time left.
+    It waits `trial_seconds` instead where products can only swap places, and `few_weights` or `finest_gap` can end the
+    wait early. MaxSAT is also not started with less than `maxsat_delay` left.
     """
     few_weights: int = 24
     """With at most this many distinct clause weights, MaxSAT skips `maxsat_delay` and gets `leading_maxsat_share`.
@@ -182,13 +183,13 @@ class Tuning:
     With so few weights, its bound rises in large steps.
     """
     finest_gap: int = 2**18
-    """MaxSAT gets `leading_maxsat_share` once the gap between best loss and bound is under best loss / `finest_gap`.
+    """MaxSAT gets `leading_maxsat_share` once (loss to beat − proved bound) × `finest_gap` < loss to beat.
 
     The loss is the profit short of the ideal. So small a gap vanishes in the floating point of the Lagrangian
     relaxation, whereas MaxSAT is exact.
     """
     keeping_up: float = 1.1
-    """MaxSAT gets `leading_maxsat_share` while its own optimality gap is at most this many times the smallest gap.
+    """MaxSAT gets `leading_maxsat_share` while its own bound is positive and its gap ≤ this × any method's least gap.
 
     A gap is the distance from a proved bound to the best shelf. The value is just over 1, so MaxSAT is favoured only
     while its bound is nearly the best of any method.
@@ -236,12 +237,12 @@ class Tuning:
     This brief *head start* gives a first bound, and a good shelf from which to derive one that obeys the constraints.
     """
     head_start_seconds_an_entry: float = 2e-6
-    """The seconds added to `head_start_seconds` for each group of buyers and each product that the group may take.
+    """The seconds added to `head_start_seconds` per pair (group of buyers, product that the group may take).
 
     The value leaves a larger problem enough time to reach a good shelf.
     """
     split_share: float = 0.3
-    """The largest fraction of the time left that each head start (see `head_start_seconds`) may take.
+    """The largest fraction of the time left for each *head start*: a first search with constraints or levels dropped.
 
     The main search thus keeps most of the time. A head start is allowed the whole fraction if its problem splits into
     several independent subproblems.
