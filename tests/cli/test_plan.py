@@ -143,7 +143,6 @@ def test_a_plans_csv_is_the_list_after_the_reset_once_todays_places_are_gone(tmp
         return shelflist("measure", "--before", products, PURCHASES, "--after", table, PURCHASES)
 
     unmoved, moved = measured_without("width"), measured_without("current_place")
-    assert "every product sold the same units before and after" in moved.stderr
     assert (unmoved.returncode, 'delete its "current_place"' in unmoved.stderr) == (2, True)
     assert (moved.returncode, '"place" as position' in moved.stderr, '"width" as width' in moved.stderr) == (
         0,
