@@ -133,3 +133,17 @@ def test_a_long_search_shows_its_best_shelf_and_stops_and_a_resting_finger_drags
     user.touch("touchEnd")
     user.wait_for_swap()
     assert user.text("#hint") == f"Swapped p119 and {neighbour}."
+
+
+def test_a_large_planogram_has_a_button_for_each_bay_that_counts_its_changes(visit, tmp_path):
+    ids = [f"p{number}" for number in range(36)]
+    # Only the first bay's products differ in profit, and the others are too wide to change spots with them.
+    rows = [f"{id},0.{10 + 37 * n % 89},1,{n // 6 + 1},{n % 6 + 1},5" for n, id in enumerate(ids[:18])]
+    rows += [f"{id},0.50,2,{n // 6 + 1},{n % 6 + 1},20" for n, id in enumerate(ids[18:])]
+    user = visit()
+    user.upload("products", written(tmp_path / "list.csv", "SKU,Profit,Bay,Level,Position,Width", *rows))
+    user.upload("purchases", log_of(tmp_path / "log.csv", ids[:18]))
+    user.plan()
+    user.go("what-if")
+    labels = user.tab.eval_on_selector_all("#bay-buttons button", "all => all.map(each => each.ariaLabel)")
+    assert labels == ["Bay 1, 6 changes", "Bay 2, 0 changes"]

@@ -1,5 +1,6 @@
 """Gathers the values for the web page's "What if" step: an editable shelf, and each swap's effect on profit."""
 
+from collections import Counter
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
@@ -35,6 +36,7 @@ def facts(workspace: Workspace) -> dict[str, Any]:
         "drawing": drawing,
         "narrow": _narrow_share(drawing),
         "spots": spots,
+        "changes_by_bay": Counter(spot.bay for spot in spots if spot.product != spot.was),
         "shown_change": _shown_change,
         "whereabouts": whereabouts,
         "pinned_by_list": _pinned_by_list(draft.planned.category),
