@@ -22,7 +22,8 @@ BAYS, LEVELS, SWAPS = 10, 5, 30
 IDLE = "body[aria-busy=false] #view[data-step]:not([data-busy])"
 TIME_UNTIL_SHOWN = """
 ([event, selector, text]) => {
-  window.timed = new Promise((resolve) => {
+  window.timed = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`${selector} did not show "${text}" in 10 seconds`)), 10000);
     addEventListener(event, ({ timeStamp }) => {
       const look = () => {
         const isShown = document.querySelector(selector)?.textContent.includes(text);

@@ -161,7 +161,10 @@ def z3_optimize(model: dict[str, Any], seconds: float) -> None:
     solver.check()
     if objective is not None:
         report.bound(objective.lower().as_long())
-    text = " ".join(solver.model().sexpr().split())
+    try:
+        text = " ".join(solver.model().sexpr().split())
+    except z3.Z3Exception:
+        return  # Time ran out before z3 had any model.
     true = {int(part.split()[0]) for part in text.split("(define-fun x")[1:] if "Bool true" in part}
     if text or not model["decisions"]:
         report.solution(true.__contains__)
