@@ -44,7 +44,7 @@ class ChangesGain(Record):
 
 
 def cap_of(problem: Problem) -> int | None:
-    """Returns the problem's tightest cap on moves or changes, or None if it has no cap."""
+    """Returns the smallest `max` of the problem's `moves` and `changes` constraints, or None if it has neither."""
     caps = [constraint.max or 0 for constraint in problem.constraints if constraint.kind in ("moves", "changes")]
     return min(caps, default=None)
 

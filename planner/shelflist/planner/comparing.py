@@ -94,10 +94,9 @@ class RealChange:
         self.crowd = Crowd([layer for household in self.households for layer in household.layers], len(self.ids))
 
     def renamed(self, names: Mapping[str, str]) -> list[int]:
-        """Converts `names`, a permutation of product ids, to a list whose item n is the index of `names[self.ids[n]]`.
+        """Returns `names`, a permutation of product ids, as a permutation of the indexes into `self.ids`.
 
-        Indexes are into `self.ids`. Where `names` gives an id outside `self.ids`, it is applied again until it gives
-        one inside.
+        If an id maps to one outside `self.ids`, `names` is followed further until it reaches one inside.
         """
         numbers = []
         for product in self.ids:

@@ -32,9 +32,9 @@ def walks_on(layout: Layout | None, ids: Sequence[str], assumptions: Assumptions
 
 
 def walks_past(standing: Sequence[str], turns: Sequence[int], ids: Sequence[str]) -> list[Walk]:
-    """Returns two lists that rank the products `ids` by when they are first met: going forwards, and going backwards.
+    """Returns two lists with a sort key for each of `ids`: when that product is first met forwards, and backwards.
 
-    `standing` has the product in each spot, and `turns` has each spot's rank going forwards. Lower is sooner.
+    A lower key is sooner. Spot i holds the product `standing[i]`, and is reached at step `turns[i]` going forwards.
     """
     rising = sorted(zip(turns, standing, strict=True))
     last = {product: turn for turn, product in rising}

@@ -93,7 +93,7 @@ def share(value: Decimal) -> str:
 
 
 def percent(part: Decimal, whole: Decimal, *, at_most: bool = False) -> str | None:
-    """Writes `part` as a percentage of `whole`, to two or three significant digits.
+    """Returns `part` as a percentage of `whole`, to two or three significant digits.
 
     With `at_most` it rounds up. Returns None if `whole` is not positive.
     """

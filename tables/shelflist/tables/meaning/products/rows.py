@@ -207,6 +207,6 @@ def _has_digit(text: str) -> bool:
 
 
 def numbered(rows: Sequence[Row]) -> str:
-    """Returns the rows' numbers for a message, such as "rows 3, 7"."""
+    """Returns the rows' numbers for a message, such as "rows 3, 7". Past eight, it only counts the rest."""
     more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
     return f"{'rows' if len(rows) > 1 else 'row'} {', '.join(str(row.number) for row in rows[:8])}{more}"
