@@ -11,6 +11,12 @@ from shelflist.planner.spots import planned_spots
 from shelflist.planner.swapping import Swapping
 
 
+def cap_still_obeyed(plan: Plan, changes: int) -> int | None:
+    """Returns the plan's `max_changes`, or None if it has none or an edited shelf with `changes` changes exceeds it."""
+    cap = plan.limits.max_changes
+    return None if cap is None or changes > cap else cap
+
+
 def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
     """Returns the swap plan with its shelf replaced by one that a person arranged.
 
@@ -27,9 +33,7 @@ def edited_plan(plan: Plan, category: Category, shelf: Sequence[str]) -> Plan:
         return plan
     # The plan's bound holds only within its cap, which a person may exceed.
     solution = with_shelf(plan.problem, replace(plan.solution, upper_bound=None), shelf, "hand")
-    cap = plan.limits.max_changes
-    if cap is not None and (solution.changes or 0) > cap:
-        cap = None
+    cap = cap_still_obeyed(plan, solution.changes or 0)
     constraints = tuple(constraint for constraint in plan.problem.constraints if constraint.kind != "changes")
     return replace(
         plan,

@@ -9,6 +9,7 @@ from shelflist.model import InvalidInput, Problem
 from shelflist.model.choice import places_on
 from shelflist.model.money import EXACT
 from shelflist.planner import Category, Plan, edited_plan
+from shelflist.planner.editing import cap_still_obeyed
 from shelflist.planner.fitting import Fitting
 from shelflist.planner.layout import Layout
 from shelflist.planner.pinning import with_pins
@@ -122,8 +123,7 @@ class Draft:
         if not self.homes:
             return plan.problem
         problem = replace(plan.problem, constraints=Swapping(self._category, plan.assumptions).empty.constraints)
-        cap = plan.limits.max_changes
-        return problem.with_max_changes(None if cap is None or self.changes > cap else cap)
+        return problem.with_max_changes(cap_still_obeyed(plan, self.changes))
 
     @cached_property
     def _category(self) -> Category:
